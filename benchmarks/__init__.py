@@ -1,0 +1,1 @@
+"""Speed goals. Each `bench_*` module has `run(scale)`, which yields measurements."""

@@ -1,0 +1,1 @@
+"""Great Expectations suites for the sources, and the asset checks that show their results."""

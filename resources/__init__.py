@@ -1,0 +1,1 @@
+"""Dagster resources: what the assets reach the outside world through."""

@@ -1,0 +1,1 @@
+"""The Solidez library: tables, readers and models, usable with no Dagster."""

@@ -1,0 +1,1 @@
+"""A synthetic banking system, written as input files."""

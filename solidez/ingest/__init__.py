@@ -1,0 +1,1 @@
+"""From the inbox to the source tables: parse once, validate, merge, publish."""

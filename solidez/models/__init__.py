@@ -1,0 +1,1 @@
+"""The analyses: frames or arrays in, results out, no I/O."""

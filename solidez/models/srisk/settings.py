@@ -1,0 +1,7 @@
+"""The `[srisk]` section of the settings."""
+
+from solidez.section import Section
+
+
+class SriskSettings(Section):
+    """SRISK and the long-run marginal expected shortfall."""

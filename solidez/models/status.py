@@ -1,0 +1,32 @@
+"""Why a result has no figures. Every result row has `ok` or one of these in `status`."""
+
+from enum import StrEnum
+
+
+class Status(StrEnum):
+    """The `status` of a result row. Its `note` gives the particulars."""
+
+    OK = "ok"
+    MISSING_INPUT = "missing_input"
+    TOO_LITTLE_HISTORY = "too_little_history"
+    NOT_CONVERGED = "not_converged"
+    EXPLOSIVE = "explosive"
+    CONSTANT_SERIES = "constant_series"
+    INCOMPLETE = "incomplete"
+
+
+class NoResult(Exception):
+    """A model cannot give a figure that deserves trust. The row carries the status instead."""
+
+    def __init__(self, status: Status, note: str) -> None:
+        super().__init__(status, note)
+        self.status = status
+        self.note = note
+
+    def __str__(self) -> str:
+        return f"{self.status}: {self.note}"
+
+    @property
+    def columns(self) -> dict[str, str]:
+        """The `status` and `note` of the row that stands in for the result."""
+        return {"status": self.status.value, "note": self.note}

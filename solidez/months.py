@@ -1,0 +1,61 @@
+"""Months. In the library a month is the `pandas.Timestamp` of its first day."""
+
+import re
+
+import pandas as pd
+
+from solidez.errors import UsageError
+
+MONTH_PATTERN = r"^(19|20)[0-9]{2}-(0[1-9]|1[0-2])$"
+
+
+def parse_month(text: str) -> pd.Timestamp:
+    """The month written as YYYY-MM."""
+    if not re.fullmatch(MONTH_PATTERN, text):
+        raise UsageError(f"{text!r} is not a month. Write it as YYYY-MM, such as 2024-12.")
+    return pd.Timestamp(int(text[:4]), int(text[5:]), 1)
+
+
+def month_label(month: pd.Timestamp) -> str:
+    """The month as YYYY-MM."""
+    return f"{month.year:04d}-{month.month:02d}"
+
+
+def add_months(month: pd.Timestamp, count: int) -> pd.Timestamp:
+    """The month `count` months later, or earlier if negative."""
+    year, index = divmod(month.year * 12 + month.month - 1 + count, 12)
+    return pd.Timestamp(year, index + 1, 1)
+
+
+def months_between(first: pd.Timestamp, last: pd.Timestamp) -> int:
+    """How many months `last` comes after `first`."""
+    return int((last.year - first.year) * 12 + last.month - first.month)
+
+
+def month_end(month: pd.Timestamp) -> pd.Timestamp:
+    """The month's last calendar day."""
+    return add_months(month, 1) - pd.Timedelta(days=1)
+
+
+def month_range(first: pd.Timestamp, last: pd.Timestamp) -> list[pd.Timestamp]:
+    """Every month from `first` to `last`, both included."""
+    return [add_months(first, step) for step in range(months_between(first, last) + 1)]
+
+
+def spans(months: list[pd.Timestamp]) -> list[tuple[pd.Timestamp, pd.Timestamp]]:
+    """The first and last month of each unbroken run of months."""
+    runs: list[tuple[pd.Timestamp, pd.Timestamp]] = []
+    for month in sorted(set(months)):
+        if runs and months_between(runs[-1][1], month) == 1:
+            runs[-1] = (runs[-1][0], month)
+        else:
+            runs.append((month, month))
+    return runs
+
+
+def describe_months(months: list[pd.Timestamp]) -> str:
+    """Months in few words, such as `2020-01 to 2020-05, 2021-12`."""
+    return ", ".join(
+        month_label(first) if first == last else f"{month_label(first)} to {month_label(last)}"
+        for first, last in spans(months)
+    )

@@ -1,0 +1,114 @@
+"""A step computes one month of some result tables from windows on other tables."""
+
+import inspect
+import pkgutil
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from solidez.months import add_months
+from solidez.settings import Settings
+from solidez.tables.declaration import Table
+
+
+@dataclass(frozen=True)
+class Window:
+    """The months of a table that a step sees when it computes a month."""
+
+    table: Table
+    lags: tuple[int, ...] | None
+    """How many months back each visible month is. None shows every month up to the step's."""
+    timeless: bool = False
+
+    def select(self, month: pd.Timestamp, available: Iterable[pd.Timestamp]) -> list[pd.Timestamp]:
+        """Those of the available months that the window shows, in order."""
+        if self.lags is None:
+            return sorted(m for m in available if self.timeless or m <= month)
+        return sorted({add_months(month, -lag) for lag in self.lags}.intersection(available))
+
+
+def this_month(table: Table) -> Window:
+    """The month being computed."""
+    return Window(table, (0,))
+
+
+def months_back(table: Table, *lags: int) -> Window:
+    """The months that lie so many months before the one being computed; 0 is that month."""
+    return Window(table, lags)
+
+
+def history(table: Table) -> Window:
+    """Everything up to the month's end."""
+    return Window(table, None)
+
+
+def all_dates(table: Table) -> Window:
+    """Later months too. Only for facts that hold at all dates, such as who owns a ticker."""
+    return Window(table, None, timeless=True)
+
+
+@dataclass(frozen=True)
+class MonthData:
+    """What a step is given. It holds nothing outside the step's windows: no look-ahead."""
+
+    month: pd.Timestamp
+    settings: Settings
+    frames: Mapping[Table, pd.DataFrame]
+
+    def __getitem__(self, table: Table) -> pd.DataFrame:
+        """The table's visible rows, sorted by key. Empty, with its columns, if there are none."""
+        return self.frames[table]
+
+
+Compute = Callable[[MonthData], Mapping[Table, pd.DataFrame]]
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """One node of the monthly graph. Dagster shows it as an asset of the same name."""
+
+    compute: Compute
+    group: str
+    reads: tuple[Window, ...]
+    needs: tuple[tuple[Window, ...], ...]
+    writes: tuple[Table, ...]
+    settings: tuple[str, ...]
+
+    @property
+    def name(self) -> str:
+        """The name of the function that the step was made from."""
+        return self.compute.__name__
+
+    @property
+    def description(self) -> str:
+        """That function's docstring."""
+        return inspect.getdoc(self.compute) or ""
+
+    def __reduce__(self) -> tuple[Callable[[str], object], tuple[str]]:
+        # The step has taken its function's place in the module, so workers look it up by name.
+        return pkgutil.resolve_name, (f"{self.compute.__module__}:{self.name}",)
+
+
+def monthly_step(
+    *,
+    group: str,
+    reads: Sequence[Window],
+    needs: Sequence[Window | tuple[Window, ...]],
+    writes: Sequence[Table],
+    settings: Sequence[str] = (),
+) -> Callable[[Compute], Step]:
+    """Declare a step.
+
+    Args:
+        group: What `solidez run --only` calls it.
+        reads: One window for each table that the step reads.
+        needs: Windows that must hold data, or the month waits. In a tuple, any one will do.
+        writes: The tables that the step returns, the main one first.
+        settings: The keys or sections of the settings that bear on the result, such as "seed" or
+            "srisk.k". The step sees defaults for the rest, and a change to these redoes it.
+    """
+    choices = tuple(need if isinstance(need, tuple) else (need,) for need in needs)
+    return lambda compute: Step(
+        compute, group, tuple(reads), choices, tuple(writes), tuple(settings)
+    )

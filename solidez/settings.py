@@ -1,0 +1,60 @@
+"""A project's settings, and how `solidez.toml` is read."""
+
+import tomllib
+from pathlib import Path
+
+import pandas as pd
+from pydantic import Field, ValidationError
+
+from solidez.errors import UsageError
+from solidez.models.srisk.settings import SriskSettings
+from solidez.months import MONTH_PATTERN, parse_month
+from solidez.section import MonthText
+from solidez.sources.settings import SourceSettings
+
+
+class Settings(SourceSettings):
+    """All of `solidez.toml`. Every key has a default."""
+
+    first_month: MonthText = "2015-01"
+    """The first month with results. Earlier data still serves as history."""
+    seed: int = Field(default=2021, ge=0)
+    """Every random stream derives from this, the month and the bank."""
+    synthetic: bool = False
+    """Label everything that the project shows as synthetic data."""
+    srisk: SriskSettings = SriskSettings()
+
+    @property
+    def start(self) -> pd.Timestamp:
+        """`first_month`, as a month."""
+        return parse_month(self.first_month)
+
+
+def load_settings(path: Path) -> Settings:
+    """The settings in the file, or the defaults where there is no file."""
+    if not path.exists():
+        return Settings()
+    try:
+        return Settings.model_validate(tomllib.loads(_decode(path.read_bytes())))
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError, OSError) as error:
+        raise UsageError(f"{path}: {error}") from None
+    except ValidationError as error:
+        raise UsageError("\n".join(f"{path}: {line}" for line in _problems(error))) from None
+
+
+def _decode(content: bytes) -> str:
+    """TOML is UTF-8, but Windows editors add a byte-order mark or save as UTF-16."""
+    return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+
+
+def _problems(error: ValidationError) -> list[str]:
+    lines = []
+    for problem in error.errors():
+        key = ".".join(str(part) for part in problem["loc"])
+        if problem["type"] == "extra_forbidden":
+            lines.append(f"unknown key {key!r}. `solidez init` writes a file with every key.")
+        elif problem.get("ctx", {}).get("pattern") == MONTH_PATTERN:
+            lines.append(f"{key} = {problem['input']!r} is not a month. Write it as YYYY-MM.")
+        else:
+            lines.append(f"{key}: {problem['msg']} (found {problem['input']!r}).")
+    return lines

@@ -1,0 +1,1 @@
+"""Every table, declared once: columns, types, units, key, meaning and bounds."""

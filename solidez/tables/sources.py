@@ -1,0 +1,196 @@
+"""The tables that files fill."""
+
+from solidez.entities import MODALITIES
+from solidez.tables.declaration import (
+    BANK,
+    MONTH,
+    Column,
+    SourceTable,
+    Unit,
+    day,
+    number,
+    pesos,
+    text,
+)
+
+MODALITY = text("modality", "The kind of credit.", of=MODALITIES)
+TICKER = text("ticker", "The share class or index, as the BVC names it.")
+RATINGS = ("A", "B", "C", "D", "E")
+
+
+def _amount(name: str, description: str, *, signed: bool = False) -> Column:
+    return pesos(name, description, required=False, signed=signed)
+
+
+BALANCE_SHEETS = SourceTable(
+    "balance_sheets",
+    "Each entity's balance sheet at the month's end.",
+    ("month", "bank"),
+    (
+        MONTH,
+        BANK,
+        pesos("total_assets", "Total assets."),
+        pesos("liabilities", "Total liabilities."),
+        pesos("equity", "Book equity.", signed=True),
+        text("name", "The entity's name.", required=False),
+        _amount("cash", "Cash and balances at the central bank."),
+        _amount("market_securities", "Investments at fair value, pledged ones included."),
+        _amount("amortised_securities", "Investments at amortised cost."),
+        _amount("gross_loans", "Loans and leases before provisions."),
+        _amount("commercial_loans", "Gross commercial loans."),
+        _amount("housing_loans", "Gross housing loans."),
+        _amount("past_due_loans", "Loans more than 30 days past due."),
+        _amount("risky_loans", "Loans rated B to E."),
+        _amount("interbank_assets", "Unsecured interbank funds lent."),
+        _amount("interbank_liabilities", "Unsecured interbank funds borrowed."),
+        _amount("secured_interbank_assets", "Funds lent through repos and simultáneas."),
+        _amount("secured_interbank_liabilities", "Funds borrowed through repos and simultáneas."),
+        _amount("deposits", "All deposits."),
+        _amount("demand_deposits", "Current and savings accounts."),
+        _amount("tier1", "Tier 1 capital (patrimonio básico).", signed=True),
+        _amount("tier2", "Tier 2 capital (patrimonio adicional).", signed=True),
+        _amount("technical_capital", "Regulatory capital (patrimonio técnico).", signed=True),
+        _amount("rwa_credit", "Credit risk-weighted assets."),
+        _amount("market_var", "Regulatory value at risk for market risk."),
+        _amount("operational_var", "Regulatory value of the exposure to operational risk."),
+        _amount("net_income", "Profit so far in the accounting period.", signed=True),
+        _amount("interest_income", "Interest earned so far in the period.", signed=True),
+        _amount("interest_expense", "Interest paid so far in the period.", signed=True),
+    ),
+    subject="bank",
+    unlocked_by="balance sheets (the SFC's Indicadores gerenciales workbook, or CUIF accounts)",
+)
+
+LOAN_BOOK = SourceTable(
+    "loan_book",
+    "Each entity's loans by modality at the month's end.",
+    ("month", "bank", "modality"),
+    (
+        MONTH,
+        BANK,
+        MODALITY,
+        pesos("gross", "Loans and leases before provisions."),
+        pesos("past_due", "The part more than 30 days past due."),
+        _amount("risky", "The part rated B to E."),
+        *(_amount(f"rated_{rating.lower()}", f"The part rated {rating}.") for rating in RATINGS),
+    ),
+    subject="bank",
+    unlocked_by="the loan book (the SFC's loans by entity or by product)",
+)
+
+PRICES = SourceTable(
+    "prices",
+    "Daily closes of bank shares and of the market index.",
+    ("date", "ticker"),
+    (day("date", "The trading day."), TICKER, number("close", "Pesos a share, or index points.")),
+    subject="ticker",
+    unlocked_by="daily prices of the index and of bank shares (a BVC or Investing.com export)",
+)
+
+SHARES = SourceTable(
+    "shares",
+    "Shares outstanding by class. A ticker belongs to its bank at all dates.",
+    ("date", "ticker"),
+    (
+        day("date", "The count is in force from this day."),
+        TICKER,
+        BANK,
+        Column("shares", "DOUBLE", "Shares outstanding.", Unit.COUNT, minimum=0),
+    ),
+    subject="ticker",
+    unlocked_by="shares outstanding (a file with date, ticker, bank, shares)",
+)
+
+CORPORATE_ACTIONS = SourceTable(
+    "corporate_actions",
+    "Splits, spin-offs and other events that move a price with no gain or loss to the holder.",
+    ("date", "ticker"),
+    (
+        day("date", "The first day on which the price reflects the event."),
+        TICKER,
+        number(
+            "factor",
+            "Multiplies earlier closes when computing returns; empty leaves that day's return out.",
+            required=False,
+        ),
+    ),
+    subject="ticker",
+    unlocked_by="corporate actions (a file with date, ticker, factor)",
+)
+
+CUD_PAYMENTS = SourceTable(
+    "cud_payments",
+    "Payments settled in the central bank's large-value system, CUD.",
+    ("date", "payer", "payee", "code"),
+    (
+        day("date", "The settlement day."),
+        text("payer", "Who pays."),
+        text("payee", "Who is paid."),
+        pesos("amount", "The amount paid."),
+        text("code", "CUD's transaction code; empty where the record has none.", required=False),
+        text("time", "The time of day, as HH:MM:SS.", required=False),
+        text("reference", "The payment's reference.", required=False),
+    ),
+    confidential=True,
+    subject="payer",
+    unlocked_by="CUD payments (a file with date, payer, payee, amount, code)",
+    key_repeats=True,
+)
+
+EXPOSURES = SourceTable(
+    "exposures",
+    "Interbank exposures at the month's end, as reported.",
+    ("month", "lender", "borrower"),
+    (
+        MONTH,
+        text("lender", "Who is owed."),
+        text("borrower", "Who owes."),
+        pesos("amount", "The amount owed."),
+    ),
+    subject="lender",
+    unlocked_by="interbank exposures (a file with month, lender, borrower, amount)",
+)
+
+LOANS = SourceTable(
+    "loans",
+    "Loan records at the month's end. They hold no debtor's identity.",
+    ("month", "bank", "loan_id"),
+    (
+        MONTH,
+        BANK,
+        text("loan_id", "The loan's id within its bank."),
+        MODALITY,
+        text("rating", "The supervisory rating.", of=RATINGS),
+        pesos("balance", "Principal outstanding."),
+        text("guarantee", "The kind of guarantee.", required=False),
+        Column("days_past_due", "BIGINT", "Days in arrears.", Unit.DAYS, False, minimum=0),
+    ),
+    confidential=True,
+    subject="bank",
+    unlocked_by="loan records (a file with month, bank, loan_id, modality, rating, balance)",
+)
+
+MACRO = SourceTable(
+    "macro",
+    "Monthly macroeconomic and financial series. Daily series are monthly means.",
+    ("month", "series"),
+    (
+        MONTH,
+        text("series", "The series, such as `cpi`."),
+        number("value", "In the publisher's unit."),
+    ),
+    subject="series",
+    unlocked_by="macro series (exports of Banco de la República or DANE)",
+)
+
+SOURCE_TABLES = (
+    BALANCE_SHEETS,
+    LOAN_BOOK,
+    PRICES,
+    SHARES,
+    CORPORATE_ACTIONS,
+    CUD_PAYMENTS,
+    EXPOSURES,
+    LOANS,
+    MACRO,
+)

@@ -1,0 +1,17 @@
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, max_examples=50, deadline=None, database=None)
+settings.load_profile("seeded")
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The publishers' files, which may not be redistributed and so live beside the checkout."""
+    if not (SHARED / "real").is_dir():
+        pytest.skip("the publishers' data is not in ../shared")
+    return SHARED
