@@ -1,0 +1,197 @@
+"""The synthetic banks' loan books and balance sheets, in whole pesos so that totals are exact."""
+
+import numpy as np
+import pandas as pd
+
+from solidez.demo.economy import drivers, past_due_ratios, system_loans
+from solidez.demo.paths import carried, lagged, noise
+from solidez.demo.system import BANKS, FIRST_ACCOUNTS_MONTH, MONTHS, Bank
+from solidez.entities import MODALITIES, SYSTEM
+
+_SHARES_OF_RISKY = {"rated_b": 0.40, "rated_c": 0.18, "rated_d": 0.21, "rated_e": 0.21}
+_PROVISION_COVERAGE = 1.2
+_MINIMUM_SOLVENCY = 0.09
+_RISK_WEIGHTS = {"commercial": 0.95, "consumer": 0.9, "housing": 0.5, "micro": 0.9}
+_LENDING_SPREADS = {"commercial": 0.04, "consumer": 0.11, "housing": 0.05, "micro": 0.22}
+_RUNNING_COSTS = {"commercial": 0.024, "consumer": 0.07, "housing": 0.034, "micro": 0.15}
+
+
+def loan_book() -> pd.DataFrame:
+    """Rows of `loan_book`: each bank from 2015, and their sum, `system`, from 2005."""
+    banks = _bank_loans()
+    system = banks.groupby(["month", "modality"]).sum().reset_index().assign(bank=SYSTEM)
+    reported = banks.reset_index().loc[lambda rows: rows["month"] >= FIRST_ACCOUNTS_MONTH]
+    return pd.concat([reported, system]).sort_values(banks.index.names, ignore_index=True)
+
+
+def balance_sheets() -> pd.DataFrame:
+    """Rows of `balance_sheets` from 2015. What banks lend each other equals what they borrow."""
+    loans = _bank_loans()
+    policy_rate = drivers()["policy_rate"] / 100
+    sheets = pd.concat(
+        {bank.id: _sheet(bank, loans.xs(bank.id, level="bank"), policy_rate) for bank in BANKS},
+        names=["bank"],
+    )
+    for market in ("interbank", "secured_interbank"):
+        lent, borrowed = sheets[f"{market}_assets"], sheets[f"{market}_liabilities"]
+        sheets[f"{market}_liabilities"] = _share_out(lent.groupby("month").sum(), borrowed)
+    rows = sheets.reset_index().loc[lambda rows: rows["month"] >= FIRST_ACCOUNTS_MONTH]
+    rows.insert(0, "month", rows.pop("month"))
+    rows.insert(2, "name", rows["bank"].map({bank.id: bank.name for bank in BANKS}))
+    return rows.sort_values(["month", "bank"], ignore_index=True)
+
+
+def _whole(amounts: pd.Series | pd.DataFrame) -> pd.Series | pd.DataFrame:
+    return amounts.round().astype("int64")
+
+
+def _share_out(totals: pd.Series, weights: pd.Series) -> pd.Series:
+    """Each month's total split by weight, in whole pesos that add up to it."""
+    running = weights.groupby("month").cumsum()
+    reached = (running / running.groupby("month").transform("last")).mul(totals, level="month")
+    reached = _whole(reached)
+    return reached - reached.groupby("month").shift(fill_value=0)
+
+
+def _bank_loans() -> pd.DataFrame:
+    """The system's loans and arrears shared among the banks, by month, bank and modality."""
+    gross, ratios = system_loans(), past_due_ratios()
+    boom = carried(drivers()["cycle"], 0.9) / 10
+    books = {}
+    for position, modality in enumerate(MODALITIES):
+        weights = pd.concat(
+            {
+                bank.id: _standing(bank, modality, bank.loans * share, boom)
+                for bank in BANKS
+                if (share := bank.model.loan_mix[position])
+            },
+            names=["bank"],
+        )
+        book = pd.DataFrame({"gross": _share_out(gross[modality], weights["size"])})
+        book["past_due"] = _share_out(
+            gross[modality] * ratios[modality], book["gross"] * weights["arrears"]
+        )
+        rated = pd.DataFrame(
+            {
+                rating: _whole(share * weights["risky_to_past_due"] * book["past_due"])
+                for rating, share in _SHARES_OF_RISKY.items()
+            }
+        )
+        book["risky"] = rated.sum(axis=1)
+        book["rated_a"] = book["gross"] - book["risky"]
+        books[modality] = book.join(rated)
+    return pd.concat(books, names=["modality"]).reorder_levels(["month", "bank", "modality"])
+
+
+def _standing(bank: Bank, modality: str, loans: float, boom: pd.Series) -> pd.DataFrame:
+    """A bank's size and loan quality in a modality, relative to the other banks'."""
+    names = (bank.id, modality)
+    gained = 0.05 * bank.risk_appetite * boom
+    # Loans made in a boom go bad in the year after it.
+    soured = bank.risk_appetite * (0.2 + 0.08 * lagged(boom, 9))
+    return pd.DataFrame(
+        {
+            "size": loans * np.exp(gained + noise(0.04, 0.99, "size", *names)),
+            "arrears": np.exp(soured + noise(0.07, 0.95, "arrears", *names)),
+            "risky_to_past_due": 1.8 + noise(0.06, 0.9, "risky", *names),
+        }
+    )
+
+
+def _sheet(bank: Bank, book: pd.DataFrame, policy_rate: pd.Series) -> pd.DataFrame:
+    """One bank's accounts by month, built around its loan book."""
+    loans = book["gross"].unstack("modality").reindex(columns=list(MODALITIES)).fillna(0)
+    totals = book.groupby("month").sum()
+    net_loans = totals["gross"] - _PROVISION_COVERAGE * totals["past_due"]
+
+    shares = _shares_of_assets(bank)
+    assets = net_loans / (1 - shares.sum(axis=1))
+    sheet = shares.mul(assets, axis=0)
+    other_assets = sheet.pop("other_assets")
+    sheet["rwa_credit"] = (
+        (loans * pd.Series(_RISK_WEIGHTS)).sum(axis=1) * net_loans / totals["gross"]
+        + 0.2 * sheet["interbank_assets"]
+        + other_assets
+    )
+    sheet["market_var"] = sheet["market_securities"] * (0.03 + noise(0.002, 0.8, "var", bank.id))
+    sheet["operational_var"] = 0.006 * assets
+    risk_weighted = (
+        sheet["rwa_credit"] + (sheet["market_var"] + sheet["operational_var"]) / _MINIMUM_SOLVENCY
+    )
+
+    income = _monthly_income(bank, loans, totals["past_due"], assets, policy_rate)
+    capital = risk_weighted * _solvency(bank, income["net_income"], risk_weighted)
+    sheet["tier1"] = capital * (0.8 + noise(0.01, 0.97, "tier1", bank.id))
+    sheet["tier2"] = capital - sheet["tier1"]
+    # Intangibles and deferred taxes are equity, but not Tier 1.
+    equity = sheet["tier1"] / 0.86
+
+    sheet["interbank_liabilities"] = assets * _varying(bank.model.interbank_borrowed, "owed", bank)
+    sheet["secured_interbank_liabilities"] = assets * _varying(0.015, "repos", bank)
+    sheet["deposits"] = (assets - equity) * (0.78 + noise(0.012, 0.95, "deposits", bank.id))
+    # Savers move to term deposits when rates are high.
+    on_demand = bank.model.demand_deposits - 0.8 * (policy_rate - 0.055)
+    sheet["demand_deposits"] = sheet["deposits"] * (on_demand + noise(0.01, 0.9, "sight", bank.id))
+
+    half = (MONTHS.month > 6) & bank.closes_in_june
+    whole = _whole(
+        pd.DataFrame(
+            {
+                "total_assets": assets,
+                "equity": equity,
+                "gross_loans": totals["gross"],
+                "commercial_loans": loans["commercial"],
+                "housing_loans": loans["housing"],
+                "past_due_loans": totals["past_due"],
+                "risky_loans": totals["risky"],
+            }
+        ).join([sheet, income.groupby([MONTHS.year, half]).cumsum()])
+    )
+    whole.insert(1, "liabilities", whole["total_assets"] - whole["equity"])
+    return whole.assign(technical_capital=whole["tier1"] + whole["tier2"])
+
+
+def _varying(share: float, item: str, bank: Bank, deviation: float = 0.2) -> pd.Series:
+    return share * np.exp(noise(deviation, 0.8, item, bank.id))
+
+
+def _shares_of_assets(bank: Bank) -> pd.DataFrame:
+    """Everything but loans, over total assets."""
+    shares_and_deviations = {
+        "cash": (0.065, 0.08),
+        "market_securities": (bank.model.securities, 0.06),
+        "amortised_securities": (0.035, 0.04),
+        "interbank_assets": (bank.model.interbank_lent, 0.2),
+        "secured_interbank_assets": (0.012, 0.2),
+        "other_assets": (0.06, 0.02),
+    }
+    return pd.DataFrame(
+        {
+            item: _varying(share, item, bank, deviation)
+            for item, (share, deviation) in shares_and_deviations.items()
+        }
+    )
+
+
+def _monthly_income(
+    bank: Bank, loans: pd.DataFrame, past_due: pd.Series, assets: pd.Series, policy_rate: pd.Series
+) -> pd.DataFrame:
+    """Each month's own interest and profit, before they are accumulated."""
+    gross = loans.sum(axis=1)
+    spread = (loans * pd.Series(_LENDING_SPREADS)).sum(axis=1)
+    earned = (0.85 * assets * policy_rate + spread) * (1 - past_due / gross) / 12
+    paid = assets * (0.72 * policy_rate + 0.002 * bank.risk_appetite + 0.004) / 12
+    costs = (loans * pd.Series(_RUNNING_COSTS)).sum(axis=1) / 12
+    # Provisions cover new arrears and replace the loans written off.
+    provisions = 0.65 * gross * (past_due / gross).diff().fillna(0) + 0.035 * past_due
+    other = assets * (0.0005 + noise(0.0002, 0.3, "other_income", bank.id))
+    after_tax = 0.7 * (earned - paid - costs - provisions + other)
+    return pd.DataFrame(
+        {"net_income": after_tax, "interest_income": earned, "interest_expense": paid}
+    )
+
+
+def _solvency(bank: Bank, profit: pd.Series, risk_weighted: pd.Series) -> pd.Series:
+    """Poor profits and fast growth wear the ratio down, and dividends adjust to restore it."""
+    pressure = profit / risk_weighted - 0.03 * np.log(risk_weighted).diff().bfill()
+    return bank.solvency + carried(pressure - pressure.mean(), 0.85)

@@ -1,0 +1,75 @@
+"""Writes the synthetic system as a project folder, whose files go through the usual readers."""
+
+from pathlib import Path
+
+from solidez.demo import accounts, market
+from solidez.demo.formats import investing_export, plain_csv
+from solidez.demo.system import FIRST_RESULT_MONTH
+from solidez.errors import UsageError
+from solidez.months import month_label
+from solidez.settings import load_settings
+
+# Investing.com adjusts its closes for splits, so the share that splits comes as a plain file.
+_EXPORTS = {
+    ticker: f"synthetic_investing_{ticker}.csv"
+    for ticker in (market.INDEX, *(each.ticker for each in market.LISTINGS), market.PREFERRED)
+    if ticker != market.SPLIT.ticker
+}
+
+
+def write_demo(folder: Path) -> None:
+    """Write `solidez.toml` and the inbox, the same bytes every time.
+
+    Raises UsageError if the folder holds a project that is not synthetic.
+    """
+    _refuse_real_project(folder)
+    _write(folder / "solidez.toml", _settings().encode())
+    for name, content in _inbox().items():
+        _write(folder / "inbox" / name, content)
+
+
+def _inbox() -> dict[str, bytes]:
+    """Every file, by its path inside the inbox."""
+    prices = dict(list(market.prices().groupby("ticker")))
+    split = market.SPLIT.ticker
+    return {
+        "banks/synthetic_balance_sheets.csv": plain_csv(accounts.balance_sheets()),
+        "banks/synthetic_loan_book.csv": plain_csv(accounts.loan_book()),
+        "market/synthetic_shares.csv": plain_csv(market.shares()),
+        "market/synthetic_corporate_actions.csv": plain_csv(market.corporate_actions()),
+        f"market/synthetic_prices_{split}.csv": plain_csv(prices[split]),
+        **{
+            f"market/{name}": investing_export(prices[ticker], is_index=ticker == market.INDEX)
+            for ticker, name in _EXPORTS.items()
+        },
+    }
+
+
+def _settings() -> str:
+    lines = [
+        "# Synthetic data: every bank, price and figure in this project is invented.",
+        "synthetic = true",
+        f'first_month = "{month_label(FIRST_RESULT_MONTH)}"',
+        "",
+        "# An Investing.com export does not say which ticker it holds.",
+    ]
+    for ticker, name in _EXPORTS.items():
+        lines += ["[[prices]]", f'ticker = "{ticker}"', f'file = "{name}"', ""]
+    return "\n".join(lines)
+
+
+def _refuse_real_project(folder: Path) -> None:
+    settings = folder / "solidez.toml"
+    in_use = settings.exists() or any(path.is_file() for path in (folder / "inbox").rglob("*"))
+    if in_use and not load_settings(settings).synthetic:
+        raise UsageError(
+            f"{folder} holds a project that is not synthetic. Give the demo a folder of its own."
+        )
+
+
+def _write(path: Path, content: bytes) -> None:
+    # An unchanged file keeps its date, which decides between files that overlap.
+    if path.is_file() and path.read_bytes() == content:
+        return
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content)
