@@ -13,6 +13,11 @@ class Status(StrEnum):
     EXPLOSIVE = "explosive"
     CONSTANT_SERIES = "constant_series"
     INCOMPLETE = "incomplete"
+    PRICE_COLLAPSE = "price_collapse"
+    STOPPED_TRADING = "stopped_trading"
+    NO_CRISIS_PATH = "no_crisis_path"
+    NO_SHARES = "no_shares"
+    NO_BALANCE_SHEET = "no_balance_sheet"
 
 
 class NoResult(Exception):
