@@ -1,0 +1,49 @@
+"""SRISK: from prices to LRMES, and with balance sheets to each bank's capital shortfall."""
+
+import pandas as pd
+
+from solidez.models.srisk.settings import SriskSettings
+from solidez.pipeline.step import MonthData, all_dates, history, monthly_step, this_month
+from solidez.tables.declaration import Table
+from solidez.tables.sources import BALANCE_SHEETS, CORPORATE_ACTIONS, PRICES, SHARES
+from solidez.tables.srisk import LRMES, LRMES_ESTIMATES, SRISK
+
+_MARKET = [history(PRICES), all_dates(SHARES), history(CORPORATE_ACTIONS)]
+_VALUATION_ONLY = ("k", "max_quote_age_days")
+
+
+@monthly_step(
+    group="srisk",
+    reads=_MARKET,
+    needs=[this_month(PRICES), all_dates(SHARES)],
+    writes=[LRMES, LRMES_ESTIMATES],
+    settings=[
+        "seed",
+        *(f"srisk.{key}" for key in SriskSettings.model_fields if key not in _VALUATION_ONLY),
+    ],
+)
+def lrmes(data: MonthData) -> dict[Table, pd.DataFrame]:
+    """Each listed bank's expected fall in a market crisis, simulated from a GJR-GARCH-DCC model."""
+    from solidez.models.srisk.lrmes import monthly_lrmes
+
+    market = data[PRICES], data[SHARES], data[CORPORATE_ACTIONS]
+    result = monthly_lrmes(*market, data.month, data.settings.srisk, data.settings.seed)
+    return {LRMES: result.lrmes, LRMES_ESTIMATES: result.estimates}
+
+
+@monthly_step(
+    group="srisk",
+    reads=[this_month(LRMES), this_month(BALANCE_SHEETS), *_MARKET],
+    needs=[this_month(LRMES), this_month(BALANCE_SHEETS)],
+    writes=[SRISK],
+    settings=[f"srisk.{key}" for key in (*_VALUATION_ONLY, "max_idle_days", "splices")],
+)
+def srisk(data: MonthData) -> dict[Table, pd.DataFrame]:
+    """The capital that each listed bank, and their system, would lack in a market crisis."""
+    from solidez.models.srisk.shortfall import monthly_srisk
+
+    market = data[PRICES], data[SHARES], data[CORPORATE_ACTIONS]
+    rows = monthly_srisk(
+        data[LRMES], data[BALANCE_SHEETS], *market, data.month, data.settings.srisk
+    )
+    return {SRISK: rows}

@@ -1,0 +1,92 @@
+"""Which series belong to which bank, and each series' closes under all of its names."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from solidez.entities import SYSTEM
+from solidez.models.srisk.settings import SriskSettings
+from solidez.months import month_end
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A share class or index up to the month's end. It may have no closes."""
+
+    ticker: str
+    """The name under which it last traded."""
+    dates: np.ndarray
+    closes: np.ndarray
+    seams: np.ndarray
+    """The first day under each later name."""
+
+
+class Exchange:
+    """Prices and share counts as they stood at a month's end."""
+
+    def __init__(
+        self,
+        prices: pd.DataFrame,
+        shares: pd.DataFrame,
+        month: pd.Timestamp,
+        settings: SriskSettings,
+    ) -> None:
+        self.end, self._settings = month_end(month), settings
+        self._prices = dict(iter(prices[prices["date"] <= self.end].groupby("ticker")))
+        shares = shares[shares["bank"] != SYSTEM].sort_values(["date", "ticker"])
+        self._in_force = shares[shares["date"] <= self.end]
+        # A later row tells whose a ticker is only where no row in force does.
+        owners = pd.concat([shares[::-1], self._in_force])
+        self._banks = {
+            settings.names_of(ticker): bank
+            for ticker, bank in zip(owners["ticker"], owners["bank"], strict=True)
+        }
+
+    def banks(self) -> list[str]:
+        """The banks with a close or a count so far. One that lists later is not yet known."""
+        known = {*self._prices, *self._in_force["ticker"]}
+        return sorted({bank for names, bank in self._banks.items() if known.intersection(names)})
+
+    def classes(self, bank: str) -> list[Listing]:
+        """The bank's share classes."""
+        return [self.listing(n[-1]) for n, owner in sorted(self._banks.items()) if owner == bank]
+
+    def listing(self, ticker: str) -> Listing:
+        """The ticker's closes, spliced. Where names overlap, the later one holds."""
+        dates, closes = np.empty(0, "datetime64[D]"), np.empty(0)
+        seams = dates
+        for name in self._settings.names_of(ticker):
+            if name not in self._prices:
+                continue
+            rows = self._prices[name]
+            days = rows["date"].to_numpy().astype("datetime64[D]")
+            order = np.argsort(days)
+            earlier = dates < days.min()
+            if earlier.any():
+                seams = np.append(seams, days.min())
+            dates = np.r_[dates[earlier], days[order]]
+            closes = np.r_[closes[earlier], rows["close"].to_numpy(float)[order]]
+            ticker = name
+        return Listing(ticker, dates, closes, seams)
+
+    def count(self, listing: Listing) -> tuple[float, pd.Timestamp] | None:
+        """The shares in force and since when. A series' names never count twice."""
+        names = self._settings.names_of(listing.ticker)
+        current = names.index(listing.ticker)
+        for name in (*names[current::-1], *names[current + 1 :]):
+            rows = self._in_force[self._in_force["ticker"] == name]
+            if len(rows):
+                return float(rows["shares"].iloc[-1]), rows["date"].iloc[-1]
+        return None
+
+    def age(self, day: np.datetime64) -> int:
+        """Calendar days from that day to the month's end."""
+        return int((self.end - pd.Timestamp(day)).days)
+
+
+def actions_of(listing: Listing, actions: pd.DataFrame, settings: SriskSettings) -> pd.DataFrame:
+    """The corporate actions that the listing's closes reflect, under any of its names."""
+    rows = actions[actions["ticker"].isin(settings.names_of(listing.ticker))]
+    rows = rows[rows["date"] <= pd.Timestamp(listing.dates[-1])]
+    return rows.sort_values(["date", "ticker"]).drop_duplicates("date")

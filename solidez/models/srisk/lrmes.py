@@ -1,0 +1,84 @@
+"""One month's LRMES of every listed bank, with the estimates behind it."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+
+import pandas as pd
+
+from solidez.models.srisk.listings import Exchange
+from solidez.models.srisk.pair import FittedPair, fit_pair
+from solidez.models.srisk.returns import paired_returns
+from solidez.models.srisk.settings import SriskSettings
+from solidez.models.srisk.simulation import Lrmes, simulate_lrmes
+from solidez.models.status import NoResult, Status
+from solidez.models.streams import random_stream
+from solidez.tables.srisk import LRMES, LRMES_ESTIMATES
+
+
+@dataclass(frozen=True)
+class MonthlyLrmes:
+    """The rows of `lrmes` and `lrmes_estimates`, and the fitted model of each bank that has one."""
+
+    lrmes: pd.DataFrame
+    estimates: pd.DataFrame
+    fits: dict[str, FittedPair]
+
+
+def monthly_lrmes(
+    prices: pd.DataFrame,
+    shares: pd.DataFrame,
+    actions: pd.DataFrame,
+    month: pd.Timestamp,
+    settings: SriskSettings,
+    seed: int,
+) -> MonthlyLrmes:
+    """Fit and simulate each bank on the prices up to the month's end."""
+    exchange = Exchange(prices, shares, month, settings)
+    rows, fits = [], {}
+    for bank in exchange.banks():
+        row: dict[str, object] = {"month": month, "bank": bank}
+        cautions: tuple[str, ...] = ()
+        try:
+            returns = paired_returns(exchange, bank, actions, settings)
+            row |= {"ticker": returns.ticker, "returns": len(returns.dates)}
+            cautions = returns.notes
+            pair = fits[bank] = fit_pair(returns, settings)
+            result = simulate_lrmes(pair, settings, random_stream(seed, month, "lrmes", bank))
+            row |= asdict(result)
+            status, notes = Status.OK, list(_cautions(pair, result, settings))
+        except NoResult as failure:
+            status, notes = failure.status, [failure.note]
+        rows.append(row | {"status": status.value, "note": " ".join([*notes, *cautions]) or None})
+    estimates = [
+        {"month": month, "bank": bank, "status": Status.OK.value} | estimate
+        for bank, pair in fits.items()
+        for estimate in _estimates(pair)
+    ]
+    return MonthlyLrmes(
+        pd.DataFrame(rows, columns=LRMES.names),
+        pd.DataFrame(estimates, columns=LRMES_ESTIMATES.names),
+        fits,
+    )
+
+
+def _cautions(pair: FittedPair, result: Lrmes, settings: SriskSettings) -> Iterator[str]:
+    if result.std_error > settings.target_std_error:
+        yield f"The standard error is still above its target after {result.paths:,} paths."
+    for name, margin in (("index", pair.market), ("bank", pair.bank)):
+        if margin.integrated:
+            yield f"The persistence of the {name}'s variance rests on its bound of 1."
+
+
+def _estimates(pair: FittedPair) -> Iterator[dict[str, object]]:
+    for equation, estimates in (
+        ("market", pair.market.estimates),
+        ("bank", pair.bank.estimates),
+        ("dcc", pair.dcc.estimates),
+    ):
+        for parameter, estimate in estimates.items():
+            yield {
+                "equation": equation,
+                "parameter": parameter,
+                "estimate": estimate.value,
+                "std_error": estimate.std_error,
+            }

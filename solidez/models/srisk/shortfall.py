@@ -1,0 +1,132 @@
+"""The capital that a bank would lack in a crisis (Sánchez-Quinto, 2021, equation 2).
+
+    shortfall = k D - (1 - k) W (1 - LRMES)        SRISK = max(shortfall, 0)
+
+D is book liabilities and W the market value of equity. The system's SRISK sums only the positive
+shortfalls, since in a crisis one bank's surplus does not reach another.
+"""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from solidez.entities import SYSTEM
+from solidez.models.srisk.listings import Exchange, actions_of
+from solidez.models.srisk.settings import SriskSettings
+from solidez.models.status import NoResult, Status
+from solidez.tables.srisk import SRISK
+
+Row = dict[str, Any]
+
+
+def monthly_srisk(
+    lrmes: pd.DataFrame,
+    balance_sheets: pd.DataFrame,
+    prices: pd.DataFrame,
+    shares: pd.DataFrame,
+    actions: pd.DataFrame,
+    month: pd.Timestamp,
+    settings: SriskSettings,
+) -> pd.DataFrame:
+    """The rows of `srisk`: for each k, every bank in the month's `lrmes`, and the system."""
+    exchange = Exchange(prices, shares, month, settings)
+    debts = balance_sheets[balance_sheets["month"] == month].set_index("bank")["liabilities"]
+    banks = []
+    for row in lrmes[lrmes["month"] == month].sort_values("bank").to_dict("records"):
+        try:
+            banks.append(_position(row, debts.dropna(), exchange, actions, settings))
+        except NoResult as failure:
+            banks.append({"bank": row["bank"]} | failure.columns)
+    rows = []
+    for k in settings.k:
+        at_k = [_shortfall(bank, k) if bank["status"] == Status.OK else bank for bank in banks]
+        rows += [row | {"month": month, "k": k} for row in (*at_k, _system(at_k))]
+    return pd.DataFrame(rows, columns=SRISK.names)
+
+
+def market_value(
+    exchange: Exchange, bank: str, actions: pd.DataFrame, settings: SriskSettings
+) -> tuple[float, list[str]]:
+    """Shares in force times the last close, summed over the bank's classes, and cautions."""
+    value, notes = 0.0, []
+    for listing in exchange.classes(bank):
+        ticker, count = listing.ticker, exchange.count(listing)
+        if count is None:
+            if len(listing.dates):
+                notes.append(f"The market value leaves out {ticker}, which has no count in force.")
+            continue
+        shares, since = count
+        if shares == 0:
+            continue
+        if not len(listing.dates):
+            raise NoResult(Status.MISSING_INPUT, f"{ticker} has shares in force but no prices.")
+        last = listing.dates[-1]
+        if exchange.age(last) > settings.max_quote_age_days:
+            raise NoResult(
+                Status.STOPPED_TRADING,
+                f"{ticker} has no close after {last}. If it was retired, give it a count of 0.",
+            )
+        if exchange.age(last) > settings.max_idle_days:
+            notes.append(f"{ticker} is valued at its close of {last}.")
+        splits = actions_of(listing, actions, settings).dropna(subset="factor")["date"]
+        if (splits > since).any():
+            notes.append(
+                f"The count of {ticker} is older than its corporate action of "
+                f"{splits.max():%Y-%m-%d}: check that it still holds."
+            )
+        value += shares * listing.closes[-1]
+    if value == 0:
+        raise NoResult(Status.NO_SHARES, f"No shares are in force on {exchange.end:%Y-%m-%d}.")
+    return value, notes
+
+
+def _position(
+    lrmes: Row, debts: pd.Series, exchange: Exchange, actions: pd.DataFrame, settings: SriskSettings
+) -> Row:
+    """What a bank's shortfall needs, whatever k is."""
+    bank = lrmes["bank"]
+    if lrmes["status"] != Status.OK:
+        raise NoResult(Status(lrmes["status"]), lrmes["note"])
+    value, notes = market_value(exchange, bank, actions, settings)
+    if bank not in debts.index:
+        raise NoResult(Status.NO_BALANCE_SHEET, f"The month has no balance sheet of {bank}.")
+    if pd.notna(lrmes["note"]):
+        notes.append(lrmes["note"])
+    return {
+        "bank": bank,
+        "lrmes": lrmes["lrmes"],
+        "market_cap": value,
+        "liabilities": debts[bank],
+        "std_error": value * lrmes["std_error"],
+        "status": Status.OK.value,
+        "note": " ".join(notes) or None,
+    }
+
+
+def _shortfall(bank: Row, k: float) -> Row:
+    shortfall = k * bank["liabilities"] - (1 - k) * bank["market_cap"] * (1 - bank["lrmes"])
+    return bank | {
+        "shortfall": shortfall,
+        "srisk": max(shortfall, 0.0),
+        "std_error": (1 - k) * bank["std_error"],
+    }
+
+
+def _system(banks: list[Row]) -> Row:
+    covered = [bank for bank in banks if bank["status"] == Status.OK]
+    left_out = [f"{b['bank']} ({b['status']})" for b in banks if b["status"] != Status.OK]
+    note = f"Covers {', '.join(bank['bank'] for bank in covered) or 'no bank'}."
+    if left_out:
+        note += f" Leaves out {', '.join(left_out)}."
+    row = {"bank": SYSTEM, "banks": len(covered), "banks_left_out": len(left_out), "note": note}
+    if not covered:
+        return row | {"status": Status.INCOMPLETE.value}
+    figures = pd.DataFrame(covered)
+    return row | {
+        **figures[["market_cap", "liabilities", "shortfall", "srisk"]].sum(),
+        "lrmes": np.average(figures["lrmes"], weights=figures["market_cap"]),
+        # Each bank has its own random stream, so the errors are independent.
+        "std_error": np.linalg.norm(figures["std_error"]),
+        "status": Status.OK.value,
+    }

@@ -1,0 +1,108 @@
+"""LRMES = -E[R_bank | R_market < C], by simulation (Sánchez-Quinto, 2021, annex 1).
+
+R is the arithmetic return over the horizon. Each day of a path resamples one past day's pair of
+innovations. The market is simulated first, and the bank only on the paths that are crises.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solidez.models.srisk.pair import FittedPair
+from solidez.models.srisk.recursions import simulate_bank, simulate_market
+from solidez.models.srisk.returns import PERCENT
+from solidez.models.srisk.settings import SriskSettings
+from solidez.models.status import NoResult, Status
+
+# Paths simulated at a time: few enough that their draws stay in the processor's cache.
+_BLOCK = 2000
+# Overshoot the paths that the error calls for, so that one more round is usually the last.
+_OVERSHOOT = 1.1
+
+
+@dataclass(frozen=True)
+class Lrmes:
+    """A simulated LRMES. The standard error is the simulation's, not the estimation's."""
+
+    lrmes: float
+    std_error: float
+    crisis_paths: int
+    paths: int
+
+
+def simulate_lrmes(pair: FittedPair, settings: SriskSettings, rng: np.random.Generator) -> Lrmes:
+    """Draw `paths`, then more until the standard error is on target or the cap is reached."""
+    cap = max(settings.paths, settings.max_paths)
+    returns, drawn, wanted = np.empty(0), 0, settings.paths
+    while True:
+        returns = np.r_[returns, _crisis_returns(pair, settings, wanted - drawn, rng)]
+        drawn = wanted
+        if len(returns) >= settings.min_crisis_paths:
+            with np.errstate(over="ignore", invalid="ignore"):
+                mean, error = trimmed_mean(returns, settings.trim)
+            # A share that is expected to double in a crash is a sign of runaway variance.
+            if not (mean < 1 and error < 1):
+                raise NoResult(Status.EXPLOSIVE, "The bank's simulated returns explode.")
+            if error <= settings.target_std_error or drawn == cap:
+                return Lrmes(-mean, error, len(returns), drawn)
+            growth = _OVERSHOOT * (error / settings.target_std_error) ** 2
+        elif drawn == cap:
+            raise NoResult(
+                Status.NO_CRISIS_PATH,
+                f"{len(returns)} of {drawn:,} paths are crises, and {settings.min_crisis_paths} "
+                "are needed. Raise srisk.max_paths, or soften srisk.crisis_return.",
+            )
+        else:
+            growth = 4.0
+        wanted = int(min(cap, drawn * growth))
+
+
+def trimmed_mean(values: np.ndarray, trim: float) -> tuple[float, float]:
+    """The mean without `trim` of each tail, and its standard error.
+
+    The error is the winsorised standard deviation over (1 - 2 trim) sqrt(n) (Tukey and
+    McLaughlin, 1963). That of the values kept would be too small.
+    """
+    n, cut = len(values), int(trim * len(values))
+    kept = np.sort(values)[cut : n - cut]
+    spread = np.clip(values, kept[0], kept[-1]).std(ddof=1)
+    return float(kept.mean()), float(spread * np.sqrt(n) / len(kept))
+
+
+def _crisis_returns(
+    pair: FittedPair, settings: SriskSettings, paths: int, rng: np.random.Generator
+) -> np.ndarray:
+    """The bank's arithmetic return on each crisis among so many new paths."""
+    market, bank, dcc, horizon = pair.market, pair.bank, pair.dcc, settings.horizon
+    market_pool, own_pool = pair.innovations()
+    market_drift, market_weights = market.cumulative_return(horizon)
+    bank_drift, bank_weights = bank.cumulative_return(horizon)
+    threshold = PERCENT * np.log1p(settings.crisis_return) - market_drift
+    totals = []
+    for done in range(0, paths, _BLOCK):
+        draws = _random_bits(rng, horizon, min(_BLOCK, paths - done))
+        moves = simulate_market(
+            draws, market_pool, market.garch, market.next_variance, market_weights
+        )
+        totals.append(
+            simulate_bank(
+                draws.take(np.flatnonzero(moves < threshold), axis=1),
+                market_pool,
+                own_pool,
+                bank.garch,
+                bank.next_variance,
+                bank_weights,
+                dcc.a,
+                dcc.b,
+                dcc.target,
+                dcc.next_q,
+            )
+        )
+    with np.errstate(over="ignore"):
+        return np.expm1((bank_drift + np.concatenate(totals)) / PERCENT)
+
+
+def _random_bits(rng: np.random.Generator, days: int, paths: int) -> np.ndarray:
+    """32 bits for each day and path. Bounded integers would cost more than the paths do."""
+    words = rng.bit_generator.random_raw((days * paths + 1) // 2)
+    return words.view(np.uint32)[: days * paths].reshape(days, paths)
