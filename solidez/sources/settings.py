@@ -1,6 +1,26 @@
 """Settings that say what a file does not."""
 
+from collections.abc import Iterable
+from fnmatch import fnmatchcase
+from typing import Literal
+from unicodedata import normalize
+
+from pydantic import field_validator
+
 from solidez.section import Section
+from solidez.tables.sources import SOURCE_TABLES
+
+DecimalMark = Literal[".", ","]
+DateOrder = Literal["dmy", "mdy", "ymd"]
+
+_ARCHIVE_SUFFIXES = (".zip", ".gz", ".gzip")
+
+
+def matches(pattern: str, names: Iterable[str]) -> bool:
+    """Whether a `file` pattern fits any of the names, in the same way on every system."""
+    wanted = normalize("NFC", pattern).casefold()
+    folded = (normalize("NFC", name).casefold() for name in names)
+    return any(name == wanted or fnmatchcase(name, wanted) for name in folded)
 
 
 class PriceFile(Section):
@@ -25,6 +45,38 @@ class SeriesFile(Section):
     """The column heading or row label: the first exact match, else the first that starts so."""
 
 
+class FileLayout(Section):
+    """How a file is written, where its content leaves that in doubt."""
+
+    file: str
+    """A pattern on the file's name."""
+    decimal: DecimalMark | None = None
+    """The decimal mark: `.` or `,`."""
+    date_order: DateOrder | None = None
+    """The order in dates such as 01/02/2024: `dmy`, `mdy` or `ymd`."""
+    encoding: str | None = None
+    """The encoding of a text file, such as `cp850`."""
+    columns: dict[str, str] = {}
+    """The file's own heading for each column, such as `{ payer = "Cuenta origen" }`."""
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, encoding: str | None) -> str | None:
+        try:
+            "a".encode(encoding or "utf-8")
+        except LookupError:
+            raise ValueError("this is not the name of a text encoding") from None
+        return encoding
+
+    @field_validator("columns")
+    @classmethod
+    def _known_columns(cls, columns: dict[str, str]) -> dict[str, str]:
+        known = {name for table in SOURCE_TABLES for name in table.names}
+        if unknown := sorted(set(columns) - known):
+            raise ValueError(f'no table has a column {unknown[0]!r}; write column = "its heading"')
+        return columns
+
+
 class SourceSettings(Section):
     """The settings that bear on how files are read."""
 
@@ -32,3 +84,13 @@ class SourceSettings(Section):
     """The ticker of price exports that have none inside."""
     series: tuple[SeriesFile, ...] = ()
     """Where a macro series is in a publisher's export."""
+    files: tuple[FileLayout, ...] = ()
+    """How a file is written, where its content leaves that in doubt. Later entries win."""
+
+    def bearing_on(self, file_name: str) -> "SourceSettings":
+        """Only the entries that can affect that file. Any entry can affect an archive."""
+        archive = file_name.casefold().endswith(_ARCHIVE_SUFFIXES)
+        kept = {name: getattr(self, name) for name in SourceSettings.model_fields}
+        for name in ("prices", "series", "files"):
+            kept[name] = tuple(e for e in kept[name] if archive or matches(e.file, [file_name]))
+        return SourceSettings(**kept)

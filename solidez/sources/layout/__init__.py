@@ -1,0 +1,1 @@
+"""What files look like, whatever they hold: containers, encodings, headings, numbers and dates."""

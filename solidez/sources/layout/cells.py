@@ -1,0 +1,99 @@
+"""A column of cells before it is typed, and the place of each."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, time, timedelta
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from solidez.errors import InputError
+
+_BLANKS = " \t\r\n\u00a0\u2007\u2009\u202f\u200b\ufeff"
+# Above this a float no longer tells one whole number from the next.
+_EXACT_INTEGERS = 2**53
+
+
+def cell_text(value: object) -> str:
+    """A cell as text. Excel holds the id 1007 as 1007.0."""
+    if isinstance(value, str):
+        return value.strip(_BLANKS)
+    if isinstance(value, float) and value.is_integer() and abs(value) < _EXACT_INTEGERS:
+        return str(int(value))
+    if isinstance(value, timedelta) and timedelta(0) <= value < timedelta(days=1):
+        value = (datetime.min + value).time()
+    if isinstance(value, time):
+        return value.isoformat("seconds")
+    return "" if value is None else str(value)
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A column, or a batch of one."""
+
+    heading: str
+    text: pa.Array
+    """Every cell as trimmed text, NULL where it is empty. A true date is in ISO form."""
+    places: pa.Array
+    numbers: pa.Array | None = None
+    """The cells that a workbook or Parquet holds as numbers: no decimal mark applies to them."""
+
+    @classmethod
+    def from_text(cls, heading: str, text: pa.Array, places: pa.Array) -> "Cells":
+        """From the fields of a text file."""
+        trimmed = pc.utf8_trim(text, _BLANKS)
+        return cls(heading, pc.if_else(pc.equal(trimmed, ""), None, trimmed), places)
+
+    @classmethod
+    def from_values(cls, heading: str, values: Sequence[object], places: pa.Array) -> "Cells":
+        """From a workbook's cells, in which text, numbers and dates mix."""
+        text = pa.array([cell_text(value) or None for value in values], pa.string())
+        numbers = [float(v) if _is_number(v) else None for v in values]  # type: ignore[arg-type]
+        return cls(heading, text, places, pa.array(numbers, pa.float64()))
+
+    @classmethod
+    def from_arrow(cls, heading: str, values: pa.Array, places: pa.Array) -> "Cells":
+        """From a typed column, as Parquet has them."""
+        if pa.types.is_dictionary(values.type):
+            values = values.dictionary_decode()
+        if pa.types.is_nested(values.type):
+            cause = "the column holds lists or records"
+            raise InputError(cause, "Give one value in each cell.", column=heading)
+        if pa.types.is_floating(values.type):
+            numbers = values.cast(pa.float64())
+            numbers = pc.if_else(pc.is_nan(numbers), None, numbers)
+            whole = pc.and_(
+                pc.equal(pc.floor(numbers), numbers),
+                pc.less(pc.abs(numbers), 1.0 * _EXACT_INTEGERS),
+            )
+            digits = pc.if_else(whole, numbers, None).cast(pa.int64()).cast(pa.string())
+            return cls(heading, pc.coalesce(digits, numbers.cast(pa.string())), places, numbers)
+        text = values.cast(pa.string())
+        if pa.types.is_integer(values.type) or pa.types.is_decimal(values.type):
+            return cls(heading, text, places, text.cast(pa.float64()))
+        return cls.from_text(heading, text, places)
+
+    def error(self, row: int, cause: str, remedy: str) -> InputError:
+        """An error that names the cell."""
+        value = (self.text[row].as_py() or "")[:80]
+        return InputError(cause, remedy, self.places[row].as_py(), self.heading, value)
+
+    def refuse(self, faulty: pa.Array, cause: str, remedy: str) -> None:
+        """Raises on the first faulty cell, if there is one."""
+        if (row := first(faulty)) is not None:
+            raise self.error(row, cause, remedy)
+
+
+def first(mask: pa.Array) -> int | None:
+    """The first row at which the mask is true."""
+    row = pc.index(mask, True).as_py()
+    return None if row < 0 else row
+
+
+def numbered(prefix: str, numbers: Sequence[int]) -> pa.Array:
+    """Places such as `line 12`."""
+    return pc.binary_join_element_wise(prefix, pa.array(numbers, pa.int64()).cast(pa.string()), " ")
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)

@@ -1,0 +1,132 @@
+"""What kind of file some bytes are, and the files inside zip and gzip archives."""
+
+import gzip
+import zipfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import Enum, auto
+from io import BufferedIOBase
+from pathlib import Path, PurePath, PurePosixPath
+from typing import IO
+
+from solidez.errors import InputError
+from solidez.sources.layout import limits
+
+_SYSTEM_NAMES = {"thumbs.db", "ehthumbs.db", "desktop.ini", "icon\r", "__macosx", "$recycle.bin"}
+_UNFINISHED = (".crdownload", ".part", ".partial", ".download", ".opdownload", ".tmp", ".swp", "~")
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+DOWNLOAD_AGAIN = "Download or save it again."
+
+
+class Kind(Enum):
+    """What a file's first bytes say that it is."""
+
+    TEXT = auto()
+    WORKBOOK = auto()
+    PARQUET = auto()
+    ZIP = auto()
+    GZIP = auto()
+    PDF = auto()
+
+
+_SIGNATURES = {
+    b"\xd0\xcf\x11\xe0": Kind.WORKBOOK,
+    b"PAR1": Kind.PARQUET,
+    b"PK\x03\x04": Kind.ZIP,
+    b"PK\x05\x06": Kind.ZIP,
+    b"\x1f\x8b": Kind.GZIP,
+    b"%PDF": Kind.PDF,
+}
+
+
+@dataclass(frozen=True)
+class Member:
+    """A file that is not an archive, on disk."""
+
+    path: Path
+    kind: Kind
+    names: tuple[str, ...]
+    """Its name, then those of the archives around it."""
+    place: str = ""
+    """Its path inside a zip archive."""
+
+
+def is_ignored_name(name: str) -> bool:
+    """Whether a file or folder is a lock, hidden, the system's own, or a download in progress."""
+    name = name.casefold()
+    return name.startswith((".", "~$")) or name in _SYSTEM_NAMES or name.endswith(_UNFINISHED)
+
+
+def unpack(path: Path, scratch: Path) -> list[Member]:
+    """The file itself, or the files inside it, written to the scratch folder."""
+    limits.check_size("the file", path.stat().st_size, limits.FILE_BYTES)
+    try:
+        return list(_Unpacker(scratch).members(path, (path.name,), ""))
+    except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError):
+        raise InputError(
+            "the workbook or archive is truncated or damaged", DOWNLOAD_AGAIN
+        ) from None
+    except NotImplementedError:
+        raise InputError("the archive's compression is not supported", "Unpack it.") from None
+
+
+def _kind(path: Path) -> Kind:
+    with path.open("rb") as file:
+        start = file.read(4)
+    kind = next((kind for sign, kind in _SIGNATURES.items() if start.startswith(sign)), Kind.TEXT)
+    if kind is Kind.ZIP:
+        with zipfile.ZipFile(path) as archive:
+            if _WORKBOOK_PARTS & set(archive.namelist()):
+                return Kind.WORKBOOK
+    return kind
+
+
+class _Unpacker:
+    """Counts files and bytes across nested archives. Their own names never reach the disk."""
+
+    def __init__(self, scratch: Path) -> None:
+        self._scratch = scratch
+        self._files = 0
+        self._bytes = 0
+
+    def members(self, path: Path, names: tuple[str, ...], place: str) -> Iterator[Member]:
+        kind = _kind(path)
+        if kind not in (Kind.ZIP, Kind.GZIP):
+            yield Member(path, kind, names, place)
+        elif len(names) > limits.ARCHIVE_DEPTH:
+            raise InputError(f"archives nest more than {limits.ARCHIVE_DEPTH} deep", "Unpack them.")
+        elif kind is Kind.GZIP:
+            with gzip.open(path) as stream:
+                inner = self._copy(stream)
+            yield from self.members(inner, (PurePath(names[0]).stem, *names), place)
+        else:
+            yield from self._zip_members(path, names, place)
+
+    def _zip_members(self, path: Path, names: tuple[str, ...], place: str) -> Iterator[Member]:
+        with zipfile.ZipFile(path) as archive:
+            declared = sum(entry.file_size for entry in archive.infolist())
+            limits.check_size("the unpacked size", declared, limits.UNPACKED_BYTES)
+            for entry in sorted(archive.infolist(), key=lambda entry: entry.filename):
+                inside = PurePosixPath(entry.filename.replace("\\", "/"))
+                if entry.is_dir() or any(is_ignored_name(p) for p in inside.parts if p != ".."):
+                    continue
+                if entry.flag_bits & 1:
+                    raise InputError("the archive has a password", "Unpack it into the inbox.")
+                with archive.open(entry) as stream:
+                    inner = self._copy(stream)
+                where = f"{place}/{inside}" if place else str(inside)
+                yield from self.members(inner, (inside.name, *names), where)
+
+    def _copy(self, stream: IO[bytes] | BufferedIOBase) -> Path:
+        self._files += 1
+        if self._files > limits.ARCHIVE_FILES:
+            cause = f"the archive holds more than the limit of {limits.ARCHIVE_FILES:,} files"
+            raise InputError(cause, "Split it into smaller archives.")
+        target = self._scratch / str(self._files)
+        with target.open("wb") as file:
+            while chunk := stream.read(limits.MIB):
+                self._bytes += len(chunk)
+                limits.check_size("the unpacked size", self._bytes, limits.UNPACKED_BYTES)
+                file.write(chunk)
+        return target

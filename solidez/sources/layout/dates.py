@@ -1,0 +1,187 @@
+"""Dates, months and times of day, in English and Spanish.
+
+A column holds few distinct dates, so each is read once and the result is spread over the rows.
+"""
+
+import re
+from collections.abc import Callable
+from datetime import date, timedelta
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from solidez.sources.layout.cells import Cells
+from solidez.sources.layout.words import fold
+from solidez.sources.settings import DateOrder
+
+Plausible = Callable[[DateOrder, list[date]], bool]
+"""Whether the dates that an order gives are what the format would hold."""
+
+_MONTH_NAMES = (
+    "enero january",
+    "febrero february",
+    "marzo march",
+    "abril april",
+    "mayo may",
+    "junio june",
+    "julio july",
+    "agosto august",
+    "septiembre setiembre september sept",
+    "octubre october",
+    "noviembre november",
+    "diciembre december",
+)
+MONTH_NUMBERS = {
+    spelling: number
+    for number, names in enumerate(_MONTH_NAMES, start=1)
+    for name in names.split()
+    for spelling in (name, name[:3])
+}
+_ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+# The day is taken as written: an offset says where it was, and must not move it.
+_CLOCK = r"(?i)[T ]+\d{1,2}:\d\d[\d:.,]*[\s\x{a0}\x{202f}]*([ap]\.?.?m\.?)? ?(Z|UTC|[-+][\d:]+)?$"
+_TIME = re.compile(
+    r"(?:.*\d[t ])?(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*(?:([ap])\.?\s?m\.?)?(?:z|[-+][\d:]+)?"
+)
+_NUMERIC = re.compile(r"(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d\d)")
+_EXCEL_EPOCH = date(1899, 12, 30)
+_YEARS = range(1900, 2101)
+_CENTURY_PIVOT = 50
+
+
+def read_date(text: str, order: DateOrder = "dmy", *, monthly: bool = False) -> date | None:
+    """The date in a text, or None. If `monthly`, a month alone will do, and gives its first day."""
+    try:
+        if re.fullmatch(r"[1-7]\d{4}([.,]\d+)?", text):
+            return _EXCEL_EPOCH + timedelta(days=int(text[:5]))
+        year, month, day = _fields(text, order)
+        if len(year) not in (2, 4) or not (day or monthly):
+            return None
+        century = 0 if len(year) == 4 else 2000 if int(year) < _CENTURY_PIVOT else 1900
+        found = date(century + int(year), MONTH_NUMBERS.get(month) or int(month), int(day or 1))
+    except (ValueError, OverflowError):
+        return None
+    return found if found.year in _YEARS else None
+
+
+def _fields(text: str, order: DateOrder) -> tuple[str, str, str]:
+    """Year, month and day as written. The day is empty in a month."""
+    if numeric := _NUMERIC.fullmatch(text):
+        fields = dict(zip(order, numeric.group(1, 3, 4), strict=True))
+        if len(fields["d"]) <= 2:
+            return fields["y"], fields["m"], fields["d"]
+    elif compact := re.fullmatch(r"(\d{4})[mM]?(\d\d)(\d\d|)", text):
+        return compact[1], compact[2], compact[3]
+    else:
+        words = [w for w in re.findall(r"\d+|[^\d ]+", fold(text)) if w not in ("de", "del")]
+        named = [word in MONTH_NUMBERS for word in words]
+        match words:
+            case [year, month, day] if len(year) == 4 and not named[0]:
+                return year, month, day
+            # 2024.1 may be October, with its zero lost.
+            case [year, month] if len(year) == 4 and not named[0] and text[-2:-1] not in ".,":
+                return year, month, ""
+            case [month, day, year] if named[0]:
+                return year, month, day
+            case [day, month, year] if named[1]:
+                return year, month, day
+            case [month, year] if named[0] or len(year) == 4:
+                return year, month, ""
+    raise ValueError(text)
+
+
+def _without_clock(cells: Cells) -> pa.Array:
+    return pc.replace_substring_regex(cells.text, _CLOCK, "")
+
+
+def _at_month_edges(_: DateOrder, dates: list[date]) -> bool:
+    return all(1 in (day.day, (day + timedelta(days=1)).day) for day in dates)
+
+
+def decide_order(
+    cells: Cells, *, monthly: bool = False, plausible: Plausible | None = None
+) -> DateOrder:
+    """The one order of day and month in which the whole column reads."""
+    text = _without_clock(cells)
+    distinct = pc.unique(text).drop_null().to_pylist()
+    numeric = [value for value in distinct if _NUMERIC.fullmatch(value)]
+    orders: list[DateOrder] = ["dmy", "mdy"]
+    if any(re.fullmatch(r"\d\d-\d\d-\d\d", value) for value in numeric):
+        orders.append("ymd")
+    readings = {o: [day for value in numeric if (day := read_date(value, o))] for o in orders}
+    whole = [order for order in orders if len(readings[order]) == len(numeric)]
+    if not whole:
+        # Parsing in the order that reads the most then names the odd cell.
+        return max(orders, key=lambda order: len(readings[order]))
+    if all(readings[order] == readings[whole[0]] for order in whole):
+        return whole[0]
+    plausible = plausible or (_at_month_edges if monthly else None)
+    likely = [order for order in whole if plausible and plausible(order, readings[order])]
+    if len(likely) == 1:
+        return likely[0]
+    doubtful = next(v for v in numeric if len({read_date(v, order) for order in whole}) > 1)
+    choices = " or ".join(f'"{order}" ({_ORDER_WORDS[order]})' for order in whole)
+    raise cells.error(
+        pc.index(text, doubtful).as_py(),
+        "nothing in the column tells the day from the month",
+        f"In solidez.toml add [[files]] with this file's name as `file`, and date_order = {choices}.",
+    )
+
+
+def parse_dates(cells: Cells, order: DateOrder, *, monthly: bool = False) -> pa.Array:
+    """The cells as dates, NULL where empty. If `monthly`, a month alone gives its first day."""
+    encoded = _without_clock(cells).dictionary_encode()
+    distinct = encoded.dictionary.to_pylist()
+    days = [read_date(value, order, monthly=monthly) for value in distinct]
+    dates = pa.array(days, pa.date32()).take(encoded.indices)
+    what, form = ("month", "YYYY-MM") if monthly else ("date", "YYYY-MM-DD")
+    if any(_NUMERIC.fullmatch(v) for v, day in zip(distinct, days, strict=True) if day is None):
+        what += f" with the {_ORDER_WORDS[order]}"
+    unread = pc.and_(pc.is_valid(cells.text), pc.is_null(dates))
+    cells.refuse(unread, f"this is not a {what}", f"Write it as {form}.")
+    if cells.numbers is not None and _half_converted(distinct, days):
+        cells.refuse(
+            pc.match_substring_regex(cells.text, r"^\d{4}-"),
+            "Excel made dates only of the cells whose day is 12 or less, swapping day and month",
+            "Use the file as it was downloaded, without saving it in Excel.",
+        )
+    return dates
+
+
+def _half_converted(texts: list[str], days: list[date | None]) -> bool:
+    """Excel, set to the other order, converts the dates that it can and leaves the rest as text."""
+    read = [(text, day) for text, day in zip(texts, days, strict=True) if day]
+    left = [day for text, day in read if _NUMERIC.fullmatch(text)]
+    converted = [day for text, day in read if text == day.isoformat()]
+    return (
+        bool(left)
+        and all(day.day > 12 for day in left)
+        and all(day.day <= 12 for day in converted)
+        and any(day.day != day.month for day in converted)
+    )
+
+
+def parse_times(cells: Cells) -> pa.Array:
+    """The cells as HH:MM:SS, NULL where empty."""
+    encoded = cells.text.dictionary_encode()
+    distinct = [_read_time(value.casefold()) for value in encoded.dictionary.to_pylist()]
+    times = pa.array(distinct, pa.string()).take(encoded.indices)
+    unread = pc.and_(pc.is_valid(cells.text), pc.is_null(times))
+    cells.refuse(unread, "this is not a time of day", "Write it as HH:MM:SS.")
+    return times
+
+
+def _read_time(text: str) -> str | None:
+    if clock := _TIME.fullmatch(text):
+        hour, minute, second = (int(part or 0) for part in clock.group(1, 2, 3))
+        if clock[4] and hour <= 12:
+            hour = hour % 12 + (12 if clock[4] == "p" else 0)
+    elif re.fullmatch(r"\d{5,6}", text):
+        hour, minute, second = int(text[:-4]), int(text[-4:-2]), int(text[-2:])
+    elif re.fullmatch(r"0[.,]\d+", text):
+        # Excel's fraction of a day.
+        minutes, second = divmod(round(float(text.replace(",", ".")) * 86_400), 60)
+        hour, minute = divmod(minutes, 60)
+    else:
+        return None
+    return f"{hour:02}:{minute:02}:{second:02}" if hour < 24 and max(minute, second) < 60 else None

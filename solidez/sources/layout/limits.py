@@ -1,0 +1,31 @@
+"""Limits far above real use, so that a wrong file is refused before it fills memory or disk."""
+
+from solidez.errors import InputError
+
+MIB = 2**20
+FILE_BYTES = 8192 * MIB
+UNPACKED_BYTES = 8192 * MIB
+# A workbook is read whole, unlike text and Parquet.
+WORKBOOK_BYTES = 1024 * MIB
+SHEET_CELLS = 50_000_000
+COLUMNS = 2_000
+ARCHIVE_FILES = 2_000
+ARCHIVE_DEPTH = 3
+
+
+def check_size(what: str, size: int, limit: int) -> None:
+    """Refuses a size in bytes above the limit."""
+    if size > limit:
+        raise InputError(
+            f"{what} is above the limit of {limit / MIB:,.0f} MiB", "Split it into smaller files."
+        )
+
+
+def check_shape(rows: int, columns: int, place: str = "") -> None:
+    """Refuses a sheet that is too wide, or too large to hold."""
+    remedy = "Delete the rows and columns that are not part of the table, or split the file."
+    if columns > COLUMNS:
+        raise InputError(f"{columns:,} columns are above the limit of {COLUMNS:,}", remedy, place)
+    if rows * columns > SHEET_CELLS:
+        cause = f"{rows * columns:,} cells are above the limit of {SHEET_CELLS:,}"
+        raise InputError(cause, remedy, place)

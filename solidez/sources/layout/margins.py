@@ -1,0 +1,90 @@
+"""Tells titles and footers from data. A row in doubt counts as data, and so fails aloud."""
+
+import re
+from collections.abc import Sequence
+
+from solidez.errors import InputError
+from solidez.sources.layout.cells import cell_text
+from solidez.sources.layout.dates import read_date
+from solidez.sources.layout.words import fold
+
+Row = tuple[int, Sequence[object]]
+"""A row's number, as a user sees it, and its cells."""
+
+_REMARK = re.compile(
+    r"(?i)[*#©]+ |\*+\w|\(\W?\w?\) |\d/ |(fuentes?|sources?|notas?|notes?|cifras|figures|elabor\w+"
+    r"|gener(ado|ated)|descargado|downloaded|actualizado|updated|filtros|highest|máximo)\b"
+)
+_TOTALS = {"total", "totales", "totals", "total general", "gran total", "grand total"}
+_FIGURE = re.compile(r"[-+($ ]*\d[\d.,' /:eE+-]*[)%]?")
+
+
+def is_blank(cells: Sequence[object]) -> bool:
+    """Whether a row has nothing in it."""
+    return not any(map(cell_text, cells))
+
+
+def _time_cell(cells: Sequence[object], index: int) -> str:
+    return cell_text(cells[index]) if index < len(cells) else ""
+
+
+def _is_date(text: str) -> bool:
+    day = re.sub(r"[T ]\d+:.*", "", text)
+    return bool(read_date(day, "dmy", monthly=True) or read_date(day, "mdy", monthly=True))
+
+
+def check_titles(titles: Sequence[Row], time_index: int, prefix: str) -> None:
+    """Refuses data above the headings, which sorting a sheet can leave there."""
+    for number, cells in titles:
+        filled = sum(1 for cell in cells if cell_text(cell))
+        if filled > 2 and _is_date(_time_cell(cells, time_index)):
+            cause = "a row of data lies above the headings"
+            raise InputError(cause, "Move the headings to the top.", f"{prefix} {number}")
+
+
+def split_footer(
+    rows: Sequence[Row], time_index: int, prefix: str
+) -> tuple[list[Row], list[Row], tuple[str, ...]]:
+    """The data rows, the footer's rows, and a note on each of those that is not plainly a remark.
+
+    A footer has no date. It opens with a remark (`Fuente: ...`) or a total, or else has no figure
+    and either follows a blank row or is a sentence where the date should be.
+    """
+    start = len(rows)
+    while start and _may_be_footer(rows[start - 1][1], time_index):
+        start -= 1
+    while start < len(rows) and not _opens_footer(rows[start][1], time_index):
+        start += 1
+    footer = [row for row in rows[start:] if not is_blank(row[1])]
+    notes = tuple(
+        f"{prefix} {number} was taken for a footer and left out"
+        for number, cells in footer
+        if not _REMARK.match(_filled(cells)[0])
+    )
+    return [row for row in rows[:start] if not is_blank(row[1])], footer, notes
+
+
+def _filled(cells: Sequence[object]) -> list[str]:
+    return [text for cell in cells if (text := cell_text(cell))]
+
+
+def _may_be_footer(cells: Sequence[object], time_index: int) -> bool:
+    filled, time_cell = _filled(cells), _time_cell(cells, time_index)
+    if not filled:
+        return True
+    if _is_date(time_cell):
+        return False
+    figures = sum(1 for text in filled if _FIGURE.fullmatch(text))
+    if fold(filled[0]) in _TOTALS:
+        return time_cell in ("", filled[0]) or time_index > 0
+    if _REMARK.match(filled[0]):
+        # A comma may split a year off a remark.
+        return figures <= 1
+    return not figures and not filled[0][0].isdigit()
+
+
+def _opens_footer(cells: Sequence[object], time_index: int) -> bool:
+    filled = _filled(cells)
+    if not filled or _REMARK.match(filled[0]) or fold(filled[0]) in _TOTALS:
+        return True
+    return filled[0] == _time_cell(cells, time_index) and len(filled[0].split()) > 2

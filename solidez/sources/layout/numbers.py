@@ -1,0 +1,100 @@
+"""Numbers as English and Spanish spreadsheets write them."""
+
+from collections.abc import Sequence
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from solidez.sources.layout.cells import Cells, first
+from solidez.sources.settings import DecimalMark
+
+_OTHER: dict[DecimalMark, DecimalMark] = {".": ",", ",": "."}
+_MISSING = r"(?i)^(-+|\x{2013}|\x{2014}|n\.?[ad]\.?|#?n/[ad]|nan|null|none|)$"
+_UNDECORATED = r"^-?[\d.,]+$"
+# Applied in order. Only the peso's signs go: an amount in another currency is refused.
+_DECORATIONS = (
+    (r"[\x{a0}\x{2007}\x{2009}\x{202f}]", " "),
+    (r"[\x{2019}\x{b4}]", "'"),
+    (r"\x{2212}", "-"),
+    (r"(?i)^([-+(]?) *(?:col? ?\$|cop ?\$?|\$) *", r"\1"),
+    (r"(?i) *(?:cop|pesos|\$)(\)?)$", r"\1"),
+    (r"^\( *(.*\d) *\)$", r"-\1"),
+    (r"^([\d.,]*\d)-$", r"-\1"),
+    (r"^- +", "-"),
+    (r"^\+([\d.,])", r"\1"),
+)
+
+
+def _pattern(mark: DecimalMark) -> str:
+    # In Colombia an apostrophe marks the millions: 1'234.567,89.
+    grouped = rf"[1-9]\d{{0,2}}(?:[{_OTHER[mark]}' ]\d{{3}})+(?:[{mark}]\d*)?"
+    plain = rf"(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?"
+    return rf"^-?(?:{plain}|{grouped})$"
+
+
+def _bare(cells: Cells, percent: bool) -> pa.Array:
+    """The cells written as text, less currency signs and the like; NULL where there is no value."""
+    text = cells.text
+    if cells.numbers is not None:
+        text = pc.if_else(pc.is_valid(cells.numbers), None, text)
+    if pc.all(pc.match_substring_regex(text, _UNDECORATED), min_count=0).as_py():
+        return text
+    for pattern, replacement in _DECORATIONS:
+        text = pc.replace_substring_regex(text, pattern, replacement)
+    if percent:
+        text = pc.replace_substring_regex(text, r"(\d) *%$", r"\1")
+    return pc.if_else(pc.match_substring_regex(text, _MISSING), None, text)
+
+
+def mark_evidence(cells: Cells) -> dict[DecimalMark | None, int]:
+    """The first row that proves each mark and, under None, the first that reads both ways."""
+    text = _bare(cells, percent=True)
+    point, comma = (pc.match_substring_regex(text, _pattern(mark)) for mark in _OTHER)
+    rows: dict[DecimalMark | None, int | None] = {
+        ".": first(pc.and_not(point, comma)),
+        ",": first(pc.and_not(comma, point)),
+        None: first(pc.and_(pc.and_(point, comma), pc.match_substring_regex(text, "[.,]"))),
+    }
+    return {mark: row for mark, row in rows.items() if row is not None}
+
+
+def decide_mark(cells: Cells, others: Sequence[Cells] = ()) -> DecimalMark:
+    """The column's decimal mark: from its own cells, else from the file's other numbers."""
+    evidence = mark_evidence(cells)
+    proven = sorted((mark for mark in _OTHER if mark in evidence), key=evidence.__getitem__)
+    if len(proven) == 2:
+        earlier, later = (evidence[mark] for mark in proven)
+        raise cells.error(
+            later,
+            f"the column mixes decimal marks: {cells.places[earlier]} has {cells.text[earlier]}",
+            "Write all its numbers in one way.",
+        )
+    if proven:
+        return proven[0]
+    if None not in evidence:
+        return "."
+    elsewhere = {mark for other in others for mark in mark_evidence(other) if mark}
+    if len(elsewhere) == 1:
+        return elsewhere.pop()
+    raise cells.error(
+        evidence[None],
+        "nothing in the file tells whether this mark is for decimals or for thousands",
+        'In solidez.toml add [[files]] with this file\'s name as `file`, and decimal = "." or ",".',
+    )
+
+
+def parse_numbers(cells: Cells, mark: DecimalMark, *, percent: bool = False) -> pa.Array:
+    """The cells as floats, NULL where empty. With `percent`, `15%` is 15."""
+    text = _bare(cells, percent)
+    cells.refuse(
+        pc.invert(pc.match_substring_regex(text, _pattern(mark))),
+        f"this is not a number with {mark!r} as its decimal mark",
+        "Correct the cell, or leave it empty if there is no value.",
+    )
+    for thousands in (_OTHER[mark], "'", " "):
+        text = pc.replace_substring(text, thousands, "")
+    values = pc.replace_substring(text, ",", ".").cast(pa.float64())
+    if cells.numbers is not None:
+        values = pc.coalesce(cells.numbers, values)
+    cells.refuse(pc.is_inf(values), "the number is too large", "Correct the cell.")
+    return values

@@ -1,0 +1,115 @@
+"""Turns columns of cells into the rows of a declared table.
+
+`decide_notation` looks at whole columns. `typed_rows` then serves for any batch of them.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from solidez.entities import MODALITIES, SYSTEM
+from solidez.sources.extract import extract_schema
+from solidez.sources.layout.cells import Cells
+from solidez.sources.layout.dates import Plausible, decide_order, parse_dates, parse_times
+from solidez.sources.layout.numbers import decide_mark, parse_numbers
+from solidez.sources.layout.sheet import Body
+from solidez.sources.layout.words import fold
+from solidez.sources.settings import DateOrder, DecimalMark, FileLayout
+from solidez.tables.declaration import Column, SourceTable
+from solidez.tables.sources import MACRO
+
+_NUMERIC_TYPES = ("DOUBLE", "BIGINT")
+_MODALITY_NAMES = {
+    **{modality: modality for modality in MODALITIES},
+    **dict.fromkeys(("comercial", "comerciales"), "commercial"),
+    "consumo": "consumer",
+    **dict.fromkeys(("vivienda", "hipotecario", "hipotecaria", "mortgage"), "housing"),
+    **dict.fromkeys(("microcredito", "microcreditos", "micro credito", "microcredit"), "micro"),
+}
+
+
+@dataclass(frozen=True)
+class Notation:
+    """How a file writes its dates, and the numbers of each column."""
+
+    order: DateOrder
+    marks: Mapping[str, DecimalMark]
+
+
+def decide_notation(
+    table: SourceTable, body: Body, layout: FileLayout, plausible: Plausible | None = None
+) -> Notation:
+    """From the settings, else the cells. Columns that the table lacks count as more numbers."""
+    cells = body.columns
+    numeric = [c.name for c in table.columns if c.type in _NUMERIC_TYPES and c.name in cells]
+    witnesses = [cells[name] for name in cells if name in numeric or name not in table.names]
+    monthly = table.time_column == "month"
+    order = layout.date_order or decide_order(
+        cells[table.time_column], monthly=monthly, plausible=plausible
+    )
+    return Notation(order, {n: layout.decimal or decide_mark(cells[n], witnesses) for n in numeric})
+
+
+def typed_rows(
+    table: SourceTable, body: Body, notation: Notation, fixed: Mapping[str, str] | None = None
+) -> pa.Table:
+    """The rows in `extract_schema(table)`. `fixed` fills columns that the file lacks."""
+    arrays = []
+    for column, field in zip(table.columns, table.arrow_schema, strict=True):
+        cells = body.columns.get(column.name)
+        if cells is None:
+            value = pa.scalar((fixed or {}).get(column.name), field.type)
+            arrays.append(pa.repeat(value, len(body.places)))
+            continue
+        values = _typed(table, column, cells, notation)
+        if column.required and (column.name in table.key or column.name == "bank"):
+            cells.refuse(pc.is_null(values), "the cell is empty", "Fill it in, or delete the row.")
+        arrays.append(values)
+    return pa.Table.from_arrays([*arrays, body.places], schema=extract_schema(table))
+
+
+def _typed(table: SourceTable, column: Column, cells: Cells, notation: Notation) -> pa.Array:
+    if column.type in _NUMERIC_TYPES:
+        values = parse_numbers(cells, notation.marks[column.name], percent=table == MACRO)
+        if column.type == "DOUBLE":
+            return values
+        broken = pc.or_(pc.not_equal(pc.floor(values), values), pc.greater(pc.abs(values), 1e15))
+        cells.refuse(broken, "this is not a whole number of a usable size", "Correct the cell.")
+        return values.cast(pa.int64())
+    match column.name:
+        case "month":
+            return pc.floor_temporal(parse_dates(cells, notation.order, monthly=True), unit="month")
+        case "date":
+            return parse_dates(cells, notation.order)
+        case "time":
+            return parse_times(cells)
+        case "modality":
+            return parse_modalities(cells)
+        case "rating":
+            return pc.utf8_upper(cells.text)
+        case "bank":
+            # Taken for one more bank, the total would be counted twice.
+            total = pc.match_substring_regex(cells.text, "(?i)^(system|sistema)$")
+            return pc.if_else(total, SYSTEM, parse_ids(cells))
+    return parse_ids(cells)
+
+
+def parse_ids(cells: Cells) -> pa.Array:
+    """The cells as text, less the `.0` that an id gains by passing through a float."""
+    return pc.replace_substring_regex(cells.text, r"^(\d+)[.,]00?$", r"\1")
+
+
+def parse_modalities(cells: Cells) -> pa.Array:
+    """The cells as modalities, from their English or Spanish names."""
+    encoded = cells.text.dictionary_encode()
+    names = (fold(name) for name in encoded.dictionary.to_pylist())
+    known = [_MODALITY_NAMES.get(n.removeprefix("cartera ").removeprefix("de ")) for n in names]
+    modalities = pa.array(known, pa.string()).take(encoded.indices)
+    cells.refuse(
+        pc.and_(pc.is_valid(cells.text), pc.is_null(modalities)),
+        "this is not a modality",
+        f"Write {', '.join(MODALITIES)}, or comercial, consumo, vivienda, microcrédito.",
+    )
+    return modalities

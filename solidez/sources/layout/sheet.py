@@ -1,0 +1,87 @@
+"""A grid of cells, be it a text file, a worksheet or a Parquet file."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+import pyarrow as pa
+
+from solidez.sources.layout import limits
+from solidez.sources.layout.cells import Cells, cell_text, numbered
+from solidez.sources.layout.margins import Row, check_titles, split_footer
+from solidez.sources.layout.words import fold
+
+HEAD_ROWS = 100
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A table's row of headings, and the position of each column that is wanted."""
+
+    row: int
+    """Its index in the sheet's `head`."""
+    columns: Mapping[str, int]
+    time_column: str
+    """The column whose date marks a row as data."""
+
+
+@dataclass(frozen=True)
+class Body:
+    """The data rows under a heading, column by column."""
+
+    columns: Mapping[str, Cells]
+    places: pa.Array
+    margins: tuple[str, ...] = ()
+    """The text of the title and footer rows."""
+    notes: tuple[str, ...] = ()
+
+
+class Sheet(ABC):
+    """A format is recognised from `head` alone; the rest is read only on demand."""
+
+    name = ""
+    """A worksheet's name."""
+    prefix: str
+    """What comes before a row's number in its place."""
+
+    @abstractmethod
+    def rows(self) -> Iterator[Row]:
+        """Every row, blank ones included, with the number that a user sees beside it."""
+
+    @cached_property
+    def head(self) -> list[list[str]]:
+        """The first rows, as text."""
+        rows = [cells for _, cells in islice(self.rows(), HEAD_ROWS)]
+        limits.check_shape(len(rows), max(map(len, rows), default=0))
+        return [[cell_text(cell) for cell in cells] for cells in rows]
+
+    @cached_property
+    def folded_head(self) -> list[list[str]]:
+        """`head`, ready to compare with headings."""
+        return [[fold(cell) for cell in row] for row in self.head]
+
+    def body(self, heading: Heading) -> Body:
+        """The wanted columns, without titles, blank rows and the footer."""
+        rows = list(self.rows())
+        titles, below = rows[: heading.row], rows[heading.row + 1 :]
+        time_index = heading.columns[heading.time_column]
+        check_titles(titles, time_index, self.prefix)
+        data, footer, notes = split_footer(below, time_index, self.prefix)
+        headings = self.head[heading.row]
+        self.check_widths(headings, data)
+        places = numbered(self.prefix, [number for number, _ in data])
+        columns = {
+            name: self.cells(headings[index], [cells[index] for _, cells in data], places)
+            for name, index in heading.columns.items()
+        }
+        margins = (" ".join(map(cell_text, cells)).strip() for _, cells in titles + footer)
+        return Body(columns, places, tuple(filter(None, margins)), notes)
+
+    def cells(self, heading: str, values: Sequence[object], places: pa.Array) -> Cells:
+        """Some of this sheet's values, as a column."""
+        return Cells.from_values(heading, values, places)
+
+    def check_widths(self, headings: Sequence[str], data: Sequence[Row]) -> None:  # noqa: B027
+        """Refuses rows whose cells may have slid under other headings. Only text can do that."""

@@ -1,0 +1,91 @@
+"""Excel workbooks, read with calamine."""
+
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from io import BytesIO
+from pathlib import Path
+
+from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
+
+from solidez.errors import InputError
+from solidez.sources.layout import limits
+from solidez.sources.layout.containers import DOWNLOAD_AGAIN
+from solidez.sources.layout.margins import Row
+from solidez.sources.layout.sheet import Sheet
+
+_DIMENSION = re.compile(rb'<dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"')
+_FILLED_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
+
+
+class Worksheet(Sheet):
+    """One sheet of a workbook, loaded when first looked at."""
+
+    def __init__(self, workbook: CalamineWorkbook, name: str) -> None:
+        self._workbook = workbook
+        self.name = name
+        self.prefix = f"sheet {name!r}, row"
+
+    @cached_property
+    def _grid(self) -> list[list]:
+        with _refusing_damage():
+            sheet = self._workbook.get_sheet_by_name(self.name)
+            last_row, last_column = sheet.end or (0, 0)
+            limits.check_shape(last_row + 1, last_column + 1, f"sheet {self.name!r}")
+            return sheet.to_python(skip_empty_area=False)
+
+    def rows(self) -> Iterator[Row]:
+        """Every row from the first, all of one width."""
+        return enumerate(self._grid, start=1)
+
+
+def worksheets(path: Path) -> list[Worksheet]:
+    """The sheets of an xls, xlsx, xlsb or ods file, whatever its name."""
+    limits.check_size("the workbook", path.stat().st_size, limits.WORKBOOK_BYTES)
+    content = path.read_bytes()
+    with _refusing_damage():
+        if content.startswith(b"PK"):
+            _check_extent(path)
+        workbook = CalamineWorkbook.from_filelike(BytesIO(content))
+    sheets = workbook.sheets_metadata
+    return [Worksheet(workbook, s.name) for s in sheets if s.typ == SheetTypeEnum.WorkSheet]
+
+
+def column_letters(index: int) -> str:
+    """Excel's name for the column at an index from 0."""
+    before, last = divmod(index, 26)
+    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(letters[::-1]))
+
+
+def _check_extent(path: Path) -> None:
+    """calamine allocates the whole rectangle, so one stray cell far away can exhaust memory."""
+    with zipfile.ZipFile(path) as archive:
+        size = sum(part.file_size for part in archive.infolist())
+        limits.check_size("the unpacked workbook", size, limits.WORKBOOK_BYTES)
+        for name in archive.namelist():
+            with archive.open(name) as part:
+                stated = _DIMENSION.search(part.read(4096))
+            if stated and _column_number(stated[1]) * int(stated[2]) > limits.SHEET_CELLS:
+                # The stated extent also counts cells that have a format and no value.
+                rows = columns = 0
+                for cell in _FILLED_CELL.finditer(archive.read(name)):
+                    rows, columns = max(rows, int(cell[2])), max(columns, _column_number(cell[1]))
+                limits.check_shape(rows, columns)
+
+
+@contextmanager
+def _refusing_damage() -> Iterator[None]:
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except PasswordError:
+        raise InputError("the workbook has a password", "Save a copy without one.") from None
+    except BaseException as error:  # A panic in calamine's Rust is not an Exception.
+        raise InputError("the workbook is truncated or damaged", DOWNLOAD_AGAIN) from error

@@ -1,0 +1,93 @@
+"""The plain layout of each source table: a row of headings, then a record in each row."""
+
+import re
+
+from solidez.errors import InputError
+from solidez.sources.extract import Extract
+from solidez.sources.layout.headings import candidate_rows, find_heading, locate
+from solidez.sources.layout.records import decide_notation, typed_rows
+from solidez.sources.layout.sheet import Body, Heading, Sheet
+from solidez.sources.layout.words import fold
+from solidez.sources.readers.spellings import spellings_of
+from solidez.sources.request import Request
+from solidez.tables.declaration import SourceTable, Unit
+from solidez.tables.sources import LOANS, PRICES, SOURCE_TABLES
+
+# Their cells may be empty, but a file without the heading means something else.
+_NEEDED_THOUGH_NULLABLE = ("factor", "code")
+_SCALED = re.compile(r"\b(en|in) (miles|[mb]illones|thousands|[mb]illions)\b|\b(miles|millones) de")
+
+
+def needed_columns(table: SourceTable) -> list[str]:
+    """The headings without which a sheet is not in the table's layout."""
+    return [c.name for c in table.columns if c.required or c.name in _NEEDED_THOUGH_NULLABLE]
+
+
+def read_plain(sheet: Sheet, request: Request) -> list[Extract]:
+    """The rows of each table whose headings the sheet has."""
+    found = {
+        table: heading
+        for table in SOURCE_TABLES
+        if (heading := _heading(sheet, table, needed_columns(table), request))
+    }
+    if not found and request.has_ticker:
+        heading = _heading(sheet, PRICES, ["date", "close"], request)
+        found = {PRICES: heading} if heading else {}
+    used = {index for heading in found.values() for index in heading.columns.values()}
+    return [_extract(sheet, table, heading, used, request) for table, heading in found.items()]
+
+
+def near_miss(sheet: Sheet, request: Request) -> InputError | None:
+    """What the sheet lacks, if it has most of the headings of a plain layout."""
+    misses = []
+    for table in SOURCE_TABLES:
+        needed = needed_columns(table)
+        for _, folded in candidate_rows(sheet):
+            found = locate(folded, spellings_of(table), request.layout.columns)
+            missing = [name for name in needed if name not in found]
+            if 0 < len(missing) < len(needed) / 2:
+                misses.append((len(missing), -len(found), table.name, missing))
+    if not misses:
+        return None
+    *_, name, missing = min(misses)
+    remedy = "Add it, or give its heading under `columns` in a [[files]] entry of solidez.toml."
+    if (name, missing) == (PRICES.name, ["ticker"]):
+        remedy = (
+            "Add it, or name the ticker in a [[prices]] entry of solidez.toml or with --ticker."
+        )
+    return InputError(
+        f"the headings are like those of {name}, but lack {', '.join(missing)}", remedy
+    )
+
+
+def _heading(
+    sheet: Sheet, table: SourceTable, needed: list[str], request: Request
+) -> Heading | None:
+    own = request.layout.columns
+    return find_heading(sheet, spellings_of(table), needed, table.time_column, own)
+
+
+def _extract(
+    sheet: Sheet, table: SourceTable, heading: Heading, used: set[int], request: Request
+) -> Extract:
+    body = sheet.body(heading)
+    _check_unit(table, body)
+    fixed = {} if table != PRICES or "ticker" in heading.columns else {"ticker": request.ticker()}
+    rows = typed_rows(table, body, decide_notation(table, body, request.layout), fixed)
+    notes = body.notes
+    extra = [text for i, text in enumerate(sheet.head[heading.row]) if text and i not in used]
+    # Loan records come with debtors' particulars, of which nothing is kept.
+    if extra and table != LOANS:
+        notes += (f"columns left out, which {table.name} does not have: {', '.join(extra)}",)
+    return Extract(table, f"the plain layout of {table.name}", rows, notes)
+
+
+def _check_unit(table: SourceTable, body: Body) -> None:
+    if any(column.unit is Unit.PESOS for column in table.columns):
+        for text in body.margins:
+            if _SCALED.search(fold(text)):
+                raise InputError(
+                    "a title or footer says that the amounts are not in pesos",
+                    "Give the amounts in pesos, and delete that remark.",
+                    value=text[:80],
+                )

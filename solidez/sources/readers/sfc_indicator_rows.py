@@ -1,0 +1,78 @@
+"""The rows of the Indicadores gerenciales workbook that add up to each column."""
+
+from solidez.tables.sources import RATINGS
+
+Label = tuple[str, str, str]
+"""Section, group and item, folded. An item that ends in `*` stands for all that start so."""
+
+
+def _under(section: str, group: str, *items: str) -> tuple[Label, ...]:
+    return tuple((section, group, item) for item in items or ("",))
+
+
+_MONEY_MARKET = ("activos", "posiciones activas en operaciones de mercado monetario y relacionadas")
+_INVESTMENTS = ("activos", "inversiones y operaciones con derivados")
+_LEASES_AND_LOANS = "cartera de creditos y operaciones de leasing"
+_LOANS = ("activos", _LEASES_AND_LOANS)
+_FUNDING = ("pasivos", "instrumentos financieros a costo amortizado")
+_RESULT = "ganancias excedentes y perdidas"
+_SECURED = ("operaciones de reporto o repo", "operaciones simultaneas")
+_ON_DEMAND = ("depositos en cuenta corriente", "depositos de ahorro")
+_OTHER_DEPOSITS = (
+    "depositos simples",
+    "certificados de deposito a termino",
+    "cuentas de ahorro especial",
+    "certificados de ahorro de valor real",
+    "documentos por pagar",
+    "fondos en fideicomiso y cuentas especiales",
+    "bancos y corresponsales",
+    "depositos especiales",
+    "exigibilidades por servicios",
+    "servicios de recaudo",
+    "establecimientos afiliados",
+    "depositos electronicos",
+)
+
+BALANCE_ROWS = {
+    "total_assets": _under("activos", ""),
+    "liabilities": _under("pasivos", ""),
+    "equity": _under("patrimonio", ""),
+    "cash": _under("activos", "disponible"),
+    "market_securities": _under(*_INVESTMENTS, "inversiones a valor razonable*"),
+    "amortised_securities": _under(*_INVESTMENTS, "inversiones a costo amortizado*"),
+    "gross_loans": _under(*_LOANS, "cartera de creditos"),
+    "commercial_loans": _under(*_LOANS, "cartera y operaciones de leasing comerciales"),
+    "housing_loans": _under(*_LOANS, "cartera de vivienda y operaciones de leasing habitacional"),
+    "past_due_loans": _under(_LEASES_AND_LOANS, "cartera y leasing bruto", "vencido"),
+    "risky_loans": _under(
+        _LEASES_AND_LOANS, "cartera y leasing bruto por calificacion", "calificacion b c d y e"
+    ),
+    "interbank_assets": _under(*_MONEY_MARKET, "interbancarios"),
+    "interbank_liabilities": _under(*_FUNDING, "fondos interbancarios comprados ordinarios"),
+    "secured_interbank_assets": _under(*_MONEY_MARKET, *_SECURED),
+    "secured_interbank_liabilities": _under(*_FUNDING, *_SECURED),
+    "deposits": _under(*_FUNDING, *_ON_DEMAND, *_OTHER_DEPOSITS),
+    "demand_deposits": _under(*_FUNDING, *_ON_DEMAND),
+    "net_income": _under(_RESULT, ""),
+    "interest_income": _under(_RESULT, "ingresos de intereses"),
+    "interest_expense": _under(_RESULT, "gastos de intereses"),
+}
+
+
+def _modality_rows(block: str) -> dict[str, tuple[Label, ...]]:
+    by_age = ("indicadores de riesgo por tiempo", block)
+    by_rating = ("total cartera y leasing", block)
+    return {
+        "gross": _under(*by_age, "bruto"),
+        "past_due": _under(*by_age, "vencido"),
+        "risky": _under(*by_rating, "b c d y e"),
+        **{f"rated_{r}": _under(*by_rating, r) for r in map(str.lower, RATINGS)},
+    }
+
+
+LOAN_ROWS = {
+    "commercial": _modality_rows("total comercial"),
+    "consumer": _modality_rows("total consumo"),
+    "housing": _modality_rows("total vivienda"),
+    "micro": _modality_rows("total microcredito"),
+}

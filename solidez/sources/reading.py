@@ -1,0 +1,143 @@
+"""Opens a file of any supported kind and gives its rows, table by table."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import chain
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from solidez.errors import InputError
+from solidez.sources.extract import PLACE, Extract
+from solidez.sources.layout.containers import Kind, Member, is_ignored_name, unpack
+from solidez.sources.layout.parquet import ParquetSheet
+from solidez.sources.layout.sheet import Sheet
+from solidez.sources.layout.text import NotTabularError, text_sheets
+from solidez.sources.layout.workbook import worksheets
+from solidez.sources.readers.plain import near_miss
+from solidez.sources.readers.registry import READERS
+from solidez.sources.request import Request
+from solidez.sources.settings import SourceSettings
+
+
+def is_ignored(path: Path) -> bool:
+    """Whether the file is a lock, hidden, the system's own, or a download in progress."""
+    return is_ignored_name(path.name) or "__MACOSX" in path.parts
+
+
+@contextmanager
+def open_source(
+    path: Path, settings: SourceSettings, *, ticker: str | None = None
+) -> Iterator[list[Extract]]:
+    """What the file gives, valid inside the block. Whatever is wrong with it is an `InputError`."""
+    with TemporaryDirectory(prefix="solidez-", ignore_cleanup_errors=True) as scratch:
+        try:
+            # Readers see only what keys the parse cache, so a cached result is never stale.
+            extracts = _read(unpack(path, Path(scratch)), settings.bearing_on(path.name), ticker)
+        except InputError:
+            raise
+        except OSError as error:
+            cause = f"the file cannot be read ({error.strerror or error})"
+            raise InputError(
+                cause, "Check that it is there, and open in no other program."
+            ) from error
+        except Exception as error:
+            # One file, however odd, must not stop the others from being read.
+            cause = f"the file cannot be read ({type(error).__name__}: {error})"
+            raise InputError(cause, "Download it again, or save it as CSV.") from error
+        yield extracts
+
+
+def _read(members: list[Member], settings: SourceSettings, ticker: str | None) -> list[Extract]:
+    if not members:
+        raise InputError("the archive is empty", "Download it again.")
+    extracts: list[Extract] = []
+    unread: list[InputError] = []
+    for member in members:
+        try:
+            found, skipped = _read_member(member, Request(member.names, settings, ticker))
+        except NotTabularError as error:
+            found, skipped = [], [error]
+        except InputError as error:
+            raise _within(member.place, error) from error
+        extracts += [_placed(member.place, extract) for extract in found]
+        unread += [_within(member.place, error) for error in skipped]
+    if not extracts:
+        raise next((error for error in unread if error.cause != _unknown().cause), unread[0])
+    notes = tuple(f"{error.place} was not read: {error.cause}" for error in unread)
+    extracts[0] = replace(extracts[0], notes=extracts[0].notes + notes)
+    return _by_table(extracts)
+
+
+def _read_member(member: Member, request: Request) -> tuple[list[Extract], list[InputError]]:
+    """The extracts, and why each part that gave none did not."""
+    if member.kind is Kind.PDF:
+        raise NotTabularError("the file is a PDF", "Download the data as Excel or CSV.")
+    # Each part is a sheet, or the ways in which one text file may be split.
+    parts: list[Sequence[Sheet]]
+    if member.kind is Kind.WORKBOOK:
+        parts = [[sheet] for sheet in worksheets(member.path) if any(map(any, sheet.head))]
+        if not parts:
+            raise NotTabularError("the workbook is empty", "Download or save it again.")
+    elif member.kind is Kind.PARQUET:
+        parts = [[ParquetSheet(member.path)]]
+    else:
+        parts = [text_sheets(member.path, request.layout.encoding)]
+    extracts, unread = [], []
+    for sheets in parts:
+        attempts = (read(sheet, request) for sheet in sheets for read in READERS)
+        if found := next(filter(None, attempts), None):
+            extracts += found
+        else:
+            why = next(filter(None, (near_miss(sheet, request) for sheet in sheets)), _unknown())
+            unread.append(_within(sheets[0].name and f"sheet {sheets[0].name!r}", why))
+    return extracts, unread
+
+
+def _unknown() -> InputError:
+    return InputError(
+        "the format is not recognised",
+        "Use a publisher's file as downloaded, or the headings of a template that `solidez init` "
+        "writes. Other headings go under `columns` in a [[files]] entry of solidez.toml.",
+    )
+
+
+def _within(place: str, error: InputError) -> InputError:
+    return replace(error, place=", ".join(filter(None, [place, error.place])))
+
+
+def _placed(place: str, extract: Extract) -> Extract:
+    """The extract with an archive member's name before each place and note."""
+    if not place:
+        return extract
+
+    def prefixed(rows: pa.Table | pa.RecordBatch) -> pa.Table | pa.RecordBatch:
+        places = pc.binary_join_element_wise(place, rows[PLACE], ", ")
+        return rows.set_column(rows.schema.get_field_index(PLACE), PLACE, places)
+
+    rows = extract.rows
+    if isinstance(rows, pa.Table):
+        rows = prefixed(rows)
+    else:
+        rows = pa.RecordBatchReader.from_batches(rows.schema, map(prefixed, rows))
+    return replace(extract, rows=rows, notes=tuple(f"{place}: {note}" for note in extract.notes))
+
+
+def _by_table(extracts: list[Extract]) -> list[Extract]:
+    """One extract for each table, so that keys that conflict across sheets are seen together."""
+    merged = []
+    for table in dict.fromkeys(extract.table for extract in extracts):
+        same = [extract for extract in extracts if extract.table == table]
+        parts = [extract.rows for extract in same]
+        if all(isinstance(part, pa.Table) for part in parts):
+            rows = pa.concat_tables(parts)
+        else:
+            streams = [part.to_reader() if isinstance(part, pa.Table) else part for part in parts]
+            rows = pa.RecordBatchReader.from_batches(parts[0].schema, chain(*streams))
+        formats = "; ".join(dict.fromkeys(extract.format for extract in same))
+        notes = dict.fromkeys(note for extract in same for note in extract.notes)
+        merged.append(Extract(table, formats, rows, tuple(notes)))
+    return merged
