@@ -103,6 +103,8 @@ class _Model:
     """The estimation problem. The recursion's parameters are `offset + basis @ free ones`."""
 
     def __init__(self, returns: np.ndarray, settings: MarginSettings) -> None:
+        from arch.univariate import GARCH
+
         self.returns, self.settings = returns, settings
         self.held = max(settings.ar_lags, default=0)
         self.sample = np.array(returns[self.held :], dtype=float)
@@ -110,9 +112,12 @@ class _Model:
         columns |= {f"ar{lag}": returns[self.held - lag : -lag] for lag in settings.ar_lags}
         self.regressors = np.array(list(columns.values())).reshape(-1, len(self.sample)).T.copy()
         self.least_squares = np.linalg.lstsq(self.regressors, self.sample)[0]
-        self.variance = float(np.mean((self.sample - self.regressors @ self.least_squares) ** 2))
+        residuals = self.sample - self.regressors @ self.least_squares
+        self.variance = float(np.mean(residuals**2))
         if self.variance < _MIN_VARIANCE:
             raise NoResult(Status.CONSTANT_SERIES, "the returns do not vary")
+        early = settings.first_variance == "early"
+        self.backcast = max(GARCH().backcast(residuals), _MIN_VARIANCE) if early else self.variance
 
         self.names = [*columns, "ma1", *GARCH_NAMES]
         estimated = {
@@ -158,7 +163,7 @@ class _Model:
             constant=self.settings.constant,
             volatility=GARCH(p=1, o=int(self.settings.asymmetric), q=1),
             rescale=False,
-        ).fit(disp="off", show_warning=False, starting_values=start, backcast=self.variance)
+        ).fit(disp="off", show_warning=False, starting_values=start, backcast=self.backcast)
         found = fit.params.to_numpy()
         higher = self._evaluate(found)[0] >= self._evaluate(start)[0] - 1e-9
         return found if fit.convergence_flag == 0 and higher else start
@@ -193,7 +198,7 @@ class _Model:
         return self.offset + self.basis @ free
 
     def _filter(self, parameters: np.ndarray) -> tuple[float, np.ndarray, np.ndarray, np.ndarray]:
-        return filter_margin(parameters, self.sample, self.regressors, self.variance)
+        return filter_margin(parameters, self.sample, self.regressors, self.backcast)
 
     def _evaluate(self, free: np.ndarray) -> tuple[float, np.ndarray]:
         value, scores, _, _ = self._filter(self._expand(free))

@@ -1,7 +1,7 @@
 """The `[srisk]` section of the settings."""
 
 from collections.abc import Sequence
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, StringConstraints, model_validator
 
@@ -34,6 +34,8 @@ class MarginSettings(Section):
     """Let falls raise the variance more than rises do (GJR). False gives plain GARCH."""
     variance_targeting: bool = False
     """Tie the long-run variance to the sample's, in place of estimating omega."""
+    first_variance: Literal["early", "sample"] = "early"
+    """Start the variance from the first 75 days, as `arch` does, or from the whole sample."""
 
 
 class MarginOverride(Section):

@@ -1,0 +1,74 @@
+import numpy as np
+import pandas as pd
+import pytest
+from pydantic import ValidationError
+
+from solidez.models.srisk.listings import Exchange
+from solidez.models.srisk.returns import paired_returns
+from solidez.models.srisk.settings import SriskSettings
+from tests.models.srisk.processes import MONTH, NO_ACTIONS, action_rows, price_rows, share_rows
+
+# The index gains 1% a day and the share 2%, in logs.
+INDEX = price_rows("COLCAP", np.exp(0.01 * np.arange(150)))
+SHARE = price_rows("AAA", np.exp(0.02 * np.arange(150)))
+DAYS = SHARE["date"]
+SHARES = share_rows(("2020-01-01", "AAA", "1", 10), ("2020-01-01", "PFAAA", "1", 10))
+
+
+def returns_of(*prices, actions=NO_ACTIONS, **settings):
+    settings = SriskSettings(min_returns=100, **settings)
+    exchange = Exchange(pd.concat(prices), SHARES, MONTH, settings)
+    return paired_returns(exchange, "1", actions, settings)
+
+
+def scaled(prices, start, factor):
+    return prices.assign(close=prices["close"] * np.where(prices.index >= start, factor, 1))
+
+
+def test_both_returns_span_a_day_that_either_series_missed():
+    returns = returns_of(INDEX.drop(10), SHARE.drop([20, 21]))
+    assert returns.bank == pytest.approx(2 * returns.market)
+    assert sorted(returns.market)[-3:] == pytest.approx([1, 2, 3])
+
+
+def test_a_split_is_undone_even_on_a_day_without_trades():
+    actions = action_rows((DAYS[140], "AAA", 0.1), ("2020-07-01", "AAA", 0.5))
+    returns = returns_of(INDEX, scaled(SHARE, 140, 0.1).drop(140), actions=actions)
+    assert returns.bank == pytest.approx(2 * returns.market)
+
+
+def test_a_jump_after_a_suspension_is_noted_until_an_action_explains_it():
+    share = scaled(SHARE, 50, 0.5).drop(range(50, 56))
+    assert f"AAA moved -42% on {DAYS[56]:%Y-%m-%d}" in returns_of(INDEX, share).notes[0]
+    returns = returns_of(INDEX, share, actions=action_rows((DAYS[56], "AAA", np.nan)))
+    assert returns.notes == () and DAYS[56] not in returns.dates
+    assert returns.bank == pytest.approx(2)
+
+
+def test_splices_join_series_of_different_levels():
+    returns = returns_of(
+        scaled(INDEX, 0, 9)[:60].assign(ticker="IGBC"),
+        INDEX[40:],
+        SHARE[:100],
+        scaled(SHARE, 0, 3)[100:].assign(ticker="NEW"),
+        splices=[{"old": "IGBC", "new": "COLCAP"}, {"old": "AAA", "new": "NEW"}],
+    )
+    assert (returns.ticker, len(returns.dates)) == ("NEW", 147)
+    assert returns.market == pytest.approx(1) and returns.bank == pytest.approx(2)
+
+
+def test_the_longest_class_that_still_trades_gives_the_returns():
+    preferred = SHARE[30:].assign(ticker="PFAAA")
+    assert returns_of(INDEX, SHARE, preferred).ticker == "AAA"
+    returns = returns_of(INDEX, SHARE[:130], preferred)
+    assert returns.ticker == "PFAAA" and "AAA has no close after" in returns.notes[0]
+
+
+def test_the_index_is_a_setting():
+    assert returns_of(INDEX.assign(ticker="MSCI"), SHARE, market="MSCI").market == pytest.approx(1)
+
+
+@pytest.mark.parametrize("pairs", [["AA"], ["AB", "BA"], ["AB", "AC"], ["AC", "BC"]])
+def test_ambiguous_splices_are_refused(pairs):
+    with pytest.raises(ValidationError):
+        SriskSettings(splices=[{"old": old, "new": new} for old, new in pairs])

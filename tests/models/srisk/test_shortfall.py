@@ -1,0 +1,84 @@
+import pandas as pd
+import pytest
+
+from solidez.models.srisk.settings import SriskSettings
+from solidez.models.srisk.shortfall import monthly_srisk
+from solidez.tables.conform import conform
+from solidez.tables.srisk import SRISK
+from tests.models.srisk.processes import MONTH, NO_ACTIONS, action_rows, price_rows, share_rows
+
+LRMES = pd.DataFrame(
+    {"month": MONTH, "bank": ["1", "2"], "lrmes": [0.4, 0.1], "std_error": 0.01, "status": "ok"}
+).assign(note=None)
+SHEETS = pd.DataFrame({"month": MONTH, "bank": ["1", "2"], "liabilities": [2000.0, 500.0]})
+PRICES = pd.concat(
+    [
+        price_rows("AAA", [7, 10, 99], end="2020-07-01"),
+        price_rows("PFAAA", [5]),
+        price_rows("BBB", [20]),
+    ]
+)
+SHARES = share_rows(
+    ("2019-01-01", "AAA", "1", 3),
+    ("2020-06-30", "AAA", "1", 8),
+    ("2020-07-01", "AAA", "1", 1000),
+    ("2019-01-01", "PFAAA", "1", 4),
+    ("2019-01-01", "BBB", "2", 10),
+)
+OTHERS = PRICES[PRICES["ticker"] != "BBB"]
+
+
+def run(lrmes=LRMES, sheets=SHEETS, prices=PRICES, shares=SHARES, actions=NO_ACTIONS, **settings):
+    settings = SriskSettings(k=(0.1, 0.2), **settings)
+    rows = monthly_srisk(lrmes, sheets, prices, shares, actions, MONTH, settings)
+    conform(SRISK, rows, MONTH)
+    return rows.set_index(["k", "bank"])
+
+
+def test_a_worked_example():
+    """W is 8 x 10 + 4 x 5 and 10 x 20. At k = 0.1: 200 - 0.9 x 60, and 50 - 0.9 x 180."""
+    rows = run()
+    assert rows["market_cap"][0.1].tolist() == [100, 200, 300]
+    assert rows["shortfall"].tolist() == pytest.approx([146, -112, 34, 352, -44, 308])
+    assert rows["srisk"].tolist() == pytest.approx([146, 0, 146, 352, 0, 352])
+    assert rows["std_error"][0.1].tolist() == pytest.approx([0.9, 1.8, 0.9 * 5**0.5])
+    assert rows.loc[(0.1, "system"), ["lrmes", "note"]].tolist() == [0.2, "Covers 1, 2."]
+
+
+@pytest.mark.parametrize(
+    ("change", "status"),
+    [
+        ({"sheets": SHEETS[:1]}, "no_balance_sheet"),
+        (
+            {"shares": pd.concat([SHARES[:4], share_rows(("2020-07-01", "BBB", "2", 9))])},
+            "no_shares",
+        ),
+        ({"lrmes": LRMES.assign(status=["ok", "explosive"])}, "explosive"),
+        ({"prices": OTHERS}, "missing_input"),
+        ({"prices": pd.concat([OTHERS, price_rows("BBB", [20], "2020-01-31")])}, "stopped_trading"),
+    ],
+)
+def test_the_system_names_a_bank_that_it_leaves_out(change, status):
+    rows = run(**change).loc[0.1]
+    assert rows["status"].tolist() == ["ok", status, "ok"]
+    assert rows["note"]["system"] == f"Covers 1. Leaves out 2 ({status})."
+    assert rows.loc["system", ["shortfall", "banks", "banks_left_out"]].tolist() == [146, 1, 1]
+
+
+def test_a_system_of_no_bank_has_no_figures():
+    system = run(sheets=SHEETS[:0]).loc[(0.1, "system")]
+    assert system["status"] == "incomplete" and pd.isna(system["srisk"])
+
+
+def test_a_renamed_class_counts_once():
+    rows = run(
+        prices=pd.concat([PRICES, price_rows("NEW", [30, 30])]),
+        shares=pd.concat([SHARES, share_rows(("2020-06-01", "NEW", "2", 11))]),
+        splices=[{"old": "BBB", "new": "NEW"}],
+    )
+    assert rows["market_cap"][0.1, "2"] == 330
+
+
+def test_a_count_older_than_a_split_is_noted():
+    rows = run(actions=action_rows(("2020-03-02", "BBB", 0.5)))
+    assert "older than its corporate action of 2020-03-02" in rows["note"][0.1, "2"]
