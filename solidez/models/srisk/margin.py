@@ -3,10 +3,10 @@
     r[t]  = c + sum_j phi[j] r[t-j] + theta e[t-1] + e[t]
     s2[t] = omega + (alpha + gamma 1{e[t-1] < 0}) e[t-1]^2 + beta s2[t-1]
 
-Returns are 100 times log returns, and the likelihood is Gaussian. On thinly traded shares it has
-several peaks, and `arch` climbs the nearest. So a compiled search from several starts finds the
-highest, and `arch` fits from there. `arch` has neither an ARMA mean nor variance targeting: with
-those options the search's optimum is the estimate.
+Returns are 100 times log returns, and the likelihood is Gaussian. It can have several peaks, and
+`arch` climbs from one start only. So a compiled search from several starts finds the highest, and
+`arch` fits from there. `arch` has neither an ARMA mean nor variance targeting: with those options
+the search's optimum is the estimate.
 """
 
 from dataclasses import dataclass, replace
