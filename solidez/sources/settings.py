@@ -5,7 +5,7 @@ from fnmatch import fnmatchcase
 from typing import Literal
 from unicodedata import normalize
 
-from pydantic import field_validator
+from pydantic import Field, field_validator
 
 from solidez.section import Section
 from solidez.tables.sources import SOURCE_TABLES
@@ -56,7 +56,7 @@ class FileLayout(Section):
     """The order in dates such as 01/02/2024: `dmy`, `mdy` or `ymd`."""
     encoding: str | None = None
     """The encoding of a text file, such as `cp850`."""
-    columns: dict[str, str] = {}
+    columns: dict[str, str] = Field(default={})
     """The file's own heading for each column, such as `{ payer = "Cuenta origen" }`."""
 
     @field_validator("encoding")

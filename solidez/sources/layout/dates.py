@@ -41,7 +41,8 @@ _ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 # The day is taken as written: an offset says where it was, and must not move it.
 _CLOCK = r"(?i)[T ]+\d{1,2}:\d\d[\d:.,]*[\s\x{a0}\x{202f}]*([ap]\.?.?m\.?)? ?(Z|UTC|[-+][\d:]+)?$"
 _TIME = re.compile(
-    r"(?:.*\d[t ])?(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*(?:([ap])\.?\s?m\.?)?(?:z|[-+][\d:]+)?"
+    r"(?:.*\d[t ])?(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?"
+    r"\s*(?:([ap])\.?\s?m\.?)?(?:z|[-+][\d:]+)?"
 )
 _NUMERIC = re.compile(r"(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d\d)")
 _EXCEL_EPOCH = date(1899, 12, 30)
@@ -124,7 +125,8 @@ def decide_order(
     raise cells.error(
         pc.index(text, doubtful).as_py(),
         "nothing in the column tells the day from the month",
-        f"In solidez.toml add [[files]] with this file's name as `file`, and date_order = {choices}.",
+        "In solidez.toml add [[files]] with this file's name as `file`, "
+        f"and date_order = {choices}.",
     )
 
 

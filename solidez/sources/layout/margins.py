@@ -80,7 +80,8 @@ def _may_be_footer(cells: Sequence[object], time_index: int) -> bool:
     if _REMARK.match(filled[0]):
         # A comma may split a year off a remark.
         return figures <= 1
-    return not figures and not filled[0][0].isdigit()
+    prose = " " in filled[0] or filled[0].endswith(":")
+    return prose and not figures and not filled[0][0].isdigit()
 
 
 def _opens_footer(cells: Sequence[object], time_index: int) -> bool:

@@ -43,12 +43,22 @@ class TextSheet(Sheet):
     def rows(self) -> Iterator[Row]:
         """Every record, numbered by the line on which it starts."""
         with self.path.open(encoding=self.encoding, newline="") as file:
+            ended = False
+
+            def lines() -> Iterator[str]:
+                nonlocal ended
+                yield from file
+                ended = True
+
             padded = self.delimiter != " "
-            reader = csv.reader(file, delimiter=self.delimiter, skipinitialspace=padded)
+            reader = csv.reader(lines(), delimiter=self.delimiter, skipinitialspace=padded)
             line = 1
             try:
                 for cells in reader:
-                    if reader.line_num > line or (cells and cells[-1].endswith("\n")):
+                    if ended:
+                        cause = "the file ends inside quotation marks, and may be truncated"
+                        raise InputError(cause, "Close them, or download it again.", f"line {line}")
+                    if reader.line_num > line:
                         self._check_quotes(cells, line)
                     yield line, cells
                     line = reader.line_num + 1
@@ -79,13 +89,15 @@ class TextSheet(Sheet):
         widths = {len(cells) for _, cells in data}
         width = min(widths) if len(widths) == 1 and min(widths) >= named else len(headings)
         for line, cells in data:
-            if len(cells) != width or any(cells[len(headings) :]):
+            # An unquoted decimal comma spills digits under a blank heading.
+            spilt = self.delimiter == "," and len(cells) > named and str(cells[named]).isdigit()
+            if len(cells) != width or spilt or any(cells[len(headings) :]):
                 remedy = (
                     "The file may be truncated: download it again, or complete the line."
                     if len(cells) < width
                     else f"Put quotation marks around any value that holds {self.delimiter!r}."
                 )
-                cause = f"the line has {len(cells)} cells under {len(headings)} headings"
+                cause = f"the line has {len(cells)} cells under {named} headings"
                 raise InputError(cause, remedy, f"line {line}")
 
 

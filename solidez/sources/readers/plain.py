@@ -2,14 +2,19 @@
 
 import re
 
+import pyarrow.compute as pc
+
 from solidez.errors import InputError
 from solidez.sources.extract import Extract
+from solidez.sources.layout.cells import Cells, first
+from solidez.sources.layout.dates import parse_dates
 from solidez.sources.layout.headings import candidate_rows, find_heading, locate
 from solidez.sources.layout.records import decide_notation, typed_rows
 from solidez.sources.layout.sheet import Body, Heading, Sheet
 from solidez.sources.layout.words import fold
 from solidez.sources.readers.spellings import spellings_of
 from solidez.sources.request import Request
+from solidez.sources.settings import DateOrder
 from solidez.tables.declaration import SourceTable, Unit
 from solidez.tables.sources import LOANS, PRICES, SOURCE_TABLES
 
@@ -73,13 +78,28 @@ def _extract(
     body = sheet.body(heading)
     _check_unit(table, body)
     fixed = {} if table != PRICES or "ticker" in heading.columns else {"ticker": request.ticker()}
-    rows = typed_rows(table, body, decide_notation(table, body, request.layout), fixed)
+    notation = decide_notation(table, body, request.layout)
+    rows = typed_rows(table, body, notation, fixed)
     notes = body.notes
+    if "month" in body.columns:
+        notes += _mid_month_note(body.columns["month"], notation.order)
     extra = [text for i, text in enumerate(sheet.head[heading.row]) if text and i not in used]
     # Loan records come with debtors' particulars, of which nothing is kept.
     if extra and table != LOANS:
         notes += (f"columns left out, which {table.name} does not have: {', '.join(extra)}",)
     return Extract(table, f"the plain layout of {table.name}", rows, notes)
+
+
+def _mid_month_note(cells: Cells, order: DateOrder) -> tuple[str, ...]:
+    days = pc.day(parse_dates(cells, order, monthly=True))
+    # No month's last working day comes before the 26th.
+    row = first(pc.and_(pc.greater(days, 1), pc.less(days, 26)))
+    if row is None:
+        return ()
+    return (
+        f"{cells.places[row]}: {cells.text[row]} is in mid-month, and was taken for its month. "
+        "Check the year: Excel turns dic-24 into the 24th of December of the current year",
+    )
 
 
 def _check_unit(table: SourceTable, body: Body) -> None:

@@ -161,7 +161,7 @@ class _Figures:
                 self.notes.append(f"{cause}, so {name} is left empty")
                 continue
             parts = [self._millions(label, row) for label in labels for row in found[label]]
-            columns[name] = pa.array(np.round(sum(parts) * _MILLION, 2), from_pandas=True)
+            columns[name] = pa.array(np.round(sum(parts) * _MILLION), from_pandas=True)
         empty = dict.fromkeys(table.names, [None] * len(self._entities))
         return pa.table(empty | columns, schema=extract_schema(table))
 
