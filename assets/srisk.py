@@ -3,6 +3,7 @@
 import pandas as pd
 
 from solidez.models.srisk.settings import SriskSettings
+from solidez.pipeline.headline import Headline
 from solidez.pipeline.step import MonthData, all_dates, history, monthly_step, this_month
 from solidez.tables.declaration import Table
 from solidez.tables.sources import BALANCE_SHEETS, CORPORATE_ACTIONS, PRICES, SHARES
@@ -10,6 +11,15 @@ from solidez.tables.srisk import LRMES, LRMES_ESTIMATES, SRISK
 
 _MARKET = [history(PRICES), all_dates(SHARES), history(CORPORATE_ACTIONS)]
 _VALUATION_ONLY = ("k", "max_quote_age_days")
+
+HEADLINE = Headline(
+    "SRISK",
+    SRISK,
+    ("bank", "k", "lrmes", "market_cap", "shortfall", "srisk"),
+    order="k DESC, bank = 'system', srisk DESC, bank",
+    limit=10,
+    peak="srisk",
+)
 
 
 @monthly_step(

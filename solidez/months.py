@@ -6,7 +6,8 @@ import pandas as pd
 
 from solidez.errors import UsageError
 
-MONTH_PATTERN = r"^(19|20)[0-9]{2}-(0[1-9]|1[0-2])$"
+MONTH_PATTERN = r"^[12][0-9]{3}-(0[1-9]|1[0-2])$"
+TIME_ZONE = "America/Bogota"
 
 
 def parse_month(text: str) -> pd.Timestamp:
@@ -40,6 +41,11 @@ def month_end(month: pd.Timestamp) -> pd.Timestamp:
 def month_range(first: pd.Timestamp, last: pd.Timestamp) -> list[pd.Timestamp]:
     """Every month from `first` to `last`, both included."""
     return [add_months(first, step) for step in range(months_between(first, last) + 1)]
+
+
+def last_complete_month() -> pd.Timestamp:
+    """The latest month that has ended in Bogotá. A month has no results until it ends."""
+    return add_months(pd.Timestamp.now(TIME_ZONE), -1)
 
 
 def spans(months: list[pd.Timestamp]) -> list[tuple[pd.Timestamp, pd.Timestamp]]:

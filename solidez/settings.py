@@ -1,16 +1,27 @@
 """A project's settings, and how `solidez.toml` is read."""
 
 import tomllib
+from collections.abc import Iterable
+from operator import attrgetter
 from pathlib import Path
 
 import pandas as pd
 from pydantic import Field, ValidationError
+from pydantic_core import to_jsonable_python
 
 from solidez.errors import UsageError
+from solidez.ingest.settings import ValidationSettings
 from solidez.models.srisk.settings import SriskSettings
 from solidez.months import MONTH_PATTERN, parse_month
-from solidez.section import MonthText
+from solidez.section import MonthText, Section
 from solidez.sources.settings import SourceSettings
+
+
+class ComputeSettings(Section):
+    """Where the work runs. None of this changes a result."""
+
+    workers: int = Field(default=0, ge=0)
+    """Processes that share the months of a backfill; 0 means one for each core."""
 
 
 class Settings(SourceSettings):
@@ -18,16 +29,39 @@ class Settings(SourceSettings):
 
     first_month: MonthText = "2015-01"
     """The first month with results. Earlier data still serves as history."""
+    first_months: dict[str, MonthText] = Field(default_factory=dict)
+    """A later first month for some groups of analyses, such as `{ contagion = "2024-01" }`."""
     seed: int = Field(default=2021, ge=0)
     """Every random stream derives from this, the month and the bank."""
     synthetic: bool = False
     """Label everything that the project shows as synthetic data."""
+    validation: ValidationSettings = ValidationSettings()
+    compute: ComputeSettings = ComputeSettings()
     srisk: SriskSettings = SriskSettings()
 
     @property
     def start(self) -> pd.Timestamp:
         """`first_month`, as a month."""
         return parse_month(self.first_month)
+
+    def start_of(self, group: str) -> pd.Timestamp:
+        """The first month with results in a group of analyses."""
+        return parse_month(max(self.first_month, self.first_months.get(group, "")))
+
+    def values(self, keys: Iterable[str]) -> dict[str, object]:
+        """Some keys or sections, such as `seed` or `srisk.k`, as JSON holds them."""
+        return {key: to_jsonable_python(attrgetter(key)(self)) for key in keys}
+
+    def only(self, keys: Iterable[str]) -> "Settings":
+        """These settings for the given keys or sections, and the defaults for the rest."""
+        kept = Settings()
+        for key in keys:
+            name, _, inner = key.partition(".")
+            value = attrgetter(key)(self)
+            if inner:
+                value = getattr(kept, name).model_copy(update={inner: value})
+            kept = kept.model_copy(update={name: value})
+        return kept
 
 
 def load_settings(path: Path) -> Settings:

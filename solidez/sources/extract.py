@@ -25,3 +25,5 @@ class Extract:
     """In `extract_schema(table)`. A large file comes as a stream, which can be read once."""
     notes: tuple[str, ...] = ()
     """What the user should know of how the file was read. Each becomes a warning."""
+    partial: bool = False
+    """The format may lack required columns. Its rows then wait for another file to give them."""

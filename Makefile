@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.installed
+
+.PHONY: demo ui dev test lint bench
+
+demo: $(READY)
+	$(BIN)/solidez demo demo
+
+ui: $(READY)
+	$(BIN)/solidez ui demo
+
+# Dagster's own command on workspace.yaml, for the project in SOLIDEZ_HOME.
+SOLIDEZ_HOME ?= demo
+dev: $(READY)
+	SOLIDEZ_HOME="$(abspath $(SOLIDEZ_HOME))" DAGSTER_HOME="$(abspath $(SOLIDEZ_HOME))/.dagster" \
+		$(BIN)/dagster dev --host 127.0.0.1 --workspace workspace.yaml
+
+test: $(READY)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(READY)
+	$(BIN)/python -m benchmarks
+
+$(READY): pyproject.toml constraints.txt
+	$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Solidez needs Python 3.11 or later.')"
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	touch $@

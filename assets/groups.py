@@ -1,0 +1,24 @@
+"""The groups of analyses. To add one, write its module and list it here."""
+
+from typing import TypeVar
+
+from assets import srisk
+from solidez.pipeline.graph import in_order
+from solidez.pipeline.headline import Headline
+from solidez.pipeline.step import Step
+
+_MODULES = (srisk,)
+
+T = TypeVar("T")
+
+
+def _declared(kind: type[T]) -> list[T]:
+    return [
+        value for module in _MODULES for value in vars(module).values() if isinstance(value, kind)
+    ]
+
+
+STEPS = in_order(_declared(Step))
+HEADLINES = _declared(Headline)
+SOURCES = "sources"
+GROUPS = (SOURCES, *dict.fromkeys(step.group for step in _declared(Step)))

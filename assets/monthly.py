@@ -1,0 +1,105 @@
+"""Turns a monthly step into a Dagster asset."""
+
+from collections import defaultdict
+from functools import partial
+from typing import Any
+
+import dagster as dg
+import pandas as pd
+
+from assets.describe import month_metadata, schema_metadata
+from assets.groups import STEPS
+from assets.runs import is_forced, run_months
+from checks.sources import ingest
+from resources.pool import map_months
+from resources.project import ProjectResource
+from resources.shown import mark_shown, stored_marks
+from resources.warehouse import WarehouseResource
+from solidez.months import describe_months, month_label
+from solidez.pipeline.plan import Plan
+from solidez.pipeline.refresh import Refresh
+from solidez.pipeline.step import Step, Window
+
+_A_CENTURY = 1200
+
+
+def step_asset(step: Step, months: dg.PartitionsDefinition) -> dg.AssetsDefinition:
+    """The asset that keeps the step's tables up to date."""
+
+    @dg.asset(
+        name=step.name,
+        description=step.description,
+        group_name=step.group,
+        deps=_dependencies(step),
+        partitions_def=months,
+        backfill_policy=dg.BackfillPolicy.single_run(),
+        kinds={"python", "duckdb"},
+        metadata=schema_metadata(step.writes),
+    )
+    def asset(
+        context: dg.AssetExecutionContext, project: ProjectResource, warehouse: WarehouseResource
+    ) -> None:
+        with warehouse.writing() as store:
+            settings = project.settings()
+            # Whatever the run selected, no result is computed from less than the inbox holds.
+            ingest(project.open(), settings, store)
+            plan = Plan(STEPS, store, settings)
+            refresh = Refresh(plan, partial(map_months, settings.compute))
+            refresh.run(step, run_months(context), force=is_forced(context))
+            _report(context, step, plan, refresh)
+
+    return asset
+
+
+def _dependencies(step: Step) -> list[dg.AssetDep]:
+    producers = {table: other.name for other in STEPS for table in other.writes}
+    reach: dict[str, int] = defaultdict(int)
+    for window in step.reads:
+        parent = producers.get(window.table, window.table.name)
+        reach[parent] = max(reach[parent], _months_back(window))
+    return [
+        dg.AssetDep(
+            parent,
+            partition_mapping=dg.TimeWindowPartitionMapping(
+                start_offset=-back, allow_nonexistent_upstream_partitions=back > 0
+            ),
+        )
+        for parent, back in reach.items()
+    ]
+
+
+def _months_back(window: Window) -> int:
+    return _A_CENTURY if window.lags is None else max(window.lags)
+
+
+def _report(context: dg.AssetExecutionContext, step: Step, plan: Plan, refresh: Refresh) -> None:
+    """Tell Dagster of the run's months, and of any others that were computed for their sake."""
+    failures = {month: why for (failed, month), why in refresh.failures.items() if failed is step}
+    own = [(step, month) for month in run_months(context) if month not in failures]
+    partitions = defaultdict(list)
+    for done, month in dict.fromkeys([*refresh.seconds, *own]):
+        metadata, key = _metadata(done, month, plan, refresh), month_label(month)
+        if done is step and not failures:
+            context.add_asset_metadata(metadata, partition_key=key)
+        else:
+            context.log_event(dg.AssetMaterialization(done.name, partition=key, metadata=metadata))
+        partitions[done].append(key)
+    for done, keys in partitions.items():
+        marks = stored_marks(plan.store, done, plan.settings.start)
+        mark_shown(context.instance, done.name, marks, keys)
+    if failures:
+        cause = next(iter(refresh.failures.values()))
+        raise dg.Failure(f"{step.name} failed for {describe_months(list(failures))}.\n{cause}")
+
+
+def _metadata(step: Step, month: pd.Timestamp, plan: Plan, refresh: Refresh) -> dict[str, Any]:
+    metadata = month_metadata(plan.store, step.writes, [month])
+    if month not in plan.months(step):
+        metadata["state"] = f"before the first month of {step.group}"
+    elif month not in plan.ready(step):
+        metadata["state"] = f"waiting for {' and '.join(plan.waiting_for(step, month))}"
+    elif (step, month) in refresh.seconds:
+        metadata |= {"state": "computed", "seconds": round(refresh.seconds[step, month], 3)}
+    else:
+        metadata["state"] = "already up to date"
+    return metadata | ({"data": "SYNTHETIC"} if plan.settings.synthetic else {})

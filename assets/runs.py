@@ -1,0 +1,18 @@
+"""What a Dagster run asks of an asset."""
+
+import dagster as dg
+import pandas as pd
+
+from solidez.months import parse_month
+
+FORCE_TAG = "solidez/force"
+
+
+def is_forced(context: dg.AssetExecutionContext) -> bool:
+    """Whether the run is to redo what is already up to date."""
+    return context.run.tags.get(FORCE_TAG, "").lower() == "true"
+
+
+def run_months(context: dg.AssetExecutionContext) -> list[pd.Timestamp]:
+    """The months that the run covers."""
+    return [parse_month(key) for key in context.partition_keys]

@@ -1,0 +1,38 @@
+"""warehouse.duckdb, where every table ends up."""
+
+import dagster as dg
+
+from assets.describe import schema_metadata
+from assets.groups import STEPS
+from resources.markdown import markdown_table
+from resources.project import ProjectResource
+from resources.warehouse import WarehouseResource
+from solidez.pipeline.plan import Plan
+from solidez.pipeline.records import warehouse_of
+from solidez.tables.records import PROVENANCE, RECORD_TABLES
+from solidez.tables.sources import SOURCE_TABLES
+
+
+@dg.asset(
+    name="warehouse_duckdb",
+    group_name="warehouse",
+    deps=[table.name for table in SOURCE_TABLES] + [step.name for step in STEPS],
+    kinds={"duckdb"},
+    metadata=schema_metadata(RECORD_TABLES),
+)
+def warehouse_duckdb(
+    project: ProjectResource, warehouse: WarehouseResource
+) -> dg.MaterializeResult:
+    """Every table, ready for any SQL client. Loan- and payment-level records are left out."""
+    with warehouse.writing() as store:
+        contents = warehouse_of(project.open(), Plan(STEPS, store, project.settings()))
+        path = contents.path if contents.is_current() else contents.publish()
+    rows = contents.frames[PROVENANCE].groupby("table_name")["rows"].sum()
+    rows = rows[rows.index.isin([table.name for table in contents.tables])]
+    return dg.MaterializeResult(
+        metadata={
+            "path": dg.MetadataValue.path(path),
+            "dagster/row_count": int(rows.sum()),
+            "preview": dg.MetadataValue.md(markdown_table(["table", "rows"], rows.items())),
+        }
+    )

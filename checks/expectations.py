@@ -1,0 +1,133 @@
+"""Runs a table's rules as a Great Expectations suite, and turns what fails into findings."""
+
+import os
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from checks.rule import Rule
+from checks.suites import rules_for
+from solidez.ingest.findings import Finding
+from solidez.ingest.reconcile import Stage
+from solidez.settings import Settings
+from solidez.store.sql import Connection
+from solidez.tables.declaration import SourceTable
+
+# Great Expectations cannot query DuckDB, so it is handed the measures in frames of this many rows.
+_FRAME_ROWS = 1_000_000
+
+
+def validate(
+    settings: Settings, connection: Connection, table: SourceTable, stage: Stage
+) -> list[tuple[int, Finding]]:
+    """Check the stage's view. With `settings` bound, this is the library's `Validator`."""
+    rules = [rule for rule in rules_for(table, settings) if stage in rule.stages]
+    if not rules:
+        return []
+    measures = ", ".join(f"{rule.measure} AS measure_{i}" for i, rule in enumerate(rules))
+    query = connection.sql(f"SELECT _row, {measures} FROM {stage} checked")
+    failed = defaultdict(list)
+    for batch in query.to_arrow_reader(_FRAME_ROWS):
+        frame = batch.to_pandas()
+        for index, positions in _unexpected(table, rules, frame):
+            failed[index].append(frame["_row"].to_numpy()[positions])
+    return [
+        finding
+        for index in sorted(failed)
+        for finding in _findings(connection, table, stage, rules[index], failed[index])
+    ]
+
+
+def _unexpected(
+    table: SourceTable, rules: Sequence[Rule], frame: pd.DataFrame
+) -> Iterator[tuple[int, list[int]]]:
+    """Each rule that fails, by its index, with the positions of the rows that fail it."""
+    batch = _batch_definition().get_batch({"dataframe": frame})
+    outcome = batch.validate(build_suite(table, rules), result_format="COMPLETE")
+    for result in outcome.results:
+        if result.success:
+            continue
+        index = result.expectation_config.meta["rule"]
+        # An expectation that crashes looks like one that fails, but names no rows.
+        if not result.result.get("unexpected_index_list"):
+            raise RuntimeError(f"{table.name}: {rules[index].name}: {result.exception_info}")
+        yield index, result.result["unexpected_index_list"]
+
+
+def build_suite(table: SourceTable, rules: Sequence[Rule]) -> Any:
+    """The rules as an `ExpectationSuite` on their measures."""
+    import great_expectations as gx
+
+    expect = gx.expectations
+    expectations = []
+    for index, rule in enumerate(rules):
+        on = {"column": f"measure_{index}", "meta": {"rule": index}, "notes": rule.name}
+        if rule.allowed:
+            expectations.append(expect.ExpectColumnValuesToBeInSet(value_set=rule.allowed, **on))
+        elif rule.minimum is None and rule.maximum is None:
+            expectations.append(expect.ExpectColumnValuesToNotBeNull(**on))
+        else:
+            bounds = {"min_value": rule.minimum, "max_value": rule.maximum}
+            expectations.append(
+                expect.ExpectColumnValuesToBeBetween(strict_min=rule.strict, **bounds, **on)
+            )
+    return gx.ExpectationSuite(table.name, expectations=expectations)
+
+
+@cache
+def _batch_definition() -> Any:
+    os.environ["GX_ANALYTICS_ENABLED"] = "false"
+    import great_expectations as gx
+    from great_expectations.data_context.types import base
+
+    config = base.DataContextConfig(
+        store_backend_defaults=base.InMemoryStoreBackendDefaults(),
+        analytics_enabled=False,
+        progress_bars=base.ProgressBarsConfig(globally=False),
+    )
+    context = gx.get_context(project_config=config, mode="ephemeral")
+    asset = context.data_sources.add_pandas("solidez").add_dataframe_asset("measures")
+    return asset.add_batch_definition_whole_dataframe("rows")
+
+
+def _findings(
+    connection: Connection, table: SourceTable, stage: Stage, rule: Rule, rows: list[np.ndarray]
+) -> Iterator[tuple[int, Finding]]:
+    """One finding for each version, month and subject: its first failing row, and how many fail."""
+    connection.register("failing", pa.table({"_row": np.concatenate(rows)}))
+    examples = connection.sql(
+        f"""SELECT *, count(*) OVER unit AS failures
+        FROM (SELECT *, {rule.measure} AS measure, {rule.detail} AS detail, {rule.month} AS found_in
+              FROM {stage} checked) SEMI JOIN failing USING (_row)
+        WINDOW unit AS (PARTITION BY _version, found_in, "{table.subject}")
+        QUALIFY row_number() OVER (unit ORDER BY _row) = 1
+        ORDER BY found_in, "{table.subject}", _version"""
+    )
+    for row in examples.to_arrow_table().to_pylist():
+        finding = Finding(
+            severity=rule.severity,
+            file="",
+            rule=rule.name,
+            reason=rule.reason.format(**row),
+            remedy=rule.remedy,
+            source=table.name,
+            month=f"{row['found_in']:%Y-%m}",
+            subject=row[table.subject],
+            place=row["place"] or "",
+            column_name=rule.column,
+            value=_as_text(row.get(rule.column)),
+            rows=row["failures"],
+        )
+        yield row["_version"], finding
+
+
+def _as_text(value: float | str | date | None) -> str:
+    if isinstance(value, float):
+        return np.format_float_positional(value, trim="-")
+    return "" if value is None else str(value)

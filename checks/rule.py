@@ -1,0 +1,81 @@
+"""What a validation rule says, and the rules that follow from a table's declaration."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from solidez.ingest.findings import Severity
+from solidez.ingest.reconcile import Stage
+from solidez.tables.declaration import Column, SourceTable
+
+_CORRECT = "Correct the value, or download the file again."
+
+
+@dataclass(frozen=True)
+class Rule:
+    """DuckDB works out a measure for each row, and Great Expectations holds it to its bounds.
+
+    With neither bounds nor allowed values, the measure must be present. With either, a row whose
+    measure is NULL passes. `solidez.ingest.merge` lists the columns that the SQL may use.
+    """
+
+    name: str
+    column: str
+    measure: str
+    reason: str
+    """May name the row's columns, `measure` and `detail` in braces."""
+    remedy: str = _CORRECT
+    severity: Severity = Severity.ERROR
+    stages: tuple[Stage, ...] = ("offered",)
+    minimum: float | None = None
+    maximum: float | None = None
+    strict: bool = False
+    allowed: tuple[str, ...] = ()
+    detail: str = "NULL"
+    """SQL for a further value that `reason` may name."""
+    month: str = "_month"
+    """SQL for the month that the finding belongs to."""
+
+
+def declared_rules(table: SourceTable) -> Iterator[Rule]:
+    """Required values, bounds, allowed values and unique keys."""
+    for column in table.columns:
+        if column.required and column.name not in table.key:
+            yield from _presence(column)
+        if column.minimum is not None:
+            reason = f"{column.name} is below {column.minimum:g}"
+            yield Rule("in_bounds", column.name, f'"{column.name}"', reason, minimum=column.minimum)
+        if column.allowed:
+            reason = f"{column.name} is not one of {', '.join(column.allowed)}"
+            yield Rule(
+                "known_value", column.name, f'"{column.name}"', reason, allowed=column.allowed
+            )
+    if not table.key_repeats:
+        yield Rule(
+            "unique_key",
+            "",
+            "(_conflict IS NOT NULL)::TINYINT",
+            f"rows with the same {', '.join(table.key)} differ in {{_conflict}}",
+            "Keep the right row and delete the other.",
+            maximum=0,
+        )
+
+
+def _presence(column: Column) -> Iterator[Rule]:
+    name = column.name
+    yield Rule(
+        "required",
+        name,
+        f'CASE WHEN "partial" OR "{name}" IS NOT NULL THEN 1::TINYINT END',
+        f"{name} is empty",
+        "Fill in the value, or delete the row.",
+    )
+    if column.type == "DOUBLE":
+        yield Rule(
+            "complete",
+            name,
+            f'"{name}"',
+            f"no file gives {name}, so the row is not stored yet",
+            "Add a file that has it for this month.",
+            Severity.WARNING,
+            ("merged",),
+        )

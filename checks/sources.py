@@ -1,0 +1,46 @@
+"""Ingestion with validation in place: no source table is written by any other way."""
+
+from functools import partial
+
+from checks.expectations import validate
+from checks.suites import CONSULTED, rules_for
+from solidez.ingest.catalog import Catalog
+from solidez.ingest.publish import Publisher
+from solidez.ingest.scan import changed_files, scan_inbox
+from solidez.project import Project
+from solidez.settings import Settings
+from solidez.store.store import Store
+from solidez.tables.declaration import SourceTable
+from solidez.tables.sources import SOURCE_TABLES
+
+_IN_ORDER = sorted(SOURCE_TABLES, key=lambda table: table in CONSULTED)
+
+
+def sources_are_current(project: Project, settings: Settings, store: Store) -> bool:
+    """Whether the source tables already hold what the inbox does."""
+    catalog = Catalog(store.folder)
+    return (
+        catalog.exists
+        and not changed_files(project.inbox, catalog, settings)
+        and all(_publisher(store, catalog, table, settings).is_current() for table in _IN_ORDER)
+    )
+
+
+def ingest(project: Project, settings: Settings, store: Store, *, force: bool = False) -> list[str]:
+    """Read, validate and publish whatever has changed. Returns the files that were parsed."""
+    catalog = Catalog(store.folder)
+    parsed = []
+    if force or not catalog.exists or changed_files(project.inbox, catalog, settings):
+        parsed = scan_inbox(project.inbox, catalog, settings, force=force)
+    for table in _IN_ORDER:
+        publisher = _publisher(store, catalog, table, settings)
+        if force or not publisher.is_current():
+            for other in CONSULTED.get(table, ()):
+                store.relation(other).create_view(other.name)
+            publisher.publish(partial(validate, settings), force=force)
+    return parsed
+
+
+def _publisher(store: Store, catalog: Catalog, table: SourceTable, settings: Settings) -> Publisher:
+    consulted = [r.digest for t in CONSULTED.get(table, ()) for r in store.receipts(t).values()]
+    return Publisher(store, catalog, table, [repr(rules_for(table, settings)), consulted])

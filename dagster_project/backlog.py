@@ -1,0 +1,69 @@
+"""What is left to materialize, as the fewest runs that touch no month needlessly."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import dagster as dg
+import pandas as pd
+
+from assets.groups import SOURCES
+from resources.shown import shown_marks, stored_marks
+from solidez.months import month_label, spans
+from solidez.pipeline.plan import Plan
+from solidez.pipeline.step import Step
+from solidez.tables.declaration import SourceTable
+from solidez.tables.sources import SOURCE_TABLES
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The part of the work that a user asked for."""
+
+    first: pd.Timestamp | None = None
+    last: pd.Timestamp | None = None
+    groups: Collection[str] = ()
+    force: bool = False
+
+    def months(self, plan: Plan) -> list[pd.Timestamp]:
+        return [m for m in plan.calendar if (self.first or m) <= m <= (self.last or m)]
+
+    def steps(self, plan: Plan) -> list[Step]:
+        return [step for step in plan.steps if not self.groups or step.group in self.groups]
+
+
+@dataclass(frozen=True)
+class Request:
+    """One run: some assets, over an unbroken span of months if they have partitions."""
+
+    assets: tuple[str, ...]
+    span: tuple[pd.Timestamp, pd.Timestamp] | None = None
+
+    @property
+    def tags(self) -> dict[str, str]:
+        """The tags by which Dagster runs a range of partitions at once."""
+        if self.span is None:
+            return {}
+        first, last = map(month_label, self.span)
+        return {
+            "dagster/asset_partition_range_start": first,
+            "dagster/asset_partition_range_end": last,
+        }
+
+
+def backlog(plan: Plan, instance: dg.DagsterInstance, scope: Scope) -> list[Request]:
+    """The runs that would bring the scope up to date, in order. The inbox must have been read."""
+    months = scope.months(plan)
+    together = defaultdict(list)
+    nodes: list[Step | SourceTable] = [*SOURCE_TABLES, *scope.steps(plan)]
+    for node in nodes:
+        stored = stored_marks(plan.store, node, plan.settings.start)
+        shown = shown_marks(instance, node.name)
+        due = [m for m in months if stored.get(month_label(m)) != shown.get(month_label(m))]
+        if isinstance(node, Step):
+            due += plan.pending(node, months)
+            due += plan.ready(node).intersection(months) if scope.force else []
+            due = list(set(due).intersection(plan.months(node)))
+        for span in spans(due):
+            together[node.group if isinstance(node, Step) else SOURCES, span].append(node.name)
+    return [Request(tuple(names), span) for (_, span), names in together.items()]

@@ -1,0 +1,104 @@
+"""The `solidez` command. Each command imports what it needs, so that the light ones start fast."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from solidez.errors import SolidezError, UsageError
+from solidez.version import __version__
+
+app = typer.Typer(
+    help="Solidez: the monthly financial-stability pipeline for Colombia's banks.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The project folder.")]
+
+
+def _month_option(flag: str, purpose: str) -> typer.models.OptionInfo:
+    return typer.Option(flag, metavar="YYYY-MM", help=purpose)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"solidez {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def demo(folder: Folder = Path("demo")) -> None:
+    """Write a synthetic banking system's files, run everything, and print the headline results."""
+    from dagster_project.commands.demo import run_demo
+
+    raise typer.Exit(run_demo(folder))
+
+
+@app.command()
+def init(folder: Folder) -> None:
+    """Make a project folder, with commented settings and a template for each plain layout."""
+    from solidez.scaffold import create_project
+
+    project = create_project(folder)
+    print(f"Put your files in {project.inbox}, then run: solidez run {folder}")
+    print(f"Settings are in {project.settings_file}, and plain layouts in {project.templates}.")
+
+
+@app.command()
+def run(
+    folder: Folder,
+    first: Annotated[str | None, _month_option("--from", "The first month to run.")] = None,
+    last: Annotated[str | None, _month_option("--to", "The last month to run.")] = None,
+    only: Annotated[
+        list[str] | None,
+        typer.Option(metavar="GROUP", help="A group of analyses, or `sources`. May be repeated."),
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Redo what is up to date too.")] = False,
+) -> None:
+    """Ingest and validate what is new, then compute the months that are missing or out of date."""
+    from dagster_project.commands.run import run_and_summarise
+
+    raise typer.Exit(run_and_summarise(folder, first, last, only or [], force))
+
+
+@app.command()
+def sql(folder: Folder, query: Annotated[str, typer.Argument(metavar="QUERY")]) -> None:
+    """Run a read-only query on the warehouse. Prints CSV unless standard output is a terminal."""
+    from dagster_project.commands.sql import print_query
+
+    print_query(folder, query)
+
+
+@app.command()
+def ui(
+    folder: Folder,
+    port: Annotated[int, typer.Option(min=1, max=65535, help="The port on 127.0.0.1.")] = 3000,
+) -> None:
+    """Serve the Dagster UI, with its daemon, on 127.0.0.1."""
+    from dagster_project.commands.ui import serve
+
+    raise typer.Exit(serve(folder, port))
+
+
+def main() -> None:
+    """Exit with 0 when done, 1 when something was rejected or failed, 2 for wrong usage."""
+    for stream in (sys.stdout, sys.stderr):
+        # Redirected output would otherwise take Windows' code page, and fail on a name.
+        stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        app()
+    except (SolidezError, OSError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, UsageError) else 1)

@@ -1,0 +1,1 @@
+"""What each `solidez` command does, one module for each."""

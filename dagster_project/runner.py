@@ -1,0 +1,97 @@
+"""Runs the main job from the command line, in runs that the Dagster UI shows."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import dagster as dg
+
+from assets.groups import STEPS
+from assets.runs import FORCE_TAG
+from checks.sources import sources_are_current
+from dagster_project.backlog import Request, Scope, backlog
+from dagster_project.build import MAIN_JOB, build_defs
+from dagster_project.instance import open_instance
+from solidez.pipeline.plan import Plan
+from solidez.pipeline.records import warehouse_of
+from solidez.project import Project
+from solidez.store.store import reading
+
+_QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+
+
+@dataclass
+class Outcome:
+    """What the runs did."""
+
+    computed: dict[str, list[str]] = field(default_factory=dict)
+    """The months that each asset computed."""
+    model_seconds: float = 0.0
+    failures: list[str] = field(default_factory=list)
+
+
+def run_project(project: Project, scope: Scope) -> Outcome:
+    """Ingest what is new, materialize what is missing or out of date, and publish the warehouse."""
+    settings = project.settings()
+    with reading(project.store) as store:
+        read_inbox = scope.force or not sources_are_current(project, settings, store)
+    with open_instance(project) as instance:
+        runs = _Runs(project, instance, scope.force)
+        if read_inbox and not runs.execute(Request(("inbox",))):
+            return runs.outcome
+        with reading(project.store) as store:
+            requests = backlog(Plan(STEPS, store, settings), instance, scope)
+        for request in requests:
+            runs.execute(request)
+        with reading(project.store) as store:
+            published = warehouse_of(project, Plan(STEPS, store, settings)).is_current()
+        if not published:
+            runs.execute(Request(("warehouse_duckdb",)))
+        return runs.outcome
+
+
+class _Runs:
+    def __init__(self, project: Project, instance: dg.DagsterInstance, force: bool) -> None:
+        self._project, self._instance = project, instance
+        self._tags = {FORCE_TAG: "true"} if force else {}
+        self.outcome = Outcome()
+
+    @cached_property
+    def _job(self) -> dg.JobDefinition:
+        return build_defs(self._project).resolve_job_def(MAIN_JOB)
+
+    def execute(self, request: Request) -> bool:
+        """Run the request, and say whether all of it succeeded."""
+        result = self._job.execute_in_process(
+            run_config=_QUIET,
+            instance=self._instance,
+            asset_selection=[dg.AssetKey(name) for name in request.assets],
+            tags=request.tags | self._tags,
+            raise_on_error=False,
+        )
+        self._record(result)
+        # Dagster skips all that follows a failure, though its other months can still be computed.
+        started = {event.step_key for event in result.all_events if event.is_step_start}
+        skipped = tuple(name for name in request.assets if name not in started)
+        if result.get_step_failure_events() and 0 < len(skipped) < len(request.assets):
+            self.execute(replace(request, assets=skipped))
+        return result.success
+
+    def _record(self, result: dg.ExecuteInProcessResult) -> None:
+        for event in result.get_asset_materialization_events():
+            made = event.materialization
+            if "seconds" in made.metadata:
+                name = made.asset_key.to_user_string()
+                self.outcome.computed.setdefault(name, []).append(str(made.partition))
+                self.outcome.model_seconds += float(str(made.metadata["seconds"].value))
+        failures = [_explain(event) for event in result.get_step_failure_events()]
+        if not result.success and not failures:
+            failures = [f"Run {result.run_id} was interrupted, or could not start."]
+        self.outcome.failures += failures
+
+
+def _explain(event: dg.DagsterEvent) -> str:
+    failure = event.step_failure_data
+    if failure.user_failure_data:
+        return failure.user_failure_data.description or ""
+    error = failure.error and (failure.error.cause or failure.error)
+    return f"{event.step_key} failed: {error.to_string() if error else 'no cause was given'}"

@@ -1,0 +1,1 @@
+"""What the `solidez` command prints."""

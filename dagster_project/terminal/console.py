@@ -1,0 +1,60 @@
+"""Standard output and standard error, and progress on the latter."""
+
+import logging
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TimeElapsedColumn
+
+from solidez.progress import PROGRESS
+
+_QUIET_SECONDS = 10
+
+
+def console(*, errors: bool = False) -> Console:
+    """A console that prints text as it is: a bank's name is never read as markup."""
+    made = Console(stderr=errors, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    if not made.is_terminal:
+        made.width = 160
+    return made
+
+
+@contextmanager
+def showing_progress() -> Iterator[None]:
+    """Draw the library's progress as bars in a terminal, and as occasional lines in a log."""
+    screen = console(errors=True)
+    columns = ("{task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
+    with Progress(*columns, console=screen, disable=not screen.is_terminal) as bars:
+        handler = _ProgressHandler(bars)
+        logger = logging.getLogger("solidez")
+        logger.setLevel(logging.INFO)
+        logger.addHandler(handler)
+        try:
+            yield
+        finally:
+            logger.removeHandler(handler)
+
+
+class _ProgressHandler(logging.Handler):
+    def __init__(self, bars: Progress) -> None:
+        super().__init__()
+        self._bars = bars
+        self._tasks: dict[str, TaskID] = {}
+        self._last_line = time.monotonic()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.name != PROGRESS.name:
+            self._bars.console.print(record.getMessage())
+            return
+        name, done, total = record.__dict__["progress"]
+        if not total:
+            return
+        if not self._bars.disable:
+            if name not in self._tasks:
+                self._tasks[name] = self._bars.add_task(name)
+            self._bars.update(self._tasks[name], completed=done, total=total)
+        elif done == total or time.monotonic() - self._last_line > _QUIET_SECONDS:
+            self._bars.console.print(record.getMessage())
+            self._last_line = time.monotonic()

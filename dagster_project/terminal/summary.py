@@ -1,0 +1,136 @@
+"""What a run prints when it ends."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from assets.groups import HEADLINES
+from dagster_project.backlog import Scope
+from dagster_project.runner import Outcome
+from dagster_project.terminal.console import console
+from dagster_project.terminal.rows import print_table
+from solidez.entities import SYSTEM
+from solidez.ingest.findings import Finding, Severity
+from solidez.models.status import Status
+from solidez.months import describe_months, month_label, parse_month
+from solidez.pipeline.headline import Headline
+from solidez.pipeline.plan import Plan, State
+from solidez.pipeline.step import Step
+from solidez.tables.declaration import Column, Unit
+from solidez.tables.sources import BALANCE_SHEETS
+
+SYNTHETIC = "SYNTHETIC DATA: these banks and figures are invented."
+_REJECTIONS_SHOWN = 20
+_NOTES_SHOWN = 3
+
+
+def print_summary(plan: Plan, scope: Scope, outcome: Outcome, findings: list[Finding]) -> None:
+    """The headline results, what was computed, what waits, and what was rejected or failed."""
+    out = console()
+    if plan.settings.synthetic:
+        out.print(f"\n{SYNTHETIC}", style="bold yellow")
+    steps, months = scope.steps(plan), scope.months(plan)
+    for headline in HEADLINES:
+        for step in (step for step in steps if headline.table in step.writes):
+            if done := [month for month in months if plan.state(step, month) is State.DONE]:
+                peak = _peak(plan, headline, done)
+                if peak not in (None, done[-1]):
+                    _print_headline(plan, replace(headline, title=f"{headline.title}: peak"), peak)
+                _print_headline(plan, headline, done[-1])
+    out.print()
+    for step in steps:
+        if labels := outcome.computed.get(step.name):
+            computed = [parse_month(label) for label in labels]
+            out.print(
+                f"Computed {step.name}: {describe_months(computed)}{_gaps(plan, step, computed)}"
+            )
+    if steps and not outcome.computed and not outcome.failures:
+        out.print("Nothing to compute: every month that has its inputs is up to date.")
+    _print_waiting(plan, steps, months)
+    if stale := [s.name for s in plan.steps if State.OUT_OF_DATE in _states(plan, s)]:
+        out.print(f"Still out of date in some months: {', '.join(stale)}.", style="yellow")
+    print_findings(findings)
+    for failure in dict.fromkeys(outcome.failures):
+        console(errors=True).print(f"Failed: {failure}", style="red")
+
+
+def print_findings(findings: Sequence[Finding], *, errors: bool = True) -> None:
+    """Every rejection, up to a screenful, and how many warnings there are."""
+    rejected = [finding for finding in findings if finding.severity is Severity.ERROR]
+    if warned := Counter(f.source for f in findings if f.severity is Severity.WARNING):
+        counts = ", ".join(f"{source} {count:,}" for source, count in warned.items())
+        console().print(f"Warnings, listed in the table `warnings`: {counts}.", style="yellow")
+    for finding in rejected[:_REJECTIONS_SHOWN]:
+        console(errors=errors).print(f"Rejected: {finding}", style="red")
+    if len(rejected) > _REJECTIONS_SHOWN:
+        more = len(rejected) - _REJECTIONS_SHOWN
+        console(errors=errors).print(f"And {more:,} more, in the table `rejections`.", style="red")
+
+
+def _states(plan: Plan, step: Step) -> set[State]:
+    return {plan.state(step, month) for month in plan.months(step)}
+
+
+def _gaps(plan: Plan, step: Step, months: list[pd.Timestamp]) -> str:
+    """How many of the main table's rows have a status in place of figures."""
+    rows = plan.store.relation(step.writes[0], months)
+    counts = rows.aggregate("status, count(*)").order("status").fetchall()
+    gaps = ", ".join(f"{count} {status}" for status, count in counts if status != Status.OK)
+    return f" (rows with no figures: {gaps})" if gaps else ""
+
+
+def _print_waiting(plan: Plan, steps: Sequence[Step], months: list[pd.Timestamp]) -> None:
+    """The steps that have no month to work on at all."""
+    waiting = defaultdict(list)
+    for step in steps:
+        own = [month for month in months if month in plan.months(step)]
+        if own and plan.ready(step).isdisjoint(own):
+            nearest = min((plan.waiting_for(step, month) for month in own), key=len)
+            waiting[step.group, " and ".join(nearest)].append(step.name)
+    for (group, wanted), names in waiting.items():
+        console().print(f"{group} ({', '.join(names)}) is waiting for {wanted}.")
+
+
+def _peak(plan: Plan, headline: Headline, months: list[pd.Timestamp]) -> pd.Timestamp | None:
+    if not headline.peak:
+        return None
+    rows = plan.store.relation(headline.table, months).filter(headline.where)
+    ((month,),) = rows.aggregate(f"arg_max(month, {headline.peak})").fetchall()
+    return month and pd.Timestamp(month)
+
+
+def _print_headline(plan: Plan, headline: Headline, month: pd.Timestamp) -> None:
+    relation = plan.store.relation(headline.table, [month]).filter(headline.where)
+    rows = (relation.order(headline.order) if headline.order else relation).to_arrow_table()
+    if not rows:
+        return
+    sheets = plan.store.relation(BALANCE_SHEETS, [month]).filter("name IS NOT NULL")
+    names = dict(sheets.project("bank, name").fetchall())
+    columns = [headline.table.column(name) for name in (*headline.columns, "status")]
+    money = " (money in billions of pesos)" if any(c.unit is Unit.PESOS for c in columns) else ""
+    console().print(f"\n{headline.title}, {month_label(month)}{money}", style="bold")
+    print_table(
+        [column.name for column in columns],
+        (
+            [_format(column, row[column.name], names) for column in columns]
+            for row in rows.slice(0, headline.limit).to_pylist()
+        ),
+        [column.type in ("DOUBLE", "BIGINT") for column in columns],
+    )
+    notes = dict.fromkeys(filter(None, rows["note"][: headline.limit].to_pylist()))
+    for note in list(notes)[:_NOTES_SHOWN]:
+        console().print(f"Note: {note}", style="dim")
+    if len(rows) > headline.limit:
+        console().print(f"and {len(rows) - headline.limit} more in {headline.table.name}")
+
+
+def _format(column: Column, value: object, names: dict[str, str]) -> object:
+    if column.name == "bank":
+        return names.get(str(value), value) if value != SYSTEM else value
+    if not isinstance(value, float):
+        return value
+    if column.unit is Unit.PESOS:
+        return f"{value / 1e9:,.0f}"
+    return f"{value:.2%}" if column.unit is Unit.FRACTION else f"{value:.3g}"

@@ -1,0 +1,88 @@
+"""The compute pool, which spreads a step's months over processes."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
+
+from threadpoolctl import threadpool_limits
+
+from solidez.pipeline.compute import Computed, compute_month
+from solidez.pipeline.step import MonthData, Step
+from solidez.settings import ComputeSettings
+
+# Starting workers costs them some seconds of imports, so less work than this stays in the process.
+_WORTH_STARTING_SECONDS = 6.0
+_WORTH_SENDING_SECONDS = 0.02
+
+_pools: dict[int, ProcessPoolExecutor] = {}
+
+
+def map_months(
+    settings: ComputeSettings, step: Step, months: Iterable[MonthData], count: int
+) -> Iterator[Computed]:
+    """With `settings` bound, the library's `MonthMapper`."""
+    workers = settings.workers or _usable_cores()
+    remaining = iter(months)
+    times = []
+    for data in remaining:
+        result = _compute(step, data)
+        yield result
+        times.append(result.seconds)
+        if workers > 1 and _pays_to_spread(times, count - len(times), workers in _pools):
+            yield from _spread_locally(workers, step, remaining)
+
+
+def _pays_to_spread(times: list[float], months_left: int, started: bool) -> bool:
+    # The first month also pays for imports and compilation, so it says little of the rest.
+    if len(times) < 2 or months_left < 2 or times[-1] < _WORTH_SENDING_SECONDS:
+        return False
+    return started or times[-1] * months_left > _WORTH_STARTING_SECONDS
+
+
+def _compute(step: Step, data: MonthData) -> Computed:
+    # One BLAS thread: the matrices are small, and sums then round alike on any number of cores.
+    with threadpool_limits(1, user_api="blas"):
+        return compute_month(step, data)
+
+
+def _spread_locally(workers: int, step: Step, months: Iterator[MonthData]) -> Iterator[Computed]:
+    if workers not in _pools:
+        context = multiprocessing.get_context("spawn")
+        _pools[workers] = ProcessPoolExecutor(workers, context, initializer=_follow_parent)
+    try:
+        yield from _spread(_pools[workers], workers, step, months)
+    except BaseException:
+        _pools.pop(workers).shutdown(wait=False, cancel_futures=True)
+        raise
+
+
+def _spread(
+    executor: Executor, workers: int, step: Step, months: Iterator[MonthData]
+) -> Iterator[Computed]:
+    """Keep every worker busy, holding only a few months' inputs in memory."""
+    running: set[Future[Computed]] = set()
+    for data in months:
+        running.add(executor.submit(_compute, step, data))
+        if len(running) > workers + 1:
+            finished, running = wait(running, return_when=FIRST_COMPLETED)
+            yield from (future.result() for future in finished)
+    yield from (future.result() for future in running)
+
+
+def _follow_parent() -> None:
+    """In a worker: leave Ctrl-C to the parent, and end when it does, even if it is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,55 @@
+"""What a Dagster instance was last told of each asset's months.
+
+The store is the truth, and can move on unseen: a step computes the history that it needs, and a run
+can be killed after it writes. Comparing the two says which months the UI has yet to show.
+"""
+
+import json
+from collections import defaultdict
+from pathlib import Path
+
+import dagster as dg
+import pandas as pd
+
+from solidez.digest import digest_of
+from solidez.ingest.catalog import Catalog
+from solidez.ingest.ledger import Ledger
+from solidez.months import month_label
+from solidez.pipeline.step import Step
+from solidez.store.atomic import write_text
+from solidez.store.store import Store
+from solidez.tables.declaration import SourceTable
+
+
+def stored_marks(store: Store, node: Step | SourceTable, first: pd.Timestamp) -> dict[str, str]:
+    """A digest for each partition that has something to show."""
+    parts = defaultdict(list)
+    if isinstance(node, Step):
+        for month, receipt in store.receipts(node.writes[0]).items():
+            parts[month_label(month)].append(receipt.origin.fingerprint)
+    else:
+        for month, receipt in store.receipts(node).items():
+            parts[month_label(max(month, first))].append(receipt.digest)
+        for finding in Ledger.load(Catalog(store.folder), node).findings:
+            parts[max(finding.month, month_label(first))].append(str(finding))
+    return {label: digest_of(values) for label, values in parts.items()}
+
+
+def shown_marks(instance: dg.DagsterInstance, asset: str) -> dict[str, str]:
+    """The digests as they were when each partition was last materialized."""
+    try:
+        return dict(json.loads(_path(instance, asset).read_bytes()))
+    except (FileNotFoundError, ValueError):
+        return {}
+
+
+def mark_shown(
+    instance: dg.DagsterInstance, asset: str, marks: dict[str, str], partitions: list[str]
+) -> None:
+    """Record that the partitions have been materialized as they are stored."""
+    shown = shown_marks(instance, asset) | {key: marks.get(key, "") for key in partitions}
+    write_text(_path(instance, asset), json.dumps({k: mark for k, mark in shown.items() if mark}))
+
+
+def _path(instance: dg.DagsterInstance, asset: str) -> Path:
+    return Path(instance.storage_directory()) / "shown" / f"{asset}.json"

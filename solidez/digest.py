@@ -1,0 +1,16 @@
+"""Digests, by which Solidez tells whether anything has changed."""
+
+import hashlib
+import json
+from pathlib import Path
+
+
+def digest_of(*parts: object) -> str:
+    """A digest of values that JSON can hold."""
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
+
+
+def file_sha256(path: Path) -> str:
+    """The SHA-256 of a file, as `sha256sum` prints it."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

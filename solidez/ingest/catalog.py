@@ -1,0 +1,84 @@
+"""The record of the inbox's files, and of the rows that each was parsed into."""
+
+import shutil
+from pathlib import Path
+
+from pydantic import BaseModel, ValidationError
+
+from solidez.errors import StoreError
+from solidez.ingest.findings import Finding
+from solidez.store.atomic import write_text
+
+
+class Version(BaseModel):
+    """One readable state of a file."""
+
+    id: str
+    file: str
+    sha256: str
+    modified_ns: int
+    months: dict[str, list[str]]
+    """The months that it has rows for, by table."""
+    formats: list[str]
+    rows: int
+    notes: list[Finding]
+
+
+class Entry(BaseModel):
+    """A file in the inbox."""
+
+    stamp: tuple[int, ...]
+    """Size and times when it was last hashed."""
+    sha256: str
+    reading: str
+    """A digest of the content and of all else that bears on how it is read."""
+    error: Finding | None = None
+    versions: list[Version] = []
+    """Newest first. An older one stays while it stands in for rows that a newer one got wrong."""
+
+
+class _Files(BaseModel):
+    files: dict[str, Entry] = {}
+
+
+class Catalog:
+    """The entries by path in the inbox, kept under `store/inbox`."""
+
+    def __init__(self, store_folder: Path) -> None:
+        self.folder = store_folder / "inbox"
+        self._path = self.folder / "catalog.json"
+        try:
+            stored = _Files.model_validate_json(self._path.read_bytes())
+        except FileNotFoundError:
+            stored = _Files()
+        except ValidationError as error:
+            raise StoreError(
+                f"{self._path} is damaged. Restore it from a backup, or delete it to have the "
+                "inbox read again."
+            ) from error
+        self.entries = stored.files
+
+    @property
+    def exists(self) -> bool:
+        """Whether the inbox has ever been read."""
+        return self._path.exists()
+
+    def rows_file(self, version_id: str, table_name: str) -> Path:
+        """Where a version's rows for a table are kept."""
+        return self.folder / "parsed" / version_id / f"{table_name}.parquet"
+
+    def findings(self) -> list[Finding]:
+        """Files that could not be read, and notes on how the others were."""
+        return [
+            finding
+            for entry in self.entries.values()
+            for finding in ([entry.error] if entry.error else entry.versions[0].notes)
+        ]
+
+    def save(self) -> None:
+        """Write the catalog, and only then drop the rows that it no longer refers to."""
+        write_text(self._path, _Files(files=self.entries).model_dump_json(indent=1))
+        kept = {version.id for entry in self.entries.values() for version in entry.versions}
+        for folder in (self.folder / "parsed").glob("*"):
+            if folder.name not in kept:
+                shutil.rmtree(folder, ignore_errors=True)

@@ -1,0 +1,168 @@
+"""The SQL that lays the files' rows side by side and merges them, column by column.
+
+It leaves two views for validation to look at. `offered` has every version's rows, and `merged` one
+row for each key. Both have the table's columns, `place`, and:
+
+- `_row`, which identifies the row, and `_month`;
+- `_version`, the rank of the file version, higher for the more recently modified.
+
+`offered` also has `partial`, `_conflict` (a column on which rows of one file with this key differ)
+and, in balance sheets, `_fold`. `merged` has `_versions`, how many versions went into the row.
+"""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from solidez.ingest.scale import fold_from_trusted
+from solidez.store.sql import Connection, as_declared, quoted, read_parquet
+from solidez.store.store import Store
+from solidez.tables.declaration import Column, SourceTable, Unit
+from solidez.tables.sources import BALANCE_SHEETS
+
+# Publishers round money to millions of pesos, and indices to two decimals.
+_ROUNDING_PESOS = 500_000
+_ROUNDING_OTHER = 0.005
+_ROUNDING_RELATIVE = 1e-4
+
+
+def offer(
+    store: Store, table: SourceTable, files: Sequence[Path], month: pd.Timestamp | None
+) -> None:
+    """Load the versions' rows, oldest version first, for one month or for all."""
+    connection = store.connection
+    connection.execute("DROP TABLE IF EXISTS loaded")
+    for rank, path in enumerate(files):
+        rows = read_parquet(connection, [path])
+        rows.create_view("parsed")
+        connection.execute(
+            f"""{"INSERT INTO loaded" if rank else "CREATE TEMP TABLE loaded AS"}
+            SELECT {as_declared(rows, table)}, place, "partial", {rank} AS _version,
+                   date_trunc('month', "{table.time_column}")::DATE AS _month
+            FROM parsed WHERE $month IS NULL OR _month = $month""",
+            {"month": None if month is None else month.date()},
+        )
+    key = quoted(table.key)
+    # Few keys repeat, so the costly comparisons are made on those alone.
+    connection.execute(
+        f"""CREATE OR REPLACE TEMP TABLE repeated AS
+        SELECT loaded.rowid AS _row, loaded.* FROM loaded SEMI JOIN (
+            SELECT {key} FROM loaded GROUP BY ALL
+            HAVING {"min(_version) < max(_version)" if table.key_repeats else "count(*) > 1"}
+        ) shared ON {_same_key(table, "loaded", "shared")}"""
+    )
+    differs = " ".join(
+        f"""WHEN min("{c.name}") OVER same <> max("{c.name}") OVER same THEN '{c.name}'"""
+        for c in _compared(table)
+    )
+    conflict = "NULL::VARCHAR" if table.key_repeats else f"CASE {differs} END"
+    connection.register("folds", _folds(store) if table == BALANCE_SHEETS else _NO_FOLDS)
+    connection.execute(
+        f"""CREATE OR REPLACE TEMP TABLE conflicts AS
+        SELECT _row, {conflict} AS _conflict FROM repeated
+        WINDOW same AS (PARTITION BY _version, {key});
+        CREATE OR REPLACE TEMP VIEW offered AS
+        SELECT loaded.rowid AS _row, loaded.*, _conflict, _fold FROM loaded
+        LEFT JOIN conflicts ON conflicts._row = loaded.rowid
+        LEFT JOIN folds ON folds._row = loaded.rowid"""
+    )
+
+
+def offered_units(connection: Connection, table: SourceTable) -> list[tuple[int, str, str]]:
+    """Each version, month and subject that has rows."""
+    return connection.execute(
+        f"""SELECT _version, strftime(_month, '%Y-%m'), "{table.subject}"
+        FROM (SELECT DISTINCT _version, _month, "{table.subject}" FROM loaded)"""
+    ).fetchall()
+
+
+def merge(connection: Connection, table: SourceTable, units: list[tuple[int, str, str]]) -> None:
+    """Merge the given units. For each column, the most recent version that has a value wins."""
+    frame = pd.DataFrame(units, columns=["version", "label", "subject"]).astype(
+        {"version": "int32", "label": "str", "subject": "str"}
+    )
+    connection.register("units", frame)
+    in_use = f"""SEMI JOIN (SELECT *, (label || '-01')::DATE AS first_day FROM units) u
+        ON u.version = _version AND u.first_day = _month AND u.subject = "{table.subject}" """
+    key, columns = quoted(table.key), quoted(table.names)
+    if table.key_repeats:
+        winners = f"""SELECT {columns}, place, _row, _month, _version, 1 FROM overlap
+            QUALIFY _version = max(_version) OVER (PARTITION BY {key})"""
+    else:
+        newest = ", ".join(
+            f'"{name}"' if name in table.key else f'arg_max("{name}", (_version, _row))'
+            for name in table.names
+        )
+        winners = f"""SELECT {newest}, arg_max(place, _row), max(_row), any_value(_month),
+            max(_version), count(DISTINCT _version) FROM overlap GROUP BY {key}"""
+    connection.execute(
+        f"""CREATE OR REPLACE TEMP VIEW overlap AS SELECT * FROM repeated {in_use};
+        CREATE OR REPLACE TEMP VIEW merged AS
+        SELECT {columns}, place, loaded.rowid AS _row, _month, _version, 1 AS _versions
+        FROM loaded ANTI JOIN repeated ON repeated._row = loaded.rowid {in_use}
+        UNION ALL {winners}"""
+    )
+
+
+def disagreements(connection: Connection, table: SourceTable) -> pd.DataFrame:
+    """Where an older version differs from the winner beyond rounding: one row a unit and pair."""
+    key = quoted(table.key)
+    found = []
+    for column in _compared(table):
+        if table.key_repeats and column.unit is not Unit.PESOS:
+            continue
+        value = f'{"sum" if table.key_repeats else "any_value"}("{column.name}")'
+        found.append(
+            f"""SELECT _month, subject, older, newer, newer_place, '{column.name}' AS column_name,
+                       older_value::VARCHAR AS older_value, newer_value::VARCHAR AS newer_value
+            FROM (
+                SELECT _month, subject, _version AS older, held AS older_value,
+                       max(_version) OVER same AS newer,
+                       arg_max(held, _version) OVER same AS newer_value,
+                       arg_max(place, _version) OVER same AS newer_place
+                FROM (SELECT {key}, _month, "{table.subject}" AS subject, _version,
+                             {value} AS held, min(place) AS place
+                      FROM overlap WHERE "{column.name}" IS NOT NULL GROUP BY ALL)
+                WINDOW same AS (PARTITION BY {key})
+            ) WHERE {_beyond_rounding(column)}"""
+        )
+    return connection.execute(
+        f"""SELECT * EXCLUDE (_month), strftime(_month, '%Y-%m') AS month, count(*) OVER unit AS n
+        FROM ({" UNION ALL ".join(found)})
+        WINDOW unit AS (PARTITION BY _month, subject, older, newer)
+        QUALIFY row_number() OVER (unit ORDER BY column_name, newer_place) = 1
+        ORDER BY month, subject, older, newer"""
+    ).df()
+
+
+def _compared(table: SourceTable) -> list[Column]:
+    """Publishers spell an entity's name in several ways, and no figure depends on it."""
+    return [c for c in table.columns if c.name not in table.key and c.name != "name"]
+
+
+def _same_key(table: SourceTable, left: str, right: str) -> str:
+    return " AND ".join(f'{left}."{k}" IS NOT DISTINCT FROM {right}."{k}"' for k in table.key)
+
+
+def _beyond_rounding(column: Column) -> str:
+    if column.type != "DOUBLE":
+        return "older_value <> newer_value"
+    money = f"least({_ROUNDING_PESOS}, 0.01 * abs(newer_value))"
+    least = money if column.unit is Unit.PESOS else _ROUNDING_OTHER
+    relative = f"{_ROUNDING_RELATIVE} * abs(newer_value)"
+    return f"abs(older_value - newer_value) > greatest({least}, {relative})"
+
+
+_NO_FOLDS = pd.DataFrame({"_row": pd.Series(dtype="int64"), "_fold": pd.Series(dtype="float64")})
+
+
+def _folds(store: Store) -> pd.DataFrame:
+    store.relation(BALANCE_SHEETS).create_view("stored")
+    rows = store.connection.execute(
+        """SELECT loaded.rowid AS _row, bank, month, total_assets,
+               stored.equity IS NOT NULL AS stored
+        FROM loaded LEFT JOIN stored USING (month, bank, total_assets)
+        WHERE total_assets > 0 ORDER BY _version, month"""
+    ).df()
+    return pd.DataFrame({"_row": rows["_row"], "_fold": fold_from_trusted(rows)})

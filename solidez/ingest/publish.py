@@ -1,0 +1,129 @@
+"""Keeps a source table equal to what the inbox's valid rows add up to.
+
+A table is always published whole, whichever months a run asks for, so that the history behind a
+month is never shorter than the files allow. Only what has changed is validated and written again.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import duckdb
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from solidez.digest import digest_of
+from solidez.ingest.catalog import Catalog, Version
+from solidez.ingest.findings import Severity
+from solidez.ingest.ledger import Batch, Ledger
+from solidez.ingest.reconcile import Validator, reconcile
+from solidez.months import month_label, parse_month
+from solidez.progress import report_progress
+from solidez.store.receipt import Origin
+from solidez.store.store import Store
+from solidez.tables.declaration import SourceTable
+from solidez.version import __version__
+
+_ALL_MONTHS = "all"
+
+
+class Publisher:
+    """Publishes one source table.
+
+    Args:
+        context: Whatever else validation depends on. When it changes, the table is checked again.
+    """
+
+    def __init__(
+        self, store: Store, catalog: Catalog, table: SourceTable, context: object = None
+    ) -> None:
+        self._store, self._catalog, self._table, self._context = store, catalog, table, context
+        self.ledger = Ledger.load(catalog, table)
+        self._batches = self._versions_by_batch()
+
+    def is_current(self) -> bool:
+        """Whether there is nothing to do."""
+        same_batches = self._batches.keys() == self.ledger.batches.keys()
+        return same_batches and not self._stale() and not self._orphans()
+
+    def publish(self, validate: Validator, *, force: bool = False) -> None:
+        """Bring the table up to date. The caller holds the store's lock."""
+        if self.is_current() and not force:
+            return
+        stale = list(self._batches) if force else self._stale()
+        for done, name in enumerate(stale):
+            report_progress(self._table.name, done, len(stale))
+            self.ledger.batches[name] = self._publish_batch(name, validate)
+        report_progress(self._table.name, len(stale), len(stale))
+        self.ledger.batches = {name: self.ledger.batches[name] for name in self._batches}
+        for month in self._orphans():
+            self._store.remove(self._table, month)
+        self._drop_superseded_versions()
+        self.ledger.save(self._catalog, self._table)
+
+    def _versions_by_batch(self) -> dict[str, list[Version]]:
+        """Record-level tables are large, and their rules span no months: a month is a batch."""
+        batches = defaultdict(list)
+        versions = [v for entry in self._catalog.entries.values() for v in reversed(entry.versions)]
+        for version in sorted(versions, key=lambda v: (v.modified_ns, v.file)):
+            if months := version.months.get(self._table.name):
+                for name in months if self._table.confidential else [_ALL_MONTHS]:
+                    batches[name].append(version)
+        return dict(sorted(batches.items()))
+
+    def _fingerprint(self, name: str) -> str:
+        # Older versions only stand in for the newest, so dropping them changes nothing.
+        newest = [v.id for v in self._batches[name] if self._is_newest(v)]
+        return digest_of(newest, self._context, __version__)
+
+    def _is_newest(self, version: Version) -> bool:
+        return self._catalog.entries[version.file].versions[0].id == version.id
+
+    def _stale(self) -> list[str]:
+        stored = {month_label(m): r.digest for m, r in self._store.receipts(self._table).items()}
+        return [
+            name
+            for name in self._batches
+            if (batch := self.ledger.batches.get(name)) is None
+            or batch.fingerprint != self._fingerprint(name)
+            or not batch.digests.items() <= stored.items()
+        ]
+
+    def _orphans(self) -> list[pd.Timestamp]:
+        """Stored months that no file gives rows to any more."""
+        kept = {label for batch in self.ledger.batches.values() for label in batch.digests}
+        return [m for m in self._store.receipts(self._table) if month_label(m) not in kept]
+
+    def _publish_batch(self, name: str, validate: Validator) -> Batch:
+        month = None if name == _ALL_MONTHS else parse_month(name)
+        store, table = self._store, self._table
+        outcome = reconcile(store, self._catalog, table, self._batches[name], month, validate)
+        digests = {}
+        for when, rows in self._accepted(month):
+            store.write(table, when, rows, Origin(outcome.files[month_label(when)]))
+            digests[month_label(when)] = store.receipts(table)[when].digest
+        fingerprint = self._fingerprint(name)
+        return Batch(fingerprint=fingerprint, digests=digests, findings=outcome.findings)
+
+    def _accepted(
+        self, month: pd.Timestamp | None
+    ) -> Iterator[tuple[pd.Timestamp, pa.Table | duckdb.DuckDBPyRelation]]:
+        accepted = self._store.connection.view("accepted")
+        if month is None:
+            rows = accepted.to_arrow_table()
+            for day in pc.unique(rows["_month"]).sort():
+                yield pd.Timestamp(day.as_py()), rows.filter(pc.equal(rows["_month"], day))
+        elif accepted.limit(1).fetchall():
+            yield month, accepted
+
+    def _drop_superseded_versions(self) -> None:
+        rejected = {f.file for f in self.ledger.findings if f.severity is Severity.ERROR}
+        for name, entry in self._catalog.entries.items():
+            if name not in rejected:
+                for version in entry.versions[1:]:
+                    version.months.pop(self._table.name, None)
+                while len(entry.versions) > 1 and not entry.versions[-1].months:
+                    entry.versions.pop()
+        self._catalog.save()
+        self._batches = self._versions_by_batch()
+        self.ledger.batches = {name: self.ledger.batches[name] for name in self._batches}

@@ -1,0 +1,173 @@
+"""Looks through the inbox, and parses each file that is new or has changed."""
+
+import os
+from collections import defaultdict
+from contextlib import ExitStack
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from solidez.digest import digest_of, file_sha256
+from solidez.errors import InputError, StoreError
+from solidez.ingest.catalog import Catalog, Entry, Version
+from solidez.ingest.findings import Finding, Severity
+from solidez.months import month_label
+from solidez.progress import report_progress
+from solidez.sources.extract import Extract, extract_schema
+from solidez.sources.reading import is_ignored, open_source
+from solidez.sources.settings import SourceSettings
+from solidez.store.atomic import replacing
+from solidez.tables.declaration import SourceTable
+from solidez.version import __version__
+
+
+def list_inbox(inbox: Path) -> dict[str, Path]:
+    """The files to read, by their path in the inbox."""
+
+    def refuse(error: OSError) -> None:
+        # A folder that cannot be listed must not read as "its files were taken out".
+        raise StoreError(f"Cannot list {error.filename}: {error.strerror}. Nothing was changed.")
+
+    files, seen = {}, set()
+    for folder, children, names in os.walk(inbox, onerror=refuse, followlinks=True):
+        seen.add(Path(folder).resolve())
+        children[:] = [
+            child
+            for child in sorted(children)
+            if not child.startswith((".", "__MACOSX")) and Path(folder, child).resolve() not in seen
+        ]
+        for path in (Path(folder, name) for name in names):
+            if not is_ignored(path):
+                name = os.fsencode(path.relative_to(inbox).as_posix())
+                files[name.decode(errors="backslashreplace")] = path
+    return dict(sorted(files.items()))
+
+
+def changed_files(inbox: Path, catalog: Catalog, settings: SourceSettings) -> list[str]:
+    """The files that were added, taken out or touched since the last scan, or read otherwise."""
+    files = list_inbox(inbox)
+    return sorted(
+        name
+        for name in files.keys() | catalog.entries.keys()
+        if name not in files
+        or (entry := catalog.entries.get(name)) is None
+        or entry.stamp != file_stamp(files[name])
+        or entry.reading != _reading(name, entry.sha256, settings)
+    )
+
+
+def scan_inbox(
+    inbox: Path, catalog: Catalog, settings: SourceSettings, *, force: bool = False
+) -> list[str]:
+    """Bring the catalog in line with the inbox. Returns the files that had to be parsed."""
+    files = list_inbox(inbox)
+    changed = set(changed_files(inbox, catalog, settings))
+    to_read = [name for name in files if force or name in changed]
+    parsed = []
+    for done, name in enumerate(to_read):
+        report_progress("inbox", done, len(to_read))
+        catalog.entries[name], was_parsed = _examine(name, files[name], catalog, settings, force)
+        parsed += [name] if was_parsed else []
+    report_progress("inbox", len(to_read), len(to_read))
+    catalog.entries = {name: catalog.entries[name] for name in files if name in catalog.entries}
+    catalog.save()
+    return parsed
+
+
+def file_stamp(path: Path) -> tuple[int, ...]:
+    """Size, time of modification and time of change. Empty if the file cannot be reached."""
+    try:
+        stat = path.stat()
+    except OSError:
+        return ()
+    return stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns
+
+
+def _reading(name: str, sha256: str, settings: SourceSettings) -> str:
+    relevant = settings.bearing_on(Path(name).name).model_dump(mode="json")
+    return digest_of(name, sha256, relevant, __version__)
+
+
+def _examine(
+    name: str, path: Path, catalog: Catalog, settings: SourceSettings, force: bool
+) -> tuple[Entry, bool]:
+    """The file's entry, and whether it was parsed. A file that fails keeps its last versions."""
+    before = catalog.entries.get(name)
+    versions = before.versions if before else []
+    stamp = file_stamp(path)
+    try:
+        if not path.is_file():
+            raise OSError(0, "it is a broken link, or not an ordinary file")
+        sha256 = file_sha256(path)
+    except OSError as error:
+        fault = InputError(f"cannot be opened: {error.strerror}", "Close it, or allow reading it.")
+        unread = Entry(stamp=(-1,), sha256="", reading="", versions=versions)
+        return unread.model_copy(update={"error": _rejection(name, fault)}), False
+    entry = Entry(stamp=stamp, sha256=sha256, reading=_reading(name, sha256, settings))
+    older = [version for version in versions if version.id != entry.reading]
+    if not force and versions and versions[0].id == entry.reading:
+        entry.versions = [versions[0].model_copy(update={"modified_ns": stamp[1]}), *older]
+        return entry, False
+    try:
+        entry.versions = [_parse(name, path, entry, catalog, settings), *older]
+    except InputError as error:
+        entry.error, entry.versions = _rejection(name, error), versions
+    return entry, True
+
+
+def _parse(
+    name: str, path: Path, entry: Entry, catalog: Catalog, settings: SourceSettings
+) -> Version:
+    months: dict[SourceTable, set[str]] = defaultdict(set)
+    rows = 0
+    with open_source(path, settings) as extracts, ExitStack() as drafts:
+        writers: dict[SourceTable, pq.ParquetWriter] = {}
+        for extract in extracts:
+            table = extract.table
+            if table not in writers:
+                draft = drafts.enter_context(
+                    replacing(catalog.rows_file(entry.reading, table.name))
+                )
+                schema = extract_schema(table).append(pa.field("partial", pa.bool_()))
+                writers[table] = drafts.enter_context(pq.ParquetWriter(draft, schema))
+            rows += _copy(extract, writers[table], months[table])
+        if file_stamp(path) != entry.stamp:
+            raise InputError("changed while it was being read", "Run again once it is complete.")
+    return Version(
+        id=entry.reading,
+        file=name,
+        sha256=entry.sha256,
+        modified_ns=entry.stamp[1],
+        months={table.name: sorted(labels) for table, labels in months.items() if labels},
+        formats=list(dict.fromkeys(extract.format for extract in extracts)),
+        rows=rows,
+        notes=[
+            Finding(severity=Severity.WARNING, file=name, rule="reading", reason=note, source=table)
+            for table, note in dict.fromkeys((e.table.name, n) for e in extracts for n in e.notes)
+        ],
+    )
+
+
+def _copy(extract: Extract, writer: pq.ParquetWriter, months: set[str]) -> int:
+    """Write the extract's rows, add their months to `months`, and count them."""
+    rows = 0
+    for batch in extract.rows.to_batches() if isinstance(extract.rows, pa.Table) else extract.rows:
+        writer.write_batch(batch.append_column("partial", pa.repeat(extract.partial, len(batch))))
+        months.update(map(month_label, pc.unique(batch[extract.table.time_column]).to_pylist()))
+        rows += len(batch)
+    return rows
+
+
+def _rejection(name: str, error: InputError) -> Finding:
+    return Finding(
+        severity=Severity.ERROR,
+        file=name,
+        rule="readable",
+        reason=error.cause,
+        remedy=error.remedy,
+        place=error.place,
+        column_name=error.column,
+        value=error.value,
+    )

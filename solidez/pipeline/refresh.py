@@ -1,0 +1,88 @@
+"""Brings months of a step up to date, with whatever history they need."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from solidez.months import month_end, month_label
+from solidez.pipeline.compute import MonthMapper, one_by_one
+from solidez.pipeline.plan import Plan, State
+from solidez.pipeline.step import MonthData, Step, Window
+from solidez.progress import report_progress
+
+
+class Refresh:
+    """Computes and stores results. The caller holds the store's lock."""
+
+    def __init__(self, plan: Plan, map_months: MonthMapper = one_by_one) -> None:
+        self._plan = plan
+        self._store = plan.store
+        self._map_months = map_months
+        self.seconds: dict[tuple[Step, pd.Timestamp], float] = {}
+        """Each month that was computed, and how long that took."""
+        self.failures: dict[tuple[Step, pd.Timestamp], str] = {}
+        """Each month that could not be, and why. What it held before is left as it was."""
+
+    def run(self, step: Step, months: Sequence[pd.Timestamp], *, force: bool = False) -> None:
+        """Compute those of the months that are missing or out of date, or all with `force`."""
+        ready = [month for month in months if month in self._plan.ready(step)]
+        for month in set(months).difference(ready):
+            for table in step.writes:
+                self._store.remove(table, month)
+        ready = self._with_upstream_done(step, ready)
+        wanted = ready if force else self._plan.pending(step, ready)
+        if wanted:
+            self._compute(step, wanted)
+        self._plan.forget_states()
+
+    def _with_upstream_done(self, step: Step, months: list[pd.Timestamp]) -> list[pd.Timestamp]:
+        """Refresh what the months are computed from, and return those that can go ahead."""
+        parents = {month: self._plan.upstream(step, month) for month in months}
+        behind: dict[Step, set[pd.Timestamp]] = defaultdict(set)
+        for parent, month in {pair for pairs in parents.values() for pair in pairs}:
+            if self._plan.state(parent, month) is not State.DONE:
+                behind[parent].add(month)
+        for parent in sorted(behind, key=self._plan.steps.index):
+            self.run(parent, sorted(m for m in behind[parent] if (parent, m) not in self.failures))
+        for month, pairs in parents.items():
+            if failed := [pair for pair in pairs if pair in self.failures]:
+                parent, when = failed[0]
+                reason = f"It needs {parent.name} for {month_label(when)}, which failed."
+                self.failures[step, month] = reason
+        return [month for month in months if (step, month) not in self.failures]
+
+    def _compute(self, step: Step, months: list[pd.Timestamp]) -> None:
+        report_progress(step.name, 0, len(months))
+        results = self._map_months(step, self._inputs(step, months), len(months))
+        for done, result in enumerate(results, start=1):
+            if result.error:
+                self.failures[step, result.month] = result.error
+            else:
+                origin = self._plan.origin(step, result.month)
+                for table, rows in result.tables.items():
+                    self._store.write(table, result.month, rows, origin)
+                self.seconds[step, result.month] = result.seconds
+            report_progress(step.name, done, len(months))
+
+    def _inputs(self, step: Step, months: list[pd.Timestamp]) -> Iterator[MonthData]:
+        settings = self._plan.settings.only(step.settings)
+        # A history is read once and cut for each month. Other windows may be large: one at a time.
+        histories = {w: self._read(w, max(months)) for w in step.reads if w.lags is None}
+        for month in months:
+            frames = {
+                window.table: _up_to(histories[window], window, month)
+                if window in histories
+                else self._read(window, month)
+                for window in step.reads
+            }
+            yield MonthData(month, settings, frames)
+
+    def _read(self, window: Window, month: pd.Timestamp) -> pd.DataFrame:
+        return self._store.read(window.table, self._plan.visible(window, month))
+
+
+def _up_to(rows: pd.DataFrame, window: Window, month: pd.Timestamp) -> pd.DataFrame:
+    if window.timeless:
+        return rows.copy()
+    return rows[rows[window.table.time_column] <= month_end(month)].reset_index(drop=True)

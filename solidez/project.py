@@ -1,0 +1,58 @@
+"""A project folder, and where things are in it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from solidez.errors import UsageError
+from solidez.settings import Settings, load_settings
+
+
+@dataclass(frozen=True)
+class Project:
+    """The folder that holds a user's settings, inbox, store, warehouse and reports."""
+
+    folder: Path
+
+    @classmethod
+    def open(cls, folder: Path | str) -> "Project":
+        """The project in an existing folder."""
+        project = cls(Path(folder).expanduser().resolve())
+        # An inbox on a share that is not mounted must not read as "every file was taken out".
+        if not project.inbox.is_dir():
+            raise UsageError(
+                f"{folder} is not a Solidez project: it has no inbox folder. "
+                f"Make one with `solidez init {folder}`."
+            )
+        return project
+
+    @property
+    def settings_file(self) -> Path:
+        return self.folder / "solidez.toml"
+
+    @property
+    def inbox(self) -> Path:
+        return self.folder / "inbox"
+
+    @property
+    def templates(self) -> Path:
+        return self.folder / "templates"
+
+    @property
+    def store(self) -> Path:
+        return self.folder / "store"
+
+    @property
+    def warehouse(self) -> Path:
+        return self.folder / "warehouse.duckdb"
+
+    @property
+    def reports(self) -> Path:
+        return self.folder / "reports"
+
+    @property
+    def dagster_home(self) -> Path:
+        return self.folder / ".dagster"
+
+    def settings(self) -> Settings:
+        """The settings as the file has them now."""
+        return load_settings(self.settings_file)

@@ -1,0 +1,25 @@
+"""Makes a new project folder."""
+
+from pathlib import Path
+
+from solidez.errors import UsageError
+from solidez.project import Project
+from solidez.settings_guide import commented_settings
+from solidez.tables.sources import SOURCE_TABLES
+
+
+def create_project(folder: Path) -> Project:
+    """An inbox, commented settings and the plain layouts' headings. No file is overwritten."""
+    if folder.exists() and not folder.is_dir():
+        raise UsageError(f"{folder} is a file. Name a folder.")
+    project = Project(folder)
+    project.inbox.mkdir(parents=True, exist_ok=True)
+    project.templates.mkdir(exist_ok=True)
+    files = {project.settings_file: commented_settings()} | {
+        project.templates / f"{table.name}.csv": ",".join(table.names) + "\n"
+        for table in SOURCE_TABLES
+    }
+    for path, text in files.items():
+        if not path.exists():
+            path.write_text(text, encoding="utf-8")
+    return project

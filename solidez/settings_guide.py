@@ -1,0 +1,78 @@
+"""Every setting with its default and meaning, taken from the sections' own declarations."""
+
+import json
+import textwrap
+import typing
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from pydantic_core import to_jsonable_python
+
+from solidez.section import Section
+from solidez.settings import Settings
+
+
+@dataclass(frozen=True)
+class Key:
+    """A setting. Its default is in TOML, and empty where it has none."""
+
+    name: str
+    default: str
+    meaning: str
+
+
+@dataclass(frozen=True)
+class Block:
+    """A heading of `solidez.toml`, empty for the top of the file, and the keys under it."""
+
+    heading: str
+    meaning: str
+    keys: list[Key]
+
+
+def settings_blocks(
+    section: type[Section] = Settings, path: str = "", heading: str = ""
+) -> Iterator[Block]:
+    """The file's blocks, in an order that TOML allows."""
+    keys, nested = [], []
+    for name, field in section.model_fields.items():
+        inner = f"{path}.{name}".lstrip(".")
+        default = None if field.is_required() else field.get_default(call_default_factory=True)
+        parts = typing.get_args(field.annotation)
+        if isinstance(default, Section):
+            nested.append((type(default), inner, f"[{inner}]"))
+        elif (item := next(filter(_is_section, parts), None)) and not default:
+            origin: typing.Any = typing.get_origin(field.annotation)
+            headings = {dict: f"[{inner}.NAME]", tuple: f"[[{inner}]]"}
+            nested.append((item, inner, headings.get(origin, f"[{inner}]")))
+        else:
+            value = "" if default is None else _toml(to_jsonable_python(default))
+            keys.append(Key(name, value, " ".join((field.description or "").split())))
+    yield Block(heading, (section.__doc__ or "").splitlines()[0], keys)
+    for block in nested:
+        yield from settings_blocks(*block)
+
+
+def commented_settings() -> str:
+    """A `solidez.toml` in which every key shows its default, commented out."""
+    lines = ["## To change a setting, remove the single # before it."]
+    for block in settings_blocks():
+        optional = block.heading.startswith("[[") or ".NAME]" in block.heading
+        lines += ["", f"## {block.meaning}", f"# {block.heading}" if optional else block.heading]
+        for key in block.keys:
+            lines += textwrap.wrap(key.meaning, 98, initial_indent="## ", subsequent_indent="## ")
+            lines.append(f"# {key.name} = {key.default or '...'}")
+    return "\n".join(lines) + "\n"
+
+
+def _is_section(annotation: object) -> bool:
+    return isinstance(annotation, type) and issubclass(annotation, Section)
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_toml, value))}]"
+    if isinstance(value, dict):
+        pairs = [f"{_toml(key)} = {_toml(item)}" for key, item in value.items() if item is not None]
+        return f"{{ {', '.join(pairs)} }}" if pairs else "{}"
+    return json.dumps(value, ensure_ascii=False)

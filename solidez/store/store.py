@@ -1,0 +1,144 @@
+"""The store: one Parquet file for each table and month, renamed into place."""
+
+import logging
+import shutil
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import duckdb
+import pandas as pd
+import pyarrow as pa
+from filelock import FileLock, Timeout
+
+from solidez.errors import StoreError
+from solidez.months import month_label, parse_month
+from solidez.store.atomic import remove_drafts, replacing
+from solidez.store.format import check_format, stamp_format
+from solidez.store.receipt import Origin, Receipt, read_receipt
+from solidez.store.sql import as_declared, connect, quoted, read_parquet, sort_order
+from solidez.tables.declaration import Table
+
+_log = logging.getLogger(__name__)
+_MONTH_FILES = "[12][0-9][0-9][0-9]-[01][0-9].parquet"
+
+
+class Store:
+    """A view of the store. Get one from `reading` or `writing`."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.connection = connect(folder / ".spill" / uuid.uuid4().hex)
+        self._receipts: dict[Table, dict[pd.Timestamp, Receipt]] = {}
+
+    def path(self, table: Table, month: pd.Timestamp) -> Path:
+        """Where a month of a table is kept."""
+        return self.folder / table.name / f"{month_label(month)}.parquet"
+
+    def receipts(self, table: Table) -> dict[pd.Timestamp, Receipt]:
+        """The table's stored months."""
+        if table not in self._receipts:
+            paths = sorted((self.folder / table.name).glob(_MONTH_FILES))
+            self._receipts[table] = {
+                parse_month(path.stem): receipt for path in paths if (receipt := read_receipt(path))
+            }
+        return self._receipts[table]
+
+    def relation(
+        self, table: Table, months: Iterable[pd.Timestamp] | None = None
+    ) -> duckdb.DuckDBPyRelation:
+        """The rows of the given months, or of all, to query further."""
+        stored = self.receipts(table)
+        wanted = sorted(stored if months is None else set(months).intersection(stored))
+        paths = [self.path(table, month) for month in wanted if stored[month].rows]
+        if not paths:
+            return self.connection.from_arrow(table.arrow_schema.empty_table())
+        rows = read_parquet(self.connection, paths)
+        return rows.project(as_declared(rows, table))
+
+    def read(self, table: Table, months: Iterable[pd.Timestamp] | None = None) -> pd.DataFrame:
+        """The rows of the given months, or of all. Files are sorted, and read in month order."""
+        rows = self.relation(table, months).to_arrow_table().cast(table.arrow_schema)
+        dates = [
+            (field.name, pa.timestamp("us") if field.type == pa.date32() else field.type)
+            for field in table.arrow_schema
+        ]
+        return rows.cast(pa.schema(dates)).to_pandas()
+
+    def write(
+        self,
+        table: Table,
+        month: pd.Timestamp,
+        rows: pa.Table | duckdb.DuckDBPyRelation,
+        origin: Origin,
+    ) -> bool:
+        """Replace a month of a table. Returns False if it was already just so."""
+        relation = self.connection.from_arrow(rows) if isinstance(rows, pa.Table) else rows
+        columns = quoted(table.names)
+        ((count, total),) = relation.aggregate(
+            f"count(*), coalesce(sum(hash(hash({columns}))), 0)"
+        ).fetchall()
+        receipt = Receipt(count, f"{count:x}-{total:x}", origin)
+        if self.receipts(table).get(month) == receipt:
+            return False
+        relation.create_view("outgoing")
+        with replacing(self.path(table, month)) as draft:
+            self.connection.execute(
+                f"COPY (SELECT {columns} FROM outgoing ORDER BY {sort_order(table)}) TO $draft "
+                "(FORMAT parquet, COMPRESSION zstd, KV_METADATA {solidez: $receipt})",
+                {"draft": str(draft), "receipt": receipt.to_json()},
+            )
+        self.receipts(table)[month] = receipt
+        return True
+
+    def remove(self, table: Table, month: pd.Timestamp) -> None:
+        """Take a month out of a table."""
+        self.path(table, month).unlink(missing_ok=True)
+        self.receipts(table).pop(month, None)
+
+
+@contextmanager
+def reading(folder: Path) -> Iterator[Store]:
+    """The store as it stands. A reader never waits for a writer."""
+    check_format(folder)
+    store = Store(folder)
+    try:
+        yield store
+    finally:
+        store.connection.close()
+
+
+@contextmanager
+def writing(folder: Path) -> Iterator[Store]:
+    """The store, with other writers kept waiting. The lock goes when its process dies."""
+    check_format(folder)
+    lock = FileLock(folder / ".lock")
+    try:
+        folder.mkdir(exist_ok=True)
+        try:
+            lock.acquire(timeout=1)
+        except Timeout:
+            _log.info("Waiting for another run that is writing to the store")
+            lock.acquire()
+    except OSError as error:
+        raise StoreError(f"Cannot write to {folder}: {error}.") from error
+    try:
+        stamp_format(folder)
+        with _swept(folder), reading(folder) as store:
+            yield store
+    finally:
+        lock.release()
+
+
+@contextmanager
+def _swept(folder: Path) -> Iterator[None]:
+    """Clear away what the last writer left, if it did not end in good order."""
+    marker = folder / ".spill"
+    if marker.exists():
+        for part in [folder.parent, folder, *filter(Path.is_dir, folder.rglob("*"))]:
+            remove_drafts(part)
+        shutil.rmtree(marker, ignore_errors=True)
+    marker.mkdir(exist_ok=True)
+    yield
+    shutil.rmtree(marker, ignore_errors=True)

@@ -1,0 +1,146 @@
+"""warehouse.duckdb: built apart from the store, and swapped in whole.
+
+DuckDB lets no one write to a file that another process has open. So no run writes to the warehouse
+in place, and a client that has it open goes on seeing the tables as they were.
+"""
+
+import logging
+import shutil
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import duckdb
+import pandas as pd
+
+from solidez.digest import digest_of
+from solidez.errors import StoreError, UsageError
+from solidez.store.atomic import FileInUse, move_over, replacing, write_text
+from solidez.store.sql import OFFLINE, Connection
+from solidez.store.store import Store
+from solidez.tables.conform import to_arrow
+from solidez.tables.declaration import Table
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Warehouse:
+    """What the warehouse at `path` should hold: stored months, and frames made for it."""
+
+    path: Path
+    store: Store
+    months: Mapping[Table, list[pd.Timestamp]]
+    frames: Mapping[Table, pd.DataFrame]
+
+    @property
+    def tables(self) -> list[Table]:
+        """Its tables. Loan- and payment-level records are left out."""
+        return [table for table in (*self.months, *self.frames) if not table.confidential]
+
+    def is_current(self) -> bool:
+        """Whether the file holds just that."""
+        return self.path.exists() and self._seal.exists() and self._seal.read_text() == self._mark()
+
+    def publish(self) -> Path:
+        """Build the file and swap it in. Returns where it is. The caller holds the store's lock."""
+        spare = _spare(self.path)
+        with replacing(spare) as draft:
+            self._build(draft)
+        try:
+            move_over(spare, self.path)
+        except FileInUse:
+            _log.warning(
+                "%s is open in another program, so the new tables are in %s. "
+                "The first run after you close it puts them in place.",
+                self.path.name,
+                spare.name,
+            )
+            return spare
+        # A client that wrote to the old file may have left a log that does not fit the new one.
+        self.path.with_name(f"{self.path.name}.wal").unlink(missing_ok=True)
+        write_text(self._seal, self._mark())
+        return self.path
+
+    @property
+    def _seal(self) -> Path:
+        return self.store.folder / "warehouse.seal"
+
+    def _mark(self) -> str:
+        stored = {
+            table.name: [self.store.receipts(table)[month].digest for month in months]
+            for table, months in self.months.items()
+        }
+        made = [frame.to_json(date_format="iso") for frame in self.frames.values()]
+        stat = self.path.stat()
+        return digest_of(stored, made, stat.st_size, stat.st_mtime_ns)
+
+    def _build(self, draft: Path) -> None:
+        connection = self.store.connection
+        # The oldest storage format, so that SQL clients with an older DuckDB can open it.
+        connection.execute(f"ATTACH {_literal(str(draft))} AS draft (STORAGE_VERSION 'v1.0.0')")
+        try:
+            for table in self.tables:
+                if table in self.frames:
+                    rows = connection.from_arrow(to_arrow(table, self.frames[table]))
+                else:
+                    rows = self.store.relation(table, self.months[table])
+                rows.create_view("outgoing")
+                connection.execute(_create(table))
+            connection.execute("CHECKPOINT draft")
+        finally:
+            with suppress(duckdb.Error):
+                connection.execute("DETACH draft")
+            draft.with_name(f"{draft.name}.wal").unlink(missing_ok=True)
+
+
+def _create(table: Table) -> str:
+    name = f'draft."{table.name}"'
+    columns = ", ".join(f'"{column.name}" {column.type}' for column in table.columns)
+    statements = [
+        f"CREATE TABLE {name} ({columns})",
+        f"INSERT INTO {name} FROM outgoing",
+        f"COMMENT ON TABLE {name} IS {_literal(table.description)}",
+    ]
+    for column in table.columns:
+        comment = (
+            f"{column.description} Unit: {column.unit}." if column.unit else column.description
+        )
+        statements.append(f'COMMENT ON COLUMN {name}."{column.name}" IS {_literal(comment)}')
+    return ";".join(statements)
+
+
+def _literal(text: str) -> str:
+    """For the statements that take no bound values."""
+    return "'" + text.replace("'", "''") + "'"
+
+
+def _spare(path: Path) -> Path:
+    return path.with_suffix(".new.duckdb")
+
+
+@contextmanager
+def open_warehouse(path: Path) -> Iterator[Connection]:
+    """A connection to the newest tables, which can change nothing and reach no other file."""
+    newest = _spare(path) if _spare(path).exists() else path
+    if not newest.exists():
+        raise UsageError(f"{path} does not exist yet. Build it with `solidez run {path.parent}`.")
+    config = OFFLINE | {"enable_external_access": False}
+    with ExitStack() as stack:
+        try:
+            connection = duckdb.connect(newest, read_only=True, config=config)
+        except duckdb.Error:
+            # A client that opened it for writing keeps readers out, but not a copy.
+            copy = Path(stack.enter_context(tempfile.TemporaryDirectory())) / path.name
+            try:
+                connection = duckdb.connect(
+                    shutil.copy(newest, copy), read_only=True, config=config
+                )
+            except (OSError, duckdb.Error) as error:
+                raise StoreError(
+                    f"Cannot open {newest}: {error}. Close the program that has it open, "
+                    "or build it again with `solidez run`."
+                ) from error
+        yield stack.enter_context(connection)
