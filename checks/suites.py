@@ -44,7 +44,7 @@ def _balance_sheets(settings: Settings) -> list[Rule]:
         _error(
             "balances",
             "total_assets",
-            "abs(total_assets - liabilities - equity) / greatest(total_assets, 1)",
+            _excess("abs(total_assets - liabilities - equity)", "total_assets"),
             "assets are not liabilities plus equity, which come to {detail:,.0f}",
             maximum=limits.identity_tolerance,
             detail="liabilities + equity",
@@ -71,7 +71,7 @@ def _loan_book(settings: Settings) -> list[Rule]:
     ratings = Rule(
         "ratings_sum",
         "gross",
-        f"abs({rated} - gross) / greatest(gross, 1)",
+        _excess(f"abs({rated} - gross)", "gross"),
         "{modality} loans rated A to E come to {detail:,.0f}, not to gross loans",
         maximum=settings.validation.identity_tolerance,
         detail=rated,
@@ -159,11 +159,20 @@ def _macro(_: Settings) -> list[Rule]:
     ]
 
 
+def _excess(gap: str, total: str) -> str:
+    """The gap as a share of the total, less what rounding explains in a very small book.
+
+    The SFC's workbook rounds each figure to 10,000 pesos, so five parts can be 50,000 off.
+    """
+    rounding = f"CASE WHEN round({total}) % 10000 = 0 THEN least(50000, 0.02 * {total}) ELSE 0 END"
+    return f"({gap} - {rounding}) / greatest({total}, 1)"
+
+
 def _within(part: str, whole: str, settings: Settings) -> Rule:
     return _error(
         f"{part}_within_{whole}",
         part,
-        f"({part} - {whole}) / greatest({whole}, 1)",
+        _excess(f"{part} - {whole}", whole),
         f"{part} is above {whole}, which is {{{whole}:,.0f}}",
         maximum=settings.validation.identity_tolerance,
     )

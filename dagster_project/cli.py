@@ -82,6 +82,22 @@ def sql(folder: Folder, query: Annotated[str, typer.Argument(metavar="QUERY")]) 
 
 
 @app.command()
+def inspect(
+    file: Annotated[Path, typer.Argument(metavar="FILE")],
+    ticker: Annotated[str | None, typer.Option(help="For prices with no ticker inside.")] = None,
+    series: Annotated[str | None, typer.Option(help="For a series with no name inside.")] = None,
+    table: Annotated[str | None, typer.Option(help="Print this table's rows only.")] = None,
+    project: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Use this project's settings.")
+    ] = None,
+) -> None:
+    """Print the rows that a file gives as CSV, and what it was recognised as. Stores nothing."""
+    from dagster_project.commands.inspect import print_rows
+
+    print_rows(file, ticker, series, table, project)
+
+
+@app.command()
 def ui(
     folder: Folder,
     port: Annotated[int, typer.Option(min=1, max=65535, help="The port on 127.0.0.1.")] = 3000,

@@ -153,7 +153,7 @@ def _parse(
 def _copy(extract: Extract, writer: pq.ParquetWriter, months: set[str]) -> int:
     """Write the extract's rows, add their months to `months`, and count them."""
     rows = 0
-    for batch in extract.rows.to_batches() if isinstance(extract.rows, pa.Table) else extract.rows:
+    for batch in extract.batches():
         writer.write_batch(batch.append_column("partial", pa.repeat(extract.partial, len(batch))))
         months.update(map(month_label, pc.unique(batch[extract.table.time_column]).to_pylist()))
         rows += len(batch)

@@ -1,5 +1,6 @@
 """What a reader gives back."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import pyarrow as pa
@@ -27,3 +28,7 @@ class Extract:
     """What the user should know of how the file was read. Each becomes a warning."""
     partial: bool = False
     """The format may lack required columns. Its rows then wait for another file to give them."""
+
+    def batches(self) -> Iterable[pa.RecordBatch]:
+        """The rows, a batch at a time."""
+        return self.rows.to_batches() if isinstance(self.rows, pa.Table) else self.rows

@@ -1,0 +1,41 @@
+"""The main job on the publishers' files, against figures from an independent prototype."""
+
+import pytest
+
+from tests.command import query, solidez, writable_copy
+
+PROTOTYPE_LRMES = {
+    "2020-05": {"1007": 0.397, "1001": 0.085, "1039": 0.128},
+    "2024-12": {"1007": 0.205, "1001": 0.070, "1039": 0.103},
+}
+
+
+@pytest.fixture(scope="module")
+def real(shared, tmp_path_factory):
+    folder = writable_copy(shared / "real", tmp_path_factory.mktemp("real") / "project")
+    for month in PROTOTYPE_LRMES:
+        solidez("run", folder, "--from", month, "--to", month, "--only", "srisk", expect=1)
+    return folder
+
+
+@pytest.mark.parametrize("month", PROTOTYPE_LRMES)
+def test_lrmes_agrees_with_the_prototype(real, month):
+    found = dict(query(real, f"SELECT bank, lrmes FROM lrmes WHERE month = '{month}-01'"))
+    assert found == pytest.approx(PROTOTYPE_LRMES[month], abs=0.02)
+
+
+def test_srisk_of_may_2020_is_near_the_papers(real):
+    ((srisk,),) = query(
+        real, "SELECT srisk FROM srisk WHERE month = '2020-05-01' AND bank = 'system' AND k = 0.15"
+    )
+    assert 15e12 < srisk < 21e12
+
+
+def test_the_workbook_arrives_in_pesos(real):
+    ((banks, assets),) = query(
+        real,
+        """SELECT count(*), sum(total_assets) FROM balance_sheets
+        WHERE month = '2024-12-01' AND bank LIKE '1___'""",
+    )
+    assert banks == 30
+    assert assets == pytest.approx(998_265_521.92e6, rel=1e-9)

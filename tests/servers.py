@@ -1,0 +1,83 @@
+"""Starts Dagster's UI on loopback, and a browser to look at it."""
+
+import os
+import shutil
+import socket
+import subprocess
+import time
+from contextlib import contextmanager
+
+import httpx
+import psutil
+import pytest
+from playwright.sync_api import sync_playwright
+
+_OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def wait_for(condition, what, seconds=180):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.5)
+    return value
+
+
+def graphql(url, query, **variables):
+    body = {"query": query, "variables": variables}
+    answer = httpx.post(f"{url}/graphql", json=body, timeout=60, trust_env=False).json()
+    assert "errors" not in answer, answer
+    return answer["data"]
+
+
+@contextmanager
+def serving(command, log, environment=None, **options):
+    """Run a command that takes `--port`, and give its address once the assets have loaded."""
+    port = free_port()
+    url = f"http://127.0.0.1:{port}"
+    with log.open("w") as output:
+        server = subprocess.Popen(
+            [*map(str, command), "--port", str(port)],
+            stdout=output,
+            stderr=output,
+            env=os.environ | (environment or {}),
+            **options,
+        )
+
+    def loaded():
+        assert server.poll() is None, log.read_text()
+        try:
+            return graphql(url, "{ assetNodes { id } }")["assetNodes"]
+        except httpx.TransportError:
+            return False
+
+    try:
+        wait_for(loaded, "the UI")
+        yield url
+    finally:
+        started = psutil.Process(server.pid).children(recursive=True) if not server.poll() else []
+        server.terminate()
+        server.wait(60)
+        for process in psutil.wait_procs(started, timeout=5)[1]:
+            process.kill()
+
+
+@contextmanager
+def browser_page(width=1600, height=1000):
+    """A page in headless Chromium that can reach this machine alone."""
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not chromium:
+        pytest.skip("Chromium is not installed")
+    local_only = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=[*_OFFLINE, local_only])
+        page = browser.new_page(viewport={"width": width, "height": height})
+        page.set_default_timeout(90_000)
+        yield page
+        browser.close()
