@@ -8,6 +8,7 @@ from unicodedata import normalize
 from pydantic import Field, field_validator
 
 from solidez.section import Section
+from solidez.sources.readers.account_map import check_overrides
 from solidez.tables.sources import SOURCE_TABLES
 
 DecimalMark = Literal[".", ","]
@@ -86,6 +87,12 @@ class SourceSettings(Section):
     """Where a macro series is in a publisher's export."""
     files: tuple[FileLayout, ...] = ()
     """How a file is written, where its content leaves that in doubt. Later entries win."""
+    accounts: dict[str, tuple[int, ...]] = Field(default={})
+    """The CUIF accounts that add up to an item, such as `{ cash = [110500, 111000] }`."""
+    account_table_unit: float | None = Field(default=None, gt=0)
+    """Pesos in one unit of a CUIF table with a column for each bank, such as `1e6`."""
+
+    _known_items = field_validator("accounts")(check_overrides)
 
     def bearing_on(self, file_name: str) -> "SourceSettings":
         """Only the entries that can affect that file. Any entry can affect an archive."""
