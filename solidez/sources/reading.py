@@ -34,21 +34,26 @@ def open_source(
 ) -> Iterator[list[Extract]]:
     """What the file gives, valid inside the block. Whatever is wrong with it is an `InputError`."""
     with TemporaryDirectory(prefix="solidez-", ignore_cleanup_errors=True) as scratch:
-        try:
+        with _naming_faults(""):
             # Readers see only what keys the parse cache, so a cached result is never stale.
             extracts = _read(unpack(path, Path(scratch)), settings.bearing_on(path.name), ticker)
-        except InputError:
-            raise
-        except OSError as error:
-            cause = f"the file cannot be read ({error.strerror or error})"
-            raise InputError(
-                cause, "Check that it is there, and open in no other program."
-            ) from error
-        except Exception as error:
-            # One file, however odd, must not stop the others from being read.
-            cause = f"the file cannot be read ({type(error).__name__}: {error})"
-            raise InputError(cause, "Download it again, or save it as CSV.") from error
         yield extracts
+
+
+@contextmanager
+def _naming_faults(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise _within(place, error) from error
+    except OSError as error:
+        cause = f"the file cannot be read ({error.strerror or error})"
+        remedy = "Check that it is there, and open in no other program."
+        raise InputError(cause, remedy, place) from error
+    except Exception as error:
+        # One file, however odd, must not stop the others from being read.
+        cause = f"the file cannot be read ({type(error).__name__}: {error})"
+        raise InputError(cause, "Download it again, or save it as CSV.", place) from error
 
 
 def _read(members: list[Member], settings: SourceSettings, ticker: str | None) -> list[Extract]:
@@ -111,19 +116,23 @@ def _within(place: str, error: InputError) -> InputError:
 
 def _placed(place: str, extract: Extract) -> Extract:
     """The extract with an archive member's name before each place and note."""
-    if not place:
-        return extract
 
     def prefixed(rows: pa.Table | pa.RecordBatch) -> pa.Table | pa.RecordBatch:
+        if not place:
+            return rows
         places = pc.binary_join_element_wise(place, rows[PLACE], ", ")
         return rows.set_column(rows.schema.get_field_index(PLACE), PLACE, places)
 
-    rows = extract.rows
-    if isinstance(rows, pa.Table):
-        rows = prefixed(rows)
+    def stream() -> Iterator[pa.RecordBatch]:
+        with _naming_faults(place):
+            yield from map(prefixed, extract.rows)
+
+    if isinstance(extract.rows, pa.Table):
+        rows = prefixed(extract.rows)
     else:
-        rows = pa.RecordBatchReader.from_batches(rows.schema, map(prefixed, rows))
-    return replace(extract, rows=rows, notes=tuple(f"{place}: {note}" for note in extract.notes))
+        rows = pa.RecordBatchReader.from_batches(extract.rows.schema, stream())
+    notes = tuple(f"{place}: {note}" if place else note for note in extract.notes)
+    return replace(extract, rows=rows, notes=notes)
 
 
 def _by_table(extracts: list[Extract]) -> list[Extract]:

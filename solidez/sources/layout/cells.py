@@ -1,6 +1,6 @@
 """A column of cells before it is typed, and the place of each."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 
@@ -90,8 +90,16 @@ def first(mask: pa.Array) -> int | None:
     return None if row < 0 else row
 
 
+def by_distinct(text: pa.Array, convert: Callable[[pa.Array], pa.Array]) -> pa.Array:
+    """Converts each distinct value once, and spreads the results over the rows."""
+    encoded = text.dictionary_encode()
+    return convert(encoded.dictionary).take(encoded.indices)
+
+
 def numbered(prefix: str, numbers: Sequence[int]) -> pa.Array:
     """Places such as `line 12`."""
+    if isinstance(numbers, range):
+        numbers = pa.arange(numbers.start, numbers.stop)
     return pc.binary_join_element_wise(prefix, pa.array(numbers, pa.int64()).cast(pa.string()), " ")
 
 

@@ -10,7 +10,7 @@ from datetime import date, timedelta
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from solidez.sources.layout.cells import Cells
+from solidez.sources.layout.cells import Cells, by_distinct
 from solidez.sources.layout.words import fold
 from solidez.sources.settings import DateOrder
 
@@ -44,6 +44,7 @@ _TIME = re.compile(
     r"(?:.*\d[t ])?(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?"
     r"\s*(?:([ap])\.?\s?m\.?)?(?:z|[-+][\d:]+)?"
 )
+_NORMAL_TIME = r"^([01]\d|2[0-3]):[0-5]\d:[0-5]\d$"
 _NUMERIC = re.compile(r"(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d\d)")
 _EXCEL_EPOCH = date(1899, 12, 30)
 _YEARS = range(1900, 2101)
@@ -92,7 +93,13 @@ def _fields(text: str, order: DateOrder) -> tuple[str, str, str]:
 
 
 def _without_clock(cells: Cells) -> pa.Array:
-    return pc.replace_substring_regex(cells.text, _CLOCK, "")
+    return by_distinct(cells.text, lambda text: pc.replace_substring_regex(text, _CLOCK, ""))
+
+
+def order_evidence(cells: Cells) -> list[int]:
+    """The first row of each distinct date."""
+    text = _without_clock(cells)
+    return pc.index_in(pc.unique(text).drop_null(), text).to_pylist()
 
 
 def _at_month_edges(_: DateOrder, dates: list[date]) -> bool:
@@ -165,6 +172,8 @@ def _half_converted(texts: list[str], days: list[date | None]) -> bool:
 
 def parse_times(cells: Cells) -> pa.Array:
     """The cells as HH:MM:SS, NULL where empty."""
+    if pc.all(pc.match_substring_regex(cells.text, _NORMAL_TIME)).as_py():
+        return cells.text
     encoded = cells.text.dictionary_encode()
     distinct = [_read_time(value.casefold()) for value in encoded.dictionary.to_pylist()]
     times = pa.array(distinct, pa.string()).take(encoded.indices)

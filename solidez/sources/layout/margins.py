@@ -42,6 +42,14 @@ def check_titles(titles: Sequence[Row], time_index: int, prefix: str) -> None:
             raise InputError(cause, "Move the headings to the top.", f"{prefix} {number}")
 
 
+def end_of_data(rows: Sequence[Row], time_index: int) -> int:
+    """How many rows are data whatever follows them. The rest may yet prove to be a footer."""
+    end = len(rows)
+    while end and _may_be_footer(rows[end - 1][1], time_index):
+        end -= 1
+    return end
+
+
 def split_footer(
     rows: Sequence[Row], time_index: int, prefix: str
 ) -> tuple[list[Row], list[Row], tuple[str, ...]]:
@@ -50,9 +58,7 @@ def split_footer(
     A footer has no date. It opens with a remark (`Fuente: ...`) or a total, or else has no figure
     and either follows a blank row or is a sentence where the date should be.
     """
-    start = len(rows)
-    while start and _may_be_footer(rows[start - 1][1], time_index):
-        start -= 1
+    start = end_of_data(rows, time_index)
     while start < len(rows) and not _opens_footer(rows[start][1], time_index):
         start += 1
     footer = [row for row in rows[start:] if not is_blank(row[1])]

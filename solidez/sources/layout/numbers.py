@@ -32,6 +32,11 @@ def _pattern(mark: DecimalMark) -> str:
     return rf"^-?(?:{plain}|{grouped})$"
 
 
+def _only_digits(text: pa.Array) -> bool:
+    """The usual case, which needs no regular expression."""
+    return pc.all(pc.ascii_is_decimal(text), min_count=0).as_py()
+
+
 def _bare(cells: Cells, percent: bool) -> pa.Array:
     """The cells written as text, less currency signs and the like; NULL where there is no value."""
     text = cells.text
@@ -48,6 +53,8 @@ def _bare(cells: Cells, percent: bool) -> pa.Array:
 
 def mark_evidence(cells: Cells) -> dict[DecimalMark | None, int]:
     """The first row that proves each mark and, under None, the first that reads both ways."""
+    if _only_digits(cells.text):
+        return {}
     text = _bare(cells, percent=True)
     point, comma = (pc.match_substring_regex(text, _pattern(mark)) for mark in _OTHER)
     rows: dict[DecimalMark | None, int | None] = {
@@ -85,14 +92,16 @@ def decide_mark(cells: Cells, others: Sequence[Cells] = ()) -> DecimalMark:
 
 def parse_numbers(cells: Cells, mark: DecimalMark, *, percent: bool = False) -> pa.Array:
     """The cells as floats, NULL where empty. With `percent`, `15%` is 15."""
-    text = _bare(cells, percent)
-    cells.refuse(
-        pc.invert(pc.match_substring_regex(text, _pattern(mark))),
-        f"this is not a number with {mark!r} as its decimal mark",
-        "Correct the cell, or leave it empty if there is no value.",
-    )
-    for thousands in (_OTHER[mark], "'", " "):
-        text = pc.replace_substring(text, thousands, "")
+    text = cells.text
+    if not _only_digits(pc.replace_substring(text, mark, "", max_replacements=1)):
+        text = _bare(cells, percent)
+        cells.refuse(
+            pc.invert(pc.match_substring_regex(text, _pattern(mark))),
+            f"this is not a number with {mark!r} as its decimal mark",
+            "Correct the cell, or leave it empty if there is no value.",
+        )
+        for thousands in (_OTHER[mark], "'", " "):
+            text = pc.replace_substring(text, thousands, "")
     values = pc.replace_substring(text, ",", ".").cast(pa.float64())
     if cells.numbers is not None:
         values = pc.coalesce(cells.numbers, values)

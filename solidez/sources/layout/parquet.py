@@ -13,6 +13,8 @@ from solidez.sources.layout.containers import DOWNLOAD_AGAIN
 from solidez.sources.layout.margins import Row
 from solidez.sources.layout.sheet import HEAD_ROWS, Body, Heading, Sheet
 
+BATCH_ROWS = 250_000
+
 
 class ParquetSheet(Sheet):
     """A Parquet file. It has no titles and no footer."""
@@ -21,6 +23,8 @@ class ParquetSheet(Sheet):
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        with self._open() as file:
+            self.is_large = file.metadata.num_rows > BATCH_ROWS
 
     def rows(self) -> Iterator[Row]:
         """The names as row 0, then the records."""
@@ -37,13 +41,29 @@ class ParquetSheet(Sheet):
     def body(self, heading: Heading) -> Body:
         """The wanted columns. The others are not read."""
         with self._open() as file:
-            names = {name: file.schema_arrow.names[i] for name, i in heading.columns.items()}
+            names = self._names(file, heading)
             table = file.read(columns=list(names.values()))
-            places = numbered(self.prefix, range(1, table.num_rows + 1))
-            columns = {
-                name: Cells.from_arrow(own, table[own].combine_chunks(), places)
-                for name, own in names.items()
-            }
+            return self._part(
+                names, {own: table[own].combine_chunks() for own in table.schema.names}, 1
+            )
+
+    def batches(self, heading: Heading) -> Iterator[Body]:
+        """`body`, a batch of records at a time."""
+        if not self.is_large:
+            yield self.body(heading)
+            return
+        with self._open() as file:
+            names, row = self._names(file, heading), 1
+            for batch in file.iter_batches(BATCH_ROWS, columns=list(names.values())):
+                yield self._part(names, {own: batch[own] for own in batch.schema.names}, row)
+                row += len(batch)
+
+    def _names(self, file: pq.ParquetFile, heading: Heading) -> dict[str, str]:
+        return {name: file.schema_arrow.names[i] for name, i in heading.columns.items()}
+
+    def _part(self, names: dict[str, str], arrays: dict[str, pa.Array], row: int) -> Body:
+        places = numbered(self.prefix, range(row, row + max(map(len, arrays.values()))))
+        columns = {name: Cells.from_arrow(own, arrays[own], places) for name, own in names.items()}
         return Body(columns, places)
 
     @contextmanager

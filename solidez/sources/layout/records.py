@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from solidez.entities import MODALITIES, SYSTEM
 from solidez.sources.extract import extract_schema
-from solidez.sources.layout.cells import Cells
+from solidez.sources.layout.cells import Cells, by_distinct
 from solidez.sources.layout.dates import Plausible, decide_order, parse_dates, parse_times
 from solidez.sources.layout.numbers import decide_mark, parse_numbers
 from solidez.sources.layout.sheet import Body
@@ -38,12 +38,17 @@ class Notation:
     marks: Mapping[str, DecimalMark]
 
 
+def numeric_columns(table: SourceTable) -> list[str]:
+    """The columns that have a decimal mark to decide."""
+    return [column.name for column in table.columns if column.type in _NUMERIC_TYPES]
+
+
 def decide_notation(
     table: SourceTable, body: Body, layout: FileLayout, plausible: Plausible | None = None
 ) -> Notation:
     """From the settings, else the cells. Columns that the table lacks count as more numbers."""
     cells = body.columns
-    numeric = [c.name for c in table.columns if c.type in _NUMERIC_TYPES and c.name in cells]
+    numeric = [name for name in numeric_columns(table) if name in cells]
     witnesses = [cells[name] for name in cells if name in numeric or name not in table.names]
     monthly = table.time_column == "month"
     order = layout.date_order or decide_order(
@@ -80,7 +85,8 @@ def _typed(table: SourceTable, column: Column, cells: Cells, notation: Notation)
         return values.cast(pa.int64())
     match column.name:
         case "month":
-            return pc.floor_temporal(parse_dates(cells, notation.order, monthly=True), unit="month")
+            days = parse_dates(cells, notation.order, monthly=True)
+            return by_distinct(days, lambda days: pc.floor_temporal(days, unit="month"))
         case "date":
             return parse_dates(cells, notation.order)
         case "time":
@@ -90,15 +96,25 @@ def _typed(table: SourceTable, column: Column, cells: Cells, notation: Notation)
         case "rating":
             return pc.utf8_upper(cells.text)
         case "bank":
-            # Taken for one more bank, the total would be counted twice.
-            total = pc.match_substring_regex(cells.text, "(?i)^(system|sistema)$")
-            return pc.if_else(total, SYSTEM, parse_ids(cells))
+            return by_distinct(cells.text, _bank_ids)
     return parse_ids(cells)
+
+
+def _bank_ids(text: pa.Array) -> pa.Array:
+    # Taken for one more bank, the total would be counted twice.
+    total = pc.match_substring_regex(text, "(?i)^(system|sistema)$")
+    return pc.if_else(total, SYSTEM, _whole(text))
 
 
 def parse_ids(cells: Cells) -> pa.Array:
     """The cells as text, less the `.0` that an id gains by passing through a float."""
-    return pc.replace_substring_regex(cells.text, r"^(\d+)[.,]00?$", r"\1")
+    return _whole(cells.text)
+
+
+def _whole(text: pa.Array) -> pa.Array:
+    if not any(pc.any(pc.ends_with(text, end)).as_py() for end in (".0", ",0", ".00", ",00")):
+        return text
+    return pc.replace_substring_regex(text, r"^(\d+)[.,]00?$", r"\1")
 
 
 def parse_modalities(cells: Cells) -> pa.Array:

@@ -45,6 +45,8 @@ class Sheet(ABC):
     """A worksheet's name."""
     prefix: str
     """What comes before a row's number in its place."""
+    is_large = False
+    """Whether to go through `batches` rather than hold the whole `body`."""
 
     @abstractmethod
     def rows(self) -> Iterator[Row]:
@@ -69,15 +71,28 @@ class Sheet(ABC):
         time_index = heading.columns[heading.time_column]
         check_titles(titles, time_index, self.prefix)
         data, footer, notes = split_footer(below, time_index, self.prefix)
+        self.check_widths(self.head[heading.row], data)
+        return self._body_of(heading, data, titles + footer, notes)
+
+    def batches(self, heading: Heading) -> Iterator[Body]:
+        """`body` in one or more parts, each of a size to hold. It may be called again."""
+        yield self.body(heading)
+
+    def _body_of(
+        self,
+        heading: Heading,
+        data: Sequence[Row],
+        margins: Sequence[Row] = (),
+        notes: tuple[str, ...] = (),
+    ) -> Body:
         headings = self.head[heading.row]
-        self.check_widths(headings, data)
         places = numbered(self.prefix, [number for number, _ in data])
         columns = {
             name: self.cells(headings[index], [cells[index] for _, cells in data], places)
             for name, index in heading.columns.items()
         }
-        margins = (" ".join(map(cell_text, cells)).strip() for _, cells in titles + footer)
-        return Body(columns, places, tuple(filter(None, margins)), notes)
+        texts = (" ".join(map(cell_text, cells)).strip() for _, cells in margins)
+        return Body(columns, places, tuple(filter(None, texts)), notes)
 
     def cells(self, heading: str, values: Sequence[object], places: pa.Array) -> Cells:
         """Some of this sheet's values, as a column."""

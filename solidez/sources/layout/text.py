@@ -4,20 +4,26 @@ import codecs
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from itertools import islice
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from io import StringIO
+from itertools import chain, islice
 from pathlib import Path
+from typing import TextIO
 
 import pyarrow as pa
 
 from solidez.errors import InputError
 from solidez.sources.layout import limits
-from solidez.sources.layout.cells import Cells
-from solidez.sources.layout.margins import Row
-from solidez.sources.layout.sheet import HEAD_ROWS, Sheet
+from solidez.sources.layout.cells import Cells, numbered
+from solidez.sources.layout.chunks import count_lines, regular_columns
+from solidez.sources.layout.margins import Row, check_titles, end_of_data, is_blank, split_footer
+from solidez.sources.layout.sheet import HEAD_ROWS, Body, Heading, Sheet
 
+CHUNK_CHARACTERS = 4 * limits.MIB
 _DELIMITERS = "\t;|,"
 _SEPARATOR_LINE = re.compile(r'(?i)"?sep=(.)"?[,;\t]*\r?$', re.MULTILINE)
+_WRAPPED = re.compile(r'^"((?:[^"]|"")+)"(?=[\r\n]*$)')
 _SAMPLE_BYTES = 2**16
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
@@ -37,37 +43,105 @@ class TextSheet(Sheet):
 
     prefix = "line"
 
-    def __init__(self, path: Path, encoding: str, delimiter: str) -> None:
+    def __init__(self, path: Path, encoding: str, delimiter: str, wrapped: bool = False) -> None:
         self.path, self.encoding, self.delimiter = path, encoding, delimiter
+        self.is_large = path.stat().st_size > CHUNK_CHARACTERS
+        self._wrapped = wrapped
 
     def rows(self) -> Iterator[Row]:
         """Every record, numbered by the line on which it starts."""
-        with self.path.open(encoding=self.encoding, newline="") as file:
-            ended = False
+        with self._open() as file:
+            yield from (row for row, _ in self._records(file, 1))
 
-            def lines() -> Iterator[str]:
-                nonlocal ended
-                yield from file
-                ended = True
+    def batches(self, heading: Heading) -> Iterator[Body]:
+        """`body`, a chunk of the file at a time.
 
-            padded = self.delimiter != " "
-            reader = csv.reader(lines(), delimiter=self.delimiter, skipinitialspace=padded)
-            line = 1
-            try:
-                for cells in reader:
-                    if ended:
-                        cause = "the file ends inside quotation marks, and may be truncated"
-                        raise InputError(cause, "Close them, or download it again.", f"line {line}")
-                    if reader.line_num > line:
-                        self._check_quotes(cells, line)
-                    yield line, cells
-                    line = reader.line_num + 1
-            except csv.Error:
-                cause = "a quotation mark is never closed, or a cell is far too long"
-                raise InputError(cause, "Correct the line.", f"line {line}") from None
-            except UnicodeError:
-                cause = f"the text is truncated, or is not {self.encoding} throughout"
-                raise InputError(cause, _SET_ENCODING) from None
+        Arrow parses the chunks that are regular. Any other goes record by record, as a small
+        file does, so both follow the same rules and name the same lines.
+        """
+        headings, time_index = self.head[heading.row], heading.columns[heading.time_column]
+        with self._open() as file:
+            *above, (_, line) = islice(self._records(file, 1), heading.row + 1)
+            titles = [row for row, _ in above]
+            check_titles(titles, time_index, self.prefix)
+            held: list[Row] = []
+            model: list[Row] = []
+            # A short first chunk shows how wide the rows are.
+            while chunk := file.read(CHUNK_CHARACTERS // (1 if model else 64)) + file.readline():
+                end = line + count_lines(chunk)
+                if model and not held and (body := self._regular(chunk, heading, model, line, end)):
+                    line = end
+                    yield body
+                    continue
+                # A quoted cell may run past the chunk's end.
+                for row, after in self._records(chain(StringIO(chunk, newline=""), file), line):
+                    if not (held and is_blank(row[1]) and is_blank(held[-1][1])):
+                        held.append(row)
+                    if after >= end:
+                        break
+                line, sure = after, end_of_data(held, time_index)
+                data, held = [row for row in held[:sure] if not is_blank(row[1])], held[sure:]
+                self.check_widths(headings, model + data)
+                model = model or data[:1]
+                yield self._body_of(heading, data)
+        data, footer, notes = split_footer(held, time_index, self.prefix)
+        self.check_widths(headings, model + data)
+        yield self._body_of(heading, data, titles + footer, notes)
+
+    def _regular(
+        self, chunk: str, heading: Heading, model: list[Row], line: int, end: int
+    ) -> Body | None:
+        """The chunk, if each of its lines is a row of data as wide as the model row."""
+        headings, width = self.head[heading.row], len(model[0][1])
+        fields = regular_columns(chunk, self.delimiter, width, end - line)
+        if fields is None or any(any(f.unique().to_pylist()) for f in fields[_named(headings) :]):
+            return None
+        places = numbered(self.prefix, range(line, end))
+        columns = {
+            name: Cells.from_text(headings[index], fields[index], places)
+            for name, index in heading.columns.items()
+        }
+        last = (end - 1, [field[-1].as_py() for field in fields])
+        ends_in_data = end_of_data([last], heading.columns[heading.time_column])
+        dated = not columns[heading.time_column].text.null_count
+        return Body(columns, places) if dated and ends_in_data else None
+
+    @contextmanager
+    def _open(self) -> Iterator[TextIO]:
+        try:
+            with self.path.open(encoding=self.encoding, newline="") as file:
+                yield file
+        except UnicodeError:
+            cause = f"the text is truncated, or is not {self.encoding} throughout"
+            raise InputError(cause, _SET_ENCODING) from None
+
+    def _records(self, source: Iterable[str], start: int) -> Iterator[tuple[Row, int]]:
+        """Each record, and the number of the line after it."""
+        ended = False
+
+        def lines() -> Iterator[str]:
+            nonlocal ended
+            # `yield from` would close the file when this generator is dropped.
+            for text in source:
+                yield _unwrapped(text) if self._wrapped else text
+            ended = True
+
+        padded = self.delimiter != " "
+        reader = csv.reader(lines(), delimiter=self.delimiter, skipinitialspace=padded)
+        line = start
+        try:
+            for cells in reader:
+                if ended:
+                    cause = "the file ends inside quotation marks, and may be truncated"
+                    raise InputError(cause, "Close them, or download it again.", f"line {line}")
+                after = start + reader.line_num
+                if after > line + 1:
+                    self._check_quotes(cells, line)
+                yield (line, cells), after
+                line = after
+        except csv.Error:
+            cause = "a quotation mark is never closed, or a cell is far too long"
+            raise InputError(cause, "Correct the line.", f"line {line}") from None
 
     def _check_quotes(self, cells: list[str], line: int) -> None:
         """A cell may span lines, but a stray quotation mark swallows whole rows."""
@@ -85,7 +159,7 @@ class TextSheet(Sheet):
 
     def check_widths(self, headings: Sequence[str], data: Sequence[Row]) -> None:
         """Rows match the headings, but for a delimiter that ends all of them or the headings."""
-        named = max(index for index, heading in enumerate(headings) if heading) + 1
+        named = _named(headings)
         widths = {len(cells) for _, cells in data}
         width = min(widths) if len(widths) == 1 and min(widths) >= named else len(headings)
         for line, cells in data:
@@ -99,6 +173,15 @@ class TextSheet(Sheet):
                 )
                 cause = f"the line has {len(cells)} cells under {named} headings"
                 raise InputError(cause, remedy, f"line {line}")
+
+
+def _named(headings: Sequence[str]) -> int:
+    return max(index for index, heading in enumerate(headings) if heading) + 1
+
+
+def _unwrapped(line: str) -> str:
+    """Excel, set to another delimiter, takes a whole line for one cell and saves it quoted."""
+    return _WRAPPED.sub(lambda whole: whole[1].replace('""', '"'), line)
 
 
 def text_sheets(path: Path, encoding: str | None) -> list[TextSheet]:
@@ -121,8 +204,14 @@ def text_sheets(path: Path, encoding: str | None) -> list[TextSheet]:
         return [TextSheet(path, encoding, stated[1])]
     lines = list(islice(sample.splitlines(), HEAD_ROWS))
     present = [delimiter for delimiter in _DELIMITERS if delimiter in sample] or [","]
-    present.sort(key=lambda delimiter: -_regularity(lines, delimiter))
-    return [TextSheet(path, encoding, delimiter) for delimiter in present]
+    bare = [_unwrapped(line) for line in lines]
+    present.sort(key=lambda delimiter: -_regularity(bare, delimiter))
+    return [TextSheet(path, encoding, d, _is_wrapped(lines, bare, d)) for d in present]
+
+
+def _is_wrapped(lines: list[str], bare: list[str], delimiter: str) -> bool:
+    """Whether unwrapping brings several lines, and not just a title, into line with the rest."""
+    return _regularity(bare, delimiter) > _regularity(lines, delimiter) + (len(lines) > 3)
 
 
 def _regularity(lines: list[str], delimiter: str) -> int:

@@ -2,15 +2,17 @@
 
 import re
 
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from solidez.errors import InputError
-from solidez.sources.extract import Extract
+from solidez.sources.extract import Extract, extract_schema
 from solidez.sources.layout.cells import Cells, first
 from solidez.sources.layout.dates import parse_dates
 from solidez.sources.layout.headings import candidate_rows, find_heading, locate
-from solidez.sources.layout.records import decide_notation, typed_rows
+from solidez.sources.layout.records import decide_notation, numeric_columns, typed_rows
 from solidez.sources.layout.sheet import Body, Heading, Sheet
+from solidez.sources.layout.survey import survey
 from solidez.sources.layout.words import fold
 from solidez.sources.readers.spellings import spellings_of
 from solidez.sources.request import Request
@@ -75,11 +77,19 @@ def _heading(
 def _extract(
     sheet: Sheet, table: SourceTable, heading: Heading, used: set[int], request: Request
 ) -> Extract:
-    body = sheet.body(heading)
+    if sheet.is_large:
+        body = survey(sheet.batches(heading), table.time_column, numeric_columns(table))
+    else:
+        body = sheet.body(heading)
     _check_unit(table, body)
     fixed = {} if table != PRICES or "ticker" in heading.columns else {"ticker": request.ticker()}
     notation = decide_notation(table, body, request.layout)
-    rows = typed_rows(table, body, notation, fixed)
+    if sheet.is_large:
+        parts = (typed_rows(table, part, notation, fixed) for part in sheet.batches(heading))
+        batches = (batch for part in parts for batch in part.to_batches())
+        rows = pa.RecordBatchReader.from_batches(extract_schema(table), batches)
+    else:
+        rows = typed_rows(table, body, notation, fixed)
     notes = body.notes
     if "month" in body.columns:
         notes += _mid_month_note(body.columns["month"], notation.order)
