@@ -9,10 +9,12 @@ import pandas as pd
 from pydantic import Field, ValidationError
 from pydantic_core import to_jsonable_python
 
+from solidez.cud_codes import CudSettings
 from solidez.errors import UsageError
 from solidez.ingest.settings import ValidationSettings
 from solidez.models.srisk.settings import SriskSettings
 from solidez.months import MONTH_PATTERN, parse_month
+from solidez.opendata.settings import FetchSettings
 from solidez.section import MonthText, Section
 from solidez.sources.settings import SourceSettings
 
@@ -35,7 +37,9 @@ class Settings(SourceSettings):
     """Every random stream derives from this, the month and the bank."""
     synthetic: bool = False
     """Label everything that the project shows as synthetic data."""
+    cud: CudSettings = CudSettings()
     validation: ValidationSettings = ValidationSettings()
+    fetch: FetchSettings = FetchSettings()
     compute: ComputeSettings = ComputeSettings()
     srisk: SriskSettings = SriskSettings()
 

@@ -1,0 +1,37 @@
+"""The `[fetch]` section of `solidez.toml`."""
+
+from urllib.parse import urlsplit
+
+from pydantic import Field, field_validator
+
+from solidez.section import Section
+
+
+class FetchSettings(Section):
+    """How `solidez fetch` asks for the SFC's open data."""
+
+    base_url: str = "https://www.datos.gov.co"
+    """The Socrata portal, or a mirror of it."""
+    connect_timeout_seconds: float = Field(default=10, gt=0, le=600)
+    """How long to wait for a connection."""
+    read_timeout_seconds: float = Field(default=180, gt=0, le=3600)
+    """How long to wait for an answer. A query on the CUIF accounts can take two minutes."""
+    page_size: int = Field(default=50_000, ge=1, le=50_000)
+    """Rows asked for in each request."""
+    retries: int = Field(default=5, ge=0, le=20)
+    """Further tries of a request that was throttled, timed out or met a server error."""
+    backoff_seconds: float = Field(default=2, ge=0, le=600)
+    """The wait before the first retry. It doubles with each further one."""
+    max_wait_seconds: float = Field(default=300, ge=0, le=86_400)
+    """The longest wait between tries. If the portal asks for more, the download stops."""
+    recheck_months: int = Field(default=6, ge=0, le=600)
+    """A month is checked again for restatement until it has been checked at this age."""
+
+    @field_validator("base_url")
+    @classmethod
+    def _web_address(cls, address: str) -> str:
+        parts = urlsplit(address)
+        extras = "@" in parts.netloc or parts.query or parts.fragment or " " in address
+        if parts.scheme not in ("http", "https") or not parts.hostname or parts.port == 0 or extras:
+            raise ValueError("write an address such as https://www.datos.gov.co")
+        return address.rstrip("/")
