@@ -1,0 +1,60 @@
+"""The SFC's three open data sets, and which of their rows Solidez needs."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import pandas as pd
+
+from solidez.errors import UsageError
+from solidez.months import add_months
+from solidez.settings import Settings
+from solidez.sources.readers.account_map import needed_accounts
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """A data set of the portal. `kept` gives the values to ask for, by field."""
+
+    name: str
+    identifier: str
+    date_field: str
+    first_month: pd.Timestamp
+    kept: Callable[[Settings], dict[str, Iterable[object]]]
+
+    def where(self, month: pd.Timestamp, settings: Settings) -> str:
+        """The SoQL condition for the needed rows of a month."""
+        conditions = [
+            f"{self.date_field} >= '{month.isoformat()}'",
+            f"{self.date_field} < '{add_months(month, 1).isoformat()}'",
+        ]
+        for field, values in self.kept(settings).items():
+            conditions.append(f"{field} in ({','.join(sorted(map(_literal, values)))})")
+        return " AND ".join(conditions)
+
+
+def _literal(value: object) -> str:
+    return "'" + str(value).replace("'", "''") + "'"
+
+
+DATASETS = (
+    Dataset(
+        "cuif",
+        "mxk5-ce6w",
+        "fecha_corte",
+        pd.Timestamp("2016-01"),
+        lambda settings: {"moneda": ["0"], "cuenta": needed_accounts(settings)},
+    ),
+    Dataset(
+        "loans", "rvii-eis8", "fecha_corte", pd.Timestamp("2015-01"), lambda _: {"renglon": ["5"]}
+    ),
+    Dataset("solvency", "x586-r5d2", "fecha", pd.Timestamp("2021-01"), lambda _: {}),
+)
+
+
+def choose_datasets(names: Iterable[str]) -> list[Dataset]:
+    """The data sets with these names or portal identifiers; all of them if none is given."""
+    wanted = {name.casefold() for name in names}
+    if unknown := wanted.difference(*((d.name, d.identifier) for d in DATASETS)):
+        known = ", ".join(f"{d.name} ({d.identifier})" for d in DATASETS)
+        raise UsageError(f"There is no data set {min(unknown)!r}. The data sets: {known}.")
+    return [d for d in DATASETS if not wanted or wanted & {d.name, d.identifier}]

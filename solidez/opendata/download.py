@@ -1,0 +1,72 @@
+"""All the pages of one month, from one state of the data."""
+
+import shutil
+from contextlib import suppress
+from dataclasses import astuple
+from pathlib import Path
+
+from solidez.digest import digest_of
+from solidez.opendata.client import FetchError, SocrataClient, Version
+from solidez.opendata.pages import Page
+from solidez.store.atomic import replacing
+
+_PASSES = 3
+
+
+def download(
+    client: SocrataClient, identifier: str, where: str, version: Version, folder: Path
+) -> tuple[Page, Version]:
+    """Every row, sorted, and their version. Pages wait in `folder` for a later try to resume."""
+    for _ in range(_PASSES):
+        kept = folder / digest_of(identifier, where, astuple(version))
+        if not kept.is_dir():
+            discard(folder)
+        pages = _pages(client, identifier, where, version.rows, kept)
+        rows = [row for page in pages for row in page.rows]
+        # One page is one query, so it cannot mix two states of the data.
+        whole_at_once = len(pages) == 1 and len(rows) == version.rows
+        latest = version if whole_at_once else client.version(identifier, where)
+        if latest != version:
+            version = latest
+            continue
+        if len(rows) == version.rows and len({tuple(page.fields) for page in pages}) == 1:
+            # Reloading a data set renumbers its rows. Sorted, the same rows make the same file.
+            return Page(pages[0].fields, sorted(rows)), version
+        discard(folder)
+        fault = f"sent {len(rows):,}" if len(rows) != version.rows else "changed their columns"
+        raise FetchError(
+            f"The portal counts {version.rows:,} rows but {fault}. Run the command again later."
+        )
+    discard(folder)
+    raise FetchError("The data kept changing during the download. Run the command again later.")
+
+
+def discard(folder: Path) -> None:
+    """Forget a month's pages."""
+    shutil.rmtree(folder, ignore_errors=True)
+
+
+def _pages(
+    client: SocrataClient, identifier: str, where: str, total: int, folder: Path
+) -> list[Page]:
+    pages: list[Page] = []
+    offset = 0
+    while offset < total or not pages:
+        path = folder / f"{offset}.csv"
+        page = _kept_page(path)
+        if page is None:
+            page = client.page(identifier, where, offset)
+            with replacing(path) as draft:
+                draft.write_bytes(page.to_csv())
+        pages.append(page)
+        if not page.rows:
+            break
+        # The portal may cap a page below the size asked for.
+        offset += len(page.rows)
+    return pages
+
+
+def _kept_page(path: Path) -> Page | None:
+    with suppress(FileNotFoundError, ValueError):
+        return Page.parse(path.read_bytes())
+    return None

@@ -1,0 +1,110 @@
+"""A fetched file in the inbox, and the record outside it which proves that `fetch` wrote it."""
+
+import errno
+import hashlib
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+from pydantic import BaseModel, ValidationError
+
+from solidez.digest import file_sha256
+from solidez.months import last_complete_month, month_label
+from solidez.opendata.client import FetchError, Version
+from solidez.opendata.datasets import Dataset
+from solidez.project import Project
+from solidez.section import MonthText
+from solidez.store.atomic import move_over, remove_drafts, replacing, write_text
+
+
+def state_folder(project: Project) -> Path:
+    """Where records and unfinished downloads are kept."""
+    return project.folder / ".fetch"
+
+
+class Record(BaseModel):
+    """What was asked for and written, and the latest complete month at the last check."""
+
+    where: str
+    version: Version
+    checked: MonthText
+    sha256: str
+    replaces: str | None = None
+
+
+@dataclass(frozen=True)
+class MonthFile:
+    """The places of one data set's month."""
+
+    path: Path
+    record_path: Path
+    pages: Path
+
+    @classmethod
+    def of(cls, project: Project, dataset: Dataset, month: pd.Timestamp) -> "MonthFile":
+        stem = f"{dataset.name}_{month_label(month)}"
+        state = state_folder(project)
+        path = project.inbox / "sfc" / "open-data" / f"{stem}.csv"
+        return cls(path, state / f"{stem}.json", state / "pages" / stem)
+
+    def current_record(self) -> Record | None:
+        """The record, if it describes the file that is in the inbox now."""
+        record = self._record()
+        return record if record and record.sha256 == self._sha256() else None
+
+    def is_foreign(self) -> bool:
+        """Whether there is a file that `fetch` did not write, or that was edited since."""
+        record = self._record()
+        own = (record.sha256, record.replaces) if record else ()
+        return self._sha256() not in (None, *own)
+
+    def note_check(self, record: Record) -> None:
+        """Record that the file is as the portal has it today."""
+        today = {"checked": month_label(last_complete_month()), "replaces": None}
+        write_text(self.record_path, record.model_copy(update=today).model_dump_json())
+
+    def save(self, content: bytes, where: str, version: Version) -> bool:
+        """Make the file hold `content`, and say whether that changed it."""
+        record = Record(
+            where=where,
+            version=version,
+            checked=month_label(last_complete_month()),
+            sha256=hashlib.sha256(content).hexdigest(),
+            replaces=self._sha256(),
+        )
+        if changed := record.sha256 != record.replaces:
+            if self.is_foreign():
+                raise FetchError(
+                    f"{self.path} differs from the portal's data, and `solidez fetch` did not "
+                    "write it as it is. Move it away to have the month fetched."
+                )
+            # The record goes first and names both files: whichever a crash leaves is known.
+            write_text(self.record_path, record.model_dump_json())
+            self._move_in(content)
+        self.note_check(record)
+        return changed
+
+    def _move_in(self, content: bytes) -> None:
+        whole = self.pages / self.path.name
+        with replacing(whole) as draft:
+            draft.write_bytes(content)
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            move_over(whole, self.path)
+        except OSError as error:
+            if error.errno != errno.EXDEV:
+                raise
+            # An inbox on another volume takes a hidden draft, which ingestion ignores.
+            remove_drafts(self.path.parent)
+            with replacing(self.path) as draft:
+                shutil.copyfile(whole, draft)
+
+    def _sha256(self) -> str | None:
+        return file_sha256(self.path) if self.path.exists() else None
+
+    def _record(self) -> Record | None:
+        try:
+            return Record.model_validate_json(self.record_path.read_bytes())
+        except (FileNotFoundError, ValidationError):
+            return None

@@ -1,0 +1,62 @@
+import csv
+import socket
+
+import pandas as pd
+import pytest
+
+from dagster_project.commands.fetch import fetch_and_summarise
+from resources.open_data import OpenDataResource
+from solidez.errors import UsageError
+from solidez.opendata.fetch import Outcome
+from tests.command import solidez
+from tests.opendata.portal import write_settings
+
+
+def test_the_command_says_what_came_of_each_month(project):
+    months = ["--from", "2023-11", "--to", "2024-02"]
+    done = solidez("fetch", project.folder, *months, "--only", "solvency")
+    assert "  fetched: 2024-01\n  not published: 2023-11 to 2023-12, 2024-02\n" in done.stdout
+
+
+def test_no_network_fails_at_the_first_month(project):
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        write_settings(project.folder, f"http://127.0.0.1:{deaf.getsockname()[1]}", retries=9)
+        done = solidez("fetch", project.folder, expect=1)
+    assert done.stderr.count("Trying again") == done.stderr.count("Error: ") == 1
+    assert "Cannot reach http://127.0.0.1" in done.stderr
+    assert not list(project.inbox.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "names", "message"),
+    [
+        ("2024-02", "2024-01", [], "later than"),
+        ("2024-13", None, [], "not a month"),
+        ("2999-01", None, [], "not ended"),
+        (None, None, ["prices"], "no data set 'prices'"),
+    ],
+)
+def test_wrong_usage(project, portal, first, last, names, message):
+    with pytest.raises(UsageError, match=message):
+        fetch_and_summarise(project.folder, first, last, names, force=False)
+    assert not portal.requests
+
+
+def test_the_resource_fetches(project):
+    month = pd.Timestamp("2024-01")
+    (result,) = OpenDataResource(folder=str(project.folder)).fetch(month, month, ["solvency"])
+    assert result.outcome is Outcome.FETCHED
+
+
+def test_the_publishers_rows_arrive_as_they_are(project, portal, shared):
+    def lines(path):
+        return path.read_text(encoding="utf-8").splitlines()
+
+    sample = lines(shared / "samples/rvii-eis8_api_first1000.csv")
+    portal.publish("rvii-eis8", list(csv.DictReader(sample)))
+    write_settings(project.folder, portal.url, page_size=7)
+    assert fetch_and_summarise(project.folder, "2015-01", "2015-01", ["loans"], force=False) == 0
+    heading, *rows = lines(project.inbox / "sfc/open-data/loans_2015-01.csv")
+    assert heading == sample[0]
+    assert sorted(rows) == sorted(line for line in sample if '"2015-01-31T' in line)
