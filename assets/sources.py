@@ -34,6 +34,7 @@ def inbox(
     return dg.MaterializeResult(
         metadata={
             "dagster/row_count": len(files),
+            "validation page": dg.MetadataValue.path(project.open().validation_page),
             "files parsed": len(parsed),
             "preview": dg.MetadataValue.md(preview),
         }

@@ -3,12 +3,14 @@
 from functools import partial
 
 from checks.expectations import validate
+from checks.page import validation_page
 from checks.suites import CONSULTED, rules_for
 from solidez.ingest.catalog import Catalog
 from solidez.ingest.publish import Publisher
 from solidez.ingest.scan import changed_files, scan_inbox
 from solidez.project import Project
 from solidez.settings import Settings
+from solidez.store.atomic import write_text
 from solidez.store.store import Store
 from solidez.tables.declaration import SourceTable
 from solidez.tables.sources import SOURCE_TABLES
@@ -20,7 +22,8 @@ def sources_are_current(project: Project, settings: Settings, store: Store) -> b
     """Whether the source tables already hold what the inbox does."""
     catalog = Catalog(store.folder)
     return (
-        catalog.exists
+        project.validation_page.exists()
+        and catalog.exists
         and not changed_files(project.inbox, catalog, settings)
         and all(_publisher(store, catalog, table, settings).is_current() for table in _IN_ORDER)
     )
@@ -28,16 +31,19 @@ def sources_are_current(project: Project, settings: Settings, store: Store) -> b
 
 def ingest(project: Project, settings: Settings, store: Store, *, force: bool = False) -> list[str]:
     """Read, validate and publish whatever has changed. Returns the files that were parsed."""
+    if not force and sources_are_current(project, settings, store):
+        return []
+    # Should this run be cut short, a page that tells of the last one must not pass for current.
+    project.validation_page.unlink(missing_ok=True)
     catalog = Catalog(store.folder)
-    parsed = []
-    if force or not catalog.exists or changed_files(project.inbox, catalog, settings):
-        parsed = scan_inbox(project.inbox, catalog, settings, force=force)
+    parsed = scan_inbox(project.inbox, catalog, settings, force=force)
     for table in _IN_ORDER:
-        publisher = _publisher(store, catalog, table, settings)
-        if force or not publisher.is_current():
-            for other in CONSULTED.get(table, ()):
-                store.relation(other).create_view(other.name)
-            publisher.publish(partial(validate, settings), force=force)
+        for other in CONSULTED.get(table, ()):
+            store.relation(other).create_view(other.name)
+        _publisher(store, catalog, table, settings).publish(
+            partial(validate, settings), force=force
+        )
+    write_text(project.validation_page, validation_page(store, catalog, settings))
     return parsed
 
 

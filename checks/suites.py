@@ -134,8 +134,16 @@ def _corporate_actions(_: Settings) -> list[Rule]:
     return [_positive("factor")]
 
 
-def _cud_payments(_: Settings) -> list[Rule]:
-    return [_to_oneself("payer", "payee")]
+def _cud_payments(settings: Settings) -> list[Rule]:
+    known_code = _warning(
+        "known_code",
+        "code",
+        "code",
+        "the code is not in the settings, so its payments count as uncoded",
+        remedy="Add it under [cud] in solidez.toml.",
+        allowed=tuple(sorted(settings.cud.kinds)),
+    )
+    return [_to_oneself("payer", "payee"), known_code]
 
 
 def _exposures(_: Settings) -> list[Rule]:

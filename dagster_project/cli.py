@@ -98,6 +98,31 @@ def inspect(
 
 
 @app.command()
+def status(folder: Folder) -> None:
+    """Show, by analysis and month, what is done, out of date or waiting, and what was rejected."""
+    from dagster_project.commands.status import print_status
+
+    print_status(folder)
+
+
+@app.command()
+def fetch(
+    folder: Folder,
+    first: Annotated[str | None, _month_option("--from", "The first month to fetch.")] = None,
+    last: Annotated[str | None, _month_option("--to", "The last month to fetch.")] = None,
+    only: Annotated[
+        list[str] | None,
+        typer.Option(metavar="DATASET", help="`cuif`, `loans` or `solvency`. May be repeated."),
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Download what is there too.")] = False,
+) -> None:
+    """Download the SFC's open data from datos.gov.co into the inbox."""
+    from dagster_project.commands.fetch import fetch_and_summarise
+
+    raise typer.Exit(fetch_and_summarise(folder, first, last, only or [], force))
+
+
+@app.command()
 def ui(
     folder: Folder,
     port: Annotated[int, typer.Option(min=1, max=65535, help="The port on 127.0.0.1.")] = 3000,

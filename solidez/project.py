@@ -50,6 +50,10 @@ class Project:
         return self.folder / "reports"
 
     @property
+    def validation_page(self) -> Path:
+        return self.reports / "validation.html"
+
+    @property
     def dagster_home(self) -> Path:
         return self.folder / ".dagster"
 

@@ -15,3 +15,10 @@ def shared():
     if not (SHARED / "real").is_dir():
         pytest.skip("the publishers' data is not in ../shared")
     return SHARED
+
+
+@pytest.fixture
+def inbox(tmp_path):
+    from tests.inbox import Inbox
+
+    return Inbox(tmp_path / "project")

@@ -61,7 +61,7 @@ def print_findings(findings: Sequence[Finding], *, errors: bool = True) -> None:
     rejected = [finding for finding in findings if finding.severity is Severity.ERROR]
     if warned := Counter(f.source for f in findings if f.severity is Severity.WARNING):
         counts = ", ".join(f"{source} {count:,}" for source, count in warned.items())
-        console().print(f"Warnings, listed in the table `warnings`: {counts}.", style="yellow")
+        console().print(f"Warnings, listed in reports/validation.html: {counts}.", style="yellow")
     for finding in rejected[:_REJECTIONS_SHOWN]:
         console(errors=errors).print(f"Rejected: {finding}", style="red")
     if len(rejected) > _REJECTIONS_SHOWN:

@@ -1,0 +1,69 @@
+"""`solidez status`."""
+
+from collections import defaultdict
+from pathlib import Path
+
+import pandas as pd
+
+from assets.groups import SOURCES, STEPS
+from dagster_project.terminal.console import console
+from dagster_project.terminal.rows import print_table
+from dagster_project.terminal.summary import SYNTHETIC, print_findings
+from solidez.ingest.catalog import Catalog
+from solidez.ingest.ledger import all_findings
+from solidez.ingest.scan import changed_files
+from solidez.months import describe_months
+from solidez.pipeline.plan import Plan, State
+from solidez.pipeline.step import Step
+from solidez.project import Project
+from solidez.store.store import reading
+from solidez.tables.sources import SOURCE_TABLES
+
+
+def print_status(folder: Path) -> None:
+    """Print where each analysis and month stands. Changes nothing, and never waits for a run."""
+    project = Project.open(folder)
+    settings = project.settings()
+    out = console()
+    if settings.synthetic:
+        out.print(SYNTHETIC, style="bold yellow")
+    with reading(project.store) as store:
+        catalog = Catalog(project.store)
+        changed = changed_files(project.inbox, catalog, settings)
+        plan = Plan(STEPS, store, settings)
+        out.print(f"\n{SOURCES}", style="bold")
+        print_table(["table", "rows", "months"], _source_rows(plan), [False, True, False])
+        for group in dict.fromkeys(step.group for step in STEPS):
+            out.print(f"\n{group}", style="bold")
+            steps = [step for step in STEPS if step.group == group]
+            rows = [row for step in steps for row in _step_rows(plan, step, set(changed))]
+            print_table(["analysis", "months", "state"], rows)
+    out.print()
+    if changed:
+        out.print(f"New, changed or taken out since the last run: {', '.join(changed)}.")
+    print_findings(all_findings(catalog), errors=False)
+
+
+def _source_rows(plan: Plan) -> list[tuple[str, str, str]]:
+    rows = []
+    for table in SOURCE_TABLES:
+        receipts = plan.store.receipts(table)
+        count = sum(receipt.rows for receipt in receipts.values())
+        rows.append((table.name, f"{count:,}", describe_months(list(receipts)) or "none"))
+    return rows
+
+
+def _step_rows(plan: Plan, step: Step, changed: set[str]) -> list[tuple[str, str, str]]:
+    months: dict[str, list[pd.Timestamp]] = defaultdict(list)
+    for month in plan.months(step):
+        months[_state(plan, step, month, changed)].append(month)
+    return [(step.name, describe_months(months[state]), state) for state in sorted(months)]
+
+
+def _state(plan: Plan, step: Step, month: pd.Timestamp, changed: set[str]) -> str:
+    state = plan.state(step, month)
+    if state is State.WAITING:
+        return f"waiting for {' and '.join(plan.waiting_for(step, month))}"
+    if state is State.DONE and not changed.isdisjoint(plan.origin(step, month).files):
+        return f"{State.OUT_OF_DATE} if the files that changed restate it"
+    return state

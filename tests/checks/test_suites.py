@@ -1,0 +1,100 @@
+import pytest
+
+from checks import expectations
+from checks.rule import Rule
+from solidez.tables.sources import LOAN_BOOK, PRICES
+
+SHEET = "month,bank,total_assets,liabilities,equity"
+BOOK = "month,bank,modality,gross,past_due"
+RATED = f"{BOOK},rated_a,rated_b,rated_c,rated_d,rated_e"
+CLOSES = "date,ticker,close"
+CUD = "date,payer,payee,amount,code"
+SERIES = "month,series,value"
+
+ERRORS = [
+    ("balances", [SHEET, "2024-01,a,100,90,11"]),
+    ("balances", [SHEET, "2024-01,a,1000000000,900000000,90000000"]),
+    ("required", [SHEET, "2024-01,a,100,90,"]),
+    ("unique_key", [SHEET, "2024-01,a,100,90,10", "2024-01,a,110,100,10"]),
+    ("in_bounds", [BOOK, "2024-01,a,micro,100,-1"]),
+    ("past_due_within_gross", [BOOK, "2024-01,a,micro,100,101"]),
+    ("ratings_sum", [RATED, "2024-01,a,micro,100,1,80,5,5,5,4"]),
+    ("positive", [CLOSES, "2024-01-15,A,0"]),
+    ("known_value", ["month,bank,loan_id,modality,rating,balance", "2024-01,a,1,micro,Z,5"]),
+    ("one_owner", ["date,ticker,bank,shares", "2023-01-15,A,a,5", "2024-01-15,A,b,5"]),
+]
+
+WARNINGS = [
+    ("no_jump", [SHEET, "2023-12,a,100,90,10", "2024-01,a,300,290,10"]),
+    ("still_reports", [SHEET, "2023-12,a,100,90,10", "2023-12,b,100,90,10", "2024-01,b,100,90,10"]),
+    ("price_jump", [CLOSES, "2024-01-15,A,100", "2024-01-16,A,70"]),
+    ("no_gap", [CLOSES, "2023-12-15,A,100", "2024-01-16,A,100"]),
+    ("no_gap", [SERIES, "2023-10,cpi,100", "2023-11,cpi,101", "2024-01,cpi,102"]),
+    ("known_code", [CUD, "2024-01-15,a,b,5,XX9"]),
+    ("two_parties", [CUD, "2024-01-15,a,a,5,ordinary"]),
+]
+
+SOUND = [
+    [SHEET, "2024-01,a,100,90,10", "2024-01,a,100,90,10"],
+    [SHEET, "2023-12,a,100,110,-10", "2024-01,a,0,0,0"],
+    [RATED, "2024-01,a,micro,1500000,0,0,0,0,750000,760000"],
+    [SERIES, "2023-09,gdp_real,100", "2023-12,gdp_real,101"],
+]
+
+
+@pytest.mark.parametrize(("rule", "lines"), ERRORS)
+def test_an_error_holds_the_month_back(inbox, rule, lines):
+    inbox.put("file.csv", *lines).ingest()
+    (finding,) = inbox.findings("error")
+    assert (finding.rule, finding.month, finding.file) == (rule, "2024-01", "file.csv")
+    assert finding.place and finding.remedy
+    assert not list(inbox.project.store.glob("*/2024-01.parquet"))
+
+
+@pytest.mark.parametrize(("rule", "lines"), WARNINGS)
+def test_a_warning_lets_the_month_through(inbox, rule, lines):
+    inbox.put("file.csv", *lines).ingest()
+    assert [(f.rule, f.month) for f in inbox.findings("warning")] == [(rule, "2024-01")]
+    assert list(inbox.project.store.glob("*/2024-01.parquet"))
+
+
+@pytest.mark.parametrize("lines", SOUND)
+def test_sound_data_passes(inbox, lines):
+    inbox.put("file.csv", *lines).ingest()
+    assert inbox.findings("error") + inbox.findings("warning") == []
+
+
+def test_a_corporate_action_explains_a_jump_across_a_suspension(inbox):
+    inbox.put("closes.csv", CLOSES, "2024-01-15,A,100", "2024-01-22,A,70").ingest()
+    assert inbox.rules("warning") == [("price_jump", "A", "2024-01")]
+    inbox.put("actions.csv", "date,ticker,factor", "2024-01-18,A,").ingest()
+    assert inbox.rules("warning") == []
+
+
+def test_a_restated_total_is_not_held_back_by_older_ratings(inbox):
+    inbox.put("old.csv", RATED, "2024-01,a,micro,100,1,80,5,5,5,5")
+    inbox.put("new.csv", BOOK, "2024-01,a,micro,120,1").ingest()
+    assert inbox.rows(LOAN_BOOK, "gross") == [(120,)]
+    assert [rule for rule, *_ in inbox.rules("warning")] == ["files_agree", "ratings_sum"]
+
+
+def test_a_changed_setting_checks_the_stored_data_again(inbox):
+    inbox.put("cud.csv", CUD, "2024-01-15,a,b,5,77").ingest()
+    inbox.project.settings_file.write_text("[cud]\nrepo = [77]\n")
+    assert inbox.ingest() == []
+    assert inbox.findings("warning") == []
+
+
+def test_an_expectation_that_crashes_lets_nothing_through(inbox, monkeypatch):
+    broken = Rule("broken", "ticker", "ticker", "compares text with a number", minimum=0)
+    monkeypatch.setattr(expectations, "rules_for", lambda *_: [broken])
+    with pytest.raises(RuntimeError, match="broken"):
+        inbox.put("closes.csv", CLOSES, "2024-01-15,A,100").ingest()
+    assert inbox.rows(PRICES, "close") == []
+
+
+def test_the_page_lists_a_rejection_and_keeps_its_text_as_text(inbox):
+    inbox.put("file.csv", SHEET, "2024-01,<script>x</script>,100,90,11").ingest()
+    page = inbox.project.validation_page.read_text(encoding="utf-8")
+    assert "assets are not liabilities plus equity" in page
+    assert "&lt;script&gt;x" in page and "<script>" not in page
