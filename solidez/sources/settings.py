@@ -91,6 +91,10 @@ class SourceSettings(Section):
     """The CUIF accounts that add up to an item, such as `{ cash = [110500, 111000] }`."""
     account_table_unit: float | None = Field(default=None, gt=0)
     """Pesos in one unit of a CUIF table with a column for each bank, such as `1e6`."""
+    products: dict[int, Literal["commercial", "consumer", "housing", "micro"]] = Field(default={})
+    """The modality of a new product (`unicap`) in loans by product, such as `{ 33 = "micro" }`."""
+    whole_product_files: tuple[str, ...] = ()
+    """Patterns on the names of loans-by-product files that hold all their entities' products."""
 
     _known_items = field_validator("accounts")(check_overrides)
 

@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from solidez.sources.settings import SourceSettings
 
 AccountMap = dict[str, tuple[int, ...]]
+ALWAYS_REPORTED = "always_reported"
+"""Not a sum: the accounts, from all over the chart, that no entity is without."""
 
 
 @cache
@@ -39,6 +41,7 @@ def check_overrides(overrides: AccountMap) -> AccountMap:
             if not 100_000 <= code <= 999_999:
                 raise ValueError(f"{item}: {code} is not an account of six digits")
             lineage = {code - code % size for size in (1, 100, 10_000, 100_000)}
-            if twice := lineage & {*codes[:index], *codes[index + 1 :]}:
+            twice = lineage & {*codes[:index], *codes[index + 1 :]}
+            if twice and item != ALWAYS_REPORTED:
                 raise ValueError(f"{item}: {code} is already counted in {min(twice)}")
     return overrides

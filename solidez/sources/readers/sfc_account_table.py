@@ -1,0 +1,92 @@
+"""CUIF accounts as a table: a row for each account and month, and a column for each bank.
+
+The table states neither its unit nor the entities' type. Both are worked out, or it is refused.
+"""
+
+import csv
+import re
+from dataclasses import replace
+from importlib.resources import files
+
+import pandas as pd
+import pyarrow.compute as pc
+
+from solidez.entities import BANK_TYPE, entity_id, entity_type
+from solidez.errors import InputError
+from solidez.sources.extract import PLACE, Extract
+from solidez.sources.layout.dates import decide_order, parse_dates
+from solidez.sources.layout.headings import find_heading
+from solidez.sources.layout.numbers import decide_mark, parse_numbers
+from solidez.sources.layout.sheet import Sheet
+from solidez.sources.layout.words import fold
+from solidez.sources.readers.account_map import needed_accounts
+from solidez.sources.readers.sfc_ledger import ledger_extracts
+from solidez.sources.readers.sfc_records import Records, parse_codes
+from solidez.sources.request import Request
+
+_NEEDED = {"account": ("rubro", "cuenta"), "cut_off": ("añomes", "año mes", "mes", "fecha")}
+_ENTITY = re.compile(r"(?:(\d{1,2}) *- *)?(\d{1,3}) *- *(\D.*)")
+_ASSETS = 100_000
+_UNITS = {1.0: "pesos", 1e3: "thousands", 1e6: "millions", 1e9: "thousands of millions"}
+# From well under a bank's minimum capital to the assets of the whole system.
+_POSSIBLE_ASSETS = (1e10, 1e15)
+
+
+def read_sfc_account_table(sheet: Sheet, request: Request) -> list[Extract]:
+    """Balance sheets and the loan book, as far as the table's accounts go."""
+    heading = find_heading(sheet, _NEEDED, _NEEDED, "cut_off", {})
+    if heading is None:
+        return []
+    entities = {text: i for i, text in enumerate(sheet.head[heading.row]) if _ENTITY.match(text)}
+    if not entities:
+        return []
+    body = sheet.body(replace(heading, columns={**heading.columns, **entities}))
+    dates, layout = body.columns["cut_off"], request.layout
+    days = parse_dates(dates, layout.date_order or decide_order(dates, monthly=True), monthly=True)
+    dates.refuse(pc.is_null(days), "the cell is empty", "Fill it in, or delete the row.")
+    rows = pd.DataFrame(
+        {
+            "cut_off": days.to_pandas(date_as_object=False),
+            "month": pc.floor_temporal(days, unit="month").to_pandas(date_as_object=False),
+            "account": parse_codes(body.columns["account"]).to_pandas(),
+        }
+    )
+    columns = [body.columns[text] for text in entities]
+    frame = pd.concat(
+        rows.assign(
+            value=parse_numbers(cells, layout.decimal or decide_mark(cells, columns)).to_pandas(),
+            **_entity(cells.heading),
+            **{PLACE: body.places.to_pandas() + f", under {cells.heading}"},
+        )
+        for cells in columns
+    ).reset_index(drop=True)
+    notes = body.notes
+    if not (unit := request.settings.account_table_unit):
+        unit = _unit(frame["value"][frame["account"] == _ASSETS])
+        notes += (f"the table states no unit: by the size of assets it is {_UNITS[unit]}",)
+    frame = frame[frame["account"].astype(str).isin(needed_accounts(request.settings))]
+    records = Records(frame.assign(value=frame["value"] * unit), notes, cut_short=False)
+    return ledger_extracts(records, request.settings, "CUIF accounts with a column for each bank")
+
+
+def _entity(heading: str) -> dict[str, str]:
+    """Codes repeat across types, so a code alone counts only beside the name of that bank."""
+    ((kind, code, name),) = _ENTITY.findall(heading)
+    lines = files(__package__).joinpath("sfc_banks.csv").read_text("utf-8").splitlines()
+    words = [row["word"] for row in csv.DictReader(lines) if int(row["code"]) == int(code)]
+    bank = entity_id(int(kind or BANK_TYPE), int(code))
+    if not (entity_type(bank) if kind else any(word in fold(name) for word in words)):
+        remedy = "Write the heading as type - code - name, such as `4 - 26 - Tuya`."
+        raise InputError("the heading does not tell which entity this is", remedy, column=heading)
+    return {"bank": bank, "name": name}
+
+
+def _unit(assets: pd.Series) -> float:
+    assets = assets[assets > 0]
+    possible = [unit for unit in _UNITS if (assets * unit).between(*_POSSIBLE_ASSETS).all()]
+    if len(possible) != 1:
+        raise InputError(
+            "the table states no unit, and the size of total assets does not settle it",
+            "In solidez.toml give account_table_unit: 1 for pesos, 1e6 for millions.",
+        )
+    return possible[0]

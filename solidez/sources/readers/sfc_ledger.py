@@ -1,0 +1,159 @@
+"""Balance sheets and the loan book from CUIF accounts, however the file lays them out.
+
+The SFC publishes no row for an account with no balance, and a user may download only some
+accounts. So an absent account is zero only where the entity-month is whole, or where the accounts
+that are there already add up to their total.
+"""
+
+from collections import defaultdict
+
+import pandas as pd
+
+from solidez.entities import MODALITIES
+from solidez.sources.extract import PLACE, Extract
+from solidez.sources.readers.account_map import ALWAYS_REPORTED, account_map, packaged_map
+from solidez.sources.readers.sfc_records import KEY, Records, distinct, to_rows, which
+from solidez.sources.settings import SourceSettings
+from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK, RATINGS
+
+_RATED = [f"rated_{rating.lower()}" for rating in RATINGS]
+_ROUNDING = 1e-5
+
+
+def ledger_extracts(records: Records, settings: SourceSettings, described_as: str) -> list[Extract]:
+    """From records with `account` and `value`, in pesos, and perhaps `name`."""
+    frame = distinct(records.frame, "account", ["value"])
+    ledger = _Ledger(frame, settings, records.cut_short)
+    books = {modality: _modality(ledger, modality) for modality in MODALITIES}
+    labels = frame.groupby(KEY)[[name for name in (PLACE, "name") if name in frame]].first()
+    sheets = _balance_sheets(ledger, books).dropna(how="all").round(2)
+    loans = pd.concat(books, names=["modality"]).dropna(subset="gross").round(2)
+    notes = records.notes + ledger.notes()
+    return [
+        Extract(
+            table,
+            described_as,
+            to_rows(table, rows.reset_index().join(labels, on=KEY) if len(rows) else rows),
+            notes if table is BALANCE_SHEETS else (),
+            partial=True,
+        )
+        for table, rows in ((BALANCE_SHEETS, sheets), (LOAN_BOOK, loans))
+        if len(rows) or table is BALANCE_SHEETS
+    ]
+
+
+class _Ledger:
+    """The items of each entity-month."""
+
+    def __init__(self, frame: pd.DataFrame, settings: SourceSettings, cut_short: bool) -> None:
+        self.items = account_map(settings)
+        self._values = frame.pivot(index=KEY, columns="account", values="value")
+        blank = frame["value"].isna().groupby([frame[name] for name in KEY]).any()
+        self.whole = self._of(ALWAYS_REPORTED).notna().all(axis=1) & ~blank & (not cut_short)
+        # A file fetched before the user named an account lacks it, whatever its balance.
+        packaged = {code for codes in packaged_map().values() for code in codes}
+        named = {code for codes in settings.accounts.values() for code in codes}
+        self._unseen = named - packaged - set(self._values.columns)
+        self._doubts: dict[str, pd.Series] = defaultdict(lambda: self.whole & False)
+        self.doubt(
+            "the file holds only some accounts of {}, so the items that need the others are left "
+            "empty. `solidez fetch` downloads all that are used",
+            ~self.whole,
+        )
+
+    def _of(self, item: str) -> pd.DataFrame:
+        return self._values.reindex(columns=list(self.items.get(item, ())))
+
+    def stated(self, item: str) -> pd.Series:
+        """The sum, where the file has every one of the item's accounts."""
+        return self._of(item).sum(axis=1, skipna=False, min_count=1)
+
+    def found(self, item: str) -> pd.Series:
+        """The sum of those of the item's accounts that the file has, where it has any."""
+        return self._of(item).sum(axis=1, min_count=1)
+
+    def known(self, item: str) -> pd.Series:
+        """The sum, where every account is either in the file or known to be zero."""
+        codes = set(self.items[item])
+        if not codes or codes & self._unseen:
+            return self.stated(item)
+        return self.stated(item).mask(self.whole, self.found(item).fillna(0.0))
+
+    def doubt(self, note: str, where: pd.Series) -> None:
+        """Keeps a note for the user. `{}` in it stands for the entity-months."""
+        self._doubts[note] |= where
+
+    def notes(self) -> tuple[str, ...]:
+        """What was left empty, and why."""
+        unseen = [
+            f"the file has no account {code}, so the items that name it are left empty"
+            for code in sorted(self._unseen)
+        ]
+        doubts = [(note, where[where].index) for note, where in self._doubts.items()]
+        return (*unseen, *(n.format(which(k.to_frame(index=False))) for n, k in doubts if len(k)))
+
+
+def _same(parts: pd.Series, total: pd.Series) -> pd.Series:
+    return (parts - total).abs() <= _ROUNDING * total.abs()
+
+
+def _employee_loans(ledger: _Ledger, modality: str) -> pd.Series | float:
+    """The SFC counts loans to employees as housing or consumer loans."""
+    item = f"{modality}_employees"
+    if not ledger.items.get(item):
+        return 0.0
+    parts = {name: ledger.found(name).fillna(0.0) for name in ledger.items if "_employees" in name}
+    split = _same(pd.DataFrame(parts).sum(axis=1), ledger.known("employee_loans"))
+    ledger.doubt(
+        "loans to employees of {} are not split by modality, so consumer and housing loans are "
+        "left out",
+        ~split & ledger.known("employee_loans").notna(),
+    )
+    return ledger.stated(item).mask(split, parts[item])
+
+
+def _modality(ledger: _Ledger, modality: str) -> pd.DataFrame:
+    gross = ledger.known(f"{modality}_gross") + _employee_loans(ledger, modality)
+    book = pd.DataFrame({name: ledger.found(f"{modality}_{name}") for name in _RATED})
+    rated = _same(book.sum(axis=1), gross)
+    ledger.doubt(
+        f"the ratings of {modality} loans of {{}} do not add up to gross loans, and are left empty",
+        ~rated & gross.notna() & book.notna().any(axis=1),
+    )
+    book = book.fillna(0.0).where(rated, axis=0)
+    book["risky"] = book[_RATED[1:]].sum(axis=1, skipna=False)
+    return book.assign(gross=gross, past_due=_past_due(ledger, modality, gross))
+
+
+def _past_due(ledger: _Ledger, modality: str, gross: pd.Series) -> pd.Series:
+    """From the memorandum accounts, which split principal into current and by months in arrears."""
+    current, arrears = f"{modality}_current", f"{modality}_past_due"
+    late = ledger.found(arrears)
+    proven = _same(ledger.found(current).fillna(0.0) + late.fillna(0.0), gross)
+    past_due = late.fillna(0.0).where(proven)
+    if modality == "housing":
+        # Up to four months only the instalments are past due, so the parts need not add up.
+        past_due = past_due.fillna(ledger.known(arrears).where(ledger.found(current).notna()))
+    else:
+        rest = gross - ledger.stated(current)
+        past_due = past_due.fillna(rest.where(late.isna() & (rest >= 0) & ~ledger.whole))
+    past_due = past_due.fillna(ledger.stated(arrears))
+    ledger.doubt(
+        f"current and past-due {modality} loans of {{}} do not add up to gross loans, so past_due "
+        "is left empty",
+        ledger.whole & gross.notna() & past_due.isna(),
+    )
+    return past_due
+
+
+def _balance_sheets(ledger: _Ledger, books: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    sheets = pd.DataFrame({n: ledger.known(n) for n in BALANCE_SHEETS.names if n in ledger.items})
+    short = sheets["gross_loans"] < ledger.stated("net_loans") * (1 - _ROUNDING)
+    ledger.doubt("gross loans of {} are below net loans, and are left empty", short)
+    sheets["gross_loans"] = sheets["gross_loans"].mask(short)
+    for modality in ("commercial", "housing"):
+        sheets[f"{modality}_loans"] = books[modality]["gross"]
+    for part in ("past_due", "risky"):
+        parts = pd.DataFrame({modality: book[part] for modality, book in books.items()})
+        sheets[f"{part}_loans"] = parts.sum(axis=1, skipna=False)
+    return sheets

@@ -1,0 +1,138 @@
+"""The SFC's loans by product (datos.gov.co rvii-eis8), from the API or the portal, in pesos.
+
+An entity has no row for a product that it does not offer, so its own rows cannot show that they
+are all there. The month's can: some entity always offers each core product of `sfc_products.csv`.
+"""
+
+import csv
+import re
+from dataclasses import replace
+from importlib.resources import files
+
+import pandas as pd
+
+from solidez.errors import InputError
+from solidez.sources.extract import PLACE, Extract
+from solidez.sources.layout.headings import find_heading
+from solidez.sources.layout.sheet import Heading, Sheet
+from solidez.sources.readers.sfc_records import (
+    AS_PUBLISHED,
+    KEY,
+    KEY_SPELLINGS,
+    UNIT_SPELLINGS,
+    distinct,
+    read_records,
+    to_rows,
+    which,
+)
+from solidez.sources.request import Request
+from solidez.sources.settings import matches
+from solidez.tables.sources import LOAN_BOOK
+
+_NEEDED = KEY_SPELLINGS | {"product": UNIT_SPELLINGS, "line": ("renglón",)}
+_TOTAL_LINE = 5
+_GROSS = "1"
+_AGES = [str(number) for number in range(2, 16)]
+_PAST_DUE = {
+    "commercial": ["5", "8", "12", "14"],
+    "consumer": ["3", "4", "8", "9"],
+    "housing": ["11", "12", "13", "15"],
+    "micro": ["3", "4", "6", "7"],
+}
+_RATED = {"18": "rated_a", "20": "rated_b", "22": "rated_c", "24": "rated_d", "26": "rated_e"}
+_ROUNDING = 1e-5
+
+
+def read_sfc_loans_by_product(sheet: Sheet, request: Request) -> list[Extract]:
+    """The loan book, for the modalities of which the file holds every product."""
+    heading = find_heading(sheet, _NEEDED, _NEEDED, "cut_off", {})
+    numbered = _numbered_columns(sheet, heading) if heading else {}
+    if heading is None or not numbered:
+        return []
+    heading = replace(heading, columns={**heading.columns, **numbered})
+    keep = {"line": [_TOTAL_LINE], "product": None}
+    records = read_records(sheet, heading, request.layout, list(numbered), keep)
+    frame = distinct(records.frame, "product", list(numbered))
+    lines = files(__package__).joinpath("sfc_products.csv").read_text("utf-8").splitlines()
+    products = {int(row["product"]): row for row in csv.DictReader(lines)}
+    modalities = {code: row["modality"] for code, row in products.items()}
+    frame["modality"] = frame["product"].map(modalities | request.settings.products)
+    notes = list(records.notes)
+    frame = _without_unknown(frame, notes)
+    if not any(matches(p, request.names) for p in request.settings.whole_product_files):
+        frame = _without_partial(frame, products, records.cut_short, notes)
+    rows = to_rows(LOAN_BOOK, _by_modality(frame))
+    return [Extract(LOAN_BOOK, "the SFC's loans by product", rows, tuple(notes))]
+
+
+def _numbered_columns(sheet: Sheet, heading: Heading) -> dict[str, int]:
+    """The API writes `_2_vigente` and the portal `(2) Vigente`. Only the number is dependable."""
+    starts = (re.match(r"(\d+) [a-z]", cell) for cell in sheet.folded_head[heading.row])
+    found = {start[1]: index for index, start in enumerate(starts) if start}
+    if _GROSS not in found:
+        return {}
+    if absent := sorted({n for ages in _PAST_DUE.values() for n in ages} - set(found), key=int):
+        raise InputError(f"there is no past-due column numbered ({absent[0]})", AS_PUBLISHED)
+    return {number: found[number] for number in (_GROSS, *_AGES, *_RATED) if number in found}
+
+
+def _without_unknown(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Loans of an unknown product could belong to any of the entity's modalities."""
+    unknown = frame["modality"].isna() & (frame[_GROSS] != 0)
+    if unknown.any():
+        codes = sorted(set(frame["product"][unknown]))
+        notes.append(
+            f"the loans of {which(frame[unknown])} are left out: the modality of product "
+            f"{', '.join(map(str, codes))} is not known. Give it in solidez.toml, "
+            f'such as products = {{ {codes[0]} = "micro" }}'
+        )
+    spoilt = unknown.groupby([frame[name] for name in KEY]).transform("any")
+    return frame[~spoilt & frame["modality"].notna()]
+
+
+def _without_partial(
+    frame: pd.DataFrame, products: dict[int, dict[str, str]], cut_short: bool, notes: list[str]
+) -> pd.DataFrame:
+    partial = pd.Series(False, index=frame.index)
+    for modality, rows in frame.groupby("modality"):
+        core = {c for c, p in products.items() if p["modality"] == modality and p["core"] == "1"}
+        lacking = {month: core - set(held) for month, held in rows.groupby("month")["product"]}
+        months = [month for month, codes in lacking.items() if codes or cut_short]
+        rows = rows[rows["month"].isin(months)]
+        if rows.empty:
+            continue
+        partial[rows.index] = True
+        last = rows[rows["month"] == months[-1]]
+        names = [f"{products[code]['name']} ({code})" for code in sorted(lacking[months[-1]])]
+        causes = [f"has no entity's {', '.join(names)}"] * bool(names)
+        causes += ["stops at a download's limit on rows"] * cut_short
+        notes.append(
+            f"{modality} loans of {which(rows)} are left out, as they are only part of the "
+            f"modality: the file {', and '.join(causes)}. What it holds for {months[-1]:%Y-%m} "
+            f"comes to {last[_GROSS].sum():,.0f} pesos. Download all products with `solidez "
+            "fetch`; or, if these entities have no others, name the file in "
+            "whole_product_files in solidez.toml"
+        )
+    return frame[~partial]
+
+
+def _by_modality(frame: pd.DataFrame) -> pd.DataFrame:
+    gross = frame[_GROSS]
+
+    def filled(numbers: list[str]) -> pd.DataFrame:
+        # A blank is zero only where the other parts account for all the loans.
+        parts = frame.filter(items=numbers)
+        adds_up = (parts.sum(axis=1) - gross).abs() <= _ROUNDING * gross
+        return parts.mask(adds_up, parts.fillna(0.0), axis=0)
+
+    ages = filled(_AGES)
+    book = filled(list(_RATED)).reindex(columns=list(_RATED)).rename(columns=_RATED)
+    book["risky"] = book.drop(columns="rated_a").sum(axis=1, skipna=False)
+    book["gross"], book["past_due"] = gross, float("nan")
+    for modality, numbers in _PAST_DUE.items():
+        book.loc[frame["modality"] == modality, "past_due"] = ages[numbers].sum(
+            axis=1, skipna=False
+        )
+    key = [frame[name] for name in (*KEY, "modality")]
+    totals = book.groupby(key).sum(skipna=False).round(2)
+    return totals.assign(**{PLACE: frame.groupby(key)[PLACE].first()}).reset_index()

@@ -1,0 +1,165 @@
+"""What the SFC's long tables share: rows by entity type, entity code and cut-off date."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from solidez.entities import entity_id, entity_type
+from solidez.errors import InputError
+from solidez.sources.extract import PLACE, extract_schema
+from solidez.sources.layout.cells import Cells
+from solidez.sources.layout.dates import decide_order, parse_dates
+from solidez.sources.layout.numbers import decide_mark, parse_numbers
+from solidez.sources.layout.records import parse_ids
+from solidez.sources.layout.sheet import Body, Heading, Sheet
+from solidez.sources.settings import FileLayout
+from solidez.tables.declaration import SourceTable
+
+KEY = ["month", "bank"]
+KEY_SPELLINGS = {
+    "entity_type": ("tipo entidad", "tipo de entidad"),
+    "entity_code": ("código entidad", "código de entidad", "código de la entidad"),
+    "cut_off": ("fecha corte", "fecha de corte", "fecha"),
+}
+UNIT_SPELLINGS = ("unicap", "unidad captura", "unidad de captura", "uc", "código unidad captura")
+AS_PUBLISHED = "Use the file as the SFC publishes it."
+# The API's default page, its largest page, and the rows that Excel keeps.
+_ROW_LIMITS = (1_000, 50_000, 2**20 - 1)
+
+
+@dataclass(frozen=True)
+class Records:
+    """The wanted rows of credit institutions."""
+
+    frame: pd.DataFrame
+    """`month`, `bank`, `cut_off` and `place`, then the heading's other columns."""
+    notes: tuple[str, ...]
+    cut_short: bool
+    """The file has exactly as many rows as a limit leaves, so more probably followed."""
+
+
+def read_records(
+    sheet: Sheet,
+    heading: Heading,
+    layout: FileLayout,
+    amounts: Sequence[str],
+    keep: Mapping[str, Collection[int] | None],
+) -> Records:
+    """`keep` names the columns of codes, each with the codes that are wanted or None for all."""
+    keep = {name: codes for name, codes in keep.items() if name in heading.columns}
+    notes: list[str] = []
+    parts, count = [], 0
+    for body in sheet.batches(heading):
+        count += len(body.places)
+        notes += body.notes
+        parts.append(_wanted(body, keep))
+    cells = {name: _joined([part[name] for part in parts]) for name in heading.columns}
+    frame = _typed(cells, layout, amounts, keep)
+    if frame.empty:
+        notes.append("the file has none of the rows that are used, for any credit institution")
+    return Records(frame, tuple(notes), count in _ROW_LIMITS)
+
+
+def parse_codes(cells: Cells) -> pa.Array:
+    """Whole numbers, which the portal may write with a thousands mark. Each is read once."""
+    encoded = cells.text.dictionary_encode()
+    text = parse_ids(Cells(cells.heading, encoded.dictionary, cells.places))
+    whole = pc.match_substring_regex(text, r"^(\d{1,12}|\d{1,3}([.,]\d{3}){1,3})$")
+    digits = pc.if_else(whole, pc.replace_substring_regex(text, "[.,]", ""), None)
+    codes = digits.cast(pa.int64()).take(encoded.indices)
+    cells.refuse(pc.is_null(codes), "this is not a code", AS_PUBLISHED)
+    return codes
+
+
+def _wanted(body: Body, keep: Mapping[str, Collection[int] | None]) -> dict[str, Cells]:
+    mask = pa.repeat(True, len(body.places))
+    for name, codes in keep.items():
+        if codes is not None:
+            wanted = pc.is_in(parse_codes(body.columns[name]), pa.array(codes, pa.int64()))
+            mask = pc.and_(mask, wanted)
+    places = body.places.filter(mask)
+    return {
+        name: Cells(
+            c.heading,
+            c.text.filter(mask),
+            places,
+            None if c.numbers is None else c.numbers.filter(mask),
+        )
+        for name, c in body.columns.items()
+    }
+
+
+def _joined(parts: Sequence[Cells]) -> Cells:
+    numbers = [part.numbers for part in parts if part.numbers is not None]
+    return Cells(
+        parts[0].heading,
+        pa.concat_arrays([part.text for part in parts]),
+        pa.concat_arrays([part.places for part in parts]),
+        pa.concat_arrays(numbers) if numbers else None,
+    )
+
+
+def _typed(
+    cells: Mapping[str, Cells], layout: FileLayout, amounts: Sequence[str], coded: Collection[str]
+) -> pd.DataFrame:
+    dates = cells["cut_off"]
+    days = parse_dates(dates, layout.date_order or decide_order(dates, monthly=True), monthly=True)
+    dates.refuse(pc.is_null(days), "the cell is empty", AS_PUBLISHED)
+    columns = {name: column.text for name, column in cells.items()}
+    columns |= {name: parse_codes(cells[name]) for name in ("entity_type", "entity_code", *coded)}
+    witnesses = [cells[name] for name in amounts]
+    for name in amounts:
+        mark = layout.decimal or decide_mark(cells[name], witnesses)
+        columns[name] = parse_numbers(cells[name], mark)
+    columns |= {"cut_off": days, "month": pc.floor_temporal(days, unit="month")}
+    frame = pa.table(columns | {PLACE: dates.places}).to_pandas(date_as_object=False)
+    entities = frame[["entity_type", "entity_code"]].drop_duplicates()
+    pairs = list(entities.itertuples(index=False, name=None))
+    entities["bank"] = pd.array([entity_id(*pair) for pair in pairs], dtype="str")
+    # Code 0 is an aggregate. The data sets also hold insurers, trusts and pension funds.
+    lenders = [code > 0 and entity_type(entity_id(kind, code)) == kind for kind, code in pairs]
+    return frame.merge(entities.loc[lenders], on=["entity_type", "entity_code"])
+
+
+def latest(frame: pd.DataFrame, key: Sequence[str]) -> pd.DataFrame:
+    """The rows of the last cut-off in each month. An entity that closes reports in mid-month."""
+    return frame[frame["cut_off"] == frame.groupby(list(key))["cut_off"].transform("max")]
+
+
+def distinct(frame: pd.DataFrame, item: str, amounts: Sequence[str]) -> pd.DataFrame:
+    """One row for each month, bank and item. Exact repeats go, and any other is refused."""
+    key = [*KEY, item]
+    frame = latest(frame, KEY).drop_duplicates([*key, *amounts])
+    repeats = frame[frame.duplicated(key, keep=False)].sort_values(key, kind="stable")
+    if len(repeats):
+        one, other = repeats.iloc[0], repeats.iloc[1]
+        raise InputError(
+            f"{item} {one[item]} of entity {one['bank']} for {one['month']:%Y-%m} "
+            f"has another value in {one[PLACE]}",
+            "Delete the wrong row, or download the month again.",
+            other[PLACE],
+        )
+    return frame
+
+
+def to_rows(table: SourceTable, frame: pd.DataFrame) -> pa.Table:
+    """The frame in `extract_schema(table)`, with NULL in the columns that it lacks."""
+    schema = extract_schema(table)
+    arrays = [
+        pa.array(frame[field.name], from_pandas=True).cast(field.type)
+        if field.name in frame and len(frame)
+        else pa.nulls(len(frame), field.type)
+        for field in schema
+    ]
+    return pa.Table.from_arrays(arrays, schema=schema).combine_chunks()
+
+
+def which(keys: pd.DataFrame) -> str:
+    """Some entity-months in a few words, for a note."""
+    keys = keys[KEY].drop_duplicates().sort_values(KEY)
+    month, bank = keys.iloc[0]
+    more = f" and {len(keys) - 1:,} more entity-months" if len(keys) > 1 else ""
+    return f"entity {bank} in {month:%Y-%m}{more}"
