@@ -23,8 +23,9 @@ _LOANS = """SELECT (DATE '2023-01-01' + INTERVAL (i * $months // $rows) MONTH)::
     ['none', 'mortgage', 'pledge'][1 + i % 3] AS guarantee, hash(i, 2) % 30 AS days_past_due
     FROM range($rows) t(i)"""
 _PAYMENTS = """SELECT DATE '2023-01-01' + (i * 365 // $rows)::INT AS date, 1001 + i % 25 AS payer,
-    1001 + (i + 1 + (hash(i) % 24)::INT) % 25 AS payee, 1 + hash(i, 1) % 1000000000000 / 100 AS amount,
-    NULL AS code, TIME '07:00:00' + INTERVAL (hash(i, 2) % 43200) SECOND AS time,
+    1001 + (i + 1 + (hash(i) % 24)::INT) % 25 AS payee, NULL AS code,
+    1 + hash(i, 1) % 1000000000000 / 100 AS amount,
+    TIME '07:00:00' + INTERVAL (hash(i, 2) % 43200) SECOND AS time,
     'R' || i AS reference FROM range($rows) t(i)"""
 
 
@@ -40,6 +41,7 @@ def _measure(work: str, table: str, query: str, **values: int) -> Measurement:
     with TemporaryDirectory() as folder:
         file = Path(folder, "inbox", "records.csv")
         file.parent.mkdir()
+        duckdb.execute("SET enable_progress_bar = false")
         duckdb.execute(f"COPY ({query}) TO $file", values | {"file": str(file)})
         # A process of its own, so that the peak memory is the ingestion's.
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as child:

@@ -35,6 +35,8 @@ def validate(
     failed = defaultdict(list)
     for batch in query.to_arrow_reader(_FRAME_ROWS):
         frame = batch.to_pandas()
+        # Great Expectations compares narrow integers one row at a time, in Python.
+        frame = frame.astype(dict.fromkeys(frame.select_dtypes(["int8", "int16", "int32"]), float))
         for index, positions in _unexpected(table, rules, frame):
             failed[index].append(frame["_row"].to_numpy()[positions])
     return [

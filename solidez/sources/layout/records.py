@@ -3,13 +3,15 @@
 `decide_notation` looks at whole columns. `typed_rows` then serves for any batch of them.
 """
 
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from unicodedata import normalize
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from solidez.entities import MODALITIES, SYSTEM
+from solidez.entities import MODALITIES, SYSTEM, entity_type
 from solidez.sources.extract import extract_schema
 from solidez.sources.layout.cells import Cells, by_distinct
 from solidez.sources.layout.dates import Plausible, decide_order, parse_dates, parse_times
@@ -95,15 +97,30 @@ def _typed(table: SourceTable, column: Column, cells: Cells, notation: Notation)
             return parse_modalities(cells)
         case "rating":
             return pc.utf8_upper(cells.text)
-        case "bank":
-            return by_distinct(cells.text, _bank_ids)
+        case "bank" | "payer" | "payee" | "lender" | "borrower":
+            return by_distinct(cells.text, lambda ids: _each(_whole(ids), _bank_id))
+        case "name" | "series" | "ticker" | "code" | "guarantee":
+            return by_distinct(cells.text, lambda labels: _each(_whole(labels), _tidy))
     return parse_ids(cells)
 
 
-def _bank_ids(text: pa.Array) -> pa.Array:
+def _each(text: pa.Array, convert: Callable[[str], str]) -> pa.Array:
+    return pa.array(map(convert, text.to_pylist()), pa.string())
+
+
+def _tidy(label: str) -> str:
+    """Labels that look the same are the same, however accents and spaces are stored."""
+    return " ".join(normalize("NFC", label).split())
+
+
+def _bank_id(text: str) -> str:
+    text = _tidy(text)
     # Taken for one more bank, the total would be counted twice.
-    total = pc.match_substring_regex(text, "(?i)^(system|sistema)$")
-    return pc.if_else(total, SYSTEM, _whole(text))
+    if text.casefold() in (SYSTEM, "sistema"):
+        return SYSTEM
+    # A sheet formatted with thousands marks throughout shows 1007 as 1.007.
+    grouped = re.fullmatch(r"(\d\d?)[., ](\d{3})(?:[.,]00?)?", text)
+    return grouped[1] + grouped[2] if grouped and entity_type(grouped[1] + grouped[2]) else text
 
 
 def parse_ids(cells: Cells) -> pa.Array:

@@ -24,6 +24,8 @@ CHUNK_CHARACTERS = 4 * limits.MIB
 _DELIMITERS = "\t;|,"
 _SEPARATOR_LINE = re.compile(r'(?i)"?sep=(.)"?[,;\t]*\r?$', re.MULTILINE)
 _WRAPPED = re.compile(r'^"((?:[^"]|"")+)"(?=[\r\n]*$)')
+# An accented small letter in UTF-8. Read as Windows-1252 it is `Ã©` and the like.
+_UTF8_LETTER = re.compile(rb"\xc3[\xa0-\xbf]")
 _SAMPLE_BYTES = 2**16
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
@@ -241,7 +243,8 @@ def _eight_bit_encoding(path: Path) -> str:
                 accented |= not decoder.decode(chunk).isascii()
             decoder.decode(b"", final=True)
         except UnicodeDecodeError as error:
-            if accented or not error.object[: error.start].isascii():
+            before, after = error.object[: error.start], error.object[error.end :]
+            if accented or not before.isascii() or _UTF8_LETTER.search(after):
                 cause = "the text is truncated, or mixes UTF-8 with another encoding"
                 raise InputError(cause, _SET_ENCODING) from None
             return "cp1252"

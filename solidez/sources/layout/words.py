@@ -2,8 +2,11 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 
+# Every spelling is compared with each of a sheet's first rows.
+@lru_cache(maxsize=4096)
 def fold(text: str) -> str:
     """`Cartera_Vencida ` and `cartera  vencída` both give `cartera vencida`."""
     letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))

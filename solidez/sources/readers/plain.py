@@ -1,6 +1,9 @@
 """The plain layout of each source table: a row of headings, then a record in each row."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -14,6 +17,7 @@ from solidez.sources.layout.records import decide_notation, numeric_columns, typ
 from solidez.sources.layout.sheet import Body, Heading, Sheet
 from solidez.sources.layout.survey import survey
 from solidez.sources.layout.words import fold
+from solidez.sources.readers.muric import ENTITY_SPELLINGS, from_muric
 from solidez.sources.readers.spellings import spellings_of
 from solidez.sources.request import Request
 from solidez.sources.settings import DateOrder
@@ -22,6 +26,7 @@ from solidez.tables.sources import LOANS, PRICES, SOURCE_TABLES
 
 # Their cells may be empty, but a file without the heading means something else.
 _NEEDED_THOUGH_NULLABLE = ("factor", "code")
+_LONGEST_HARMLESS_VALUE = 3
 _SCALED = re.compile(r"\b(en|in) (miles|[mb]illones|thousands|[mb]illions)\b|\b(miles|millones) de")
 
 
@@ -37,6 +42,8 @@ def read_plain(sheet: Sheet, request: Request) -> list[Extract]:
         for table in SOURCE_TABLES
         if (heading := _heading(sheet, table, needed_columns(table), request))
     }
+    if heading := _muric_heading(sheet, request):
+        found[LOANS] = heading
     if not found and request.has_ticker:
         heading = _heading(sheet, PRICES, ["date", "close"], request)
         found = {PRICES: heading} if heading else {}
@@ -74,30 +81,61 @@ def _heading(
     return find_heading(sheet, spellings_of(table), needed, table.time_column, own)
 
 
+def _muric_heading(sheet: Sheet, request: Request) -> Heading | None:
+    """Loan records in which the entity's type and code stand for the bank."""
+    if "bank" in request.layout.columns:
+        return None
+    spellings = {n: s for n, s in spellings_of(LOANS).items() if n != "bank"} | ENTITY_SPELLINGS
+    needed = [name for name in needed_columns(LOANS) if name != "bank"] + list(ENTITY_SPELLINGS)
+    heading = find_heading(sheet, spellings, needed, LOANS.time_column, request.layout.columns)
+    # A column headed `bank` is the user's own id. One headed `entidad` may be just a name.
+    return heading if heading and "bank" not in sheet.folded_head[heading.row] else None
+
+
 def _extract(
     sheet: Sheet, table: SourceTable, heading: Heading, used: set[int], request: Request
 ) -> Extract:
-    if sheet.is_large:
-        body = survey(sheet.batches(heading), table.time_column, numeric_columns(table))
-    else:
-        body = sheet.body(heading)
-    _check_unit(table, body)
+    extra = [text for i, text in enumerate(sheet.head[heading.row]) if text and i not in used]
+    # Loan records come with debtors' particulars, of which nothing is kept.
+    private = table == LOANS and bool(extra)
+    is_muric = "entity_code" in heading.columns
+    adapt = from_muric if is_muric else lambda body: body
     fixed = {} if table != PRICES or "ticker" in heading.columns else {"ticker": request.ticker()}
-    notation = decide_notation(table, body, request.layout)
-    if sheet.is_large:
-        parts = (typed_rows(table, part, notation, fixed) for part in sheet.batches(heading))
-        batches = (batch for part in parts for batch in part.to_batches())
-        rows = pa.RecordBatchReader.from_batches(extract_schema(table), batches)
-    else:
-        rows = typed_rows(table, body, notation, fixed)
+
+    def stream() -> Iterator[pa.RecordBatch]:
+        with _withholding_values(private):
+            for part in sheet.batches(heading):
+                yield from typed_rows(table, adapt(part), notation, fixed).to_batches()
+
+    with _withholding_values(private):
+        if sheet.is_large:
+            body = adapt(survey(sheet.batches(heading), table.time_column, numeric_columns(table)))
+        else:
+            body = adapt(sheet.body(heading))
+        _check_unit(table, body)
+        notation = decide_notation(table, body, request.layout)
+        if sheet.is_large:
+            rows = pa.RecordBatchReader.from_batches(extract_schema(table), stream())
+        else:
+            rows = typed_rows(table, body, notation, fixed)
     notes = body.notes
     if "month" in body.columns:
         notes += _mid_month_note(body.columns["month"], notation.order)
-    extra = [text for i, text in enumerate(sheet.head[heading.row]) if text and i not in used]
-    # Loan records come with debtors' particulars, of which nothing is kept.
-    if extra and table != LOANS:
+    if extra and not private:
         notes += (f"columns left out, which {table.name} does not have: {', '.join(extra)}",)
-    return Extract(table, f"the plain layout of {table.name}", rows, notes)
+    name = "loan records with MURIC's fields" if is_muric else f"the plain layout of {table.name}"
+    return Extract(table, name, rows, notes)
+
+
+@contextmanager
+def _withholding_values(private: bool) -> Iterator[None]:
+    """A cell that cannot be read may be a debtor's name or number, in the wrong column."""
+    try:
+        yield
+    except InputError as error:
+        if private and len(error.value) > _LONGEST_HARMLESS_VALUE:
+            raise replace(error, value="") from None
+        raise
 
 
 def _mid_month_note(cells: Cells, order: DateOrder) -> tuple[str, ...]:

@@ -157,3 +157,24 @@ def test_settings_settle_what_the_file_does_not(tmp_path):
 )
 def test_refusals(tmp_path, content, cause):
     assert cause in refusal(write(tmp_path, content)).cause
+
+
+def test_payments_under_the_users_headings_with_times_in_any_form(tmp_path):
+    times = ["9:05", "2:30:15 p. m.", "93000", "0,75"]
+    lines = ["F. valor;Cta débito;Cta crédito;Valor;Trx;Hora"]
+    lines += [f"2024-01-05;1007;1001;5;120;{time}" for time in times]
+    own = {"date": "F. valor", "payer": "Cta débito", "payee": "Cta crédito", "code": "Trx"}
+    found = column(write(tmp_path, "\n".join(lines)), "time", files=[{"file": "*", "columns": own}])
+    assert found == ["09:05:00", "14:30:15", "09:30:00", "18:00:00"]
+
+
+def test_one_bank_has_one_id_however_it_is_stored(tmp_path):
+    banks = ["1.007", "1,007", "1\u00a0007", "1007.0", "Bogota\u0301\u00a0SA", "9.007"]
+    rows = [["2024-01", bank, "1001", 5] for bank in banks]
+    path = write(tmp_path, delimited([["month", "lender", "borrower", "amount"], *rows]))
+    assert column(path, "lender") == ["1007"] * 4 + ["Bogotá SA", "9.007"]
+
+
+def test_utf8_after_a_stray_byte_is_not_read_as_windows_1252(tmp_path):
+    content = b"date,ticker,close\n2024-01-02,\xd1,1\n" + "2024-01-02,é,1".encode()
+    assert "mixes UTF-8" in refusal(write(tmp_path, content)).cause
