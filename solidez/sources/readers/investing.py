@@ -1,14 +1,12 @@
 """Investing.com's export of historical prices, in English or Spanish. It names no ticker."""
 
-from calendar import SUNDAY
 from dataclasses import replace
 from datetime import date
 
-from solidez.errors import InputError
 from solidez.sources.extract import Extract
 from solidez.sources.layout.headings import find_heading
-from solidez.sources.layout.records import decide_notation, typed_rows
 from solidez.sources.layout.sheet import Heading, Sheet
+from solidez.sources.readers.closes import closes
 from solidez.sources.request import Request
 from solidez.sources.settings import DateOrder
 from solidez.tables.sources import PRICES
@@ -39,15 +37,5 @@ def _extract(
     ticker = request.ticker()
     body = sheet.body(heading)
     body = replace(body, columns={**body.columns, "close": body.columns["last"]})
-    notation = decide_notation(PRICES, body, request.layout, plausible)
-    rows = typed_rows(PRICES, body, notation, {"ticker": ticker})
-    _check_daily(rows["date"].to_pylist())
+    rows = closes(body, request, ticker, plausible)
     return Extract(PRICES, f"an Investing.com export in {language}", rows, body.notes)
-
-
-def _check_daily(days: list[date]) -> None:
-    """A weekly or monthly export puts the period's last close on its first day."""
-    if len(set(days)) > 1 and (
-        all(day.day == 1 for day in days) or all(day.weekday() == SUNDAY for day in days)
-    ):
-        raise InputError("the prices are weekly or monthly", "Download the daily prices.")

@@ -4,9 +4,18 @@ from collections.abc import Callable
 
 from solidez.sources.extract import Extract
 from solidez.sources.layout.sheet import Sheet
+from solidez.sources.readers.bvc import read_bvc_index, read_bvc_shares
 from solidez.sources.readers.investing import read_investing
 from solidez.sources.readers.plain import read_plain
+from solidez.sources.readers.series import read_daily_macro, read_series
+from solidez.sources.readers.sfc_account_table import read_sfc_account_table
+from solidez.sources.readers.sfc_accounts import read_sfc_accounts
 from solidez.sources.readers.sfc_indicators import read_sfc_indicators
+from solidez.sources.readers.sfc_loans_by_entity import read_sfc_loans_by_entity
+from solidez.sources.readers.sfc_loans_by_product import read_sfc_loans_by_product
+from solidez.sources.readers.sfc_solvency import read_sfc_solvency
+from solidez.sources.readers.ticker_columns import read_banrep_colcap, read_ticker_columns
+from solidez.sources.readers.yahoo import read_yahoo
 from solidez.sources.request import Request
 
 Reader = Callable[[Sheet, Request], list[Extract]]
@@ -14,7 +23,19 @@ Reader = Callable[[Sheet, Request], list[Extract]]
 
 # The first to recognise a sheet reads it, so the plain layouts, which are the loosest, come last.
 READERS: tuple[Reader, ...] = (
+    read_series,
     read_sfc_indicators,
+    read_sfc_accounts,
+    read_sfc_account_table,
+    read_sfc_loans_by_entity,
+    read_sfc_loans_by_product,
+    read_sfc_solvency,
     read_investing,
+    read_bvc_shares,
+    read_bvc_index,
+    read_yahoo,
+    read_banrep_colcap,
+    read_ticker_columns,
+    read_daily_macro,
     read_plain,
 )

@@ -1,0 +1,37 @@
+"""What the price exports share: typed closes, and the proof that they are daily."""
+
+from calendar import SUNDAY
+from collections.abc import Sequence
+from datetime import date
+from itertools import pairwise
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from solidez.errors import InputError
+from solidez.sources.layout.dates import Plausible
+from solidez.sources.layout.records import decide_notation, typed_rows
+from solidez.sources.layout.sheet import Body
+from solidez.sources.request import Request
+from solidez.tables.sources import PRICES
+
+
+def closes(
+    body: Body, request: Request, ticker: str | None = None, plausible: Plausible | None = None
+) -> pa.Table:
+    """The rows that have a close. Exports leave it empty on a day with no trading."""
+    notation = decide_notation(PRICES, body, request.layout, plausible)
+    rows = typed_rows(PRICES, body, notation, {"ticker": ticker} if ticker else None)
+    if not_daily(rows["date"].to_pylist()):
+        raise InputError("the prices are weekly or monthly", "Download the daily prices.")
+    return rows.filter(pc.is_valid(rows["close"]))
+
+
+def not_daily(days: Sequence[date]) -> bool:
+    """A weekly or monthly export puts the period's last close on its first day."""
+    distinct = sorted(set(days))
+    return len(distinct) > 1 and (
+        all(day.day == 1 for day in distinct)
+        or all(day.weekday() == SUNDAY for day in distinct)
+        or (len(distinct) > 3 and all((b - a).days % 7 == 0 for a, b in pairwise(distinct)))
+    )

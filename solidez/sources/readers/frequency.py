@@ -1,0 +1,109 @@
+"""Brings a series of any frequency to months."""
+
+from calendar import monthrange
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from datetime import date, timedelta
+from itertools import pairwise
+from statistics import fmean, median_low
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from solidez.errors import InputError
+from solidez.sources.extract import Extract, extract_schema
+from solidez.tables.sources import MACRO
+
+# Holy Week can close the markets on two weekdays at either end of a month.
+_HOLIDAYS = 2
+
+
+class Observation(NamedTuple):
+    """A value as the file has it. A month stands on its first day."""
+
+    day: date
+    value: float
+    place: str
+
+
+def monthly_extract(name: str, found: Sequence[Observation], description: str) -> Extract:
+    """A series as rows of `macro`: daily values as means, quarterly ones on their last month."""
+    kept, notes = _monthly_means(name, found) if is_daily(found) else (_at_period_end(found), [])
+    rows = [(o.day.replace(day=1), name, o.value, o.place) for o in kept]
+    schema = extract_schema(MACRO)
+    table = pa.Table.from_pylist([dict(zip(schema.names, r, strict=True)) for r in rows], schema)
+    return Extract(MACRO, description, table, tuple(notes))
+
+
+def is_daily(found: Sequence[Observation]) -> bool:
+    """Whether values are usually a week apart or less."""
+    gaps = _gaps(found)
+    return bool(gaps) and median_low(gaps) <= 7
+
+
+def _gaps(found: Sequence[Observation]) -> list[int]:
+    return [(b - a).days for a, b in pairwise(sorted({o.day for o in found}))]
+
+
+def _at_period_end(found: Sequence[Observation]) -> Sequence[Observation]:
+    """Dated by its first month, a quarter's figure would be known before the quarter ends."""
+    months = sorted({12 * o.day.year + o.day.month for o in found})
+    steps = {b - a for a, b in pairwise(months)}
+    if len(months) < 3 or any(step % 3 for step in steps):
+        return found
+    if 3 not in steps:
+        raise InputError(
+            "the values are more than a quarter apart",
+            "Give a daily, monthly or quarterly series.",
+            found[0].place,
+        )
+    return [o._replace(day=date(o.day.year, (o.day.month + 2) // 3 * 3, 1)) for o in found]
+
+
+def _monthly_means(name: str, found: Sequence[Observation]) -> tuple[list[Observation], list[str]]:
+    _check_real_days(found)
+    by_month = defaultdict(list)
+    for observation in _one_a_day(found):
+        by_month[observation.day.replace(day=1)].append(observation)
+    usual = median_low(map(len, by_month.values()))
+    slack = 4 if median_low(_gaps(found)) > 4 else _HOLIDAYS
+    first, last = min(by_month), max(by_month)
+    means, notes = [], []
+    for month, days in by_month.items():
+        after = month + timedelta(days=monthrange(month.year, month.month)[1])
+        late = month == first and np.busday_count(month, days[0].day) > slack
+        early = month == last and np.busday_count(days[-1].day + timedelta(days=1), after) > slack
+        if late or early or 2 * len(days) < usual:
+            notes.append(
+                f"{name} for {month:%Y-%m} was left out: the file has only part of the month "
+                f"({len(days)} of its days, from {days[0].day} to {days[-1].day})"
+            )
+        else:
+            means.append(Observation(month, fmean(o.value for o in days), days[0].place))
+    if not means:
+        cause = f"the daily values of {name} cover no whole month"
+        raise InputError(cause, "Download whole months.", found[0].place)
+    return means, notes
+
+
+def _one_a_day(found: Sequence[Observation]) -> list[Observation]:
+    by_day: dict[date, Observation] = {}
+    for observation in found:
+        other = by_day.setdefault(observation.day, observation)
+        if other.value != observation.value:
+            cause = f"{observation.day} has another value in {other.place}"
+            raise InputError(cause, "Keep one value for each day.", observation.place)
+    return sorted(by_day.values())
+
+
+def _check_real_days(found: Sequence[Observation]) -> None:
+    """Excel turns ene-20, feb-20, ene-21 into days of the current year, which then look daily."""
+    same_day = Counter(a.day.day == b.day.day and a.day != b.day for a, b in pairwise(found))
+    if same_day[True] > same_day[False]:
+        raise InputError(
+            "the dates seem to be months whose year was taken for a day, or to have day and "
+            "month swapped",
+            "Use the file as it was downloaded, or write the dates as YYYY-MM or YYYY-MM-DD.",
+            found[0].place,
+        )
