@@ -44,7 +44,7 @@ def _balance_sheets(settings: Settings) -> list[Rule]:
         _error(
             "balances",
             "total_assets",
-            _excess("abs(total_assets - liabilities - equity)", "total_assets"),
+            _excess("abs(total_assets - liabilities - equity)", "total_assets", "liabilities"),
             "assets are not liabilities plus equity, which come to {detail:,.0f}",
             maximum=limits.identity_tolerance,
             detail="liabilities + equity",
@@ -67,13 +67,14 @@ def _balance_sheets(settings: Settings) -> list[Rule]:
 
 
 def _loan_book(settings: Settings) -> list[Rule]:
+    limits = settings.validation
     rated = " + ".join(f"rated_{rating.lower()}" for rating in sources.RATINGS)
     ratings = Rule(
         "ratings_sum",
         "gross",
-        _excess(f"abs({rated} - gross)", "gross"),
+        _excess(f"abs({rated} - gross)", "gross", rated),
         "{modality} loans rated A to E come to {detail:,.0f}, not to gross loans",
-        maximum=settings.validation.identity_tolerance,
+        maximum=limits.identity_tolerance,
         detail=rated,
     )
     before = "lag(gross) OVER (PARTITION BY bank, modality ORDER BY month)"
@@ -83,7 +84,7 @@ def _loan_book(settings: Settings) -> list[Rule]:
         ratings,
         # A restated total must not be held back by the ratings in the file that it restates.
         replace(ratings, severity=Severity.WARNING, stages=("merged",)),
-        _jump("gross", before, "gross {modality} loans", settings.validation.loan_book_jump),
+        _jump("gross", before, "gross {modality} loans", limits.loan_book_jump, limits.small_book),
         _vanishes("gross > 0"),
     ]
 
@@ -167,12 +168,12 @@ def _macro(_: Settings) -> list[Rule]:
     ]
 
 
-def _excess(gap: str, total: str) -> str:
+def _excess(gap: str, total: str, parts: str) -> str:
     """The gap as a share of the total, less what rounding explains in a very small book.
 
     The SFC's workbook rounds each figure to 10,000 pesos, so five parts can be 50,000 off.
     """
-    rounding = f"CASE WHEN round({total}) % 10000 = 0 THEN least(50000, 0.02 * {total}) ELSE 0 END"
+    rounding = f"CASE WHEN round({parts}) % 10000 = 0 THEN least(50000, 0.02 * {total}) ELSE 0 END"
     return f"({gap} - {rounding}) / greatest({total}, 1)"
 
 
@@ -180,7 +181,7 @@ def _within(part: str, whole: str, settings: Settings) -> Rule:
     return _error(
         f"{part}_within_{whole}",
         part,
-        _excess(f"{part} - {whole}", whole),
+        _excess(f"{part} - {whole}", whole, part),
         f"{part} is above {whole}, which is {{{whole}:,.0f}}",
         maximum=settings.validation.identity_tolerance,
     )
@@ -190,11 +191,12 @@ def _positive(column: str) -> Rule:
     return Rule("positive", column, column, f"{column} is not positive", minimum=0, strict=True)
 
 
-def _jump(column: str, before: str, what: str, limit: float) -> Rule:
+def _jump(column: str, before: str, what: str, limit: float, floor: float = 0) -> Rule:
     return _warning(
         "no_jump",
         column,
-        f"greatest({column}, {before}) / nullif(least({column}, {before}), 0)",
+        f"""CASE WHEN greatest({column}, {before}) >= {floor!r}
+            THEN greatest({column}, {before}) / nullif(least({column}, {before}), 0) END""",
         f"{what} changed by a factor of {{measure:,.1f}} from {{detail:,.0f}}",
         maximum=limit,
         detail=before,

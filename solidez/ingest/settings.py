@@ -14,6 +14,8 @@ class ValidationSettings(Section):
     """Warn when a bank's total assets change by more than this factor between balance sheets."""
     loan_book_jump: float = Field(default=5.0, gt=1)
     """Warn when a bank's loans in a modality change by more than this factor between months."""
+    small_book: float = Field(default=1e10, ge=0)
+    """No warning of a jump in a modality whose loans stay under this many pesos."""
     price_jump: float = Field(default=0.20, gt=0)
     """Warn when a close moves by more than this share, with no corporate action."""
     price_gap_days: int = Field(default=14, ge=1)
