@@ -136,10 +136,10 @@ def _placed(place: str, extract: Extract) -> Extract:
 
 
 def _by_table(extracts: list[Extract]) -> list[Extract]:
-    """One extract for each table, so that keys that conflict across sheets are seen together."""
+    """One extract for each table, and another for its partial rows if it has both kinds."""
     merged = []
-    for table in dict.fromkeys(extract.table for extract in extracts):
-        same = [extract for extract in extracts if extract.table == table]
+    for table, partial in dict.fromkeys((e.table, e.partial) for e in extracts):
+        same = [e for e in extracts if (e.table, e.partial) == (table, partial)]
         parts = [extract.rows for extract in same]
         if all(isinstance(part, pa.Table) for part in parts):
             rows = pa.concat_tables(parts)
@@ -148,5 +148,5 @@ def _by_table(extracts: list[Extract]) -> list[Extract]:
             rows = pa.RecordBatchReader.from_batches(parts[0].schema, chain(*streams))
         formats = "; ".join(dict.fromkeys(extract.format for extract in same))
         notes = dict.fromkeys(note for extract in same for note in extract.notes)
-        merged.append(Extract(table, formats, rows, tuple(notes)))
+        merged.append(Extract(table, formats, rows, tuple(notes), partial))
     return merged
