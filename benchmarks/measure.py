@@ -1,8 +1,12 @@
 """What every benchmark shares: a timer, and the row that it reports."""
 
+import subprocess
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+
+import psutil
 
 
 @dataclass(frozen=True)
@@ -29,3 +33,15 @@ def best_time(work: Callable[[], object], repeats: int = 3) -> float:
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def watch(child: subprocess.Popen) -> int:
+    """Wait for a process, and return the most memory that it and its children held at once."""
+    peak = 0
+    while child.poll() is None:
+        with suppress(psutil.Error):
+            parent = psutil.Process(child.pid)
+            family = [parent, *parent.children(recursive=True)]
+            peak = max(peak, sum(process.memory_info().rss for process in family))
+        time.sleep(0.1)
+    return peak

@@ -18,6 +18,8 @@ _warning = partial(
     stages=("merged",),
 )
 
+_INDICES = ("cpi", "cpi_ex_food", "ppi", "ise", "gdp_real", "house_prices")
+
 # The tables that a table's rules look into. They are published first.
 CONSULTED = {sources.PRICES: (sources.CORPORATE_ACTIONS,)}
 
@@ -151,9 +153,11 @@ def _exposures(_: Settings) -> list[Rule]:
     return [_to_oneself("lender", "borrower")]
 
 
-def _macro(_: Settings) -> list[Rule]:
+def _macro(settings: Settings) -> list[Rule]:
     step = "date_diff('month', lag(month) OVER (PARTITION BY series ORDER BY month), month)"
-    usual = """(SELECT CASE WHEN bool_and(month(m.month) % 3 = 0) THEN 3 ELSE 1 END
+    # Decades before its base year an index is under 1, where rounding alone makes it jump.
+    before = "lag(value) OVER (PARTITION BY series ORDER BY month)"
+    usual = """(SELECT CASE WHEN count(DISTINCT month(m.month) % 3) = 1 THEN 3 ELSE 1 END
         FROM merged m WHERE m.series = checked.series)"""
     return [
         _warning(
@@ -164,7 +168,24 @@ def _macro(_: Settings) -> list[Rule]:
             remedy="Add a file with the missing months.",
             maximum=1,
             detail=f"{step} - 1",
-        )
+        ),
+        _warning(
+            "known_series",
+            "series",
+            f"CASE WHEN {step} IS NULL AND lower(series) IN {sources.SERIES} THEN series END",
+            "series' names are in lower case, so no analysis will find this one",
+            remedy="Write the name in lower case.",
+            allowed=sources.SERIES,
+        ),
+        _warning(
+            "same_base",
+            "value",
+            f"CASE WHEN series IN {_INDICES} AND {before} >= 1 THEN abs(value / {before} - 1) END",
+            "the index moved {measure:.0%} from {detail:g}",
+            remedy="If two files have different base years, keep one, or rescale the other.",
+            maximum=settings.validation.index_jump,
+            detail=before,
+        ),
     ]
 
 

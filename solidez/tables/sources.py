@@ -15,6 +15,24 @@ from solidez.tables.declaration import (
 
 MODALITY = text("modality", "The kind of credit.", of=MODALITIES)
 TICKER = text("ticker", "The share class or index, as the BVC names it.")
+SERIES = (
+    "cpi",
+    "cpi_ex_food",
+    "ppi",
+    "gdp_real",
+    "ise",
+    "unemployment",
+    "unemployment_13_cities",
+    "house_prices",
+    "rate_households",
+    "rate_firms",
+    "sales_index",
+    "industrial_confidence",
+    "vix",
+    "cds",
+    "tes_10y",
+)
+"""The macro series that the analyses look for by default. A file may bring any other."""
 RATINGS = ("A", "B", "C", "D", "E")
 
 

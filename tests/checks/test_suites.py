@@ -30,6 +30,8 @@ WARNINGS = [
     ("price_jump", [CLOSES, "2024-01-15,A,100", "2024-01-16,A,70"]),
     ("no_gap", [CLOSES, "2023-12-15,A,100", "2024-01-16,A,100"]),
     ("no_gap", [SERIES, "2023-10,cpi,100", "2023-11,cpi,101", "2024-01,cpi,102"]),
+    ("same_base", [SERIES, "2023-12,cpi,143", "2024-01,cpi,100"]),
+    ("known_series", [SERIES, "2024-01,CPI,100", "2024-02,CPI,101"]),
     ("known_code", [CUD, "2024-01-15,a,b,5,XX9"]),
     ("two_parties", [CUD, "2024-01-15,a,a,5,ordinary"]),
 ]

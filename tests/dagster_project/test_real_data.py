@@ -13,8 +13,9 @@ PROTOTYPE_LRMES = {
 @pytest.fixture(scope="module")
 def real(shared, tmp_path_factory):
     folder = writable_copy(shared / "real", tmp_path_factory.mktemp("real") / "project")
+    solidez("run", folder, "--only", "sources", "--from", "2024-01", "--to", "2024-12")
     for month in PROTOTYPE_LRMES:
-        solidez("run", folder, "--from", month, "--to", month, "--only", "srisk", expect=1)
+        solidez("run", folder, "--from", month, "--to", month, "--only", "srisk")
     return folder
 
 
@@ -29,6 +30,11 @@ def test_srisk_of_may_2020_is_near_the_papers(real):
         real, "SELECT srisk FROM srisk WHERE month = '2020-05-01' AND bank = 'system' AND k = 0.15"
     )
     assert 15e12 < srisk < 21e12
+
+
+def test_nothing_is_rejected(real):
+    assert query(real, "FROM rejections") == []
+    assert query(real, "SELECT count(*) FROM input_files WHERE rows > 0") == [(26,)]
 
 
 def test_the_workbook_arrives_in_pesos(real):
