@@ -1,0 +1,131 @@
+"""The results on capital requirements."""
+
+from solidez.tables.declaration import (
+    BANK,
+    Column,
+    count,
+    flag,
+    fraction,
+    number,
+    pesos,
+    result_table,
+    text,
+)
+
+_COVERAGE = ("tier1", "total_capital", "not_covered")
+_SPECIFICATION = count("specification", "The column of the paper's table 4, from 1 to 8.")
+
+
+def _ratio(name: str, description: str, *, required: bool = True) -> Column:
+    return fraction(name, description, required=required, bounded=False)
+
+
+IRB_CAPITAL = result_table(
+    "irb_capital",
+    "The capital that the one-factor model asks for each lender's loans, and for the system's.",
+    [BANK],
+    [
+        pesos("exposure", "Gross loans."),
+        fraction("pd", "The probability of default: the past-due or the risky ratio, floored."),
+        fraction("lgd", "The loss given default."),
+        fraction("rho", "The asset correlation at that PD."),
+        fraction("irb_capital", "The paper's equation 10, as a share of exposure."),
+        pesos("irb_capital_pesos", "`irb_capital` times exposure."),
+        fraction("basel_capital", "Basel II's K, net of expected loss, as a share of exposure."),
+        pesos("basel_capital_pesos", "`basel_capital` times exposure."),
+        text("lgd_source", "The loans' guarantees, or the setting.", of=("guarantees", "default")),
+        text("loans_source", "The table that gave the loans.", of=("loan_book", "balance_sheets")),
+    ],
+)
+
+SOLVENCY = result_table(
+    "solvency",
+    "Each entity's regulatory capital, its ratios, and its excess over the requirements.",
+    [BANK],
+    [
+        pesos("tier1", "Tier 1; NULL if only the total is known.", required=False, signed=True),
+        pesos("tier2", "The Tier 2 that counts.", required=False, signed=True),
+        pesos("capital", "Regulatory capital (patrimonio técnico).", signed=True),
+        pesos("rwa_credit", "Credit risk-weighted assets."),
+        pesos("rwa", "Risk-weighted assets, with market and operational risk where given."),
+        _ratio("solvency", "Capital over `rwa`."),
+        _ratio("tier1_solvency", "Tier 1 over `rwa`.", required=False),
+        _ratio("economic_capital", "Capital over `rwa_credit`, as the paper defines it."),
+        pesos("excess_over_minimum", "Capital less the minimum.", signed=True),
+        pesos("excess_over_conservation", "That, less the conservation buffer.", signed=True),
+        pesos("excess_over_buffers", "That, less a systemic bank's buffer.", signed=True),
+        text(
+            "capital_source",
+            "Reported totals, the tiers' components, or book equity as a proxy.",
+            of=("reported", "components", "proxy"),
+        ),
+        text("rwa_source", "Reported, or standard weights as a proxy.", of=("reported", "proxy")),
+    ],
+)
+
+CAPITAL_COVERAGE = result_table(
+    "capital_coverage",
+    "Whether each lender's capital covers its IRB capital.",
+    [BANK],
+    [
+        fraction("irb_capital", "Equation 10, as a share of exposure."),
+        _ratio("economic_capital", "Capital over credit risk-weighted assets."),
+        _ratio("tier1_ratio", "Tier 1 over credit risk-weighted assets.", required=False),
+        text("coverage", "What covers it, comparing the ratios as the paper does.", of=_COVERAGE),
+        pesos("surplus", "Capital less IRB capital.", signed=True),
+        pesos("tier1_surplus", "Tier 1 less IRB capital.", required=False, signed=True),
+        text("coverage_in_pesos", "What covers it, comparing the amounts.", of=_COVERAGE),
+        flag("proxy", "Capital or risk-weighted assets are approximated."),
+    ],
+)
+
+COUNTERCYCLICAL_BUFFER = result_table(
+    "countercyclical_buffer",
+    "The buffer that the system's real loan growth builds up and releases.",
+    [],
+    [
+        _ratio("real_growth", "The real yearly growth of the system's gross loans."),
+        number("z_score", "That growth, standardised."),
+        _ratio("band", "Table 6 at that z-score: a level to reach or, if negative, a release."),
+        fraction("buffer", "The buffer held, as a share of risk-weighted assets."),
+        _ratio("mean", "The mean in the z-score."),
+        _ratio("deviation", "The standard deviation in the z-score."),
+    ],
+)
+
+GROWTH_REQUIREMENT = result_table(
+    "growth_requirement",
+    "The minimum capital ratio that loan growth and secondary funding imply (equation 13).",
+    [BANK],
+    [
+        _ratio("loan_growth", "The nominal yearly growth of gross loans."),
+        fraction("secondary_funding", "Deposits that are not on demand, over all deposits."),
+        _ratio("formula", "The formula's value, before the minimum applies."),
+        _ratio("requirement", "The greater of `formula` and the minimum ratio."),
+    ],
+)
+
+CAPITAL_DETERMINANTS = result_table(
+    "capital_determinants",
+    "The FGLS coefficients of economic capital (equation 11), at each quarter's end.",
+    [_SPECIFICATION, text("term", "The regressor; a dummy's name starts with `d_`.")],
+    [
+        number("estimate", "The coefficient. All variables are fractions."),
+        number("std_error", "Its standard error."),
+        fraction("p_value", "The two-sided normal p-value."),
+    ],
+)
+
+CAPITAL_REGRESSIONS = result_table(
+    "capital_regressions",
+    "The sample and the Wald test of each regression of economic capital, at each quarter's end.",
+    [_SPECIFICATION],
+    [
+        count("banks", "Banks in the panel."),
+        count("observations", "Bank-quarters in the panel."),
+        number("autocorrelation", "The errors' common AR(1) coefficient."),
+        number("wald", "The Wald statistic for all coefficients being zero."),
+        count("degrees_of_freedom", "The coefficients tested."),
+        fraction("p_value", "The chi-squared p-value."),
+    ],
+)
