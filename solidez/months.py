@@ -1,6 +1,7 @@
 """Months. In the library a month is the `pandas.Timestamp` of its first day."""
 
 import re
+from functools import cache, lru_cache
 
 import pandas as pd
 
@@ -10,6 +11,7 @@ MONTH_PATTERN = r"^[12][0-9]{3}-(0[1-9]|1[0-2])$"
 TIME_ZONE = "America/Bogota"
 
 
+@cache
 def parse_month(text: str) -> pd.Timestamp:
     """The month written as YYYY-MM."""
     if not re.fullmatch(MONTH_PATTERN, text):
@@ -17,11 +19,13 @@ def parse_month(text: str) -> pd.Timestamp:
     return pd.Timestamp(int(text[:4]), int(text[5:]), 1)
 
 
+@cache
 def month_label(month: pd.Timestamp) -> str:
     """The month as YYYY-MM."""
     return f"{month.year:04d}-{month.month:02d}"
 
 
+@lru_cache(maxsize=20_000)
 def add_months(month: pd.Timestamp, count: int) -> pd.Timestamp:
     """The month `count` months later, or earlier if negative."""
     year, index = divmod(month.year * 12 + month.month - 1 + count, 12)
@@ -45,7 +49,7 @@ def month_range(first: pd.Timestamp, last: pd.Timestamp) -> list[pd.Timestamp]:
 
 def last_complete_month() -> pd.Timestamp:
     """The latest month that has ended in Bogotá. A month has no results until it ends."""
-    return add_months(pd.Timestamp.now(TIME_ZONE), -1)
+    return add_months(pd.Timestamp.now(TIME_ZONE).normalize(), -1)
 
 
 def spans(months: list[pd.Timestamp]) -> list[tuple[pd.Timestamp, pd.Timestamp]]:

@@ -42,6 +42,7 @@ class Plan:
         self.calendar = month_range(settings.start, last_complete_month())
         self._producers = {table: step for step in steps for table in step.writes}
         self._ready: dict[Step, set[pd.Timestamp]] = {}
+        self._visible: dict[tuple[Window, pd.Timestamp], list[pd.Timestamp]] = {}
         self._states: dict[tuple[Step, pd.Timestamp], State] = {}
 
     def months(self, step: Step) -> list[pd.Timestamp]:
@@ -59,7 +60,9 @@ class Plan:
         """The months in a window that have data, or will once their own step has run."""
         producer = self._producers.get(window.table)
         available = self.ready(producer) if producer else self.store.receipts(window.table)
-        return window.select(month, available)
+        if (window, month) not in self._visible:
+            self._visible[window, month] = window.select(month, available)
+        return self._visible[window, month]
 
     def waiting_for(self, step: Step, month: pd.Timestamp) -> list[str]:
         """The inputs that would unlock the month, in words for a user."""

@@ -2,7 +2,7 @@
 
 import inspect
 import pkgutil
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -21,11 +21,13 @@ class Window:
     """How many months back each visible month is. None shows every month up to the step's."""
     timeless: bool = False
 
-    def select(self, month: pd.Timestamp, available: Iterable[pd.Timestamp]) -> list[pd.Timestamp]:
+    def select(
+        self, month: pd.Timestamp, available: Collection[pd.Timestamp]
+    ) -> list[pd.Timestamp]:
         """Those of the available months that the window shows, in order."""
         if self.lags is None:
             return sorted(m for m in available if self.timeless or m <= month)
-        return sorted({add_months(month, -lag) for lag in self.lags}.intersection(available))
+        return sorted(m for lag in set(self.lags) if (m := add_months(month, -lag)) in available)
 
 
 def this_month(table: Table) -> Window:

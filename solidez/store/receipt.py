@@ -1,14 +1,16 @@
 """What each stored month says of itself. It is in the Parquet footer, so it cannot go astray."""
 
 import json
-from dataclasses import asdict, dataclass, field
+import os
+from dataclasses import dataclass, field
 from functools import lru_cache
-from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from solidez.version import __version__
+
+FOOTER_KEY = "solidez"
 
 
 @dataclass(frozen=True)
@@ -33,19 +35,19 @@ class Receipt:
     origin: Origin
 
     def to_json(self) -> str:
-        return json.dumps(asdict(self), sort_keys=True)
+        return json.dumps(vars(self) | {"origin": vars(self.origin)}, sort_keys=True)
 
 
-def read_receipt(path: Path) -> Receipt | None:
+def read_receipt(path: str) -> Receipt | None:
     """The file's receipt. A damaged file has none, so it counts as absent and is made again."""
     try:
-        stat = path.stat()
+        stat = os.stat(path)  # noqa: PTH116 (every asset asks for thousands, and Path is slow)
         return _read(path, stat.st_ino, stat.st_mtime_ns, stat.st_size)
     except (FileNotFoundError, pa.ArrowInvalid, KeyError, TypeError, ValueError):
         return None
 
 
 @lru_cache(maxsize=50_000)
-def _read(path: Path, *_identity: int) -> Receipt:
-    fields = json.loads(pq.read_metadata(path).metadata[b"solidez"])
+def _read(path: str, *_identity: int) -> Receipt:
+    fields = json.loads(pq.read_metadata(path).metadata[FOOTER_KEY.encode()])
     return Receipt(fields["rows"], fields["digest"], Origin(**fields["origin"]))

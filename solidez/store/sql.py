@@ -29,11 +29,6 @@ def quoted(names: Iterable[str]) -> str:
     return ", ".join(f'"{name}"' for name in names)
 
 
-def sort_order(table: Table) -> str:
-    """The key, then the other columns, so that rows that share a key have one order too."""
-    return quoted(dict.fromkeys([*table.key, *table.names]))
-
-
 def read_parquet(connection: Connection, paths: Iterable[Path]) -> duckdb.DuckDBPyRelation:
     """The files' rows. A folder may be named `a=b` or `[1]`, which DuckDB would interpret."""
     return connection.read_parquet(

@@ -1,6 +1,8 @@
 """The store: one Parquet file for each table and month, renamed into place."""
 
+import fnmatch
 import logging
+import os
 import shutil
 import uuid
 from collections.abc import Iterable, Iterator
@@ -16,8 +18,9 @@ from solidez.errors import StoreError
 from solidez.months import month_label, parse_month
 from solidez.store.atomic import remove_drafts, replacing
 from solidez.store.format import check_format, stamp_format
+from solidez.store.month_file import HeldRows, QueriedRows
 from solidez.store.receipt import Origin, Receipt, read_receipt
-from solidez.store.sql import as_declared, connect, quoted, read_parquet, sort_order
+from solidez.store.sql import as_declared, connect, read_parquet
 from solidez.tables.declaration import Table
 
 _log = logging.getLogger(__name__)
@@ -39,9 +42,12 @@ class Store:
     def receipts(self, table: Table) -> dict[pd.Timestamp, Receipt]:
         """The table's stored months."""
         if table not in self._receipts:
-            paths = sorted((self.folder / table.name).glob(_MONTH_FILES))
+            folder = self.folder / table.name
+            names = fnmatch.filter(os.listdir(folder), _MONTH_FILES) if folder.is_dir() else []  # noqa: PTH208
             self._receipts[table] = {
-                parse_month(path.stem): receipt for path in paths if (receipt := read_receipt(path))
+                parse_month(name[:7]): receipt
+                for name in sorted(names)
+                if (receipt := read_receipt(f"{folder}/{name}"))
             }
         return self._receipts[table]
 
@@ -74,21 +80,16 @@ class Store:
         origin: Origin,
     ) -> bool:
         """Replace a month of a table. Returns False if it was already just so."""
-        relation = self.connection.from_arrow(rows) if isinstance(rows, pa.Table) else rows
-        columns = quoted(table.names)
-        ((count, total),) = relation.aggregate(
-            f"count(*), coalesce(sum(hash(hash({columns}))), 0)"
-        ).fetchall()
-        receipt = Receipt(count, f"{count:x}-{total:x}", origin)
+        contents = (
+            HeldRows(table, rows)
+            if isinstance(rows, pa.Table)
+            else QueriedRows(table, rows, self.connection)
+        )
+        receipt = Receipt(contents.count, contents.digest, origin)
         if self.receipts(table).get(month) == receipt:
             return False
-        relation.create_view("outgoing")
         with replacing(self.path(table, month)) as draft:
-            self.connection.execute(
-                f"COPY (SELECT {columns} FROM outgoing ORDER BY {sort_order(table)}) TO $draft "
-                "(FORMAT parquet, COMPRESSION zstd, KV_METADATA {solidez: $receipt})",
-                {"draft": str(draft), "receipt": receipt.to_json()},
-            )
+            contents.write(draft, receipt)
         self.receipts(table)[month] = receipt
         return True
 
