@@ -1,15 +1,23 @@
 import pandas as pd
 import pyarrow as pa
 
-from solidez.demo import accounts, market
+from solidez.demo import accounts, macro, market
 from solidez.demo.project import write_demo
 from solidez.settings import load_settings
 from solidez.sources.reading import open_source
-from solidez.tables.sources import BALANCE_SHEETS, CORPORATE_ACTIONS, LOAN_BOOK, PRICES, SHARES
+from solidez.tables.sources import (
+    BALANCE_SHEETS,
+    CORPORATE_ACTIONS,
+    LOAN_BOOK,
+    MACRO,
+    PRICES,
+    SHARES,
+)
 
 FRAMES = {
     BALANCE_SHEETS: accounts.balance_sheets,
     LOAN_BOOK: accounts.loan_book,
+    MACRO: macro.macro,
     PRICES: market.prices,
     SHARES: market.shares,
     CORPORATE_ACTIONS: market.corporate_actions,
