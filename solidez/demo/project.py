@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from solidez.demo import accounts, macro, market
+from solidez.demo import accounts, loans, macro, market
 from solidez.demo.formats import investing_export, plain_csv
 from solidez.demo.system import FIRST_RESULT_MONTH
 from solidez.errors import UsageError
@@ -35,6 +35,7 @@ def _inbox() -> dict[str, bytes]:
     return {
         "banks/synthetic_balance_sheets.csv": plain_csv(accounts.balance_sheets()),
         "banks/synthetic_loan_book.csv": plain_csv(accounts.loan_book()),
+        "loans/synthetic_loans.parquet": loans.loans().to_parquet(index=False),
         "macro/synthetic_macro.csv": plain_csv(macro.macro()),
         "market/synthetic_shares.csv": plain_csv(market.shares()),
         "market/synthetic_corporate_actions.csv": plain_csv(market.corporate_actions()),

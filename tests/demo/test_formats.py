@@ -1,7 +1,7 @@
 import pandas as pd
 import pyarrow as pa
 
-from solidez.demo import accounts, macro, market
+from solidez.demo import accounts, loans, macro, market
 from solidez.demo.project import write_demo
 from solidez.settings import load_settings
 from solidez.sources.reading import open_source
@@ -9,6 +9,7 @@ from solidez.tables.sources import (
     BALANCE_SHEETS,
     CORPORATE_ACTIONS,
     LOAN_BOOK,
+    LOANS,
     MACRO,
     PRICES,
     SHARES,
@@ -17,6 +18,7 @@ from solidez.tables.sources import (
 FRAMES = {
     BALANCE_SHEETS: accounts.balance_sheets,
     LOAN_BOOK: accounts.loan_book,
+    LOANS: loans.loans,
     MACRO: macro.macro,
     PRICES: market.prices,
     SHARES: market.shares,
