@@ -12,6 +12,7 @@ from pydantic_core import to_jsonable_python
 from solidez.cud_codes import CudSettings
 from solidez.errors import UsageError
 from solidez.ingest.settings import ValidationSettings
+from solidez.models.capital.settings import CapitalSettings
 from solidez.models.srisk.settings import SriskSettings
 from solidez.months import MONTH_PATTERN, parse_month
 from solidez.opendata.settings import FetchSettings
@@ -42,6 +43,7 @@ class Settings(SourceSettings):
     fetch: FetchSettings = FetchSettings()
     compute: ComputeSettings = ComputeSettings()
     srisk: SriskSettings = SriskSettings()
+    capital: CapitalSettings = CapitalSettings()
 
     @property
     def start(self) -> pd.Timestamp:

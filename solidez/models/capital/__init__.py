@@ -1,0 +1,1 @@
+"""Capital requirements, after Gutiérrez, González and Estrada (2010)."""

@@ -1,0 +1,111 @@
+"""The paper's two countercyclical rules (its sections 3.4 and 3.5)."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
+
+import pandas as pd
+
+from solidez.entities import SYSTEM
+from solidez.models.capital.lending import in_system, loan_growth, loan_totals, macro_growth
+from solidez.models.capital.rows import annotated, withheld
+from solidez.models.capital.settings import BufferSettings, GrowthSettings
+from solidez.models.status import NoResult, Status
+from solidez.months import month_label, months_between
+
+
+def band(z_score: float, settings: BufferSettings) -> float:
+    """Table 6: the level to reach or, if negative, the release. Bands include their upper end."""
+    if z_score > 0:
+        return settings.levels[bisect_left(settings.thresholds, z_score)]
+    if z_score < 0:
+        return -settings.releases[bisect_right(settings.thresholds, -z_score)]
+    return 0.0
+
+
+def replay(bands: Iterable[float]) -> list[float]:
+    """The buffer after each month's band, starting from none.
+
+    Above the mean it ratchets up to the band. Below, it is the peak less the deepest release yet.
+    """
+    held, peak, path = 0.0, 0.0, []
+    for value in bands:
+        if value > 0:
+            held = peak = max(held, value)
+        else:
+            held = max(0.0, min(held, round(peak + value, 12)))
+        path.append(held)
+    return path
+
+
+def real_growth(totals: pd.DataFrame, macro: pd.DataFrame, deflator: str) -> pd.Series:
+    """The real yearly growth of the system's loans, in the months where it is known."""
+    nominal = loan_growth(totals)[SYSTEM]
+    return ((1 + nominal) / (1 + macro_growth(macro, deflator).reindex(nominal.index)) - 1).dropna()
+
+
+def buffer_path(growth: pd.Series, settings: BufferSettings) -> pd.DataFrame:
+    """The buffer by month, from z = (growth - mean) / deviation (equation 12)."""
+    path = growth.to_frame("real_growth").assign(mean=settings.mean, deviation=settings.deviation)
+    if settings.expanding:
+        seen = growth.expanding(settings.min_months)
+        path = path.assign(mean=seen.mean(), deviation=seen.std())
+        path = path[path["deviation"] > 1e-9]
+    path["z_score"] = (path["real_growth"] - path["mean"]) / path["deviation"]
+    path["band"] = [band(z_score, settings) for z_score in path["z_score"]]
+    return path.assign(buffer=replay(path["band"]))
+
+
+def monthly_buffer(
+    totals: pd.DataFrame, macro: pd.DataFrame, month: pd.Timestamp, settings: BufferSettings
+) -> pd.DataFrame:
+    """The month's row of `countercyclical_buffer`, replayed from the history of `loan_totals`."""
+    growth = real_growth(totals, macro, settings.deflator).loc[:month]
+    if month not in growth.index:
+        note = f"Needs the system's loans and {settings.deflator}, this month and a year before."
+        return pd.DataFrame([NoResult(Status.MISSING_INPUT, note).columns])
+    path = buffer_path(growth, settings)
+    if month not in path.index:
+        note = f"Expanding estimates need {settings.min_months} months of varying growth."
+        return pd.DataFrame([NoResult(Status.TOO_LITTLE_HISTORY, note).columns])
+    gaps = months_between(path.index[0], month) + 1 - len(path)
+    note = f"Replayed from {month_label(path.index[0])}"
+    note += f", without {gaps} months of unknown growth." if gaps else "."
+    return path.tail(1).reset_index(drop=True).assign(note=note)
+
+
+def monthly_requirement(
+    loan_book: pd.DataFrame,
+    sheets: pd.DataFrame,
+    month: pd.Timestamp,
+    settings: GrowthSettings,
+    minimum: float,
+) -> pd.DataFrame:
+    """Rows of `growth_requirement`: max(kappa + 1.5 (growth x FDS / 73.4% - kappa), minimum).
+
+    Equation 13 prints min, but its text and figure 5 describe max.
+    """
+    funding = sheets[sheets["month"] == month].set_index("bank")[["deposits", "demand_deposits"]]
+    if SYSTEM not in funding.index:
+        members = funding[in_system(funding.index.to_series())]
+        funding.loc[SYSTEM] = members.sum(skipna=False)
+    on_demand = funding["demand_deposits"] / funding["deposits"].where(funding["deposits"] > 0)
+    secondary = (1 - on_demand).where(on_demand <= 1)
+    by_month = loan_growth(loan_totals(loan_book, sheets))
+    growth = by_month.reindex(index=[month], columns=funding.index).iloc[0]
+    weighted = growth * secondary / settings.usual_funding
+    formula = settings.kappa + settings.slope * (weighted - settings.kappa)
+    rows = pd.DataFrame(
+        {
+            "loan_growth": growth,
+            "secondary_funding": secondary,
+            "formula": formula,
+            "requirement": formula.clip(lower=minimum),
+        }
+    )
+    rows = annotated(rows, {"Loans more than doubled: a merger, or a new lender.": growth > 1})
+    for lacking, note in (
+        (growth.isna(), "Needs loans this month and a year before."),
+        (secondary.isna(), "Needs deposits, and the part of them that is on demand."),
+    ):
+        rows = withheld(rows, lacking, Status.MISSING_INPUT, note)
+    return rows.reset_index()

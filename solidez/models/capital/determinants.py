@@ -1,0 +1,157 @@
+"""The determinants of economic capital: equation 11, in the eight specifications of table 4."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import pandas as pd
+
+from solidez.entities import is_bank
+from solidez.models.capital.fgls import fit_fgls
+from solidez.models.capital.lending import KEY, loan_growth, loan_totals, macro_growth
+from solidez.models.capital.margin import intermediation_margin
+from solidez.models.capital.settings import CapitalSettings, DeterminantsSettings
+from solidez.models.capital.solvency import regulatory_capital
+from solidez.models.status import NoResult, Status
+from solidez.months import parse_month
+
+
+@dataclass(frozen=True)
+class Specification:
+    """A column of table 4."""
+
+    gdp: bool
+    risk: str
+    mergers: bool
+
+    @property
+    def terms(self) -> list[str]:
+        """The regressors other than dummies."""
+        terms = ["margin", self.risk, f"{self.risk}_squared", "lgd", "loan_growth"]
+        return [*terms, "gdp_growth"] if self.gdp else terms
+
+
+SPECIFICATIONS = {
+    number: Specification(*choices)
+    for number, choices in enumerate(
+        product((False, True), ("risky_ratio", "past_due_ratio"), (False, True)), start=1
+    )
+}
+
+
+@dataclass(frozen=True)
+class Determinants:
+    """Rows of `capital_regressions` and of `capital_determinants`."""
+
+    regressions: pd.DataFrame
+    coefficients: pd.DataFrame
+
+
+def quarterly_panel(
+    sheets: pd.DataFrame,
+    loan_book: pd.DataFrame,
+    lgds: pd.DataFrame,
+    macro: pd.DataFrame,
+    settings: CapitalSettings,
+) -> pd.DataFrame:
+    """Equation 11's variables, for each bank and quarter's end that has a balance sheet."""
+    sheets = sheets[sheets["bank"].isin([b for b in sheets["bank"].unique() if is_bank(b)])]
+    sheets = sheets.assign(margin=intermediation_margin(sheets))
+    sheets = sheets[sheets["month"].dt.month % 3 == 0]
+    totals = loan_totals(loan_book[loan_book["month"].dt.month % 3 == 0], sheets)
+    rows = sheets.set_index(KEY, drop=False)
+    held, loans = regulatory_capital(rows, settings.solvency), totals.reindex(rows.index)
+    gross = loans["gross"].where(loans["gross"] > 0)
+    lgd = lgds.set_index(KEY)["lgd"].reindex(rows.index).astype(float)
+    panel = rows[[*KEY, "margin"]].assign(
+        economic_capital=held["capital"] / held["rwa_credit"].where(held["rwa_credit"] > 0),
+        risky_ratio=loans["risky"] / gross,
+        risky_ratio_squared=(loans["risky"] / gross) ** 2,
+        past_due_ratio=loans["past_due"] / gross,
+        past_due_ratio_squared=(loans["past_due"] / gross) ** 2,
+        lgd=lgd.fillna(settings.irb.lgd),
+        loan_growth=pd.Series(loan_growth(totals).stack()).reindex(rows.index),
+        gdp_growth=macro_growth(macro, "gdp_real").reindex(rows["month"]).to_numpy(),
+        default_lgd=lgd.isna(),
+        proxy=(held[["capital_source", "rwa_source"]] == "proxy").any(axis=1),
+    )
+    return panel.reset_index(drop=True)
+
+
+def estimate_determinants(panel: pd.DataFrame, settings: DeterminantsSettings) -> Determinants:
+    """Every specification. One that cannot be estimated has a status in both tables."""
+    regressions: list[dict[str, object]] = []
+    coefficients: list[dict[str, object]] = []
+    for number, specification in SPECIFICATIONS.items():
+        try:
+            summary, terms = _estimate(panel, specification, settings)
+        except NoResult as reason:
+            summary = {**reason.columns}
+            terms = [{"term": term, **summary} for term in specification.terms]
+        regressions.append({"specification": number, **summary})
+        coefficients += [{"specification": number, **term} for term in terms]
+    return Determinants(pd.DataFrame(regressions), pd.DataFrame(coefficients))
+
+
+def _estimate(
+    panel: pd.DataFrame, specification: Specification, settings: DeterminantsSettings
+) -> tuple[dict[str, object], list[dict[str, object]]]:
+    sample = _sample(panel, specification, settings)
+    dummies = _dummies(sample, specification, settings)
+    x = sample[specification.terms].assign(**dummies)
+    quarters = sample["month"].dt.year * 4 + sample["month"].dt.quarter
+    banks = pd.factorize(sample["bank"], sort=True)[0]
+    y = sample["economic_capital"].to_numpy()
+    fit = fit_fgls(y, x.to_numpy(float), banks, quarters.to_numpy())
+    proxies, defaults = sample["proxy"].sum(), sample["default_lgd"].sum()
+    cautions = {
+        f"Proxy capital in {proxies} rows.": proxies > 0,
+        f"The default LGD in {defaults} rows.": 0 < defaults < len(sample),
+        "LGD is the default throughout, so its term is a constant.": defaults == len(sample),
+        "No merger dummy applies, so this repeats the specification before.": (
+            specification.mergers and dummies.keys() <= {"d_high_solvency"}
+        ),
+    }
+    note = " ".join(words for words, holds in cautions.items() if holds) or None
+    summary: dict[str, object] = {
+        "banks": len(fit.variances),
+        "observations": len(sample),
+        "autocorrelation": fit.rho,
+        "wald": fit.wald,
+        "degrees_of_freedom": x.shape[1],
+        "p_value": fit.wald_p_value,
+        "note": note,
+    }
+    figures = zip(x.columns, fit.coefficients, fit.std_errors, fit.p_values, strict=True)
+    return summary, [
+        {"term": term, "estimate": estimate, "std_error": error, "p_value": p, "note": note}
+        for term, estimate, error, p in figures
+    ]
+
+
+def _sample(
+    panel: pd.DataFrame, specification: Specification, settings: DeterminantsSettings
+) -> pd.DataFrame:
+    needed = ["economic_capital", *specification.terms]
+    sample = panel.dropna(subset=needed)
+    sample = sample[sample.groupby("bank")["bank"].transform("size") >= settings.min_quarters]
+    if (banks := sample["bank"].nunique()) >= settings.min_banks:
+        return sample
+    note = f"{banks} banks have {settings.min_quarters} complete quarters"
+    note += f"; {settings.min_banks} are needed."
+    if absent := [name for name in needed if panel[name].isna().all()]:
+        note += f" No quarter has {', '.join(absent)}."
+    long_enough = panel["month"].nunique() >= settings.min_quarters
+    status = Status.MISSING_INPUT if absent and long_enough else Status.TOO_LITTLE_HISTORY
+    raise NoResult(status, note)
+
+
+def _dummies(
+    sample: pd.DataFrame, specification: Specification, settings: DeterminantsSettings
+) -> dict[str, pd.Series]:
+    """Those that the sample switches on: a merger still to come has none."""
+    dummies = {"d_high_solvency": sample["bank"].isin(settings.high_solvency_banks)}
+    if specification.mergers:
+        for bank, since in settings.mergers.items():
+            merged = sample["month"] >= parse_month(since)
+            dummies[f"d_{bank}"] = (sample["bank"] == bank) & merged
+    return {name: dummy for name, dummy in dummies.items() if dummy.any()}

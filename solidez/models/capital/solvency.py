@@ -1,0 +1,126 @@
+"""Regulatory capital, risk-weighted assets, and how capital compares with what is asked of it."""
+
+import numpy as np
+import pandas as pd
+
+from solidez.entities import SYSTEM
+from solidez.models.capital.lending import in_system
+from solidez.models.capital.rows import annotated, withheld
+from solidez.models.capital.settings import SolvencySettings
+from solidez.models.capital.tiers import tier1_from_components, tier2_from_components
+from solidez.models.status import Status
+
+# The regulation's own factor from a value at risk to risk-weighted assets.
+_VAR_TO_ASSETS = 100 / 9
+_WEIGHTLESS = ["cash", "market_securities", "amortised_securities"]
+_AMOUNTS = ["tier1", "tier2", "capital", "rwa_credit", "rwa"]
+_WEAKEST_FIRST = ("proxy", "components", "reported")
+
+
+def regulatory_capital(sheets: pd.DataFrame, settings: SolvencySettings) -> pd.DataFrame:
+    """Capital and risk-weighted assets for each row of `balance_sheets`, on the same index.
+
+    The columns are bank, tier1, tier2, capital, rwa_credit, rwa, capital_source and rwa_source.
+    Capital is the reported total, else Tier 1 plus the Tier 2 that counts, else book equity.
+    """
+    tier1 = sheets["tier1"].fillna(tier1_from_components(sheets))
+    tier2 = sheets["tier2"].fillna(tier2_from_components(sheets)).fillna(0)
+    counted = tier2.clip(upper=settings.tier2_limit * tier1.clip(lower=0))
+    known = sheets["technical_capital"].fillna(tier1 + counted)
+    capital = known.fillna(sheets["equity"])
+    tier1 = tier1.mask(known.isna(), capital)
+    reported = sheets["technical_capital"].notna() | sheets["tier1"].notna()
+
+    relief = (1 - settings.housing_weight) * sheets["housing_loans"].fillna(0)
+    approximate = sheets["total_assets"] - sheets[_WEIGHTLESS].sum(axis=1) - relief
+    credit = sheets["rwa_credit"].fillna(approximate.clip(lower=0))
+    return pd.DataFrame(
+        {
+            "bank": sheets["bank"],
+            "tier1": tier1,
+            "tier2": capital - tier1,
+            "capital": capital,
+            "rwa_credit": credit,
+            "rwa": credit + _VAR_TO_ASSETS * sheets[["market_var", "operational_var"]].sum(axis=1),
+            "capital_source": np.select(
+                [reported, known.notna()], ["reported", "components"], "proxy"
+            ),
+            "rwa_source": np.where(sheets["rwa_credit"].notna(), "reported", "proxy"),
+        }
+    )
+
+
+def monthly_solvency(sheets: pd.DataFrame, settings: SolvencySettings) -> pd.DataFrame:
+    """Rows of `solvency`, from one month's balance sheets. The system is given, or summed."""
+    rows = regulatory_capital(sheets, settings).set_index("bank").sort_index()
+    members = rows[in_system(rows.index.to_series())]
+    summed = SYSTEM not in rows.index and not members.empty
+    if summed:
+        rows = pd.concat([rows, _sum(members)]).rename_axis("bank")
+    banks, capital, rwa = rows.index.to_series(), rows["capital"], rows["rwa"]
+    systemic = rwa.where(banks.isin(settings.systemic_banks), 0)
+    systemic = systemic.mask(banks == SYSTEM, systemic[members.index].sum())
+    over_conservation = capital - (settings.minimum + settings.conservation_buffer) * rwa
+    rows = rows.assign(
+        solvency=capital / rwa,
+        tier1_solvency=rows["tier1"] / rwa,
+        economic_capital=capital / rows["rwa_credit"],
+        excess_over_minimum=capital - settings.minimum * rwa,
+        excess_over_conservation=over_conservation,
+        excess_over_buffers=over_conservation - settings.systemic_buffer * systemic,
+    )
+    bare = sheets.loc[sheets[["rwa_credit", *_WEIGHTLESS]].isna().all(axis=1), "bank"]
+    no_tier2 = sheets[["technical_capital", "tier2", "subordinated_debt"]].isna().all(axis=1)
+    is_proxy = rows["capital_source"] == "proxy"
+    cautions = {
+        f"The sum of {len(members)} entities.": (banks == SYSTEM) & summed,
+        "Proxy: book equity stands for capital.": is_proxy,
+        "Proxy: assets carry standard weights.": rows["rwa_source"] == "proxy",
+        "With no cash or securities given, they weigh 100%.": banks.isin(bare),
+        "No Tier 2 is given.": banks.isin(sheets.loc[no_tier2, "bank"]) & ~is_proxy,
+    }
+    empty = ~(rows["rwa_credit"] > 0)
+    rows = withheld(annotated(rows, cautions), empty, Status.INCOMPLETE, "No assets carry risk.")
+    return rows.reset_index()
+
+
+def monthly_coverage(solvency: pd.DataFrame, irb: pd.DataFrame) -> pd.DataFrame:
+    """Rows of `capital_coverage`, for the lenders in a month's `irb_capital`."""
+    asked = irb.set_index("bank")
+    held = solvency.set_index("bank").reindex(asked.index)
+    # Deductions from the total can leave it below Tier 1.
+    tier1 = held["tier1"].clip(upper=held["capital"])
+    tier1_ratio, share = tier1 / held["rwa_credit"], asked["irb_capital"]
+    amount = asked["irb_capital_pesos"]
+    rows = pd.DataFrame(
+        {
+            "irb_capital": share,
+            "economic_capital": held["economic_capital"],
+            "tier1_ratio": tier1_ratio,
+            "coverage": _covered_by(tier1_ratio, held["economic_capital"], share),
+            "surplus": held["capital"] - amount,
+            "tier1_surplus": tier1 - amount,
+            "coverage_in_pesos": _covered_by(tier1, held["capital"], amount),
+            "proxy": (held[["capital_source", "rwa_source"]] == "proxy").any(axis=1),
+        }
+    )
+    cautions = {
+        "Proxy: see the row of `solvency`.": rows["proxy"],
+        "Tier 1 is not given: it may be enough by itself.": tier1.isna(),
+    }
+    rows = annotated(rows, cautions)
+    rows = withheld(rows, share.isna(), Status.MISSING_INPUT, "There is no IRB capital.")
+    rows = withheld(rows, held["capital"].isna(), Status.NO_BALANCE_SHEET, "Capital is unknown.")
+    return rows.reset_index()
+
+
+def _covered_by(tier1: pd.Series, capital: pd.Series, asked: pd.Series) -> np.ndarray:
+    return np.select([tier1 >= asked, capital >= asked], ["tier1", "total_capital"], "not_covered")
+
+
+def _sum(members: pd.DataFrame) -> pd.DataFrame:
+    sources = {
+        column: min(members[column], key=_WEAKEST_FIRST.index)
+        for column in ("capital_source", "rwa_source")
+    }
+    return members[_AMOUNTS].sum(skipna=False).to_frame(SYSTEM).T.assign(**sources)
