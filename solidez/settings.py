@@ -13,6 +13,7 @@ from solidez.cud_codes import CudSettings
 from solidez.errors import UsageError
 from solidez.ingest.settings import ValidationSettings
 from solidez.models.capital.settings import CapitalSettings
+from solidez.models.losses.settings import LossSettings
 from solidez.models.srisk.settings import SriskSettings
 from solidez.months import MONTH_PATTERN, parse_month
 from solidez.opendata.settings import FetchSettings
@@ -43,6 +44,7 @@ class Settings(SourceSettings):
     fetch: FetchSettings = FetchSettings()
     compute: ComputeSettings = ComputeSettings()
     srisk: SriskSettings = SriskSettings()
+    losses: LossSettings = LossSettings()
     capital: CapitalSettings = CapitalSettings()
 
     @property

@@ -16,6 +16,8 @@ class Status(StrEnum):
     PRICE_COLLAPSE = "price_collapse"
     STOPPED_TRADING = "stopped_trading"
     NO_CRISIS_PATH = "no_crisis_path"
+    EMPTY_COHORT = "empty_cohort"
+    ZERO_BALANCE = "zero_balance"
     NO_SHARES = "no_shares"
     NO_BALANCE_SHEET = "no_balance_sheet"
 

@@ -1,0 +1,1 @@
+"""Credit loss distributions, bootstrapped from loan records (González et al., 2010)."""

@@ -1,0 +1,90 @@
+"""Loss given default: LGD = sum(balance x LGD of the guarantee) / sum(balance)."""
+
+import duckdb
+import pandas as pd
+
+from solidez.entities import SYSTEM, counts_in_system
+from solidez.models.losses.guarantees import UNKNOWN, Guarantee, guarantee_kind
+from solidez.models.losses.settings import LossSettings
+from solidez.models.status import NoResult, Status
+
+# Whole centavos add up exactly, so no total depends on row order or on the number of threads.
+_BY_GUARANTEE = """
+    SELECT bank::VARCHAR AS bank, modality::VARCHAR AS modality,
+        coalesce(guarantee::VARCHAR, '') AS guarantee,
+        count(*) AS loans, sum(round(balance * 100)::HUGEINT) / 100 AS balance
+    FROM loans GROUP BY ALL ORDER BY ALL
+"""
+
+
+def connect(loans: pd.DataFrame) -> duckdb.DuckDBPyConnection:
+    """A database over the loan records, in memory only: they must not spill to disk."""
+    database = duckdb.connect(config={"temp_directory": ""})
+    database.register("loans", loans)
+    return database
+
+
+def with_system(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows, and again under `system` those of the lenders that it includes."""
+    members = [bank for bank in rows["bank"].unique() if counts_in_system(bank)]
+    system = rows[rows["bank"].isin(members)].assign(bank=SYSTEM)
+    return pd.concat([rows[rows["bank"] != SYSTEM], system], ignore_index=True)
+
+
+def _lgd(modality: str, guarantee: str, settings: LossSettings) -> tuple[float, bool]:
+    """The LGD, and whether it is borrowed from commercial loans."""
+    kind = Guarantee.UNSECURED if guarantee == UNKNOWN else Guarantee(guarantee)
+    column = settings.micro_lgd if modality == "micro" else settings.commercial_lgd
+    own = {"consumer": settings.consumer_lgd, "housing": settings.housing_lgd}.get(modality)
+    if own and kind in own:
+        return own[kind], False
+    return getattr(column, kind), own is not None
+
+
+def priced(totals: pd.DataFrame, settings: LossSettings) -> pd.DataFrame:
+    """Loans and balances by bank, modality and kind of guarantee, each with its LGD."""
+    kinds = {g: guarantee_kind(g, settings.guarantee_names) for g in totals["guarantee"].unique()}
+    rows = with_system(totals.assign(guarantee=totals["guarantee"].map(kinds)))
+    rows = rows.groupby(["bank", "modality", "guarantee"])[["loans", "balance"]].sum().reset_index()
+    prices = [
+        _lgd(m, g, settings) for m, g in zip(rows["modality"], rows["guarantee"], strict=True)
+    ]
+    return rows.assign(lgd=[lgd for lgd, _ in prices], borrowed=[flag for _, flag in prices])
+
+
+def weighted_lgd(rows: pd.DataFrame) -> dict[str, object]:
+    """The balance-weighted LGD of some priced rows, with what a reader must know of it."""
+    balance = rows["balance"].to_numpy()
+    unknown = rows["guarantee"].to_numpy() == UNKNOWN
+    unknown_loans = int(rows["loans"].to_numpy()[unknown].sum())
+    if not balance.sum():
+        raise NoResult(Status.ZERO_BALANCE, "every loan's balance is zero")
+    notes = []
+    if unknown_loans:
+        notes.append(
+            f"unknown guarantee, priced as unsecured, on {unknown_loans:,} of the loans"
+            f" ({balance[unknown].sum() / balance.sum():.1%} of the balance): see losses.guarantee_names"
+        )
+    if borrowers := sorted(set(rows["modality"].to_numpy()[rows["borrowed"].to_numpy()])):
+        notes.append(f"commercial LGDs stand in for {' and '.join(borrowers)} loans")
+    return {
+        "lgd": float((balance * rows["lgd"].to_numpy()).sum() / balance.sum()),
+        "unknown_guarantees": unknown_loans,
+        "note": "; ".join(notes) or None,
+    }
+
+
+def monthly_lgd(loans: pd.DataFrame, settings: LossSettings) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Rows of `bank_lgd` and of `guarantee_lgd`, from one month's loans."""
+    with connect(loans) as database:
+        kinds = priced(database.sql(_BY_GUARANTEE).df(), settings)
+    banks = []
+    for bank, rows in kinds.groupby("bank"):
+        row = {"bank": bank, "loans": rows["loans"].sum(), "balance": rows["balance"].sum()}
+        try:
+            banks.append({**row, **weighted_lgd(rows)})
+        except NoResult as reason:
+            banks.append({**row, **reason.columns})
+    notes = kinds["borrowed"].map({True: "the LGD of commercial loans", False: None})
+    notes = notes.mask(kinds["guarantee"] == UNKNOWN, "priced as unsecured")
+    return pd.DataFrame(banks), kinds.drop(columns="borrowed").assign(note=notes)
