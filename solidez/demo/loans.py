@@ -1,7 +1,7 @@
 """A sample of each synthetic bank's loans, followed from one half-year to the next.
 
-Loans amortise, change rating, leave and are replaced. Sizes are lognormal, after the annex of the
-loss-distribution study: commercial loans have a standard deviation many times their mean, and
+Loans amortise, change rating, leave and are replaced. Sizes are lognormal, after the annex of
+González, Mendoza and Piñeros (2010): commercial loans deviate by many times their mean, and
 microcredit stops at the legal limit of 25 minimum wages.
 """
 
@@ -16,6 +16,7 @@ from solidez.demo.economy import SEGMENTS, drivers
 from solidez.demo.paths import demo_stream
 from solidez.demo.system import BASE_MONTH, LAST_MONTH
 from solidez.entities import SYSTEM
+from solidez.models.losses.guarantees import Guarantee
 from solidez.tables.sources import RATINGS
 
 # Three unpublished years give the first snapshot its mix of ages and ratings.
@@ -54,7 +55,7 @@ class Product:
     """What a unit of the cycle takes from the log of that share."""
     arrears: tuple[int, int, int, int]
     """The days past due at which ratings B to E begin."""
-    guarantees: Mapping[str, float]
+    guarantees: Mapping[Guarantee, float]
 
 
 PRODUCTS = {
@@ -68,14 +69,14 @@ PRODUCTS = {
         cyclicality=0.12,
         arrears=(30, 90, 120, 150),
         guarantees={
-            "unsecured": 0.40,
-            "inadmissible": 0.20,
-            "real_estate": 0.15,
-            "receivables": 0.06,
-            "other_collateral": 0.06,
-            "other_leasing": 0.06,
-            "real_estate_leasing": 0.04,
-            "financial_collateral": 0.03,
+            Guarantee.UNSECURED: 0.40,
+            Guarantee.INADMISSIBLE: 0.20,
+            Guarantee.REAL_ESTATE: 0.15,
+            Guarantee.RECEIVABLES: 0.06,
+            Guarantee.OTHER_COLLATERAL: 0.06,
+            Guarantee.OTHER_LEASING: 0.06,
+            Guarantee.REAL_ESTATE_LEASING: 0.04,
+            Guarantee.FINANCIAL_COLLATERAL: 0.03,
         },
     ),
     "consumer": Product(
@@ -87,7 +88,11 @@ PRODUCTS = {
         downgrades=0.035,
         cyclicality=0.10,
         arrears=(31, 61, 91, 181),
-        guarantees={"unsecured": 0.80, "inadmissible": 0.08, "other_collateral": 0.12},
+        guarantees={
+            Guarantee.UNSECURED: 0.80,
+            Guarantee.INADMISSIBLE: 0.08,
+            Guarantee.OTHER_COLLATERAL: 0.12,
+        },
     ),
     "housing": Product(
         loans=4_000,
@@ -98,7 +103,7 @@ PRODUCTS = {
         downgrades=0.014,
         cyclicality=0.06,
         arrears=(61, 151, 361, 541),
-        guarantees={"real_estate": 0.78, "real_estate_leasing": 0.22},
+        guarantees={Guarantee.REAL_ESTATE: 0.78, Guarantee.REAL_ESTATE_LEASING: 0.22},
     ),
     "micro": Product(
         loans=10_000,
@@ -109,7 +114,11 @@ PRODUCTS = {
         downgrades=0.027,
         cyclicality=0.0,
         arrears=(31, 61, 91, 121),
-        guarantees={"unsecured": 0.62, "inadmissible": 0.28, "other_collateral": 0.10},
+        guarantees={
+            Guarantee.UNSECURED: 0.62,
+            Guarantee.INADMISSIBLE: 0.28,
+            Guarantee.OTHER_COLLATERAL: 0.10,
+        },
     ),
 }
 

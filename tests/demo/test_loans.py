@@ -5,7 +5,7 @@ import pytest
 from solidez.demo.economy import drivers
 from solidez.demo.loans import loans
 
-# Table 3 of the loss-distribution study: commercial credit, and where microcredit differs.
+# Table 3 of González, Mendoza and Piñeros (2010): commercial, then where microcredit differs.
 LGD = {
     "unsecured": 0.55,
     "inadmissible": 0.55,
