@@ -10,6 +10,15 @@ from solidez.entities import MODALITIES, SYSTEM
 
 _SHARES_OF_RISKY = {"rated_b": 0.40, "rated_c": 0.18, "rated_d": 0.21, "rated_e": 0.21}
 _PROVISION_COVERAGE = 1.2
+_UNUSED_ACCOUNTS = (
+    "indexation_income",
+    "indexation_expense",
+    "equity_revaluation",
+    "asset_inflation_adjustment",
+    "equity_inflation_adjustment",
+    "convertible_bonds",
+    "other_tier2",
+)
 _MINIMUM_SOLVENCY = 0.09
 _RISK_WEIGHTS = {"commercial": 0.95, "consumer": 0.9, "housing": 0.5, "micro": 0.9}
 _LENDING_SPREADS = {"commercial": 0.04, "consumer": 0.11, "housing": 0.05, "micro": 0.22}
@@ -148,7 +157,31 @@ def _sheet(bank: Bank, book: pd.DataFrame, policy_rate: pd.Series) -> pd.DataFra
         ).join([sheet, income.groupby([MONTHS.year, half]).cumsum()])
     )
     whole.insert(1, "liabilities", whole["total_assets"] - whole["equity"])
-    return whole.assign(technical_capital=whole["tier1"] + whole["tier2"])
+    return whole.assign(technical_capital=whole["tier1"] + whole["tier2"]).join(_parts(whole))
+
+
+def _parts(sheet: pd.DataFrame) -> pd.DataFrame:
+    """The parts of the margin, and those of the tiers, which add up to the reported totals."""
+    tier1, tier2, profit = sheet["tier1"], sheet["tier2"], sheet["net_income"]
+    parts = pd.DataFrame(
+        {
+            "performing_loans": sheet["gross_loans"] - 0.8 * sheet["past_due_loans"],
+            "interest_bearing_liabilities": 0.92 * sheet["liabilities"],
+            "paid_in_capital": 0.12 * tier1,
+            "retained_earnings": 0.05 * tier1,
+            "committed_profit": 0.5 * profit.clip(lower=0),
+            "other_tier1": 0.25 * tier1,
+            "tier1_deductions": 0.08 * tier1,
+            "valuation_gains": 0.15 * tier2,
+            "general_provisions": 0.1 * tier2,
+        }
+    )
+    parts = parts.round().astype("int64").assign(**dict.fromkeys(_UNUSED_ACCOUNTS, 0))
+    counted = parts[["paid_in_capital", "retained_earnings", "committed_profit", "other_tier1"]]
+    return parts.assign(
+        reserves=tier1 + parts["tier1_deductions"] - counted.sum(axis=1) - profit.clip(upper=0),
+        subordinated_debt=tier2 - parts["valuation_gains"] - parts["general_provisions"],
+    )
 
 
 def _varying(share: float, item: str, bank: Bank, deviation: float = 0.2) -> pd.Series:

@@ -74,6 +74,34 @@ BALANCE_SHEETS = SourceTable(
         _amount("net_income", "Profit so far in the accounting period.", signed=True),
         _amount("interest_income", "Interest earned so far in the period.", signed=True),
         _amount("interest_expense", "Interest paid so far in the period.", signed=True),
+        _amount(
+            "indexation_income", "Monetary correction earned so far in the period.", signed=True
+        ),
+        _amount(
+            "indexation_expense", "Monetary correction paid so far in the period.", signed=True
+        ),
+        _amount("performing_loans", "Loans that accrue interest."),
+        _amount("interest_bearing_liabilities", "Liabilities that pay interest."),
+        _amount(
+            "paid_in_capital", "Tier 1: shares or members' contributions paid in.", signed=True
+        ),
+        _amount("reserves", "Tier 1: reserves and earmarked funds.", signed=True),
+        _amount("retained_earnings", "Tier 1: earlier periods' results.", signed=True),
+        _amount("committed_profit", "Tier 1: the period's profit that is committed to capital."),
+        _amount(
+            "equity_revaluation", "Tier 1: revaluation and translation of equity.", signed=True
+        ),
+        _amount("asset_inflation_adjustment", "Inflation adjustments to assets.", signed=True),
+        _amount("equity_inflation_adjustment", "Inflation adjustments to equity.", signed=True),
+        _amount(
+            "other_tier1", "Tier 1: share premium, minority interest and the rest.", signed=True
+        ),
+        _amount("tier1_deductions", "Deducted from Tier 1, such as holdings in other lenders."),
+        _amount("valuation_gains", "Tier 2: the net unrealised gains that count.", signed=True),
+        _amount("general_provisions", "Tier 2: general provisions."),
+        _amount("convertible_bonds", "Tier 2: bonds that must convert into shares."),
+        _amount("subordinated_debt", "Tier 2: the subordinated debt that counts."),
+        _amount("other_tier2", "Tier 2: the rest.", signed=True),
     ),
     subject="bank",
     unlocked_by="balance sheets (the SFC's Indicadores gerenciales workbook, or CUIF accounts)",

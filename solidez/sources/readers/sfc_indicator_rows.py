@@ -56,6 +56,19 @@ BALANCE_ROWS = {
     "net_income": _under(_RESULT, ""),
     "interest_income": _under(_RESULT, "ingresos de intereses"),
     "interest_expense": _under(_RESULT, "gastos de intereses"),
+    "performing_loans": _under("indicadores de riesgo por tiempo", "cartera y leasing productivo"),
+    "interest_bearing_liabilities": _under("indicadores de riesgo por tiempo", "pasivos con costo"),
+    "paid_in_capital": _under("patrimonio", "capital social"),
+    "reserves": (
+        *_under("patrimonio", "reservas"),
+        *_under("patrimonio", "fondos de destinacion especifica"),
+    ),
+    "retained_earnings": _under(
+        "patrimonio",
+        "ganancias o perdidas",
+        "ganancias acumuladas ejercicios anteriores",
+        "perdidas acumuladas ejercicios anteriores",
+    ),
 }
 
 
