@@ -60,6 +60,7 @@ SOLVENCY = result_table(
             of=("reported", "components", "proxy"),
         ),
         text("rwa_source", "Reported, or standard weights as a proxy.", of=("reported", "proxy")),
+        count("entities", "For a `system` that is not given, the entities summed.", required=False),
     ],
 )
 

@@ -14,6 +14,7 @@ from solidez.models.status import Status
 _VAR_TO_ASSETS = 100 / 9
 _WEIGHTLESS = ["cash", "market_securities", "amortised_securities"]
 _AMOUNTS = ["tier1", "tier2", "capital", "rwa_credit", "rwa"]
+_NEGLIGIBLE = 0.01
 _WEAKEST_FIRST = ("proxy", "components", "reported")
 
 
@@ -62,6 +63,7 @@ def monthly_solvency(sheets: pd.DataFrame, settings: SolvencySettings) -> pd.Dat
     systemic = systemic.mask(banks == SYSTEM, systemic[members.index].sum())
     over_conservation = capital - (settings.minimum + settings.conservation_buffer) * rwa
     rows = rows.assign(
+        entities=np.where((banks == SYSTEM) & summed, len(members), np.nan),
         solvency=capital / rwa,
         tier1_solvency=rows["tier1"] / rwa,
         economic_capital=capital / rows["rwa_credit"],
@@ -109,6 +111,11 @@ def monthly_coverage(solvency: pd.DataFrame, irb: pd.DataFrame) -> pd.DataFrame:
         "Tier 1 is not given: it may be enough by itself.": tier1.isna(),
     }
     rows = annotated(rows, cautions)
+    banks = asked.index.to_series()
+    unmatched = asked.loc[in_system(banks) & held["capital"].isna(), "exposure"].sum()
+    partial = (banks == SYSTEM) & held["entities"].notna()
+    partial &= unmatched > _NEGLIGIBLE * asked["exposure"]
+    rows = withheld(rows, partial, Status.INCOMPLETE, "Capital is summed over only some lenders.")
     rows = withheld(rows, share.isna(), Status.MISSING_INPUT, "There is no IRB capital.")
     rows = withheld(rows, held["capital"].isna(), Status.NO_BALANCE_SHEET, "Capital is unknown.")
     return rows.reset_index()

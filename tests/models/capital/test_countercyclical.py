@@ -1,0 +1,82 @@
+import pandas as pd
+import pytest
+from pytest import approx
+
+from solidez.models.capital.countercyclical import (
+    band,
+    buffer_path,
+    monthly_buffer,
+    monthly_requirement,
+    replay,
+)
+from solidez.models.capital.lending import loan_growth, loan_totals
+from solidez.models.capital.settings import BufferSettings, GrowthSettings
+from solidez.tables.capital import COUNTERCYCLICAL_BUFFER, GROWTH_REQUIREMENT
+from solidez.tables.sources import MACRO
+from tests.models.capital.frames import MONTH, book, sheets, stored, typed
+
+DEFAULT = BufferSettings()
+BEFORE = pd.Timestamp("2023-12-01")
+DECILES = [-1.2815, -0.8416, -0.5244, -0.2533, 0, 0.2533, 0.5244, 0.8416, 1.2815]
+
+
+def test_table_5():
+    growth = [round(100 * (DEFAULT.mean + z * DEFAULT.deviation), 1) for z in DECILES]
+    assert growth == [-9.3, -4.2, -0.5, 2.6, 5.6, 8.5, 11.6, 15.3, 20.4]
+
+
+def test_table_6_at_and_just_above_each_threshold():
+    at = [100 * band(z, DEFAULT) for z in DECILES]
+    above = [100 * band(z + 1e-6, DEFAULT) for z in DECILES]
+    assert at == approx([-2.5, -1.65, -1, -0.5, 0, 0.5, 1, 1.5, 2])
+    assert above == approx([-1.65, -1, -0.5, -0.25, 0.5, 1, 1.5, 2, 2.5])
+
+
+def test_the_buffer_ratchets_up_and_releases_from_its_peak():
+    bands = [-1, 2, 0.5, -0.5, -0.5, -1, -0.25, 0, 0.5, -0.25, -2.5, 0.5]
+    assert replay(bands) == [0, 2, 2, 1.5, 1.5, 1, 1, 1, 1, 0.75, 0, 0.5]
+
+
+def test_expanding_estimates_use_no_later_month():
+    growth = pd.Series([0.0, 0.1, 0.2, 0.9], pd.date_range("2020", periods=4, freq="MS"))
+    path = buffer_path(growth, BufferSettings(expanding=True, min_months=3))
+    assert path["z_score"].iloc[0] == approx(1)
+
+
+@pytest.mark.parametrize(
+    ("series", "settings", "status"),
+    [
+        ("cpi", DEFAULT, "ok"),
+        ("ppi", DEFAULT, "missing_input"),
+        ("cpi", BufferSettings(expanding=True), "too_little_history"),
+    ],
+)
+def test_a_months_buffer(series, settings, status):
+    totals = loan_totals(book({"month": BEFORE}, {"gross": 1210}), sheets())
+    macro = typed(MACRO, {"month": [BEFORE, MONTH], "series": series, "value": [100, 110]})
+    row = stored(COUNTERCYCLICAL_BUFFER, monthly_buffer(totals, macro, MONTH, settings)).iloc[0]
+    assert row["status"] == status
+    if status == "ok":
+        assert row[["real_growth", "buffer"]].tolist() == approx([0.1, 0.01])
+
+
+def test_a_change_in_who_reports_is_not_growth():
+    totals = loan_totals(book({"month": BEFORE}, {}, {"bank": "b"}), sheets())
+    assert pd.isna(loan_growth(totals).loc[MONTH, "system"])
+
+
+def test_equation_13_is_never_below_the_minimum():
+    loans = book({"month": BEFORE}, {"month": BEFORE, "bank": "b"}, {"gross": 1200}, {"bank": "b"})
+    funding = {"deposits": 1000, "demand_deposits": 266}
+    accounts = sheets(*(funding | {"bank": bank} for bank in "abc"))
+    rows = monthly_requirement(loans, accounts, MONTH, GrowthSettings(), 0.09)
+    rows = stored(GROWTH_REQUIREMENT, rows)
+    assert rows.loc[["a", "b"], "requirement"].tolist() == approx([0.134 + 1.5 * 0.066, 0.09])
+    assert rows.loc["c", "status"] == "missing_input"
+
+
+def test_balance_sheets_without_loans_give_statuses():
+    rows = monthly_requirement(book(), sheets({}), MONTH, GrowthSettings(), 0.09)
+    assert set(stored(GROWTH_REQUIREMENT, rows)["status"]) == {"missing_input"}
+    row = monthly_buffer(loan_totals(book(), sheets({})), typed(MACRO, []), MONTH, DEFAULT)
+    assert row["status"].item() == "missing_input"

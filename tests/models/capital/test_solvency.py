@@ -1,0 +1,82 @@
+import pytest
+from pytest import approx
+
+from solidez.demo.accounts import balance_sheets
+from solidez.models.capital.irb import monthly_irb
+from solidez.models.capital.settings import IrbSettings, SolvencySettings
+from solidez.models.capital.solvency import monthly_coverage, monthly_solvency
+from solidez.models.capital.tiers import tier1_from_components, tier2_from_components
+from solidez.tables.capital import CAPITAL_COVERAGE, SOLVENCY
+from tests.models.capital.frames import NO_LGD, book, sheets, stored
+
+PARTS = {"paid_in_capital": 50, "reserves": 60, "retained_earnings": 0, "tier1_deductions": 10}
+
+
+def solvency(*rows):
+    return stored(SOLVENCY, monthly_solvency(sheets(*rows), SolvencySettings()))
+
+
+def test_ratios_and_excesses():
+    held = {"tier1": 100, "tier2": 30, "rwa_credit": 800, "market_var": 18}
+    rows = solvency(held | {"bank": "1007"}, held | {"bank": "1002"})
+    assert rows.loc["1007", ["solvency", "economic_capital"]].tolist() == approx([0.13, 0.1625])
+    excess = rows.filter(like="excess").to_numpy().ravel()
+    assert excess == approx([40, 25, 25, 40, 25, 15, 80, 50, 40])
+
+
+@pytest.mark.parametrize(
+    ("given", "capital", "source"),
+    [
+        ({"tier1": 40, "tier2": 70}, 80, "reported"),
+        ({"tier1": -10, "tier2": 70}, -10, "reported"),
+        ({"tier1": 40, "tier2": 20, "technical_capital": 55}, 55, "reported"),
+        (PARTS | {"subordinated_debt": 20, "general_provisions": 5}, 125, "components"),
+        ({"paid_in_capital": 50, "reserves": 60, "retained_earnings": 0}, 120, "proxy"),
+    ],
+)
+def test_capital_comes_from_the_best_source(given, capital, source):
+    assert solvency(given).loc["a", ["capital", "capital_source"]].tolist() == [capital, source]
+
+
+@pytest.mark.parametrize(
+    ("given", "tier1"),
+    [
+        ({"net_income": 20}, 100),
+        ({"net_income": 20, "committed_profit": 8}, 108),
+        ({"net_income": -20}, 80),
+        ({"net_income": 20, "retained_earnings": -30}, 90),
+        ({"net_income": 40, "retained_earnings": -30}, 100),
+        ({"asset_inflation_adjustment": 3, "equity_inflation_adjustment": 7}, 97),
+        ({"asset_inflation_adjustment": 9, "equity_inflation_adjustment": 7}, 93),
+    ],
+)
+def test_the_notes_of_table_1(given, tier1):
+    assert tier1_from_components(sheets(PARTS | given)).item() == tier1
+
+
+def test_the_demos_components_add_up_to_its_tiers():
+    rows = balance_sheets()
+    assert (tier1_from_components(rows) == rows["tier1"]).all()
+    assert (tier2_from_components(rows) == rows["tier2"]).all()
+
+
+def test_the_proxy_is_labelled_and_a_dormant_entity_has_a_status():
+    assets = {"cash": 50, "market_securities": 100, "housing_loans": 200}
+    rows = solvency(assets, {"bank": "b", "total_assets": 0, "liabilities": 0, "equity": 0})
+    assert rows.loc["a", ["rwa", "rwa_source"]].tolist() == [750, "proxy"]
+    assert "Proxy" in rows.loc["system", "note"]
+    assert rows["status"].tolist() == ["ok", "incomplete", "ok"]
+
+
+def test_coverage_by_ratio_and_in_pesos():
+    tiers = {"a": (130, 0), "b": (100, 60), "c": (80, 20)}
+    accounts = sheets(
+        *({"bank": b, "tier1": t1, "tier2": t2, "rwa_credit": 800} for b, (t1, t2) in tiers.items())
+    )
+    irb = monthly_irb(book(*({"bank": b} for b in "abcd")), accounts, NO_LGD, IrbSettings())
+    held = monthly_solvency(accounts, SolvencySettings())
+    rows = stored(CAPITAL_COVERAGE, monthly_coverage(held, irb))
+    assert rows["coverage"].tolist()[:3] == ["tier1", "total_capital", "not_covered"]
+    assert rows["coverage_in_pesos"].tolist()[:3] == ["not_covered", "total_capital", "not_covered"]
+    assert rows.loc["d", "status"] == "no_balance_sheet"
+    assert rows.loc["system", "status"] == "incomplete"
