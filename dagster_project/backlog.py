@@ -29,7 +29,9 @@ class Scope:
         return [m for m in plan.calendar if (self.first or m) <= m <= (self.last or m)]
 
     def steps(self, plan: Plan) -> list[Step]:
-        return [step for step in plan.steps if not self.groups or step.group in self.groups]
+        if self.groups:
+            return [step for step in plan.steps if step.group in self.groups]
+        return [step for step in plan.steps if not step.on_request]
 
 
 @dataclass(frozen=True)

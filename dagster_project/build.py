@@ -1,6 +1,8 @@
 """Builds the Dagster definitions of a project."""
 
 import warnings
+from collections.abc import Iterable
+from typing import Any
 
 import dagster as dg
 
@@ -16,6 +18,7 @@ from solidez.project import Project
 from solidez.tables.sources import SOURCE_TABLES
 
 MAIN_JOB = "monthly_stability"
+ON_REQUEST = {step.name: step.group for step in STEPS if step.on_request}
 
 
 def build_defs(project: Project) -> dg.Definitions:
@@ -34,7 +37,7 @@ def build_defs(project: Project) -> dg.Definitions:
                 warehouse_duckdb,
             ],
             asset_checks=[inbox_check(), *(source_check(t, months) for t in SOURCE_TABLES)],
-            jobs=[dg.define_asset_job(MAIN_JOB, description="From the inbox to the warehouse.")],
+            jobs=_jobs(),
             resources={
                 "project": ProjectResource(folder=str(project.folder)),
                 "warehouse": WarehouseResource(folder=str(project.folder)),
@@ -42,3 +45,24 @@ def build_defs(project: Project) -> dg.Definitions:
             # A process for each asset would pay for the imports again. Months are spread instead.
             executor=dg.in_process_executor,
         )
+
+
+def _jobs() -> list[Any]:
+    """The main job, and one for each group that runs only on request."""
+    monthly = dg.AssetSelection.all() - dg.AssetSelection.assets(*ON_REQUEST)
+    return [
+        dg.define_asset_job(MAIN_JOB, monthly, description="From the inbox to the warehouse."),
+        *(
+            dg.define_asset_job(
+                f"run_{group}",
+                dg.AssetSelection.groups(group) | dg.AssetSelection.assets(warehouse_duckdb),
+                description=f"The {group} analysis, which no schedule starts.",
+            )
+            for group in dict.fromkeys(ON_REQUEST.values())
+        ),
+    ]
+
+
+def job_for(assets: Iterable[str]) -> str:
+    """The name of the job that holds the assets."""
+    return next((f"run_{ON_REQUEST[name]}" for name in assets if name in ON_REQUEST), MAIN_JOB)

@@ -9,7 +9,7 @@ from assets.groups import STEPS
 from assets.runs import FORCE_TAG
 from checks.sources import sources_are_current
 from dagster_project.backlog import Request, Scope, backlog
-from dagster_project.build import MAIN_JOB, build_defs
+from dagster_project.build import build_defs, job_for
 from dagster_project.instance import open_instance
 from solidez.pipeline.plan import Plan
 from solidez.pipeline.records import warehouse_of
@@ -56,12 +56,12 @@ class _Runs:
         self.outcome = Outcome()
 
     @cached_property
-    def _job(self) -> dg.JobDefinition:
-        return build_defs(self._project).resolve_job_def(MAIN_JOB)
+    def _defs(self) -> dg.Definitions:
+        return build_defs(self._project)
 
     def execute(self, request: Request) -> bool:
         """Run the request, and say whether all of it succeeded."""
-        result = self._job.execute_in_process(
+        result = self._defs.resolve_job_def(job_for(request.assets)).execute_in_process(
             run_config=_QUIET,
             instance=self._instance,
             asset_selection=[dg.AssetKey(name) for name in request.assets],

@@ -9,6 +9,7 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExe
 
 from threadpoolctl import threadpool_limits
 
+from solidez.models.threads import thread_limit, usable_cores
 from solidez.pipeline.compute import Computed, compute_month
 from solidez.pipeline.step import MonthData, Step
 from solidez.settings import ComputeSettings
@@ -24,11 +25,11 @@ def map_months(
     settings: ComputeSettings, step: Step, months: Iterable[MonthData], count: int
 ) -> Iterator[Computed]:
     """With `settings` bound, the library's `MonthMapper`."""
-    workers = settings.workers or _usable_cores()
+    workers = settings.workers or usable_cores()
     remaining = iter(months)
     times = []
     for data in remaining:
-        result = _compute(step, data)
+        result = _compute(step, data, workers)
         yield result
         times.append(result.seconds)
         if workers > 1 and _pays_to_spread(times, count - len(times), workers in _pools):
@@ -42,9 +43,9 @@ def _pays_to_spread(times: list[float], months_left: int, started: bool) -> bool
     return started or times[-1] * months_left > _WORTH_STARTING_SECONDS
 
 
-def _compute(step: Step, data: MonthData) -> Computed:
+def _compute(step: Step, data: MonthData, threads: int = 1) -> Computed:
     # One BLAS thread: the matrices are small, and sums then round alike on any number of cores.
-    with threadpool_limits(1, user_api="blas"):
+    with threadpool_limits(1, user_api="blas"), thread_limit(threads):
         return compute_month(step, data)
 
 
@@ -82,7 +83,3 @@ def _follow_parent() -> None:
             os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
-
-
-def _usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -25,7 +25,7 @@ class ComputeSettings(Section):
     """Where the work runs. None of this changes a result."""
 
     workers: int = Field(default=0, ge=0)
-    """Processes that share the months of a backfill; 0 means one for each core."""
+    """Processes that share months, or threads that share one month's banks; 0 is one a core."""
 
 
 class Settings(SourceSettings):

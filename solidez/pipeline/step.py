@@ -76,6 +76,7 @@ class Step:
     needs: tuple[tuple[Window, ...], ...]
     writes: tuple[Table, ...]
     settings: tuple[str, ...]
+    on_request: bool
 
     @property
     def name(self) -> str:
@@ -99,6 +100,7 @@ def monthly_step(
     needs: Sequence[Window | tuple[Window, ...]],
     writes: Sequence[Table],
     settings: Sequence[str] = (),
+    on_request: bool = False,
 ) -> Callable[[Compute], Step]:
     """Declare a step.
 
@@ -109,8 +111,10 @@ def monthly_step(
         writes: The tables that the step returns, the main one first.
         settings: The keys or sections of the settings that bear on the result, such as "seed" or
             "srisk.k". The step sees defaults for the rest, and a change to these redoes it.
+        on_request: Too costly for every month: it runs only when its group is named, and the
+            group has a Dagster job of its own.
     """
     choices = tuple(need if isinstance(need, tuple) else (need,) for need in needs)
     return lambda compute: Step(
-        compute, group, tuple(reads), choices, tuple(writes), tuple(settings)
+        compute, group, tuple(reads), choices, tuple(writes), tuple(settings), on_request
     )
