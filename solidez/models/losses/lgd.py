@@ -63,7 +63,8 @@ def weighted_lgd(rows: pd.DataFrame) -> dict[str, object]:
     if unknown_loans:
         notes.append(
             f"unknown guarantee, priced as unsecured, on {unknown_loans:,} of the loans"
-            f" ({balance[unknown].sum() / balance.sum():.1%} of the balance): see losses.guarantee_names"
+            f" ({balance[unknown].sum() / balance.sum():.1%} of the balance):"
+            " see losses.guarantee_names"
         )
     if borrowers := sorted(set(rows["modality"].to_numpy()[rows["borrowed"].to_numpy()])):
         notes.append(f"commercial LGDs stand in for {' and '.join(borrowers)} loans")

@@ -1,0 +1,52 @@
+"""The default rate against GDP growth (González, Mendoza and Piñeros, 2010, figure 5)."""
+
+import numpy as np
+import pandas as pd
+
+from solidez.entities import SYSTEM
+from solidez.models.losses.settings import LossSettings
+from solidez.models.status import NoResult, Status
+
+
+def annual_growth(macro: pd.DataFrame, series: str) -> pd.Series:
+    """Growth over 12 months. A quarter's figure also serves for the two months after its end."""
+    level = macro[(macro["series"] == series) & (macro["value"] > 0)].set_index("month")["value"]
+    if level.empty:
+        return level
+    level = level.sort_index().asfreq("MS")
+    months = pd.date_range(level.index[0], periods=len(level) + 2, freq="MS")
+    return (level / level.shift(12) - 1).reindex(months).ffill(limit=2)
+
+
+def monthly_cycle(
+    cohorts: pd.DataFrame, macro: pd.DataFrame, month: pd.Timestamp, settings: LossSettings
+) -> pd.DataFrame:
+    """Rows of `default_cycle`, from those of `loss_cohorts` and `macro` up to the month."""
+    growth = annual_growth(macro, settings.growth_series)
+    system = cohorts[(cohorts["bank"] == SYSTEM) & (cohorts["status"] == Status.OK.value)]
+    rows = []
+    for modality, history in system.groupby("modality"):
+        rates = history.set_index("month")["balance_default_rate"].sort_index()
+        pairs = pd.DataFrame({"rate": rates, "growth": growth.reindex(rates.index)}).dropna()
+        row = {
+            "modality": modality,
+            "default_rate": rates.get(month),
+            "gdp_growth": growth.get(month),
+            "cohorts": len(pairs),
+        }
+        try:
+            if growth.empty:
+                raise NoResult(Status.MISSING_INPUT, f"no macro series {settings.growth_series}")
+            rows.append({**row, **_relation(pairs, settings.min_cycle_cohorts)})
+        except NoResult as reason:
+            rows.append({**row, **reason.columns})
+    return pd.DataFrame(rows)
+
+
+def _relation(pairs: pd.DataFrame, fewest: int) -> dict[str, float]:
+    if len(pairs) < fewest:
+        raise NoResult(Status.TOO_LITTLE_HISTORY, f"{len(pairs)} of the {fewest} cohorts needed")
+    if (pairs.std() < 1e-12).any():
+        raise NoResult(Status.CONSTANT_SERIES, "the default rate or growth does not vary")
+    (rate, both), (_, growth) = np.cov(pairs["rate"], pairs["growth"])
+    return {"correlation": both / np.sqrt(rate * growth), "slope": both / growth}

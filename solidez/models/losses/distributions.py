@@ -1,0 +1,120 @@
+"""A month's loss distributions: of each cohort, and of each lender over all its modalities."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations, groupby
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from solidez.entities import SYSTEM
+from solidez.models.losses.bootstrap import defaulted_shares, sample_size
+from solidez.models.losses.cohorts import Cohort, joined
+from solidez.models.losses.settings import LossSettings
+from solidez.models.losses.statistics import (
+    PROBABILITIES,
+    Losses,
+    histogram,
+    mann_whitney,
+    normality,
+    quantiles,
+    risk_measures,
+)
+from solidez.models.status import Status
+from solidez.models.streams import random_stream
+
+ALL = "all"
+
+
+@dataclass(frozen=True)
+class Distributions:
+    """The rows of `loss_summary`, `loss_quantiles`, `loss_histogram` and `loss_comparisons`."""
+
+    summary: pd.DataFrame
+    quantiles: pd.DataFrame
+    histogram: pd.DataFrame
+    comparisons: pd.DataFrame
+
+
+def monthly_distributions(
+    cohorts: list[Cohort], irb: pd.DataFrame, month: pd.Timestamp, settings: LossSettings, seed: int
+) -> Distributions:
+    """Bootstrap every cohort. `irb` holds the month's rows of `irb_capital`, if there are any."""
+    irb_shares = irb[irb["status"] == Status.OK.value].set_index("bank")["irb_capital"]
+    summary, grids, bins, system = [], [], [], {}
+    ordered = sorted(cohorts, key=lambda cohort: (cohort.row["bank"], cohort.row["modality"]))
+    for bank, books in groupby(ordered, lambda cohort: cohort.row["bank"]):
+        for row, simulated in _portfolios(list(books), month, settings, seed):
+            summary.append(row)
+            if simulated is None:
+                continue
+            losses, key = np.sort(simulated), {"bank": bank, "modality": row["modality"]}
+            row |= {"resamples": settings.resamples, "confidence": settings.confidence}
+            row |= risk_measures(losses, settings.confidence) | normality(losses)
+            row["provisions"] = row["expected_loss"] * row["balance"]
+            row["capital"] = max(row["unexpected_loss"], 0) * row["balance"]
+            if row["modality"] == ALL:
+                row["irb_capital"] = irb_shares.get(bank, np.nan)
+                row["irb_capital_pesos"] = row["irb_capital"] * row["balance"]
+            elif bank == SYSTEM:
+                system[row["modality"]] = losses
+            grid = {"probability": PROBABILITIES, "loss": quantiles(losses, PROBABILITIES)}
+            grids.append(pd.DataFrame({**key, **grid}))
+            bins.append(pd.DataFrame({**key, **histogram(losses)}))
+    comparisons = [
+        {"modality": modality, "other": other, **mann_whitney(system[modality], system[other])}
+        for other, modality in combinations(system, 2)
+    ]
+    return Distributions(
+        pd.DataFrame(summary), _stacked(grids), _stacked(bins), pd.DataFrame(comparisons)
+    )
+
+
+def _stacked(frames: list[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
+
+
+def _portfolios(
+    books: list[Cohort], month: pd.Timestamp, settings: LossSettings, seed: int
+) -> Iterator[tuple[dict[str, Any], Losses | None]]:
+    """One lender's losses in each modality, then their sum as if they were independent."""
+    whole = {"bank": books[0].row["bank"], "modality": ALL}
+    totals = {"loans": 0, "sample_size": 0, "balance": 0.0}
+    pesos, notes = np.zeros(settings.resamples), []
+    for book in books:
+        row: dict[str, Any] = {
+            name: book.row.get(name)
+            for name in ("bank", "modality", "loans", "balance", "status", "note")
+        }
+        bank, modality, loans, defaults = (
+            book.row["bank"],
+            book.row["modality"],
+            len(book.defaulted) + len(book.performing),
+            len(book.defaulted),
+        )
+        if row["status"] != Status.OK:
+            notes.append(f"without {modality} loans ({row['status']})")
+            yield row, None
+            continue
+        row["sample_size"] = size = sample_size(loans, defaults, settings)
+        stream = random_stream(seed, month, "losses", bank, modality)
+        losses = book.row["lgd"] * defaulted_shares(
+            book.defaulted, book.performing, size, settings.resamples, stream
+        )
+        if not book.defaulted.any():
+            row["note"] = joined(
+                row["note"],
+                f"no {modality} balance defaulted, so no resample can show a loss on it",
+            )
+        notes.append(row["note"] and f"{modality}: {row['note']}")
+        pesos += losses * book.row["balance"]
+        totals = {name: total + row[name] for name, total in totals.items()}
+        yield row, losses
+    if totals["balance"]:
+        yield (
+            {**whole, **totals, "status": Status.OK.value, "note": joined(*notes)},
+            pesos / totals["balance"],
+        )
+    else:
+        yield {**whole, "status": books[0].row["status"], "note": joined(*notes)}, None
