@@ -30,10 +30,13 @@ def defaulted_shares(
 ) -> NDArray[np.float64]:
     """theta = sum(K I) / sum(K) in independent resamples of `size` balances K, with replacement.
 
-    A resample that draws only zero balances has nothing to lose: its theta is 0.
+    A resample that draws only zero balances has nothing to lose: its theta is 0, unless the whole
+    cohort's balance is in default.
     """
     if not defaulted.any():
         return np.zeros(resamples)
+    if not performing.any():
+        return np.ones(resamples)
     p = len(defaulted) / (len(defaulted) + len(performing))
     # A resample holds Binomial(size, p) defaults. Drawing how many resamples hold each number,
     # and shuffling at the end, is the same in distribution and keeps the loops predictable.
@@ -41,7 +44,5 @@ def defaulted_shares(
     chances = np.diff(np.maximum.accumulate(bdtr(numbers, size, p)), prepend=0)
     defaults = np.repeat(numbers, stream.multinomial(resamples, chances))
     lost = resampled_sums(defaulted, defaults, stream)
-    total = lost.copy()
-    if len(performing):
-        total += resampled_sums(performing, np.where(lost > 0, size - defaults, 0), stream)
+    total = lost + resampled_sums(performing, np.where(lost > 0, size - defaults, 0), stream)
     return stream.permutation(np.divide(lost, total, out=lost, where=total > 0))

@@ -17,16 +17,17 @@ BLOCK = 1 << 16
 
 
 @intrinsic
-def _high_word(_context: Any, _a: Any, _b: Any) -> Any:
-    """The upper half of a 128-bit product, for which numba has no operator."""
+def _next_digit(_context: Any, _a: Any, _b: Any) -> Any:
+    """Both halves of a 128-bit product: a digit, and the word that holds those after it."""
 
-    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         word = context.get_value_type(types.uint64)
         wide = type(word)(128)
         product = builder.mul(*(builder.zext(argument, wide) for argument in arguments))
-        return builder.trunc(builder.lshr(product, wide(64)), word)
+        halves = [builder.trunc(x, word) for x in (builder.lshr(product, wide(64)), product)]
+        return context.make_tuple(builder, signature.return_type, halves)
 
-    return types.uint64(types.uint64, types.uint64), generate
+    return types.UniTuple(types.uint64, 2)(types.uint64, types.uint64), generate
 
 
 @njit(cache=True, nogil=True)
@@ -36,9 +37,7 @@ def _sums(
     state: NDArray[np.uint64],
     threshold: np.uint64,
 ) -> NDArray[np.float64]:
-    n1 = np.uint64(len(values))
-    n2 = n1 * n1
-    n3, n4 = n2 * n1, n2 * n2
+    size = np.uint64(len(values))
     a, b, c, tick = state[0], state[1], state[2], state[3]
     sums = np.empty(len(counts))
     for i in range(len(counts)):
@@ -49,16 +48,20 @@ def _sums(
             a, b = b ^ (b >> np.uint64(11)), c + (c << np.uint64(3))
             c = ((c << np.uint64(24)) | (c >> np.uint64(40))) + word
             tick += np.uint64(1)
-            if word * n4 < threshold:
-                continue
-            first = values[_high_word(word, n1)]
-            second = values[_high_word(word * n1, n1)]
-            third = values[_high_word(word * n2, n1)]
+            if size == BLOCK:
+                w, x = word >> np.uint64(48), (word >> np.uint64(32)) & np.uint64(0xFFFF)
+                y, z = (word >> np.uint64(16)) & np.uint64(0xFFFF), word & np.uint64(0xFFFF)
+            else:
+                w, word = _next_digit(word, size)
+                x, word = _next_digit(word, size)
+                y, word = _next_digit(word, size)
+                z, word = _next_digit(word, size)
+                if word < threshold:
+                    continue
             if left < 4:
-                total += first + second * (left > 1) + third * (left > 2)
+                total += values[w] + values[x] * (left > 1) + values[y] * (left > 2)
                 break
-            fourth = values[_high_word(word * n3, n1)]
-            total += (first + second) + (third + fourth)
+            total += (values[w] + values[x]) + (values[y] + values[z])
             left -= 4
         sums[i] = total
     return sums
@@ -72,6 +75,16 @@ def _blocks(values: NDArray[np.float64]) -> list[NDArray[np.float64]]:
     return np.split(values, cuts)
 
 
+def _binomials(
+    trials: NDArray[np.int64], p: float, stream: np.random.Generator
+) -> NDArray[np.int64]:
+    # numpy repeats its set-up whenever the number of trials changes, and sorts short integers fast.
+    order = np.argsort(trials.astype(np.uint16), kind="stable")
+    successes = np.empty_like(trials)
+    successes[order] = stream.binomial(trials[order], p)
+    return successes
+
+
 def resampled_sums(
     values: NDArray[np.float64], counts: NDArray[np.int64], stream: np.random.Generator
 ) -> NDArray[np.float64]:
@@ -83,7 +96,9 @@ def resampled_sums(
     unvisited = len(values)
     for block in _blocks(values):
         here = (
-            counts if len(block) == unvisited else stream.binomial(counts, len(block) / unvisited)
+            counts
+            if len(block) == unvisited
+            else _binomials(counts, len(block) / unvisited, stream)
         )
         state = stream.integers(0, 1 << 64, 4, dtype=np.uint64)
         sums += _sums(block, here, state, np.uint64((1 << 64) % len(block) ** 4))
