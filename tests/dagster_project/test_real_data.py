@@ -37,6 +37,10 @@ def test_nothing_is_rejected(real):
     assert query(real, "SELECT count(*) FROM input_files WHERE rows > 0") == [(26,)]
 
 
+def test_losses_wait_for_loan_records(real):
+    assert "is waiting for loan records" in solidez("run", real, "--only", "losses").stdout
+
+
 def test_the_workbook_arrives_in_pesos(real):
     ((banks, assets),) = query(
         real,

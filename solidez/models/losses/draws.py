@@ -15,6 +15,9 @@ from numpy.typing import NDArray
 BLOCK = 1 << 16
 """The most values that one word can index four times. They also fit in a core's cache."""
 
+_ONE, _LOW = np.uint64(1), np.uint64(0xFFFF)
+_GUIDE = 256
+
 
 @intrinsic
 def _next_digit(_context: Any, _a: Any, _b: Any) -> Any:
@@ -30,34 +33,60 @@ def _next_digit(_context: Any, _a: Any, _b: Any) -> Any:
     return types.UniTuple(types.uint64, 2)(types.uint64, types.uint64), generate
 
 
+@njit(forceinline=True)
+def _sfc64(state: Any) -> Any:
+    """The next word, and the generator's next state."""
+    a, b, c, tick = state
+    word = a + b + tick
+    rotated = (c << np.uint64(24)) | (c >> np.uint64(40))
+    return word, (b ^ (b >> np.uint64(11)), c + (c << np.uint64(3)), rotated + word, tick + _ONE)
+
+
+@njit(cache=True, nogil=True)
+def _block_sums(
+    values: NDArray[np.float64], counts: NDArray[np.int64], seed: NDArray[np.uint64]
+) -> NDArray[np.float64]:
+    """For a whole block, whose digits are just 16 bits each."""
+    state = (seed[0], seed[1], seed[2], seed[3])
+    sums = np.empty(len(counts))
+    for i in range(len(counts)):
+        word, state = _sfc64(state)
+        left = counts[i] & 3
+        p = values[word & _LOW] * (left > 0)
+        q = values[(word >> np.uint64(16)) & _LOW] * (left > 1)
+        r = values[word >> np.uint64(48)] * (left > 2)
+        s = 0.0
+        for _ in range(counts[i] >> 2):
+            word, state = _sfc64(state)
+            p += values[word & _LOW]
+            q += values[(word >> np.uint64(16)) & _LOW]
+            r += values[(word >> np.uint64(32)) & _LOW]
+            s += values[word >> np.uint64(48)]
+        sums[i] = (p + q) + (r + s)
+    return sums
+
+
 @njit(cache=True, nogil=True)
 def _sums(
     values: NDArray[np.float64],
     counts: NDArray[np.int64],
-    state: NDArray[np.uint64],
+    seed: NDArray[np.uint64],
     threshold: np.uint64,
 ) -> NDArray[np.float64]:
     size = np.uint64(len(values))
-    a, b, c, tick = state[0], state[1], state[2], state[3]
+    state = (seed[0], seed[1], seed[2], seed[3])
     sums = np.empty(len(counts))
     for i in range(len(counts)):
         total = 0.0
         left = counts[i]
         while left > 0:
-            word = a + b + tick
-            a, b = b ^ (b >> np.uint64(11)), c + (c << np.uint64(3))
-            c = ((c << np.uint64(24)) | (c >> np.uint64(40))) + word
-            tick += np.uint64(1)
-            if size == BLOCK:
-                w, x = word >> np.uint64(48), (word >> np.uint64(32)) & np.uint64(0xFFFF)
-                y, z = (word >> np.uint64(16)) & np.uint64(0xFFFF), word & np.uint64(0xFFFF)
-            else:
-                w, word = _next_digit(word, size)
-                x, word = _next_digit(word, size)
-                y, word = _next_digit(word, size)
-                z, word = _next_digit(word, size)
-                if word < threshold:
-                    continue
+            word, state = _sfc64(state)
+            w, word = _next_digit(word, size)
+            x, word = _next_digit(word, size)
+            y, word = _next_digit(word, size)
+            z, word = _next_digit(word, size)
+            if word < threshold:
+                continue
             if left < 4:
                 total += values[w] + values[x] * (left > 1) + values[y] * (left > 2)
                 break
@@ -75,13 +104,51 @@ def _blocks(values: NDArray[np.float64]) -> list[NDArray[np.float64]]:
     return np.split(values, cuts)
 
 
-def _binomials(
-    trials: NDArray[np.int64], p: float, stream: np.random.Generator
+def _by_count(counts: NDArray[np.int64]) -> NDArray[np.int64]:
+    """An order in which equal counts follow each other. numpy sorts short integers fast."""
+    return np.argsort(counts.astype(np.uint16), kind="stable")
+
+
+@njit(cache=True, nogil=True)
+def _binomial_table(trials: int, p: float) -> tuple[int, NDArray[np.float64]]:
+    """The least count worth a chance, and the distribution function from there.
+
+    The counts left out are together less likely than the step between two uniform doubles.
+    """
+    mode = int((trials + 1) * p)
+    reach = int(10 * np.sqrt(trials * p * (1 - p))) + 30
+    low, high = max(mode - reach, 0), min(mode + reach, trials)
+    odds = p / (1 - p)
+    chances = np.ones(high - low + 1)
+    for k in range(mode, high):
+        chances[k + 1 - low] = chances[k - low] * odds * (trials - k) / (k + 1)
+    for k in range(mode, low, -1):
+        chances[k - 1 - low] = chances[k - low] * k / (odds * (trials - k + 1))
+    cumulative = np.cumsum(chances)
+    return low, cumulative / cumulative[-1]
+
+
+@njit(cache=True, nogil=True)
+def binomial_quantiles(
+    trials: NDArray[np.int64], p: float, uniforms: NDArray[np.float64], order: NDArray[np.int64]
 ) -> NDArray[np.int64]:
-    # numpy repeats its set-up whenever the number of trials changes, and sorts short integers fast.
-    order = np.argsort(trials.astype(np.uint16), kind="stable")
+    """Binomial draws by inversion, with one table for each run of equal trials in `order`."""
     successes = np.empty_like(trials)
-    successes[order] = stream.binomial(trials[order], p)
+    tabled, low, cumulative = -1, 0, np.ones(1)
+    guide = np.zeros(_GUIDE, np.int64)
+    for i in order:
+        if trials[i] != tabled:
+            tabled = trials[i]
+            low, cumulative = _binomial_table(tabled, p)
+            k = 0
+            for cell in range(_GUIDE):
+                while cumulative[k] <= cell / _GUIDE:
+                    k += 1
+                guide[cell] = k
+        k = guide[int(uniforms[i] * _GUIDE)]
+        while cumulative[k] <= uniforms[i]:
+            k += 1
+        successes[i] = low + k
     return successes
 
 
@@ -95,12 +162,14 @@ def resampled_sums(
     sums = np.zeros(len(counts))
     unvisited = len(values)
     for block in _blocks(values):
-        here = (
-            counts
-            if len(block) == unvisited
-            else _binomials(counts, len(block) / unvisited, stream)
-        )
-        state = stream.integers(0, 1 << 64, 4, dtype=np.uint64)
-        sums += _sums(block, here, state, np.uint64((1 << 64) % len(block) ** 4))
+        here = counts
+        if len(block) < unvisited:
+            uniforms = stream.random(len(counts))
+            here = binomial_quantiles(counts, len(block) / unvisited, uniforms, _by_count(counts))
+        seed = stream.integers(0, 1 << 64, 4, dtype=np.uint64)
+        if len(block) == BLOCK:
+            sums += _block_sums(block, here, seed)
+        else:
+            sums += _sums(block, here, seed, np.uint64((1 << 64) % len(block) ** 4))
         counts, unvisited = counts - here, unvisited - len(block)
     return sums

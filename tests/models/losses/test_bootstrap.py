@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from solidez.models.losses.bootstrap import defaulted_shares, sample_size
-from solidez.models.losses.draws import BLOCK, resampled_sums
+from solidez.models.losses.draws import BLOCK, binomial_quantiles, resampled_sums
 from solidez.models.losses.settings import LossSettings
 
 
@@ -48,3 +48,13 @@ def test_sums_have_the_moments_of_independent_draws(stream, length, count):
         count * values.mean(), abs=4 * (count * values.var() / 50_000) ** 0.5
     )
     assert sums.var() == pytest.approx(count * values.var(), rel=4 * (2 / 50_000) ** 0.5)
+
+
+@pytest.mark.parametrize("p", [0.001, 0.13, 0.5, 0.999])
+def test_binomial_draws_are_scipys_quantiles(stream, p):
+    from scipy.stats import binom
+
+    trials = stream.choice([0, 1, 7, 400, 3_100, 70_000], 5_000)
+    uniforms = stream.random(len(trials))
+    drawn = binomial_quantiles(trials, p, uniforms, np.argsort(trials))
+    assert drawn.tolist() == binom.ppf(uniforms, trials, p).tolist()
