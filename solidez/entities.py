@@ -1,6 +1,8 @@
 """How banks, the system and loan modalities are identified in every table."""
 
 SYSTEM = "system"
+OUTSIDE = "outside"
+"""In the interbank matrix: everyone who is not a bank, and totals that do not balance."""
 MODALITIES = ("commercial", "consumer", "housing", "micro")
 
 BANK_TYPE = 1
@@ -27,4 +29,4 @@ def counts_in_system(bank: str) -> bool:
 
 def is_bank(bank: str) -> bool:
     """Whether the entity is a bank. An id that is not the SFC's is taken to be one."""
-    return bank != SYSTEM and entity_type(bank) in (BANK_TYPE, None)
+    return bank not in (SYSTEM, OUTSIDE) and entity_type(bank) in (BANK_TYPE, None)
