@@ -13,6 +13,7 @@ from solidez.cud_codes import CudSettings
 from solidez.errors import UsageError
 from solidez.ingest.settings import ValidationSettings
 from solidez.models.capital.settings import CapitalSettings
+from solidez.models.contagion.settings import ContagionSettings
 from solidez.models.losses.settings import LossSettings
 from solidez.models.srisk.settings import SriskSettings
 from solidez.months import MONTH_PATTERN, parse_month
@@ -46,6 +47,7 @@ class Settings(SourceSettings):
     srisk: SriskSettings = SriskSettings()
     losses: LossSettings = LossSettings()
     capital: CapitalSettings = CapitalSettings()
+    contagion: ContagionSettings = ContagionSettings()
 
     @property
     def start(self) -> pd.Timestamp:

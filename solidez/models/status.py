@@ -20,6 +20,7 @@ class Status(StrEnum):
     ZERO_BALANCE = "zero_balance"
     NO_SHARES = "no_shares"
     NO_BALANCE_SHEET = "no_balance_sheet"
+    INFEASIBLE = "infeasible"
 
 
 class NoResult(Exception):

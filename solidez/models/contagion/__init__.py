@@ -1,0 +1,1 @@
+"""Interbank contagion, fire sales and macroprudential capital."""

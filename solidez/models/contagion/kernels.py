@@ -1,0 +1,131 @@
+"""The compiled loops of the clearing. `clearing.py` has the equations."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+TOLERANCE = 1e-12
+MAX_ROUNDS = 1_000_000
+NOBODY = -1
+
+
+class Books(NamedTuple):
+    """The banks as the kernels take them."""
+
+    capital: np.ndarray
+    fixed_rwa: np.ndarray
+    securities: np.ndarray
+    market_weight: np.ndarray
+    owed: np.ndarray
+    debt: np.ndarray
+    minimum: float
+    alpha: float
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _settle(
+    books: Books,
+    shock: np.ndarray,
+    opening_price: float,
+    absent: int,
+    unpaid: np.ndarray,
+    written_off: np.ndarray,
+    sales: np.ndarray,
+) -> float:
+    """One scenario's price, or NaN if it does not settle. Fills the last three arrays.
+
+    From full payment and no sale, each round can only lower payments and the price, so the limit
+    is the greatest fixed point. The `absent` bank pays in full and sells nothing.
+    """
+    capital, fixed_rwa, securities, market_weight, owed, debt, minimum, alpha = books
+    banks = len(capital)
+    for i in range(banks):
+        unpaid[i] = written_off[i] = sales[i] = 0.0
+    price = opening_price
+    for _ in range(MAX_ROUNDS):
+        sold = moved = 0.0
+        for i in range(banks):
+            if i == absent:
+                continue
+            worth = capital[i] - shock[i] - (1 - price) * securities[i] - written_off[i]
+            spare = worth - minimum * max(fixed_rwa[i] - shock[i], 0.0)
+            charge = minimum * market_weight[i] * price
+            if spare >= charge * securities[i]:
+                continue
+            sales[i] = securities[i] - spare / charge if spare > 0 else securities[i]
+            sold += sales[i]
+            more = min(-worth, debt[i]) - unpaid[i]
+            if more > 0:
+                share = more / debt[i]
+                unpaid[i] = min(-worth, debt[i])
+                for j in range(banks):
+                    written_off[j] += share * owed[i, j]
+                moved = max(moved, share)
+        previous, price = price, opening_price * np.exp(-alpha * sold)
+        if max(moved, previous - price) <= TOLERANCE:
+            return price
+    return np.nan
+
+
+@njit(cache=True, nogil=True)
+def settle_scenarios(
+    books: Books,
+    shocks: np.ndarray,
+    opening_price: float,
+    absent: int,
+    prices: np.ndarray,
+    unpaid: np.ndarray,
+    written_off: np.ndarray,
+    sales: np.ndarray,
+) -> None:
+    """Fill the last four arrays. If the last three have one row, every scenario overwrites it."""
+    last = len(unpaid) - 1
+    for z in range(len(shocks)):
+        row = min(z, last)
+        prices[z] = _settle(
+            books, shocks[z], opening_price, absent, unpaid[row], written_off[row], sales[row]
+        )
+
+
+@njit(cache=True, nogil=True)
+def worst_without(
+    books: Books,
+    shocks: np.ndarray,
+    prices: np.ndarray,
+    losses: np.ndarray,
+    order: np.ndarray,
+    absent: int,
+    worst: np.ndarray,
+    scratch: np.ndarray,
+) -> bool:
+    """Fill `worst` with the largest losses of the system without a bank, largest first.
+
+    `prices` and `losses` are the whole system's, and `order` runs from its worst scenario down.
+    Taking a bank out never lowers the price, so the others' loss in the whole system bounds their
+    loss alone: a scenario whose bound cannot enter `worst` is skipped, and the result is exact.
+    Returns whether every scenario settled.
+    """
+    own = books.securities[absent]
+    others = books.securities.sum() - own
+    for place in range(len(worst)):
+        worst[place] = -1.0
+    filled = 0
+    for z in order:
+        if losses[z] <= worst[-1]:
+            break
+        loss = losses[z] - shocks[z, absent] - (1 - prices[z]) * own
+        if loss <= worst[-1]:
+            continue
+        price = _settle(books, shocks[z], 1.0, absent, scratch[0], scratch[1], scratch[2])
+        if np.isnan(price):
+            return False
+        loss -= (price - prices[z]) * others
+        if loss > worst[-1]:
+            place = min(filled, len(worst) - 1)
+            while place > 0 and worst[place - 1] < loss:
+                worst[place] = worst[place - 1]
+                place -= 1
+            worst[place] = loss
+            filled += 1
+    return True

@@ -1,0 +1,74 @@
+"""The `[contagion]` section of the settings."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, model_validator
+
+from solidez.section import Section
+
+Step = Annotated[float, Field(gt=0, le=1)]
+
+_PAPER = {"shocked_loans": "commercial", "capital": "equity", "floor": 0.0, "adaptive": False}
+
+
+class SweepSettings(Section):
+    """The grid of `solidez run --only sweep`."""
+
+    gammas: tuple[Step, ...] = Field(default=(0.1, 0.5, 0.9), min_length=2)
+    """The values of `gamma` that are compared."""
+    shock_means: tuple[Step, ...] = Field(default=(0.02, 0.05, 0.1, 0.25, 0.5), min_length=1)
+    """The means of the normal shock at which they are compared."""
+    agreement: float = Field(default=0.005, gt=0, lt=1)
+    """The gammas agree if no bank's required solvency differs between them by more than this."""
+
+
+class ContagionSettings(Section):
+    """Clearing with fire sales, and the capital that follows each bank's part in systemic risk."""
+
+    preset: Literal["default", "paper"] = "default"
+    """`paper` shocks commercial loans, with book equity, no floor and a fixed step. Keys win."""
+    capital: Literal["regulatory", "equity"] = "regulatory"
+    """What absorbs losses: regulatory capital where it is known, or always book equity."""
+    market_var: float = Field(default=0.03, ge=0, le=1)
+    """The market value at risk as a share of securities, for a bank that reports none."""
+    min_price: float = Field(default=0.87, gt=0, le=1)
+    """The price of securities if every bank sold all of them; 1 switches fire sales off."""
+    min_coverage: float = Field(default=0.5, ge=0, le=1)
+    """The share of the loan book's bank loans that the banks in the model must hold."""
+    shocks: Literal["normal", "bootstrap"] = "normal"
+    """Loss rates are normal, or drawn from each bank's distribution in `loss_quantiles`."""
+    shocked_loans: Literal["all", "commercial"] = "all"
+    """The loans that the shock falls on."""
+    shock_mean: float = Field(default=0.05, gt=0, le=1)
+    """The normal shock's mean, as a share of the shocked loans."""
+    shock_variation: float = Field(default=0.5, ge=0)
+    """Its standard deviation, as a multiple of its mean."""
+    shock_correlation: float = Field(default=0.5, ge=0, le=1)
+    """The correlation between two banks' shocks."""
+    scenarios: int = Field(default=20_000, ge=100, le=1_000_000)
+    """Scenarios drawn. Every iteration uses the same ones."""
+    tail: float = Field(default=0.01, gt=0, lt=0.5)
+    """The probability of a loss beyond the value at risk. The paper's is 0.0001."""
+    quantile: Literal["harrell_davis", "arch"] = "harrell_davis"
+    """The estimator of the value at risk. `arch` is the paper's quantile regression, and slow."""
+    arch_lags: int = Field(default=1, ge=1, le=20)
+    """The lags of that regression."""
+    floor: float = Field(default=0.09, ge=0, lt=1)
+    """No bank is asked for less than this share of its risk-weighted assets."""
+    gamma: Step = 0.5
+    """The largest share of the way to its target that a bank's capital moves in an iteration."""
+    adaptive: bool = True
+    """Adapt each bank's step, then try Anderson acceleration, then expected shortfall."""
+    tolerance: float = Field(default=0.0005, gt=0, lt=1)
+    """Converged means that no bank's solvency is further than this from its target."""
+    max_iterations: int = Field(default=150, ge=1, le=10_000)
+    """The iterations that each method is allowed."""
+    shortfall_tail: float = Field(default=0.025, gt=0, lt=0.5)
+    """The tail of the expected shortfall that is the last resort."""
+    sweep: SweepSettings = SweepSettings()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _apply_preset(cls, given: Any) -> Any:
+        is_paper = isinstance(given, dict) and given.get("preset") == "paper"
+        return _PAPER | given if is_paper else given
