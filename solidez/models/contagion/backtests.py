@@ -1,0 +1,30 @@
+"""Likelihood-ratio backtests of a value at risk, on its sequence of exceedances."""
+
+import math
+
+import numpy as np
+
+
+def kupiec(exceeded: np.ndarray, tail: float) -> float:
+    """The p-value of unconditional coverage (Kupiec, 1995): exceedances have probability `tail`."""
+    hits = int(np.count_nonzero(exceeded))
+    misses = len(exceeded) - hits
+    expected = hits * math.log(tail) + misses * math.log1p(-tail)
+    return _p_value(2 * (_best_log_likelihood(hits, misses) - expected))
+
+
+def christoffersen(exceeded: np.ndarray) -> float:
+    """The p-value of independence (Christoffersen, 1998), against a first-order Markov chain."""
+    state = np.asarray(exceeded, bool)
+    n00, n01, n10, n11 = np.bincount(2 * state[:-1] + state[1:], minlength=4).tolist()
+    markov = _best_log_likelihood(n01, n00) + _best_log_likelihood(n11, n10)
+    return _p_value(2 * (markov - _best_log_likelihood(n01 + n11, n00 + n10)))
+
+
+def _best_log_likelihood(hits: int, misses: int) -> float:
+    return sum(count * math.log(count / (hits + misses)) for count in (hits, misses) if count)
+
+
+def _p_value(ratio: float) -> float:
+    """The upper tail of a chi-squared with one degree of freedom."""
+    return math.erfc(math.sqrt(max(ratio, 0.0) / 2))
