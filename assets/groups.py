@@ -2,12 +2,12 @@
 
 from typing import TypeVar
 
-from assets import capital, losses, srisk
+from assets import capital, interbank, losses, srisk
 from solidez.pipeline.graph import in_order
 from solidez.pipeline.headline import Headline
 from solidez.pipeline.step import Step
 
-_MODULES = (srisk, capital, losses)
+_MODULES = (srisk, capital, losses, interbank)
 
 T = TypeVar("T")
 

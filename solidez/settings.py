@@ -14,6 +14,7 @@ from solidez.errors import UsageError
 from solidez.ingest.settings import ValidationSettings
 from solidez.models.capital.settings import CapitalSettings
 from solidez.models.contagion.settings import ContagionSettings
+from solidez.models.interbank.settings import InterbankSettings
 from solidez.models.losses.settings import LossSettings
 from solidez.models.srisk.settings import SriskSettings
 from solidez.months import MONTH_PATTERN, parse_month
@@ -47,6 +48,7 @@ class Settings(SourceSettings):
     srisk: SriskSettings = SriskSettings()
     losses: LossSettings = LossSettings()
     capital: CapitalSettings = CapitalSettings()
+    interbank: InterbankSettings = InterbankSettings()
     contagion: ContagionSettings = ContagionSettings()
 
     @property

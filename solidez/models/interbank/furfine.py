@@ -1,0 +1,64 @@
+"""Finds loans among uncoded payments, by Furfine's (1999) method."""
+
+import numpy as np
+import pandas as pd
+
+from solidez.models.interbank.settings import MatchingSettings
+
+DAYS_IN_YEAR = 360
+_COLUMNS = ["lender", "borrower", "opened", "repaid", "principal", "interest", "rate"]
+
+
+def match_loans(payments: pd.DataFrame, settings: MatchingSettings) -> pd.DataFrame:
+    """Pair a round payment P with a later one back of P (1 + rate x days / 360).
+
+    Repayments are taken in order of date, so later payments never change a match. Each takes the
+    latest free loan whose rate is within the band, and of those the largest.
+    """
+    large = payments[
+        (payments["amount"] >= settings.min_amount) & (payments["payer"] != payments["payee"])
+    ].sort_values(["date", "amount", "payer", "payee"])
+    is_round = (large["amount"] % settings.round_to == 0).to_numpy()
+    days = large["date"].to_numpy().astype("datetime64[D]").astype(np.int64)
+    amounts = large["amount"].to_numpy(float)
+    directions = large.groupby(["payer", "payee"]).indices
+    pairs = []
+    for (lender, borrower), sent in directions.items():
+        back = directions.get((borrower, lender), sent[:0])
+        loans, repayments = sent[is_round[sent]], back[~is_round[back]]
+        pairs += _pair_up(loans, repayments, days, amounts, settings)
+    opening, closing = np.array(pairs, dtype=int).reshape(-1, 2).T
+    interest = amounts[closing] - amounts[opening]
+    columns = [
+        large["payer"].to_numpy()[opening],
+        large["payee"].to_numpy()[opening],
+        large["date"].to_numpy()[opening],
+        large["date"].to_numpy()[closing],
+        amounts[opening],
+        interest,
+        interest / amounts[opening] * DAYS_IN_YEAR / (days[closing] - days[opening]),
+    ]
+    matched = pd.DataFrame(dict(zip(_COLUMNS, columns, strict=True)))
+    return matched.sort_values(_COLUMNS, ignore_index=True)
+
+
+def _pair_up(
+    loans: np.ndarray,
+    repayments: np.ndarray,
+    days: np.ndarray,
+    amounts: np.ndarray,
+    settings: MatchingSettings,
+) -> list[tuple[int, int]]:
+    """Match within one lender and borrower. Both lists are positions, in order of date."""
+    pairs, taken = [], set()
+    for day in np.unique(days[repayments]) if len(loans) else ():
+        today = repayments[days[repayments] == day]
+        first, last = np.searchsorted(days[loans], [day - settings.max_days, day])
+        recent = loans[first:last][::-1]
+        rate = (amounts[today, None] / amounts[recent] - 1) * DAYS_IN_YEAR / (day - days[recent])
+        rows, columns = np.nonzero((rate >= settings.min_rate) & (rate <= settings.max_rate))
+        for repayment, loan in zip(today[rows], recent[columns], strict=True):
+            if loan not in taken and repayment not in taken:
+                taken |= {loan, repayment}
+                pairs.append((loan, repayment))
+    return pairs

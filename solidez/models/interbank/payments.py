@@ -1,0 +1,60 @@
+"""Reduces a month of CUD payments to the few that open or repay a loan."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from solidez.cud_codes import CudSettings
+from solidez.models.interbank.furfine import match_loans
+from solidez.models.interbank.settings import MatchingSettings
+
+_REVERSAL = "_reversal"
+
+
+@dataclass(frozen=True)
+class CudLoans:
+    """Rows of `cud_coverage`, `cud_loan_legs` and `cud_matched_loans`."""
+
+    coverage: pd.DataFrame
+    legs: pd.DataFrame
+    matched: pd.DataFrame
+
+
+def monthly_loans(
+    payments: pd.DataFrame, month: pd.Timestamp, codes: CudSettings, settings: MatchingSettings
+) -> CudLoans:
+    """The month's loans, from its payments and those of the month before."""
+    payments = payments.assign(kind=payments["code"].map(codes.kinds).astype("str"))
+    matched = match_loans(payments[payments["kind"].isna()], settings)
+    matched = matched[matched["repaid"] >= month]
+    current = payments[payments["date"] >= month]
+    legs = _legs(current)
+    coverage = {
+        "first_day": current["date"].min(),
+        "last_day": current["date"].max(),
+        "days": current["date"].nunique(),
+        "payments": len(current),
+        "uncoded_payments": current["kind"].isna().sum(),
+        "openings": (~legs["reversal"]).sum(),
+        "reversals": legs["reversal"].sum(),
+        "matched_loans": len(matched),
+        "matched_principal": matched["principal"].sum(),
+    }
+    return CudLoans(
+        pd.DataFrame([coverage]),
+        legs.assign(leg=range(len(legs))),
+        matched.assign(loan=range(len(matched))),
+    )
+
+
+def _legs(payments: pd.DataFrame) -> pd.DataFrame:
+    coded = payments[payments["kind"].notna() & (payments["kind"] != "ordinary")]
+    coded = coded[(coded["payer"] != coded["payee"]) & (coded["amount"] > 0)]
+    reversal = coded["kind"].str.endswith(_REVERSAL)
+    legs = coded[["date", "amount", "reference"]].assign(
+        lender=coded["payer"].mask(reversal, coded["payee"]),
+        borrower=coded["payee"].mask(reversal, coded["payer"]),
+        kind=coded["kind"].str.removesuffix(_REVERSAL),
+        reversal=reversal,
+    )
+    return legs.sort_values(list(legs.columns), ignore_index=True)

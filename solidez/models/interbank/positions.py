@@ -1,0 +1,119 @@
+"""Exposures from CUD's loans, with what the records cannot show."""
+
+import pandas as pd
+
+from solidez.models.interbank.ledger import follow_loans
+from solidez.models.interbank.payments import CudLoans
+from solidez.models.interbank.settings import InterbankSettings
+from solidez.models.status import NoResult, Status
+from solidez.months import describe_months, month_end, month_label, month_range, spans
+
+_DAY = pd.Timedelta(days=1)
+# Holy Thursday to Easter Sunday is the longest that the system stays closed.
+_LONGEST_CLOSURE = 4 * _DAY
+
+
+def cud_positions(
+    records: CudLoans, month: pd.Timestamp, settings: InterbankSettings
+) -> tuple[pd.DataFrame, list[str]]:
+    """Rows of lender, borrower, amount and secured, and the cautions on them.
+
+    The coverage and the legs are those of every month so far; the matched loans, this month's.
+    """
+    coverage = records.coverage.set_index("month").sort_index()
+    if month not in coverage.index:
+        raise NoResult(Status.MISSING_INPUT, "There are no CUD payments for the month.")
+    current = coverage.loc[month]
+    matched = records.matched.assign(kind="interbank")
+    if settings.measure == "last_day_flows":
+        rows, notes = _flows(records.legs, matched, current["last_day"])
+        doubts = []
+    else:
+        rows, notes, doubts = _open_loans(records.legs, matched, coverage, month, settings)
+    if current["uncoded_payments"]:
+        unseen = (
+            f"Loans still open among {current['uncoded_payments']:,} uncoded payments are not "
+            f"seen; matching found {len(matched):,} that were repaid in the month."
+        )
+        (doubts if len(matched) or records.legs.empty else notes).append(unseen)
+    rows = rows[rows["amount"] > 0]
+    if rows.empty and doubts:
+        if len(matched) and settings.measure != "average":
+            doubts.append('List the loans\' codes under [cud], or set measure = "average".')
+        raise NoResult(Status.INCOMPLETE, " ".join(["CUD shows no open loan.", *doubts]))
+    secured = rows["amount"].where(rows["kind"] != "interbank", 0)
+    return rows[["lender", "borrower", "amount"]].assign(secured=secured), notes + doubts
+
+
+def _flows(
+    legs: pd.DataFrame, matched: pd.DataFrame, day: pd.Timestamp
+) -> tuple[pd.DataFrame, list[str]]:
+    repaid = matched[matched["repaid"] == day]
+    repaid = repaid.assign(amount=repaid["principal"] + repaid["interest"])
+    note = f"Openings and repayments of {day:%Y-%m-%d}, not positions."
+    return pd.concat([legs[legs["date"] == day], repaid], ignore_index=True), [note]
+
+
+def _open_loans(
+    legs: pd.DataFrame,
+    matched: pd.DataFrame,
+    coverage: pd.DataFrame,
+    month: pd.Timestamp,
+    settings: InterbankSettings,
+) -> tuple[pd.DataFrame, list[str], list[str]]:
+    """The rows, their notes, and the doubts that would make no rows a false answer."""
+    end, term = month_end(month), settings.max_term_days * _DAY
+    unbroken_since = spans(list(coverage.index))[-1][0]
+    ledger = follow_loans(legs, settings)
+    loans, inexact = ledger.loans, ledger.inexact[ledger.inexact["date"] >= month]
+    unpaid = loans["repaid"].isna()
+    expiry = loans["opened"] + term + _DAY
+    stranded = unpaid & (loans["opened"] < unbroken_since) & (expiry > month)
+    expired = unpaid & ~stranded & expiry.between(month, end)
+
+    notes = _coverage_notes(coverage, month, term)
+    notes += _counted(
+        inexact.loc[inexact["applied"], "amount"], "Reversals taken as part or joint repayments"
+    )
+    notes += _counted(
+        inexact.loc[~inexact["applied"], "amount"], "Reversals with no opening, left out"
+    )
+    doubts = _counted(
+        loans.loc[stranded, "principal"], "Loans left out, as a missing month may have repaid them"
+    )
+    doubts += _counted(
+        loans.loc[expired, "principal"], f"Loans dropped, unpaid after {term.days} days"
+    )
+
+    loans = loans.assign(repaid=loans["repaid"].fillna(expiry))[~stranded]
+    if not matched.empty:
+        loans = pd.concat([loans, matched], ignore_index=True)
+    first = month if settings.measure == "average" else end
+    nights = (loans["repaid"].clip(upper=end + _DAY) - loans["opened"].clip(lower=first)).dt.days
+    if settings.measure == "average":
+        notes.insert(0, "The mean of the month's daily positions.")
+    weight = nights.clip(lower=0) / ((end - first).days + 1)
+    return loans.assign(amount=loans["principal"] * weight), notes, doubts
+
+
+def _coverage_notes(coverage: pd.DataFrame, month: pd.Timestamp, term: pd.Timedelta) -> list[str]:
+    """Where, within the life of a loan, the records have holes."""
+    notes, horizon = [], month_end(month) - term
+    start = coverage.index[0]
+    if start > horizon:
+        notes.append(f"Loans opened before {month_label(start)} are not seen.")
+    recent = [each for each in month_range(start, month) if month_end(each) >= horizon]
+    if missing := [each for each in recent if each not in coverage.index]:
+        notes.append(f"CUD has no records for {describe_months(missing)}.")
+    partial = [
+        each
+        for each, days in coverage[coverage.index.isin(recent)].iterrows()
+        if max(days["first_day"] - each, month_end(each) - days["last_day"]) > _LONGEST_CLOSURE
+    ]
+    if partial:
+        notes.append(f"The records cover only part of {describe_months(partial)}.")
+    return notes
+
+
+def _counted(amounts: pd.Series, what: str) -> list[str]:
+    return [f"{what}: {len(amounts):,}, for {amounts.sum():,.0f} pesos."] if len(amounts) else []
