@@ -123,6 +123,31 @@ def fetch(
 
 
 @app.command()
+def stress(
+    folder: Folder,
+    month: Annotated[str, _month_option("--month", "The month whose banks are stressed.")],
+    fail: Annotated[
+        list[str] | None,
+        typer.Option(metavar="BANK", help="A bank that fails, by id or name. May be repeated."),
+    ] = None,
+    loss: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="MODALITY=SHARE",
+            help="Loans lost, such as consumer=10% or all=0.05. May be repeated.",
+        ),
+    ] = None,
+    securities_fall: Annotated[
+        str | None, typer.Option(metavar="SHARE", help="A fall in securities, as 0.1 or 10%.")
+    ] = None,
+) -> None:
+    """Follow a what-if through the banks: who defaults in which round, who sells, and the price."""
+    from dagster_project.commands.stress import print_stress
+
+    raise typer.Exit(print_stress(folder, month, fail or [], loss or [], securities_fall))
+
+
+@app.command()
 def ui(
     folder: Folder,
     port: Annotated[int, typer.Option(min=1, max=65535, help="The port on 127.0.0.1.")] = 3000,

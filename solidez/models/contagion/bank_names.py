@@ -1,0 +1,44 @@
+"""Finds the bank that a user means."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from difflib import get_close_matches
+
+from solidez.models.status import NoResult, Status
+
+
+def find_bank(wanted: str, names: Mapping[str, str]) -> str:
+    """The id in `names` for an id, a name, or words that one name alone has.
+
+    Case, accents and punctuation do not count. A near miss is suggested, never taken.
+    """
+    if wanted in names:
+        return wanted
+    key = _plain(wanted)
+    folded = {bank: _plain(name) for bank, name in names.items()}
+    found = [bank for bank, name in folded.items() if key in (name, _plain(bank))] or [
+        bank for bank, name in folded.items() if key and set(key.split()) <= set(name.split())
+    ]
+    if len(found) == 1:
+        return found[0]
+    if found:
+        choices = ", ".join(bank_label(bank, names) for bank in found)
+        raise NoResult(Status.MISSING_INPUT, f"{wanted!r} could be {choices}. Give the id.")
+    near = [bank for bank, name in folded.items() if get_close_matches(key, [name, *name.split()])]
+    choices = ", ".join(bank_label(bank, names) for bank in near or names)
+    raise NoResult(
+        Status.NO_BALANCE_SHEET,
+        f"No bank with a balance sheet in the month is {wanted!r}. "
+        f"{'The nearest' if near else 'The banks'}: {choices}.",
+    )
+
+
+def bank_label(bank: str, names: Mapping[str, str]) -> str:
+    """A bank's name with its id, or the id alone where it has no name."""
+    return bank if names[bank] == bank else f"{names[bank]} ({bank})"
+
+
+def _plain(name: str) -> str:
+    unaccented = (c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    return " ".join(re.findall(r"\w+", "".join(unaccented).casefold()))

@@ -1,0 +1,198 @@
+"""What-ifs: banks that fail, losses on loans and a fall in securities, followed through the system.
+
+A failure is a loss of the bank's capital and of as much again as its interbank debt. Deposits are
+senior, so its lenders collect nothing, and all its securities are sold.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from solidez.models.capital.settings import SolvencySettings
+from solidez.models.contagion.bank_names import bank_label, find_bank
+from solidez.models.contagion.rounds import NEVER, Cascade, trace_cascade
+from solidez.models.contagion.stress_settings import EACH_BANK, StressSettings, WhatIf
+from solidez.models.contagion.system import NO_LINKS, BankingSystem, bank_sheets, build_system
+from solidez.models.status import NoResult, Status
+
+_LOSSES = ["loan_loss", "securities_loss", "interbank_loss"]
+
+
+@dataclass(frozen=True, eq=False)
+class Stress:
+    """A what-if's row of `stress_summary`, its rows of `stress_results`, and its path of prices."""
+
+    summary: dict[str, Any]
+    banks: pd.DataFrame
+    prices: np.ndarray
+    """The opening price, then the price after each round's sales."""
+
+
+class StressTest:
+    """Runs what-ifs on one month's banks."""
+
+    def __init__(self, system: BankingSystem, sheets: pd.DataFrame) -> None:
+        self.system = system
+        rows = bank_sheets(sheets)
+        self.names: Mapping[str, str] = rows["name"].fillna(rows["bank"]).to_dict()
+
+    def run(self, what_if: WhatIf) -> Stress:
+        """Raises NoResult if the what-if names a bank or a modality that the month lacks."""
+        system = self.system
+        failing = sorted({self._modelled(wanted) for wanted in what_if.fail})
+        failed = np.isin(system.banks, failing)
+        loss, unknown = self._loan_loss(what_if, failed)
+        # A peso more, so that a bank with no interbank debt is under water too.
+        shocks = np.where(failed, np.maximum(loss, system.capital + system.debt + 1), loss)
+        cascade = trace_cascade(system, shocks, 1 - what_if.securities_fall)
+        rows = self._rows(cascade, failed)
+        summary = {
+            "what_if": what_if.name,
+            "description": self._describe(what_if, failing),
+            **_totals(rows[~failed], cascade),
+            "exposure_source": system.exposure_source,
+            "note": self._cautions(unknown),
+        }
+        banks = self._with_statuses(rows, {**system.left_out, **unknown})
+        return Stress(summary, banks.assign(what_if=what_if.name), cascade.prices)
+
+    def _modelled(self, wanted: str) -> str:
+        bank = find_bank(wanted, self.names)
+        if why := self.system.left_out.get(bank):
+            label = bank_label(bank, self.names)
+            raise NoResult(why.status, f"{label} is outside the model. {why.note}")
+        return bank
+
+    def _loan_loss(
+        self, what_if: WhatIf, failed: np.ndarray
+    ) -> tuple[np.ndarray, dict[str, NoResult]]:
+        """The losses that are known, and the banks with one that is not."""
+        loss, unknown = np.zeros(len(failed)), {}
+        for modality, share in sorted(what_if.loss.items()):
+            loans = self.system.loans_of(modality)
+            if np.isnan(loans).all():
+                note = f"No loan book gives the banks' {modality} loans in the month."
+                raise NoResult(Status.MISSING_INPUT, note)
+            loss += share * np.nan_to_num(loans)
+            why = NoResult(Status.MISSING_INPUT, f"No loan book gives its {modality} loans.")
+            for place in np.flatnonzero(np.isnan(loans) & ~failed):
+                unknown[self.system.banks[place]] = why
+        return loss, unknown
+
+    def _rows(self, cascade: Cascade, failed: np.ndarray) -> pd.DataFrame:
+        system, end = self.system, cascade.end
+        after = {
+            "solvency_after": end.net_worth / np.where(end.rwa > 0, end.rwa, np.nan),
+            "capital_after": end.net_worth,
+            "loan_loss": end.shocks,
+            "securities_loss": end.fire_sale_loss,
+            "interbank_loss": end.written_off,
+        }
+        rounds = {"default_round": cascade.default_round, "sale_round": cascade.sale_round}
+        return pd.DataFrame(
+            {
+                "bank": system.banks,
+                "failed": failed,
+                **{name: np.where(when == NEVER, np.nan, when) for name, when in rounds.items()},
+                "breached": end.breached[0],
+                "solvency_before": system.capital / system.rwa,
+                "capital_before": system.capital,
+                **{name: np.where(failed, np.nan, values[0]) for name, values in after.items()},
+                "unpaid": end.unpaid[0],
+                "sold": end.sales[0],
+                "price": end.price[0],
+                "status": Status.OK.value,
+                "note": system.labels["note"].to_numpy(),
+            }
+        )
+
+    def _with_statuses(self, rows: pd.DataFrame, gaps: Mapping[str, NoResult]) -> pd.DataFrame:
+        if gaps:
+            empty = pd.DataFrame([{"bank": bank, **why.columns} for bank, why in gaps.items()])
+            rows = pd.concat([rows[~rows["bank"].isin(gaps)], empty], ignore_index=True)
+        return rows.assign(name=rows["bank"].map(self.names))
+
+    def _describe(self, what_if: WhatIf, failing: list[str]) -> str:
+        parts = [f"{bank_label(bank, self.names)} fails" for bank in failing]
+        parts += [f"{100 * s:g}% of {m} loans are lost" for m, s in sorted(what_if.loss.items())]
+        if what_if.securities_fall or not parts:
+            parts.append(f"securities fall {100 * what_if.securities_fall:g}%")
+        return "; ".join(parts)
+
+    def _cautions(self, unknown: Mapping[str, NoResult]) -> str | None:
+        cautions = list(self._standing_cautions)
+        if unknown:
+            cautions.append(
+                f"Losses are understated: loans of a modality are unknown for {', '.join(unknown)}."
+            )
+        return " ".join(cautions) or None
+
+    @cached_property
+    def _standing_cautions(self) -> list[str]:
+        system = self.system
+        matrix = {
+            "estimated": "Proxy: the interbank matrix is estimated.",
+            "unknown": "The interbank matrix is unknown: defaults do not spread.",
+            NO_LINKS: "No bank has an interbank position.",
+        }
+        cautions = [matrix[system.exposure_source]] if system.exposure_source in matrix else []
+        proxies = {
+            "capital_source": "book equity stands for capital",
+            "rwa_source": "assets carry standard weights",
+        }
+        for column, proxy in proxies.items():
+            if count := (system.labels[column] == "proxy").sum():
+                cautions.append(f"Proxy: {proxy} in {count} of {len(system.banks)} banks.")
+        if system.left_out:
+            cautions.append(f"Outside the model, for lack of data: {', '.join(system.left_out)}.")
+        calm = trace_cascade(system, np.zeros(len(system.banks))).end
+        if weak := np.count_nonzero(system.capital < system.minimum * system.rwa):
+            cautions.append(
+                f"Banks under the minimum before any shock: {weak}. With no what-if the price "
+                f"would be {calm.price[0]:.4f}, and the figures include that."
+            )
+        return cautions
+
+
+def _totals(others: pd.DataFrame, cascade: Cascade) -> dict[str, Any]:
+    losses, capital = others[_LOSSES].sum(), others["capital_before"].sum()
+    return {
+        "defaults": others["default_round"].count(),
+        "breaches": others["breached"].sum(),
+        "sellers": others["sale_round"].count(),
+        "rounds": max(cascade.default_round.max(), cascade.sale_round.max()),
+        "price": cascade.end.price[0],
+        **losses,
+        "outside_loss": cascade.end.outside_loss[0],
+        "capital_lost": losses.sum() / capital if capital > 0 else np.nan,
+    }
+
+
+def monthly_what_ifs(
+    sheets: pd.DataFrame,
+    loan_book: pd.DataFrame,
+    exposures: pd.DataFrame,
+    settings: StressSettings,
+    solvency: SolvencySettings,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A month's rows of `stress_summary` and of `stress_results`."""
+    each = bank_sheets(sheets).index if settings.fail_each_bank else ()
+    what_ifs = [*settings.what_if, *(WhatIf(name=EACH_BANK + b, fail=(b,)) for b in each)]
+    try:
+        test = StressTest(build_system(sheets, loan_book, exposures, settings, solvency), sheets)
+    except NoResult as why:
+        return pd.DataFrame([{"what_if": w.name, **why.columns} for w in what_ifs]), pd.DataFrame()
+    summaries, banks = [], []
+    for what_if in what_ifs:
+        try:
+            stress = test.run(what_if)
+        except NoResult as why:
+            summaries.append({"what_if": what_if.name, **why.columns})
+        else:
+            summaries.append(stress.summary)
+            banks.append(stress.banks)
+    return pd.DataFrame(summaries), pd.concat(banks or [pd.DataFrame()], ignore_index=True)
