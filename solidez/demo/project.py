@@ -1,8 +1,9 @@
 """Writes the synthetic system as a project folder, whose files go through the usual readers."""
 
+import json
 from pathlib import Path
 
-from solidez.demo import accounts, loans, macro, market
+from solidez.demo import accounts, loans, macro, market, payments
 from solidez.demo.formats import investing_export, plain_csv
 from solidez.demo.system import FIRST_RESULT_MONTH
 from solidez.errors import UsageError
@@ -35,6 +36,7 @@ def _inbox() -> dict[str, bytes]:
     return {
         "banks/synthetic_balance_sheets.csv": plain_csv(accounts.balance_sheets()),
         "banks/synthetic_loan_book.csv": plain_csv(accounts.loan_book()),
+        "cud/synthetic_payments.parquet": payments.cud_payments().to_parquet(index=False),
         "loans/synthetic_loans.parquet": loans.loans().to_parquet(index=False),
         "macro/synthetic_macro.csv": plain_csv(macro.macro()),
         "market/synthetic_shares.csv": plain_csv(market.shares()),
@@ -52,6 +54,13 @@ def _settings() -> str:
         "# Synthetic data: every bank, price and figure in this project is invented.",
         "synthetic = true",
         f'first_month = "{month_label(FIRST_RESULT_MONTH)}"',
+        f'first_months = {{ contagion = "{month_label(payments.FIRST_PAYMENTS_MONTH)}" }}',
+        "",
+        "[cud]",
+        *(f"{kind} = {json.dumps(codes)}" for kind, codes in payments.CODES.items()),
+        "",
+        "[interbank]",
+        f"non_banks = {json.dumps(payments.NON_BANKS)}",
         "",
         "# An Investing.com export does not say which ticker it holds.",
     ]

@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from solidez.models.interbank.estimation import maximum_entropy, minimum_density, with_outside
+from solidez.models.status import NoResult
+
+# The seven banks of Anand, Craig and von Peter (2015).
+LENT = np.array([7.0, 5, 3, 1, 3, 0, 1])
+BORROWED = np.array([4.0, 5, 5, 0, 0, 2, 4])
+
+
+def test_maximum_entropy_gives_the_published_first_row():
+    expected = [0, 2.53, 2.18, 0, 0, 0.74, 1.55]
+    assert maximum_entropy(LENT, BORROWED)[0] == pytest.approx(expected, abs=0.005)
+
+
+def test_minimum_density_is_sparse_and_seeded():
+    first, again = (minimum_density(LENT, BORROWED, np.random.default_rng(1), 50) for _ in "12")
+    # Six lenders need six links, and a tree over six lenders and five borrowers has ten.
+    assert 6 <= np.count_nonzero(first) < 10
+    assert (first == again).all()
+
+
+def test_a_bank_that_outweighs_the_rest_deals_with_outside():
+    lent, borrowed = with_outside(np.array([10.0, 0]), np.array([8.0, 2]))
+    assert maximum_entropy(lent, borrowed).tolist() == [[0, 2, 8], [0, 0, 0], [8, 0, 0]]
+
+
+def test_totals_that_scaling_cannot_reach_give_a_status(monkeypatch):
+    monkeypatch.setattr("solidez.models.interbank.estimation._MAX_SWEEPS", 2)
+    with pytest.raises(NoResult, match="not_converged"):
+        maximum_entropy(LENT, BORROWED)
+
+
+@given(st.lists(st.tuples(st.integers(0, 50), st.integers(0, 50)), min_size=1, max_size=8))
+def test_both_estimators_meet_any_totals_without_self_loans(totals):
+    lent, borrowed = with_outside(*np.array(totals).T * 1.1e9)
+    sparse = minimum_density(lent, borrowed, np.random.default_rng(0), 2)
+    for matrix in (maximum_entropy(lent, borrowed), sparse):
+        assert (matrix >= 0).all()
+        assert not matrix.diagonal().any()
+        assert matrix.sum(axis=1) == pytest.approx(lent, abs=1)
+        assert matrix.sum(axis=0) == pytest.approx(borrowed, abs=1)
