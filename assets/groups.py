@@ -2,12 +2,12 @@
 
 from typing import TypeVar
 
-from assets import capital, interbank, losses, srisk
+from assets import capital, contagion, interbank, losses, srisk, stress
 from solidez.pipeline.graph import in_order
 from solidez.pipeline.headline import Headline
 from solidez.pipeline.step import Step
 
-_MODULES = (srisk, capital, losses, interbank)
+_MODULES = (srisk, capital, losses, interbank, contagion, stress)
 
 T = TypeVar("T")
 
