@@ -78,7 +78,7 @@ def interbank_exposures(data: MonthData) -> dict[Table, pd.DataFrame]:
 
 @monthly_step(
     group="contagion",
-    reads=[this_month(INTERBANK_EXPOSURES), this_month(BALANCE_SHEETS)],
+    reads=[this_month(INTERBANK_EXPOSURES), this_month(BALANCE_SHEETS), this_month(CUD_COVERAGE)],
     needs=[this_month(INTERBANK_EXPOSURES)],
     writes=[INTERBANK_NETWORK, INTERBANK_CENTRALITY],
     settings=["interbank.non_banks", "interbank.concentration", "capital.solvency"],
@@ -88,5 +88,6 @@ def interbank_network(data: MonthData) -> dict[Table, pd.DataFrame]:
     from solidez.models.interbank.network import monthly_network
 
     settings, solvency = data.settings.interbank, data.settings.capital.solvency
-    network = monthly_network(data[INTERBANK_EXPOSURES], data[BALANCE_SHEETS], settings, solvency)
+    exposures, sheets = data[INTERBANK_EXPOSURES], data[BALANCE_SHEETS]
+    network = monthly_network(exposures, sheets, data[CUD_COVERAGE], settings, solvency)
     return {INTERBANK_NETWORK: network.system, INTERBANK_CENTRALITY: network.banks}

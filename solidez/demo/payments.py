@@ -59,7 +59,7 @@ def planted_loans() -> pd.DataFrame:
     sheets = accounts.balance_sheets()
     days = business_days(_FIRST_LOANS_MONTH)
     days = days.append(pd.bdate_range(month_end(LAST_MONTH) + pd.Timedelta(days=2), periods=20))
-    parts = []
+    parts: list[pd.DataFrame] = []
     for month in month_range(_FIRST_LOANS_MONTH, LAST_MONTH):
         parts += _across_month_end(sheets[sheets["month"] == month], month, days)
         parts += _within_month(month, days)

@@ -36,14 +36,15 @@ def test_the_matrix_is_the_open_coded_loans_and_reconciles(cud, planted, month):
     assert results["interbank_reconciliation"]["reconciles"].tolist() == [True] * 14
 
 
-def test_matching_recovers_the_planted_loans(cud, planted):
-    uncoded = planted[planted["kind"] == UNCODED]
+@pytest.mark.parametrize(("codes", "least_recall"), [(True, 0.95), (False, 0.85)])
+def test_matching_recovers_the_planted_loans(cud, planted, codes, least_recall):
+    uncoded = planted[planted["kind"] == UNCODED] if codes else planted
     visible = (uncoded["opened"] >= cud["date"].min()) & (uncoded["repaid"] <= cud["date"].max())
-    matched = match_loans(cud[cud["code"].isna()], MatchingSettings())
+    matched = match_loans(cud[cud["code"].isna()] if codes else cud, MatchingSettings())
     key = ["lender", "borrower", "opened", "repaid", "principal"]
     right = uncoded.value_counts(key).combine(matched.value_counts(key), min, 0).sum()
     precision, recall = right / len(matched), right / visible.sum()
     print(f"{right} right of {len(matched)} matched and {visible.sum()} planted:")
     print(f"precision {precision:.1%}, recall {recall:.1%}")
-    assert precision > 0.9
-    assert recall > 0.9
+    assert precision > 0.95
+    assert recall > least_recall

@@ -17,6 +17,7 @@ from solidez.models.interbank.settings import InterbankSettings
 from solidez.models.status import NoResult
 
 _ESTIMATED = "The matrix is estimated: these figures reflect the estimator, not observed links."
+_PROXY = "Proxy: in DebtRank, book equity stands for some banks' capital."
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ def centralisation(degrees: pd.Series) -> float:
 def monthly_network(
     exposures: pd.DataFrame,
     sheets: pd.DataFrame,
+    coverage: pd.DataFrame,
     settings: InterbankSettings,
     solvency: SolvencySettings,
 ) -> Network:
@@ -54,18 +56,17 @@ def monthly_network(
 
     source = next(iter(exposures["source"]), None)
     notes = [_ESTIMATED] if source == "estimated" else []
-    on_debt_rank = []
-    if (
-        capital.loc[capital.index.isin(rows.index[rows["lent"] > 0]), "capital_source"]
-        .eq("proxy")
-        .any()
-    ):
-        on_debt_rank.append("Proxy: in DebtRank, book equity stands for some banks' capital.")
+    proxies = capital.index[capital["capital_source"] == "proxy"]
+    on_debt_rank = [_PROXY] if rows.loc[proxies, "lent"].any() else []
     bank_notes = [
         " ".join([*notes, *(["DebtRank lacks a lender's capital."] if lacks else on_debt_rank)])
         for lacks in rows["debt_rank"].isna()
     ]
     notes += list(exposures["note"].dropna()[:1])
+    # An empty matrix has no row to say how much of the month it rests on.
+    if exposures.empty and not coverage.empty:
+        first, last = coverage[["first_day", "last_day"]].iloc[0]
+        notes.append(f"The month's CUD records run from {first:%Y-%m-%d} to {last:%Y-%m-%d}.")
     if sheets.empty:
         notes.append("With no balance sheets, banks outside the matrix are not counted.")
     system = _summary(rows) | {

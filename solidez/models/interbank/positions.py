@@ -25,9 +25,9 @@ def cud_positions(
         raise NoResult(Status.MISSING_INPUT, "There are no CUD payments for the month.")
     current = coverage.loc[month]
     matched = records.matched.assign(kind="interbank")
+    doubts: list[str] = []
     if settings.measure == "last_day_flows":
         rows, notes = _flows(records.legs, matched, current["last_day"])
-        doubts = []
     else:
         rows, notes, doubts = _open_loans(records.legs, matched, coverage, month, settings)
     if current["uncoded_payments"]:

@@ -53,6 +53,7 @@ def test_an_empty_network_has_zeros_and_no_status():
     assert results["interbank_centrality"]["debt_rank"].tolist() == [0, 0, 0]
     bare = run("2024-01", cud=payments(("2024-01-31", "a", "b", 1, "ordinary")))
     assert bare["interbank_network"][["banks", "links"]].iloc[0].tolist() == [0, 0]
+    assert "from 2024-01-31 to 2024-01-31" in bare["interbank_network"]["note"].item()
 
 
 def test_an_estimated_network_says_so():
