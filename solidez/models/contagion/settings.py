@@ -33,7 +33,7 @@ class ContagionSettings(Section):
     """The market value at risk as a share of securities, for a bank that reports none."""
     min_price: float = Field(default=0.87, gt=0, le=1)
     """The price of securities if every bank sold all of them; 1 switches fire sales off."""
-    min_coverage: float = Field(default=0.5, ge=0, le=1)
+    min_coverage: float = Field(default=0.8, ge=0, le=1)
     """The share of the loan book's bank loans that the banks in the model must hold."""
     shocks: Literal["normal", "bootstrap"] = "normal"
     """Loss rates are normal, or drawn from each bank's distribution in `loss_quantiles`."""

@@ -67,6 +67,11 @@ class BankingSystem:
         held = self.securities.sum()
         return float(-np.log(self.min_price) / held) if held > 0 else 0.0
 
+    @property
+    def matrix_caution(self) -> str | None:
+        """What a result should say of the interbank matrix."""
+        return _MATRIX_CAUTIONS.get(self.exposure_source)
+
     def loans_of(self, modality: str) -> np.ndarray:
         """Each bank's loans of one modality, or of `all`."""
         return self.gross_loans if modality == "all" else self.loans[:, MODALITIES.index(modality)]

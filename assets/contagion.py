@@ -1,0 +1,85 @@
+"""Contagion: losses through fire sales and interbank debts, and the capital that they call for."""
+
+import pandas as pd
+
+from solidez.models.contagion.settings import ContagionSettings
+from solidez.pipeline.headline import Headline
+from solidez.pipeline.step import MonthData, monthly_step, this_month
+from solidez.tables.contagion import (
+    CONTAGION_LOSSES,
+    CONTAGION_PROBABILITIES,
+    CONTAGION_SUMMARY,
+    MACROPRUDENTIAL_CAPITAL,
+    MACROPRUDENTIAL_COMPARISON,
+    MACROPRUDENTIAL_GROUPS,
+    MACROPRUDENTIAL_ITERATIONS,
+    SWEEP_AGREEMENT,
+    SWEEP_CAPITAL,
+)
+from solidez.tables.declaration import Table
+from solidez.tables.interbank import INTERBANK_EXPOSURES
+from solidez.tables.losses import LOSS_QUANTILES
+from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK
+
+_BANKS = (BALANCE_SHEETS, LOAN_BOOK, INTERBANK_EXPOSURES)
+_KEYS = [key for key in ContagionSettings.model_fields if key not in ("sweep", "what_if")]
+_SETTINGS = ("seed", "capital.solvency", *(f"contagion.{key}" for key in _KEYS))
+
+HEADLINE = Headline(
+    "Macroprudential capital",
+    MACROPRUDENTIAL_CAPITAL,
+    ("bank", "capital", "required_capital", "solvency", "required_solvency"),
+    order="capital DESC NULLS LAST, bank",
+    limit=6,
+)
+
+
+@monthly_step(
+    group="contagion",
+    reads=[this_month(table) for table in (*_BANKS, LOSS_QUANTILES)],
+    needs=[this_month(BALANCE_SHEETS)],
+    writes=[
+        MACROPRUDENTIAL_CAPITAL,
+        CONTAGION_SUMMARY,
+        CONTAGION_LOSSES,
+        CONTAGION_PROBABILITIES,
+        MACROPRUDENTIAL_ITERATIONS,
+        MACROPRUDENTIAL_COMPARISON,
+        MACROPRUDENTIAL_GROUPS,
+    ],
+    settings=_SETTINGS,
+)
+def macroprudential_capital(data: MonthData) -> dict[Table, pd.DataFrame]:
+    """Each bank's losses under contagion, and the capital that its part in the risk asks for."""
+    from solidez.models.contagion.monthly import monthly_contagion
+
+    inputs = data[BALANCE_SHEETS], data[LOAN_BOOK], data[INTERBANK_EXPOSURES], data[LOSS_QUANTILES]
+    settings, solvency = data.settings.contagion, data.settings.capital.solvency
+    result = monthly_contagion(*inputs, data.month, settings, solvency, data.settings.seed)
+    return {
+        MACROPRUDENTIAL_CAPITAL: result.capital,
+        CONTAGION_SUMMARY: result.summary,
+        CONTAGION_LOSSES: result.losses,
+        CONTAGION_PROBABILITIES: result.probabilities,
+        MACROPRUDENTIAL_ITERATIONS: result.iterations,
+        MACROPRUDENTIAL_COMPARISON: result.comparison,
+        MACROPRUDENTIAL_GROUPS: result.groups,
+    }
+
+
+@monthly_step(
+    group="sweep",
+    reads=[this_month(table) for table in _BANKS],
+    needs=[this_month(BALANCE_SHEETS)],
+    writes=[SWEEP_AGREEMENT, SWEEP_CAPITAL],
+    settings=[*_SETTINGS, "contagion.sweep"],
+    on_request=True,
+)
+def sweep_agreement(data: MonthData) -> dict[Table, pd.DataFrame]:
+    """Macroprudential capital over a grid of gammas and shock sizes, and whether gammas agree."""
+    from solidez.models.contagion.sweep import monthly_sweep
+
+    inputs = data[BALANCE_SHEETS], data[LOAN_BOOK], data[INTERBANK_EXPOSURES]
+    settings, solvency = data.settings.contagion, data.settings.capital.solvency
+    verdicts, runs = monthly_sweep(*inputs, data.month, settings, solvency, data.settings.seed)
+    return {SWEEP_AGREEMENT: verdicts, SWEEP_CAPITAL: runs}

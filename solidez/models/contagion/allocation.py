@@ -1,0 +1,137 @@
+"""Macroprudential capital: the system's capital, shared out by each bank's part in its risk.
+
+A bank's target is max(s x iVaR, floor x RWA), where s keeps the total. With no floor that is
+equation 15 of Cabrera, Corredor-Waldron and Quicazán (2012). Moving capital changes who sells and
+who defaults, and so the targets: the requirement is a fixed point (Gauthier, Lehar and Souissi).
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solidez.models.contagion.fixed_point import (
+    AdaptiveStep,
+    Anderson,
+    FixedStep,
+    Rule,
+    restore,
+    share_out,
+)
+from solidez.models.contagion.incremental import Measure, Risk, incremental_risk
+from solidez.models.contagion.settings import ContagionSettings
+from solidez.models.contagion.system import BankingSystem
+from solidez.models.status import NoResult, Status
+
+# A method gives way to the next when its residual has not improved for so many iterations.
+_PATIENCE = 40
+_BATCHES = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Iterate:
+    """One allocation of capital, and the target that it leads to."""
+
+    method: str
+    measure: Measure
+    capital: np.ndarray
+    target: np.ndarray
+    risk: Risk
+    residual: float
+    """The largest gap between a bank's capital and its target, as a share of its RWA."""
+
+
+@dataclass(frozen=True, eq=False)
+class Allocation:
+    """The search for the fixed point."""
+
+    history: tuple[Iterate, ...]
+    converged: bool
+
+    @property
+    def best(self) -> Iterate:
+        """The iterate with the least residual: the requirement, if the search converged."""
+        return min(self.history, key=lambda iterate: iterate.residual)
+
+    @property
+    def columns(self) -> dict[str, object]:
+        """How the search ended, as the tables give it."""
+        row: dict[str, object] = {
+            "converged": self.converged,
+            "iterations": len(self.history),
+            "residual": self.best.residual,
+            "risk_measure": self.best.measure,
+        }
+        if self.converged:
+            return row
+        note = (
+            f"No fixed point in {len(self.history)} iterations: at best, a bank was "
+            f"{100 * self.best.residual:.2f} points of solvency from its target."
+        )
+        return row | NoResult(Status.NOT_CONVERGED, note).columns
+
+
+def allocate_capital(
+    system: BankingSystem, shocks: np.ndarray, settings: ContagionSettings
+) -> Allocation:
+    """Iterate from the banks' own capital, lifted to the floor, on the same scenarios throughout.
+
+    Raises NoResult if the system cannot meet the floor, or if no bank adds to its risk.
+    """
+    total, rwa = system.capital.sum(), system.rwa
+    floors = settings.floor * rwa
+    if total <= 0 or total < floors.sum() * (1 - 1e-12):
+        raise NoResult(
+            Status.INFEASIBLE,
+            f"The system's solvency of {total / rwa.sum():.2%} cannot give every bank the floor "
+            f"of {settings.floor:.2%}.",
+        )
+    history: list[Iterate] = []
+    for measure, rule in _methods(system, settings):
+        capital, residuals = system.capital, []
+        for _ in range(settings.max_iterations):
+            capital = restore(capital, total, floors)
+            risk = incremental_risk(replace(system, capital=capital), shocks, measure, settings)
+            target = _target(risk, total, floors)
+            residuals.append(float(np.abs((target - capital) / rwa).max()))
+            history.append(Iterate(rule.name, measure, capital, target, risk, residuals[-1]))
+            if residuals[-1] <= settings.tolerance:
+                return Allocation(tuple(history), converged=True)
+            if settings.adaptive and len(residuals) - np.argmin(residuals) > _PATIENCE:
+                break
+            capital = rule.advance(capital, target - capital)
+    return Allocation(tuple(history), converged=False)
+
+
+def standard_errors(
+    system: BankingSystem, shocks: np.ndarray, found: Iterate, settings: ContagionSettings
+) -> tuple[np.ndarray, np.ndarray]:
+    """The standard errors of the increments and of the targets, from batches of the scenarios.
+
+    Capital stays as found, so they leave out the feedback from capital to risk.
+    """
+    held, floors = replace(system, capital=found.capital), settings.floor * system.rwa
+    risks = [
+        incremental_risk(held, batch, found.measure, settings)
+        for batch in np.array_split(shocks, _BATCHES)
+    ]
+    increments = [risk.increments for risk in risks]
+    targets = [share_out(system.capital.sum(), claims, floors) for claims in increments]
+    errors = np.std([increments, targets], axis=1, ddof=1) / np.sqrt(_BATCHES)
+    return errors[0], errors[1]
+
+
+def _methods(system: BankingSystem, settings: ContagionSettings) -> Iterator[tuple[Measure, Rule]]:
+    if not settings.adaptive:
+        yield settings.quantile, FixedStep(settings.gamma)
+        return
+    measures: tuple[Measure, ...] = (settings.quantile, "expected_shortfall")
+    for measure in measures:
+        yield measure, AdaptiveStep(settings.gamma, len(system.banks))
+        yield measure, Anderson(system.rwa)
+
+
+def _target(risk: Risk, total: float, floors: np.ndarray) -> np.ndarray:
+    if not (risk.increments > 1e-12 * abs(risk.system)).any():
+        raise NoResult(Status.ZERO_BALANCE, "No bank adds to the system's risk: none loses.")
+    return share_out(total, risk.increments, floors)

@@ -1,0 +1,85 @@
+"""Ways to look for capital that equals its own target, keeping the total and the floors."""
+
+from collections import deque
+
+import numpy as np
+
+_SHRINK, _GROW = 0.5, 1.2
+_WARM_UP, _WARM_UP_STEP = 8, 0.2
+_MEMORY, _MIXING = 8, 0.15
+
+
+def share_out(total: float, claims: np.ndarray, floors: np.ndarray) -> np.ndarray:
+    """max(s x claim, floor) for each bank, with the s at which they add up to `total`.
+
+    A negative claim counts as zero. Some claim must be positive, and the floors within the total.
+    """
+    claims = claims.clip(min=0)
+    free = claims > 0
+    while free.any():
+        shares = claims * (total - floors[~free].sum()) / claims[free].sum()
+        under = free & (shares < floors)
+        if not under.any():
+            return np.where(free, shares, floors)
+        free &= ~under
+    return floors.copy()
+
+
+def restore(capital: np.ndarray, total: float, floors: np.ndarray) -> np.ndarray:
+    """The capital lifted to the floors, with what lies above them scaled to keep the total."""
+    above = (capital - floors).clip(min=0)
+    return floors + above * (total - floors.sum()) / above.sum() if above.any() else floors.copy()
+
+
+class FixedStep:
+    """The paper's rule: C' = (1 - gamma) C + gamma x target."""
+
+    name = "fixed_step"
+
+    def __init__(self, gamma: float) -> None:
+        self._gamma = gamma
+
+    def advance(self, capital: np.ndarray, gap: np.ndarray) -> np.ndarray:
+        """The next capital, given the target less this one."""
+        return capital + self._gamma * gap
+
+
+class AdaptiveStep:
+    """A step for each bank, halved when its gap changes sign and else grown back to gamma."""
+
+    name = "adaptive_step"
+
+    def __init__(self, gamma: float, banks: int) -> None:
+        self._gamma = gamma
+        self._steps = np.full(banks, gamma)
+        self._last_gap = np.zeros(banks)
+
+    def advance(self, capital: np.ndarray, gap: np.ndarray) -> np.ndarray:
+        """The next capital, given the target less this one."""
+        factor = np.where(gap * self._last_gap < 0, _SHRINK, _GROW)
+        self._steps, self._last_gap = np.minimum(self._steps * factor, self._gamma), gap
+        return capital + self._steps * gap
+
+
+class Anderson:
+    """Anderson's (1965) acceleration: the mix of recent iterates whose solvency gap is least."""
+
+    name = "anderson"
+
+    def __init__(self, rwa: np.ndarray) -> None:
+        self._rwa = rwa
+        self._recent: deque[tuple[np.ndarray, np.ndarray]] = deque(maxlen=_MEMORY + 1)
+        self._taken = 0
+
+    def advance(self, capital: np.ndarray, gap: np.ndarray) -> np.ndarray:
+        """The next capital, given the target less this one."""
+        self._recent.append((capital, gap))
+        self._taken += 1
+        if self._taken <= _WARM_UP:
+            return capital + _WARM_UP_STEP * gap
+        moves, changes = np.diff(np.array(self._recent), axis=0).transpose(1, 0, 2)
+        mix = np.linalg.lstsq((changes / self._rwa).T, gap / self._rwa, rcond=1e-10)[0]
+        return capital + _MIXING * gap - mix @ (moves + _MIXING * changes)
+
+
+Rule = FixedStep | AdaptiveStep | Anderson

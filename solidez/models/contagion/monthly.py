@@ -1,0 +1,219 @@
+"""A month's contagion results, from its frames."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from solidez.entities import SYSTEM
+from solidez.models.capital.settings import SolvencySettings
+from solidez.models.contagion.allocation import Allocation, allocate_capital, standard_errors
+from solidez.models.contagion.clearing import clear
+from solidez.models.contagion.comparison import compare_banks
+from solidez.models.contagion.distributions import loss_rows, probability_rows
+from solidez.models.contagion.incremental import system_losses
+from solidez.models.contagion.scenarios import bootstrapped_shocks, draw_scores, normal_shocks
+from solidez.models.contagion.settings import ContagionSettings
+from solidez.models.contagion.system import BankingSystem, bank_sheets, build_system
+from solidez.models.contagion.tails import quantile_with_error
+from solidez.models.status import NoResult
+
+_FEW_IN_TAIL = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Contagion:
+    """The rows of each table. Those that need what the month lacks are empty."""
+
+    capital: pd.DataFrame
+    summary: pd.DataFrame
+    losses: pd.DataFrame = field(default_factory=pd.DataFrame)
+    probabilities: pd.DataFrame = field(default_factory=pd.DataFrame)
+    iterations: pd.DataFrame = field(default_factory=pd.DataFrame)
+    comparison: pd.DataFrame = field(default_factory=pd.DataFrame)
+    groups: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+
+def monthly_contagion(
+    sheets: pd.DataFrame,
+    loan_book: pd.DataFrame,
+    exposures: pd.DataFrame,
+    quantiles: pd.DataFrame,
+    month: pd.Timestamp,
+    settings: ContagionSettings,
+    solvency: SolvencySettings,
+    seed: int,
+) -> Contagion:
+    """Losses at the banks' own capital, the capital asked of them, and losses at that capital."""
+    try:
+        system = build_system(sheets, loan_book, exposures, settings, solvency)
+        system, shocks = _shocked(system, quantiles, month, settings, seed)
+        outcomes = [_outcomes(system, shocks, "actual", settings.tail)]
+        summary = _summary(system, shocks, settings)
+    except NoResult as reason:
+        ending = {"converged": False, **reason.columns}
+        banks = bank_sheets(sheets)[["bank"]].assign(**ending)
+        return Contagion(banks, pd.DataFrame([ending]))
+
+    rows, tables = _held(system), {}
+    try:
+        allocation = allocate_capital(system, shocks, settings)
+        tables["iterations"], ending = _history(system, allocation), allocation.columns
+        if allocation.converged:
+            required = allocation.best.capital
+            rows = _required(rows, system, shocks, allocation, settings)
+            moved = replace(system, capital=required)
+            outcomes.append(_outcomes(moved, shocks, "required", settings.tail))
+            tables["comparison"], tables["groups"] = compare_banks(
+                system, required, sheets, loan_book, settings.tolerance
+            )
+            summary["capital_moved"] = (required - system.capital).clip(min=0).sum()
+    except NoResult as reason:
+        rows, ending = _held(system), {"converged": False, **reason.columns}
+
+    cautions = _cautions(settings, ending)
+    rows["note"] = [_joined(note, *cautions) for note in rows["note"]]
+    summary["note"] = _joined(_system_note(system), *cautions)
+    left_out = [
+        {"bank": bank, "converged": False, **why.columns} for bank, why in system.left_out.items()
+    ]
+    losses, probabilities = (
+        pd.concat(each, ignore_index=True) for each in zip(*outcomes, strict=True)
+    )
+    return Contagion(
+        pd.DataFrame([*rows.assign(**ending).to_dict("records"), *left_out]),
+        pd.DataFrame([summary | ending]),
+        losses,
+        probabilities,
+        **tables,
+    )
+
+
+def _shocked(
+    system: BankingSystem,
+    quantiles: pd.DataFrame,
+    month: pd.Timestamp,
+    settings: ContagionSettings,
+    seed: int,
+) -> tuple[BankingSystem, np.ndarray]:
+    scores = draw_scores(system.banks, month, settings, seed)
+    if settings.shocks == "normal":
+        return system, normal_shocks(system, scores, settings)
+    shocks, borrowed = bootstrapped_shocks(system, scores, quantiles, settings)
+    caution = "Proxy: it takes the system's loss distribution."
+    notes = [
+        _joined(note, caution if bank in borrowed else None)
+        for bank, note in system.labels["note"].items()
+    ]
+    return replace(system, labels=system.labels.assign(note=notes)), shocks
+
+
+def _outcomes(
+    system: BankingSystem, shocks: np.ndarray, basis: str, tail: float
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    clearing = clear(system, shocks)
+    notes = {**system.labels["note"], SYSTEM: _system_note(system)}
+
+    def labelled(rows: pd.DataFrame) -> pd.DataFrame:
+        note = rows["bank"].map(notes).astype(object)
+        return rows.assign(basis=basis, note=rows["note"].fillna(note) if "note" in rows else note)
+
+    return labelled(loss_rows(clearing, tail)), labelled(probability_rows(clearing))
+
+
+def _summary(
+    system: BankingSystem, shocks: np.ndarray, settings: ContagionSettings
+) -> dict[str, object]:
+    losses = system_losses(system, shocks)
+    value_at_risk, error = quantile_with_error(losses, settings.tail)
+    row: dict[str, object] = {
+        "banks": len(system.banks),
+        "banks_left_out": len(system.left_out),
+        "scenarios": len(shocks),
+        "tail": settings.tail,
+        "exposure_source": system.exposure_source,
+        "capital": system.capital.sum(),
+        "solvency": system.capital.sum() / system.rwa.sum(),
+        "alpha": system.alpha,
+        "value_at_risk": float(value_at_risk),
+        "value_at_risk_se": float(error),
+    }
+    if settings.quantile == "arch":
+        from solidez.models.contagion.arch_quantile import arch_var
+
+        fit = arch_var(losses, settings.tail, settings.arch_lags)
+        row["arch_value_at_risk"] = fit.value_at_risk
+        row |= {"kupiec_p": fit.kupiec_p, "christoffersen_p": fit.christoffersen_p}
+    return row
+
+
+def _held(system: BankingSystem) -> pd.DataFrame:
+    return system.labels.reset_index(drop=True).assign(
+        bank=system.banks,
+        capital=system.capital,
+        rwa=system.rwa,
+        solvency=system.capital / system.rwa,
+        exposure_source=system.exposure_source,
+    )
+
+
+def _required(
+    rows: pd.DataFrame,
+    system: BankingSystem,
+    shocks: np.ndarray,
+    allocation: Allocation,
+    settings: ContagionSettings,
+) -> pd.DataFrame:
+    found = allocation.best
+    increment_error, target_error = standard_errors(system, shocks, found, settings)
+    return rows.assign(
+        required_capital=found.capital,
+        required_capital_se=target_error,
+        required_solvency=found.capital / system.rwa,
+        capital_change=found.capital / rows["capital"].where(rows["capital"] > 0) - 1,
+        at_floor=found.target <= settings.floor * system.rwa,
+        incremental_var=found.risk.increments,
+        incremental_var_se=increment_error,
+    )
+
+
+def _history(system: BankingSystem, allocation: Allocation) -> pd.DataFrame:
+    history, banks = allocation.history, len(system.banks)
+    capital = np.array([each.capital for each in history])
+    return pd.DataFrame(
+        {
+            "iteration": np.arange(1, len(history) + 1).repeat(banks),
+            "bank": system.banks * len(history),
+            "method": np.repeat([each.method for each in history], banks),
+            "risk_measure": np.repeat([each.measure for each in history], banks),
+            "capital": capital.ravel(),
+            "solvency": (capital / system.rwa).ravel(),
+            "target_solvency": np.concatenate([each.target / system.rwa for each in history]),
+            "residual": np.repeat([each.residual for each in history], banks),
+        }
+    )
+
+
+def _cautions(settings: ContagionSettings, ending: dict[str, object]) -> list[str]:
+    cautions = []
+    if ending.get("risk_measure") == "expected_shortfall":
+        cautions.append(
+            f"Expected shortfall at {1 - settings.shortfall_tail:.1%} stands for the value at "
+            "risk, which gave no fixed point."
+        )
+    if (in_tail := settings.tail * settings.scenarios) < _FEW_IN_TAIL:
+        cautions.append(f"With {in_tail:.3g} scenarios in the tail, standard errors are too low.")
+    return cautions
+
+
+def _system_note(system: BankingSystem) -> str | None:
+    proxies = (system.labels[["capital_source", "rwa_source"]] == "proxy").any(axis=1).sum()
+    return _joined(
+        f"Proxy: capital or risk weights of {proxies} banks." if proxies else None,
+        system.matrix_caution,
+        f"Left out: {', '.join(system.left_out)}." if system.left_out else None,
+    )
+
+
+def _joined(*notes: object) -> str | None:
+    return " ".join(note for note in notes if isinstance(note, str)) or None

@@ -1,0 +1,202 @@
+"""The results on contagion and macroprudential capital."""
+
+from solidez.tables.declaration import (
+    BANK,
+    count,
+    flag,
+    fraction,
+    number,
+    pesos,
+    result_table,
+    text,
+)
+from solidez.tables.interbank import SOURCES
+
+_BASIS = text(
+    "basis", "The capital that banks hold: their own, or that required.", of=("actual", "required")
+)
+_EXPOSURE_SOURCE = text(
+    "exposure_source",
+    "The interbank matrix's source; `none` if it is empty.",
+    of=(*SOURCES, "none", "unknown"),
+)
+_MEASURE = text(
+    "risk_measure",
+    "The estimator of the value at risk, or the expected shortfall that stood for it.",
+    of=("harrell_davis", "arch", "expected_shortfall"),
+)
+_RESIDUAL = fraction(
+    "residual", "The largest gap between a bank's solvency and its target.", bounded=False
+)
+_SEARCH = (
+    flag("converged", "Whether capital reached its fixed point."),
+    count("iterations", "The iterations taken, by every method."),
+    _RESIDUAL,
+    _MEASURE,
+)
+_REQUIRED_CAPITAL = pesos("required_capital", "Its capital at the fixed point.")
+_REQUIRED_SOLVENCY = fraction(
+    "required_solvency", "That, over its risk-weighted assets.", bounded=False
+)
+_STATE = text(
+    "state",
+    "Capital against that required; `balanced` is within the tolerance.",
+    of=("undercapitalised", "overcapitalised", "balanced"),
+)
+_SHOCK_MEAN = fraction("shock_mean", "The normal shock's mean, as a share of the shocked loans.")
+
+_EVENTS = {
+    "default": "its assets fall short of its debts",
+    "shock_default": "the shock alone makes it default",
+    "fire_sale_default": "it survives the shock, but not the fall in securities",
+    "interbank_default": "it survives both, but not its borrowers' defaults",
+    "breach": "it is under the minimum solvency after its sales",
+    "sale": "it sells securities",
+}
+_RATIOS = {
+    "interbank_assets_ratio": "Interbank loans in the matrix, over assets.",
+    "interbank_liabilities_ratio": "Interbank debts in the matrix, over assets.",
+    "risky_ratio": "Risky loans over gross loans.",
+    "risky_ratio_gap": "That, less the banks' plain mean.",
+    "past_due_ratio": "Past-due loans over gross loans.",
+    "past_due_ratio_gap": "That, less the banks' plain mean.",
+    "debt_ratio": "Liabilities over assets.",
+    "debt_ratio_gap": "That, less the banks' plain mean.",
+}
+_INDICATORS = (
+    *(fraction(name, words, required=False, bounded=False) for name, words in _RATIOS.items()),
+    number("leverage", "Assets over book equity, where that is positive.", required=False),
+    number("leverage_gap", "That, less the banks' plain mean.", required=False),
+)
+
+MACROPRUDENTIAL_CAPITAL = result_table(
+    "macroprudential_capital",
+    "The system's capital, shared out by what each bank adds to the system's risk.",
+    [BANK],
+    [
+        pesos("capital", "The capital that the bank holds.", signed=True),
+        pesos("rwa", "Its risk-weighted assets, market risk included."),
+        fraction("solvency", "`capital` over `rwa`.", bounded=False),
+        _REQUIRED_CAPITAL,
+        pesos("required_capital_se", "The simulation's standard error, without feedback."),
+        _REQUIRED_SOLVENCY,
+        fraction(
+            "capital_change",
+            "`required_capital` over `capital`, less 1; NULL unless capital is positive.",
+            required=False,
+            bounded=False,
+        ),
+        flag("at_floor", "Whether the floor, and not its risk, sets the requirement."),
+        pesos("incremental_var", "What it adds to the system's risk there.", signed=True),
+        pesos("incremental_var_se", "The simulation's standard error of that."),
+        *_SEARCH,
+        text("capital_source", "As in `solvency`.", of=("reported", "components", "proxy")),
+        text("rwa_source", "As in `solvency`.", of=("reported", "proxy")),
+        _EXPOSURE_SOURCE,
+    ],
+)
+
+CONTAGION_SUMMARY = result_table(
+    "contagion_summary",
+    "The month's model as a whole. A search that failed leaves the figures that do not need it.",
+    [],
+    [
+        count("banks", "Banks in the model."),
+        count("banks_left_out", "Banks with a balance sheet that could not be modelled."),
+        count("scenarios", "Scenarios drawn."),
+        fraction("tail", "The probability of a loss beyond the value at risk."),
+        _EXPOSURE_SOURCE,
+        pesos("capital", "The banks' capital.", signed=True),
+        fraction("solvency", "That, over their risk-weighted assets.", bounded=False),
+        number("alpha", "The fall in the log price of securities for each peso sold."),
+        pesos("value_at_risk", "The system's value at risk at the banks' own capital."),
+        pesos("value_at_risk_se", "The simulation's standard error of that."),
+        pesos("arch_value_at_risk", "The ARCH regression's, if chosen.", required=False),
+        fraction("kupiec_p", "The p-value of its unconditional coverage.", required=False),
+        fraction("christoffersen_p", "The p-value of its independence test.", required=False),
+        pesos("capital_moved", "What the undercapitalised banks would have to raise."),
+        *_SEARCH,
+    ],
+)
+
+CONTAGION_LOSSES = result_table(
+    "contagion_losses",
+    "Losses by channel, of each bank, of `outside` lenders, and of the `system`, their sum.",
+    [
+        BANK,
+        _BASIS,
+        text(
+            "channel",
+            "Where the loss comes from. A debt left unpaid is a negative `interbank` loss.",
+            of=("shock", "fire_sales", "interbank", "total"),
+        ),
+    ],
+    [
+        pesos("expected_loss", "The mean loss. The channels add up to the total.", signed=True),
+        pesos("value_at_risk", "The channel's own quantile. These do not add up.", signed=True),
+        pesos("tail_loss", "The mean in the tail of the total loss. These add up.", signed=True),
+        *(
+            pesos(f"{name}_se", f"The simulation's standard error of `{name}`.")
+            for name in ("expected_loss", "value_at_risk", "tail_loss")
+        ),
+    ],
+)
+
+CONTAGION_PROBABILITIES = result_table(
+    "contagion_probabilities",
+    "Each bank's chances under the shock. The `system`'s are of the event at one bank or more.",
+    [BANK, _BASIS],
+    [
+        fraction(f"{event}_probability{suffix}", words, required=event != "interbank_default")
+        for event, meaning in _EVENTS.items()
+        for suffix, words in (("", f"The chance that {meaning}."), ("_se", "Its standard error."))
+    ],
+)
+
+MACROPRUDENTIAL_ITERATIONS = result_table(
+    "macroprudential_iterations",
+    "The search for the fixed point. Each method starts again from the banks' own capital.",
+    [count("iteration", "The iteration's number, from 1."), BANK],
+    [
+        text("method", "How capital moves.", of=("fixed_step", "adaptive_step", "anderson")),
+        _MEASURE,
+        pesos("capital", "The capital tried."),
+        fraction("solvency", "That, over risk-weighted assets.", bounded=False),
+        fraction("target_solvency", "The solvency that its risk then asks for.", bounded=False),
+        _RESIDUAL,
+    ],
+)
+
+MACROPRUDENTIAL_COMPARISON = result_table(
+    "macroprudential_comparison",
+    "The indicators of banks that hold less, or more, capital than is required of them.",
+    [BANK],
+    [_STATE, *_INDICATORS],
+)
+
+MACROPRUDENTIAL_GROUPS = result_table(
+    "macroprudential_groups",
+    "The plain means of `macroprudential_comparison` over the banks in each state.",
+    [_STATE],
+    [count("banks", "Banks in that state."), *_INDICATORS],
+)
+
+SWEEP_AGREEMENT = result_table(
+    "sweep_agreement",
+    "Whether required capital is the same for every gamma, at each size of shock.",
+    [_SHOCK_MEAN],
+    [
+        flag("agree", "Whether all gammas converged, within `contagion.sweep.agreement`."),
+        count("gammas", "The gammas tried."),
+        count("converged", "Those that converged."),
+        fraction("spread", "The widest range of a bank's required solvency.", bounded=False),
+        text("widest_bank", "That bank."),
+    ],
+)
+
+SWEEP_CAPITAL = result_table(
+    "sweep_capital",
+    "Required capital at each size of shock and each gamma.",
+    [_SHOCK_MEAN, fraction("gamma", "The largest step towards the target."), BANK],
+    [_REQUIRED_CAPITAL, _REQUIRED_SOLVENCY, *_SEARCH],
+)
