@@ -39,6 +39,9 @@ def test_follows_the_inbox_and_computes_no_other_result(folder, capsys):
     assert beta(capsys.readouterr().out)["default_round"] == ""
 
     lend(folder, "80e9")
+    print_stress(folder, "2024-01", ["a"], [], None)
+    assert beta(capsys.readouterr().out)["default_round"] == "2"
+
     done = solidez("stress", folder, "--month", "2024-01", "--fail", "alfa", "--loss", "all=1%")
     row = beta(done.stdout)
     assert (row["default_round"], row["synthetic"]) == ("2", "true")

@@ -134,12 +134,9 @@ class StressTest:
     @cached_property
     def _standing_cautions(self) -> list[str]:
         system = self.system
-        matrix = {
-            "estimated": "Proxy: the interbank matrix is estimated.",
-            "unknown": "The interbank matrix is unknown: defaults do not spread.",
-            NO_LINKS: "No bank has an interbank position.",
-        }
-        cautions = [matrix[system.exposure_source]] if system.exposure_source in matrix else []
+        cautions = [system.matrix_caution] if system.matrix_caution else []
+        if system.exposure_source == NO_LINKS:
+            cautions.append("No bank has an interbank position.")
         proxies = {
             "capital_source": "book equity stands for capital",
             "rwa_source": "assets carry standard weights",
