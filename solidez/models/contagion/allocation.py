@@ -111,8 +111,10 @@ def standard_errors(
     Capital stays as found, so they leave out the feedback from capital to risk.
     """
     held, floors = replace(system, capital=found.capital), settings.floor * system.rwa
+    # A batch is too short for the regression, which tends to the plain quantile anyway.
+    measure: Measure = "harrell_davis" if found.measure == "arch" else found.measure
     risks = [
-        incremental_risk(held, batch, found.measure, settings)
+        incremental_risk(held, batch, measure, settings)
         for batch in np.array_split(shocks, _BATCHES)
     ]
     increments = [risk.increments for risk in risks]
@@ -126,8 +128,9 @@ def _methods(system: BankingSystem, settings: ContagionSettings) -> Iterator[tup
         yield settings.quantile, FixedStep(settings.gamma)
         return
     measures: tuple[Measure, ...] = (settings.quantile, "expected_shortfall")
+    tolerances, floors = settings.tolerance * system.rwa, settings.floor * system.rwa
     for measure in measures:
-        yield measure, AdaptiveStep(settings.gamma, len(system.banks))
+        yield measure, AdaptiveStep(settings.gamma, tolerances, floors)
         yield measure, Anderson(system.rwa)
 
 

@@ -5,6 +5,7 @@ from collections import deque
 import numpy as np
 
 _SHRINK, _GROW = 0.5, 1.2
+_REST = 0.8
 _WARM_UP, _WARM_UP_STEP = 8, 0.2
 _MEMORY, _MIXING = 8, 0.15
 
@@ -45,20 +46,31 @@ class FixedStep:
 
 
 class AdaptiveStep:
-    """A step for each bank, halved when its gap changes sign and else grown back to gamma."""
+    """A step for each bank, halved when its gap changes sign and else grown back to gamma.
+
+    A bank near its target rests. Any move by a large bank shifts the scenarios in which it tips
+    into selling, and that shakes a small bank's target by more than the tolerance.
+    """
 
     name = "adaptive_step"
 
-    def __init__(self, gamma: float, banks: int) -> None:
-        self._gamma = gamma
-        self._steps = np.full(banks, gamma)
-        self._last_gap = np.zeros(banks)
+    def __init__(self, gamma: float, tolerances: np.ndarray, floors: np.ndarray) -> None:
+        self._gamma, self._near, self._floors = gamma, _REST * tolerances, floors
+        self._steps = np.full(len(floors), gamma)
+        self._last_gap = np.zeros(len(floors))
 
     def advance(self, capital: np.ndarray, gap: np.ndarray) -> np.ndarray:
         """The next capital, given the target less this one."""
+        moving = np.abs(gap) > self._near
         factor = np.where(gap * self._last_gap < 0, _SHRINK, _GROW)
-        self._steps, self._last_gap = np.minimum(self._steps * factor, self._gamma), gap
-        return capital + self._steps * gap
+        self._steps[moving] = np.minimum(self._steps * factor, self._gamma)[moving]
+        self._last_gap[moving] = gap[moving]
+        moves = self._steps * gap * moving
+        # The banks above their floors keep the total, each as far as its own gap leaves room.
+        spare = -moves.sum()
+        room = (np.sign(spare) * gap + self._near).clip(min=0)
+        room[capital - self._floors < self._near / 4] = 0
+        return capital + moves + (spare * room / room.sum() if room.any() else 0)
 
 
 class Anderson:
