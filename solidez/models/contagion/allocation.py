@@ -24,7 +24,7 @@ from solidez.models.contagion.system import BankingSystem
 from solidez.models.status import NoResult, Status
 
 # A method gives way to the next when its residual has not improved for so many iterations.
-_PATIENCE = 40
+_PATIENCE = 60
 _BATCHES = 10
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 _SHRINK, _GROW = 0.5, 1.2
 _REST = 0.8
+_STUCK, _FRESH_STEP = 0.02, 0.3
 _WARM_UP, _WARM_UP_STEP = 8, 0.2
 _MEMORY, _MIXING = 8, 0.15
 
@@ -49,7 +50,8 @@ class AdaptiveStep:
     """A step for each bank, halved when its gap changes sign and else grown back to gamma.
 
     A bank near its target rests. Any move by a large bank shifts the scenarios in which it tips
-    into selling, and that shakes a small bank's target by more than the tolerance.
+    into selling, and that shakes a small bank's target by more than the tolerance. A step that has
+    shrunk to nothing marks a bank astride a jump in its target: then all move once, to shift it.
     """
 
     name = "adaptive_step"
@@ -64,6 +66,8 @@ class AdaptiveStep:
         moving = np.abs(gap) > self._near
         factor = np.where(gap * self._last_gap < 0, _SHRINK, _GROW)
         self._steps[moving] = np.minimum(self._steps * factor, self._gamma)[moving]
+        if (self._steps[moving] < _STUCK * min(self._gamma / _FRESH_STEP, 1)).any():
+            self._steps[:], moving[:] = min(self._gamma, _FRESH_STEP), True
         self._last_gap[moving] = gap[moving]
         moves = self._steps * gap * moving
         # The banks above their floors keep the total, each as far as its own gap leaves room.
