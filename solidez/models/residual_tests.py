@@ -1,0 +1,61 @@
+"""Tests of residuals: autocorrelation, normality and ARCH effects."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import chdtrc
+
+from solidez.models.status import NoResult, Status
+
+
+class ChiSquaredTest(NamedTuple):
+    """A statistic that is chi-squared under the null, and its upper tail."""
+
+    statistic: float
+    p_value: float
+    degrees: int
+
+
+def chi_squared_test(statistic: float, degrees: int) -> ChiSquaredTest:
+    """The test that has this statistic and these degrees of freedom."""
+    return ChiSquaredTest(float(statistic), float(chdtrc(degrees, max(statistic, 0))), degrees)
+
+
+def ljung_box(residuals: ArrayLike, lags: int, fitted: int = 0) -> ChiSquaredTest:
+    """Q = n (n + 2) sum r_j^2 / (n - j) (Ljung and Box, 1978), after `fitted` ARMA terms."""
+    if lags <= fitted:
+        raise NoResult(Status.INFEASIBLE, f"The test needs more than the model's {fitted} lags.")
+    z = _standardised(residuals, lags + 2)
+    n, steps = len(z), np.arange(1, lags + 1)
+    correlations = np.array([z[j:] @ z[:-j] for j in steps]) / n
+    return chi_squared_test(n * (n + 2) * (correlations**2 / (n - steps)).sum(), lags - fitted)
+
+
+def jarque_bera(residuals: ArrayLike) -> ChiSquaredTest:
+    """JB = n / 6 (S^2 + (K - 3)^2 / 4) (Jarque and Bera, 1980)."""
+    z = _standardised(residuals, 4)
+    return chi_squared_test(len(z) / 6 * ((z**3).mean() ** 2 + ((z**4).mean() - 3) ** 2 / 4), 2)
+
+
+def arch_lm(residuals: ArrayLike, lags: int) -> ChiSquaredTest:
+    """LM = (n - lags) R^2, of squared residuals on a constant and their lags (Engle, 1982)."""
+    squares = _standardised(np.square(residuals), 2 * lags + 3)
+    windows = np.lib.stride_tricks.sliding_window_view(squares, lags + 1)
+    windows = windows - windows.mean(axis=0)
+    past, present = windows[:, :-1], _standardised(windows[:, -1], 2)
+    explained = past @ np.linalg.lstsq(past, present)[0]
+    return chi_squared_test(explained @ explained, lags)
+
+
+def _standardised(values: ArrayLike, needed: int) -> NDArray[np.float64]:
+    series = np.asarray(values, dtype=np.float64)
+    if not np.isfinite(series).all():
+        raise NoResult(Status.INCOMPLETE, "The residuals have gaps.")
+    if len(series) < needed:
+        note = f"{len(series)} observations; the test needs {needed}."
+        raise NoResult(Status.TOO_LITTLE_HISTORY, note)
+    if series.std() <= 1e-12 * np.abs(series).max():
+        raise NoResult(Status.CONSTANT_SERIES, "The residuals do not vary.")
+    standardised: NDArray[np.float64] = (series - series.mean()) / series.std()
+    return standardised
