@@ -4,6 +4,7 @@ import pandas as pd
 
 from solidez.models.contagion.settings import ContagionSettings
 from solidez.pipeline.headline import Headline
+from solidez.pipeline.result_check import ResultCheck
 from solidez.pipeline.step import MonthData, monthly_step, this_month
 from solidez.tables.contagion import (
     CONTAGION_LOSSES,
@@ -22,8 +23,16 @@ from solidez.tables.losses import LOSS_QUANTILES
 from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK
 
 _BANKS = (BALANCE_SHEETS, LOAN_BOOK, INTERBANK_EXPOSURES)
-_KEYS = [key for key in ContagionSettings.model_fields if key not in ("sweep", "what_if")]
-_SETTINGS = ("seed", "capital.solvency", *(f"contagion.{key}" for key in _KEYS))
+_ELSEWHERE = ("sweep", "what_if", "fail_each_bank")
+_KEYS = [key for key in ContagionSettings.model_fields if key not in _ELSEWHERE]
+_SETTINGS = (
+    "seed",
+    "capital.solvency",
+    "interbank.non_banks",
+    *(f"contagion.{key}" for key in _KEYS),
+)
+
+CONVERGED = ResultCheck(CONTAGION_SUMMARY, "converged")
 
 HEADLINE = Headline(
     "Macroprudential capital",
@@ -53,7 +62,8 @@ def macroprudential_capital(data: MonthData) -> dict[Table, pd.DataFrame]:
     """Each bank's losses under contagion, and the capital that its part in the risk asks for."""
     from solidez.models.contagion.monthly import monthly_contagion
 
-    inputs = data[BALANCE_SHEETS], data[LOAN_BOOK], data[INTERBANK_EXPOSURES], data[LOSS_QUANTILES]
+    sheets = data.settings.interbank.without_non_banks(data[BALANCE_SHEETS])
+    inputs = sheets, data[LOAN_BOOK], data[INTERBANK_EXPOSURES], data[LOSS_QUANTILES]
     settings, solvency = data.settings.contagion, data.settings.capital.solvency
     result = monthly_contagion(*inputs, data.month, settings, solvency, data.settings.seed)
     return {
@@ -79,7 +89,8 @@ def sweep_agreement(data: MonthData) -> dict[Table, pd.DataFrame]:
     """Macroprudential capital over a grid of gammas and shock sizes, and whether gammas agree."""
     from solidez.models.contagion.sweep import monthly_sweep
 
-    inputs = data[BALANCE_SHEETS], data[LOAN_BOOK], data[INTERBANK_EXPOSURES]
+    sheets = data.settings.interbank.without_non_banks(data[BALANCE_SHEETS])
+    inputs = sheets, data[LOAN_BOOK], data[INTERBANK_EXPOSURES]
     settings, solvency = data.settings.contagion, data.settings.capital.solvency
     verdicts, runs = monthly_sweep(*inputs, data.month, settings, solvency, data.settings.seed)
     return {SWEEP_AGREEMENT: verdicts, SWEEP_CAPITAL: runs}

@@ -5,6 +5,7 @@ from typing import TypeVar
 from assets import capital, contagion, interbank, losses, srisk, stress
 from solidez.pipeline.graph import in_order
 from solidez.pipeline.headline import Headline
+from solidez.pipeline.result_check import ResultCheck
 from solidez.pipeline.step import Step
 
 _MODULES = (srisk, capital, losses, interbank, contagion, stress)
@@ -20,5 +21,6 @@ def _declared(kind: type[T]) -> list[T]:
 
 STEPS = in_order(_declared(Step))
 HEADLINES = _declared(Headline)
+RESULT_CHECKS = _declared(ResultCheck)
 SOURCES = "sources"
 GROUPS = (SOURCES, *dict.fromkeys(step.group for step in _declared(Step)))

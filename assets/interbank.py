@@ -4,6 +4,7 @@ import pandas as pd
 
 from solidez.models.interbank.settings import InterbankSettings
 from solidez.pipeline.headline import Headline
+from solidez.pipeline.result_check import ResultCheck
 from solidez.pipeline.step import MonthData, history, monthly_step, months_back, this_month
 from solidez.tables.declaration import Table
 from solidez.tables.interbank import (
@@ -20,6 +21,8 @@ from solidez.tables.sources import BALANCE_SHEETS, CUD_PAYMENTS, EXPOSURES
 _MATRIX = [
     key for key in InterbankSettings.model_fields if key not in ("matching", "concentration")
 ]
+
+RECONCILES = ResultCheck(INTERBANK_RECONCILIATION, "reconciles")
 
 HEADLINE = Headline(
     "The interbank network",

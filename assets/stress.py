@@ -27,6 +27,7 @@ HEADLINE = Headline(
     writes=[STRESS_SUMMARY, STRESS_RESULTS],
     settings=[
         "capital.solvency",
+        "interbank.non_banks",
         *(f"contagion.{key}" for key in (*_SYSTEM, "fail_each_bank", "what_if")),
     ],
 )
@@ -35,7 +36,7 @@ def stress_summary(data: MonthData) -> dict[Table, pd.DataFrame]:
     from solidez.models.contagion.stress import monthly_what_ifs
 
     summary, banks = monthly_what_ifs(
-        data[BALANCE_SHEETS],
+        data.settings.interbank.without_non_banks(data[BALANCE_SHEETS]),
         data[LOAN_BOOK],
         data[INTERBANK_EXPOSURES],
         data.settings.contagion,

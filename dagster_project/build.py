@@ -6,11 +6,12 @@ from typing import Any
 
 import dagster as dg
 
-from assets.groups import STEPS
+from assets.groups import RESULT_CHECKS, STEPS
 from assets.monthly import step_asset
 from assets.sources import inbox, source_asset
 from assets.warehouse import warehouse_duckdb
 from checks.asset_checks import inbox_check, source_check
+from checks.result_checks import result_check
 from resources.project import ProjectResource
 from resources.warehouse import WarehouseResource
 from solidez.months import TIME_ZONE
@@ -36,7 +37,16 @@ def build_defs(project: Project) -> dg.Definitions:
                 *(step_asset(step, months) for step in STEPS),
                 warehouse_duckdb,
             ],
-            asset_checks=[inbox_check(), *(source_check(t, months) for t in SOURCE_TABLES)],
+            asset_checks=[
+                inbox_check(),
+                *(source_check(table, months) for table in SOURCE_TABLES),
+                *(
+                    result_check(check, step.name, months)
+                    for step in STEPS
+                    for check in RESULT_CHECKS
+                    if check.table in step.writes
+                ),
+            ],
             jobs=_jobs(),
             resources={
                 "project": ProjectResource(folder=str(project.folder)),

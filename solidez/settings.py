@@ -13,7 +13,7 @@ from solidez.cud_codes import CudSettings
 from solidez.errors import UsageError
 from solidez.ingest.settings import ValidationSettings
 from solidez.models.capital.settings import CapitalSettings
-from solidez.models.contagion.stress_settings import StressSettings
+from solidez.models.contagion.settings import ContagionSettings
 from solidez.models.interbank.settings import InterbankSettings
 from solidez.models.losses.settings import LossSettings
 from solidez.models.srisk.settings import SriskSettings
@@ -49,7 +49,7 @@ class Settings(SourceSettings):
     losses: LossSettings = LossSettings()
     capital: CapitalSettings = CapitalSettings()
     interbank: InterbankSettings = InterbankSettings()
-    contagion: StressSettings = StressSettings()
+    contagion: ContagionSettings = ContagionSettings()
 
     @property
     def start(self) -> pd.Timestamp:

@@ -22,8 +22,8 @@ from solidez.ingest.catalog import Catalog
 from solidez.ingest.findings import Finding, Severity
 from solidez.ingest.ledger import all_findings
 from solidez.models.contagion.stress import StressTest
-from solidez.models.contagion.stress_settings import WhatIf
 from solidez.models.contagion.system import build_system
+from solidez.models.contagion.what_if import WhatIf
 from solidez.models.status import NoResult, Status
 from solidez.months import describe_months, last_complete_month, month_label, parse_month
 from solidez.pipeline.plan import Plan, State
@@ -59,6 +59,7 @@ def print_stress(
     rejected = [f for f in all_findings(Catalog(project.store)) if _bears_on(f, label)]
     print_findings(rejected)
     sheets, loan_book, exposures = _current_inputs(project, settings, month, outcome.failures)
+    sheets = settings.interbank.without_non_banks(sheets)
     try:
         solvency = settings.capital.solvency
         system = build_system(sheets, loan_book, exposures, settings.contagion, solvency)

@@ -8,7 +8,7 @@ import pandas as pd
 from solidez.entities import SYSTEM
 from solidez.models.capital.settings import SolvencySettings
 from solidez.models.contagion.allocation import Allocation, allocate_capital, standard_errors
-from solidez.models.contagion.clearing import clear
+from solidez.models.contagion.clearing import clear, clearing_prices
 from solidez.models.contagion.comparison import compare_banks
 from solidez.models.contagion.distributions import loss_rows, probability_rows
 from solidez.models.contagion.incremental import system_losses
@@ -208,7 +208,11 @@ def _cautions(settings: ContagionSettings, ending: dict[str, object]) -> list[st
 
 def _system_note(system: BankingSystem) -> str | None:
     proxies = (system.labels[["capital_source", "rwa_source"]] == "proxy").any(axis=1).sum()
+    (price,) = clearing_prices(system, np.zeros((1, len(system.banks))))
     return _joined(
+        f"Banks under the minimum sell with no shock, which takes the price to {price:.4f}."
+        if price < 1
+        else None,
         f"Proxy: capital or risk weights of {proxies} banks." if proxies else None,
         system.matrix_caution,
         f"Left out: {', '.join(system.left_out)}." if system.left_out else None,

@@ -2,8 +2,9 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
+from solidez.models.contagion.what_if import EACH_BANK, WhatIf
 from solidez.section import Section
 
 Step = Annotated[float, Field(gt=0, le=1)]
@@ -65,6 +66,9 @@ class ContagionSettings(Section):
     """The iterations that each method is allowed."""
     shortfall_tail: float = Field(default=0.025, gt=0, lt=0.5)
     """The tail of the expected shortfall that is the last resort."""
+    fail_each_bank: bool = True
+    """Every month, fail each bank in turn, as a what-if named `fail:` and the bank's id."""
+    what_if: tuple[WhatIf, ...] = ()
     sweep: SweepSettings = SweepSettings()
 
     @model_validator(mode="before")
@@ -72,3 +76,14 @@ class ContagionSettings(Section):
     def _apply_preset(cls, given: Any) -> Any:
         is_paper = isinstance(given, dict) and given.get("preset") == "paper"
         return _PAPER | given if is_paper else given
+
+    @field_validator("what_if")
+    @classmethod
+    def _check_names(cls, what_ifs: tuple[WhatIf, ...]) -> tuple[WhatIf, ...]:
+        names = [what_if.name for what_if in what_ifs]
+        for name in names:
+            if names.count(name) > 1:
+                raise ValueError(f"two what-ifs are named {name!r}")
+            if name.startswith(EACH_BANK):
+                raise ValueError(f"names that begin with {EACH_BANK!r} belong to `fail_each_bank`")
+        return what_ifs

@@ -15,8 +15,9 @@ import pandas as pd
 from solidez.models.capital.settings import SolvencySettings
 from solidez.models.contagion.bank_names import bank_label, find_bank
 from solidez.models.contagion.rounds import NEVER, Cascade, trace_cascade
-from solidez.models.contagion.stress_settings import EACH_BANK, StressSettings, WhatIf
+from solidez.models.contagion.settings import ContagionSettings
 from solidez.models.contagion.system import NO_LINKS, BankingSystem, bank_sheets, build_system
+from solidez.models.contagion.what_if import EACH_BANK, WhatIf
 from solidez.models.status import NoResult, Status
 
 _LOSSES = ["loan_loss", "securities_loss", "interbank_loss"]
@@ -173,7 +174,7 @@ def monthly_what_ifs(
     sheets: pd.DataFrame,
     loan_book: pd.DataFrame,
     exposures: pd.DataFrame,
-    settings: StressSettings,
+    settings: ContagionSettings,
     solvency: SolvencySettings,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A month's rows of `stress_summary` and of `stress_results`."""

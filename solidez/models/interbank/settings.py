@@ -2,6 +2,7 @@
 
 from typing import Literal, Self
 
+import pandas as pd
 from pydantic import Field, model_validator
 
 from solidez.section import Section
@@ -52,3 +53,7 @@ class InterbankSettings(Section):
     concentration: float = Field(default=0.5, gt=0, lt=1)
     """A bank depends on one lender if it owes it more than this share of its debt to banks."""
     matching: MatchingSettings = MatchingSettings()
+
+    def without_non_banks(self, sheets: pd.DataFrame) -> pd.DataFrame:
+        """The balance sheets, less those of `non_banks`."""
+        return sheets[~sheets["bank"].isin(self.non_banks)]

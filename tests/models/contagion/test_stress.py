@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from solidez.models.capital.settings import SolvencySettings
+from solidez.models.contagion.settings import ContagionSettings
 from solidez.models.contagion.stress import monthly_what_ifs
-from solidez.models.contagion.stress_settings import StressSettings
 from solidez.tables.conform import conform
 from solidez.tables.interbank import INTERBANK_EXPOSURES
 from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK
@@ -31,7 +31,7 @@ def run(*what_ifs, each=False, **changes):
         frame(BALANCE_SHEETS, **sheets | changes),
         frame(LOAN_BOOK, **book),
         frame(INTERBANK_EXPOSURES, **debts, source="estimated", status="ok"),
-        StressSettings(what_if=[{"name": "w", **w} for w in what_ifs], fail_each_bank=each),
+        ContagionSettings(what_if=[{"name": "w", **w} for w in what_ifs], fail_each_bank=each),
         SolvencySettings(),
     )
     month = pd.Timestamp("2024-01-01")

@@ -1,7 +1,8 @@
 import pytest
 from pydantic import ValidationError
 
-from solidez.models.contagion.stress_settings import StressSettings, WhatIf
+from solidez.models.contagion.settings import ContagionSettings
+from solidez.models.contagion.what_if import WhatIf
 
 
 @pytest.mark.parametrize("share", [0.125, "0.125", "12.5%", " 12,5 % "])
@@ -30,4 +31,4 @@ def test_an_id_needs_no_quotes():
 )
 def test_unclear_what_ifs_are_refused(what_ifs, message):
     with pytest.raises(ValidationError, match=message):
-        StressSettings(what_if=what_ifs)
+        ContagionSettings(what_if=what_ifs)

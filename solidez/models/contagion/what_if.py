@@ -5,7 +5,6 @@ from typing import Annotated, Self
 from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
 from solidez.entities import MODALITIES
-from solidez.models.contagion.settings import ContagionSettings
 from solidez.section import Section
 
 ALL_LOANS = "all"
@@ -56,24 +55,3 @@ class WhatIf(Section):
         if not (self.fail or self.loss or "securities_fall" in self.model_fields_set):
             raise ValueError("a what-if needs `fail`, `loss` or `securities_fall`")
         return self
-
-
-class StressSettings(ContagionSettings):
-    """Clearing with fire sales, what-ifs, and the capital that follows a bank's systemic risk."""
-
-    model_config = ConfigDict(from_attributes=True)
-
-    fail_each_bank: bool = True
-    """Every month, fail each bank in turn, as a what-if named `fail:` and the bank's id."""
-    what_if: tuple[WhatIf, ...] = ()
-
-    @field_validator("what_if")
-    @classmethod
-    def _check_names(cls, what_ifs: tuple[WhatIf, ...]) -> tuple[WhatIf, ...]:
-        names = [what_if.name for what_if in what_ifs]
-        for name in names:
-            if names.count(name) > 1:
-                raise ValueError(f"two what-ifs are named {name!r}")
-            if name.startswith(EACH_BANK):
-                raise ValueError(f"names that begin with {EACH_BANK!r} belong to `fail_each_bank`")
-        return what_ifs
