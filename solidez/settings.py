@@ -16,6 +16,7 @@ from solidez.models.capital.settings import CapitalSettings
 from solidez.models.contagion.settings import ContagionSettings
 from solidez.models.interbank.settings import InterbankSettings
 from solidez.models.losses.settings import LossSettings
+from solidez.models.riskmap.settings import RiskMapSettings
 from solidez.models.srisk.settings import SriskSettings
 from solidez.months import MONTH_PATTERN, parse_month
 from solidez.opendata.settings import FetchSettings

@@ -21,6 +21,8 @@ class Status(StrEnum):
     NO_SHARES = "no_shares"
     NO_BALANCE_SHEET = "no_balance_sheet"
     INFEASIBLE = "infeasible"
+    ZERO_RATIO = "zero_ratio"
+    GAP = "gap"
 
 
 class NoResult(Exception):

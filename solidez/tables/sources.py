@@ -229,6 +229,21 @@ MACRO = SourceTable(
     unlocked_by="macro series (exports of Banco de la República or DANE)",
 )
 
+SCENARIOS = SourceTable(
+    "scenarios",
+    "The user's own scenarios for the risk map: each variable's change in each coming month.",
+    ("month", "scenario", "variable", "step"),
+    (
+        day("month", "The first month whose map uses this version of the scenario."),
+        text("scenario", "The scenario's name."),
+        text("variable", "A variable of the map, such as `credit` or `firms.credit`."),
+        Column("step", "BIGINT", "Months after the map's month.", Unit.COUNT, minimum=1),
+        number("change", "In that month: percent for a variable in logs, else its own unit."),
+    ),
+    subject="scenario",
+    unlocked_by="scenarios (a file with month, scenario, variable, step, change)",
+)
+
 SOURCE_TABLES = (
     BALANCE_SHEETS,
     LOAN_BOOK,
@@ -239,4 +254,5 @@ SOURCE_TABLES = (
     EXPOSURES,
     LOANS,
     MACRO,
+    SCENARIOS,
 )

@@ -105,6 +105,10 @@ _SPELLINGS = {
     "days_past_due": ("días mora", "días de mora", "días en mora"),
     "series": ("serie",),
     "value": ("valor",),
+    "scenario": ("escenario",),
+    "variable": ("indicador",),
+    "step": ("paso",),
+    "change": ("cambio", "variación"),
 }
 
 

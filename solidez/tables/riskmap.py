@@ -1,0 +1,184 @@
+"""The results of the credit risk map.
+
+A change is in points: of the series as published, of its yearly change, or of 100 times its log.
+"""
+
+from solidez.tables.declaration import count, day, flag, fraction, number, result_table, text
+
+_SECTOR = text("sector", "The borrowers: `households`, `firms` or a sector of the settings.")
+_VARIABLE = text("variable", "The variable, as the settings name it.")
+_STEP = count("step", "Months ahead; 0 is the month itself.")
+_METHOD = text(
+    "method",
+    "One quantile `held` throughout, as in the paper, or `simulated` anew each month.",
+    of=("held", "simulated"),
+)
+_LEFT_OUT = text("left_out", "The sector's variables that could not be used.", required=False)
+_STATISTICS = {"mean": "mean", "median": "median", "q95": "0.95 quantile"}
+_BASE = [
+    fraction(f"base_{key}", f"The {words} of the past-due ratio at the horizon, on base paths.")
+    for key, words in _STATISTICS.items()
+]
+_DAMAGE = [
+    fraction("damage_mean", "The rise in the ratio's mean: expected loss.", bounded=False),
+    fraction("damage_q95", "The rise in its 0.95 quantile: unexpected loss.", bounded=False),
+    fraction("damage_median", "The rise in its median.", bounded=False),
+    *_BASE,
+    *(
+        fraction(f"stressed_{key}", f"The {words} of the ratio at the horizon, under stress.")
+        for key, words in _STATISTICS.items()
+    ),
+    flag("negative_damage", "The stress lowers the mean or the 0.95 quantile."),
+    flag("explosive", "Some of the quantile equations behind the figures are explosive."),
+    _LEFT_OUT,
+]
+_RESIDUAL_TESTS = [
+    fraction("ljung_box_p", "The p-value of no autocorrelation in the residuals.", required=False),
+    fraction("jarque_bera_p", "The p-value of normal residuals.", required=False),
+    fraction("arch_lm_p", "The p-value of no ARCH effects in the residuals.", required=False),
+]
+
+RISK_MAP = result_table(
+    "risk_map",
+    "What an adverse path of each variable does to a sector's past-due ratio, and how likely it is.",
+    [_SECTOR, text("shock", "The variable that is stressed.")],
+    [
+        fraction(
+            "probability",
+            "The paper's: the share of the variable's held-quantile paths that take the ratio to "
+            "`stressed_mean`. It is a rank among extreme paths.",
+        ),
+        *_DAMAGE,
+        fraction("simulated_probability", "The same share, with a new quantile drawn each month."),
+        fraction("simulated_std_error", "Its standard error."),
+        fraction(
+            "exceedance_probability",
+            "The simulated chance that the ratio ends at `stressed_mean` or above, by any cause.",
+        ),
+        fraction("exceedance_std_error", "Its standard error."),
+        number("monthly_change", "The variable's mean monthly change under stress, in points."),
+    ],
+)
+
+RISK_SCENARIOS = result_table(
+    "risk_scenarios",
+    "The damage when variables move together, as in a past episode or in the user's scenario.",
+    [
+        _SECTOR,
+        text("kind", "Where the scenario comes from.", of=("historical", "user")),
+        text("scenario", "Its name."),
+    ],
+    [*_DAMAGE, text("moved", "The variables that it moves. The rest follow their base paths.")],
+)
+
+RISK_DISTRIBUTIONS = result_table(
+    "risk_distributions",
+    "The past-due ratio's distribution at the horizon, on the grid of quantiles.",
+    [
+        _SECTOR,
+        text("kind", "What the variables follow.", of=("base", "shock", "historical", "user")),
+        text("scenario", "`base`, or the name of the shock or scenario."),
+        fraction("quantile", "The point of the grid."),
+    ],
+    [fraction("ratio", "The past-due ratio.")],
+)
+
+RISK_PATHS = result_table(
+    "risk_paths",
+    "Each variable's base and stressed path, after any seasonal adjustment and deflation.",
+    [_SECTOR, _VARIABLE, _STEP],
+    [
+        number("base", "Under its mean equation: in its own unit, or percent if a yearly change."),
+        number("stressed", "With its adverse quantile held, if it is shocked.", required=False),
+    ],
+)
+
+RISK_BANDS = result_table(
+    "risk_bands",
+    "The past-due ratio's predicted quantiles for each month up to the horizon, with no stress.",
+    [_SECTOR, _METHOD, _STEP],
+    [fraction(f"q{q:02d}", f"The {q / 100} quantile.") for q in (5, 25, 50, 75, 95)],
+)
+
+RISK_MODELS = result_table(
+    "risk_models",
+    "Each sector's past-due ratio, its base forecast, and how its mean equation fits.",
+    [_SECTOR],
+    [
+        fraction("ratio", "The month's past-due ratio."),
+        *_BASE,
+        count("observations", "The months fitted, which end at this one."),
+        count("terms", "The mean equation's coefficients."),
+        number("r_squared", "The share explained; uncentred if there is no constant."),
+        number("aic", "Akaike's criterion, n ln(RSS / n) + 2k."),
+        *_RESIDUAL_TESTS,
+        count("explosive_quantiles", "The quantile equations that are explosive."),
+        _LEFT_OUT,
+    ],
+)
+
+RISK_VARIABLES = result_table(
+    "risk_variables",
+    "Each variable's data and own equation, or why it is left out.",
+    [_SECTOR, _VARIABLE],
+    [
+        text("series", "The macro series, or `loans`."),
+        day("first_month", "The first of its unbroken months."),
+        day("last_month", "The last month observed."),
+        count("months_extended", "The months that its own forecast fills."),
+        count("own_lags", "The order of its autoregression."),
+        text("lags", "The lags at which it enters the ratio's equation.", required=False),
+        *_RESIDUAL_TESTS,
+    ],
+)
+
+RISK_COEFFICIENTS = result_table(
+    "risk_coefficients",
+    "The equation of the change in the ratio's logit, at the mean, the median and 0.9.",
+    [
+        _SECTOR,
+        text("equation", "Which one.", of=("mean", "median", "q90")),
+        text("variable", "A variable, `past_due_ratio` or `constant`."),
+        count("lag", "In months."),
+    ],
+    [
+        number("estimate", "The change in the logit for a point of change in the variable."),
+        number("std_error", "Its standard error."),
+        fraction("p_value", "The two-sided p-value of a zero coefficient.", required=False),
+    ],
+)
+
+RISK_UNIT_ROOTS = result_table(
+    "risk_unit_roots",
+    "Unit-root tests of the ratio's logit and of each variable, in levels and in differences.",
+    [
+        _SECTOR,
+        text("variable", "A variable, or `past_due_ratio`."),
+        text("form", "What is tested.", of=("level", "difference")),
+        text("test", "ADF, Phillips-Perron, KPSS or DF-GLS."),
+    ],
+    [
+        number("statistic", "The test's statistic."),
+        fraction("p_value", "Its p-value. The null of KPSS is stationarity; the rest's, a root."),
+        count("lags", "The lags that the test used."),
+        flag("stationary", "The test's verdict."),
+    ],
+)
+
+RISK_BACKTEST = result_table(
+    "risk_backtest",
+    "How often the past-due ratio fell inside the band predicted a horizon earlier, to date.",
+    [_SECTOR, _METHOD, fraction("band", "The share of outcomes that the band should hold.")],
+    [
+        count("forecasts", "Stored maps whose outcome is known."),
+        fraction("coverage", "The share of outcomes inside the band."),
+        count("below", "Outcomes under it."),
+        count("above", "Outcomes over it."),
+        fraction("mean_width", "The band's mean width."),
+        fraction("median_error", "The mean absolute error of the predicted median."),
+        fraction("no_change_error", "That of predicting no change.", required=False),
+        fraction("ratio", "This month's outcome.", required=False),
+        fraction("low", "The lower end of the band predicted for it.", required=False),
+        fraction("high", "The upper end.", required=False),
+    ],
+)
