@@ -16,6 +16,7 @@ from solidez.models.capital.settings import CapitalSettings
 from solidez.models.contagion.settings import ContagionSettings
 from solidez.models.interbank.settings import InterbankSettings
 from solidez.models.losses.settings import LossSettings
+from solidez.models.net_capital.settings import NetCapitalSettings
 from solidez.models.riskmap.settings import RiskMapSettings
 from solidez.models.srisk.settings import SriskSettings
 from solidez.months import MONTH_PATTERN, parse_month
@@ -47,6 +48,7 @@ class Settings(SourceSettings):
     fetch: FetchSettings = FetchSettings()
     compute: ComputeSettings = ComputeSettings()
     srisk: SriskSettings = SriskSettings()
+    net_capital: NetCapitalSettings = NetCapitalSettings()
     losses: LossSettings = LossSettings()
     capital: CapitalSettings = CapitalSettings()
     interbank: InterbankSettings = InterbankSettings()

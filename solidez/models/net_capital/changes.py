@@ -1,0 +1,101 @@
+"""The monthly changes that are compared (Sánchez-Quinto, 2021, note 16).
+
+Financial series enter as first differences of their monthly means, and the rest as differences of
+logs. Net capital can be negative, so its change is taken over the previous month's liabilities.
+A change is only ever taken between consecutive months.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from solidez.entities import SYSTEM
+from solidez.models.net_capital.deflators import price_indices
+from solidez.models.net_capital.settings import NetCapitalSettings
+from solidez.models.srisk.listings import Listing
+from solidez.models.status import Status
+
+NET = "net_capital"
+SERIES = ("vix", "cds", "tes_10y", "market", "unemployment", "ise", "gross_loans")
+_LOGGED = ("unemployment", "ise", "gross_loans")
+_MIN_SEASONS = 3
+
+
+@dataclass(frozen=True)
+class Changes:
+    """Net capital and `SERIES` on every month of the calendar, NaN where a change is unknown."""
+
+    frame: pd.DataFrame
+    deflator: str | None
+    notes: dict[str, str]
+    """Cautions, by column."""
+
+
+def monthly_levels(
+    macro: pd.DataFrame, index: Listing, balance_sheets: pd.DataFrame
+) -> dict[str, pd.Series]:
+    """Each of `SERIES`, by month."""
+    levels = {n: macro[macro["series"] == n].set_index("month")["value"] for n in SERIES}
+    market = pd.Series(index.closes).groupby(index.dates.astype("datetime64[M]")).mean()
+    # Two tickers' levels need not be comparable, so no change may span a seam.
+    levels["market"] = market.mask(market.index.isin(index.seams.astype("datetime64[M]")))
+    system = balance_sheets[balance_sheets["bank"] == SYSTEM]
+    levels["gross_loans"] = system.set_index("month")["gross_loans"]
+    return levels
+
+
+def monthly_changes(
+    net_capital: pd.DataFrame,
+    levels: dict[str, pd.Series],
+    macro: pd.DataFrame,
+    month: pd.Timestamp,
+    settings: NetCapitalSettings,
+) -> Changes:
+    """The changes up to the month, from the rows of `net_capital` at one k."""
+    starts = [s.index.min() for s in levels.values() if len(s)]
+    calendar = pd.date_range(min(month, net_capital["month"].min(), *starts), month, freq="MS")
+    banks = net_capital[(net_capital["status"] == Status.OK) & (net_capital["bank"] != SYSTEM)]
+    net, debt = (
+        banks.pivot(index="month", columns="bank", values=name).reindex(calendar).astype(float)
+        for name in (NET, "liabilities")
+    )
+    # Only banks present in both months count: one that joins or leaves is not a shock.
+    matched = net.notna() & net.shift().notna()
+    name, inflation = _inflation(macro, matched.any(axis=1), settings)
+    moved = (net.div(inflation, axis=0) - net.shift()).sum(axis=1, min_count=1)
+    before = debt.shift().where(matched).sum(axis=1)
+    frame = {NET: moved / before.where(before > 0)}
+    notes = {} if name else {NET: "Net capital is in current pesos: there is no deflator."}
+    for series in SERIES:
+        level = levels[series].reindex(calendar).astype(float)
+        change = np.log(level.where(level > 0)).diff() if series in _LOGGED else level.diff()
+        if series == "gross_loans":
+            change -= np.log(inflation)
+        if series in settings.seasonal_series and change.notna().any():
+            seasons = change.groupby(calendar.month)
+            if (seasons.count() >= _MIN_SEASONS).sum() == 12:
+                change -= seasons.transform("median")
+            else:
+                notes[series] = f"{series} is too short to adjust for seasons."
+        frame[series] = change
+    return Changes(pd.DataFrame(frame), name, notes)
+
+
+def _inflation(
+    macro: pd.DataFrame, wanted: pd.Series, settings: NetCapitalSettings
+) -> tuple[str | None, pd.Series]:
+    """Each month's prices over the last's, from the index that covers the most wanted months."""
+    calendar = wanted.index
+    indices = price_indices(macro, settings.deflators, calendar[-1])
+    ratios = {n: (p := index.reindex(calendar)) / p.shift() for n, index in indices.items()}
+    covered = {name: ratio[wanted].count() for name, ratio in ratios.items()}
+    best = max(covered, key=covered.__getitem__, default=None)
+    if best is None or covered[best] < max(settings.min_coverage * wanted.sum(), 1):
+        return None, pd.Series(1.0, calendar)
+    return best, ratios[best]
+
+
+def varies(values: pd.Series) -> bool:
+    """Whether the known values differ by more than rounding."""
+    return bool(values.std() > 1e-12 * max(values.abs().max(), 1))

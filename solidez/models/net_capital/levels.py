@@ -1,0 +1,40 @@
+"""Net capital, and the capital ratio that would use it up (Sánchez-Quinto, 2021, section 5).
+
+net capital = (1 - k) W' - k D        break-even k = W' / (D + W')        W' = W (1 - LRMES)
+"""
+
+import pandas as pd
+
+from solidez.entities import SYSTEM
+from solidez.models.net_capital.deflators import choose_deflator
+from solidez.models.status import Status
+from solidez.tables.net_capital import NET_CAPITAL
+
+
+def monthly_net_capital(
+    srisk: pd.DataFrame,
+    indices: dict[str, pd.Series],
+    month: pd.Timestamp,
+    price_month: pd.Timestamp,
+) -> pd.DataFrame:
+    """The rows of `net_capital`: one for each of the month's rows of `srisk`."""
+    rows = srisk[srisk["month"] == month].sort_values(["k", "bank"], ignore_index=True)
+    good = rows[rows["status"] == Status.OK]
+    deflator = choose_deflator(indices, [month], price_month)
+    factor = deflator.factors[month] if deflator.name else float("nan")
+    stressed = good["market_cap"] * (1 - good["lrmes"])
+    total = good["k"].map(good[good["bank"] == SYSTEM].set_index("k")["srisk"])
+    figures = good[["std_error", "liabilities"]].assign(
+        net_capital=-good["shortfall"],
+        break_even_k=stressed / (good["liabilities"] + stressed),
+        srisk_share=good["srisk"] / total.where(total > 0),
+        real_net_capital=-good["shortfall"] * factor,
+        real_srisk=good["srisk"] * factor,
+        **deflator.columns,
+    )
+    result = rows[["month", "bank", "k", "status", "note"]].astype({"note": object}).join(figures)
+    if deflator.lack:
+        result.loc[good.index, "note"] = [
+            f"{note} {deflator.lack}".strip() for note in good["note"].fillna("")
+        ]
+    return result[NET_CAPITAL.names]
