@@ -53,6 +53,7 @@ class Settings(SourceSettings):
     capital: CapitalSettings = CapitalSettings()
     interbank: InterbankSettings = InterbankSettings()
     contagion: ContagionSettings = ContagionSettings()
+    riskmap: RiskMapSettings = RiskMapSettings()
 
     @property
     def start(self) -> pd.Timestamp:
