@@ -2,13 +2,13 @@
 
 from typing import TypeVar
 
-from assets import capital, contagion, interbank, losses, net_capital, srisk, stress
+from assets import capital, contagion, interbank, losses, net_capital, riskmap, srisk, stress
 from solidez.pipeline.graph import in_order
 from solidez.pipeline.headline import Headline
 from solidez.pipeline.result_check import ResultCheck
 from solidez.pipeline.step import Step
 
-_MODULES = (srisk, net_capital, capital, losses, interbank, contagion, stress)
+_MODULES = (srisk, net_capital, capital, losses, interbank, contagion, stress, riskmap)
 
 T = TypeVar("T")
 

@@ -20,6 +20,21 @@ _SALES_SEASON = (-7.0, -4.0, 1.0, -3.0, 1.0, -1.0, 0.0, 1.5, 3.0, 3.0, 3.5, 2.0)
 _FOREIGN_STRESS = {"2008-08": 0.0, "2008-11": 0.5, "2009-03": 0.4, "2009-10": 0.0}
 """The one episode before the stock market's series begin, on the scale of `_market_stress`."""
 
+FIRST_MAP_MONTH = pd.Timestamp("2023-06-01")
+SLUMP_MONTH = pd.Timestamp("2008-01-01")
+"""A year of falling activity starts here. The risk map replays it."""
+
+
+def scenarios() -> pd.DataFrame:
+    """Rows of `scenarios`: for six months, rates and unemployment rise and sales fall."""
+    changes = {"interest_rate": 0.5, "unemployment": 3.0, "firms.sales": -1.5}
+    rows = [
+        (FIRST_MAP_MONTH, "stagflation", variable, step, change)
+        for variable, change in changes.items()
+        for step in range(1, 7)
+    ]
+    return pd.DataFrame(rows, columns=["month", "scenario", "variable", "step", "change"])
+
 
 def macro() -> pd.DataFrame:
     """Rows of `macro` from 2005. GDP is quarterly, on each quarter's last month."""

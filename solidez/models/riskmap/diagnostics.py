@@ -1,0 +1,117 @@
+"""The rows that describe a sector's fit: its variables, coefficients and tests."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+from scipy.special import stdtr
+
+from solidez.models.quantile_regression import quantile_regression
+from solidez.models.residual_tests import arch_lm, jarque_bera, ljung_box
+from solidez.models.riskmap.damage import Row, summary
+from solidez.models.riskmap.equation import Equation, aic, mean_errors, quantile_errors
+from solidez.models.riskmap.model import SectorModel
+from solidez.models.riskmap.settings import RATIO
+from solidez.models.status import NoResult
+from solidez.models.unit_roots import NAMES, unit_root_tests
+from solidez.months import months_between
+
+_TEST_LAGS = 12
+_FAULTS = {
+    "ljung_box_p": "autocorrelated",
+    "jarque_bera_p": "not normal",
+    "arch_lm_p": "conditionally heteroskedastic",
+}
+
+
+def residual_tests(equation: Equation, significance: float) -> Row:
+    """The p-values of the mean equation's residuals, and a note on those that fail."""
+    residuals, fitted = equation.residuals, len(equation.lags_of(equation.sample.name))
+    p_values = {}
+    # An exact fit leaves nothing to test.
+    with suppress(NoResult):
+        p_values["jarque_bera_p"] = jarque_bera(residuals).p_value
+        p_values["ljung_box_p"] = ljung_box(residuals, _TEST_LAGS, fitted).p_value
+        p_values["arch_lm_p"] = arch_lm(residuals, _TEST_LAGS).p_value
+    faults = [words for key, words in _FAULTS.items() if p_values.get(key, 1) < significance]
+    return {**p_values, "note": f"The residuals are {', '.join(faults)}." if faults else None}
+
+
+def model_row(model: SectorModel, significance: float) -> Row:
+    """The sector's row of `risk_models`."""
+    equation = model.equation
+    y, residuals = equation.sample.response, equation.residuals
+    terms = len(equation.mean) - (not equation.has_constant)
+    return {
+        "ratio": model.ratio,
+        **{f"base_{key}": value for key, value in summary(model.base, model.grid).items()},
+        "observations": len(y),
+        "terms": terms,
+        "r_squared": 1 - np.sum(residuals**2) / np.sum((y - equation.has_constant * y.mean()) ** 2),
+        "aic": aic(residuals, terms),
+        "explosive_quantiles": int(equation.explosive(equation.quantiles).sum()),
+        **residual_tests(equation, significance),
+    }
+
+
+def variable_rows(model: SectorModel, significance: float) -> Iterator[Row]:
+    """Rows of `risk_variables`."""
+    for name, driver in model.drivers.items():
+        first, last = driver.observed.index[[0, -1]]
+        yield {
+            "variable": name,
+            "series": driver.variable.series,
+            "first_month": first,
+            "last_month": last,
+            "months_extended": months_between(last, driver.levels.index[-1]),
+            "own_lags": len(driver.equation.lags_of(name)),
+            "lags": ", ".join(map(str, model.equation.lags_of(name))) or None,
+            **residual_tests(driver.equation, significance),
+        }
+    for name, reason in model.left_out.items():
+        yield {"variable": name, **reason.columns}
+
+
+def coefficient_rows(equation: Equation) -> Iterator[Row]:
+    """Rows of `risk_coefficients`: the paper's appendix C."""
+    sample = equation.sample
+    median, upper = quantile_regression(sample.design, sample.response, (0.5, 0.9))
+    fits = {
+        "mean": (equation.mean, mean_errors(equation)),
+        "median": (median, quantile_errors(sample, median, 0.5)),
+        "q90": (upper, quantile_errors(sample, upper, 0.9)),
+    }
+    for name, (estimates, errors) in fits.items():
+        present = np.flatnonzero(~np.isnan(errors))
+        freedom = len(sample.response) - len(present)
+        for column in present:
+            estimate, error = estimates[column], errors[column]
+            yield {
+                "equation": name,
+                **sample.terms[column]._asdict(),
+                "estimate": estimate,
+                "std_error": error,
+                "p_value": 2 * stdtr(freedom, -abs(estimate / error)) if error else None,
+            }
+
+
+def unit_root_rows(model: SectorModel) -> Iterator[Row]:
+    """Rows of `risk_unit_roots`. A level is tested about a trend, and a difference about a mean."""
+    series = {RATIO: model.logit} | {name: each.observed for name, each in model.drivers.items()}
+    for name, levels in series.items():
+        for form, values in (("level", levels), ("difference", levels.diff().iloc[1:])):
+            key = {"variable": name, "form": form}
+            try:
+                tests = unit_root_tests(values.to_numpy(), "ct" if form == "level" else "c")
+            except NoResult as reason:
+                yield from ({**key, "test": test, **reason.columns} for test in NAMES)
+                continue
+            for test in tests:
+                yield {
+                    **key,
+                    "test": test.name,
+                    "statistic": test.statistic,
+                    "p_value": test.p_value,
+                    "lags": test.lags,
+                    "stationary": test.stationary,
+                }

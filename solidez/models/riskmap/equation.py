@@ -1,0 +1,192 @@
+"""A dynamic equation in first differences, at the mean and on a grid of quantiles.
+
+    dy[t] = c + sum of a[p] dy[t-p] + sum of g[v, j] dx[v, t-j] + u[t]
+
+With no x it is a variable's own equation (the paper's 2); with them, the ratio's (1 and 8).
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from solidez.models.quantile_regression import quantile_regression
+from solidez.models.riskmap.settings import CONSTANT
+from solidez.models.status import NoResult, Status
+
+_SPARE_OBSERVATIONS = 12
+
+
+class Term(NamedTuple):
+    """A regressor: a variable's change, `lag` months earlier."""
+
+    variable: str
+    lag: int
+
+
+INTERCEPT = Term(CONSTANT, 0)
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A response and its regressors. The first term is the constant."""
+
+    name: str
+    terms: tuple[Term, ...]
+    design: np.ndarray
+    response: np.ndarray
+
+    def keeping(self, columns: Sequence[int]) -> "Sample":
+        """The same months, with the constant and these other columns."""
+        kept = [0, *(column for column in columns if column)]
+        terms = tuple(self.terms[column] for column in kept)
+        return Sample(self.name, terms, self.design[:, kept], self.response)
+
+
+@dataclass(frozen=True)
+class Equation:
+    """A fitted equation. `mean` has a coefficient a term, and `quantiles` a row a quantile."""
+
+    sample: Sample
+    mean: np.ndarray
+    quantiles: np.ndarray
+    has_constant: bool
+    """Whether the mean equation has one. The quantile equations always do."""
+
+    @property
+    def residuals(self) -> np.ndarray:
+        """Those of the mean equation."""
+        return np.asarray(self.sample.response - self.sample.design @ self.mean)
+
+    def lags_of(self, variable: str) -> list[int]:
+        """The lags at which a variable enters."""
+        return [term.lag for term in self.sample.terms if term.variable == variable]
+
+    def explosive(self, coefficients: np.ndarray) -> np.ndarray:
+        """For each row of coefficients, whether a root lies on or outside the unit circle."""
+        rows = np.atleast_2d(coefficients)
+        order = max(self.lags_of(self.sample.name), default=1)
+        companion = np.tile(np.eye(order, k=-1), (len(rows), 1, 1))
+        for column, (variable, lag) in enumerate(self.sample.terms):
+            if variable == self.sample.name:
+                companion[:, 0, lag - 1] = rows[:, column]
+        return np.asarray(np.abs(np.linalg.eigvals(companion)).max(axis=1) >= 1)
+
+
+def lagged_sample(changes: pd.DataFrame, name: str, lags: Mapping[str, Collection[int]]) -> Sample:
+    """The months in which the column `name` and every lag are known."""
+    terms = [Term(variable, lag) for variable in lags for lag in sorted(set(lags[variable]))]
+    values = {variable: changes[variable].to_numpy() for variable in {name, *lags}}
+    n = len(changes)
+    shifted = [np.r_[np.full(lag, np.nan), values[variable]][:n] for variable, lag in terms]
+    data = np.column_stack([values[name], np.ones(n), *shifted])
+    data = data[np.isfinite(data).all(axis=1)]
+    design = data[:, 1:]
+    if len(data) < design.shape[1] + _SPARE_OBSERVATIONS:
+        note = f"{len(data)} months in common are too few for {design.shape[1]} coefficients."
+        raise NoResult(Status.TOO_LITTLE_HISTORY, note)
+    size = np.linalg.norm(design, axis=0)
+    if not size.all() or np.linalg.matrix_rank(design / size, tol=1e-7) < design.shape[1]:
+        note = f"The regressors of {name} are constant or collinear over their common months."
+        raise NoResult(Status.CONSTANT_SERIES, note)
+    if np.ptp(data[:, 0]) == 0:
+        raise NoResult(Status.CONSTANT_SERIES, f"{name} is constant over the months in common.")
+    return Sample(name, (INTERCEPT, *terms), design, data[:, 0])
+
+
+def aic(residuals: np.ndarray, coefficients: int) -> float:
+    """Akaike's criterion, n ln(RSS / n) + 2k."""
+    variance = max(float(np.mean(residuals**2)), np.finfo(float).tiny)
+    return float(len(residuals) * np.log(variance) + 2 * coefficients)
+
+
+def eliminate_backward(sample: Sample, protected: Collection[str], *, constant: bool) -> Sample:
+    """Drop the weakest term while that lowers AIC. A protected variable keeps one lag at least."""
+    columns = list(range(0 if constant else 1, len(sample.terms)))
+    y = sample.response
+    while columns:
+        x = sample.design[:, columns]
+        inverse = np.linalg.inv(x.T @ x)
+        estimates = inverse @ x.T @ y
+        # What the residual sum of squares gains when each term goes.
+        cost = estimates**2 / np.diag(inverse)
+        names = [sample.terms[column].variable for column in columns]
+        cost[[n == CONSTANT or (n in protected and names.count(n) == 1) for n in names]] = np.inf
+        if cost.min() >= np.sum((y - x @ estimates) ** 2) * np.expm1(2 / len(y)):
+            break
+        del columns[int(cost.argmin())]
+    return sample.keeping(columns)
+
+
+def shortest_order(sample: Sample) -> Sample:
+    """Of the autoregressions of order 0, 1, 2 and so on, the one with the lowest AIC."""
+
+    def score(size: int) -> float:
+        x = sample.design[:, :size]
+        return aic(sample.response - x @ np.linalg.lstsq(x, sample.response)[0], size)
+
+    return sample.keeping(range(min(range(1, len(sample.terms) + 1), key=score)))
+
+
+def fit_equation(sample: Sample, grid: np.ndarray, *, constant: bool) -> Equation:
+    """Least squares, and an exact quantile regression at each point of the grid."""
+    first = 0 if constant else 1
+    mean = np.zeros(len(sample.terms))
+    mean[first:] = np.linalg.lstsq(sample.design[:, first:], sample.response)[0]
+    quantiles = quantile_regression(sample.design, sample.response, grid)
+    return Equation(sample, mean, quantiles, constant)
+
+
+def mean_errors(equation: Equation) -> np.ndarray:
+    """Least squares' standard errors; NaN for a constant that is not there."""
+    first = 0 if equation.has_constant else 1
+    x = equation.sample.design[:, first:]
+    variance = np.sum(equation.residuals**2) / (x.shape[0] - x.shape[1])
+    return np.r_[[np.nan] * first, np.sqrt(variance * np.diag(np.linalg.inv(x.T @ x)))]
+
+
+def quantile_errors(sample: Sample, estimates: np.ndarray, quantile: float) -> np.ndarray:
+    """Standard errors under identically distributed errors: q (1 - q) s^2 inv(X'X).
+
+    The sparsity s is a difference quotient of the residuals' quantiles, over the bandwidth of Hall
+    and Sheather (1988).
+    """
+    x, normal = sample.design, NormalDist()
+    residuals = sample.response - x @ estimates
+    # The fit passes through one observation for each coefficient. Those zeros are not errors.
+    residuals = residuals[np.argsort(np.abs(residuals))[x.shape[1] :]]
+    z = normal.inv_cdf(quantile)
+    shape = 1.5 * normal.pdf(z) ** 2 / (2 * z**2 + 1)
+    width = (normal.inv_cdf(0.975) ** 2 * shape / len(x)) ** (1 / 3)
+    low, high = max(quantile - width, 0), min(quantile + width, 1)
+    sparsity = np.ptp(np.quantile(residuals, [low, high])) / (high - low)
+    return np.sqrt(quantile * (1 - quantile) * np.diag(np.linalg.inv(x.T @ x))) * sparsity
+
+
+def project(
+    equation: Equation,
+    coefficients: np.ndarray,
+    past: Mapping[str, np.ndarray],
+    future: Mapping[str, np.ndarray],
+    horizon: int,
+    draws: np.ndarray | None = None,
+) -> np.ndarray:
+    """The explained variable's coming changes, as (horizon, paths).
+
+    `future` holds the other variables' changes, as (horizon,) or (horizon, paths). Each row of
+    `coefficients` is held for a whole path, unless `draws` picks a row for each month and path.
+    """
+    name, terms = equation.sample.name, equation.sample.terms
+    by_term = np.ascontiguousarray(np.atleast_2d(coefficients).T)
+    own: list[np.ndarray] = []
+    for step in range(horizon):
+        weights = by_term if draws is None else by_term.take(draws[step], axis=1)
+        change = weights[0]
+        for weight, (variable, lag) in zip(weights[1:], terms[1:], strict=True):
+            coming = own if variable == name else future[variable]
+            change = change + weight * (coming if step >= lag else past[variable])[step - lag]
+        own.append(change)
+    return np.array(np.broadcast_arrays(*own))

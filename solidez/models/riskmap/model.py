@@ -1,0 +1,159 @@
+"""A sector's fitted model: each variable's own equation, and the past-due ratio's."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from solidez.models.riskmap.equation import (
+    Equation,
+    eliminate_backward,
+    fit_equation,
+    lagged_sample,
+    project,
+    shortest_order,
+)
+from solidez.models.riskmap.series import ratio_logit, sector_book, variable_levels
+from solidez.models.riskmap.settings import RATIO, RiskMapSettings, Sector, Variable
+from solidez.models.status import NoResult, Status
+from solidez.months import add_months, month_range, months_between
+
+
+@dataclass(frozen=True)
+class Driver:
+    """A variable that is in use, with its own equation."""
+
+    variable: Variable
+    observed: pd.Series
+    levels: pd.Series
+    """`observed`, extended to the month by its own forecast."""
+    equation: Equation
+
+    def changes(
+        self, coefficients: np.ndarray, horizon: int, draws: np.ndarray | None = None
+    ) -> np.ndarray:
+        """Its coming changes, as (horizon, paths)."""
+        past = {self.equation.sample.name: np.diff(self.levels.to_numpy())}
+        return project(self.equation, coefficients, past, {}, horizon, draws)
+
+    def published(self, changes: np.ndarray) -> np.ndarray:
+        """The month's value and those that the changes lead to, with any log undone."""
+        levels = self.levels.iloc[-1] + np.r_[0, changes.cumsum()]
+        return np.asarray(np.exp(levels / 100) if self.variable.transform == "log" else levels)
+
+    def held_paths(self, horizon: int) -> np.ndarray:
+        """Its changes with each quantile held throughout, rearranged so that no paths cross."""
+        moves = np.sort(self.changes(self.equation.quantiles, horizon).cumsum(axis=0), axis=1)
+        return np.diff(moves, axis=0, prepend=0)
+
+
+@dataclass(frozen=True)
+class SectorModel:
+    """What a sector's map is computed from."""
+
+    logit: pd.Series
+    drivers: dict[str, Driver]
+    left_out: dict[str, NoResult]
+    changes: pd.DataFrame
+    equation: Equation
+    grid: np.ndarray
+    horizon: int
+
+    @property
+    def ratio(self) -> float:
+        """The month's past-due ratio."""
+        return float(expit(self.logit.iloc[-1]))
+
+    @cached_property
+    def base_paths(self) -> dict[str, np.ndarray]:
+        """Each variable's changes under its mean equation."""
+        return {
+            name: driver.changes(driver.equation.mean, self.horizon)[:, 0]
+            for name, driver in self.drivers.items()
+        }
+
+    @cached_property
+    def base(self) -> np.ndarray:
+        """The ratio's distribution at the horizon, with every variable on its base path."""
+        return np.asarray(self.distribution({})[-1])
+
+    @cached_property
+    def _past(self) -> dict[str, np.ndarray]:
+        return {name: self.changes[name].to_numpy() for name in self.changes}
+
+    def ratios(
+        self,
+        coefficients: np.ndarray,
+        paths: Mapping[str, np.ndarray],
+        draws: np.ndarray | None = None,
+    ) -> np.ndarray:
+        """The ratio, as (horizon, paths). Variables not in `paths` follow their base paths."""
+        future = {**self.base_paths, **paths}
+        changes = project(self.equation, coefficients, self._past, future, self.horizon, draws)
+        return np.asarray(expit(self.logit.iloc[-1] + changes.cumsum(axis=0)))
+
+    def distribution(self, paths: Mapping[str, np.ndarray]) -> np.ndarray:
+        """The ratio's quantiles, as (horizon, grid), rearranged so that they do not cross."""
+        return np.sort(self.ratios(self.equation.quantiles, paths), axis=1)
+
+
+def fit_sector(
+    loan_book: pd.DataFrame,
+    macro: pd.DataFrame,
+    month: pd.Timestamp,
+    sector: Sector,
+    settings: RiskMapSettings,
+) -> SectorModel:
+    """Fit on the data up to `month`. A variable that cannot be used is left out, with its reason."""
+    book = sector_book(loan_book[loan_book["month"] <= month], sector)
+    macro = macro[macro["month"] <= month]
+    logit = ratio_logit(book, month, settings)
+    grid = np.linspace(settings.grid_edge, 1 - settings.grid_edge, settings.grid_points).round(10)
+    drivers, left_out = {}, {}
+    for name, variable in sector.variables.items():
+        try:
+            levels = variable_levels(variable, book, macro, month, settings)
+            drivers[name] = _fit_driver(name, variable, levels, month, grid, settings.max_lag)
+        except NoResult as reason:
+            left_out[name] = reason
+    columns = {RATIO: logit} | {name: driver.levels for name, driver in drivers.items()}
+    changes = pd.concat(columns, axis=1, sort=True).diff()
+    if settings.lags == "preset":
+        lags = {name: sector.preset_lags[name] for name in columns if name in sector.preset_lags}
+        sample = lagged_sample(changes, RATIO, lags)
+    else:
+        candidates = {name: range(name == RATIO, settings.max_lag + 1) for name in columns}
+        shocked = [name for name, driver in drivers.items() if driver.variable.shock]
+        sample = lagged_sample(changes, RATIO, candidates)
+        sample = eliminate_backward(sample, shocked, constant=settings.constant)
+    equation = fit_equation(sample, grid, constant=settings.constant)
+    _require_stable(equation, "the past-due ratio")
+    return SectorModel(logit, drivers, left_out, changes, equation, grid, settings.horizon)
+
+
+def _fit_driver(
+    name: str,
+    variable: Variable,
+    observed: pd.Series,
+    month: pd.Timestamp,
+    grid: np.ndarray,
+    max_lag: int,
+) -> Driver:
+    sample = lagged_sample(observed.diff().to_frame(name), name, {name: range(1, max_lag + 1)})
+    equation = fit_equation(shortest_order(sample), grid, constant=True)
+    _require_stable(equation, variable.series)
+    driver = Driver(variable, observed, observed, equation)
+    last = observed.index[-1]
+    if last == month:
+        return driver
+    changes = driver.changes(equation.mean, months_between(last, month))[:, 0]
+    ahead = pd.Series(observed.iloc[-1] + changes.cumsum(), month_range(add_months(last, 1), month))
+    return Driver(variable, observed, pd.concat([observed, ahead]), equation)
+
+
+def _require_stable(equation: Equation, name: str) -> None:
+    if equation.explosive(equation.mean).any():
+        raise NoResult(Status.EXPLOSIVE, f"The mean equation of {name} is explosive.")

@@ -1,0 +1,166 @@
+"""A month's risk map, as the rows of its tables."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from solidez.models.riskmap import diagnostics
+from solidez.models.riskmap.damage import (
+    Row,
+    Simulation,
+    at_quantile,
+    deterioration,
+    potential_damage,
+    simulate,
+    stress_explodes,
+    stressed_path,
+)
+from solidez.models.riskmap.model import SectorModel, fit_sector
+from solidez.models.riskmap.scenarios import historical_paths, scenarios_in_force, user_paths
+from solidez.models.riskmap.settings import RiskMapSettings
+from solidez.models.status import NoResult
+from solidez.months import add_months, parse_month
+
+Rows = Iterator[tuple[str, Row]]
+"""Rows, each with the name of its table."""
+
+_BAND_QUANTILES = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95}
+_CAUTIONS = {
+    "negative_damage": "The fit makes this stress lower the ratio's mean or 0.95 quantile.",
+    "explosive": "Some quantile equations are explosive: distrust the tails.",
+}
+
+
+def monthly_map(
+    loan_book: pd.DataFrame,
+    macro: pd.DataFrame,
+    scenarios: pd.DataFrame,
+    month: pd.Timestamp,
+    settings: RiskMapSettings,
+    seed: int,
+) -> dict[str, list[Row]]:
+    """Every sector's rows, by the name of their table. Later data is ignored."""
+    tables: dict[str, list[Row]] = defaultdict(list)
+    own = scenarios_in_force(scenarios, month)
+    episodes = {
+        name: parse_month(start)
+        for name, start in settings.historical.items()
+        if add_months(parse_month(start), settings.horizon - 1) <= month
+    }
+    for name, sector in settings.sectors.items():
+        shocks = [key for key, variable in sector.variables.items() if variable.shock]
+        try:
+            model = fit_sector(loan_book, macro, month, sector, settings)
+            simulation = simulate(model, settings.simulations, seed, month, name)
+            rows = [
+                *_fit_rows(model, settings),
+                *_forecast_rows(model, simulation, settings),
+                *_shock_rows(model, shocks, simulation, settings),
+                *_scenario_rows(model, name, episodes, own, settings),
+            ]
+        except NoResult as reason:
+            keys: list[tuple[str, Row]] = [
+                ("risk_models", {}),
+                *(("risk_map", {"shock": shock}) for shock in shocks),
+                *(("risk_scenarios", {"kind": "historical", "scenario": s}) for s in episodes),
+                *(("risk_scenarios", {"kind": "user", "scenario": s}) for s in own),
+                *(("risk_bands", {"method": m, "step": 0}) for m in ("held", "simulated")),
+            ]
+            rows = [(table, {**key, **reason.columns}) for table, key in keys]
+        for table, row in rows:
+            tables[table].append({"sector": name, **row})
+    return tables
+
+
+def _fit_rows(model: SectorModel, settings: RiskMapSettings) -> Rows:
+    yield "risk_models", _annotated(model, diagnostics.model_row(model, settings.significance))
+    for table, rows in (
+        ("risk_variables", diagnostics.variable_rows(model, settings.significance)),
+        ("risk_coefficients", diagnostics.coefficient_rows(model.equation)),
+        ("risk_unit_roots", diagnostics.unit_root_rows(model)),
+    ):
+        yield from ((table, row) for row in rows)
+
+
+def _forecast_rows(model: SectorModel, simulation: Simulation, settings: RiskMapSettings) -> Rows:
+    yield from _distribution_rows(model, "base", "base", model.base)
+    quantiles, held = list(_BAND_QUANTILES.values()), model.distribution({})
+    bands = {
+        "held": np.array([at_quantile(held, model.grid, quantile) for quantile in quantiles]),
+        "simulated": np.quantile(simulation.ratios, quantiles, axis=1),
+    }
+    for method, values in bands.items():
+        for step, band in enumerate(np.c_[np.full(len(quantiles), model.ratio), values].T):
+            figures = dict(zip(_BAND_QUANTILES, band, strict=True))
+            yield "risk_bands", {"method": method, "step": step, **figures}
+    for name, driver in model.drivers.items():
+        paths = {"base": driver.published(model.base_paths[name])}
+        if driver.variable.shock:
+            paths["stressed"] = driver.published(stressed_path(model, name, settings))
+        for step in range(model.horizon + 1):
+            levels = {key: path[step] for key, path in paths.items()}
+            yield "risk_paths", {"variable": name, "step": step, **levels}
+
+
+def _shock_rows(
+    model: SectorModel, shocks: list[str], simulation: Simulation, settings: RiskMapSettings
+) -> Rows:
+    for name in shocks:
+        if name in model.left_out:
+            yield "risk_map", {"shock": name, **model.left_out[name].columns}
+            continue
+        path = stressed_path(model, name, settings)
+        stressed = model.distribution({name: path})[-1]
+        row: Row = {
+            "shock": name,
+            "monthly_change": path.mean(),
+            **potential_damage(model, stressed),
+            **deterioration(model, name, stressed.mean(), simulation),
+        }
+        row["explosive"] = row["explosive"] or stress_explodes(model, name, settings)
+        if not row["probability"]:
+            row["note"] = f"No path gets there: the probability is under 1/{len(model.grid)}."
+        yield "risk_map", _annotated(model, row)
+        yield from _distribution_rows(model, "shock", name, stressed)
+
+
+def _scenario_rows(
+    model: SectorModel,
+    sector: str,
+    episodes: dict[str, pd.Timestamp],
+    own: dict[str, pd.DataFrame],
+    settings: RiskMapSettings,
+) -> Rows:
+    for kind, name in [*(("historical", each) for each in episodes), *(("user", s) for s in own)]:
+        key: Row = {"kind": kind, "scenario": name}
+        try:
+            if kind == "user":
+                paths, caution = user_paths(model, sector, own[name], settings)
+            else:
+                paths, caution = historical_paths(model, episodes[name]), None
+        except NoResult as reason:
+            yield "risk_scenarios", {**key, **reason.columns}
+            continue
+        stressed = model.distribution(paths)[-1]
+        row = key | potential_damage(model, stressed) | {"moved": ", ".join(paths), "note": caution}
+        yield "risk_scenarios", _annotated(model, row)
+        yield from _distribution_rows(model, kind, name, stressed)
+
+
+def _distribution_rows(model: SectorModel, kind: str, name: str, ratios: np.ndarray) -> Rows:
+    for quantile, ratio in zip(model.grid, ratios, strict=True):
+        row = {"kind": kind, "scenario": name, "quantile": quantile, "ratio": ratio}
+        yield "risk_distributions", row
+
+
+def _annotated(model: SectorModel, row: Row) -> Row:
+    """The row, with its cautions and the variables that are left out or extended."""
+    notes = [row.get("note"), *(words for flag, words in _CAUTIONS.items() if row.get(flag))]
+    left_out = ", ".join(model.left_out) or None
+    if left_out:
+        notes.append(f"Left out: {left_out}.")
+    if behind := [n for n, each in model.drivers.items() if len(each.levels) > len(each.observed)]:
+        notes.append(f"Extended by forecast: {', '.join(behind)}.")
+    return row | {"left_out": left_out, "note": " ".join(str(n) for n in notes if n) or None}
