@@ -35,6 +35,6 @@ def monthly_net_capital(
     result = rows[["month", "bank", "k", "status", "note"]].astype({"note": object}).join(figures)
     if deflator.lack:
         result.loc[good.index, "note"] = [
-            f"{note} {deflator.lack}".strip() for note in good["note"].fillna("")
+            f"{note} {deflator.lack}".strip() for note in good["note"].astype(object).fillna("")
         ]
     return result[NET_CAPITAL.names]

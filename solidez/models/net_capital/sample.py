@@ -49,7 +49,9 @@ def var_sample(changes: Changes, settings: NetCapitalSettings) -> Sample:
     complete = changes.frame[kept].notna().all(axis=1)
     _require_history(complete, "every variable", settings)
     frame = changes.frame.loc[complete, kept]
-    component = [{"series": name} | unfit[name].columns for name in financial if name in unfit]
+    component: list[dict[str, Any]] = [
+        {"series": name} | unfit[name].columns for name in financial if name in unfit
+    ]
     if members := [name for name in financial if name not in unfit]:
         if not all(varies(frame[name]) for name in members):
             raise NoResult(Status.CONSTANT_SERIES, "A financial series is constant in the sample.")
