@@ -7,7 +7,16 @@ from solidez.pipeline.headline import Headline
 from solidez.pipeline.step import MonthData, all_dates, history, monthly_step, this_month
 from solidez.tables.declaration import Table
 from solidez.tables.sources import BALANCE_SHEETS, CORPORATE_ACTIONS, PRICES, SHARES
-from solidez.tables.srisk import LRMES, LRMES_ESTIMATES, SRISK
+from solidez.tables.srisk import (
+    COVAR,
+    LRMES,
+    LRMES_DIAGNOSTICS,
+    LRMES_ESTIMATES,
+    MES_BACKTEST,
+    RETURN_CORRELATIONS,
+    RETURN_STATISTICS,
+    SRISK,
+)
 
 _MARKET = [history(PRICES), all_dates(SHARES), history(CORPORATE_ACTIONS)]
 _VALUATION_ONLY = ("k", "max_quote_age_days")
@@ -26,19 +35,32 @@ HEADLINE = Headline(
     group="srisk",
     reads=_MARKET,
     needs=[this_month(PRICES), all_dates(SHARES)],
-    writes=[LRMES, LRMES_ESTIMATES],
+    writes=[
+        LRMES,
+        LRMES_ESTIMATES,
+        RETURN_STATISTICS,
+        RETURN_CORRELATIONS,
+        LRMES_DIAGNOSTICS,
+        MES_BACKTEST,
+        COVAR,
+    ],
     settings=[
         "seed",
         *(f"srisk.{key}" for key in SriskSettings.model_fields if key not in _VALUATION_ONLY),
     ],
 )
 def lrmes(data: MonthData) -> dict[Table, pd.DataFrame]:
-    """Each listed bank's expected fall in a market crisis, simulated from a GJR-GARCH-DCC model."""
+    """Each listed bank's expected fall in a market crisis, simulated from a GJR-GARCH-DCC model.
+
+    The same fits give the model's diagnostics, its one-day backtest and Delta-CoVaR.
+    """
+    from solidez.models.srisk.analysis import analyse_fits
     from solidez.models.srisk.lrmes import monthly_lrmes
 
     market = data[PRICES], data[SHARES], data[CORPORATE_ACTIONS]
     result = monthly_lrmes(*market, data.month, data.settings.srisk, data.settings.seed)
-    return {LRMES: result.lrmes, LRMES_ESTIMATES: result.estimates}
+    analysis = analyse_fits(result, data.settings.srisk)
+    return {LRMES: result.lrmes, LRMES_ESTIMATES: result.estimates} | analysis
 
 
 @monthly_step(

@@ -5,12 +5,21 @@ from solidez.tables.declaration import (
     Column,
     Unit,
     count,
+    day,
+    flag,
     fraction,
     number,
     pesos,
     result_table,
     text,
 )
+
+AUTOCORRELATION_LAGS = (1, 5, 10)
+MES_MODELS = ("dcc", "static", "rolling_mean")
+
+
+def _correlation(name: str, description: str, *, required: bool = True) -> Column:
+    return Column(name, "DOUBLE", description, required=required, minimum=-1, maximum=1)
 
 
 def _lrmes(description: str) -> Column:
@@ -46,6 +55,94 @@ LRMES_ESTIMATES = result_table(
             "Its robust standard error; NULL for a targeted omega or a flat likelihood.",
             required=False,
         ),
+    ],
+)
+
+RETURN_STATISTICS = result_table(
+    "return_statistics",
+    "The daily log returns on which each bank's model is fitted.",
+    [BANK, text("series", "The index on the bank's days, or its share.", of=("market", "bank"))],
+    [
+        text("ticker", "The index or share class."),
+        day("first_date", "The day of the first return."),
+        day("last_date", "The day of the last return."),
+        count("returns", "Daily returns in the sample."),
+        count("price_changes", "Those that are not zero."),
+        fraction("mean", "The mean return.", bounded=False),
+        fraction("std_deviation", "The standard deviation.", bounded=False),
+        number("skewness", "The skewness."),
+        number("kurtosis", "The kurtosis, which is 3 for a normal distribution."),
+        fraction("percentile_5", "The 5th percentile.", bounded=False),
+        fraction("percentile_95", "The 95th percentile.", bounded=False),
+        *(
+            _correlation(f"{name}_{lag}", f"Of the {what} at lag {lag}.", required=False)
+            for name, what in (
+                ("autocorrelation", "returns"),
+                ("squares_autocorrelation", "squared returns"),
+            )
+            for lag in AUTOCORRELATION_LAGS
+        ),
+    ],
+)
+
+RETURN_CORRELATIONS = result_table(
+    "return_correlations",
+    "The correlation of daily log returns, once for each two of the shares and the index.",
+    [text("ticker", "A bank's share class."), text("other_ticker", "Another, or the index.")],
+    [
+        _correlation("correlation", "Pearson's correlation."),
+        count("returns", "Returns between the days on which both traded."),
+    ],
+)
+
+LRMES_DIAGNOSTICS = result_table(
+    "lrmes_diagnostics",
+    "Tests of each bank's model: on the returns before it, and on the residuals after it.",
+    [
+        BANK,
+        text("series", "The index, the share, or both jointly.", of=("market", "bank", "pair")),
+        text("sample", "The returns, or standardised residuals.", of=("returns", "residuals")),
+        text(
+            "test",
+            "The null is no autocorrelation, no ARCH effects, normality or constant correlation.",
+            of=("ljung_box", "ljung_box_squares", "arch_lm", "jarque_bera", "engle_sheppard"),
+        ),
+        count("lags", "The lags tested; 0 for normality."),
+    ],
+    [
+        number("statistic", "The chi-squared statistic."),
+        fraction("p_value", "A small value rejects the null."),
+    ],
+)
+
+MES_BACKTEST = result_table(
+    "mes_backtest",
+    "Forecasts of each bank's one-day loss when the market falls. `system` pools the banks' days.",
+    [BANK, text("model", "The fitted model, or one of two simpler ones.", of=MES_MODELS)],
+    [
+        flag("in_sample", "Whether the parameters were fitted on the days scored, which flatters."),
+        count("days", "Days scored, the same for the three models."),
+        fraction("mean_loss", "Minus the mean log return on those days.", bounded=False),
+        fraction("mean_forecast", "The mean MES forecast for them.", bounded=False),
+        number(
+            "relative_mse",
+            "The mean of ((loss - MES) / MES)^2; NULL if a forecast is zero.",
+            required=False,
+        ),
+        fraction("rmse", "The root of the mean of (loss - MES)^2.", bounded=False),
+    ],
+)
+
+COVAR = result_table(
+    "covar",
+    "Each listed bank's Delta-CoVaR for the next trading day. Losses are minus log returns.",
+    [BANK],
+    [
+        fraction("quantile", "The tail probability."),
+        _correlation("correlation", "The next day's correlation of the share with the index."),
+        fraction("value_at_risk", "The share's value at risk.", bounded=False),
+        fraction("covar", "The index's value at risk when the share is at its own.", bounded=False),
+        fraction("delta_covar", "`covar` less that of the share's median day.", bounded=False),
     ],
 )
 

@@ -6,21 +6,23 @@ from dataclasses import asdict, dataclass
 import pandas as pd
 
 from solidez.models.srisk.listings import Exchange
-from solidez.models.srisk.pair import FittedPair, fit_pair
-from solidez.models.srisk.returns import paired_returns
+from solidez.models.srisk.pair import FittedPair, IndexMargins, fit_pair
+from solidez.models.srisk.returns import PairedReturns, paired_returns
 from solidez.models.srisk.settings import SriskSettings
 from solidez.models.srisk.simulation import Lrmes, simulate_lrmes
 from solidez.models.status import NoResult, Status
 from solidez.models.streams import random_stream
+from solidez.models.threads import map_threads
 from solidez.tables.srisk import LRMES, LRMES_ESTIMATES
 
 
 @dataclass(frozen=True)
 class MonthlyLrmes:
-    """The rows of `lrmes` and `lrmes_estimates`, and the fitted model of each bank that has one."""
+    """The rows of `lrmes` and `lrmes_estimates`, and the banks' returns and fitted models."""
 
     lrmes: pd.DataFrame
     estimates: pd.DataFrame
+    returns: dict[str, PairedReturns]
     fits: dict[str, FittedPair]
 
 
@@ -34,29 +36,35 @@ def monthly_lrmes(
 ) -> MonthlyLrmes:
     """Fit and simulate each bank on the prices up to the month's end."""
     exchange = Exchange(prices, shares, month, settings)
-    rows, fits = [], {}
-    for bank in exchange.banks():
+    index = IndexMargins(settings)
+
+    def model(bank: str) -> tuple[dict[str, object], PairedReturns | None, FittedPair | None]:
         row: dict[str, object] = {"month": month, "bank": bank}
-        cautions: tuple[str, ...] = ()
+        returns = pair = None
         try:
             returns = paired_returns(exchange, bank, actions, settings)
             row |= {"ticker": returns.ticker, "returns": len(returns.dates)}
-            cautions = returns.notes
-            pair = fits[bank] = fit_pair(returns, settings)
+            pair = fit_pair(returns, settings, index)
             result = simulate_lrmes(pair, settings, random_stream(seed, month, "lrmes", bank))
             row |= asdict(result)
             status, notes = Status.OK, list(_cautions(pair, result, settings))
         except NoResult as failure:
             status, notes = failure.status, [failure.note]
-        rows.append(row | {"status": status.value, "note": " ".join([*notes, *cautions]) or None})
+        notes += returns.notes if returns else ()
+        return row | {"status": status.value, "note": " ".join(notes) or None}, returns, pair
+
+    banks = exchange.banks()
+    outcomes = dict(zip(banks, map_threads(model, banks), strict=True))
+    fits = {bank: pair for bank, (_, _, pair) in outcomes.items() if pair}
     estimates = [
         {"month": month, "bank": bank, "status": Status.OK.value} | estimate
         for bank, pair in fits.items()
         for estimate in _estimates(pair)
     ]
     return MonthlyLrmes(
-        pd.DataFrame(rows, columns=LRMES.names),
+        pd.DataFrame([row for row, _, _ in outcomes.values()], columns=LRMES.names),
         pd.DataFrame(estimates, columns=LRMES_ESTIMATES.names),
+        {bank: returns for bank, (_, returns, _) in outcomes.items() if returns},
         fits,
     )
 

@@ -10,6 +10,7 @@ the search's optimum is the estimate.
 """
 
 from dataclasses import dataclass, replace
+from threading import Lock
 
 import numpy as np
 
@@ -26,6 +27,8 @@ _PERSISTENCE = np.array([1.0, 0.5, 1.0])
 _INTEGRATED = 1 - 1e-5
 _SIGNIFICANT = 1.96
 _MIN_VARIANCE = 1e-8
+# arch saves and restores the process's warning filters as it fits, so threads take turns.
+_ARCH = Lock()
 
 
 @dataclass(frozen=True)
@@ -51,9 +54,18 @@ class Margin:
         return self.residuals / self.volatilities
 
     @property
+    def means(self) -> np.ndarray:
+        """Each day's expected return, given the days before."""
+        return self.returns[-len(self.residuals) :] - self.residuals
+
+    @property
     def integrated(self) -> bool:
         """Whether alpha + gamma / 2 + beta rests on its bound of 1."""
         return bool(self.garch[1:] @ _PERSISTENCE > _INTEGRATED)
+
+    def mean_terms(self, lags: int) -> int:
+        """How many AR and MA coefficients were fitted at lags up to this one."""
+        return int(np.count_nonzero([*self.ar[:lags], self.ma]))
 
     def cumulative_return(self, horizon: int) -> tuple[float, np.ndarray]:
         """`drift` and `weights` such that the next returns sum to drift + weights @ residuals.
@@ -157,13 +169,17 @@ class _Model:
 
         if (self.likelihood.rows @ start < [0, -1]).any():
             return start
-        fit = ARX(
+        model = ARX(
             self.returns,
             lags=list(self.settings.ar_lags) or None,
             constant=self.settings.constant,
             volatility=GARCH(p=1, o=int(self.settings.asymmetric), q=1),
             rescale=False,
-        ).fit(disp="off", show_warning=False, starting_values=start, backcast=self.backcast)
+        )
+        with _ARCH:
+            fit = model.fit(
+                disp="off", show_warning=False, starting_values=start, backcast=self.backcast
+            )
         found = fit.params.to_numpy()
         higher = self._evaluate(found)[0] >= self._evaluate(start)[0] - 1e-9
         return found if fit.convergence_flag == 0 and higher else start

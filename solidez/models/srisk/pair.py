@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from threading import Lock
 
 import numpy as np
 import pandas as pd
@@ -31,17 +32,37 @@ class FittedPair:
         return market, (bank - rho * market) / np.sqrt(1 - rho**2)
 
 
-def fit_pair(returns: PairedReturns, settings: SriskSettings) -> FittedPair:
+class IndexMargins:
+    """Fits the index once for all the banks that traded on the same days."""
+
+    def __init__(self, settings: SriskSettings) -> None:
+        self._settings, self._lock = settings, Lock()
+        self._fitted: dict[bytes, Margin] = {}
+
+    def of(self, returns: np.ndarray) -> Margin:
+        """The index's margin on these returns."""
+        key = returns.tobytes()
+        with self._lock:
+            if key not in self._fitted:
+                self._fitted[key] = _margin(self._settings.market, returns, self._settings)
+            return self._fitted[key]
+
+
+def fit_pair(
+    returns: PairedReturns, settings: SriskSettings, index: IndexMargins | None = None
+) -> FittedPair:
     """Fit each margin, then the correlation of their standardised residuals."""
-    margins = []
-    for ticker, series in ((settings.market, returns.market), (returns.ticker, returns.bank)):
-        with _blaming(ticker):
-            margins.append(fit_margin(series, settings.margin_of(ticker), settings.max_persistence))
-    market, bank = margins
+    market = (index or IndexMargins(settings)).of(returns.market)
+    bank = _margin(returns.ticker, returns.bank, settings)
     days = min(len(market.residuals), len(bank.residuals))
     with _blaming(f"Correlation of {returns.ticker} with {settings.market}"):
         dcc = fit_dcc(market.standardised[-days:], bank.standardised[-days:])
     return FittedPair(returns.dates[-days:], market, bank, dcc)
+
+
+def _margin(ticker: str, returns: np.ndarray, settings: SriskSettings) -> Margin:
+    with _blaming(ticker):
+        return fit_margin(returns, settings.margin_of(ticker), settings.max_persistence)
 
 
 @contextmanager

@@ -103,6 +103,18 @@ class SriskSettings(Section):
     """A share that misses this many of the index's days in a row was suspended."""
     suspension_jump: float = Field(default=0.15, gt=0)
     """A move this large across a suspension, with no corporate action, earns a note."""
+    ljung_box_lags: Lags = Field(default=(5, 10, 15, 20, 25, 30), min_length=1)
+    """The lags up to which Ljung-Box tests look for autocorrelation."""
+    test_lags: int = Field(default=5, ge=1, le=30)
+    """The lags in the tests of ARCH effects and of constant correlation."""
+    mes_threshold: float = Field(default=-0.02, gt=-0.5, lt=0)
+    """The MES backtest scores the days when the index's log return is below this."""
+    mes_window_years: int = Field(default=4, ge=1, le=50)
+    """The window of the backtest's rolling mean."""
+    mes_min_days: int = Field(default=5, ge=1)
+    """The fewest such days in a rolling mean, and the fewest that make a backtest."""
+    covar_quantile: float = Field(default=0.05, ge=0.01, lt=0.5)
+    """The tail probability of VaR and CoVaR."""
     margin: MarginSettings = MarginSettings()
     """The model of each series' returns."""
     overrides: tuple[MarginOverride, ...] = ()

@@ -5,6 +5,10 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from solidez.models.srisk.dcc import Dcc
+from solidez.models.srisk.margin import Margin
+from solidez.models.srisk.pair import FittedPair
+
 MONTH = pd.Timestamp("2020-06-01")
 NO_ACTIONS = pd.DataFrame({"date": pd.to_datetime([]), "ticker": "", "factor": np.nan})
 
@@ -55,3 +59,28 @@ def market_prices():
         for ticker, z in {"COLCAP": market, "AAA": first, "BBB": second}.items()
     ]
     return pd.concat(frames, ignore_index=True)
+
+
+def known_pair(z, xi, rho=0.6, volatilities=(1.5, 2.0), means=(0.0, 0.0)):
+    """A pair whose moments are given, with nothing estimated."""
+    days = len(z)
+    margins = [
+        Margin(
+            returns=mean + volatility * shocks,
+            constant=mean,
+            ar=np.empty(0),
+            ma=0.0,
+            garch=np.array([volatility**2, 0, 0, 0]),
+            residuals=volatility * shocks,
+            volatilities=np.full(days, volatility),
+            next_variance=volatility**2,
+            log_likelihood=0.0,
+            estimates={},
+        )
+        for shocks, volatility, mean in zip(
+            (z, rho * z + np.sqrt(1 - rho**2) * xi), volatilities, means, strict=True
+        )
+    ]
+    q = np.array([4.0, 1.0, 2 * rho])
+    dcc = Dcc(0.0, 0.0, q, q, np.full(days, rho), 0.0, {})
+    return FittedPair(pd.date_range("1700-01-01", periods=days), *margins, dcc)
