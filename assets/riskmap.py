@@ -1,4 +1,4 @@
-"""The credit risk map: from the loan book and macro series to damage, probability and a backtest."""
+"""The credit risk map: from loans and macro series to damage, probability and a backtest."""
 
 import pandas as pd
 

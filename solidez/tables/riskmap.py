@@ -40,7 +40,7 @@ _RESIDUAL_TESTS = [
 
 RISK_MAP = result_table(
     "risk_map",
-    "What an adverse path of each variable does to a sector's past-due ratio, and how likely it is.",
+    "What an adverse path of each variable does to the past-due ratio, and how likely it is.",
     [_SECTOR, text("shock", "The variable that is stressed.")],
     [
         fraction(

@@ -104,7 +104,8 @@ def unit_root_rows(model: SectorModel) -> Iterator[Row]:
             try:
                 tests = unit_root_tests(values.to_numpy(), "ct" if form == "level" else "c")
             except NoResult as reason:
-                yield from ({**key, "test": test, **reason.columns} for test in NAMES)
+                for failed in NAMES:
+                    yield {**key, "test": failed, **reason.columns}
                 continue
             for test in tests:
                 yield {

@@ -107,7 +107,7 @@ def fit_sector(
     sector: Sector,
     settings: RiskMapSettings,
 ) -> SectorModel:
-    """Fit on the data up to `month`. A variable that cannot be used is left out, with its reason."""
+    """Fit on data up to `month`. A variable that cannot be used is left out, with its reason."""
     book = sector_book(loan_book[loan_book["month"] <= month], sector)
     macro = macro[macro["month"] <= month]
     logit = ratio_logit(book, month, settings)

@@ -1,7 +1,7 @@
 """A month's risk map, as the rows of its tables."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -61,7 +61,7 @@ def monthly_map(
                 *_scenario_rows(model, name, episodes, own, settings),
             ]
         except NoResult as reason:
-            keys: list[tuple[str, Row]] = [
+            keys: list[tuple[str, Mapping[str, object]]] = [
                 ("risk_models", {}),
                 *(("risk_map", {"shock": shock}) for shock in shocks),
                 *(("risk_scenarios", {"kind": "historical", "scenario": s}) for s in episodes),

@@ -33,7 +33,7 @@ def seasonally_adjusted(values: np.ndarray) -> np.ndarray:
 
     simplex = np.array(_START) + np.array([[0, 0], [1.5, 0], [0, 1.5]])
     options = {"xatol": np.inf, "fatol": 0.005, "initial_simplex": simplex}
-    best = minimize(misfit, _START, method="Nelder-Mead", bounds=_BOUNDS, options=options)  # type: ignore[call-overload]
+    best = minimize(misfit, _START, method="Nelder-Mead", bounds=_BOUNDS, options=options)
     if not (best.success and np.isfinite(best.fun)):
         raise NoResult(Status.NOT_CONVERGED, "The seasonal adjustment found no optimum.")
     states = model.smooth(variances(best.x), return_ssm=True).smoothed_state

@@ -37,23 +37,27 @@ class Sector(Section):
 
     modalities: tuple[Modality, ...] = Field(default=("consumer", "housing"), min_length=1)
     """The kinds of credit that make up the sector."""
-    variables: dict[Name, Variable] = {
-        "interest_rate": Variable(series="rate_households", shock="up"),
-        "house_prices": Variable(series="house_prices", transform="log"),
-        "unemployment": Variable(
-            series="unemployment_13_cities", transform="log", seasonal=True, shock="up"
-        ),
-        "inflation": Variable(series="cpi", transform="yearly_change"),
-        "credit": Variable(series=LOANS, transform="log", shock="down"),
-    }
+    variables: dict[Name, Variable] = Field(
+        default={
+            "interest_rate": Variable(series="rate_households", shock="up"),
+            "house_prices": Variable(series="house_prices", transform="log"),
+            "unemployment": Variable(
+                series="unemployment_13_cities", transform="log", seasonal=True, shock="up"
+            ),
+            "inflation": Variable(series="cpi", transform="yearly_change"),
+            "credit": Variable(series=LOANS, transform="log", shock="down"),
+        }
+    )
     """What explains the ratio: each one's series, transform, real, seasonal and shock."""
-    preset_lags: Lags = {
-        RATIO: (2,),
-        "interest_rate": (0, 2, 4),
-        "house_prices": (0, 2, 3),
-        "unemployment": (0, 1, 3, 4),
-        "credit": (3,),
-    }
+    preset_lags: Lags = Field(
+        default={
+            RATIO: (2,),
+            "interest_rate": (0, 2, 4),
+            "house_prices": (0, 2, 3),
+            "unemployment": (0, 1, 3, 4),
+            "credit": (3,),
+        }
+    )
     """The lags that `lags = "preset"` uses: by default the paper's table 1."""
 
     @model_validator(mode="after")
@@ -70,22 +74,26 @@ class Firms(Sector):
 
     modalities: tuple[Modality, ...] = Field(default=("commercial",), min_length=1)
     """The kinds of credit that make up the sector."""
-    variables: dict[Name, Variable] = {
-        "interest_rate": Variable(series="rate_firms", shock="up"),
-        "producer_prices": Variable(series="ppi", transform="yearly_change", shock="up"),
-        "sales": Variable(series="sales_index", seasonal=True, shock="down"),
-        "confidence": Variable(series="industrial_confidence"),
-        "credit": Variable(series=LOANS, transform="log", real=True, shock="down"),
-    }
+    variables: dict[Name, Variable] = Field(
+        default={
+            "interest_rate": Variable(series="rate_firms", shock="up"),
+            "producer_prices": Variable(series="ppi", transform="yearly_change", shock="up"),
+            "sales": Variable(series="sales_index", seasonal=True, shock="down"),
+            "confidence": Variable(series="industrial_confidence"),
+            "credit": Variable(series=LOANS, transform="log", real=True, shock="down"),
+        }
+    )
     """What explains the ratio: each one's series, transform, real, seasonal and shock."""
-    preset_lags: Lags = {
-        RATIO: (2, 3, 4, 5),
-        "interest_rate": (1, 3, 4),
-        "producer_prices": (1, 3, 5),
-        "sales": (0,),
-        "confidence": (2,),
-        "credit": (0, 5),
-    }
+    preset_lags: Lags = Field(
+        default={
+            RATIO: (2, 3, 4, 5),
+            "interest_rate": (1, 3, 4),
+            "producer_prices": (1, 3, 5),
+            "sales": (0,),
+            "confidence": (2,),
+            "credit": (0, 5),
+        }
+    )
     """The lags that `lags = "preset"` uses: by default the paper's table 2."""
 
 
@@ -116,7 +124,9 @@ class RiskMapSettings(Section):
     """The macro series that gives real terms."""
     significance: float = Field(default=0.05, gt=0, lt=1)
     """A residual test with a p-value under this is mentioned in the note."""
-    historical: dict[Name, MonthText] = {"crisis_1998": "1998-07", "pandemic_2020": "2020-03"}
+    historical: dict[Name, MonthText] = Field(
+        default={"crisis_1998": "1998-07", "pandemic_2020": "2020-03"}
+    )
     """Historical scenarios, each with the first month whose changes it replays."""
     households: Sector = Sector()
     firms: Firms = Firms()

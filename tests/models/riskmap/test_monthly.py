@@ -1,0 +1,175 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.special import expit, logit
+
+from solidez.models.riskmap.settings import RiskMapSettings
+from tests.models.riskmap.economy import (
+    MONTH,
+    OF_JOBS,
+    OF_RATE,
+    PERSISTENCE,
+    SETTINGS,
+    economy,
+    mapped,
+)
+
+JUMP = ("2019-01", "jump", "interest_rate", 1, 2.0)
+CALM = ("2019-01", "calm", "interest_rate", 1, 0.0)
+
+
+@pytest.fixture(scope="module")
+def result():
+    scenarios = [
+        JUMP,
+        CALM,
+        ("2018-01", "jump", "jobs", 1, -30.0),
+        ("2019-01", "typo", "interest", 1, 1.0),
+        ("2019-01", "ruin", "jobs", 1, -100.0),
+        ("2019-01", "own", "interest_rate", 1, 9.0),
+        ("2019-01", "own", "households.interest_rate", 1, 2.0),
+    ]
+    return mapped(*economy(), scenarios)
+
+
+@pytest.mark.parametrize("equation", ["mean", "median", "q90"])
+def test_planted_coefficients_are_recovered(result, equation):
+    rows = result["risk_coefficients"].set_index(["equation", "variable", "lag"]).loc[equation]
+    planted = {
+        ("past_due_ratio", 1): PERSISTENCE,
+        ("interest_rate", 2): OF_RATE,
+        ("jobs", 0): -OF_JOBS,
+    }
+    for term, size in planted.items():
+        assert abs(rows.loc[term, "estimate"] - size) < 3 * rows.loc[term, "std_error"]
+    # Persistence trades off against later lags of the variables; their total effect does not.
+    sums = rows.groupby("variable")["estimate"].sum()
+    total = sums[["interest_rate", "jobs"]].to_numpy() / (1 - sums["past_due_ratio"])
+    assert total == pytest.approx(np.array([OF_RATE, -OF_JOBS]) / (1 - PERSISTENCE), rel=0.15)
+
+
+def test_damage_is_that_of_the_planted_equation(result):
+    row = result["risk_map"].set_index("shock").loc["interest_rate"]
+    # The rate rises by its 0.9 quantile each month, and ten of those months reach the ratio.
+    months = sum((1 - PERSISTENCE**k) / (1 - PERSISTENCE) for k in range(1, 11))
+    shift = logit(row["stressed_median"]) - logit(row["base_median"])
+    assert row["monthly_change"] == pytest.approx(0.3 * 1.2816, rel=0.2)
+    assert shift == pytest.approx(OF_RATE * 0.3 * 1.2816 * months, rel=0.2)
+
+
+def test_the_papers_probability_is_a_rank_and_the_simulated_one_is_far_lower(result):
+    rows = result["risk_map"]
+    assert np.allclose(rows["probability"] * 97, (rows["probability"] * 97).round())
+    assert rows["probability"].between(0.04, 0.16).all()
+    # Ten or twelve independent 0.9 quantiles in a row lie four deviations out.
+    assert (rows["simulated_probability"] < 0.005).all()
+    assert (rows["simulated_std_error"] > 0).all()
+
+
+def test_distributions_lie_on_the_grid_and_do_not_cross(result):
+    for _, rows in result["risk_distributions"].groupby(["kind", "scenario"]):
+        assert rows["quantile"].tolist() == [q / 100 for q in range(2, 99)]
+        assert rows["ratio"].is_monotonic_increasing
+
+
+def test_the_simulated_band_has_the_planted_width(result):
+    band = result["risk_bands"].set_index(["method", "step"]).loc[("simulated", 12)]
+    weights = (1 - PERSISTENCE ** np.arange(1, 13)) / (1 - PERSISTENCE)
+    variance = (OF_JOBS**2 + 0.004**2) * (weights**2).sum()
+    variance += (OF_RATE * 0.3) ** 2 * (weights[:10] ** 2).sum()
+    width = logit(band["q95"]) - logit(band["q05"])
+    assert width == pytest.approx(2 * 1.645 * variance**0.5, rel=0.2)
+
+
+def test_a_users_scenario_applies_in_its_latest_version(result):
+    rows = result["risk_scenarios"].set_index("scenario")
+    expected = expit(logit(rows.loc["calm", "stressed_median"]) + 2 * OF_RATE / (1 - PERSISTENCE))
+    assert rows.loc["jump", "stressed_median"] == pytest.approx(expected, rel=0.03)
+    assert rows.loc["jump", "moved"] == "interest_rate"
+    assert rows.loc["own", "damage_mean"] == rows.loc["jump", "damage_mean"]
+    assert rows.loc["typo", "note"] == "No sector has a variable interest."
+    assert rows.loc["ruin", "status"] == "infeasible"
+
+
+def test_a_historical_scenario_replays_its_window_where_the_data_cover_it(result):
+    book, macro = economy()
+    levels = macro.pivot_table(index="month", columns="series", values="value")
+    seen = {"interest_rate": levels["rate"].diff(), "jobs": 100 * levels["jobs"].pct_change()}
+    replay = [
+        ("2019-12", "replay", name, step, change)
+        for name, changes in seen.items()
+        for step, change in enumerate(changes["2010-01":"2010-12"], 1)
+    ]
+    rows = mapped(book, macro, replay)["risk_scenarios"].set_index("scenario")
+    assert rows.loc["then", "damage_mean"] == pytest.approx(rows.loc["replay", "damage_mean"])
+    assert rows.loc["long_ago", "status"] == "missing_input"
+
+
+def test_later_data_and_row_order_change_nothing():
+    book, macro = economy(280)
+    households = SETTINGS.households.model_dump()
+    households["variables"]["jobs"]["seasonal"] = True
+    settings = RiskMapSettings(households=households, simulations=500)
+    known = [frame[frame["month"] <= MONTH] for frame in (book, macro)]
+    then = mapped(*known, [JUMP], settings=settings)
+    later = [JUMP, ("2020-01", "jump", "jobs", 1, -9.0)]
+    now = mapped(book[::-1], macro.sample(frac=1, random_state=1), later, settings=settings)
+    assert len(then) == len(now) == 9
+    for name, rows in then.items():
+        pd.testing.assert_frame_equal(rows, now[name], check_exact=True)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "status", "words"),
+    [
+        (lambda b: b.assign(past_due=b["past_due"].where(b.index != 230, 0)), "zero_ratio", "0%"),
+        (lambda b: b.drop(230), "gap", "gap before 2019-04"),
+        (lambda b: b.assign(past_due=5e10), "constant_series", "constant"),
+        (lambda b: b.tail(40), "too_little_history", "39 monthly changes of the 60"),
+        (lambda b: b.assign(modality="micro"), "missing_input", "2019-12"),
+    ],
+)
+def test_an_unusable_ratio_gives_a_status(spoil, status, words):
+    book, macro = economy()
+    rows = mapped(spoil(book), macro)["risk_map"]
+    assert rows["status"].tolist() == [status] * 2
+    assert words in rows["note"].iloc[0]
+    assert rows["damage_mean"].isna().all()
+
+
+@pytest.mark.parametrize(
+    ("spoil", "status"),
+    [
+        (lambda rate: rate.drop(230), "gap"),
+        (lambda rate: rate.assign(value=12.0), "constant_series"),
+        (lambda rate: rate.tail(40), "too_little_history"),
+        (lambda rate: rate.head(236), "missing_input"),
+        (lambda rate: rate.head(0), "missing_input"),
+    ],
+)
+def test_an_unusable_variable_is_left_out_and_named(spoil, status):
+    book, macro = economy()
+    macro = pd.concat([spoil(macro[macro["series"] == "rate"]), macro[macro["series"] != "rate"]])
+    rows = mapped(book, macro)["risk_map"].set_index("shock")
+    assert rows["status"].to_dict() == {"interest_rate": status, "jobs": "ok"}
+    assert rows.loc["jobs", "left_out"] == "interest_rate"
+
+
+def test_a_series_three_months_behind_is_extended():
+    book, macro = economy()
+    tables = mapped(book, macro.drop([237, 238, 239]))
+    assert tables["risk_variables"]["months_extended"].tolist() == [3, 0]
+    assert "Extended by forecast: interest_rate." in tables["risk_map"]["note"].iloc[0]
+
+
+def test_negative_damage_is_kept_and_flagged():
+    households = SETTINGS.households.model_dump()
+    households["variables"]["jobs"]["shock"] = "up"
+    rows = mapped(*economy(), settings=RiskMapSettings(households=households))["risk_map"]
+    assert rows["negative_damage"].tolist() == [False, True]
+    assert rows["damage_mean"].iloc[1] < 0
+
+
+def test_presets_must_hold_every_shocked_variable():
+    with pytest.raises(ValueError, match="needs a lag of interest_rate"):
+        RiskMapSettings(lags="preset", households={"preset_lags": {"credit": [3]}})

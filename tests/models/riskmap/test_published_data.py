@@ -1,0 +1,53 @@
+"""The map on the publishers' files, against the paper and an independent prototype."""
+
+import pandas as pd
+import pytest
+
+from solidez.models.riskmap.settings import RiskMapSettings
+from solidez.store.store import reading
+from solidez.tables.sources import LOAN_BOOK, MACRO
+from tests.inbox import Inbox
+from tests.models.riskmap.economy import mapped
+
+
+@pytest.fixture(scope="module")
+def map_of(shared, tmp_path_factory):
+    folder, real = tmp_path_factory.mktemp("riskmap"), shared / "real"
+    (folder / "solidez.toml").write_bytes((real / "solidez.toml").read_bytes())
+    inbox = Inbox(folder)
+    for path in [*real.glob("inbox/sfc/system_loan_book_*"), *real.glob("inbox/macro/*")]:
+        inbox.put(path.name, path.read_bytes())
+    inbox.ingest()
+    with reading(inbox.project.store) as store:
+        book, macro = store.read(LOAN_BOOK), store.read(MACRO)
+
+    def rows(month, sector):
+        tables = mapped(book, macro, (), pd.Timestamp(month), RiskMapSettings(), sector)
+        return tables["risk_map"].set_index("shock")
+
+    return rows
+
+
+def test_households_in_june_2011_rank_their_shocks_as_in_the_paper(map_of):
+    rows = map_of("2011-06", "households").sort_values("damage_mean", ascending=False)
+    assert rows.index.tolist() == ["interest_rate", "unemployment", "credit"]
+    assert rows["base_mean"].between(0.035, 0.065).all()
+
+
+@pytest.mark.parametrize(("sector", "lacking"), [("households", []), ("firms", ["sales"])])
+def test_both_sectors_have_a_map_in_december_2019(map_of, sector, lacking):
+    rows = map_of("2019-12", sector)
+    assert rows.index[rows["status"] != "ok"].tolist() == lacking
+
+
+@pytest.mark.parametrize(
+    ("sector", "left_out"),
+    [
+        ("households", "interest_rate, house_prices"),
+        ("firms", "interest_rate, producer_prices, sales"),
+    ],
+)
+def test_december_2024_names_the_series_that_have_ended(map_of, sector, left_out):
+    rows = map_of("2024-12", sector)
+    assert rows.loc["credit", ["status", "left_out"]].tolist() == ["ok", left_out]
+    assert rows.loc["interest_rate", "note"] == f"rate_{sector} ends in 2021-07."
