@@ -48,7 +48,7 @@ def backtest_mes(pair: FittedPair, settings: SriskSettings) -> Backtest:
     when, first = falls[scored], first[scored]
     losses_so_far = np.r_[0.0, -bank[falls].cumsum()]
     forecasts = {
-        "dcc": _dynamic(pair, when, threshold),
+        "dcc": _dynamic(pair, when, threshold, settings.mes_min_days),
         "static": _static(market, bank, when, threshold),
         "rolling_mean": (losses_so_far[scored] - losses_so_far[first]) / (scored - first),
     }
@@ -76,7 +76,7 @@ def mes_scores(backtests: Sequence[Backtest]) -> Iterator[dict[str, object]]:
         }
 
 
-def _dynamic(pair: FittedPair, when: np.ndarray, threshold: float) -> np.ndarray:
+def _dynamic(pair: FittedPair, when: np.ndarray, threshold: float, fewest: int) -> np.ndarray:
     """What resampling the innovations gives with endless draws: their mean over the tail."""
     days, (z, xi) = len(pair.dates), pair.innovations()
     market_mean, bank_mean = (m.means[-days:][when] for m in (pair.market, pair.bank))
@@ -87,7 +87,9 @@ def _dynamic(pair: FittedPair, when: np.ndarray, threshold: float) -> np.ndarray
     others = np.maximum(size - 1, 1)
     tail_z, tail_xi = ((x[order].cumsum()[size - 1] - x[when]) / others for x in (z, xi))
     # With no other day as bad, the market is put at the threshold.
-    tail_z, tail_xi = np.where(size > 1, tail_z, cutoffs), np.where(size > 1, tail_xi, 0.0)
+    tail_z = np.where(size > 1, tail_z, cutoffs)
+    # Over a few days the mean of xi is noise, enough to forecast a gain. Its mean overall is zero.
+    tail_xi = np.where(size > fewest, tail_xi, 0.0)
     rho = pair.dcc.correlations[when]
     shock = rho * tail_z + np.sqrt(1 - rho**2) * tail_xi
     return -(bank_mean + pair.bank.volatilities[-days:][when] * shock)

@@ -112,7 +112,7 @@ class SriskSettings(Section):
     mes_window_years: int = Field(default=4, ge=1, le=50)
     """The window of the backtest's rolling mean."""
     mes_min_days: int = Field(default=5, ge=1)
-    """The fewest such days in a rolling mean, and the fewest that make a backtest."""
+    """The fewest such days behind a forecast's mean, and the fewest that make a backtest."""
     covar_quantile: float = Field(default=0.05, ge=0.01, lt=0.5)
     """The tail probability of VaR and CoVaR."""
     margin: MarginSettings = MarginSettings()

@@ -37,11 +37,13 @@ def test_each_forecast_is_that_of_its_definition_day_by_day(fitted):
             continue
         rho, (m, b) = fitted.dcc.correlations[t], (fitted.market, fitted.bank)
         markets = market[t] - m.residuals[t] + m.volatilities[t] * z
-        banks = bank[t] - b.residuals[t] + b.volatilities[t] * (rho * z + (1 - rho**2) ** 0.5 * xi)
+        tail = (markets < -2) & (day != t)
+        own = (1 - rho**2) ** 0.5 * xi * (tail.sum() >= 5)
+        banks = bank[t] - b.residuals[t] + b.volatilities[t] * (rho * z + own)
         s = np.sqrt(np.mean(market[:t] ** 2))
         beta = market[:t] @ bank[:t] / (market[:t] @ market[:t])
         static = beta * s * norm.pdf(-2 / s) / norm.cdf(-2 / s)
-        dynamic = -banks[(markets < -2) & (day != t)].mean()
+        dynamic = -banks[tail].mean()
         expected.append([-bank[t], dynamic, static, -bank[window].mean()])
     result = backtest_mes(fitted, SETTINGS)
     found = np.column_stack([result.losses, *result.forecasts.values()])
@@ -59,6 +61,14 @@ def test_a_fall_with_no_peer_is_forecast_at_the_threshold():
     pair.market.volatilities[-1] = 0.5
     result = backtest_mes(pair, SriskSettings(mes_min_days=1))
     assert result.forecasts["dcc"] == pytest.approx([0.6 * 0.02 * 2 / 0.5])
+
+
+def test_one_lucky_day_in_the_tail_does_not_forecast_a_gain():
+    pair = known_pair(np.r_[np.full(6, -2.0), -5.0, -5.0], np.r_[np.zeros(6), 9.0, 0.0])
+    pair.market.volatilities[-1], pair.market.residuals[-1] = 0.5, -2.5
+    pair.market.returns[-1] = -2.5
+    result = backtest_mes(pair, SriskSettings(mes_min_days=2))
+    assert result.forecasts["dcc"][-1] == pytest.approx(0.6 * 0.02 * 5)
 
 
 def test_scores_pool_the_days_and_say_what_is_in_sample():
