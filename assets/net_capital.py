@@ -56,13 +56,13 @@ def net_capital(data: MonthData) -> dict[Table, pd.DataFrame]:
 )
 def srisk_macro(data: MonthData) -> dict[Table, pd.DataFrame]:
     """Net capital against the economy: correlations, a VAR, Granger tests and impulse responses."""
-    from solidez.models.net_capital.changes import monthly_levels
+    from solidez.models.net_capital.changes import series_changes
     from solidez.models.net_capital.macro import monthly_macro
     from solidez.models.srisk.listings import Exchange
 
     settings, macro = data.settings, data[MACRO]
     exchange = Exchange(data[PRICES], data[SHARES], data.month, settings.srisk)
-    levels = monthly_levels(macro, exchange.listing(settings.srisk.market), data[BALANCE_SHEETS])
+    others = series_changes(macro, exchange.listing(settings.srisk.market), data[BALANCE_SHEETS])
     return monthly_macro(
-        data[NET_CAPITAL], levels, macro, data.month, settings.net_capital, settings.seed
+        data[NET_CAPITAL], others, macro, data.month, settings.net_capital, settings.seed
     )

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from solidez.entities import SYSTEM
+from solidez.entities import SYSTEM, counts_in_system
 from solidez.models.net_capital.deflators import price_indices
 from solidez.models.net_capital.settings import NetCapitalSettings
 from solidez.models.srisk.listings import Listing
@@ -18,7 +18,7 @@ from solidez.models.status import Status
 
 NET = "net_capital"
 SERIES = ("vix", "cds", "tes_10y", "market", "unemployment", "ise", "gross_loans")
-_LOGGED = ("unemployment", "ise", "gross_loans")
+_LOGGED = ("unemployment", "ise")
 _MIN_SEASONS = 3
 
 
@@ -32,28 +32,42 @@ class Changes:
     """Cautions, by column."""
 
 
-def monthly_levels(
+def series_changes(
     macro: pd.DataFrame, index: Listing, balance_sheets: pd.DataFrame
 ) -> dict[str, pd.Series]:
-    """Each of `SERIES`, by month."""
+    """The change in each of `SERIES`, before deflating and seasonal adjustment."""
     levels = {n: macro[macro["series"] == n].set_index("month")["value"] for n in SERIES}
     market = pd.Series(index.closes).groupby(index.dates.astype("datetime64[M]")).mean()
     # Two tickers' levels need not be comparable, so no change may span a seam.
     levels["market"] = market.mask(market.index.isin(index.seams.astype("datetime64[M]")))
-    system = balance_sheets[balance_sheets["bank"] == SYSTEM]
-    levels["gross_loans"] = system.set_index("month")["gross_loans"]
-    return levels
+    changes = {}
+    for name, level in levels.items():
+        values = (np.log(level[level > 0]) if name in _LOGGED else level).astype(float)
+        changes[name] = values.sort_index().asfreq("MS").diff() if len(values) else values
+    if len(sheets := balance_sheets[balance_sheets["gross_loans"] > 0]):
+        changes["gross_loans"] = _loan_growth(sheets)
+    return changes
+
+
+def _loan_growth(sheets: pd.DataFrame) -> pd.Series:
+    """The system's own figure, else that of the entities that report in both months."""
+    loans = sheets.pivot(index="month", columns="bank", values="gross_loans").asfreq("MS")
+    parts = loans[[bank for bank in loans if counts_in_system(bank)]]
+    matched = parts.notna() & parts.shift().notna()
+    now, before = (x.where(matched).sum(axis=1, min_count=1) for x in (parts, parts.shift()))
+    given = loans.reindex(columns=[SYSTEM])[SYSTEM]
+    return np.log((given / given.shift()).fillna(now / before))
 
 
 def monthly_changes(
     net_capital: pd.DataFrame,
-    levels: dict[str, pd.Series],
+    others: dict[str, pd.Series],
     macro: pd.DataFrame,
     month: pd.Timestamp,
     settings: NetCapitalSettings,
 ) -> Changes:
     """The changes up to the month, from the rows of `net_capital` at one k."""
-    starts = [s.index.min() for s in levels.values() if len(s)]
+    starts = [s.index.min() for s in others.values() if len(s)]
     calendar = pd.date_range(min(month, net_capital["month"].min(), *starts), month, freq="MS")
     banks = net_capital[(net_capital["status"] == Status.OK) & (net_capital["bank"] != SYSTEM)]
     net, debt = (
@@ -68,8 +82,7 @@ def monthly_changes(
     frame = {NET: moved / before.where(before > 0)}
     notes = {} if name else {NET: "Net capital is in current pesos: there is no deflator."}
     for series in SERIES:
-        level = levels[series].reindex(calendar).astype(float)
-        change = np.log(level.where(level > 0)).diff() if series in _LOGGED else level.diff()
+        change = others[series].reindex(calendar)
         if series == "gross_loans":
             change -= np.log(inflation)
         if series in settings.seasonal_series and change.notna().any():

@@ -37,7 +37,7 @@ Row = dict[str, Any]
 
 def monthly_macro(
     net_capital: pd.DataFrame,
-    levels: dict[str, pd.Series],
+    others: dict[str, pd.Series],
     macro: pd.DataFrame,
     month: pd.Timestamp,
     settings: NetCapitalSettings,
@@ -47,7 +47,7 @@ def monthly_macro(
     rows: dict[Table, list[Row]] = {t: [] for t in (NET_CAPITAL_CORRELATIONS, *VAR_TABLES)}
     for k in sorted(set(net_capital.loc[net_capital["month"] == month, "k"])):
         at_k = net_capital[net_capital["k"] == k]
-        changes = monthly_changes(at_k, levels, macro, month, settings)
+        changes = monthly_changes(at_k, others, macro, month, settings)
         try:
             found = _var_rows(changes, settings, random_stream(seed, month, "net_capital_var"))
         except NoResult as failure:

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy.stats import pearsonr
 
-from solidez.tables.sources import MACRO, PRICES
+from solidez.tables.sources import BALANCE_SHEETS, MACRO, PRICES
 from solidez.tables.srisk import SRISK
 from tests.models.net_capital.histories import MONTHS, planted, relations
 
@@ -43,6 +43,16 @@ def test_a_bank_that_joins_is_not_a_shock():
     correlation = by_series(relations(planted(entrant=True))).loc["market", "correlation"]
     alone = by_series(relations(planted())).loc["market", "correlation"]
     assert correlation == pytest.approx(alone, abs=0.08)
+
+
+def test_loan_growth_is_that_of_the_banks_present_in_both_months():
+    frames = planted(entrant=True)
+    sheets = frames[BALANCE_SHEETS] = frames[BALANCE_SHEETS].query("bank != 'system'").copy()
+    sheets["gross_loans"] = 100 + np.sin(sheets["month"].dt.month)
+    found = by_series(relations(frames)).loc["gross_loans"]
+    alone = by_series(relations(frames | {BALANCE_SHEETS: sheets.query("bank == 'a'")}))
+    assert found["observations"] == 95
+    assert found["correlation"] == pytest.approx(alone.loc["gross_loans", "correlation"])
 
 
 def test_later_data_and_row_order_change_nothing():
