@@ -21,8 +21,8 @@ _FOREIGN_STRESS = {"2008-08": 0.0, "2008-11": 0.5, "2009-03": 0.4, "2009-10": 0.
 """The one episode before the stock market's series begin, on the scale of `_market_stress`."""
 
 FIRST_MAP_MONTH = pd.Timestamp("2023-06-01")
-SLUMP_MONTH = pd.Timestamp("2008-01-01")
-"""A year of falling activity starts here. The risk map replays it."""
+BUST_MONTH = pd.Timestamp("2022-07-01")
+"""The risk map replays the year from here, in which rates peak and the crash comes."""
 
 
 def scenarios() -> pd.DataFrame:

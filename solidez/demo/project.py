@@ -65,7 +65,7 @@ def _settings() -> str:
         f"non_banks = {json.dumps(payments.NON_BANKS)}",
         "",
         "[riskmap]",
-        f'historical = {{ slump = "{month_label(macro.SLUMP_MONTH)}" }}',
+        f'historical = {{ bust = "{month_label(macro.BUST_MONTH)}" }}',
         "",
         "# An Investing.com export does not say which ticker it holds.",
     ]

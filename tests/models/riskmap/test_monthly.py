@@ -3,12 +3,15 @@ import pandas as pd
 import pytest
 from scipy.special import expit, logit
 
+from solidez.models.riskmap.diagnostics import coefficient_rows
+from solidez.models.riskmap.model import fit_sector
 from solidez.models.riskmap.settings import RiskMapSettings
 from tests.models.riskmap.economy import (
     MONTH,
     OF_JOBS,
     OF_RATE,
     PERSISTENCE,
+    SECTOR,
     SETTINGS,
     economy,
     mapped,
@@ -32,9 +35,17 @@ def result():
     return mapped(*economy(), scenarios)
 
 
+@pytest.fixture(scope="module")
+def coefficients():
+    """From 150 years, since a tail quantile of 20 is too noisy to pin."""
+    book, macro = economy(1800)
+    model = fit_sector(book, macro, book["month"].max(), SECTOR, RiskMapSettings(grid_points=19))
+    return pd.DataFrame(coefficient_rows(model.equation))
+
+
 @pytest.mark.parametrize("equation", ["mean", "median", "q90"])
-def test_planted_coefficients_are_recovered(result, equation):
-    rows = result["risk_coefficients"].set_index(["equation", "variable", "lag"]).loc[equation]
+def test_planted_coefficients_are_recovered(coefficients, equation):
+    rows = coefficients.set_index(["equation", "variable", "lag"]).loc[equation]
     planted = {
         ("past_due_ratio", 1): PERSISTENCE,
         ("interest_rate", 2): OF_RATE,
