@@ -5,6 +5,7 @@ import dagster as dg
 from assets.describe import month_metadata, schema_metadata
 from assets.groups import SOURCES
 from assets.runs import is_forced, run_months
+from checks.freshness import MONTHLY
 from checks.sources import ingest
 from resources.markdown import markdown_table
 from resources.project import ProjectResource
@@ -17,28 +18,39 @@ from solidez.tables.declaration import SourceTable
 from solidez.tables.records import INPUT_FILES
 
 
-@dg.asset(group_name=SOURCES, kinds={"file"}, metadata=schema_metadata([INPUT_FILES]))
-def inbox(
-    context: dg.AssetExecutionContext, project: ProjectResource, warehouse: WarehouseResource
-) -> dg.MaterializeResult:
-    """The user's files, each recognised by its content, parsed once and validated.
+def inbox_asset(fed_by: list[dg.AssetsDefinition]) -> dg.AssetsDefinition:
+    """The asset of the inbox, after any that download into it."""
 
-    A file spans months, so this asset has no partitions.
-    """
-    with warehouse.writing() as store:
-        parsed = ingest(project.open(), project.settings(), store, force=is_forced(context))
-        files = input_files(Catalog(store.folder))
-    preview = markdown_table(
-        ["file", "format"], files[["file", "format"]].fillna("rejected").values
+    @dg.asset(
+        group_name=SOURCES,
+        deps=fed_by,
+        kinds={"file"},
+        freshness_policy=MONTHLY,
+        metadata=schema_metadata([INPUT_FILES]),
     )
-    return dg.MaterializeResult(
-        metadata={
-            "dagster/row_count": len(files),
-            "validation page": dg.MetadataValue.path(project.open().validation_page),
-            "files parsed": len(parsed),
-            "preview": dg.MetadataValue.md(preview),
-        }
-    )
+    def inbox(
+        context: dg.AssetExecutionContext, project: ProjectResource, warehouse: WarehouseResource
+    ) -> dg.MaterializeResult:
+        """The user's files, each recognised by its content, parsed once and validated.
+
+        A file spans months, so this asset has no partitions.
+        """
+        with warehouse.writing() as store:
+            parsed = ingest(project.open(), project.settings(), store, force=is_forced(context))
+            files = input_files(Catalog(store.folder))
+        preview = markdown_table(
+            ["file", "format"], files[["file", "format"]].fillna("rejected").values
+        )
+        return dg.MaterializeResult(
+            metadata={
+                "dagster/row_count": len(files),
+                "validation page": dg.MetadataValue.path(project.open().validation_page),
+                "files parsed": len(parsed),
+                "preview": dg.MetadataValue.md(preview),
+            }
+        )
+
+    return inbox
 
 
 def source_asset(table: SourceTable, months: dg.PartitionsDefinition) -> dg.AssetsDefinition:
@@ -48,7 +60,7 @@ def source_asset(table: SourceTable, months: dg.PartitionsDefinition) -> dg.Asse
         name=table.name,
         description=table.description,
         group_name=SOURCES,
-        deps=[inbox],
+        deps=["inbox"],
         partitions_def=months,
         backfill_policy=dg.BackfillPolicy.single_run(),
         kinds={"duckdb", "parquet"},

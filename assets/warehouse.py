@@ -4,6 +4,8 @@ import dagster as dg
 
 from assets.describe import schema_metadata
 from assets.groups import STEPS
+from checks.freshness import MONTHLY
+from resources.alerts import alert_rejections
 from resources.markdown import markdown_table
 from resources.project import ProjectResource
 from resources.warehouse import WarehouseResource
@@ -18,6 +20,7 @@ from solidez.tables.sources import SOURCE_TABLES
     group_name="warehouse",
     deps=[table.name for table in SOURCE_TABLES] + [step.name for step in STEPS],
     kinds={"duckdb"},
+    freshness_policy=MONTHLY,
     metadata=schema_metadata(RECORD_TABLES),
 )
 def warehouse_duckdb(
@@ -27,6 +30,7 @@ def warehouse_duckdb(
     with warehouse.writing() as store:
         contents = warehouse_of(project.open(), Plan(STEPS, store, project.settings()))
         path = contents.path if contents.is_current() else contents.publish()
+        alert_rejections(project.open())
     rows = contents.frames[PROVENANCE].groupby("table_name")["rows"].sum()
     rows = rows[rows.index.isin([table.name for table in contents.tables])]
     return dg.MaterializeResult(

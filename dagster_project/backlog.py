@@ -15,6 +15,8 @@ from solidez.pipeline.step import Step
 from solidez.tables.declaration import SourceTable
 from solidez.tables.sources import SOURCE_TABLES
 
+WAREHOUSE = "warehouse_duckdb"
+
 
 @dataclass(frozen=True)
 class Scope:

@@ -8,10 +8,15 @@ import dagster as dg
 
 from assets.groups import RESULT_CHECKS, STEPS
 from assets.monthly import step_asset
-from assets.sources import inbox, source_asset
+from assets.open_data import sfc_open_data
+from assets.sources import inbox_asset, source_asset
 from assets.warehouse import warehouse_duckdb
 from checks.asset_checks import inbox_check, source_check
+from checks.freshness import recent
 from checks.result_checks import result_check
+from dagster_project.schedule import failure_sensor, monthly_schedule
+from dagster_project.sensors import inbox_sensor, warehouse_sensor
+from resources.open_data import OpenDataResource
 from resources.project import ProjectResource
 from resources.warehouse import WarehouseResource
 from solidez.months import TIME_ZONE
@@ -23,22 +28,25 @@ ON_REQUEST = {step.name: step.group for step in STEPS if step.on_request}
 
 
 def build_defs(project: Project) -> dg.Definitions:
-    """Assets, checks, jobs and resources for the project's folder."""
-    first = project.settings().first_month
-    months = dg.MonthlyPartitionsDefinition(first, fmt="%Y-%m", timezone=TIME_ZONE)
+    """Assets, checks, jobs, automation and resources for the project's folder."""
+    settings = project.settings()
+    downloads = [sfc_open_data] if settings.schedule.fetch else []
+    months = dg.MonthlyPartitionsDefinition(settings.first_month, fmt="%Y-%m", timezone=TIME_ZONE)
     with warnings.catch_warnings():
         # Single-run backfills and checks by partition are not yet stable: Dagster is pinned.
         warnings.simplefilter("ignore", dg.BetaWarning)
         warnings.simplefilter("ignore", dg.PreviewWarning)
         return dg.Definitions(
             assets=[
-                inbox,
+                *downloads,
+                inbox_asset(downloads),
                 *(source_asset(table, months) for table in SOURCE_TABLES),
                 *(step_asset(step, months) for step in STEPS),
                 warehouse_duckdb,
             ],
             asset_checks=[
                 inbox_check(),
+                recent,
                 *(source_check(table, months) for table in SOURCE_TABLES),
                 *(
                     result_check(check, step.name, months)
@@ -48,7 +56,14 @@ def build_defs(project: Project) -> dg.Definitions:
                 ),
             ],
             jobs=_jobs(),
+            schedules=[monthly_schedule(project, MAIN_JOB)],
+            sensors=[
+                inbox_sensor(project, MAIN_JOB),
+                warehouse_sensor(project, MAIN_JOB),
+                failure_sensor(project),
+            ],
             resources={
+                "open_data": OpenDataResource(folder=str(project.folder)),
                 "project": ProjectResource(folder=str(project.folder)),
                 "warehouse": WarehouseResource(folder=str(project.folder)),
             },

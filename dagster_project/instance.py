@@ -6,6 +6,7 @@ from pathlib import Path
 import dagster as dg
 from filelock import FileLock
 
+from dagster_project.orphans import fail_orphans
 from solidez.project import Project
 from solidez.store.atomic import write_text
 
@@ -37,4 +38,6 @@ def open_instance(project: Project) -> dg.DagsterInstance:
     home = prepare_home(project)
     # Two first runs would otherwise race to create Dagster's databases.
     with FileLock(home / ".lock"):
-        return dg.DagsterInstance.from_config(str(home))
+        instance = dg.DagsterInstance.from_config(str(home))
+        fail_orphans(instance)
+    return instance

@@ -8,9 +8,11 @@ import dagster as dg
 from assets.groups import STEPS
 from assets.runs import FORCE_TAG
 from checks.sources import sources_are_current
-from dagster_project.backlog import Request, Scope, backlog
+from dagster_project.backlog import WAREHOUSE, Request, Scope, backlog
 from dagster_project.build import build_defs, job_for
 from dagster_project.instance import open_instance
+from dagster_project.orphans import owning_runs
+from resources.alerts import alert_failure
 from solidez.pipeline.plan import Plan
 from solidez.pipeline.records import warehouse_of
 from solidez.project import Project
@@ -25,7 +27,6 @@ class Outcome:
 
     computed: dict[str, list[str]] = field(default_factory=dict)
     """The months that each asset computed."""
-    model_seconds: float = 0.0
     failures: list[str] = field(default_factory=list)
 
 
@@ -34,8 +35,8 @@ def run_project(project: Project, scope: Scope) -> Outcome:
     settings = project.settings()
     with reading(project.store) as store:
         read_inbox = scope.force or not sources_are_current(project, settings, store)
-    with open_instance(project) as instance:
-        runs = _Runs(project, instance, scope.force)
+    with open_instance(project) as instance, owning_runs(instance) as owner:
+        runs = _Runs(project, instance, owner | ({FORCE_TAG: "true"} if scope.force else {}))
         if read_inbox and not runs.execute(Request(("inbox",))):
             return runs.outcome
         with reading(project.store) as store:
@@ -45,14 +46,15 @@ def run_project(project: Project, scope: Scope) -> Outcome:
         with reading(project.store) as store:
             published = warehouse_of(project, Plan(STEPS, store, settings)).is_current()
         if not published:
-            runs.execute(Request(("warehouse_duckdb",)))
+            runs.execute(Request((WAREHOUSE,)))
         return runs.outcome
 
 
 class _Runs:
-    def __init__(self, project: Project, instance: dg.DagsterInstance, force: bool) -> None:
-        self._project, self._instance = project, instance
-        self._tags = {FORCE_TAG: "true"} if force else {}
+    def __init__(
+        self, project: Project, instance: dg.DagsterInstance, tags: dict[str, str]
+    ) -> None:
+        self._project, self._instance, self._tags = project, instance, tags
         self.outcome = Outcome()
 
     @cached_property
@@ -69,6 +71,9 @@ class _Runs:
             raise_on_error=False,
         )
         self._record(result)
+        if not result.success:
+            failed = [str(event.step_key) for event in result.get_step_failure_events()]
+            alert_failure(self._project, result.run_id, failed)
         # Dagster skips all that follows a failure, though its other months can still be computed.
         started = {event.step_key for event in result.all_events if event.is_step_start}
         skipped = tuple(name for name in request.assets if name not in started)
@@ -82,7 +87,6 @@ class _Runs:
             if "seconds" in made.metadata:
                 name = made.asset_key.to_user_string()
                 self.outcome.computed.setdefault(name, []).append(str(made.partition))
-                self.outcome.model_seconds += float(str(made.metadata["seconds"].value))
         failures = [_explain(event) for event in result.get_step_failure_events()]
         if not result.success and not failures:
             failures = [f"Run {result.run_id} was interrupted, or could not start."]

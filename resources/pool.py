@@ -1,4 +1,4 @@
-"""The compute pool, which spreads a step's months over processes."""
+"""The compute pool, which spreads a step's months over processes or a Dask cluster."""
 
 import multiprocessing
 import os
@@ -9,10 +9,11 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExe
 
 from threadpoolctl import threadpool_limits
 
+from resources.cluster import dask_executor
 from solidez.models.threads import thread_limit, usable_cores
+from solidez.operations import ComputeSettings
 from solidez.pipeline.compute import Computed, compute_month
 from solidez.pipeline.step import MonthData, Step
-from solidez.settings import ComputeSettings
 
 # Starting workers costs them some seconds of imports, so less work than this stays in the process.
 _WORTH_STARTING_SECONDS = 6.0
@@ -25,8 +26,12 @@ def map_months(
     settings: ComputeSettings, step: Step, months: Iterable[MonthData], count: int
 ) -> Iterator[Computed]:
     """With `settings` bound, the library's `MonthMapper`."""
-    workers = settings.workers or usable_cores()
     remaining = iter(months)
+    if settings.dask_scheduler:
+        with dask_executor(settings.dask_scheduler) as (cluster, slots):
+            yield from _spread(cluster, slots, step, remaining)
+        return
+    workers = settings.workers or usable_cores()
     times = []
     for data in remaining:
         result = _compute(step, data, workers)

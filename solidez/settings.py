@@ -21,15 +21,9 @@ from solidez.models.riskmap.settings import RiskMapSettings
 from solidez.models.srisk.settings import SriskSettings
 from solidez.months import MONTH_PATTERN, parse_month
 from solidez.opendata.settings import FetchSettings
-from solidez.section import MonthText, Section
+from solidez.operations import AlertSettings, ComputeSettings, ScheduleSettings, SensorSettings
+from solidez.section import MonthText
 from solidez.sources.settings import SourceSettings
-
-
-class ComputeSettings(Section):
-    """Where the work runs. None of this changes a result."""
-
-    workers: int = Field(default=0, ge=0)
-    """Processes that share months, or threads that share one month's banks; 0 is one a core."""
 
 
 class Settings(SourceSettings):
@@ -47,6 +41,9 @@ class Settings(SourceSettings):
     validation: ValidationSettings = ValidationSettings()
     fetch: FetchSettings = FetchSettings()
     compute: ComputeSettings = ComputeSettings()
+    schedule: ScheduleSettings = ScheduleSettings()
+    sensor: SensorSettings = SensorSettings()
+    alerts: AlertSettings = AlertSettings()
     srisk: SriskSettings = SriskSettings()
     net_capital: NetCapitalSettings = NetCapitalSettings()
     losses: LossSettings = LossSettings()

@@ -24,10 +24,10 @@ def closes(last="2024-03-29"):
     return rows[rows["date"] <= last]
 
 
-def write_small_project(folder):
+def write_small_project(folder, more_settings=""):
     inbox = folder / "inbox"
     inbox.mkdir(parents=True)
-    (folder / "solidez.toml").write_text(SETTINGS)
+    (folder / "solidez.toml").write_text(SETTINGS + more_settings)
     closes().to_csv(inbox / "prices.csv", index=False)
     (inbox / "shares.csv").write_text(
         "date,ticker,bank,shares\n2020-01-01,AAA,a,1000000\n2020-01-01,BBB,b,2000000\n"

@@ -1,0 +1,46 @@
+"""The monthly schedule, and the alert on a run that fails."""
+
+import dagster as dg
+import pandas as pd
+
+from dagster_project.backlog import Request
+from resources.alerts import alert_failure
+from solidez.months import TIME_ZONE, add_months
+from solidez.project import Project
+
+
+def monthly_schedule(project: Project, job_name: str) -> dg.ScheduleDefinition:
+    """Runs the latest months. One whose data was late is taken up by the next run."""
+    settings = project.settings().schedule
+
+    @dg.schedule(
+        cron_schedule=settings.cron,
+        job_name=job_name,
+        execution_timezone=TIME_ZONE,
+        default_status=dg.DefaultScheduleStatus["RUNNING" if settings.enabled else "STOPPED"],
+    )
+    def monthly(context: dg.ScheduleEvaluationContext) -> dg.RunRequest | dg.SkipReason:
+        """The latest months, from the inbox to the warehouse. What is up to date is not redone."""
+        now = project.settings()
+        last = add_months(pd.Timestamp(context.scheduled_execution_time), -1)
+        first = max(add_months(last, 1 - now.schedule.months), now.start)
+        if first > last:
+            return dg.SkipReason("No month since first_month has ended yet.")
+        return dg.RunRequest(tags=Request((), (first, last)).tags)
+
+    return monthly
+
+
+def failure_sensor(project: Project) -> dg.SensorDefinition:
+    """For the daemon's runs. The command line calls the webhook itself."""
+
+    @dg.run_failure_sensor(
+        default_status=dg.DefaultSensorStatus.RUNNING,
+        minimum_interval_seconds=project.settings().sensor.interval_seconds,
+    )
+    def failure_alert(context: dg.RunFailureSensorContext) -> None:
+        """Calls the webhook in the settings, if there is one, when a run fails."""
+        steps = [str(event.step_key) for event in context.get_step_failure_events()]
+        alert_failure(project, context.dagster_run.run_id, steps)
+
+    return failure_alert

@@ -1,0 +1,121 @@
+"""The sensors: one runs the months that the inbox affects, and one publishes what runs left."""
+
+import time
+from collections import defaultdict
+
+import dagster as dg
+import pandas as pd
+from pydantic import BaseModel
+
+from assets.groups import STEPS
+from checks.sources import sources_are_current
+from dagster_project.backlog import WAREHOUSE, Request, Scope, backlog
+from solidez.digest import digest_of
+from solidez.ingest.scan import file_stamp, list_inbox
+from solidez.pipeline.plan import Plan
+from solidez.pipeline.records import warehouse_of
+from solidez.project import Project
+from solidez.store.store import reading
+
+_NAME = "inbox_sensor"
+_SENSOR_TAG = "dagster/sensor_name"
+_UNFINISHED = [dg.DagsterRunStatus[name] for name in ("QUEUED", "STARTING", "STARTED")]
+
+
+class _Cursor(BaseModel):
+    """Digests of the inbox's listing: as last seen, as last read, and as last acted on."""
+
+    seen: str = ""
+    since: float = 0
+    read: str = ""
+    handled: str = ""
+
+
+def inbox_sensor(project: Project, job_name: str) -> dg.SensorDefinition:
+    """A file spans months, so which it affects is known only after a run that reads it."""
+    settings = project.settings().sensor
+
+    @dg.sensor(
+        name=_NAME,
+        job_name=job_name,
+        minimum_interval_seconds=settings.interval_seconds,
+        default_status=dg.DefaultSensorStatus["RUNNING" if settings.enabled else "STOPPED"],
+    )
+    def sensor(context: dg.SensorEvaluationContext) -> dg.SensorResult:
+        """When the inbox has changed and settled, reads it and runs the months that it affects."""
+        cursor = _Cursor.model_validate_json(context.cursor or "{}")
+        answer = _decide(project, context.instance, cursor)
+        if isinstance(answer, str):
+            return dg.SensorResult(skip_reason=answer, cursor=cursor.model_dump_json())
+        requests = [
+            dg.RunRequest(asset_selection=[dg.AssetKey(a) for a in r.assets], tags=r.tags)
+            for r in answer
+        ]
+        return dg.SensorResult(requests, cursor=cursor.model_dump_json())
+
+    return sensor
+
+
+def warehouse_sensor(project: Project, job_name: str) -> dg.SensorDefinition:
+    """A backfill may leave the warehouse out of its selection, and a failure skips it."""
+
+    @dg.sensor(
+        name="warehouse_sensor",
+        job_name=job_name,
+        minimum_interval_seconds=project.settings().sensor.interval_seconds,
+        default_status=dg.DefaultSensorStatus.RUNNING,
+    )
+    def sensor(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
+        """Brings warehouse.duckdb up to date after a run that did not."""
+        for run in context.instance.get_runs(limit=1):
+            is_own = run.tags.get(_SENSOR_TAG) == context.sensor_name
+            if run.is_finished and not is_own and run.run_id != context.cursor:
+                context.update_cursor(run.run_id)
+                with reading(project.store) as store:
+                    current = warehouse_of(
+                        project, Plan(STEPS, store, project.settings())
+                    ).is_current()
+                if not current:
+                    return dg.RunRequest(asset_selection=[dg.AssetKey(WAREHOUSE)])
+        return dg.SkipReason("No run has left anything to publish.")
+
+    return sensor
+
+
+def _decide(project: Project, instance: dg.DagsterInstance, cursor: _Cursor) -> list[Request] | str:
+    """The runs to start, or why there are none. Moves the cursor on."""
+    settings = project.settings()
+    listing = digest_of(
+        {name: file_stamp(path) for name, path in list_inbox(project.inbox).items()}
+    )
+    if listing == cursor.handled:
+        return "The inbox has not changed."
+    with reading(project.store) as store:
+        is_read = sources_are_current(project, settings, store)
+        if is_read and not cursor.seen:
+            # Opening the UI must not start months that a user chose not to run.
+            cursor.seen = cursor.handled = listing
+            return "The inbox has already been read."
+        if listing != cursor.seen:
+            cursor.seen, cursor.since = listing, time.time()
+            return "The inbox is changing."
+        if time.time() - cursor.since < settings.sensor.settle_seconds:
+            return "Waiting for the inbox to settle."
+        if instance.get_runs_count(dg.RunsFilter(statuses=_UNFINISHED, tags={_SENSOR_TAG: _NAME})):
+            return "Waiting for the sensor's last runs to end."
+        if not is_read and cursor.read != listing:
+            cursor.read = listing
+            return [Request(("inbox",))]
+        if not is_read:
+            return "The inbox could not be read: see the last run. Mend the cause and run it again."
+        cursor.handled = listing
+        plan = Plan(STEPS, store, settings)
+        return _by_span(backlog(plan, instance, Scope())) or "The change affects no month."
+
+
+def _by_span(requests: list[Request]) -> list[Request]:
+    """A process for each run is costly, so groups share one. Any run may be the last to end."""
+    assets: dict[tuple[pd.Timestamp, pd.Timestamp] | None, list[str]] = defaultdict(list)
+    for request in requests:
+        assets[request.span].extend(request.assets)
+    return [Request((*names, WAREHOUSE), span) for span, names in assets.items()]

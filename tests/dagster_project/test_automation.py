@@ -1,0 +1,77 @@
+"""The schedule's and the sensor's decisions."""
+
+import json
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+import dagster as dg
+import pytest
+
+from dagster_project.backlog import Scope
+from dagster_project.build import MAIN_JOB, build_defs
+from dagster_project.instance import open_instance
+from dagster_project.runner import run_project
+from solidez.project import Project
+from tests.servers import free_port
+from tests.small_project import BALANCE_HEADINGS, write_small_project
+
+START, END = "dagster/asset_partition_range_start", "dagster/asset_partition_range_end"
+
+
+@pytest.mark.parametrize(
+    ("day", "months"),
+    [((2025, 1, 20), ("2024-09", "2024-12")), ((2024, 3, 20), ("2024-01", "2024-02"))],
+)
+def test_the_schedule_looks_back_for_what_was_published_late(tmp_path, day, months):
+    defs = build_defs(Project.open(write_small_project(tmp_path)))
+    schedule = defs.resolve_schedule_def("monthly")
+    when = datetime(*day, 6, tzinfo=ZoneInfo("America/Bogota"))
+    context = dg.build_schedule_context(
+        scheduled_execution_time=when, repository_def=defs.get_repository_def()
+    )
+    (request,) = schedule.evaluate_tick(context).run_requests
+    assert (request.tags[START], request.tags[END]) == months
+    assert schedule.execution_timezone == "America/Bogota"
+
+
+def test_a_portal_that_is_down_does_not_stop_the_run(tmp_path):
+    nowhere = f'[fetch]\nbase_url = "http://127.0.0.1:{free_port()}"\nretries = 0\n'
+    folder = write_small_project(tmp_path, f"[schedule]\nfetch = true\n{nowhere}")
+    job = build_defs(Project.open(folder)).resolve_job_def(MAIN_JOB)
+    result = job.execute_in_process(
+        asset_selection=[dg.AssetKey("sfc_open_data"), dg.AssetKey("inbox")]
+    )
+    checks = {check.check_name: check.passed for check in result.get_asset_check_evaluations()}
+    assert checks == {"fetched": False, "readable": True, "recent": False}
+
+
+def test_the_sensor_waits_for_a_file_to_stop_growing_and_runs_only_its_months(tmp_path):
+    project = Project.open(write_small_project(tmp_path))
+    run_project(project, Scope())
+    defs, cursor = build_defs(project), None
+
+    def tick(seconds_later=0):
+        nonlocal cursor
+        if cursor:
+            state = json.loads(cursor)
+            cursor = json.dumps(state | {"since": state["since"] - seconds_later})
+        with open_instance(project) as instance:
+            context = dg.build_sensor_context(instance, cursor=cursor, definitions=defs)
+            result = defs.resolve_sensor_def("inbox_sensor").evaluate_tick(context)
+        cursor = result.cursor
+        return result.run_requests
+
+    assert not tick()
+    for text in (BALANCE_HEADINGS + "2024-03,b,31", BALANCE_HEADINGS + "2024-03,b,31e9,29e9,2e9\n"):
+        (project.inbox / "restated.csv").write_text(text)
+        assert not tick(seconds_later=999)
+        assert not tick(seconds_later=5)
+    (read,) = tick(seconds_later=60)
+    assert read.asset_selection == [dg.AssetKey("inbox")]
+    defs.resolve_job_def(MAIN_JOB).execute_in_process(asset_selection=read.asset_selection)
+    (request,) = tick()
+    assert (request.tags[START], request.tags[END]) == ("2024-03", "2024-03")
+    assets = {key.to_user_string() for key in request.asset_selection}
+    assert {"balance_sheets", "srisk", "warehouse_duckdb"} <= assets
+    assert "lrmes" not in assets
+    assert not tick()
