@@ -82,13 +82,17 @@ class Warehouse:
         # The oldest storage format, so that SQL clients with an older DuckDB can open it.
         connection.execute(f"ATTACH {_literal(str(draft))} AS draft (STORAGE_VERSION 'v1.0.0')")
         try:
+            # One transaction for the thousand comments, or each would be flushed to disk.
+            connection.execute(";".join(["BEGIN", *map(_create, self.tables), "COMMIT"]))
             for table in self.tables:
                 if table in self.frames:
                     rows = connection.from_arrow(to_arrow(table, self.frames[table]))
-                else:
+                elif self.months[table]:
                     rows = self.store.relation(table, self.months[table])
+                else:
+                    continue
                 rows.create_view("outgoing")
-                connection.execute(_create(table))
+                connection.execute(f'INSERT INTO draft."{table.name}" FROM outgoing')
             connection.execute("CHECKPOINT draft")
         finally:
             with suppress(duckdb.Error):
@@ -101,7 +105,6 @@ def _create(table: Table) -> str:
     columns = ", ".join(f'"{column.name}" {column.type}' for column in table.columns)
     statements = [
         f"CREATE TABLE {name} ({columns})",
-        f"INSERT INTO {name} FROM outgoing",
         f"COMMENT ON TABLE {name} IS {_literal(table.description)}",
     ]
     for column in table.columns:
