@@ -5,9 +5,9 @@ from typing import Any
 
 import dagster as dg
 import pandas as pd
-import pyarrow.parquet as pq
 
 from resources.markdown import markdown_table
+from solidez.store.month_file import read_month
 from solidez.store.store import Store
 from solidez.tables.declaration import Table
 
@@ -37,8 +37,8 @@ def month_metadata(
     if stored:
         metadata["input files"] = store.receipts(main)[stored[-1]].origin.files
     if stored and not main.confidential:
-        with pq.ParquetFile(store.path(main, stored[-1])) as file:
-            rows = file.read().slice(0, _PREVIEW_ROWS)
+        rows = read_month(store.path(main, stored[-1]), store.receipts(main)[stored[-1]])
+        rows = rows.slice(0, _PREVIEW_ROWS)
         filled = [name for name in rows.column_names if rows[name].null_count < len(rows)]
         preview = markdown_table(filled, (row.values() for row in rows.select(filled).to_pylist()))
         metadata["preview"] = dg.MetadataValue.md(preview if filled else "No rows.")

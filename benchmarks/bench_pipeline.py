@@ -86,7 +86,7 @@ def _without_dagster(command: str, folder: str, *options: str) -> None:
         first, last = map(parse_month, options[1:4:2] or ("1900-01", "2999-01"))
         refresh = Refresh(plan, partial(map_months, settings.compute))
         for step in STEPS:
-            if not step.on_request:
+            if command == "demo" or not step.on_request:
                 refresh.run(step, [m for m in plan.months(step) if first <= m <= last], force=force)
         if not (warehouse := warehouse_of(project, plan)).is_current():
             warehouse.publish()

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import dagster as dg
 import pandas as pd
 
-from assets.groups import SOURCES
 from resources.shown import shown_marks, stored_marks
 from solidez.months import month_label, spans
 from solidez.pipeline.plan import Plan
@@ -69,5 +68,8 @@ def backlog(plan: Plan, instance: dg.DagsterInstance, scope: Scope) -> list[Requ
             due += plan.ready(node).intersection(months) if scope.force else []
             due = list(set(due).intersection(plan.months(node)))
         for span in spans(due):
-            together[node.group if isinstance(node, Step) else SOURCES, span].append(node.name)
-    return [Request(tuple(names), span) for (_, span), names in together.items()]
+            together[span, isinstance(node, Step) and node.on_request].append(node.name)
+    # What runs on request has a job of its own, and goes last.
+    # Longer spans go first: they can use every core, and they hold the history of the shorter ones.
+    longest_first = sorted(together, key=lambda key: (key[1], key[0][0] - key[0][1]))
+    return [Request(tuple(together[key]), key[0]) for key in longest_first]

@@ -1,10 +1,8 @@
 """The sensors: one runs the months that the inbox affects, and one publishes what runs left."""
 
 import time
-from collections import defaultdict
 
 import dagster as dg
-import pandas as pd
 from pydantic import BaseModel
 
 from assets.groups import STEPS
@@ -110,12 +108,8 @@ def _decide(project: Project, instance: dg.DagsterInstance, cursor: _Cursor) -> 
             return "The inbox could not be read: see the last run. Mend the cause and run it again."
         cursor.handled = listing
         plan = Plan(STEPS, store, settings)
-        return _by_span(backlog(plan, instance, Scope())) or "The change affects no month."
-
-
-def _by_span(requests: list[Request]) -> list[Request]:
-    """A process for each run is costly, so groups share one. Any run may be the last to end."""
-    assets: dict[tuple[pd.Timestamp, pd.Timestamp] | None, list[str]] = defaultdict(list)
-    for request in requests:
-        assets[request.span].extend(request.assets)
-    return [Request((*names, WAREHOUSE), span) for span, names in assets.items()]
+        # Any of the runs may be the last to end, so each publishes.
+        requests = [
+            Request((*r.assets, WAREHOUSE), r.span) for r in backlog(plan, instance, Scope())
+        ]
+        return requests or "The change affects no month."

@@ -14,6 +14,7 @@ import sqlalchemy
 from dagster._core.storage.event_log import SqliteEventLogStorage
 
 _BUSY_SECONDS = 60
+_INDEX = "index"
 
 
 class KeptOpenEventLog(SqliteEventLogStorage):
@@ -42,6 +43,8 @@ class KeptOpenEventLog(SqliteEventLogStorage):
         with engine.connect() as connection:
             # In WAL mode this survives any crash of the process, and corrupts nothing on any other.
             connection.exec_driver_sql("PRAGMA synchronous = NORMAL")
+            if shard != _INDEX:
+                connection.exec_driver_sql("PRAGMA journal_mode = WAL")
         self._initdb(engine)
         return engine
 

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from assets.groups import GROUPS
 from dagster_project.commands.run import run_and_summarise
 from dagster_project.terminal.console import console
 from solidez.demo.project import write_demo
@@ -19,6 +20,6 @@ def run_demo(folder: Path) -> int:
             f"{folder} holds other files, and invented data must not mix with them. "
             "Name a new or empty folder."
         )
-    status = run_and_summarise(folder)
+    status = run_and_summarise(folder, groups=GROUPS)
     console().print(f"Next: solidez ui {folder}")
     return status

@@ -1,6 +1,7 @@
 """How a month's rows become a Parquet file: sorted by key, with their receipt in the footer."""
 
 import hashlib
+from functools import lru_cache
 from pathlib import Path
 
 import duckdb
@@ -10,6 +11,8 @@ import pyarrow.parquet as pq
 from solidez.store.receipt import FOOTER_KEY, Receipt
 from solidez.store.sql import Connection, quoted
 from solidez.tables.declaration import Table
+
+_SMALL_ROWS = 1_000
 
 
 class HeldRows:
@@ -48,6 +51,17 @@ class QueriedRows:
             f"(FORMAT parquet, COMPRESSION zstd, KV_METADATA {{{FOOTER_KEY}: $receipt}})",
             {"path": str(path), "receipt": receipt.to_json()},
         )
+
+
+def read_month(path: Path, receipt: Receipt) -> pa.Table:
+    """A month's rows. Many steps read the same history, so small months are kept in memory."""
+    return (_read if receipt.rows <= _SMALL_ROWS else _read.__wrapped__)(path, receipt.digest)
+
+
+@lru_cache(maxsize=5_000)
+def _read(path: Path, _digest: str) -> pa.Table:
+    with pq.ParquetFile(path) as file:
+        return file.read(use_threads=False).replace_schema_metadata()
 
 
 def _order(table: Table) -> list[str]:

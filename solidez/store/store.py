@@ -7,6 +7,7 @@ import shutil
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 
 import duckdb
@@ -18,9 +19,9 @@ from solidez.errors import StoreError
 from solidez.months import month_label, parse_month
 from solidez.store.atomic import remove_drafts, replacing
 from solidez.store.format import check_format, stamp_format
-from solidez.store.month_file import HeldRows, QueriedRows
+from solidez.store.month_file import HeldRows, QueriedRows, read_month
 from solidez.store.receipt import Origin, Receipt, read_receipt
-from solidez.store.sql import as_declared, connect, read_parquet
+from solidez.store.sql import Connection, as_declared, connect, read_parquet
 from solidez.tables.declaration import Table
 
 _log = logging.getLogger(__name__)
@@ -32,8 +33,12 @@ class Store:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.connection = connect(folder / ".spill" / uuid.uuid4().hex)
         self._receipts: dict[Table, dict[pd.Timestamp, Receipt]] = {}
+
+    @cached_property
+    def connection(self) -> Connection:
+        """An in-memory DuckDB, for queries on the store."""
+        return connect(self.folder / ".spill" / uuid.uuid4().hex)
 
     def path(self, table: Table, month: pd.Timestamp) -> Path:
         """Where a month of a table is kept."""
@@ -55,9 +60,7 @@ class Store:
         self, table: Table, months: Iterable[pd.Timestamp] | None = None
     ) -> duckdb.DuckDBPyRelation:
         """The rows of the given months, or of all, to query further."""
-        stored = self.receipts(table)
-        wanted = sorted(stored if months is None else set(months).intersection(stored))
-        paths = [self.path(table, month) for month in wanted if stored[month].rows]
+        paths = [self.path(table, month) for month in self._with_rows(table, months)]
         if not paths:
             return self.connection.from_arrow(table.arrow_schema.empty_table())
         rows = read_parquet(self.connection, paths)
@@ -65,12 +68,25 @@ class Store:
 
     def read(self, table: Table, months: Iterable[pd.Timestamp] | None = None) -> pd.DataFrame:
         """The rows of the given months, or of all. Files are sorted, and read in month order."""
-        rows = self.relation(table, months).to_arrow_table().cast(table.arrow_schema)
+        stored = self.receipts(table)
+        parts = [
+            read_month(self.path(table, month), stored[month])
+            for month in self._with_rows(table, months)
+        ]
+        rows = pa.concat_tables(
+            [table.arrow_schema.empty_table(), *parts], promote_options="default"
+        )
+        rows = rows.select(table.names).combine_chunks()
         dates = [
             (field.name, pa.timestamp("us") if field.type == pa.date32() else field.type)
             for field in table.arrow_schema
         ]
         return rows.cast(pa.schema(dates)).to_pandas()
+
+    def _with_rows(self, table: Table, months: Iterable[pd.Timestamp] | None) -> list[pd.Timestamp]:
+        stored = self.receipts(table)
+        wanted = stored if months is None else set(months).intersection(stored)
+        return sorted(month for month in wanted if stored[month].rows)
 
     def write(
         self,
@@ -107,7 +123,8 @@ def reading(folder: Path) -> Iterator[Store]:
     try:
         yield store
     finally:
-        store.connection.close()
+        if "connection" in vars(store):
+            store.connection.close()
 
 
 @contextmanager

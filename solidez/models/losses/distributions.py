@@ -23,6 +23,7 @@ from solidez.models.losses.statistics import (
 )
 from solidez.models.status import Status
 from solidez.models.streams import random_stream
+from solidez.models.threads import map_threads
 
 ALL = "all"
 
@@ -42,26 +43,42 @@ def monthly_distributions(
 ) -> Distributions:
     """Bootstrap every cohort. `irb` holds the month's rows of `irb_capital`, if there are any."""
     irb_shares = irb[irb["status"] == Status.OK.value].set_index("bank")["irb_capital"]
-    summary, grids, bins, system = [], [], [], {}
     ordered = sorted(cohorts, key=lambda cohort: (cohort.row["bank"], cohort.row["modality"]))
-    for bank, books in groupby(ordered, lambda cohort: cohort.row["bank"]):
-        for row, simulated in _portfolios(list(books), month, settings, seed):
-            summary.append(row)
-            if simulated is None:
-                continue
-            losses, key = np.sort(simulated), {"bank": bank, "modality": row["modality"]}
-            row |= {"resamples": settings.resamples, "confidence": settings.confidence}
-            row |= risk_measures(losses, settings.confidence) | normality(losses)
-            row["provisions"] = row["expected_loss"] * row["balance"]
-            row["capital"] = max(row["unexpected_loss"], 0) * row["balance"]
-            if row["modality"] == ALL:
-                row["irb_capital"] = irb_shares.get(bank, np.nan)
-                row["irb_capital_pesos"] = row["irb_capital"] * row["balance"]
-            elif bank == SYSTEM:
-                system[row["modality"]] = losses
-            grid = {"probability": PROBABILITIES, "loss": quantiles(losses, PROBABILITIES)}
-            grids.append(pd.DataFrame({**key, **grid}))
-            bins.append(pd.DataFrame({**key, **histogram(losses)}))
+    lenders = [list(books) for _, books in groupby(ordered, lambda cohort: cohort.row["bank"])]
+    # The system sorts last and takes longest, so it starts first.
+    parts = map_threads(
+        lambda books: _lender(books, irb_shares, month, settings, seed), lenders[::-1]
+    )[::-1]
+    return Distributions(
+        _stacked([part.summary for part in parts]),
+        _stacked([part.quantiles for part in parts]),
+        _stacked([part.histogram for part in parts]),
+        _stacked([part.comparisons for part in parts]),
+    )
+
+
+def _lender(
+    books: list[Cohort], irb: pd.Series, month: pd.Timestamp, settings: LossSettings, seed: int
+) -> Distributions:
+    bank = books[0].row["bank"]
+    summary, grids, bins, system = [], [], [], {}
+    for row, simulated in _portfolios(books, month, settings, seed):
+        summary.append(row)
+        if simulated is None:
+            continue
+        losses, key = np.sort(simulated), {"bank": bank, "modality": row["modality"]}
+        row |= {"resamples": settings.resamples, "confidence": settings.confidence}
+        row |= risk_measures(losses, settings.confidence) | normality(losses)
+        row["provisions"] = row["expected_loss"] * row["balance"]
+        row["capital"] = max(row["unexpected_loss"], 0) * row["balance"]
+        if row["modality"] == ALL:
+            row["irb_capital"] = irb.get(bank, np.nan)
+            row["irb_capital_pesos"] = row["irb_capital"] * row["balance"]
+        elif bank == SYSTEM:
+            system[row["modality"]] = losses
+        grid = {"probability": PROBABILITIES, "loss": quantiles(losses, PROBABILITIES)}
+        grids.append(pd.DataFrame({**key, **grid}))
+        bins.append(pd.DataFrame({**key, **histogram(losses)}))
     comparisons = [
         {"modality": modality, "other": other, **mann_whitney(system[modality], system[other])}
         for other, modality in combinations(system, 2)
@@ -72,7 +89,8 @@ def monthly_distributions(
 
 
 def _stacked(frames: list[pd.DataFrame]) -> pd.DataFrame:
-    return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
+    filled = [frame for frame in frames if not frame.empty]
+    return pd.concat(filled, ignore_index=True) if filled else pd.DataFrame()
 
 
 def _portfolios(
