@@ -5,7 +5,7 @@ from pathlib import Path
 
 from solidez.demo import accounts, loans, macro, market, payments
 from solidez.demo.formats import investing_export, plain_csv
-from solidez.demo.system import FIRST_RESULT_MONTH
+from solidez.demo.system import FIRST_RESULT_MONTH, LAST_MONTH
 from solidez.errors import UsageError
 from solidez.months import month_label
 from solidez.settings import load_settings
@@ -55,8 +55,16 @@ def _settings() -> str:
         "# Synthetic data: every bank, price and figure in this project is invented.",
         "synthetic = true",
         f'first_month = "{month_label(FIRST_RESULT_MONTH)}"',
-        f'first_months = {{ contagion = "{month_label(payments.FIRST_PAYMENTS_MONTH)}", '
-        f'riskmap = "{month_label(macro.FIRST_MAP_MONTH)}" }}',
+        "",
+        "# The costlier analyses start late, so that the demo ends soon.",
+        "[first_months]",
+        f'contagion = "{month_label(payments.FIRST_PAYMENTS_MONTH)}"',
+        f'riskmap = "{month_label(macro.FIRST_MAP_MONTH)}"',
+        f'sweep = "{month_label(LAST_MONTH)}"',
+        "",
+        "[contagion.sweep]",
+        "gammas = [0.5, 0.9]",
+        "shock_means = [0.02, 0.05, 0.1]",
         "",
         "[cud]",
         *(f"{kind} = {json.dumps(codes)}" for kind, codes in payments.CODES.items()),
