@@ -22,6 +22,7 @@ from solidez.models.srisk.settings import SriskSettings
 from solidez.months import MONTH_PATTERN, parse_month
 from solidez.opendata.settings import FetchSettings
 from solidez.operations import AlertSettings, ComputeSettings, ScheduleSettings, SensorSettings
+from solidez.report.settings import ReportSettings
 from solidez.section import MonthText
 from solidez.sources.settings import SourceSettings
 
@@ -51,6 +52,7 @@ class Settings(SourceSettings):
     interbank: InterbankSettings = InterbankSettings()
     contagion: ContagionSettings = ContagionSettings()
     riskmap: RiskMapSettings = RiskMapSettings()
+    report: ReportSettings = ReportSettings()
 
     @property
     def start(self) -> pd.Timestamp:

@@ -1,0 +1,1 @@
+"""The monthly report: results as a page, charts and a workbook."""

@@ -1,0 +1,81 @@
+"""Letters in place of banks, as the papers print them."""
+
+import re
+from collections.abc import Iterable, Mapping
+from string import ascii_uppercase
+
+import pandas as pd
+
+from solidez.digest import digest_of
+from solidez.entities import OUTSIDE, SYSTEM
+from solidez.tables.declaration import Table
+
+BANK_COLUMNS = ("bank", "lender", "borrower", "main_lender", "widest_bank", "payer", "payee")
+# These quote a file, which may be one that was never read and whose banks are thus unknown.
+_QUOTES = ("file", "reason", "remedy", "place", "value", "subject", "column_name", "sha256")
+
+
+def letters(position: int) -> str:
+    """A to Z, then AA, AB and so on."""
+    rounds, last = divmod(position, len(ascii_uppercase))
+    return (letters(rounds - 1) if rounds else "") + ascii_uppercase[last]
+
+
+class Disguise:
+    """Replaces every id, name and ticker in a frame.
+
+    Args:
+        banks: Every id.
+        names: Each name that a bank has had, with its id.
+        tickers: Each ticker to hide, with its bank's id, or None if that is unknown.
+        seed: Shuffles the letters, so that they follow neither the ids nor the banks' sizes.
+    """
+
+    def __init__(
+        self,
+        banks: Iterable[str],
+        names: Mapping[str, str],
+        tickers: Mapping[str, str | None],
+        seed: int,
+    ) -> None:
+        ids = sorted(set(banks) - {SYSTEM, OUTSIDE}, key=lambda bank: digest_of(seed, bank))
+        self._ids = {SYSTEM: SYSTEM, OUTSIDE: OUTSIDE} | {b: letters(i) for i, b in enumerate(ids)}
+        words = {name: self._id(bank) for name, bank in names.items() if bank != SYSTEM}
+        for ticker in sorted(tickers):
+            owner = tickers[ticker]
+            number = sum(tickers[other] == owner for other in tickers if other <= ticker)
+            words[ticker] = f"{self._id(owner) if owner else '?'}-{number}"
+        self._tickers = {ticker: words[ticker] for ticker in tickers}
+        words |= {bank: self._ids[bank] for bank in ids}
+        self._words = {word.lower(): alias for word, alias in words.items() if word.strip()}
+        # Longest first, so that a name is replaced whole. An underscore does not hide a word.
+        choices = "|".join(map(re.escape, sorted(self._words, key=len, reverse=True))) or "(?!)"
+        self._pattern = re.compile(rf"(?<![^\W_])(?:{choices})(?![^\W_])", re.IGNORECASE)
+
+    def __call__(self, table: Table, rows: pd.DataFrame) -> pd.DataFrame:
+        """The rows in disguise, sorted afresh, since their order follows the ids."""
+        rows = rows.copy()
+        for column in table.columns:
+            name = column.name
+            if column.type != "VARCHAR" or column.allowed or name == "status":
+                continue
+            replace = self._id if name in BANK_COLUMNS else self._text
+            if name in ("ticker", "other_ticker"):
+                replace = self._ticker
+            if "file" in table.names and name in _QUOTES:
+                aliases = {}
+            else:
+                aliases = {value: replace(value) for value in rows[name].dropna().unique()}
+            rows[name] = rows[name].map(aliases).astype("str")
+        if {"bank", "name"} <= set(table.names):
+            rows["name"] = rows["bank"]
+        return rows.sort_values(list(table.key), kind="stable", ignore_index=True)
+
+    def _id(self, value: str) -> str:
+        return self._ids.setdefault(value, letters(len(self._ids) - 2))
+
+    def _ticker(self, value: str) -> str:
+        return self._tickers.get(value, value)
+
+    def _text(self, value: str) -> str:
+        return self._pattern.sub(lambda found: self._words.get(found[0].lower(), "?"), value)

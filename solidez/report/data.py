@@ -1,0 +1,167 @@
+"""What a month's report may show: up-to-date results, and nothing after the month."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from solidez.entities import SYSTEM
+from solidez.pipeline.plan import Plan, State
+from solidez.pipeline.records import warehouse_of
+from solidez.project import Project
+from solidez.report.anonymity import BANK_COLUMNS, Disguise
+from solidez.settings import Settings
+from solidez.tables.declaration import Table
+from solidez.tables.records import REJECTIONS, WARNINGS
+from solidez.tables.sources import BALANCE_SHEETS, PRICES, SHARES, SOURCE_TABLES
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where a step stands in the report's month."""
+
+    step: str
+    group: str
+    tables: tuple[Table, ...]
+    state: State
+    waiting_for: tuple[str, ...] = ()
+    """The inputs that would unlock it, in English. Empty before its group's first month."""
+    on_request: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class ReportData:
+    """Frames are read when first asked for. Each call returns a copy."""
+
+    month: pd.Timestamp
+    settings: Settings
+    """For thresholds and the like. They are never disguised, so show no text from them."""
+    tables: tuple[Table, ...]
+    """The result tables that are not confidential."""
+    stored: Mapping[Table, Sequence[pd.Timestamp]]
+    """The months that may be shown, in order, of the result and source tables."""
+    read: Callable[[Table, Sequence[pd.Timestamp]], pd.DataFrame]
+    progress: tuple[Progress, ...] = ()
+    findings: Mapping[Table, pd.DataFrame] = field(default_factory=dict)
+    """`rejections` and `warnings`: those up to the month, and those on whole files."""
+    anonymous: bool = False
+    _frames: dict[tuple[Table, tuple[pd.Timestamp, ...]], pd.DataFrame] = field(
+        default_factory=dict, init=False, repr=False
+    )
+
+    @property
+    def synthetic(self) -> bool:
+        """Whether the data is invented."""
+        return self.settings.synthetic
+
+    def months(self, table: Table) -> list[pd.Timestamp]:
+        """The months in which the table has rows to show."""
+        return [month for month in self.stored.get(table, ()) if month <= self.month]
+
+    def at(self, table: Table, month: pd.Timestamp | None) -> pd.DataFrame:
+        """A month's rows. Empty, with the table's columns, if there are none."""
+        return self._frame(table, [m for m in self.months(table) if m == month])
+
+    def now(self, table: Table) -> pd.DataFrame:
+        """The rows of the report's month."""
+        return self.at(table, self.month)
+
+    def latest(self, table: Table) -> pd.DataFrame:
+        """The rows of the latest month that has any. Whoever shows them must give their date."""
+        return self._frame(table, self.months(table)[-1:])
+
+    def history(self, table: Table) -> pd.DataFrame:
+        """The rows of every month up to the report's."""
+        return self._frame(table, self.months(table))
+
+    def as_of(self, month: pd.Timestamp) -> "ReportData":
+        """The same tables, seen from an earlier month."""
+        return ReportData(
+            month, self.settings, self.tables, self.stored, self.read, anonymous=self.anonymous
+        )
+
+    def name(self, bank: str) -> str:
+        """The bank's latest name, or its id where it has none."""
+        return self._names.get(bank, bank)
+
+    def waiting_for(self, table: Table) -> tuple[str, ...]:
+        """The inputs that would give the table rows in the report's month, in English."""
+        return next((step.waiting_for for step in self.progress if table in step.tables), ())
+
+    @cached_property
+    def _names(self) -> dict[str, str]:
+        named = self.history(BALANCE_SHEETS).dropna(subset="name")
+        named = named[named["bank"] != SYSTEM]
+        return dict(zip(named["bank"], named["name"], strict=True))
+
+    def _frame(self, table: Table, months: list[pd.Timestamp]) -> pd.DataFrame:
+        key = (table, tuple(months))
+        if key not in self._frames:
+            self._frames[key] = self.read(table, months)
+        return self._frames[key].copy()
+
+
+def load_report_data(plan: Plan, month: pd.Timestamp, *, anonymous: bool) -> ReportData:
+    """The report's view of the store. Use it while the plan's store is open."""
+    producers = {t: step for step in plan.steps for t in step.writes if not t.confidential}
+    shown = [*producers, *(table for table in SOURCE_TABLES if not table.confidential)]
+    stored = {
+        table: [
+            m
+            for m, receipt in sorted(plan.store.receipts(table).items())
+            if m <= month
+            and receipt.rows
+            and (table not in producers or plan.state(producers[table], m) is State.DONE)
+        ]
+        for table in shown
+    }
+    disguise = _disguise(plan, month) if anonymous else lambda _, rows: rows
+    progress = tuple(
+        Progress(
+            step.name,
+            step.group,
+            step.writes,
+            plan.state(step, month),
+            tuple(plan.waiting_for(step, month)) if month in plan.months(step) else (),
+            step.on_request,
+        )
+        for step in plan.steps
+    )
+    findings = {
+        table: disguise(table, rows[~(rows["month"] > month)])
+        for table, rows in warehouse_of(Project(plan.store.folder.parent), plan).frames.items()
+        if table in (REJECTIONS, WARNINGS)
+    }
+    return ReportData(
+        month,
+        plan.settings,
+        tuple(producers),
+        stored,
+        lambda table, months: disguise(table, plan.store.read(table, months)),
+        progress,
+        findings,
+        anonymous,
+    )
+
+
+def _disguise(plan: Plan, month: pd.Timestamp) -> Disguise:
+    def distinct(table: Table, *columns: str) -> list[tuple[Any, ...]]:
+        # Later data must not move the letters, but a ticker belongs to its bank at all dates.
+        months = [m for m in plan.store.receipts(table) if m <= month or table is SHARES]
+        return plan.store.relation(table, months).select(*columns).distinct().fetchall()
+
+    banks = [
+        bank
+        for table in SOURCE_TABLES
+        for column in BANK_COLUMNS
+        if column in table.names
+        for (bank,) in distinct(table, column)
+    ]
+    names = dict(sorted(filter(all, distinct(BALANCE_SHEETS, "name", "bank"))))
+    tickers: dict[str, str | None] = {ticker: None for (ticker,) in distinct(PRICES, "ticker")}
+    tickers |= dict(distinct(SHARES, "ticker", "bank"))
+    for index in plan.settings.srisk.names_of(plan.settings.srisk.market):
+        tickers.pop(index, None)
+    return Disguise(banks, names, tickers, plan.settings.seed)

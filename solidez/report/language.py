@@ -1,0 +1,106 @@
+"""The report's words and number formats, in Spanish or English."""
+
+import tomllib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+
+import pandas as pd
+
+ABSENT = "\N{EN DASH}"
+"""Shown in place of a figure that does not exist."""
+_SPACE = "\N{NO-BREAK SPACE}"
+_SPANISH_MARKS = str.maketrans(",.", ".,")
+# A Spanish "billón" is 10^12, an English "trillion"; an English "billion" is "mil millones".
+_SCALES = ((1e12, "pesos.e12"), (1e9, "pesos.e9"), (1e6, "pesos.e6"))
+
+
+@cache
+def messages() -> dict[str, dict[str, str]]:
+    """Every message of every file in `messages/`, by its dotted key and then by language."""
+    found: dict[str, dict[str, str]] = {}
+
+    def collect(path: tuple[str, ...], entries: dict[str, object]) -> None:
+        if wordings := {code: v for code, v in entries.items() if isinstance(v, str)}:
+            if (key := ".".join(path)) in found:
+                raise ValueError(f"The message {key!r} is defined twice.")
+            found[key] = wordings
+        for name, inner in entries.items():
+            if isinstance(inner, dict):
+                collect((*path, name), inner)
+
+    for file in (files("solidez.report") / "messages").iterdir():
+        if file.name.endswith(".toml"):
+            collect((), tomllib.loads(file.read_text(encoding="utf-8")))
+    return found
+
+
+@dataclass(frozen=True)
+class Language:
+    """Writes in `es` or `en`. Everything that it returns is plain text, never markup."""
+
+    code: str
+
+    def text(self, key: str, /, **values: object) -> str:
+        """The message with its `{placeholders}` filled. With `n=1`, `KEY.one` if there is one."""
+        if values.get("n") in (1, "1") and self.has(f"{key}.one"):
+            key = f"{key}.one"
+        return messages()[key][self.code].format(**values)
+
+    def has(self, key: str) -> bool:
+        """Whether there is such a message."""
+        return key in messages()
+
+    def number(self, value: float, decimals: int = 0, *, signed: bool = False) -> str:
+        """Such as 1.234,5 or 1,234.5. What rounds to zero has no sign."""
+        if pd.isna(value):
+            return ABSENT
+        digits = f"{abs(value):,.{decimals}f}"
+        sign = "\N{MINUS SIGN}" if value < 0 else "+" * signed
+        sign *= bool(digits.strip("0.,"))
+        return sign + (digits.translate(_SPANISH_MARKS) if self.code == "es" else digits)
+
+    def percent(self, fraction: float, decimals: int = 1, *, signed: bool = False) -> str:
+        """A fraction as a percentage."""
+        if pd.isna(fraction):
+            return ABSENT
+        return self._unbroken("percent", self.number(100 * fraction, decimals, signed=signed))
+
+    def points(self, fraction: float, decimals: int = 1, *, signed: bool = True) -> str:
+        """A difference between fractions, in percentage points."""
+        if pd.isna(fraction):
+            return ABSENT
+        return self._unbroken("points", self.number(100 * fraction, decimals, signed=signed))
+
+    def pesos(self, amount: float, *, signed: bool = False) -> str:
+        """An amount to three figures, such as $1,25 billones or COP 1.25 trillion."""
+        if pd.isna(amount):
+            return ABSENT
+        rounded = float(f"{amount:.3g}")
+        scale, key = next((s for s in _SCALES if abs(rounded) >= s[0]), (1.0, "pesos.e0"))
+        size = abs(rounded) / scale
+        decimals = 0 if scale == 1 or size >= 100 else 1 if size >= 10 else 2
+        figure = self.number(amount / scale, decimals, signed=signed)
+        digits = figure.lstrip("+\N{MINUS SIGN}")
+        return figure.removesuffix(digits) + self._unbroken(key, digits)
+
+    def pesos_unit(self, largest: float) -> tuple[float, str]:
+        """The divisor for an axis or a column that reaches `largest`, and the unit's name."""
+        scale, key = next((s for s in _SCALES if abs(largest) >= s[0]), (1.0, "pesos.e0"))
+        return scale, self.text(f"{key}.unit")
+
+    def month(self, month: pd.Timestamp, *, short: bool = False) -> str:
+        """Such as "diciembre de 2024", or "dic 2024" if short."""
+        name = self.text("month.names").split()[month.month - 1]
+        if short:
+            return f"{name[:3]}{_SPACE}{month.year}"
+        return self.text("month", name=name, year=month.year)
+
+    def listing(self, items: Iterable[str]) -> str:
+        """Such as "A, B and C"."""
+        *first, last = list(items) or [""]
+        return self.text("listing", first=", ".join(first), last=last) if first else last
+
+    def _unbroken(self, key: str, figure: str) -> str:
+        return self.text(key, figure=figure).replace(" ", _SPACE)
