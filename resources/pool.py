@@ -10,6 +10,7 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExe
 from threadpoolctl import threadpool_limits
 
 from resources.cluster import dask_executor
+from resources.interpreter import collect_garbage_rarely
 from solidez.models.threads import thread_limit, usable_cores
 from solidez.operations import ComputeSettings
 from solidez.pipeline.compute import Computed, compute_month
@@ -57,7 +58,7 @@ def _compute(step: Step, data: MonthData, threads: int = 1) -> Computed:
 def _spread_locally(workers: int, step: Step, months: Iterator[MonthData]) -> Iterator[Computed]:
     if workers not in _pools:
         context = multiprocessing.get_context("spawn")
-        _pools[workers] = ProcessPoolExecutor(workers, context, initializer=_follow_parent)
+        _pools[workers] = ProcessPoolExecutor(workers, context, initializer=_start_worker)
     try:
         yield from _spread(_pools[workers], workers, step, months)
     except BaseException:
@@ -78,8 +79,9 @@ def _spread(
     yield from (future.result() for future in running)
 
 
-def _follow_parent() -> None:
-    """In a worker: leave Ctrl-C to the parent, and end when it does, even if it is killed."""
+def _start_worker() -> None:
+    """Leave Ctrl-C to the parent, and end when it does, even if it is killed."""
+    collect_garbage_rarely()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def watch() -> None:

@@ -4,13 +4,23 @@ A point is the moment before the process opens, renames or removes a file in the
 to Dagster's databases. The fork server has the imports done, which is most of a small run's time.
 """
 
+import gc
 import multiprocessing
 import os
 import signal
 import sys
 
 _WRITING = os.O_WRONLY | os.O_RDWR
-_PRELOAD = ["dagster_project.commands.run", "great_expectations", "arch", "numba", "alembic"]
+_PRELOAD = [
+    "dagster_project.commands.run",
+    "solidez.models.srisk.lrmes",
+    "great_expectations",
+    "arch",
+    "alembic",
+    "sqlalchemy.dialects.sqlite",
+    "resources.event_log",
+    "tests.killable",
+]
 
 
 def start(folder, kill_at=None):
@@ -40,5 +50,6 @@ def _run(folder, kill_at, passed):
             if passed.value == kill_at:
                 os.kill(os.getpid(), signal.SIGKILL)
 
+    gc.disable()
     sys.addaudithook(count)
     sys.exit(run_and_summarise(folder, groups=["srisk"]))

@@ -1,8 +1,8 @@
 """Holds a model's result to its table's declaration, so that no NaN or stray value is stored."""
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from solidez.models.status import Status
 from solidez.tables.declaration import Column, Table
@@ -19,9 +19,10 @@ def to_arrow(table: Table, frame: pd.DataFrame) -> pa.Table:
     """The frame in the table's columns and types. Absent columns and NaN become NULL."""
     if unknown := set(frame.columns) - set(table.names):
         raise DeclarationError(f"{table.name} has no column {sorted(unknown)}")
+    given = {name: pa.array(values, from_pandas=True) for name, values in frame.items()}
     arrays = [
-        pa.array(frame[field.name], from_pandas=True).cast(field.type)
-        if field.name in frame and frame[field.name].notna().any()
+        given[field.name].cast(field.type)
+        if field.name in given and given[field.name].null_count < len(frame)
         else pa.nulls(len(frame), field.type)
         for field in table.arrow_schema
     ]
@@ -30,30 +31,35 @@ def to_arrow(table: Table, frame: pd.DataFrame) -> pa.Table:
 
 def conform(table: Table, frame: pd.DataFrame, month: pd.Timestamp) -> pa.Table:
     """A month's result rows, checked and typed. `month` and a missing `status` are filled in."""
-    rows = frame.reindex(columns=frame.columns.union(table.names, sort=False)).assign(month=month)
-    rows["status"] = rows["status"].astype(object).fillna(Status.OK).map(lambda s: Status(s).value)
-    key = rows[list(table.key)]
-    if key.isna().any(axis=None) or key.duplicated().any():
+    rows = to_arrow(table, frame)
+    status = rows["status"].fill_null(Status.OK.value)
+    if unknown := set(status.unique().to_pylist()).difference(Status):
+        raise DeclarationError(f"{table.name} has the unknown status {sorted(unknown)}")
+    months = pa.repeat(pa.scalar(month.date(), pa.date32()), len(rows))
+    rows = rows.set_column(table.names.index("status"), "status", status)
+    rows = rows.set_column(table.names.index("month"), "month", months)
+    keys = rows.select(table.key).drop_null().group_by(table.key, use_threads=False).aggregate([])
+    if len(keys) < len(rows):
         raise DeclarationError(f"{table.name}: the key {table.key} is missing or repeats")
-    good = rows[rows["status"] == Status.OK.value]
+    good = rows.filter(pc.equal(status, Status.OK.value))
     for column in table.columns:
         if fault := _fault(column, rows[column.name], good[column.name]):
             raise DeclarationError(f"{table.name}.{column.name} {fault}")
-    return to_arrow(table, rows)
+    return rows
 
 
-def _fault(column: Column, values: pd.Series, good: pd.Series) -> str | None:
-    if column.required and good.isna().any():
+def _fault(column: Column, values: pa.ChunkedArray, good: pa.ChunkedArray) -> str | None:
+    if column.required and good.null_count:
         return "is missing in a row whose status is ok"
-    if column.allowed and not values.dropna().isin(column.allowed).all():
+    if column.allowed and set(values.unique().to_pylist()).difference(column.allowed, [None]):
         return f"holds a value outside {column.allowed}"
-    if column.type not in ("DOUBLE", "BIGINT"):
-        return None
-    if np.isinf(values.dropna().to_numpy(float)).any():
+    if column.type == "DOUBLE" and pc.all(pc.is_finite(values)).as_py() is False:
         return "is infinite"
-    numbers = good.dropna().to_numpy(float)
-    if column.minimum is not None and (numbers < column.minimum - _ROUNDING).any():
-        return f"is below {column.minimum}: {numbers.min()}"
-    if column.maximum is not None and (numbers > column.maximum + _ROUNDING).any():
-        return f"is above {column.maximum}: {numbers.max()}"
+    if column.type not in ("DOUBLE", "BIGINT") or good.null_count == len(good):
+        return None
+    least, most = pc.min_max(good).as_py().values()
+    if column.minimum is not None and least < column.minimum - _ROUNDING:
+        return f"is below {column.minimum}: {least}"
+    if column.maximum is not None and most > column.maximum + _ROUNDING:
+        return f"is above {column.maximum}: {most}"
     return None
