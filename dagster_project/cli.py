@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from resources.interpreter import collect_garbage_rarely
 from solidez.errors import SolidezError, UsageError
 from solidez.version import __version__
 
@@ -160,6 +161,7 @@ def ui(
 
 def main() -> None:
     """Exit with 0 when done, 1 when something was rejected or failed, 2 for wrong usage."""
+    collect_garbage_rarely()
     for stream in (sys.stdout, sys.stderr):
         # Redirected output would otherwise take Windows' code page, and fail on a name.
         stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
