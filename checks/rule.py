@@ -36,6 +36,29 @@ class Rule:
     """SQL for the month that the finding belongs to."""
 
 
+_NOT_IN_FUTURE = Rule(
+    "not_in_future",
+    "",
+    "date_diff('month', current_date, _month)",
+    "the month is more than a year away",
+    "Check the year.",
+    Severity.WARNING,
+    ("merged",),
+    maximum=12,
+)
+
+_NOT_A_TOTAL = Rule(
+    "not_a_total",
+    "bank",
+    "(bank <> 'system' AND regexp_matches(lower(bank), '^(system|sistema|total)( |$)'))::INT",
+    "the id looks like a total, but counts as one more bank in the system",
+    "If it is the total, write its id as system.",
+    Severity.WARNING,
+    ("merged",),
+    maximum=0,
+)
+
+
 def declared_rules(table: SourceTable) -> Iterator[Rule]:
     """Required values, bounds, allowed values and unique keys."""
     for column in table.columns:
@@ -49,6 +72,10 @@ def declared_rules(table: SourceTable) -> Iterator[Rule]:
             yield Rule(
                 "known_value", column.name, f'"{column.name}"', reason, allowed=column.allowed
             )
+    if not table.confidential:
+        yield _NOT_IN_FUTURE
+    if table.subject == "bank" and not table.confidential:
+        yield _NOT_A_TOTAL
     if not table.key_repeats:
         yield Rule(
             "unique_key",

@@ -32,10 +32,17 @@ def ljung_box(residuals: ArrayLike, lags: int, fitted: int = 0) -> ChiSquaredTes
     return chi_squared_test(n * (n + 2) * (correlations**2 / (n - steps)).sum(), lags - fitted)
 
 
+def shape(values: ArrayLike) -> tuple[float, float]:
+    """Skewness and kurtosis."""
+    z = _standardised(values, 4)
+    squares = z * z
+    return float((squares * z).mean()), float((squares * squares).mean())
+
+
 def jarque_bera(residuals: ArrayLike) -> ChiSquaredTest:
     """JB = n / 6 (S^2 + (K - 3)^2 / 4) (Jarque and Bera, 1980)."""
-    z = _standardised(residuals, 4)
-    return chi_squared_test(len(z) / 6 * ((z**3).mean() ** 2 + ((z**4).mean() - 3) ** 2 / 4), 2)
+    skewness, kurtosis = shape(residuals)
+    return chi_squared_test(np.size(residuals) / 6 * (skewness**2 + (kurtosis - 3) ** 2 / 4), 2)
 
 
 def arch_lm(residuals: ArrayLike, lags: int) -> ChiSquaredTest:

@@ -40,3 +40,8 @@ class NoResult(Exception):
     def columns(self) -> dict[str, str]:
         """The `status` and `note` of the row that stands in for the result."""
         return {"status": self.status.value, "note": self.note}
+
+
+def joined(*notes: object, separator: str = " ") -> str | None:
+    """Several notes as one, each said once. What is not text is no note."""
+    return separator.join(dict.fromkeys(n for n in notes if isinstance(n, str) and n)) or None

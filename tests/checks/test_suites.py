@@ -32,6 +32,7 @@ WARNINGS = [
     ("no_gap", [SERIES, "2023-10,cpi,100", "2023-11,cpi,101", "2024-01,cpi,102"]),
     ("same_base", [SERIES, "2023-12,cpi,143", "2024-01,cpi,100"]),
     ("known_series", [SERIES, "2024-01,CPI,100", "2024-02,CPI,101"]),
+    ("not_a_total", [SHEET, "2024-01,Total bancos,100,90,10"]),
     ("known_code", [CUD, "2024-01-15,a,b,5,XX9"]),
     ("two_parties", [CUD, "2024-01-15,a,a,5,ordinary"]),
 ]
@@ -64,6 +65,11 @@ def test_a_warning_lets_the_month_through(inbox, rule, lines):
 def test_sound_data_passes(inbox, lines):
     inbox.put("file.csv", *lines).ingest()
     assert inbox.findings("error") + inbox.findings("warning") == []
+
+
+def test_a_month_far_ahead_is_queried(inbox):
+    inbox.put("file.csv", SHEET, "2099-01,a,100,90,10").ingest()
+    assert inbox.rules("warning") == [("not_in_future", "a", "2099-01")]
 
 
 def test_a_corporate_action_explains_a_jump_across_a_suspension(inbox):

@@ -58,9 +58,14 @@ def test_the_sensor_takes_files_to_the_warehouse(live):
     assert [message["event"] for message in webhook.messages] == ["rejected"]
 
 
-def test_a_backfill_from_the_browser_completes_and_the_checks_show(live):
+def test_the_browser_shows_the_graph_launches_a_backfill_and_shows_the_checks(live):
     _, url, instance, _ = live
     with browser_page() as page:
+        page.goto(f"{url}/assets/lrmes?view=lineage&lineageScope=neighbors")
+        for name in ("prices", "shares", "corporate_actions", "srisk"):
+            page.get_by_text(name, exact=True).first.wait_for()
+        page.goto(f"{url}/assets/srisk?view=partitions&partition=2024-02")
+        page.get_by_text("preview", exact=True).first.wait_for()
         page.goto(f"{url}/assets/prices")
         page.get_by_role("button", name=re.compile("Materialize")).first.click()
         selection = page.get_by_placeholder(re.compile("^ex: "))
@@ -77,8 +82,10 @@ def test_a_backfill_from_the_browser_completes_and_the_checks_show(live):
         page.get_by_text("Failed").first.wait_for()
 
 
-def test_the_daemon_runs_a_backfill_of_several_assets(live):
-    _, url, instance, _ = live
+@pytest.fixture(scope="module")
+def backfill(live):
+    """Launched early: the daemon looks at backfills every 30 s, and a tick can come meanwhile."""
+    url = live[1]
     launched = graphql(
         url,
         """mutation($p: LaunchBackfillParams!) { launchPartitionBackfill(backfillParams: $p)
@@ -88,7 +95,20 @@ def test_the_daemon_runs_a_backfill_of_several_assets(live):
             "assetSelection": [{"path": ["lrmes"]}, {"path": ["srisk"]}],
         },
     )
-    backfill = launched["launchPartitionBackfill"]["backfillId"]
+    return launched["launchPartitionBackfill"]["backfillId"]
+
+
+def test_a_schedule_tick_materializes_the_latest_month(live, backfill):
+    _, url, instance, _ = live
+    start = "mutation($s: ScheduleSelector!) { startSchedule(scheduleSelector: $s) { __typename } }"
+    graphql(url, start, s=LOCATION | {"scheduleName": "monthly"})
+    runs = wait_for(lambda: ended(instance, "dagster/schedule_name"), "a tick")
+    assert all(run.is_success for run in runs)
+    assert month_label(last_complete_month()) in months(instance, "srisk")
+
+
+def test_the_daemon_runs_a_backfill_of_several_assets(live, backfill):
+    instance = live[2]
 
     def status():
         return instance.get_backfill(backfill).status.value
@@ -96,12 +116,3 @@ def test_the_daemon_runs_a_backfill_of_several_assets(live):
     wait_for(lambda: status() != "REQUESTED", "the backfill")
     assert status() == "COMPLETED_SUCCESS"
     assert "2024-04" in months(instance, "srisk")
-
-
-def test_a_schedule_tick_materializes_the_latest_month(live):
-    _, url, instance, _ = live
-    start = "mutation($s: ScheduleSelector!) { startSchedule(scheduleSelector: $s) { __typename } }"
-    graphql(url, start, s=LOCATION | {"scheduleName": "monthly"})
-    runs = wait_for(lambda: ended(instance, "dagster/schedule_name"), "a tick")
-    assert all(run.is_success for run in runs)
-    assert month_label(last_complete_month()) in months(instance, "srisk")

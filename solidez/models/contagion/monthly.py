@@ -16,7 +16,7 @@ from solidez.models.contagion.scenarios import bootstrapped_shocks, draw_scores,
 from solidez.models.contagion.settings import ContagionSettings
 from solidez.models.contagion.system import BankingSystem, bank_sheets, build_system
 from solidez.models.contagion.tails import quantile_with_error
-from solidez.models.status import NoResult
+from solidez.models.status import NoResult, joined
 
 _FEW_IN_TAIL = 50
 
@@ -72,8 +72,8 @@ def monthly_contagion(
         rows, ending = _held(system), {"converged": False, **reason.columns}
 
     cautions = _cautions(settings, ending)
-    rows["note"] = [_joined(note, *cautions) for note in rows["note"]]
-    summary["note"] = _joined(_system_note(system), *cautions)
+    rows["note"] = [joined(note, *cautions) for note in rows["note"]]
+    summary["note"] = joined(_system_note(system), *cautions)
     left_out = [
         {"bank": bank, "converged": False, **why.columns} for bank, why in system.left_out.items()
     ]
@@ -102,7 +102,7 @@ def _shocked(
     shocks, borrowed = bootstrapped_shocks(system, scores, quantiles, settings)
     caution = "Proxy: it takes the system's loss distribution."
     notes = [
-        _joined(note, caution if bank in borrowed else None)
+        joined(note, caution if bank in borrowed else None)
         for bank, note in system.labels["note"].items()
     ]
     return replace(system, labels=system.labels.assign(note=notes)), shocks
@@ -209,7 +209,7 @@ def _cautions(settings: ContagionSettings, ending: dict[str, object]) -> list[st
 def _system_note(system: BankingSystem) -> str | None:
     proxies = (system.labels[["capital_source", "rwa_source"]] == "proxy").any(axis=1).sum()
     (price,) = clearing_prices(system, np.zeros((1, len(system.banks))))
-    return _joined(
+    return joined(
         f"Banks under the minimum sell with no shock, which takes the price to {price:.4f}."
         if price < 1
         else None,
@@ -217,7 +217,3 @@ def _system_note(system: BankingSystem) -> str | None:
         system.matrix_caution,
         f"Left out: {', '.join(system.left_out)}." if system.left_out else None,
     )
-
-
-def _joined(*notes: object) -> str | None:
-    return " ".join(note for note in notes if isinstance(note, str)) or None

@@ -16,7 +16,7 @@ from solidez.entities import (
 )
 from solidez.models.losses.lgd import connect, priced, weighted_lgd, with_system
 from solidez.models.losses.settings import LossSettings
-from solidez.models.status import NoResult, Status
+from solidez.models.status import NoResult, Status, joined
 from solidez.months import add_months
 
 HORIZON = 12
@@ -105,7 +105,9 @@ def monthly_cohorts(loans: pd.DataFrame, month: pd.Timestamp, settings: LossSett
             gone := [b for b, m in missing if m == modality and counts_in_system(b)]
         ):
             row["note"] = joined(
-                row["note"], f"without {', '.join(gone)}: no {modality} records this month"
+                row["note"],
+                f"without {', '.join(gone)}: no {modality} records this month",
+                separator="; ",
             )
         lenders = banks if bank == SYSTEM else [bank]
         cohorts.append(
@@ -116,11 +118,6 @@ def monthly_cohorts(loans: pd.DataFrame, month: pd.Timestamp, settings: LossSett
             )
         )
     return Cohorts(cohorts, _transitions(totals), _lenders(balances))
-
-
-def joined(*notes: str | None) -> str | None:
-    """Several notes as one, each said once."""
-    return "; ".join(dict.fromkeys(filter(None, notes))) or None
 
 
 def _follow(

@@ -10,7 +10,7 @@ import pandas as pd
 
 from solidez.entities import SYSTEM
 from solidez.models.losses.bootstrap import defaulted_shares, sample_size
-from solidez.models.losses.cohorts import Cohort, joined
+from solidez.models.losses.cohorts import Cohort
 from solidez.models.losses.settings import LossSettings
 from solidez.models.losses.statistics import (
     PROBABILITIES,
@@ -21,7 +21,7 @@ from solidez.models.losses.statistics import (
     quantiles,
     risk_measures,
 )
-from solidez.models.status import Status
+from solidez.models.status import Status, joined
 from solidez.models.streams import random_stream
 from solidez.models.threads import map_threads
 
@@ -124,6 +124,7 @@ def _portfolios(
             row["note"] = joined(
                 row["note"],
                 f"no {modality} balance defaulted, so no resample can show a loss on it",
+                separator="; ",
             )
         notes.append(row["note"] and f"{modality}: {row['note']}")
         pesos += losses * book.row["balance"]
@@ -131,8 +132,11 @@ def _portfolios(
         yield row, losses
     if totals["balance"]:
         yield (
-            {**whole, **totals, "status": Status.OK.value, "note": joined(*notes)},
+            {**whole, **totals, "status": Status.OK.value, "note": joined(*notes, separator="; ")},
             pesos / totals["balance"],
         )
     else:
-        yield {**whole, "status": books[0].row["status"], "note": joined(*notes)}, None
+        yield (
+            {**whole, "status": books[0].row["status"], "note": joined(*notes, separator="; ")},
+            None,
+        )

@@ -5,6 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from solidez.models.residual_tests import jarque_bera, shape
+
 Losses = NDArray[np.float64]
 
 PROBABILITIES = np.r_[0:9900:100, 9900:9990:10, 9990:10_001] / 10_000
@@ -44,25 +46,17 @@ def risk_measures(losses: Losses, confidence: float) -> dict[str, float]:
     }
 
 
-def jarque_bera_p(statistic: float) -> float:
-    """The upper tail of the chi-squared distribution with two degrees of freedom."""
-    return math.exp(-statistic / 2)
-
-
 def normality(losses: Losses) -> dict[str, float]:
-    """JB = n / 6 (S^2 + (K - 3)^2 / 4) (annex A.2). Nothing, if the losses do not vary."""
+    """The Jarque-Bera test of annex A.2. Nothing, if the losses do not vary."""
     if math.isclose(losses[0], losses[-1], rel_tol=1e-12):
         return {}
-    deviations = losses - losses.mean()
-    squares = deviations * deviations
-    skewness = (squares * deviations).mean() / squares.mean() ** 1.5
-    kurtosis = (squares * squares).mean() / squares.mean() ** 2
-    statistic = len(losses) / 6 * (skewness**2 + (kurtosis - 3) ** 2 / 4)
+    skewness, kurtosis = shape(losses)
+    test = jarque_bera(losses)
     return {
         "skewness": skewness,
         "kurtosis": kurtosis,
-        "jarque_bera": statistic,
-        "jarque_bera_p": jarque_bera_p(statistic),
+        "jarque_bera": test.statistic,
+        "jarque_bera_p": test.p_value,
     }
 
 

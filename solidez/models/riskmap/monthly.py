@@ -20,7 +20,7 @@ from solidez.models.riskmap.damage import (
 from solidez.models.riskmap.model import SectorModel, fit_sector
 from solidez.models.riskmap.scenarios import historical_paths, scenarios_in_force, user_paths
 from solidez.models.riskmap.settings import RiskMapSettings
-from solidez.models.status import NoResult
+from solidez.models.status import NoResult, joined
 from solidez.months import add_months, parse_month
 
 Rows = Iterator[tuple[str, Row]]
@@ -163,4 +163,4 @@ def _annotated(model: SectorModel, row: Row) -> Row:
         notes.append(f"Left out: {left_out}.")
     if behind := [n for n, each in model.drivers.items() if len(each.levels) > len(each.observed)]:
         notes.append(f"Extended by forecast: {', '.join(behind)}.")
-    return row | {"left_out": left_out, "note": " ".join(str(n) for n in notes if n) or None}
+    return row | {"left_out": left_out, "note": joined(*notes)}

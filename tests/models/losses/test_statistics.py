@@ -4,12 +4,12 @@ from scipy import stats
 
 from solidez.models.losses.statistics import (
     histogram,
-    jarque_bera_p,
     mann_whitney,
     mann_whitney_z,
     normality,
     risk_measures,
 )
+from solidez.models.residual_tests import chi_squared_test
 
 
 @pytest.mark.parametrize(
@@ -28,9 +28,9 @@ def test_table_14(u, z):
 
 
 def test_table_13():
-    assert round(jarque_bera_p(2.39), 3) == 0.303
-    assert round(jarque_bera_p(3.85), 3) == 0.146
-    assert round(jarque_bera_p(16.0), 4) == 0.0003  # The paper misprints 0.003.
+    assert round(chi_squared_test(2.39, 2).p_value, 3) == 0.303
+    assert round(chi_squared_test(3.85, 2).p_value, 3) == 0.146
+    assert round(chi_squared_test(16.0, 2).p_value, 4) == 0.0003  # The paper misprints 0.003.
 
 
 def test_the_tests_agree_with_scipy():
