@@ -1,0 +1,143 @@
+"""Which reports a project has and should have, and whether each is up to date.
+
+Every run asks, so nothing here imports what draws or writes a report.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from solidez.digest import digest_of
+from solidez.ingest.catalog import Catalog
+from solidez.ingest.ledger import all_findings
+from solidez.months import month_label, parse_month
+from solidez.pipeline.plan import Plan, State
+from solidez.project import Project
+from solidez.tables.sources import BALANCE_SHEETS, SHARES, SOURCE_TABLES
+from solidez.version import __version__
+
+REPORT = "report"
+"""The name of the asset, and of its group."""
+_NAME = re.compile(r"([12]\d{3}-(?:0[1-9]|1[0-2]))(-anonymous)?(?:-(es|en))?", re.ASCII)
+_NO_BEARING: dict[str, bool | dict[str, bool]] = {
+    **dict.fromkeys(("fetch", "compute", "schedule", "sensor", "alerts"), True),
+    REPORT: dict.fromkeys(("language", "anonymous", "every_month"), True),
+}
+
+
+@dataclass(frozen=True, order=True)
+class Edition:
+    """A month's report in one form. Each form has its own files, so none replaces another."""
+
+    month: pd.Timestamp
+    anonymous: bool = False
+    language: str = ""
+    """Empty for the language of the settings."""
+
+    @classmethod
+    def named(cls, name: str) -> "Edition | None":
+        """The edition that has the name, if it is an edition's."""
+        found = _NAME.fullmatch(name)
+        return cls(parse_month(found[1]), bool(found[2]), found[3] or "") if found else None
+
+    @property
+    def name(self) -> str:
+        """Such as `2024-12`, `2024-12-anonymous` or `2024-12-anonymous-en`."""
+        parts = (month_label(self.month), "anonymous" * self.anonymous, self.language)
+        return "-".join(filter(None, parts))
+
+
+@dataclass(frozen=True)
+class Choice:
+    """What a run asks for, over and above the settings."""
+
+    open_ended: bool = False
+    """No last month was named, so a month with balance sheets is preferred to a later one."""
+    every_month: bool = False
+    anonymous: bool | None = None
+    language: str | None = None
+
+
+class Shelf:
+    """A project's reports."""
+
+    def __init__(self, project: Project, plan: Plan) -> None:
+        self.project = project
+        self.plan = plan
+
+    def page(self, edition: Edition) -> Path:
+        return self.project.reports / f"{edition.name}.html"
+
+    def workbook(self, edition: Edition) -> Path:
+        return self.project.reports / f"{edition.name}.xlsx"
+
+    def seal(self, edition: Edition) -> Path:
+        """Holds the fingerprint that the edition had when its files were written."""
+        return self.project.store / "reports" / f"{edition.name}.seal"
+
+    def language(self, edition: Edition) -> str:
+        return edition.language or self.plan.settings.report.language
+
+    def chosen(self, months: Sequence[pd.Timestamp], choice: Choice) -> list[Edition]:
+        """The editions that a run over the months ends with."""
+        plan, settings = self.plan, self.plan.settings.report
+        ready = set().union(*(plan.ready(step) for step in plan.steps if not step.on_request))
+        months = sorted(
+            m for m in ready.intersection(months) if m >= plan.settings.start_of(REPORT)
+        )
+        if not (choice.every_month or settings.every_month):
+            sheets = plan.store.receipts(BALANCE_SHEETS) if choice.open_ended else {}
+            months = ([m for m in months if m in sheets and sheets[m].rows] or months)[-1:]
+        anonymous = settings.anonymous if choice.anonymous is None else choice.anonymous
+        language = "" if choice.language == settings.language else choice.language or ""
+        return [Edition(month, anonymous, language) for month in months]
+
+    def existing(self, months: Sequence[pd.Timestamp]) -> list[Edition]:
+        """The editions of the months that have a file."""
+        files = (
+            path for kind in ("html", "xlsx") for path in self.project.reports.glob(f"*.{kind}")
+        )
+        found = {Edition.named(path.stem) for path in files}
+        return sorted(edition for edition in found if edition and edition.month in months)
+
+    def wanted(self, months: Sequence[pd.Timestamp], choice: Choice) -> list[Edition]:
+        """What a run keeps up to date: the editions that it ends with, and those there are."""
+        return sorted({*self.chosen(months, choice), *self.existing(months)})
+
+    def state(self, edition: Edition) -> State:
+        """Whether the files are there, and hold what would be written now."""
+        if not (self.page(edition).is_file() and self.workbook(edition).is_file()):
+            return State.MISSING
+        seal = self.seal(edition)
+        current = seal.is_file() and seal.read_bytes() == self.fingerprint(edition).encode()
+        return State.DONE if current else State.OUT_OF_DATE
+
+    def fingerprint(self, edition: Edition) -> str:
+        """A digest of all that the edition can show. Later months have no part in it."""
+        plan, month, receipts = self.plan, edition.month, self.plan.store.receipts
+        # Who owns a ticker holds at all dates.
+        rows = {
+            table.name: [
+                r.digest
+                for m, r in sorted(receipts(table).items())
+                if m <= month or table is SHARES
+            ]
+            for table in SOURCE_TABLES
+        }
+        for step in plan.steps:
+            done = [
+                m for m in plan.months(step) if m <= month and plan.state(step, m) is State.DONE
+            ]
+            rows |= {t.name: [receipts(t)[m].digest for m in done] for t in step.writes}
+        findings = all_findings(Catalog(plan.store.folder))
+        return digest_of(
+            rows,
+            [plan.state(step, month) for step in plan.steps],
+            [finding.model_dump() for finding in findings if finding.month <= month_label(month)],
+            plan.settings.model_dump(mode="json", exclude=_NO_BEARING),
+            self.language(edition),
+            __version__,
+        )

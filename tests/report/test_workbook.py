@@ -1,0 +1,80 @@
+import io
+
+import openpyxl
+import pandas as pd
+import pytest
+
+from solidez.months import parse_month
+from solidez.pipeline.plan import State
+from solidez.report.data import Progress, ReportData
+from solidez.report.language import Language
+from solidez.report.workbook import render_workbook
+from solidez.settings import Settings
+from solidez.tables.declaration import BANK, flag, fraction, pesos, result_table
+from solidez.tables.sources import BALANCE_SHEETS
+
+MONTH = parse_month("2024-12")
+FIGURES = result_table(
+    "figures",
+    "Some figures.",
+    [BANK],
+    [pesos("capital", "Capital."), fraction("ratio", "A ratio."), flag("proxy", "A proxy.")],
+)
+LOCKED = result_table("locked", "Needs loans.", [BANK], [])
+
+
+def workbook(name="Banco Uno", language="en", synthetic=False):
+    figures = pd.DataFrame(
+        [
+            (MONTH, "1001", 1234567890123.25, 0.125, True, "ok", None),
+            (MONTH, "system", None, None, None, "no_data", "Nothing."),
+        ],
+        columns=FIGURES.names,
+    )
+    frames = {FIGURES: figures, BALANCE_SHEETS: pd.DataFrame({"bank": ["1001"], "name": [name]})}
+    data = ReportData(
+        MONTH,
+        Settings(synthetic=synthetic),
+        (FIGURES, LOCKED),
+        {table: [MONTH] for table in frames},
+        lambda table, months: frames[table] if months else pd.DataFrame(columns=table.names),
+        (
+            Progress("figures", "capital", (FIGURES,), State.DONE),
+            Progress("locked", "losses", (LOCKED,), State.WAITING, ("loan records",)),
+        ),
+    )
+    return openpyxl.load_workbook(io.BytesIO(render_workbook(data, Language(language))))
+
+
+def test_figures_are_numbers_with_units_and_formats_under_frozen_headings():
+    sheet = workbook()["figures"]
+    assert list(sheet.iter_rows(min_row=4, values_only=True)) == [
+        ("month", "bank", "bank_name", "capital", "ratio", "proxy", "status", "note"),
+        (MONTH, "1001", "Banco Uno", 1234567890123.25, 0.125, True, "ok", None),
+        (MONTH, "system", "System", None, None, None, "no_data", "Nothing."),
+    ]
+    assert [sheet[cell].value for cell in ("D3", "E3")] == ["pesos", "%"]
+    assert [sheet[f"{c}5"].number_format for c in "ADE"] == ["yyyy-mm", "#,##0", "0.00%"]
+    assert sheet.freeze_panes == "C5"
+    assert sheet.column_dimensions["D"].width > len("1,234,567,890,123")
+
+
+def test_the_contents_lead_to_each_table_and_say_what_the_others_wait_for():
+    book = workbook()
+    assert book.sheetnames == ["Contents", "figures", "Columns"]
+    assert book["Contents"]["B5"].hyperlink.location == "'figures'!A1"
+    assert book["Contents"]["D6"].value == "Waiting for loan records"
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["=1+1", "{=1+1}", "https://example.com", "<script>alert(1)</script>", "<r>&</r>", "007"],
+)
+def test_a_name_stays_text(name):
+    cell = workbook(name)["figures"]["C5"]
+    assert (cell.value, cell.data_type, cell.hyperlink) == (name, "s", None)
+
+
+def test_every_sheet_marks_synthetic_data():
+    assert all("SINTÉTICOS" in s["A1"].value for s in workbook(language="es", synthetic=True))
+    assert not any("SYNTHETIC" in sheet["A1"].value for sheet in workbook())
