@@ -1,0 +1,1 @@
+"""The report's charts. `catalog` is the way in, and imports matplotlib only to draw."""

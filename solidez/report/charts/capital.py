@@ -1,0 +1,130 @@
+"""Banks' capital against what the models ask of them, and the countercyclical buffer."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from solidez.entities import SYSTEM
+from solidez.report.charts.canvas import Canvas, with_figures
+from solidez.report.charts.rows import row_panel
+from solidez.report.charts.style import BLUE, GRID, INK, MUTED, RULE, SMALL, VERMILION, Z95
+from solidez.report.charts.timeline import Timeline
+from solidez.tables.capital import CAPITAL_COVERAGE, COUNTERCYCLICAL_BUFFER
+from solidez.tables.contagion import MACROPRUDENTIAL_CAPITAL
+
+_HELD = {"marker": "o", "color": BLUE, "linestyle": "none", "markersize": 7}
+_TIER1 = {**_HELD, "markerfacecolor": "white", "markersize": 5}
+_ASKED = {"marker": "D", "color": VERMILION, "linestyle": "none", "markersize": 5.5}
+_SHORT = {"color": VERMILION, "linewidth": 3, "alpha": 0.55}
+
+
+def irb(canvas: Canvas) -> None:
+    """Each lender's capital and Tier 1 against its IRB capital, the thinnest margin first."""
+    rows = canvas.data.now(CAPITAL_COVERAGE)
+    drawn = with_figures(rows)
+    if drawn.empty:
+        return
+    marks = {"economic_capital": _HELD, "tier1_ratio": _TIER1, "irb_capital": _ASKED}
+    proxies = set(drawn.loc[drawn["proxy"].astype(bool), "bank"])
+    _held_against_asked(canvas, "irb", rows, marks, proxies)
+    canvas.note("irb.bases")
+
+
+def macroprudential(canvas: Canvas) -> None:
+    """Each bank's solvency against the one that its share of systemic risk asks for."""
+    rows = canvas.data.now(MACROPRUDENTIAL_CAPITAL)
+    drawn = with_figures(rows)
+    if drawn.empty:
+        return
+    marks = {"solvency": _HELD, "required_solvency": _ASKED}
+    proxy = drawn[["capital_source", "rwa_source"]].eq("proxy").any(axis=1)
+    axes, shown = _held_against_asked(
+        canvas, "macroprudential", rows, marks, set(drawn.loc[proxy, "bank"])
+    )
+    required = 100 * shown["required_solvency"]
+    error = 100 * Z95 * shown["required_capital_se"] / shown["rwa"]
+    axes.hlines(shown.index, required - error, required + error, color=INK, linewidth=1, zorder=4)
+    canvas.note("macroprudential.error")
+    if drawn["exposure_source"].eq("estimated").any():
+        canvas.warn("estimated")
+    if not drawn["converged"].all():
+        canvas.warn("macroprudential.not_converged")
+
+
+def buffer(canvas: Canvas) -> None:
+    """Real loan growth, over the buffer that it builds up and releases."""
+    rows = with_figures(canvas.data.history(COUNTERCYCLICAL_BUFFER))
+    if rows.empty:
+        return
+    timeline = Timeline(canvas, rows)
+    percent = 100 * rows.set_index("month")[["real_growth", "mean", "buffer"]]
+    growth = {"color": BLUE, "marker": "o"}
+    mean = {"color": MUTED, "linestyle": "--", "marker": "_"}
+    canvas.heading(canvas.text("buffer.growth_axis"))
+    canvas.legend([(canvas.text("buffer.growth"), growth), (canvas.text("buffer.mean"), mean)])
+    axes = timeline.panel(140)
+    axes.axhline(0, color=RULE, linewidth=1)
+    timeline.line(axes, percent["mean"], **mean)
+    timeline.line(axes, percent["real_growth"], **growth)
+
+    canvas.heading(canvas.text("buffer.axis"))
+    axes = timeline.panel(110)
+    axes.fill_between(
+        timeline.x, timeline.spread(percent["buffer"]), color=VERMILION, alpha=0.15, linewidth=0
+    )
+    timeline.line(axes, percent["buffer"], color=VERMILION, marker="s")
+    top = max(1, 1.1 * percent["buffer"].max())
+    axes.set_ylim(-0.04 * top, top)
+
+
+def _held_against_asked(
+    canvas: Canvas,
+    chart: str,
+    rows: pd.DataFrame,
+    marks: Mapping[str, Mapping[str, Any]],
+    proxies: set[str],
+) -> tuple[Axes, pd.DataFrame]:
+    """A row a bank. The first of `marks` is the ratio held, and the last the one asked for."""
+    held, *_, asked = marks
+    shown = with_figures(rows)
+    absent = sorted(set(rows["bank"]) - set(shown["bank"]))
+    shown = (
+        shown.assign(later=shown["bank"] != SYSTEM, margin=shown[held] - shown[asked])
+        .sort_values(["later", "margin", "bank"])
+        .reset_index(drop=True)
+    )
+    percent = 100 * shown[list(marks)].dropna(axis=1, how="all")
+    # One tiny bank with a ratio of 300% would squeeze all the others against the axis.
+    largest = percent.max(axis=1)
+    edge = max(largest[largest <= 3 * abs(largest.median())].max(), 1) * 1.06
+    short = shown["margin"] < 0
+
+    entries = [(canvas.text(f"{chart}.{column}"), marks[column]) for column in percent]
+    canvas.legend([*entries, *[(canvas.text("shortfall"), _SHORT)] * bool(short.any())])
+    starred = proxies if len(proxies) < len(shown) else set()
+    labels = [canvas.name(bank) + " *" * (bank in starred) for bank in [*shown["bank"], *absent]]
+    unit = canvas.text(f"{chart}.axis")
+    beyond = largest[largest > edge]
+    right = 14 if beyond.empty else 56
+    axes = row_panel(canvas, labels, unit, pitch=14 if canvas.narrow else 19, right=right)
+    axes.set_xlim(min(0, 1.1 * percent.min(axis=None)), edge)
+    if not canvas.narrow:
+        axes.hlines(shown.index, *axes.get_xlim(), color=GRID, linewidth=0.6, zorder=0)
+    for among, style in ((short, _SHORT), (~short, {"color": RULE, "linewidth": 1.5})):
+        ends = percent[among]
+        axes.hlines(ends.index, ends[held], ends[asked], zorder=1, **style)
+    for column in percent:
+        axes.plot(percent[column], shown.index, label=column, **marks[column])
+    beside: dict[str, Any] = {"size": SMALL, "va": "center_baseline", "color": MUTED}
+    for y, value in beyond.items():
+        axes.text(edge, y, f" → {canvas.language.number(value)}", **beside)
+    for y in len(shown) + np.arange(len(absent)):
+        axes.text(edge / 80, y, canvas.text("no_figure"), style="italic", **beside)
+    if not beyond.empty:
+        canvas.note("off_scale")
+    if proxies:
+        canvas.warn("proxy.some" if starred else "proxy.all")
+    return axes, shown
