@@ -48,6 +48,12 @@ class Language:
             key = f"{key}.one"
         return messages()[key][self.code].format(**values)
 
+    def qualified(self, key: str | None, sentence: str) -> str:
+        """The sentence inside the message `key`, such as "On proxy capital, ...", or alone."""
+        if key is None:
+            return sentence[0].upper() + sentence[1:]
+        return self.text(key, sentence=sentence[0].lower() + sentence[1:])
+
     def has(self, key: str) -> bool:
         """Whether there is such a message."""
         return key in messages()

@@ -1,0 +1,44 @@
+"""One table of banks across all the measures."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from solidez.entities import OUTSIDE, SYSTEM, is_bank
+from solidez.models.status import Status
+from solidez.report.content import BankColumn, Cell, bank_column
+from solidez.report.data import ReportData
+from solidez.report.language import Language
+from solidez.report.section import Section
+from solidez.report.vocabulary import bank_name
+from solidez.tables.sources import BALANCE_SHEETS
+
+
+@dataclass(frozen=True)
+class BankTable:
+    """Columns under the analysis that gives them, and rows by kind of entity."""
+
+    groups: list[tuple[Section | None, Sequence[BankColumn]]]
+    blocks: dict[str, list[tuple[str, list[Cell]]]]
+    """Names and cells, under `system`, `banks` and `others`, each from the largest down."""
+
+
+def bank_table(data: ReportData, language: Language, sections: Sequence[Section]) -> BankTable:
+    """Every entity that has a balance sheet or a measure."""
+    sheets = data.now(BALANCE_SHEETS).assign(status=Status.OK.value)
+    size = bank_column(language, "banks.assets", sheets, "total_assets", pesos=True, decimals=2)
+    offered: list[tuple[Section | None, Sequence[BankColumn]]] = [(None, [size])]
+    offered += [(section, section.content.columns) for section in sections]
+    groups: list[tuple[Section | None, Sequence[BankColumn]]] = [
+        (section, filled)
+        for section, columns in offered
+        if (filled := [column for column in columns if column.cells])
+    ]
+    columns = [column for _, filled in groups for column in filled]
+    assets = dict(zip(sheets["bank"], sheets["total_assets"], strict=True))
+    banks = {bank for column in columns for bank in column.cells} - {OUTSIDE}
+    blocks: dict[str, list[tuple[str, list[Cell]]]] = {"system": [], "banks": [], "others": []}
+    for bank in sorted(banks, key=lambda bank: (-assets.get(bank, 0), bank)):
+        block = "system" if bank == SYSTEM else "banks" if is_bank(bank) else "others"
+        cells = [column.cells.get(bank, Cell()) for column in columns]
+        blocks[block].append((bank_name(data, language, bank), cells))
+    return BankTable(groups, {block: rows for block, rows in blocks.items() if rows})

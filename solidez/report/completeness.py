@@ -1,0 +1,89 @@
+"""How complete the month's data was, and what validation held back."""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from solidez.entities import SYSTEM
+from solidez.report.content import Grid
+from solidez.report.data import ReportData
+from solidez.report.language import ABSENT, Language
+from solidez.report.section import Section
+from solidez.report.vocabulary import some_of, term
+from solidez.tables.declaration import Table
+from solidez.tables.records import REJECTIONS, WARNINGS
+from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK, MACRO, PRICES
+
+_MOST_FINDINGS = 25
+
+
+def completeness(
+    data: ReportData, language: Language, sections: Sequence[Section]
+) -> Iterator[str]:
+    """A few sentences for the first screen."""
+    say = language.text
+    yield from _reporting(data, language)
+    yield say("data.analyses", n=sum(s.current for s in sections), total=len(sections))
+    for key, chosen in {
+        "missing": [s for s in sections if not s.current],
+        "partial": [s for s in sections if s.current and (s.gaps or s.lacks)],
+    }.items():
+        if chosen:
+            titles = (say(f"{s.analysis.group}.name") for s in chosen)
+            yield say(f"data.{key}", analyses=language.listing(titles))
+    rejected, warned = _of_month(data, REJECTIONS), _of_month(data, WARNINGS)
+    yield say("data.rejected" if len(rejected) else "data.none_rejected", n=len(rejected))
+    if earlier := len(data.findings.get(REJECTIONS, ())) - len(rejected):
+        yield say("data.rejected_earlier", n=language.number(earlier))
+    if len(warned):
+        yield say("data.warned", n=language.number(len(warned)))
+
+
+def data_grids(data: ReportData, language: Language) -> Iterator[Grid]:
+    """How far each source reaches, and the month's rejections and warnings."""
+    say = language.text
+    sources = []
+    for table in (BALANCE_SHEETS, LOAN_BOOK, PRICES, MACRO):
+        months = data.months(table)
+        ends = [language.month(m, short=True) for m in months[:1] + months[-1:]] or [ABSENT] * 2
+        subjects = set(data.now(table)[table.subject]) - {SYSTEM}
+        counts = map(language.number, (len(months), len(subjects)))
+        sources.append([term(language, "table", table.name), *ends, *counts])
+    yield Grid(say("data.sources.title"), say("data.sources.headings").split("|"), sources)
+    for table in (REJECTIONS, WARNINGS):
+        found = _of_month(data, table)
+        rows = [
+            [
+                term(language, "table", row["source"]) or ABSENT,
+                data.name(row["subject"]) or ABSENT,
+                term(language, "rule", row["rule"]),
+                *([] if data.anonymous else [row["file"], row["reason"]]),
+            ]
+            for row in found.drop(columns="month")
+            .head(_MOST_FINDINGS)
+            .fillna("")
+            .to_dict("records")
+        ]
+        if rows:
+            headings = say("data.findings").split("|")[: len(rows[0])]
+            title = say(f"data.{table.name}")
+            if len(found) > len(rows):
+                title += " " + say("data.first", n=len(rows), total=language.number(len(found)))
+            yield Grid(title, headings, rows, labels=len(headings))
+
+
+def _of_month(data: ReportData, table: Table) -> pd.DataFrame:
+    """The findings on the month, and those on whole files, which may have held it."""
+    rows = data.findings.get(table, pd.DataFrame(columns=table.names))
+    return rows[rows["month"].isna() | (rows["month"] == data.month)]
+
+
+def _reporting(data: ReportData, language: Language) -> Iterator[str]:
+    banks = set(data.now(BALANCE_SHEETS)["bank"]) - {SYSTEM}
+    yield language.text("data.sheets" if banks else "data.no_sheets", n=len(banks))
+    earlier = [month for month in data.months(BALANCE_SHEETS) if month < data.month]
+    if banks and earlier:
+        gone = set(data.at(BALANCE_SHEETS, earlier[-1])["bank"]) - banks - {SYSTEM}
+        if gone:
+            names = some_of(language, sorted(map(data.name, gone)))
+            yield language.text("data.gone", banks=names, month=language.month(earlier[-1]))

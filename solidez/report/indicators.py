@@ -1,0 +1,47 @@
+"""A figure on the system, and how it has moved."""
+
+from collections.abc import Callable, Sequence
+
+import pandas as pd
+
+from solidez.report.content import Indicator
+from solidez.report.data import ReportData
+from solidez.report.language import Language
+
+
+def indicator(
+    data: ReportData,
+    language: Language,
+    key: str,
+    history: pd.DataFrame,
+    column: str,
+    *,
+    write: Callable[[float], str],
+    basis: Sequence[str] = (),
+    proxy: bool = False,
+    **values: str,
+) -> Indicator | None:
+    """The month's figure, or None if it has none.
+
+    `history` has one row for each month with a figure. If a `basis` column differs between the
+    last two, so did the sample or the source, and the sentence says so. The messages are
+    `KEY.label`, `KEY.detail` and `KEY.subject`, filled with `values`.
+    """
+    rows = history.dropna(subset=column).sort_values("month").tail(2)
+    if rows.empty or rows["month"].iloc[-1] != data.month:
+        return None
+    shown = [write(value) for value in rows[column]]
+    change = ""
+    if len(rows) > 1:
+        rose = rows[column].iloc[1] > rows[column].iloc[0]
+        change = language.text(
+            "change.same" if shown[0] == shown[1] else "change.rose" if rose else "change.fell",
+            subject=language.text(f"{key}.subject", **values),
+            before=shown[0],
+            after=shown[1],
+            month=language.month(rows["month"].iloc[0]),
+        )
+        if any(rows[name].nunique(dropna=False) > 1 for name in basis):
+            change += " " + language.text("change.other_basis")
+    label, detail = (language.text(f"{key}.{part}", **values) for part in ("label", "detail"))
+    return Indicator(label, shown[-1], detail, change, proxy)

@@ -1,0 +1,60 @@
+"""The month's report as one HTML file, with no script and nothing to fetch."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from solidez.report.attention import list_changes, watch_list
+from solidez.report.bank_table import bank_table
+from solidez.report.charts.catalog import draw_svg
+from solidez.report.completeness import completeness, data_grids
+from solidez.report.data import ReportData
+from solidez.report.language import Language
+from solidez.report.section import Section, section_of
+from solidez.report.sections.catalog import ANALYSES
+from solidez.version import __version__
+
+_TEMPLATES = Environment(
+    loader=PackageLoader("solidez.report"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+
+
+@dataclass(frozen=True)
+class _Figure:
+    key: str
+    wide: str
+    narrow: str | None
+    proxy: bool
+
+
+def render_page(data: ReportData, language: Language) -> str:
+    """The whole page. The same tables give the same text."""
+    sections = [section_of(analysis, data, language) for analysis in ANALYSES]
+    indicators = [(s, found) for s in sections for found in s.content.indicators if found]
+    changes = [found.change for s, found in indicators if s.current and found.change]
+    return _TEMPLATES.get_template("page.html").render(
+        data=data,
+        language=language,
+        say=language.text,
+        version=__version__,
+        sections=sections,
+        indicators=indicators,
+        changes=[*changes, *list_changes(data, language, sections)],
+        watched=watch_list(data, sections),
+        completeness=list(completeness(data, language, sections)),
+        figures={s.analysis.group: list(_figures(s, language)) for s in sections},
+        banks=bank_table(data, language, sections),
+        data_grids=list(data_grids(data, language)),
+    )
+
+
+def _figures(section: Section, language: Language) -> Iterator[_Figure]:
+    for key in section.analysis.charts:
+        if wide := draw_svg(key, section.data, language):
+            narrow = draw_svg(key, section.data, language, narrow=True)
+            yield _Figure(key, wide, narrow, key in section.content.proxies)

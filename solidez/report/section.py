@@ -1,0 +1,74 @@
+"""An analysis as the page shows it: of the month, of an earlier month, or missing."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import pandas as pd
+
+from solidez.models.status import Status
+from solidez.pipeline.plan import State
+from solidez.report.content import Analysis, Content, ok
+from solidez.report.data import ReportData
+from solidez.report.language import Language
+from solidez.report.vocabulary import awaited, some_of, subject_of
+
+
+@dataclass(frozen=True)
+class Section:
+    """`data` is seen from the latest month in which the analysis has rows."""
+
+    analysis: Analysis
+    data: ReportData
+    content: Content
+    dated: pd.Timestamp | None
+    """That month, if it is not the report's."""
+    current: bool
+    """Whether it has figures for the report's month."""
+    lacks: list[str]
+    """Why the report's month, or part of it, was not computed."""
+    gaps: list[str]
+    """Why some of the rows shown have no figures."""
+
+
+def section_of(analysis: Analysis, data: ReportData, language: Language) -> Section:
+    """The analysis in the report's month or, failing that, in its latest."""
+    month = max((m for table in analysis.tables for m in data.months(table)), default=data.month)
+    seen = data if month == data.month else data.as_of(month)
+    has_figures = any(len(ok(seen.now(table))) for table in analysis.tables)
+    return Section(
+        analysis,
+        seen,
+        analysis.write(seen, language) if has_figures else Content(),
+        dated=None if seen is data else month,
+        current=has_figures and seen is data,
+        lacks=list(_lacks(analysis, data, language)),
+        gaps=list(_gaps(analysis, seen, language)),
+    )
+
+
+def _lacks(analysis: Analysis, data: ReportData, language: Language) -> Iterator[str]:
+    steps = [step for step in data.progress if set(step.tables) & set(analysis.tables)]
+    if data.month < (first := data.settings.start_of(analysis.group)):
+        yield language.text("lack.starts", month=language.month(first))
+    elif any(step.state.pending for step in steps):
+        stale = any(step.state is State.OUT_OF_DATE for step in steps)
+        yield language.text("lack.out_of_date" if stale else "lack.not_run")
+    if wanted := dict.fromkeys(words for step in steps for words in step.waiting_for):
+        inputs = "; ".join(awaited(language, words) for words in wanted)
+        yield language.text("lack.waiting", inputs=inputs)
+
+
+def _gaps(analysis: Analysis, data: ReportData, language: Language) -> Iterator[str]:
+    for table in analysis.tables:
+        subjects = defaultdict(list)
+        for row in data.now(table).to_dict("records"):
+            if row["status"] != Status.OK:
+                subjects[row["status"]].append(subject_of(data, language, row))
+        for status, names in subjects.items():
+            yield language.text(
+                "lack.rows" if any(names) else "lack.table",
+                table=language.text(f"term.table.{table.name}"),
+                subjects=some_of(language, names),
+                reason=language.text(f"status.{status}"),
+            )

@@ -1,0 +1,1 @@
+"""One module for each analysis: its sentences, flags, charts and columns."""

@@ -1,0 +1,5 @@
+"""The report's sections, in order. To add one, write its module and list it here."""
+
+from solidez.report.sections import capital, contagion, losses, riskmap, srisk
+
+ANALYSES = (capital.ANALYSIS, srisk.ANALYSIS, losses.ANALYSIS, contagion.ANALYSIS, riskmap.ANALYSIS)

@@ -1,0 +1,104 @@
+"""The capital that listed banks would lack in a market crisis."""
+
+from solidez.entities import SYSTEM
+from solidez.report.content import Analysis, Concern, Content, Flag, Grid, bank_column, ok
+from solidez.report.data import ReportData
+from solidez.report.indicators import indicator
+from solidez.report.language import Language
+from solidez.report.vocabulary import bank_name
+from solidez.tables.srisk import LRMES, SRISK
+
+
+def _write(data: ReportData, language: Language) -> Content:
+    settings, say = data.settings.srisk, language.text
+    # The lowest ratio leads: a bank that is short at that one is short at all of them.
+    k = min(settings.k)
+    ratio = language.percent(k)
+    rows, lrmes = data.now(SRISK), data.now(LRMES)
+    at_k = rows[rows["k"] == k]
+    banks = ok(at_k[at_k["bank"] != SYSTEM])
+    systems = ok(rows, bank=SYSTEM).to_dict("records")
+    sentences = [
+        say(
+            "srisk.short" if row["srisk"] > 0 else "srisk.not_short",
+            k=language.percent(row["k"]),
+            amount=language.pesos(row["srisk"]),
+            n=int((ok(rows[rows["bank"] != SYSTEM], k=row["k"])["srisk"] > 0).sum()),
+        )
+        for row in systems
+    ]
+    sentences += [
+        say("srisk.most_exposed", bank=data.name(row["bank"]), fall=language.percent(row["lrmes"]))
+        for row in ok(lrmes[lrmes["bank"] != SYSTEM]).nlargest(1, "lrmes").to_dict("records")
+    ]
+    crisis = say(
+        "srisk.crisis", fall=language.percent(-settings.crisis_return), days=settings.horizon
+    )
+    return Content(
+        sentences,
+        cautions=[crisis, *([say("srisk.listed_only", n=len(banks))] if len(banks) else [])],
+        indicators=[
+            indicator(
+                data,
+                language,
+                "srisk.indicator",
+                ok(data.history(SRISK), bank=SYSTEM, k=k),
+                "srisk",
+                write=language.pesos,
+                basis=["banks"],
+                k=ratio,
+            )
+        ],
+        flags=[
+            Flag(bank, Concern.CUSHION, say("srisk.flag", amount=language.pesos(amount), k=ratio))
+            for bank, amount in zip(banks["bank"], banks["srisk"], strict=True)
+            if amount > 0
+        ],
+        columns=[
+            bank_column(language, "srisk.lrmes", lrmes, "lrmes"),
+            bank_column(
+                language,
+                "srisk.column",
+                at_k,
+                "srisk",
+                pesos=True,
+                decimals=2,
+                alert=(at_k["srisk"] > 0) & (at_k["bank"] != SYSTEM),
+                k=ratio,
+            ),
+        ],
+        grids=[_grid(data, language)],
+    )
+
+
+def _grid(data: ReportData, language: Language) -> Grid:
+    rows = ok(data.now(SRISK))
+    ratios = sorted(set(rows["k"]))
+    amounts = rows.pivot_table(index="bank", columns="k", values="srisk").to_dict("index")
+    banks = rows.drop_duplicates("bank").sort_values("liabilities", ascending=False)
+    return Grid(
+        language.text("srisk.grid.title"),
+        [
+            *language.text("srisk.grid.headings").split("|"),
+            *(language.text("srisk.column", k=language.percent(k)) for k in ratios),
+        ],
+        [
+            [
+                bank_name(data, language, row["bank"]),
+                language.percent(row["lrmes"]),
+                language.pesos(row["market_cap"]),
+                language.pesos(row["liabilities"]),
+                *(language.pesos(amounts[row["bank"]][k]) for k in ratios),
+            ]
+            for row in banks.to_dict("records")
+        ],
+    )
+
+
+ANALYSIS = Analysis(
+    "srisk",
+    (SRISK, LRMES),
+    ("lrmes", "srisk", "net_capital"),
+    _write,
+    leads=True,
+)

@@ -1,0 +1,50 @@
+"""The tables' ids and codes, in the reader's words."""
+
+import re
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
+
+from solidez.entities import OUTSIDE, SYSTEM
+from solidez.report.data import ReportData
+from solidez.report.language import Language
+from solidez.tables.sources import SOURCE_TABLES
+
+_MOST_NAMED = 6
+
+
+def term(language: Language, kind: str, code: str) -> str:
+    """The words for a code, or the code itself where it is the user's own."""
+    keys = (f"{owner}.{kind}.{code}" for owner in ("term", "charts"))
+    return next((language.text(key) for key in keys if language.has(key)), code)
+
+
+def bank_name(data: ReportData, language: Language, bank: str) -> str:
+    """The name of a bank, of the system or of those outside it."""
+    return language.text(bank) if bank in (SYSTEM, OUTSIDE) else data.name(bank)
+
+
+def some_of(language: Language, names: Iterable[str]) -> str:
+    """The first few names, and how many more there are."""
+    names = list(dict.fromkeys(names))
+    if len(names) > _MOST_NAMED + 1:
+        names[_MOST_NAMED:] = [language.text("page.more", n=len(names) - _MOST_NAMED)]
+    return language.listing(names)
+
+
+def subject_of(data: ReportData, language: Language, row: Mapping[Hashable, Any]) -> str:
+    """What a result row is about, such as a bank and a kind of loan. Empty for a whole month."""
+    parts = [bank_name(data, language, row["bank"])] if "bank" in row else []
+    parts += [term(language, k, row[k]) for k in ("sector", "shock", "modality") if k in row]
+    return f"{parts[0]} ({parts[1].lower()})" if len(parts) > 1 else "".join(parts)
+
+
+def awaited(language: Language, wanted: str) -> str:
+    """Translate what `Plan.waiting_for` says, which is made of the sources' `unlocked_by`."""
+    phrases = {t.unlocked_by: language.text(f"unlock.{t.name}") for t in SOURCE_TABLES}
+    phrases |= {f" {word} ": f" {language.text(f'unlock.{word}')} " for word in ("or", "and")}
+    pattern = "|".join([*map(re.escape, phrases), r" of (\d+) months before"])
+    return re.sub(
+        pattern,
+        lambda found: phrases.get(found[0]) or " " + language.text("unlock.earlier", n=found[1]),
+        wanted,
+    )
