@@ -58,5 +58,5 @@ class Project:
         return self.folder / ".dagster"
 
     def settings(self) -> Settings:
-        """The settings as the file has them now."""
-        return load_settings(self.settings_file)
+        """The settings as the file has them now, or the defaults where there is no file."""
+        return load_settings(self.settings_file) if self.settings_file.exists() else Settings()

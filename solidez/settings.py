@@ -79,12 +79,10 @@ class Settings(SourceSettings):
         return kept
 
 
-def load_settings(path: Path) -> Settings:
-    """The settings in the file, or the defaults where there is no file."""
-    if not path.exists():
-        return Settings()
+def load_settings(path: Path | str) -> Settings:
+    """The settings in a TOML file."""
     try:
-        return Settings.model_validate(tomllib.loads(_decode(path.read_bytes())))
+        return Settings.model_validate(tomllib.loads(_decode(Path(path).read_bytes())))
     except (tomllib.TOMLDecodeError, UnicodeDecodeError, OSError) as error:
         raise UsageError(f"{path}: {error}") from None
     except ValidationError as error:

@@ -8,7 +8,7 @@ from solidez.demo.formats import investing_export, plain_csv
 from solidez.demo.system import FIRST_RESULT_MONTH, LAST_MONTH
 from solidez.errors import UsageError
 from solidez.months import month_label
-from solidez.settings import load_settings
+from solidez.project import Project
 
 # Investing.com adjusts its closes for splits, so the share that splits comes as a plain file.
 _EXPORTS = {
@@ -85,7 +85,7 @@ def _settings() -> str:
 def _refuse_real_project(folder: Path) -> None:
     settings = folder / "solidez.toml"
     in_use = settings.exists() or any(path.is_file() for path in (folder / "inbox").rglob("*"))
-    if in_use and not load_settings(settings).synthetic:
+    if in_use and not Project(folder).settings().synthetic:
         raise UsageError(
             f"{folder} holds a project that is not synthetic. Give the demo a folder of its own."
         )
