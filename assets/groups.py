@@ -7,6 +7,7 @@ from solidez.pipeline.graph import in_order
 from solidez.pipeline.headline import Headline
 from solidez.pipeline.result_check import ResultCheck
 from solidez.pipeline.step import Step
+from solidez.report.editions import REPORT
 
 _MODULES = (srisk, net_capital, capital, losses, interbank, contagion, stress, riskmap)
 
@@ -23,4 +24,4 @@ STEPS = in_order(_declared(Step))
 HEADLINES = _declared(Headline)
 RESULT_CHECKS = _declared(ResultCheck)
 SOURCES = "sources"
-GROUPS = (SOURCES, *dict.fromkeys(step.group for step in _declared(Step)))
+GROUPS = (SOURCES, *dict.fromkeys(step.group for step in _declared(Step)), REPORT)

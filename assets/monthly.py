@@ -1,12 +1,14 @@
 """Turns a monthly step into a Dagster asset."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 import dagster as dg
 import pandas as pd
 
+from assets.charts import chart_metadata
 from assets.describe import month_metadata, schema_metadata
 from assets.groups import STEPS
 from assets.runs import is_forced, run_months
@@ -46,7 +48,12 @@ def step_asset(step: Step, months: dg.PartitionsDefinition) -> dg.AssetsDefiniti
             plan = Plan(STEPS, store, settings)
             refresh = Refresh(plan, partial(map_months, settings.compute))
             refresh.run(step, run_months(context), force=is_forced(context))
-            _report(context, step, plan, refresh)
+            failed = [month for other, month in refresh.failures if other is step]
+            own = [(step, month) for month in run_months(context) if month not in failed]
+            show_computed(context, plan, refresh, own, output=None if failed else step)
+            if failed:
+                cause = next(iter(refresh.failures.values()))
+                raise dg.Failure(f"{step.name} failed for {describe_months(failed)}.\n{cause}")
 
     return asset
 
@@ -72,14 +79,24 @@ def _months_back(window: Window) -> int:
     return _A_CENTURY if window.lags is None else max(window.lags)
 
 
-def _report(context: dg.AssetExecutionContext, step: Step, plan: Plan, refresh: Refresh) -> None:
-    """Tell Dagster of the run's months, and of any others that were computed for their sake."""
-    failures = {month: why for (failed, month), why in refresh.failures.items() if failed is step}
-    own = [(step, month) for month in run_months(context) if month not in failures]
+def show_computed(
+    context: dg.AssetExecutionContext,
+    plan: Plan,
+    refresh: Refresh,
+    own: Sequence[tuple[Step, pd.Timestamp]] = (),
+    output: Step | None = None,
+) -> None:
+    """Tell Dagster of the run's `own` months, and of any that were computed for their sake.
+
+    Dagster itself records the months of `output`, when the asset returns.
+    """
+    latest = dict(sorted(refresh.seconds, key=lambda done: done[1]))
     partitions = defaultdict(list)
     for done, month in dict.fromkeys([*refresh.seconds, *own]):
         metadata, key = _metadata(done, month, plan, refresh), month_label(month)
-        if done is step and not failures:
+        if latest.get(done) == month:
+            metadata |= chart_metadata(plan, done, month)
+        if done is output:
             context.add_asset_metadata(metadata, partition_key=key)
         else:
             context.log_event(dg.AssetMaterialization(done.name, partition=key, metadata=metadata))
@@ -87,9 +104,6 @@ def _report(context: dg.AssetExecutionContext, step: Step, plan: Plan, refresh: 
     for done, keys in partitions.items():
         marks = stored_marks(plan.store, done, plan.settings.start)
         mark_shown(context.instance, done.name, marks, keys)
-    if failures:
-        cause = next(iter(refresh.failures.values()))
-        raise dg.Failure(f"{step.name} failed for {describe_months(list(failures))}.\n{cause}")
 
 
 def _metadata(step: Step, month: pd.Timestamp, plan: Plan, refresh: Refresh) -> dict[str, Any]:

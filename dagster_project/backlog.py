@@ -7,10 +7,13 @@ from dataclasses import dataclass
 import dagster as dg
 import pandas as pd
 
+from assets.report import REPORT_TAG
+from assets.runs import FORCE_TAG
 from resources.shown import shown_marks, stored_marks
 from solidez.months import month_label, spans
 from solidez.pipeline.plan import Plan
 from solidez.pipeline.step import Step
+from solidez.report.editions import REPORT, Choice, Shelf
 from solidez.tables.declaration import SourceTable
 from solidez.tables.sources import SOURCE_TABLES
 
@@ -25,6 +28,16 @@ class Scope:
     last: pd.Timestamp | None = None
     groups: Collection[str] = ()
     force: bool = False
+    language: str | None = None
+    anonymous: bool | None = None
+
+    @property
+    def has_report(self) -> bool:
+        return not self.groups or REPORT in self.groups
+
+    @property
+    def choice(self) -> Choice:
+        return Choice(self.last is None, anonymous=self.anonymous, language=self.language)
 
     def months(self, plan: Plan) -> list[pd.Timestamp]:
         return [m for m in plan.calendar if (self.first or m) <= m <= (self.last or m)]
@@ -41,14 +54,20 @@ class Request:
 
     assets: tuple[str, ...]
     span: tuple[pd.Timestamp, pd.Timestamp] | None = None
+    reports: str = ""
+    """Which reports it writes, as the report's run tag says it."""
+    force: bool = False
 
     @property
     def tags(self) -> dict[str, str]:
-        """The tags by which Dagster runs a range of partitions at once."""
+        """The tags by which Dagster runs a range of partitions at once, and the assets' own."""
+        tags = {FORCE_TAG: "true"} if self.force else {}
+        if self.reports:
+            tags[REPORT_TAG] = self.reports
         if self.span is None:
-            return {}
+            return tags
         first, last = map(month_label, self.span)
-        return {
+        return tags | {
             "dagster/asset_partition_range_start": first,
             "dagster/asset_partition_range_end": last,
         }
@@ -72,4 +91,26 @@ def backlog(plan: Plan, instance: dg.DagsterInstance, scope: Scope) -> list[Requ
     # What runs on request has a job of its own, and goes last.
     # Longer spans go first: they can use every core, and they hold the history of the shorter ones.
     longest_first = sorted(together, key=lambda key: (key[1], key[0][0] - key[0][1]))
-    return [Request(tuple(together[key]), key[0]) for key in longest_first]
+    return [Request(tuple(together[key]), key[0], force=scope.force) for key in longest_first]
+
+
+def report_inputs(shelf: Shelf, instance: dg.DagsterInstance, scope: Scope) -> list[Request]:
+    """The runs that would compute what the months of the scope's reports lack."""
+    editions = shelf.wanted(scope.months(shelf.plan), scope.choice)
+    months = spans([edition.month for edition in editions])
+    return [request for span in months for request in backlog(shelf.plan, instance, Scope(*span))]
+
+
+def report_backlog(shelf: Shelf, scope: Scope) -> list[Request]:
+    """The runs that would write the scope's reports, given the results as they stand."""
+    editions = shelf.wanted(scope.months(shelf.plan), scope.choice)
+    due = [edition for edition in editions if scope.force or shelf.state(edition).pending]
+    return [
+        Request(
+            (REPORT,),
+            (first, last),
+            ",".join(edition.name for edition in due if first <= edition.month <= last),
+            scope.force,
+        )
+        for first, last in spans([edition.month for edition in due])
+    ]

@@ -9,6 +9,7 @@ import dagster as dg
 from assets.groups import RESULT_CHECKS, STEPS
 from assets.monthly import step_asset
 from assets.open_data import sfc_open_data
+from assets.report import report_asset
 from assets.sources import inbox_asset, source_asset
 from assets.warehouse import warehouse_duckdb
 from checks.asset_checks import inbox_check, source_check
@@ -42,6 +43,7 @@ def build_defs(project: Project) -> dg.Definitions:
                 inbox_asset(downloads),
                 *(source_asset(table, months) for table in SOURCE_TABLES),
                 *(step_asset(step, months) for step in STEPS),
+                report_asset(months),
                 warehouse_duckdb,
             ],
             asset_checks=[
@@ -76,7 +78,7 @@ def _jobs() -> list[Any]:
     """The main job, and one for each group that runs only on request."""
     monthly = dg.AssetSelection.all() - dg.AssetSelection.assets(*ON_REQUEST)
     return [
-        dg.define_asset_job(MAIN_JOB, monthly, description="From the inbox to the warehouse."),
+        dg.define_asset_job(MAIN_JOB, monthly, description="From the inbox to the report."),
         *(
             dg.define_asset_job(
                 f"run_{group}",

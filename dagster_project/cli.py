@@ -75,6 +75,26 @@ def run(
 
 
 @app.command()
+def report(
+    folder: Folder,
+    month: Annotated[
+        str | None, _month_option("--month", "By default, the latest with balance sheets.")
+    ] = None,
+    language: Annotated[
+        str | None, typer.Option(metavar="es|en", help="By default, that of the settings.")
+    ] = None,
+    anonymous: Annotated[
+        bool | None,
+        typer.Option("--anonymous/--named", help="Letters in place of banks, in files of its own."),
+    ] = None,
+) -> None:
+    """Write a month's HTML report and Excel workbook, after computing what the month lacks."""
+    from dagster_project.commands.report import write_report
+
+    raise typer.Exit(write_report(folder, month, language, anonymous))
+
+
+@app.command()
 def sql(folder: Folder, query: Annotated[str, typer.Argument(metavar="QUERY")]) -> None:
     """Run a read-only query on the warehouse. Prints CSV unless standard output is a terminal."""
     from dagster_project.commands.sql import print_query

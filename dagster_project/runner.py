@@ -1,14 +1,21 @@
 """Runs the main job from the command line, in runs that the Dagster UI shows."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import dagster as dg
 
 from assets.groups import STEPS
-from assets.runs import FORCE_TAG
 from checks.sources import sources_are_current
-from dagster_project.backlog import WAREHOUSE, Request, Scope, backlog
+from dagster_project.backlog import (
+    WAREHOUSE,
+    Request,
+    Scope,
+    backlog,
+    report_backlog,
+    report_inputs,
+)
 from dagster_project.build import build_defs, job_for
 from dagster_project.instance import open_instance
 from dagster_project.orphans import owning_runs
@@ -16,6 +23,7 @@ from resources.alerts import alert_failure
 from solidez.pipeline.plan import Plan
 from solidez.pipeline.records import warehouse_of
 from solidez.project import Project
+from solidez.report.editions import Shelf
 from solidez.store.store import reading
 
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
@@ -31,22 +39,29 @@ class Outcome:
 
 
 def run_project(project: Project, scope: Scope) -> Outcome:
-    """Ingest what is new, materialize what is missing or out of date, and publish the warehouse."""
+    """Ingest what is new, materialize what is missing or out of date, report and publish."""
     settings = project.settings()
     with reading(project.store) as store:
         read_inbox = scope.force or not sources_are_current(project, settings, store)
     with open_instance(project) as instance, owning_runs(instance) as owner:
-        runs = _Runs(project, instance, owner | ({FORCE_TAG: "true"} if scope.force else {}))
-        if read_inbox and not runs.execute(Request(("inbox",))):
+        runs = _Runs(project, instance, owner)
+
+        def run_all(requests_for: Callable[[Plan], list[Request]]) -> None:
+            with reading(project.store) as store:
+                requests = requests_for(Plan(STEPS, store, settings))
+            for request in requests:
+                runs.execute(request)
+
+        if read_inbox and not runs.execute(Request(("inbox",), force=scope.force)):
             return runs.outcome
-        with reading(project.store) as store:
-            requests = backlog(Plan(STEPS, store, settings), instance, scope)
-        for request in requests:
-            runs.execute(request)
-        with reading(project.store) as store:
-            published = warehouse_of(project, Plan(STEPS, store, settings)).is_current()
-        if not published:
-            runs.execute(Request((WAREHOUSE,)))
+        run_all(lambda plan: backlog(plan, instance, scope))
+        if scope.has_report and scope.groups:
+            run_all(lambda plan: report_inputs(Shelf(project, plan), instance, scope))
+        if scope.has_report:
+            run_all(lambda plan: report_backlog(Shelf(project, plan), scope))
+        run_all(
+            lambda plan: [] if warehouse_of(project, plan).is_current() else [Request((WAREHOUSE,))]
+        )
         return runs.outcome
 
 

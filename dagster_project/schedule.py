@@ -3,6 +3,7 @@
 import dagster as dg
 import pandas as pd
 
+from assets.report import LATEST
 from dagster_project.backlog import Request
 from resources.alerts import alert_failure
 from solidez.months import TIME_ZONE, add_months
@@ -20,13 +21,13 @@ def monthly_schedule(project: Project, job_name: str) -> dg.ScheduleDefinition:
         default_status=dg.DefaultScheduleStatus["RUNNING" if settings.enabled else "STOPPED"],
     )
     def monthly(context: dg.ScheduleEvaluationContext) -> dg.RunRequest | dg.SkipReason:
-        """The latest months, from the inbox to the warehouse. What is up to date is not redone."""
+        """The latest months, from the inbox to the report. What is up to date is not redone."""
         now = project.settings()
         last = add_months(pd.Timestamp(context.scheduled_execution_time), -1)
         first = max(add_months(last, 1 - now.schedule.months), now.start)
         if first > last:
             return dg.SkipReason("No month since first_month has ended yet.")
-        return dg.RunRequest(tags=Request((), (first, last)).tags)
+        return dg.RunRequest(tags=Request((), (first, last), LATEST).tags)
 
     return monthly
 

@@ -6,13 +6,15 @@ import dagster as dg
 from pydantic import BaseModel
 
 from assets.groups import STEPS
+from assets.report import LATEST
 from checks.sources import sources_are_current
-from dagster_project.backlog import WAREHOUSE, Request, Scope, backlog
+from dagster_project.backlog import WAREHOUSE, Request, Scope, backlog, report_backlog
 from solidez.digest import digest_of
 from solidez.ingest.scan import file_stamp, list_inbox
 from solidez.pipeline.plan import Plan
 from solidez.pipeline.records import warehouse_of
 from solidez.project import Project
+from solidez.report.editions import REPORT, Shelf
 from solidez.store.store import reading
 
 _NAME = "inbox_sensor"
@@ -108,8 +110,14 @@ def _decide(project: Project, instance: dg.DagsterInstance, cursor: _Cursor) -> 
             return "The inbox could not be read: see the last run. Mend the cause and run it again."
         cursor.handled = listing
         plan = Plan(STEPS, store, settings)
-        # Any of the runs may be the last to end, so each publishes.
+        # Any of the runs may be the last to end, so each reports and publishes.
         requests = [
-            Request((*r.assets, WAREHOUSE), r.span) for r in backlog(plan, instance, Scope())
+            Request((*r.assets, REPORT, WAREHOUSE), r.span, LATEST)
+            for r in backlog(plan, instance, Scope())
         ]
-        return requests or "The change affects no month."
+        # A file that is rejected whole changes no month, but the report tells of it.
+        return (
+            requests
+            or report_backlog(Shelf(project, plan), Scope())
+            or "The change affects no month."
+        )

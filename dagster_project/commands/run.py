@@ -8,7 +8,7 @@ from assets.groups import GROUPS, STEPS
 from dagster_project.backlog import Scope
 from dagster_project.runner import run_project
 from dagster_project.terminal.console import console, showing_progress
-from dagster_project.terminal.summary import print_summary
+from dagster_project.terminal.summary import print_reports, print_summary
 from solidez.errors import UsageError
 from solidez.ingest.catalog import Catalog
 from solidez.ingest.findings import Severity
@@ -16,6 +16,7 @@ from solidez.ingest.ledger import all_findings
 from solidez.months import last_complete_month, month_label, parse_month
 from solidez.pipeline.plan import Plan
 from solidez.project import Project
+from solidez.report.editions import REPORT, Shelf
 from solidez.settings import Settings
 from solidez.store.store import reading
 
@@ -26,6 +27,9 @@ def run_and_summarise(
     last: str | None = None,
     groups: Sequence[str] = (),
     force: bool = False,
+    *,
+    language: str | None = None,
+    anonymous: bool | None = None,
 ) -> int:
     """Run the project, print what came of it, and return the exit status."""
     started = time.perf_counter()
@@ -34,15 +38,18 @@ def run_and_summarise(
     first_month, last_month = (
         None if text is None else parse_month(text) for text in (first, last)
     )
-    scope = Scope(first_month, last_month, groups, force)
+    scope = Scope(first_month, last_month, groups, force, language, anonymous)
     _check(scope, settings)
     with showing_progress():
         outcome = run_project(project, scope)
     findings = all_findings(Catalog(project.store))
     with reading(project.store) as store:
-        print_summary(Plan(STEPS, store, settings), scope, outcome, findings)
+        plan = Plan(STEPS, store, settings)
+        print_summary(plan, scope, outcome, findings)
+        reported = print_reports(Shelf(project, plan), scope)
     console().print(f"Took {time.perf_counter() - started:.0f} s. Tables: {project.warehouse}")
-    return int(bool(outcome.failures) or any(f.severity is Severity.ERROR for f in findings))
+    rejected = any(finding.severity is Severity.ERROR for finding in findings)
+    return int(bool(outcome.failures) or rejected or (list(groups) == [REPORT] and not reported))
 
 
 def _check(scope: Scope, settings: Settings) -> None:

@@ -16,6 +16,7 @@ from solidez.months import describe_months
 from solidez.pipeline.plan import Plan, State
 from solidez.pipeline.step import Step
 from solidez.project import Project
+from solidez.report.editions import REPORT, Choice, Shelf
 from solidez.store.store import reading
 from solidez.tables.sources import SOURCE_TABLES
 
@@ -38,6 +39,8 @@ def print_status(folder: Path) -> None:
             steps = [step for step in STEPS if step.group == group]
             rows = [row for step in steps for row in _step_rows(plan, step, set(changed))]
             print_table(["analysis", "months", "state"], rows)
+        out.print(f"\n{REPORT}", style="bold")
+        print_table(["file", "state"], _report_rows(Shelf(project, plan), bool(changed)))
     out.print()
     if changed:
         out.print(f"New, changed or taken out since the last run: {', '.join(changed)}.")
@@ -51,6 +54,16 @@ def _source_rows(plan: Plan) -> list[tuple[str, str, str]]:
         count = sum(receipt.rows for receipt in receipts.values())
         rows.append((table.name, f"{count:,}", describe_months(list(receipts)) or "none"))
     return rows
+
+
+def _report_rows(shelf: Shelf, inbox_changed: bool) -> list[tuple[str, str]]:
+    rows = []
+    for edition in shelf.wanted(shelf.plan.calendar, Choice(open_ended=True)):
+        state: str = shelf.state(edition)
+        if state is State.DONE and inbox_changed:
+            state = f"{State.OUT_OF_DATE} if the files that changed bear on it"
+        rows.append((shelf.page(edition).relative_to(shelf.project.folder).as_posix(), state))
+    return rows or [("none", "waiting for a month with results")]
 
 
 def _step_rows(plan: Plan, step: Step, changed: set[str]) -> list[tuple[str, str, str]]:

@@ -18,6 +18,7 @@ from solidez.months import describe_months, month_label, parse_month
 from solidez.pipeline.headline import Headline
 from solidez.pipeline.plan import Plan, State
 from solidez.pipeline.step import Step
+from solidez.report.editions import REPORT, Shelf
 from solidez.tables.declaration import Column, Unit
 from solidez.tables.sources import BALANCE_SHEETS
 
@@ -40,12 +41,14 @@ def print_summary(plan: Plan, scope: Scope, outcome: Outcome, findings: list[Fin
                     _print_headline(plan, replace(headline, title=f"{headline.title}: peak"), peak)
                 _print_headline(plan, headline, done[-1])
     out.print()
-    for step in steps:
+    for step in plan.steps:
         if labels := outcome.computed.get(step.name):
             computed = [parse_month(label) for label in labels]
             out.print(
                 f"Computed {step.name}: {describe_months(computed)}{_gaps(plan, step, computed)}"
             )
+    if labels := outcome.computed.get(REPORT):
+        out.print(f"Wrote the report: {describe_months([parse_month(key) for key in labels])}")
     if steps and not outcome.computed and not outcome.failures:
         out.print("Nothing to compute: every month that has its inputs is up to date.")
     _print_waiting(plan, steps, months)
@@ -54,6 +57,23 @@ def print_summary(plan: Plan, scope: Scope, outcome: Outcome, findings: list[Fin
     print_findings(findings)
     for failure in dict.fromkeys(outcome.failures):
         console(errors=True).print(f"Failed: {failure}", style="red")
+
+
+def print_reports(shelf: Shelf, scope: Scope) -> bool:
+    """Where the run's report is, and which are out of date. Returns whether it has a report."""
+    out, months = console(), scope.months(shelf.plan)
+    if stale := [e.name for e in shelf.existing(shelf.plan.calendar) if shelf.state(e).pending]:
+        out.print(f"Reports that are out of date: {', '.join(stale)}.", style="yellow")
+    if not scope.has_report:
+        return False
+    chosen = shelf.chosen(months, scope.choice)
+    if not chosen:
+        when = describe_months(months) or "these months"
+        out.print(f"No report: there are no results for {when}. `solidez status` says why.")
+    elif shelf.state(chosen[-1]) is State.DONE:
+        out.print(f"Report: {shelf.page(chosen[-1])}", style="bold")
+        out.print(f"Workbook: {shelf.workbook(chosen[-1])}")
+    return bool(chosen)
 
 
 def print_findings(findings: Sequence[Finding], *, errors: bool = True) -> None:

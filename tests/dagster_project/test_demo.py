@@ -2,14 +2,18 @@
 
 import shutil
 
+import dagster as dg
 import pytest
 
 from assets.groups import STEPS
 from dagster_project.backlog import Scope
+from dagster_project.instance import open_instance
 from dagster_project.runner import run_project
 from solidez.months import parse_month
 from solidez.project import Project
+from solidez.report.charts.catalog import CHARTS
 from tests.command import query, solidez
+from tests.report.browser import open_offline
 
 RESULTS = [
     table.name
@@ -49,6 +53,26 @@ def test_srisk_finds_the_planted_crisis(demo):
 def test_no_loan_or_payment_record_reaches_the_warehouse(demo):
     tables = {name for (name,) in query(demo[0], "SHOW TABLES")}
     assert tables.isdisjoint({"loans", "cud_payments", "cud_loan_legs"})
+
+
+def test_it_ends_with_a_report_that_opens_offline(demo):
+    folder, done = demo
+    page = folder / "reports" / "2024-12.html"
+    assert str(page) in done.stdout
+    assert [path.name for path in page.parent.glob("*.xlsx")] == ["2024-12.xlsx"]
+    assert "sintétic" in open_offline(page).lower()
+
+
+@pytest.mark.parametrize("chart", [key for key, chart in CHARTS.items() if chart.main])
+def test_dagster_has_each_groups_chart_for_the_last_month_alone(demo, chart):
+    (step,) = (step for step in STEPS if CHARTS[chart].table in step.writes)
+    with open_instance(Project.open(demo[0])) as instance:
+        records = instance.fetch_materializations(dg.AssetKey(step.name), limit=100).records
+    charted = [
+        r.asset_materialization for r in records if "chart" in r.asset_materialization.metadata
+    ]
+    assert [made.partition for made in charted] == ["2024-12"]
+    assert "(data:image/png;base64,iVBORw0KGgo" in charted[0].metadata["chart"].value
 
 
 def without_last_months(demo, tmp_path):

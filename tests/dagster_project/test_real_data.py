@@ -1,8 +1,12 @@
 """The main job on the publishers' files, against figures from an independent prototype."""
 
+import re
+import shutil
+
 import pytest
 
 from tests.command import query, solidez, writable_copy
+from tests.report.browser import open_offline
 
 PROTOTYPE_LRMES = {
     "2020-05": {"1007": 0.397, "1001": 0.085, "1039": 0.128},
@@ -39,6 +43,16 @@ def test_nothing_is_rejected(real):
 
 def test_losses_wait_for_loan_records(real):
     assert "is waiting for loan records" in solidez("run", real, "--only", "losses").stdout
+
+
+def test_the_report_opens_offline(real, tmp_path):
+    folder = shutil.copytree(real, tmp_path / "project")
+    others = re.sub(r"(?m)^first_month\b.*$", "", (folder / "solidez.toml").read_text("utf-8"))
+    (folder / "solidez.toml").write_text(f'first_month = "2024-12"\n{others}', "utf-8")
+    solidez("report", folder, "--month", "2024-12")
+    text = open_offline(folder / "reports" / "2024-12.html").lower()
+    assert "bancolombia" in text
+    assert "sintétic" not in text
 
 
 def test_the_workbook_arrives_in_pesos(real):
