@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
@@ -12,13 +11,14 @@ from solidez.report.charts.canvas import Canvas, with_figures
 from solidez.report.charts.rows import row_panel
 from solidez.report.charts.style import BLUE, GRID, INK, MUTED, RULE, SMALL, VERMILION, Z95
 from solidez.report.charts.timeline import Timeline
-from solidez.tables.capital import CAPITAL_COVERAGE, COUNTERCYCLICAL_BUFFER
+from solidez.tables.capital import CAPITAL_COVERAGE, COUNTERCYCLICAL_BUFFER, IRB_CAPITAL
 from solidez.tables.contagion import MACROPRUDENTIAL_CAPITAL
 
 _HELD = {"marker": "o", "color": BLUE, "linestyle": "none", "markersize": 7}
 _TIER1 = {**_HELD, "markerfacecolor": "white", "markersize": 5}
 _ASKED = {"marker": "D", "color": VERMILION, "linestyle": "none", "markersize": 5.5}
-_SHORT = {"color": VERMILION, "linewidth": 3, "alpha": 0.55}
+_SHORT: dict[str, Any] = {"color": VERMILION, "linewidth": 3, "alpha": 0.55}
+_MARGIN: dict[str, Any] = {"color": RULE, "linewidth": 1.5}
 
 
 def irb(canvas: Canvas) -> None:
@@ -28,9 +28,13 @@ def irb(canvas: Canvas) -> None:
     if drawn.empty:
         return
     marks = {"economic_capital": _HELD, "tier1_ratio": _TIER1, "irb_capital": _ASKED}
+    if drawn["tier1_ratio"].eq(drawn["economic_capital"]).all():
+        del marks["tier1_ratio"]  # As with book equity for a proxy: it would only hide the total.
     proxies = set(drawn.loc[drawn["proxy"].astype(bool), "bank"])
     _held_against_asked(canvas, "irb", rows, marks, proxies)
     canvas.note("irb.bases")
+    if canvas.data.now(IRB_CAPITAL)["lgd_source"].eq("default").any():
+        canvas.warn("irb.default_lgd")
 
 
 def macroprudential(canvas: Canvas) -> None:
@@ -62,7 +66,7 @@ def buffer(canvas: Canvas) -> None:
     timeline = Timeline(canvas, rows)
     percent = 100 * rows.set_index("month")[["real_growth", "mean", "buffer"]]
     growth = {"color": BLUE, "marker": "o"}
-    mean = {"color": MUTED, "linestyle": "--", "marker": "_"}
+    mean = {"color": MUTED, "linestyle": "--", "marker": ""}
     canvas.heading(canvas.text("buffer.growth_axis"))
     canvas.legend([(canvas.text("buffer.growth"), growth), (canvas.text("buffer.mean"), mean)])
     axes = timeline.panel(140)
@@ -109,11 +113,11 @@ def _held_against_asked(
     unit = canvas.text(f"{chart}.axis")
     beyond = largest[largest > edge]
     right = 14 if beyond.empty else 56
-    axes = row_panel(canvas, labels, unit, pitch=14 if canvas.narrow else 19, right=right)
+    axes = row_panel(canvas, labels, unit, pitch=16 if canvas.narrow else 19, right=right)
     axes.set_xlim(min(0, 1.1 * percent.min(axis=None)), edge)
     if not canvas.narrow:
         axes.hlines(shown.index, *axes.get_xlim(), color=GRID, linewidth=0.6, zorder=0)
-    for among, style in ((short, _SHORT), (~short, {"color": RULE, "linewidth": 1.5})):
+    for among, style in ((short, _SHORT), (~short, _MARGIN)):
         ends = percent[among]
         axes.hlines(ends.index, ends[held], ends[asked], zorder=1, **style)
     for column in percent:
@@ -121,7 +125,7 @@ def _held_against_asked(
     beside: dict[str, Any] = {"size": SMALL, "va": "center_baseline", "color": MUTED}
     for y, value in beyond.items():
         axes.text(edge, y, f" → {canvas.language.number(value)}", **beside)
-    for y in len(shown) + np.arange(len(absent)):
+    for y in range(len(shown), len(labels)):
         axes.text(edge / 80, y, canvas.text("no_figure"), style="italic", **beside)
     if not beyond.empty:
         canvas.note("off_scale")

@@ -63,7 +63,7 @@ def draw_svg(key: str, data: ReportData, language: Language, *, narrow: bool = F
     from solidez.report.charts.export import inline_svg
 
     figure = draw_figure(key, data, language, narrow=narrow)
-    return figure and inline_svg(figure, prefix=f"{key}-{'n' if narrow else 'w'}-")
+    return None if figure is None else inline_svg(figure, prefix=f"{key}-{'n' if narrow else 'w'}-")
 
 
 def draw_png(key: str, data: ReportData, language: Language) -> bytes | None:
@@ -71,4 +71,4 @@ def draw_png(key: str, data: ReportData, language: Language) -> bytes | None:
     from solidez.report.charts.export import small_png
 
     figure = draw_figure(key, data, language)
-    return figure and small_png(figure)
+    return None if figure is None else small_png(figure)

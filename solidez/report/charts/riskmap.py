@@ -40,14 +40,12 @@ def stressed(canvas: Canvas) -> None:
         }
         order = sorted(spreads, key=lambda key: (_KINDS.index(key[0]), -spreads[key][2]))
         labels = [
-            canvas.text(
-                f"stressed.{kind}", name=canvas.term("shock", name) if kind == "shock" else name
-            )
+            canvas.text(f"stressed.{kind}", name=canvas.term("scenario", name))
             for kind, name in order
         ]
         canvas.heading(canvas.term("sector", sector))
         unit = canvas.text("stressed.axis")
-        axes = row_panel(canvas, labels, unit, pitch=16 if canvas.narrow else 22)
+        axes = row_panel(canvas, labels, unit, pitch=18 if canvas.narrow else 22)
         q05, q25, q50, q75, q95 = np.array([spreads[key] for key in order]).T
         colours = [BLUE if kind == "base" else VERMILION for kind, _ in order]
         y = np.arange(len(order))
@@ -77,7 +75,7 @@ def risk_map(canvas: Canvas) -> None:
         for index, shock in enumerate(sorted(set(now["shock"])))
     }
     canvas.heading(canvas.text("risk_map.damage"))
-    canvas.legend((canvas.term("shock", shock), style) for shock, style in styles.items())
+    canvas.legend((canvas.term("scenario", shock), style) for shock, style in styles.items())
     columns = ["probability", "damage_mean"]
     before, after = (100 * f.set_index(["sector", "shock"])[columns] for f in (past, now))
     both = pd.concat([before, after])
@@ -94,7 +92,7 @@ def risk_map(canvas: Canvas) -> None:
                 hollow = {**style, "markerfacecolor": "white", "markersize": 6}
                 axes.plot(*origin, label=f"{shock} before", **hollow)
                 arrow = {"arrowstyle": "->", "color": style["color"], "shrinkA": 4, "shrinkB": 5}
-                moved = (point - origin) / (right, high - low)
+                moved = (point - origin) / np.array([right, high - low])
                 if (moved**2).sum() > 0.05**2:  # A shorter arrow would be all head.
                     axes.annotate("", tuple(point), tuple(origin), arrowprops=arrow)
             axes.plot(*point, label=shock, zorder=3, **style)
@@ -111,6 +109,8 @@ def risk_map(canvas: Canvas) -> None:
         canvas.note("risk_map.movement", before=next(months), now=next(months))
     if len(now) < len(rows):
         canvas.warn("risk_map.absent", n=len(rows) - len(now))
+    if now["left_out"].notna().any():
+        canvas.warn("risk_map.left_out")
     if now["explosive"].any():
         canvas.warn("explosive")
 

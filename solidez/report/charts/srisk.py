@@ -37,7 +37,8 @@ def srisk(canvas: Canvas) -> None:
     scale, unit = canvas.language.pesos_unit(rows[["srisk", "shortfall"]].abs().max(axis=None))
     ratios = sorted(rows["k"].unique(), reverse=True)
     styles = [
-        {"color": INK, "marker": series_style(i)["marker"], "linestyle": _DASHES[i % len(_DASHES)]}
+        series_style(i)
+        | {"color": INK, "markerfacecolor": "white" if i else INK, "linestyle": _DASHES[i % 4]}
         for i in range(len(ratios))
     ]
     canvas.heading(canvas.text("srisk.system", unit=unit))
@@ -81,11 +82,11 @@ def net_capital(canvas: Canvas) -> None:
     for _, row in rows.sort_values("k").iterrows():
         since = language.month(row["base_month"])
         canvas.heading(canvas.text("net_capital.axis", since=since, k=_ratio(canvas, row["k"])))
-        axes = row_panel(canvas, labels, unit, pitch=16 if canvas.narrow else 22)
+        axes = row_panel(canvas, labels, unit, pitch=19 if canvas.narrow else 22)
         widths = row[[*columns, "change"]].to_numpy(dtype=float) / scale
         starts = np.array([0, *widths[:-2].cumsum(), 0])
         colours = [*(BLUE if width >= 0 else VERMILION for width in widths[:-1]), INK]
-        height = 0.42 if canvas.narrow else 0.66
+        height = 0.36 if canvas.narrow else 0.66
         axes.barh(range(len(widths)), widths, height, left=starts, color=colours)
         for y, (start, width) in enumerate(zip(starts, widths, strict=True)):
             figure = language.number(width, 1 if span >= 10 else 2, signed=True)

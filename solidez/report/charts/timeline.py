@@ -21,7 +21,7 @@ class Timeline:
         """Axes with the months along the bottom."""
         canvas, months = self._canvas, self._months
         axes = canvas.panel(height, right=26)
-        most = 4 if canvas.narrow else 9
+        most = 4 if canvas.narrow else 10
         step = next((s for s in (1, 2, 3, 6, 12, 24, 60) if len(months) <= s * most), 120)
         ticks = self.x[(months.year * 12 + months.month - 1) % step == 0]
         labels = [
@@ -31,7 +31,7 @@ class Timeline:
         axes.set_xticks(ticks, labels)
         pad = max(0.5, len(months) / 80)
         axes.set_xlim(-pad, len(months) - 1 + pad)
-        canvas.scale(axes.yaxis)
+        canvas.scale(axes.yaxis, ticks=round(height / 28))
         return axes
 
     def spread(self, values: pd.Series) -> np.ndarray:
