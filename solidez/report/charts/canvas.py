@@ -14,11 +14,11 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from matplotlib.transforms import Affine2D
 
-from solidez.entities import SYSTEM
 from solidez.models.status import Status
 from solidez.report.charts.style import INK, MUTED, SIZE, SMALL, fit, text_width, wrap
 from solidez.report.data import ReportData
 from solidez.report.language import Language
+from solidez.report.vocabulary import bank_name, term
 
 WIDE, NARROW = 760, 328
 MARGIN = 4
@@ -54,12 +54,11 @@ class Canvas:
 
     def term(self, kind: str, name: str) -> str:
         """A sector, variable or the like in the reader's language. The user's own stay as given."""
-        known = self.language.has(f"charts.{kind}.{name}")
-        return self.text(f"{kind}.{name}") if known else name.replace("_", " ")
+        return term(self.language, kind, name)
 
     def name(self, bank: str) -> str:
         """What the reader calls a bank, or the system."""
-        return self.language.text("system") if bank == SYSTEM else self.data.name(bank)
+        return bank_name(self.data, self.language, bank)
 
     def write(self, x: float, y: float, text: str, **style: Any) -> None:
         """A line of text, centred on `y`."""

@@ -39,10 +39,7 @@ def stressed(canvas: Canvas) -> None:
             for key, grid in own.groupby(["kind", "scenario"])
         }
         order = sorted(spreads, key=lambda key: (_KINDS.index(key[0]), -spreads[key][2]))
-        labels = [
-            canvas.text(f"stressed.{kind}", name=canvas.term("scenario", name))
-            for kind, name in order
-        ]
+        labels = [_scenario(canvas, kind, name) for kind, name in order]
         canvas.heading(canvas.term("sector", sector))
         unit = canvas.text("stressed.axis")
         axes = row_panel(canvas, labels, unit, pitch=18 if canvas.narrow else 22)
@@ -75,7 +72,7 @@ def risk_map(canvas: Canvas) -> None:
         for index, shock in enumerate(sorted(set(now["shock"])))
     }
     canvas.heading(canvas.text("risk_map.damage"))
-    canvas.legend((canvas.term("scenario", shock), style) for shock, style in styles.items())
+    canvas.legend((canvas.term("shock", shock), style) for shock, style in styles.items())
     columns = ["probability", "damage_mean"]
     before, after = (100 * f.set_index(["sector", "shock"])[columns] for f in (past, now))
     both = pd.concat([before, after])
@@ -113,6 +110,12 @@ def risk_map(canvas: Canvas) -> None:
         canvas.warn("risk_map.left_out")
     if now["explosive"].any():
         canvas.warn("explosive")
+
+
+def _scenario(canvas: Canvas, kind: str, name: str) -> str:
+    if kind == "shock":
+        return canvas.term("shock", name)
+    return canvas.text(f"stressed.{kind}", name=canvas.term("scenario", name))
 
 
 def _bar(color: str, width: float) -> dict[str, Any]:
