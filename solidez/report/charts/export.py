@@ -38,7 +38,7 @@ def inline_svg(figure: Figure, prefix: str) -> str:
 
 
 def small_png(figure: Figure) -> bytes:
-    """A PNG of a few tens of kilobytes."""
+    """A PNG of about a hundred kilobytes at most, for the usual number of banks."""
     buffer = BytesIO()
     with styled():
         figure.savefig(buffer, format="png", dpi=80, metadata={"Software": None})
