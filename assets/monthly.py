@@ -11,7 +11,7 @@ import pandas as pd
 from assets.charts import chart_metadata
 from assets.describe import month_metadata, schema_metadata
 from assets.groups import STEPS
-from assets.runs import is_forced, run_months
+from assets.runs import is_forced, run_months, wants_chart
 from checks.sources import ingest
 from resources.pool import map_months
 from resources.project import ProjectResource
@@ -94,7 +94,7 @@ def show_computed(
     partitions = defaultdict(list)
     for done, month in dict.fromkeys([*refresh.seconds, *own]):
         metadata, key = _metadata(done, month, plan, refresh), month_label(month)
-        if latest.get(done) == month:
+        if latest.get(done) == month and wants_chart(context, done.name):
             metadata |= chart_metadata(plan, done, month)
         if done is output:
             context.add_asset_metadata(metadata, partition_key=key)

@@ -6,11 +6,17 @@ import pandas as pd
 from solidez.months import parse_month
 
 FORCE_TAG = "solidez/force"
+NO_CHART_TAG = "solidez/no_chart"
 
 
 def is_forced(context: dg.AssetExecutionContext) -> bool:
     """Whether the run is to redo what is already up to date."""
     return context.run.tags.get(FORCE_TAG, "").lower() == "true"
+
+
+def wants_chart(context: dg.AssetExecutionContext, asset: str) -> bool:
+    """Whether the run is to draw the asset's chart, or leaves that to one that follows it."""
+    return asset not in context.run.tags.get(NO_CHART_TAG, "").split(",")
 
 
 def run_months(context: dg.AssetExecutionContext) -> list[pd.Timestamp]:

@@ -8,7 +8,7 @@ import dagster as dg
 import pandas as pd
 
 from assets.report import REPORT_TAG
-from assets.runs import FORCE_TAG
+from assets.runs import FORCE_TAG, NO_CHART_TAG
 from resources.shown import shown_marks, stored_marks
 from solidez.months import month_label, spans
 from solidez.pipeline.plan import Plan
@@ -57,6 +57,8 @@ class Request:
     reports: str = ""
     """Which reports it writes, as the report's run tag says it."""
     force: bool = False
+    uncharted: tuple[str, ...] = ()
+    """The assets whose chart is left to a later run."""
 
     @property
     def tags(self) -> dict[str, str]:
@@ -64,6 +66,8 @@ class Request:
         tags = {FORCE_TAG: "true"} if self.force else {}
         if self.reports:
             tags[REPORT_TAG] = self.reports
+        if self.uncharted:
+            tags[NO_CHART_TAG] = ",".join(self.uncharted)
         if self.span is None:
             return tags
         first, last = map(month_label, self.span)
@@ -90,8 +94,18 @@ def backlog(plan: Plan, instance: dg.DagsterInstance, scope: Scope) -> list[Requ
             together[span, isinstance(node, Step) and node.on_request].append(node.name)
     # What runs on request has a job of its own, and goes last.
     # Longer spans go first: they can use every core, and they hold the history of the shorter ones.
-    longest_first = sorted(together, key=lambda key: (key[1], key[0][0] - key[0][1]))
-    return [Request(tuple(together[key]), key[0], force=scope.force) for key in longest_first]
+    # Among equals the latest goes last, since an asset's page shows its last materialization.
+    in_order = sorted(together, key=lambda key: (key[1], key[0][0] - key[0][1], key[0]))
+    last_run = {name: key for key in in_order for name in together[key]}
+    return [
+        Request(
+            tuple(together[key]),
+            key[0],
+            force=scope.force,
+            uncharted=tuple(name for name in together[key] if last_run[name] != key),
+        )
+        for key in in_order
+    ]
 
 
 def report_inputs(shelf: Shelf, instance: dg.DagsterInstance, scope: Scope) -> list[Request]:

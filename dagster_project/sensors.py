@@ -1,6 +1,7 @@
 """The sensors: one runs the months that the inbox affects, and one publishes what runs left."""
 
 import time
+from dataclasses import replace
 
 import dagster as dg
 from pydantic import BaseModel
@@ -112,7 +113,7 @@ def _decide(project: Project, instance: dg.DagsterInstance, cursor: _Cursor) -> 
         plan = Plan(STEPS, store, settings)
         # Any of the runs may be the last to end, so each reports and publishes.
         requests = [
-            Request((*r.assets, REPORT, WAREHOUSE), r.span, LATEST)
+            replace(r, assets=(*r.assets, REPORT, WAREHOUSE), reports=LATEST)
             for r in backlog(plan, instance, Scope())
         ]
         # A file that is rejected whole changes no month, but the report tells of it.
