@@ -1,7 +1,9 @@
 """Letters in place of banks, as the papers print them."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from string import ascii_uppercase
 
 import pandas as pd
@@ -13,6 +15,8 @@ from solidez.tables.declaration import Table
 BANK_COLUMNS = ("bank", "lender", "borrower", "main_lender", "widest_bank", "payer", "payee")
 # These quote a file, which may be one that was never read and whose banks are thus unknown.
 _QUOTES = ("file", "reason", "remedy", "place", "value", "subject", "column_name", "sha256")
+# Users write these themselves, and may call a bank by a part of its name.
+_USERS_WORDS = ("what_if", "description", "scenario")
 
 
 def letters(position: int) -> str:
@@ -47,10 +51,8 @@ class Disguise:
             words[ticker] = f"{self._id(owner) if owner else '?'}-{number}"
         self._tickers = {ticker: words[ticker] for ticker in tickers}
         words |= {bank: self._ids[bank] for bank in ids}
-        self._words = {word.lower(): alias for word, alias in words.items() if word.strip()}
-        # Longest first, so that a name is replaced whole. An underscore does not hide a word.
-        choices = "|".join(map(re.escape, sorted(self._words, key=len, reverse=True))) or "(?!)"
-        self._pattern = re.compile(rf"(?<![^\W_])(?:{choices})(?![^\W_])", re.IGNORECASE)
+        self._text = _replacer(words)
+        self._users_text = _replacer(_telling_words(names, self._ids) | words)
 
     def __call__(self, table: Table, rows: pd.DataFrame) -> pd.DataFrame:
         """The rows in disguise, sorted afresh, since their order follows the ids."""
@@ -59,9 +61,7 @@ class Disguise:
             name = column.name
             if column.type != "VARCHAR" or column.allowed or name == "status":
                 continue
-            replace = self._id if name in BANK_COLUMNS else self._text
-            if name in ("ticker", "other_ticker"):
-                replace = self._ticker
+            replace = self._replacer_of(name)
             if "file" in table.names and name in _QUOTES:
                 aliases = {}
             else:
@@ -77,5 +77,26 @@ class Disguise:
     def _ticker(self, value: str) -> str:
         return self._tickers.get(value, value)
 
-    def _text(self, value: str) -> str:
-        return self._pattern.sub(lambda found: self._words.get(found[0].lower(), "?"), value)
+    def _replacer_of(self, column: str) -> Callable[[str], str]:
+        if column in BANK_COLUMNS:
+            return self._id
+        if column in ("ticker", "other_ticker"):
+            return self._ticker
+        return self._users_text if column in _USERS_WORDS else self._text
+
+
+def _telling_words(names: Mapping[str, str], aliases: Mapping[str, str]) -> dict[str, str]:
+    """The words that belong to one bank's names alone."""
+    owners = defaultdict(set)
+    for name, bank in names.items():
+        for word in re.findall(r"[^\W\d_]{4,}", name.lower()):
+            owners[word].add(aliases[bank])
+    return {word: min(banks) for word, banks in owners.items() if len(banks) == 1}
+
+
+def _replacer(aliases: Mapping[str, str]) -> Callable[[str], str]:
+    words = {word.lower(): alias for word, alias in aliases.items() if word.strip()}
+    # Longest first, so that a name is replaced whole. An underscore does not hide a word.
+    choices = "|".join(map(re.escape, sorted(words, key=len, reverse=True))) or "(?!)"
+    pattern = re.compile(rf"(?<![^\W_])(?:{choices})(?![^\W_])", re.IGNORECASE)
+    return partial(pattern.sub, lambda found: words.get(found[0].lower(), "?"))

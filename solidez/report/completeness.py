@@ -50,8 +50,8 @@ def data_grids(data: ReportData, language: Language) -> Iterator[Grid]:
         counts = map(language.number, (len(months), len(subjects)))
         sources.append([term(language, "table", table.name), *ends, *counts])
     yield Grid(say("data.sources.title"), say("data.sources.headings").split("|"), sources)
-    for table in (REJECTIONS, WARNINGS):
-        found = _of_month(data, table)
+    for record in (REJECTIONS, WARNINGS):
+        found = _of_month(data, record)
         rows = [
             [
                 term(language, "table", row["source"]) or ABSENT,
@@ -59,14 +59,13 @@ def data_grids(data: ReportData, language: Language) -> Iterator[Grid]:
                 term(language, "rule", row["rule"]),
                 *([] if data.anonymous else [row["file"], row["reason"]]),
             ]
-            for row in found.drop(columns="month")
-            .head(_MOST_FINDINGS)
-            .fillna("")
+            for row in found.head(_MOST_FINDINGS)
+            .fillna({"source": "", "subject": ""})
             .to_dict("records")
         ]
         if rows:
             headings = say("data.findings").split("|")[: len(rows[0])]
-            title = say(f"data.{table.name}")
+            title = say(f"data.{record.name}")
             if len(found) > len(rows):
                 title += " " + say("data.first", n=len(rows), total=language.number(len(found)))
             yield Grid(title, headings, rows, labels=len(headings))

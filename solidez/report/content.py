@@ -82,8 +82,6 @@ class Content:
     flags: Sequence[Flag] = ()
     columns: Sequence[BankColumn] = ()
     grids: Sequence[Grid] = ()
-    proxies: Sequence[str] = ()
-    """The charts that rest on a proxy."""
 
 
 @dataclass(frozen=True)

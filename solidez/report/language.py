@@ -46,7 +46,9 @@ class Language:
         """The message with its `{placeholders}` filled. With `n=1`, `KEY.one` if there is one."""
         if values.get("n") in (1, "1") and self.has(f"{key}.one"):
             key = f"{key}.one"
-        return messages()[key][self.code].format(**values)
+        filled = messages()[key][self.code].format(**values)
+        # A sentence may end in a name that ends in "S.A.".
+        return filled[:-1] if filled.endswith("..") else filled
 
     def qualified(self, key: str | None, sentence: str) -> str:
         """The sentence inside the message `key`, such as "On proxy capital, ...", or alone."""

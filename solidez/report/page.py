@@ -29,7 +29,6 @@ class _Figure:
     key: str
     wide: str
     narrow: str | None
-    proxy: bool
 
 
 def render_page(data: ReportData, language: Language) -> str:
@@ -57,4 +56,4 @@ def _figures(section: Section, language: Language) -> Iterator[_Figure]:
     for key in section.analysis.charts:
         if wide := draw_svg(key, section.data, language):
             narrow = draw_svg(key, section.data, language, narrow=True)
-            yield _Figure(key, wide, narrow, key in section.content.proxies)
+            yield _Figure(key, wide, narrow)

@@ -30,6 +30,12 @@ class Section:
     gaps: list[str]
     """Why some of the rows shown have no figures."""
 
+    @property
+    def leads(self) -> bool:
+        """Whether it has judged the banks in the report's month, and so opens the page."""
+        main = self.data.now(self.analysis.tables[0])
+        return self.analysis.leads and self.current and not ok(main).empty
+
 
 def section_of(analysis: Analysis, data: ReportData, language: Language) -> Section:
     """The analysis in the report's month or, failing that, in its latest."""
@@ -55,7 +61,9 @@ def _lacks(analysis: Analysis, data: ReportData, language: Language) -> Iterator
         stale = any(step.state is State.OUT_OF_DATE for step in steps)
         yield language.text("lack.out_of_date" if stale else "lack.not_run")
     if wanted := dict.fromkeys(words for step in steps for words in step.waiting_for):
-        inputs = "; ".join(awaited(language, words) for words in wanted)
+        # A choice of inputs says nothing new if one of them is needed anyway.
+        needed = [w for w in wanted if not any(other in w for other in wanted if other != w)]
+        inputs = "; ".join(awaited(language, words) for words in needed)
         yield language.text("lack.waiting", inputs=inputs)
 
 

@@ -22,7 +22,7 @@ def report_data(rows, *, settings=None, **fields):
 
     def read(table, months):
         frame = frames.get(table, frame_of(table, []))
-        return frame[frame["month"].isin(months)].reset_index(drop=True)
+        return frame[frame[table.time_column].isin(months)].reset_index(drop=True)
 
     stored = {table: sorted(set(frame["month"])) for table, frame in frames.items()}
     results = tuple(table for table in frames if "status" in table.names)

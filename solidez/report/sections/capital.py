@@ -68,7 +68,6 @@ def _write(data: ReportData, language: Language) -> Content:
                 alert=irb["bank"].isin(uncovered),
             ),
         ],
-        proxies=["irb"] if proxy.any() else [],
     )
 
 
@@ -93,11 +92,12 @@ def _sentences(data: ReportData, language: Language) -> Iterator[str]:
             sentence += " " + say("capital.also_thin", n=int(thin.sum()))
         yield language.qualified("capital.on_proxy" if on_proxy(entities).any() else None, sentence)
     for row in ok(data.now(CAPITAL_COVERAGE), bank=SYSTEM).to_dict("records"):
-        yield say(
+        sentence = say(
             f"capital.coverage.{row['coverage']}",
             irb=percent(row["irb_capital"]),
             held=percent(row["economic_capital"]),
         )
+        yield language.qualified("capital.on_proxy" if row["proxy"] else None, sentence)
     for row in ok(data.now(COUNTERCYCLICAL_BUFFER)).to_dict("records"):
         yield say(
             "capital.cycle",

@@ -52,7 +52,6 @@ def _write(data: ReportData, language: Language) -> Content:
                 language, "contagion.column.debt_rank", centrality, "debt_rank", proxy=estimated
             ),
         ],
-        proxies=["network"] * estimated + ["macroprudential"] * bool(proxy.any()),
     )
 
 

@@ -76,8 +76,9 @@ def _grid(data: ReportData, language: Language) -> Grid:
     ratios = sorted(set(rows["k"]))
     amounts = rows.pivot_table(index="bank", columns="k", values="srisk").to_dict("index")
     banks = rows.drop_duplicates("bank").sort_values("liabilities", ascending=False)
+    scale, unit = language.pesos_unit(rows["liabilities"].max())
     return Grid(
-        language.text("srisk.grid.title"),
+        language.text("srisk.grid.title", unit=unit),
         [
             *language.text("srisk.grid.headings").split("|"),
             *(language.text("srisk.column", k=language.percent(k)) for k in ratios),
@@ -86,9 +87,8 @@ def _grid(data: ReportData, language: Language) -> Grid:
             [
                 bank_name(data, language, row["bank"]),
                 language.percent(row["lrmes"]),
-                language.pesos(row["market_cap"]),
-                language.pesos(row["liabilities"]),
-                *(language.pesos(amounts[row["bank"]][k]) for k in ratios),
+                *(language.number(row[name] / scale, 2) for name in ("market_cap", "liabilities")),
+                *(language.number(amounts[row["bank"]][k] / scale, 2) for k in ratios),
             ]
             for row in banks.to_dict("records")
         ],
