@@ -68,10 +68,6 @@ class ReportData:
         """The rows of the report's month."""
         return self.at(table, self.month)
 
-    def latest(self, table: Table) -> pd.DataFrame:
-        """The rows of the latest month that has any. Whoever shows them must give their date."""
-        return self._frame(table, self.months(table)[-1:])
-
     def history(self, table: Table) -> pd.DataFrame:
         """The rows of every month up to the report's."""
         return self._frame(table, self.months(table))
@@ -85,10 +81,6 @@ class ReportData:
     def name(self, bank: str) -> str:
         """The bank's latest name, or its id where it has none."""
         return self._names.get(bank, bank)
-
-    def waiting_for(self, table: Table) -> tuple[str, ...]:
-        """The inputs that would give the table rows in the report's month, in English."""
-        return next((step.waiting_for for step in self.progress if table in step.tables), ())
 
     @cached_property
     def _names(self) -> dict[str, str]:

@@ -62,7 +62,7 @@ def test_history_leaves_out_later_and_out_of_date_months(plan):
 
 def test_a_month_without_input_says_what_it_waits_for(plan):
     data = load_report_data(plan, pd.Timestamp("2024-01"), anonymous=False)
-    assert data.waiting_for(SIZES) == (BALANCE_SHEETS.unlocked_by,)
+    assert data.progress[0].waiting_for == (BALANCE_SHEETS.unlocked_by,)
 
 
 def test_anonymous_frames_hold_no_id_name_or_ticker(plan):
