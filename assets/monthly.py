@@ -20,9 +20,9 @@ from resources.warehouse import WarehouseResource
 from solidez.months import describe_months, month_label
 from solidez.pipeline.plan import Plan
 from solidez.pipeline.refresh import Refresh
-from solidez.pipeline.step import Step, Window
+from solidez.pipeline.step import Step
 
-_A_CENTURY = 1200
+_SPARE_MONTHS = 24
 
 
 def step_asset(step: Step, months: dg.PartitionsDefinition) -> dg.AssetsDefinition:
@@ -32,7 +32,7 @@ def step_asset(step: Step, months: dg.PartitionsDefinition) -> dg.AssetsDefiniti
         name=step.name,
         description=step.description,
         group_name=step.group,
-        deps=_dependencies(step),
+        deps=_dependencies(step, months),
         partitions_def=months,
         backfill_policy=dg.BackfillPolicy.single_run(),
         kinds={"python", "duckdb"},
@@ -58,12 +58,14 @@ def step_asset(step: Step, months: dg.PartitionsDefinition) -> dg.AssetsDefiniti
     return asset
 
 
-def _dependencies(step: Step) -> list[dg.AssetDep]:
+def _dependencies(step: Step, months: dg.PartitionsDefinition) -> list[dg.AssetDep]:
+    # Dagster walks an offset month by month, so "all history" is no longer than it need be.
+    history = months.get_num_partitions() + _SPARE_MONTHS
     producers = {table: other.name for other in STEPS for table in other.writes}
     reach: dict[str, int] = defaultdict(int)
     for window in step.reads:
         parent = producers.get(window.table, window.table.name)
-        reach[parent] = max(reach[parent], _months_back(window))
+        reach[parent] = max(reach[parent], history if window.lags is None else max(window.lags))
     return [
         dg.AssetDep(
             parent,
@@ -73,10 +75,6 @@ def _dependencies(step: Step) -> list[dg.AssetDep]:
         )
         for parent, back in reach.items()
     ]
-
-
-def _months_back(window: Window) -> int:
-    return _A_CENTURY if window.lags is None else max(window.lags)
 
 
 def show_computed(

@@ -67,9 +67,10 @@ def _copy_real(folder: Path) -> Path:
 def _without_dagster(command: str, folder: str, *options: str) -> None:
     from assets.groups import STEPS
     from checks.sources import ingest
-    from resources.pool import map_months
+    from resources.pool import map_months, start_workers
     from solidez.demo.project import write_demo
     from solidez.months import parse_month
+    from solidez.operations import ComputeSettings
     from solidez.pipeline.plan import Plan
     from solidez.pipeline.records import warehouse_of
     from solidez.pipeline.refresh import Refresh
@@ -77,6 +78,7 @@ def _without_dagster(command: str, folder: str, *options: str) -> None:
     from solidez.store.store import writing
 
     if command == "demo":
+        start_workers(ComputeSettings())
         write_demo(Path(folder))
     project, force = Project.open(folder), "--force" in options
     settings = project.settings()

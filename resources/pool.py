@@ -6,6 +6,7 @@ import signal
 import threading
 from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
+from importlib import import_module
 
 from threadpoolctl import threadpool_limits
 
@@ -42,6 +43,14 @@ def map_months(
             yield from _spread_locally(workers, step, remaining)
 
 
+def start_workers(settings: ComputeSettings) -> None:
+    """Before a sure backfill: the workers do their imports while one core reads the inbox."""
+    workers = settings.workers or usable_cores()
+    if workers > 1:
+        for _ in range(workers):
+            _pool(workers).submit(_import_libraries)
+
+
 def _pays_to_spread(times: list[float], months_left: int, started: bool) -> bool:
     # The first month also pays for imports and compilation, so it says little of the rest.
     if len(times) < 2 or months_left < 2 or times[-1] < _WORTH_SENDING_SECONDS:
@@ -55,12 +64,21 @@ def _compute(step: Step, data: MonthData, threads: int = 1) -> Computed:
         return compute_month(step, data)
 
 
-def _spread_locally(workers: int, step: Step, months: Iterator[MonthData]) -> Iterator[Computed]:
+def _pool(workers: int) -> ProcessPoolExecutor:
     if workers not in _pools:
         context = multiprocessing.get_context("spawn")
         _pools[workers] = ProcessPoolExecutor(workers, context, initializer=_start_worker)
+    return _pools[workers]
+
+
+def _import_libraries() -> None:
+    for name in ("arch.unitroot", "numba", "statsmodels.tsa.statespace.structural"):
+        import_module(name)
+
+
+def _spread_locally(workers: int, step: Step, months: Iterator[MonthData]) -> Iterator[Computed]:
     try:
-        yield from _spread(_pools[workers], workers, step, months)
+        yield from _spread(_pool(workers), workers, step, months)
     except BaseException:
         _pools.pop(workers).shutdown(wait=False, cancel_futures=True)
         raise

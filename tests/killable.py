@@ -16,6 +16,8 @@ _PRELOAD = [
     "solidez.models.srisk.lrmes",
     "great_expectations",
     "arch",
+    "matplotlib.figure",
+    "solidez.report.charts.catalog",
     "alembic",
     "sqlalchemy.dialects.sqlite",
     "resources.event_log",

@@ -36,6 +36,8 @@ def serve(folder: Path, port: int) -> int:
         # `dg dev` would be one more dependency, for the same two processes.
         "PYTHONWARNINGS": "ignore:Function `dev_command` is superseded",
     }
+    # A script's background job ignores SIGINT. Dagster would inherit that, and then never stop.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     with subprocess.Popen(
         [*command, *options], cwd=project.dagster_home, env=environment
     ) as server:

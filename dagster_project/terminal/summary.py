@@ -126,7 +126,8 @@ def _print_headline(plan: Plan, headline: Headline, month: pd.Timestamp) -> None
     rows = (relation.order(headline.order) if headline.order else relation).to_arrow_table()
     if not rows:
         return
-    sheets = plan.store.relation(BALANCE_SHEETS, [month]).filter("name IS NOT NULL")
+    latest = [m for m in plan.store.receipts(BALANCE_SHEETS) if m <= month][-1:]
+    sheets = plan.store.relation(BALANCE_SHEETS, latest).filter("name IS NOT NULL")
     names = dict(sheets.project("bank, name").fetchall())
     columns = [headline.table.column(name) for name in (*headline.columns, "status")]
     money = " (money in billions of pesos)" if any(c.unit is Unit.PESOS for c in columns) else ""

@@ -33,18 +33,24 @@ def _published_months(plan: Plan) -> dict[Table, list[pd.Timestamp]]:
     }
 
 
+def finding_frames(catalog: Catalog) -> dict[Table, pd.DataFrame]:
+    """The rows of `rejections` and `warnings`."""
+    findings = all_findings(catalog)
+    return {
+        REJECTIONS: _findings([f for f in findings if f.severity is Severity.ERROR]),
+        WARNINGS: _findings([f for f in findings if f.severity is Severity.WARNING]),
+    }
+
+
 def _record_frames(plan: Plan) -> dict[Table, pd.DataFrame]:
     """The rows of each record table."""
     catalog = Catalog(plan.store.folder)
-    findings = all_findings(catalog)
     about = {
         "version": __version__,
         "format_version": FORMAT_VERSION,
         "synthetic": plan.settings.synthetic,
     }
-    return {
-        REJECTIONS: _findings([f for f in findings if f.severity is Severity.ERROR]),
-        WARNINGS: _findings([f for f in findings if f.severity is Severity.WARNING]),
+    return finding_frames(catalog) | {
         INPUT_FILES: input_files(catalog),
         PROVENANCE: _provenance(plan),
         ABOUT: pd.DataFrame([about]),

@@ -8,13 +8,12 @@ from typing import Any
 import pandas as pd
 
 from solidez.entities import SYSTEM
+from solidez.ingest.catalog import Catalog
 from solidez.pipeline.plan import Plan, State
-from solidez.pipeline.records import warehouse_of
-from solidez.project import Project
+from solidez.pipeline.records import finding_frames
 from solidez.report.anonymity import BANK_COLUMNS, Disguise
 from solidez.settings import Settings
 from solidez.tables.declaration import Table
-from solidez.tables.records import REJECTIONS, WARNINGS
 from solidez.tables.sources import BALANCE_SHEETS, PRICES, SHARES, SOURCE_TABLES
 
 
@@ -123,8 +122,7 @@ def load_report_data(plan: Plan, month: pd.Timestamp, *, anonymous: bool) -> Rep
     )
     findings = {
         table: disguise(table, rows[~(rows["month"] > month)])
-        for table, rows in warehouse_of(Project(plan.store.folder.parent), plan).frames.items()
-        if table in (REJECTIONS, WARNINGS)
+        for table, rows in finding_frames(Catalog(plan.store.folder)).items()
     }
     return ReportData(
         month,

@@ -92,5 +92,5 @@ def test_a_new_project_runs_and_says_what_it_waits_for(tmp_path):
     assert query(tmp_path / "new", "FROM srisk") == []
 
 
-def test_the_demo_keeps_out_of_a_folder_with_other_files(ran):
-    assert "must not mix" in solidez("demo", ran[0], expect=2).stderr
+def test_the_demo_keeps_out_of_a_folder_with_a_real_project(ran):
+    assert "not synthetic" in solidez("demo", ran[0], expect=2).stderr
