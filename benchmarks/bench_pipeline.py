@@ -75,6 +75,7 @@ def _without_dagster(command: str, folder: str, *options: str) -> None:
     from solidez.pipeline.records import warehouse_of
     from solidez.pipeline.refresh import Refresh
     from solidez.project import Project
+    from solidez.report.editions import Choice, Shelf
     from solidez.store.store import writing
 
     if command == "demo":
@@ -90,6 +91,12 @@ def _without_dagster(command: str, folder: str, *options: str) -> None:
         for step in STEPS:
             if command == "demo" or not step.on_request:
                 refresh.run(step, [m for m in plan.months(step) if first <= m <= last], force=force)
+        shelf = Shelf(project, plan)
+        for edition in shelf.wanted([m for m in plan.calendar if first <= m <= last], Choice()):
+            if force or shelf.state(edition).pending:
+                from solidez.report.publish import publish_report
+
+                publish_report(shelf, edition)
         if not (warehouse := warehouse_of(project, plan)).is_current():
             warehouse.publish()
 
