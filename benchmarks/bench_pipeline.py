@@ -1,7 +1,7 @@
 """The whole pipeline from the command line, beside the same work with no Dagster.
 
-The difference between the two is orchestration. The real backfill is 13 months at the usual size,
-and every month from 2015 at ten times that. It needs the publishers' files in `../shared/real`.
+The difference between the two is orchestration. The usual size is the demo. The large one is every
+real month from 2015, which needs the publishers' files in `../shared/real`.
 """
 
 import shutil
@@ -24,14 +24,11 @@ def run(scale: int = 1) -> Iterator[Measurement]:
         if scale == 1:
             yield _compare("The demo", pair, ["demo"], "Goal: 90 s.")
             yield _compare("The demo, with nothing new", pair, ["run"], "Goal: 5 s.")
+            return
         if not _REAL.is_dir():
             print(f"  The real data is not measured: there is no {_REAL}")
             return
         pair = [_copy_real(Path(scratch, name)) for name in ("real with", "real without")]
-        if scale == 1:
-            months = ["run", "--from", "2023-12", "--to", "2024-12"]
-            yield _compare("Real data, 13 months", pair, months, "")
-            return
         yield _compare("Real data, from 2015", pair, ["run"], "Goal: 360 s and 2 GB.")
         yield _compare("Real data, with nothing new", pair, ["run"], "Goal: 5 s.")
         # Dearer than a new month, since every file is parsed and validated again.

@@ -2,10 +2,11 @@
 
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import httpx
 import psutil
@@ -41,6 +42,8 @@ def serving(command, log, environment=None, **options):
     """Run a command that takes `--port`, and give its address once the assets have loaded."""
     port = free_port()
     url = f"http://127.0.0.1:{port}"
+    # A background job ignores SIGINT. Dagster would inherit that, and then never stop.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     with log.open("w") as output:
         server = subprocess.Popen(
             [*map(str, command), "--port", str(port)],
@@ -63,9 +66,13 @@ def serving(command, log, environment=None, **options):
     finally:
         started = psutil.Process(server.pid).children(recursive=True) if not server.poll() else []
         server.terminate()
-        server.wait(60)
+        with suppress(subprocess.TimeoutExpired):
+            server.wait(60)
+        stopped = server.poll() is not None
+        server.kill()
         for process in psutil.wait_procs(started, timeout=5)[1]:
             process.kill()
+        assert stopped, "the server ignored SIGTERM"
 
 
 @contextmanager

@@ -55,7 +55,7 @@ def print_stress(
     settings = project.settings()
     _check_month(month, settings)
     with showing_progress():
-        outcome = run_project(project, _Inputs(month, month))
+        outcome = run_project(project, _Inputs(month, month, [interbank_exposures.group]))
     rejected = [f for f in all_findings(Catalog(project.store)) if _bears_on(f, label)]
     print_findings(rejected)
     sheets, loan_book, exposures = _current_inputs(project, settings, month, outcome.failures)
