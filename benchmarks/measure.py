@@ -36,7 +36,10 @@ def best_time(work: Callable[[], object], repeats: int = 3) -> float:
 
 
 def watch(child: subprocess.Popen) -> int:
-    """Wait for a process, and return the most memory that it and its children held at once."""
+    """Wait for a process, and return the most memory that it and its children held at once.
+
+    It is the sum of their resident sets, so a library that they share counts once for each.
+    """
     peak = 0
     while child.poll() is None:
         with suppress(psutil.Error):

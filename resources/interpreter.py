@@ -6,3 +6,8 @@ import gc
 def collect_garbage_rarely() -> None:
     """The libraries keep a million objects alive, and each full collection walks them all."""
     gc.set_threshold(100_000, 20, 20)
+
+
+def collect_recent_garbage() -> None:
+    """Fitted models hold large arrays in cycles, which are too few to set off a collection."""
+    gc.collect(1)

@@ -11,7 +11,7 @@ from importlib import import_module
 from threadpoolctl import threadpool_limits
 
 from resources.cluster import dask_executor
-from resources.interpreter import collect_garbage_rarely
+from resources.interpreter import collect_garbage_rarely, collect_recent_garbage
 from solidez.models.threads import thread_limit, usable_cores
 from solidez.operations import ComputeSettings
 from solidez.pipeline.compute import Computed, compute_month
@@ -61,7 +61,9 @@ def _pays_to_spread(times: list[float], months_left: int, started: bool) -> bool
 def _compute(step: Step, data: MonthData, threads: int = 1) -> Computed:
     # One BLAS thread: the matrices are small, and sums then round alike on any number of cores.
     with threadpool_limits(1, user_api="blas"), thread_limit(threads):
-        return compute_month(step, data)
+        result = compute_month(step, data)
+    collect_recent_garbage()
+    return result
 
 
 def _pool(workers: int) -> ProcessPoolExecutor:
