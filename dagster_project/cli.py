@@ -8,6 +8,7 @@ import typer
 
 from resources.interpreter import collect_garbage_rarely
 from solidez.errors import SolidezError, UsageError
+from solidez.shell import suggested
 from solidez.version import __version__
 
 app = typer.Typer(
@@ -53,7 +54,7 @@ def init(folder: Folder) -> None:
     from solidez.scaffold import create_project
 
     project = create_project(folder)
-    print(f"Put your files in {project.inbox}, then run: solidez run {folder}")
+    print(f"Put your files in {project.inbox}, then run: {suggested('run', folder)}")
     print(f"Settings are in {project.settings_file}, and plain layouts in {project.templates}.")
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from solidez.errors import UsageError
 from solidez.settings import Settings, load_settings
+from solidez.shell import suggested
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class Project:
         if not project.inbox.is_dir():
             raise UsageError(
                 f"{folder} is not a Solidez project: it has no inbox folder. "
-                f"Make one with `solidez init {folder}`."
+                f"Make one with `{suggested('init', Path(folder))}`."
             )
         return project
 

@@ -9,6 +9,7 @@ from resources.pool import start_workers
 from solidez.demo.project import write_demo
 from solidez.operations import ComputeSettings
 from solidez.project import Project
+from solidez.shell import suggested
 
 
 def run_demo(folder: Path) -> int:
@@ -19,5 +20,5 @@ def run_demo(folder: Path) -> int:
         start_workers(ComputeSettings())
         write_demo(folder)
     status = run_and_summarise(folder, groups=GROUPS)
-    console().print(f"Next: solidez ui {folder}")
+    console().print(f"Next: {suggested('ui', folder)}")
     return status

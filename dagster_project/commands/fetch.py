@@ -10,6 +10,7 @@ from solidez.months import describe_months, last_complete_month, month_label, pa
 from solidez.opendata.datasets import Dataset, choose_datasets
 from solidez.opendata.fetch import Fetched, Outcome, fetch_months
 from solidez.project import Project
+from solidez.shell import suggested
 
 
 def fetch_and_summarise(
@@ -31,7 +32,7 @@ def fetch_and_summarise(
         _print_dataset(dataset, [result for result in results if result.dataset == dataset])
     outcomes = {result.outcome for result in results}
     if outcomes & {Outcome.FETCHED, Outcome.RESTATED}:
-        console().print(f"The inbox has new data. Next: solidez run {folder}")
+        console().print(f"The inbox has new data. Next: {suggested('run', folder)}")
     _print_problems(results)
     return int(Outcome.FAILED in outcomes)
 

@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 
 import pandas as pd
 
@@ -10,21 +9,16 @@ from assets.groups import HEADLINES
 from dagster_project.backlog import Scope
 from dagster_project.runner import Outcome
 from dagster_project.terminal.console import console
-from dagster_project.terminal.rows import print_table
-from solidez.entities import SYSTEM
+from dagster_project.terminal.headlines import print_headline
 from solidez.ingest.findings import Finding, Severity
 from solidez.models.status import Status
-from solidez.months import describe_months, month_label, parse_month
-from solidez.pipeline.headline import Headline
+from solidez.months import describe_months, parse_month
 from solidez.pipeline.plan import Plan, State
 from solidez.pipeline.step import Step
 from solidez.report.editions import REPORT, Shelf
-from solidez.tables.declaration import Column, Unit
-from solidez.tables.sources import BALANCE_SHEETS
 
 SYNTHETIC = "SYNTHETIC DATA: these banks and figures are invented."
 _REJECTIONS_SHOWN = 20
-_NOTES_SHOWN = 3
 
 
 def print_summary(plan: Plan, scope: Scope, outcome: Outcome, findings: list[Finding]) -> None:
@@ -36,10 +30,7 @@ def print_summary(plan: Plan, scope: Scope, outcome: Outcome, findings: list[Fin
     for headline in HEADLINES:
         for step in (step for step in steps if headline.table in step.writes):
             if done := [month for month in months if plan.state(step, month) is State.DONE]:
-                peak = _peak(plan, headline, done)
-                if peak not in (None, done[-1]):
-                    _print_headline(plan, replace(headline, title=f"{headline.title}: peak"), peak)
-                _print_headline(plan, headline, done[-1])
+                print_headline(plan, headline, done)
     out.print()
     for step in plan.steps:
         if labels := outcome.computed.get(step.name):
@@ -111,47 +102,3 @@ def _print_waiting(plan: Plan, steps: Sequence[Step], months: list[pd.Timestamp]
             waiting[step.group, " and ".join(nearest)].append(step.name)
     for (group, wanted), names in waiting.items():
         console().print(f"{group} ({', '.join(names)}) is waiting for {wanted}.")
-
-
-def _peak(plan: Plan, headline: Headline, months: list[pd.Timestamp]) -> pd.Timestamp | None:
-    if not headline.peak:
-        return None
-    rows = plan.store.relation(headline.table, months).filter(headline.where)
-    ((month,),) = rows.aggregate(f"arg_max(month, {headline.peak})").fetchall()
-    return month and pd.Timestamp(month)
-
-
-def _print_headline(plan: Plan, headline: Headline, month: pd.Timestamp) -> None:
-    relation = plan.store.relation(headline.table, [month]).filter(headline.where)
-    rows = (relation.order(headline.order) if headline.order else relation).to_arrow_table()
-    if not rows:
-        return
-    latest = [m for m in plan.store.receipts(BALANCE_SHEETS) if m <= month][-1:]
-    sheets = plan.store.relation(BALANCE_SHEETS, latest).filter("name IS NOT NULL")
-    names = dict(sheets.project("bank, name").fetchall())
-    columns = [headline.table.column(name) for name in (*headline.columns, "status")]
-    money = " (money in billions of pesos)" if any(c.unit is Unit.PESOS for c in columns) else ""
-    console().print(f"\n{headline.title}, {month_label(month)}{money}", style="bold")
-    print_table(
-        [column.name for column in columns],
-        (
-            [_format(column, row[column.name], names) for column in columns]
-            for row in rows.slice(0, headline.limit).to_pylist()
-        ),
-        [column.type in ("DOUBLE", "BIGINT") for column in columns],
-    )
-    notes = dict.fromkeys(filter(None, rows["note"][: headline.limit].to_pylist()))
-    for note in list(notes)[:_NOTES_SHOWN]:
-        console().print(f"Note: {note}", style="dim")
-    if len(rows) > headline.limit:
-        console().print(f"and {len(rows) - headline.limit} more in {headline.table.name}")
-
-
-def _format(column: Column, value: object, names: dict[str, str]) -> object:
-    if column.name == "bank":
-        return names.get(str(value), value) if value != SYSTEM else value
-    if not isinstance(value, float):
-        return value
-    if column.unit is Unit.PESOS:
-        return f"{value / 1e9:,.0f}"
-    return f"{value:.2%}" if column.unit is Unit.FRACTION else f"{value:.3g}"

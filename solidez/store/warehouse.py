@@ -17,6 +17,7 @@ import pandas as pd
 
 from solidez.digest import digest_of
 from solidez.errors import StoreError, UsageError
+from solidez.shell import suggested
 from solidez.store.atomic import FileInUse, move_over, replacing, write_text
 from solidez.store.sql import OFFLINE, Connection
 from solidez.store.store import Store
@@ -129,7 +130,9 @@ def open_warehouse(path: Path) -> Iterator[Connection]:
     """A connection to the newest tables, which can change nothing and reach no other file."""
     newest = _spare(path) if _spare(path).exists() else path
     if not newest.exists():
-        raise UsageError(f"{path} does not exist yet. Build it with `solidez run {path.parent}`.")
+        raise UsageError(
+            f"{path} does not exist yet. Build it with `{suggested('run', path.parent)}`."
+        )
     config = OFFLINE | {"enable_external_access": False}
     with ExitStack() as stack:
         try:

@@ -1,0 +1,12 @@
+"""Commands that messages suggest, written so that they can be pasted."""
+
+import os
+import shlex
+from pathlib import Path
+from subprocess import list2cmdline
+
+
+def suggested(command: str, folder: Path) -> str:
+    """`solidez COMMAND FOLDER`, with the folder quoted if the user's shell needs that."""
+    words = ["solidez", command, str(folder)]
+    return list2cmdline(words) if os.name == "nt" else shlex.join(words)
