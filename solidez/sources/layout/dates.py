@@ -10,7 +10,7 @@ from datetime import date, timedelta
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from solidez.sources.layout.cells import Cells, by_distinct
+from solidez.sources.layout.cells import Cells, by_distinct, first
 from solidez.sources.layout.words import fold
 from solidez.sources.settings import DateOrder
 
@@ -167,6 +167,18 @@ def _half_converted(texts: list[str], days: list[date | None]) -> bool:
         and all(day.day > 12 for day in left)
         and all(day.day <= 12 for day in converted)
         and any(day.day != day.month for day in converted)
+    )
+
+
+def mid_month_notes(days: pa.Array, places: pa.Array) -> tuple[str, ...]:
+    """A note on the first of the dates that stand for months and are at neither end of one."""
+    # No month's last working day comes before the 26th.
+    row = first(pc.and_(pc.greater(pc.day(days), 1), pc.less(pc.day(days), 26)))
+    if row is None:
+        return ()
+    return (
+        f"{places[row]}: {days[row]} is in mid-month, and was taken for its month. "
+        "Check the year: Excel turns dic-24 into the 24th of December of the current year",
     )
 
 

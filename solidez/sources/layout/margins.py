@@ -1,7 +1,7 @@
 """Tells titles and footers from data. A row in doubt counts as data, and so fails aloud."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from solidez.errors import InputError
 from solidez.sources.layout.cells import cell_text
@@ -15,7 +15,12 @@ _REMARK = re.compile(
     r"(?i)[*#©]+ |\*+\w|\(\W?\w?\) |\d/ |(fuentes?|sources?|notas?|notes?|cifras|figures|elabor\w+"
     r"|gener(ado|ated)|descargado|downloaded|actualizado|updated|filtros|highest|máximo)\b"
 )
-_TOTALS = {"total", "totales", "totals", "total general", "gran total", "grand total"}
+TOTALS = {"total", "totales", "totals", "total general", "gran total", "grand total"}
+# After a figure, `millones` is part of an amount: "créditos de más de 5 millones".
+_OTHER_UNIT = re.compile(
+    r"(?<!\d )(?<!\d mil )\b(miles|[mb]illones|thousands|[mb]illions)\b"
+    r"|\b(cifras|valores|montos|figures|amounts) (\w+ )?(en|in) (us )?(dolares|dollars|usd)\b"
+)
 _FIGURE = re.compile(r"[-+($ ]*\d[\d.,' /:eE+-]*[)%]?")
 
 
@@ -40,6 +45,18 @@ def check_titles(titles: Sequence[Row], time_index: int, prefix: str) -> None:
         if filled > 2 and _is_date(_time_cell(cells, time_index)):
             cause = "a row of data lies above the headings"
             raise InputError(cause, "Move the headings to the top.", f"{prefix} {number}")
+
+
+def check_unit(margins: Iterable[str]) -> None:
+    """Refuses a table whose title or footer scales its amounts, or puts them in dollars."""
+    for text in margins:
+        # A year before the unit is no amount: "Balance 2024 (millones)".
+        if _OTHER_UNIT.search(fold(re.sub(r"\b(19|20)\d\d\b|[-(,:/]", " x ", text))):
+            raise InputError(
+                "a title or footer says that the amounts are not in pesos, or are scaled",
+                "Give whole amounts, with money in pesos, and delete that remark.",
+                value=text[:80],
+            )
 
 
 def end_of_data(rows: Sequence[Row], time_index: int) -> int:
@@ -81,7 +98,7 @@ def _may_be_footer(cells: Sequence[object], time_index: int) -> bool:
     if _is_date(time_cell):
         return False
     figures = sum(1 for text in filled if _FIGURE.fullmatch(text))
-    if fold(filled[0]) in _TOTALS:
+    if fold(filled[0]) in TOTALS:
         return time_cell in ("", filled[0]) or time_index > 0
     if _REMARK.match(filled[0]):
         # A comma may split a year off a remark.
@@ -92,6 +109,6 @@ def _may_be_footer(cells: Sequence[object], time_index: int) -> bool:
 
 def _opens_footer(cells: Sequence[object], time_index: int) -> bool:
     filled = _filled(cells)
-    if not filled or _REMARK.match(filled[0]) or fold(filled[0]) in _TOTALS:
+    if not filled or _REMARK.match(filled[0]) or fold(filled[0]) in TOTALS:
         return True
     return filled[0] == _time_cell(cells, time_index) and len(filled[0].split()) > 2

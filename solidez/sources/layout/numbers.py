@@ -1,6 +1,6 @@
 """Numbers as English and Spanish spreadsheets write them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -37,11 +37,16 @@ def _only_digits(text: pa.Array) -> bool:
     return pc.all(pc.ascii_is_decimal(text), min_count=0).as_py()
 
 
+def _written(cells: Cells) -> pa.Array:
+    """The cells that are text, and NULL for those held as numbers."""
+    if cells.numbers is None:
+        return cells.text
+    return pc.if_else(pc.is_valid(cells.numbers), None, cells.text)
+
+
 def _bare(cells: Cells, percent: bool) -> pa.Array:
     """The cells written as text, less currency signs and the like; NULL where there is no value."""
-    text = cells.text
-    if cells.numbers is not None:
-        text = pc.if_else(pc.is_valid(cells.numbers), None, text)
+    text = _written(cells)
     if pc.all(pc.match_substring_regex(text, _UNDECORATED), min_count=0).as_py():
         return text
     for pattern, replacement in _DECORATIONS:
@@ -77,6 +82,7 @@ def decide_mark(cells: Cells, others: Sequence[Cells] = ()) -> DecimalMark:
             "Write all its numbers in one way.",
         )
     if proven:
+        _check_conversion(cells, proven[0], evidence[proven[0]])
         return proven[0]
     if None not in evidence:
         return "."
@@ -88,6 +94,35 @@ def decide_mark(cells: Cells, others: Sequence[Cells] = ()) -> DecimalMark:
         "nothing in the file tells whether this mark is for decimals or for thousands",
         'In solidez.toml add [[files]] with this file\'s name as `file`, and decimal = "." or ",".',
     )
+
+
+def _check_conversion(cells: Cells, mark: DecimalMark, proof: int) -> None:
+    """Excel, set to the other mark, takes 21.972 for 21972 and leaves 21.97 as text."""
+    numbers = cells.numbers
+    if numbers is None or not pc.all(pc.equal(pc.floor(numbers), numbers)).as_py():
+        return
+    written = pc.if_else(pc.is_valid(numbers), None, parse_numbers(cells, mark, percent=True))
+    largest = pc.max(pc.abs(written)).as_py()
+    cells.refuse(
+        pc.greater_equal(pc.abs(numbers), max(100 * largest, 1000)),
+        f"Excel seems to have dropped the decimal mark: {cells.places[proof]} has the text "
+        f"{cells.text[proof]}",
+        "Use the file as it was downloaded. If the number is right, in solidez.toml add [[files]] "
+        f'with this file\'s name as `file`, and decimal = "{mark}".',
+    )
+
+
+def rounding_notes(columns: Iterable[Cells]) -> tuple[str, ...]:
+    """Excel saves a CSV as the sheet looks, so a narrow column keeps only 3,86E+13."""
+    for cells in columns:
+        text = _written(cells)
+        row = first(pc.match_substring_regex(text, r"^-?\d([.,]\d{1,3})?E\+\d\d$"))
+        if row is not None and not pc.any(pc.match_substring_regex(text, r"\d{4}E")).as_py():
+            return (
+                f"{cells.places[row]}, column {cells.heading!r}: {text[row]} has few digits. If "
+                "Excel rounded it, use the file as it was downloaded, or save it as xlsx",
+            )
+    return ()
 
 
 def parse_numbers(cells: Cells, mark: DecimalMark, *, percent: bool = False) -> pa.Array:

@@ -15,6 +15,7 @@ from solidez.entities import MODALITIES, SYSTEM, entity_type
 from solidez.sources.extract import extract_schema
 from solidez.sources.layout.cells import Cells, by_distinct
 from solidez.sources.layout.dates import Plausible, decide_order, parse_dates, parse_times
+from solidez.sources.layout.margins import TOTALS
 from solidez.sources.layout.numbers import decide_mark, parse_numbers
 from solidez.sources.layout.sheet import Body
 from solidez.sources.layout.words import fold
@@ -97,15 +98,37 @@ def _typed(table: SourceTable, column: Column, cells: Cells, notation: Notation)
             return parse_modalities(cells)
         case "rating":
             return pc.utf8_upper(cells.text)
-        case "bank" | "payer" | "payee" | "lender" | "borrower":
-            return by_distinct(cells.text, lambda ids: _each(_whole(ids), _bank_id))
+        case "bank":
+            return _labels(cells, _bank_id)
+        case "payer" | "payee" | "lender" | "borrower":
+            return _labels(cells, _bank_id, party=True)
         case "name" | "series" | "ticker" | "code" | "guarantee":
-            return by_distinct(cells.text, lambda labels: _each(_whole(labels), _tidy))
+            return _labels(cells, _tidy)
+    _check_digits(cells, cells.text)
     return parse_ids(cells)
 
 
-def _each(text: pa.Array, convert: Callable[[str], str]) -> pa.Array:
-    return pa.array(map(convert, text.to_pylist()), pa.string())
+def _labels(cells: Cells, convert: Callable[[str], str], *, party: bool = False) -> pa.Array:
+    """Converts each distinct label once. A `party` to a payment or a debt is never a total."""
+    encoded = cells.text.dictionary_encode()
+    _check_digits(cells, encoded.dictionary)
+    labels = [convert(label) for label in _whole(encoded.dictionary).to_pylist()]
+    if party and any(totals := [label.casefold() in TOTALS for label in labels]):
+        cause = "this is a total, and would count as one more bank"
+        cells.refuse(pa.array(totals).take(encoded.indices), cause, "Delete the row.")
+    return pa.array(labels, pa.string()).take(encoded.indices)
+
+
+def _check_digits(cells: Cells, ids: pa.Array) -> None:
+    """Excel writes a long id as 1,23457E+15, which makes different ids equal."""
+    # Searching the bytes of all ids at once costs a large file next to nothing.
+    content = ids.buffers()[2]
+    if content and b"+" in content.to_pybytes():
+        cells.refuse(
+            pc.match_substring_regex(cells.text, r"^\d([.,]\d+)?[eE]\+\d\d$"),
+            "Excel took this id for a number, and dropped its last digits",
+            "Use the file as it was exported, or import the column into Excel as text.",
+        )
 
 
 def _tidy(label: str) -> str:

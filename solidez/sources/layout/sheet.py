@@ -37,6 +37,29 @@ class Body:
     """The text of the title and footer rows."""
     notes: tuple[str, ...] = ()
 
+    def take(self, rows: pa.Array) -> "Body":
+        """Only the rows at those positions."""
+        places = self.places.take(rows)
+        columns = {}
+        for name, cells in self.columns.items():
+            numbers = None if cells.numbers is None else cells.numbers.take(rows)
+            columns[name] = Cells(cells.heading, cells.text.take(rows), places, numbers)
+        return Body(columns, places, self.margins, self.notes)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Body"]) -> "Body":
+        """The batches of one table, end to end."""
+        places = pa.concat_arrays([part.places for part in parts])
+        columns = {}
+        for name, cells in parts[0].columns.items():
+            pieces = [part.columns[name] for part in parts]
+            text = pa.concat_arrays([piece.text for piece in pieces])
+            typed = cells.numbers is not None
+            numbers = pa.concat_arrays([piece.numbers for piece in pieces]) if typed else None
+            columns[name] = Cells(cells.heading, text, places, numbers)
+        margins = tuple(text for part in parts for text in part.margins)
+        return cls(columns, places, margins, tuple(note for part in parts for note in part.notes))
+
 
 class Sheet(ABC):
     """A format is recognised from `head` alone; the rest is read only on demand."""

@@ -15,6 +15,9 @@ from solidez.sources.layout.sheet import Body
 from solidez.sources.request import Request
 from solidez.tables.sources import PRICES
 
+# Far above the price of any share or index of the BVC.
+_HIGHEST_CLOSE = 1e7
+
 
 def closes(
     body: Body, request: Request, ticker: str | None = None, plausible: Plausible | None = None
@@ -24,6 +27,14 @@ def closes(
     rows = typed_rows(PRICES, body, notation, {"ticker": ticker} if ticker else None)
     if not_daily(rows["date"].to_pylist()):
         raise InputError("the prices are weekly or monthly", "Download the daily prices.")
+    huge = pc.greater(rows["close"], _HIGHEST_CLOSE).combine_chunks()
+    # One stray price is for validation to name.
+    if huge.true_count > huge.false_count:
+        body.columns["close"].refuse(
+            huge,
+            "most prices are far too high: Excel seems to have dropped their decimal mark",
+            "Use the file as it was downloaded, without saving it in Excel.",
+        )
     return rows.filter(pc.is_valid(rows["close"]))
 
 

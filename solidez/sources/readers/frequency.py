@@ -13,6 +13,8 @@ import pyarrow as pa
 
 from solidez.errors import InputError
 from solidez.sources.extract import Extract, extract_schema
+from solidez.sources.layout.dates import mid_month_notes
+from solidez.sources.readers.series_scale import scale_notes
 from solidez.tables.sources import MACRO
 
 # Holy Week can close the markets on two weekdays at either end of a month.
@@ -29,11 +31,11 @@ class Observation(NamedTuple):
 
 def monthly_extract(name: str, found: Sequence[Observation], description: str) -> Extract:
     """A series as rows of `macro`: daily values as means, quarterly ones on their last month."""
-    kept, notes = _monthly_means(name, found) if is_daily(found) else (_at_period_end(found), [])
+    kept, notes = _monthly_means(name, found) if is_daily(found) else _one_a_period(found)
     rows = [(o.day.replace(day=1), name, o.value, o.place) for o in kept]
     schema = extract_schema(MACRO)
     table = pa.Table.from_pylist([dict(zip(schema.names, r, strict=True)) for r in rows], schema)
-    return Extract(MACRO, description, table, tuple(notes))
+    return Extract(MACRO, description, table, (*notes, *scale_notes(table)))
 
 
 def is_daily(found: Sequence[Observation]) -> bool:
@@ -44,6 +46,13 @@ def is_daily(found: Sequence[Observation]) -> bool:
 
 def _gaps(found: Sequence[Observation]) -> list[int]:
     return [(b - a).days for a, b in pairwise(sorted({o.day for o in found}))]
+
+
+def _one_a_period(found: Sequence[Observation]) -> tuple[Sequence[Observation], Sequence[str]]:
+    days, places = pa.array([o.day for o in found]), pa.array([o.place for o in found])
+    # A year taken for a day is the same all year, unlike the first working day of each month.
+    same_day = len({o.day.day for o in found}) <= 2
+    return _at_period_end(found), mid_month_notes(days, places) if same_day else ()
 
 
 def _at_period_end(found: Sequence[Observation]) -> Sequence[Observation]:

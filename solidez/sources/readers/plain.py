@@ -1,33 +1,30 @@
 """The plain layout of each source table: a row of headings, then a record in each row."""
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from solidez.errors import InputError
 from solidez.sources.extract import Extract, extract_schema
-from solidez.sources.layout.cells import Cells, first
-from solidez.sources.layout.dates import parse_dates
+from solidez.sources.layout.dates import mid_month_notes, parse_dates
 from solidez.sources.layout.headings import candidate_rows, find_heading, locate
+from solidez.sources.layout.margins import check_unit
+from solidez.sources.layout.numbers import rounding_notes
 from solidez.sources.layout.records import decide_notation, numeric_columns, typed_rows
-from solidez.sources.layout.sheet import Body, Heading, Sheet
+from solidez.sources.layout.sheet import Heading, Sheet
 from solidez.sources.layout.survey import survey
-from solidez.sources.layout.words import fold
 from solidez.sources.readers.muric import ENTITY_SPELLINGS, from_muric
+from solidez.sources.readers.series_scale import scale_notes
 from solidez.sources.readers.spellings import spellings_of
 from solidez.sources.request import Request
-from solidez.sources.settings import DateOrder
 from solidez.tables.declaration import SourceTable, Unit
-from solidez.tables.sources import LOANS, PRICES, SOURCE_TABLES
+from solidez.tables.sources import LOANS, MACRO, PRICES, SHARES, SOURCE_TABLES
 
 # Their cells may be empty, but a file without the heading means something else.
 _NEEDED_THOUGH_NULLABLE = ("factor", "code")
 _LONGEST_HARMLESS_VALUE = 3
-_SCALED = re.compile(r"\b(en|in) (miles|[mb]illones|thousands|[mb]illions)\b|\b(miles|millones) de")
 
 
 def needed_columns(table: SourceTable) -> list[str]:
@@ -112,15 +109,19 @@ def _extract(
             body = adapt(survey(sheet.batches(heading), table.time_column, numeric_columns(table)))
         else:
             body = adapt(sheet.body(heading))
-        _check_unit(table, body)
+        if table == SHARES or any(column.unit is Unit.PESOS for column in table.columns):
+            check_unit(body.margins)
         notation = decide_notation(table, body, request.layout)
         if sheet.is_large:
             rows = pa.RecordBatchReader.from_batches(extract_schema(table), stream())
         else:
             rows = typed_rows(table, body, notation, fixed)
-    notes = body.notes
+    notes = body.notes + rounding_notes(body.columns[name] for name in notation.marks)
     if "month" in body.columns:
-        notes += _mid_month_note(body.columns["month"], notation.order)
+        days = parse_dates(body.columns["month"], notation.order, monthly=True)
+        notes += mid_month_notes(days, body.places)
+    if table == MACRO and isinstance(rows, pa.Table):
+        notes += scale_notes(rows)
     if extra and not private:
         notes += (f"columns left out, which {table.name} does not have: {', '.join(extra)}",)
     name = "loan records with MURIC's fields" if is_muric else f"the plain layout of {table.name}"
@@ -136,26 +137,3 @@ def _withholding_values(private: bool) -> Iterator[None]:
         if private and len(error.value) > _LONGEST_HARMLESS_VALUE:
             raise replace(error, value="") from None
         raise
-
-
-def _mid_month_note(cells: Cells, order: DateOrder) -> tuple[str, ...]:
-    days = pc.day(parse_dates(cells, order, monthly=True))
-    # No month's last working day comes before the 26th.
-    row = first(pc.and_(pc.greater(days, 1), pc.less(days, 26)))
-    if row is None:
-        return ()
-    return (
-        f"{cells.places[row]}: {cells.text[row]} is in mid-month, and was taken for its month. "
-        "Check the year: Excel turns dic-24 into the 24th of December of the current year",
-    )
-
-
-def _check_unit(table: SourceTable, body: Body) -> None:
-    if any(column.unit is Unit.PESOS for column in table.columns):
-        for text in body.margins:
-            if _SCALED.search(fold(text)):
-                raise InputError(
-                    "a title or footer says that the amounts are not in pesos",
-                    "Give the amounts in pesos, and delete that remark.",
-                    value=text[:80],
-                )

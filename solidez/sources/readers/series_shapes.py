@@ -103,11 +103,17 @@ def _time_column(head: list[list[str]], row: int) -> int | None:
 
 def _down_columns(sheet: Sheet, start: int, time: int) -> Iterator[Candidate]:
     titles = [cells for cells in sheet.head[:start] if any(cells)]
-    rows = [row for row in list(sheet.rows())[start:] if any(c != "" for c in row[1])]
+    every = list(sheet.rows())
+    rows = [row for row in every[start:] if any(c != "" for c in row[1])]
     width = max(map(len, sheet.head))
     columns = [i for i in range(width) if i != time and any(_has_figure(c, i) for _, c in rows)]
 
     def read(index: int, heading: str, layout: FileLayout) -> list[Observation]:
+        if re.match(r"\d|#[#A-Z¡]", _text(titles[-1], time)) and _has_figure(titles[-1], index):
+            # A first row whose date is damaged would pass for the headings.
+            number = next(n for n, cells in reversed(every[:start]) if not is_blank(cells))
+            place, value = f"{sheet.prefix} {number}", _text(titles[-1], time)
+            raise InputError("this is not a month", "Write it as YYYY-MM.", place, value=value)
         data = _without_footer(sheet, rows, time, index)
         sheet.check_widths(titles[-1], data)
         places = numbered(sheet.prefix, [number for number, _ in data])

@@ -24,8 +24,8 @@ def read_sfc_loans_by_entity(sheet: Sheet, request: Request) -> list[Extract]:
     if heading is None:
         return []
     amounts = [name for name in ("gross", "past_due", "risky") if name in heading.columns]
-    records = read_records(sheet, heading, request.layout, amounts, {})
-    frame = records.frame.fillna(dict.fromkeys(amounts, 0.0))
+    records = read_records(sheet, heading, request.layout, amounts, {}, blank_is_zero=True)
+    frame = records.frame
     names, places = (pa.array(frame[name].tolist(), pa.string()) for name in ("modality", PLACE))
     cells = Cells(sheet.head[heading.row][heading.columns["modality"]], names, places)
     cells.refuse(names.is_null(), "the cell is empty", "Fill it in, or delete the row.")

@@ -1,7 +1,7 @@
 """What the SFC's long tables share: rows by entity type, entity code and cut-off date."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 import pyarrow as pa
@@ -12,7 +12,8 @@ from solidez.errors import InputError
 from solidez.sources.extract import PLACE, extract_schema
 from solidez.sources.layout.cells import Cells
 from solidez.sources.layout.dates import decide_order, parse_dates
-from solidez.sources.layout.numbers import decide_mark, parse_numbers
+from solidez.sources.layout.margins import check_unit
+from solidez.sources.layout.numbers import decide_mark, parse_numbers, rounding_notes
 from solidez.sources.layout.records import parse_ids
 from solidez.sources.layout.sheet import Body, Heading, Sheet
 from solidez.sources.settings import FileLayout
@@ -47,17 +48,22 @@ def read_records(
     layout: FileLayout,
     amounts: Sequence[str],
     keep: Mapping[str, Collection[int] | None],
+    *,
+    blank_is_zero: bool = False,
 ) -> Records:
     """`keep` names the columns of codes, each with the codes that are wanted or None for all."""
     keep = {name: codes for name, codes in keep.items() if name in heading.columns}
-    notes: list[str] = []
     parts, count = [], 0
     for body in sheet.batches(heading):
+        check_unit(body.margins)
         count += len(body.places)
-        notes += body.notes
         parts.append(_wanted(body, keep))
-    cells = {name: _joined([part[name] for part in parts]) for name in heading.columns}
+    wanted = Body.joined(parts)
+    cells, notes = dict(wanted.columns), list(wanted.notes)
+    if blank_is_zero:
+        cells |= {name: _zero_filled(cells[name]) for name in amounts}
     frame = _typed(cells, layout, amounts, keep)
+    notes += rounding_notes(cells[name] for name in amounts)
     if frame.empty:
         notes.append("the file has none of the rows that are used, for any credit institution")
     return Records(frame, tuple(notes), count in _ROW_LIMITS)
@@ -67,39 +73,26 @@ def parse_codes(cells: Cells) -> pa.Array:
     """Whole numbers, which the portal may write with a thousands mark. Each is read once."""
     encoded = cells.text.dictionary_encode()
     text = parse_ids(Cells(cells.heading, encoded.dictionary, cells.places))
-    whole = pc.match_substring_regex(text, r"^(\d{1,12}|\d{1,3}([.,]\d{3}){1,3})$")
-    digits = pc.if_else(whole, pc.replace_substring_regex(text, "[.,]", ""), None)
+    whole = pc.match_substring_regex(text, r"^(\d{1,12}|\d{1,3}([., \x{a0}]\d{3}){1,3})$")
+    digits = pc.if_else(whole, pc.replace_substring_regex(text, r"\D", ""), None)
     codes = digits.cast(pa.int64()).take(encoded.indices)
     cells.refuse(pc.is_null(codes), "this is not a code", AS_PUBLISHED)
     return codes
 
 
-def _wanted(body: Body, keep: Mapping[str, Collection[int] | None]) -> dict[str, Cells]:
+def _zero_filled(cells: Cells) -> Cells:
+    """Excel's accounting format shows zero as a dash. `n.d.` and `#N/A` stay unknown."""
+    zero = pc.match_substring_regex(cells.text, r"^\$?[ \x{a0}]*-$").fill_null(True)
+    return replace(cells, text=pc.if_else(zero, "0", cells.text))
+
+
+def _wanted(body: Body, keep: Mapping[str, Collection[int] | None]) -> Body:
     mask = pa.repeat(True, len(body.places))
     for name, codes in keep.items():
         if codes is not None:
             wanted = pc.is_in(parse_codes(body.columns[name]), pa.array(codes, pa.int64()))
             mask = pc.and_(mask, wanted)
-    places = body.places.filter(mask)
-    return {
-        name: Cells(
-            c.heading,
-            c.text.filter(mask),
-            places,
-            None if c.numbers is None else c.numbers.filter(mask),
-        )
-        for name, c in body.columns.items()
-    }
-
-
-def _joined(parts: Sequence[Cells]) -> Cells:
-    numbers = [part.numbers for part in parts if part.numbers is not None]
-    return Cells(
-        parts[0].heading,
-        pa.concat_arrays([part.text for part in parts]),
-        pa.concat_arrays([part.places for part in parts]),
-        pa.concat_arrays(numbers) if numbers else None,
-    )
+    return body.take(pc.indices_nonzero(mask))
 
 
 def _typed(
