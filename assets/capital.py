@@ -57,15 +57,18 @@ def irb_capital(data: MonthData) -> dict[Table, pd.DataFrame]:
 def solvency(data: MonthData) -> dict[Table, pd.DataFrame]:
     """Each entity's capital against the minimum, the buffers, IRB capital and its loan growth."""
     from solidez.models.capital.countercyclical import monthly_requirement
+    from solidez.models.capital.lending import loan_totals
     from solidez.models.capital.solvency import monthly_coverage, monthly_solvency
 
-    sheets, settings = data[BALANCE_SHEETS], data.settings.capital
-    held = monthly_solvency(sheets[sheets["month"] == data.month], settings.solvency)
+    book, sheets, settings = data[LOAN_BOOK], data[BALANCE_SHEETS], data.settings.capital
+    current = sheets[sheets["month"] == data.month]
+    held = monthly_solvency(current, settings.solvency)
+    totals = loan_totals(book[book["month"] == data.month], current)
     return {
         SOLVENCY: held,
-        CAPITAL_COVERAGE: monthly_coverage(held, data[IRB_CAPITAL]),
+        CAPITAL_COVERAGE: monthly_coverage(held, data[IRB_CAPITAL], totals),
         GROWTH_REQUIREMENT: monthly_requirement(
-            data[LOAN_BOOK], sheets, data.month, settings.growth, settings.solvency.minimum
+            book, sheets, data.month, settings.growth, settings.solvency.minimum
         ),
     }
 

@@ -61,7 +61,10 @@ def monthly_buffer(
     """The month's row of `countercyclical_buffer`, replayed from the history of `loan_totals`."""
     growth = real_growth(totals, macro, settings.deflator).loc[:month]
     if month not in growth.index:
-        note = f"Needs the system's loans and {settings.deflator}, this month and a year before."
+        note = (
+            f"Needs {settings.deflator} and the system's loans, this month and a year before."
+            " A sum serves unless a lender starts or stops reporting."
+        )
         return pd.DataFrame([NoResult(Status.MISSING_INPUT, note).columns])
     path = buffer_path(growth, settings)
     if month not in path.index:
@@ -85,8 +88,9 @@ def monthly_requirement(
     Equation 13 prints min, but its text and figure 5 describe max.
     """
     funding = sheets[sheets["month"] == month].set_index("bank")[["deposits", "demand_deposits"]]
-    if SYSTEM not in funding.index:
-        members = funding[in_system(funding.index.to_series())]
+    members = funding[in_system(funding.index.to_series())]
+    summed = SYSTEM not in funding.index
+    if summed:
         funding.loc[SYSTEM] = members.sum(skipna=False)
     on_demand = funding["demand_deposits"] / funding["deposits"].where(funding["deposits"] > 0)
     secondary = (1 - on_demand).where(on_demand <= 1)
@@ -102,7 +106,12 @@ def monthly_requirement(
             "requirement": formula.clip(lower=minimum),
         }
     )
-    rows = annotated(rows, {"Loans more than doubled: a merger, or a new lender.": growth > 1})
+    is_sum = (rows.index.to_series() == SYSTEM) & summed
+    cautions = {
+        f"Deposits are the sum of {len(members)} entities.": is_sum,
+        "Loans more than doubled: a merger, or a new lender.": growth > 1,
+    }
+    rows = annotated(rows, cautions)
     for lacking, note in (
         (growth.isna(), "Needs loans this month and a year before."),
         (secondary.isna(), "Needs deposits, and the part of them that is on demand."),

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from solidez.entities import SYSTEM
-from solidez.models.capital.lending import AMOUNTS, in_system, loan_totals
+from solidez.models.capital.lending import AMOUNTS, WHOLE_BOOK, in_system, loan_totals
 from solidez.models.capital.rows import annotated, withheld
 from solidez.models.capital.settings import IrbSettings
 from solidez.models.capital.vasicek import (
@@ -25,7 +25,7 @@ _RETAIL: dict[str, AssetClass] = {
 def monthly_irb(
     loan_book: pd.DataFrame, sheets: pd.DataFrame, lgds: pd.DataFrame, settings: IrbSettings
 ) -> pd.DataFrame:
-    """Rows of `irb_capital`, from one month's loans and any LGDs (columns bank and lgd).
+    """Rows of `irb_capital`, from one month's loans and any of its rows of `bank_lgd`.
 
     Equation 10 takes a lender's loans as one portfolio. Basel's K is summed over modalities.
     """
@@ -34,8 +34,8 @@ def monthly_irb(
     if summed:
         parts = pd.concat([parts, parts[in_system(parts["bank"])].assign(bank=SYSTEM)])
     parts = parts.groupby(["bank", "modality"], as_index=False)[AMOUNTS].sum(skipna=False)
-    measured = lgds.set_index("bank")["lgd"].dropna().astype(float)
-    parts["lgd"] = measured.reindex(parts["bank"]).fillna(settings.lgd).to_numpy()
+    measured = lgds.dropna(subset="lgd").set_index("bank")
+    parts["lgd"] = parts["bank"].map(measured["lgd"]).astype(float).fillna(settings.lgd)
     parts["basel"] = _basel_shares(parts, settings) * parts["gross"]
     parts["from_sheet"] = parts["modality"] == "all"
 
@@ -59,9 +59,13 @@ def monthly_irb(
         }
     )
     is_sum = (rows.index.to_series() == SYSTEM) & summed
+    records = measured.reindex(rows.index)
+    in_part = records["balance"] < WHOLE_BOOK * rows["exposure"]
     cautions = {
         f"The sum of {in_system(rows.index.to_series()).sum()} lenders.": is_sum,
         "PD is at its floor.": probability <= settings.pd_floor,
+        "LGD comes from records of only part of the loans.": in_part,
+        "LGD rests on assumptions: see the row of `bank_lgd`.": records["note"].notna(),
         "Basel's K takes loans of unknown modality as corporate.": loans["from_sheet"] > 0,
     }
     lacking = f"The {settings.pd_measure} loans are not given."

@@ -86,8 +86,10 @@ def monthly_solvency(sheets: pd.DataFrame, settings: SolvencySettings) -> pd.Dat
     return rows.reset_index()
 
 
-def monthly_coverage(solvency: pd.DataFrame, irb: pd.DataFrame) -> pd.DataFrame:
-    """Rows of `capital_coverage`, for the lenders in a month's `irb_capital`."""
+def monthly_coverage(
+    solvency: pd.DataFrame, irb: pd.DataFrame, totals: pd.DataFrame
+) -> pd.DataFrame:
+    """Rows of `capital_coverage`, from a month's `solvency`, `irb_capital` and `loan_totals`."""
     asked = irb.set_index("bank")
     held = solvency.set_index("bank").reindex(asked.index)
     # Deductions from the total can leave it below Tier 1.
@@ -111,14 +113,26 @@ def monthly_coverage(solvency: pd.DataFrame, irb: pd.DataFrame) -> pd.DataFrame:
         "Tier 1 is not given: it may be enough by itself.": tier1.isna(),
     }
     rows = annotated(rows, cautions)
-    banks = asked.index.to_series()
-    unmatched = asked.loc[in_system(banks) & held["capital"].isna(), "exposure"].sum()
-    partial = (banks == SYSTEM) & held["entities"].notna()
-    partial &= unmatched > _NEGLIGIBLE * asked["exposure"]
-    rows = withheld(rows, partial, Status.INCOMPLETE, "Capital is summed over only some lenders.")
+    if mismatch := _mismatch(solvency.set_index("bank"), totals["gross"].droplevel("month")):
+        rows = withheld(rows, asked.index.to_series() == SYSTEM, Status.INCOMPLETE, mismatch)
     rows = withheld(rows, share.isna(), Status.MISSING_INPUT, "There is no IRB capital.")
     rows = withheld(rows, held["capital"].isna(), Status.NO_BALANCE_SHEET, "Capital is unknown.")
     return rows.reset_index()
+
+
+def _mismatch(held: pd.DataFrame, loans: pd.Series) -> str | None:
+    """A note, if the system's capital and its loans are not those of the same entities."""
+    if SYSTEM not in held.index:
+        return None
+    members = held[in_system(held.index.to_series())]
+    all_loans = loans.get(SYSTEM, loans[in_system(loans.index.to_series())].sum())
+    with_capital = loans.reindex(members.index)
+    if held["entities"].notna().any() and with_capital.sum() < (1 - _NEGLIGIBLE) * all_loans:
+        return "Capital is summed over only some lenders."
+    without_loans = members.loc[with_capital.isna(), "rwa"].sum()
+    if SYSTEM not in loans.index and without_loans > _NEGLIGIBLE * held["rwa"][SYSTEM]:
+        return "Loans are summed over only some of the entities that hold the capital."
+    return None
 
 
 def _covered_by(tier1: pd.Series, capital: pd.Series, asked: pd.Series) -> np.ndarray:

@@ -1,15 +1,18 @@
 import pandas as pd
 
 from solidez.tables.conform import conform, to_arrow
+from solidez.tables.losses import BANK_LGD
 from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK
 
 MONTH = pd.Timestamp("2024-12-01")
-NO_LGD = pd.DataFrame({"month": pd.to_datetime([]), "bank": [], "lgd": []})
 
 
 def typed(table, rows):
     """The rows as a step receives them."""
     return to_arrow(table, pd.DataFrame(rows)).to_pandas(date_as_object=False)
+
+
+NO_LGD = typed(BANK_LGD, [])
 
 
 def sheets(*rows):

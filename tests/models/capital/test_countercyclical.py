@@ -65,6 +65,42 @@ def test_a_change_in_who_reports_is_not_growth():
     assert pd.isna(loan_growth(totals).loc[MONTH, "system"])
 
 
+MONTHS = pd.date_range(end=MONTH, periods=40, freq="MS")
+
+
+def growing(shares):
+    """The totals of a system that grows 7% a year, with each month's shares by lender."""
+    rows = (
+        {"month": month, "bank": bank, "gross": 1000 * share * 1.07 ** (i / 12), "past_due": 0}
+        for i, month in enumerate(MONTHS)
+        for bank, share in shares(i).items()
+    )
+    return loan_totals(book(*rows), sheets())
+
+
+@pytest.mark.parametrize(
+    ("shares", "unknown"),
+    [
+        pytest.param(lambda i: {"a": 85} | ({} if i == 20 else {"b": 15}), [20, 32], id="gap"),
+        pytest.param(lambda i: {"a": 95} | ({"b": 5} if i < 20 else {}), range(20, 32), id="exit"),
+        pytest.param(lambda i: {"a": 95} | ({} if i < 20 else {"b": 5}), range(20, 32), id="entry"),
+        pytest.param(lambda i: {"a": 85, "b": 15} if i < 20 else {"a": 100}, [], id="merger"),
+    ],
+)
+def test_the_sum_has_no_growth_across_a_lender_that_is_missing(shares, unknown):
+    growth = loan_growth(growing(shares))["system"].tolist()
+    expected = [float("nan") if i < 12 or i in unknown else 0.07 for i in range(len(MONTHS))]
+    assert growth == approx(expected, nan_ok=True)
+
+
+def test_one_missing_return_does_not_ratchet_the_buffer():
+    totals = growing(lambda i: {"a": 85} | ({} if i == 20 else {"b": 15}))
+    macro = typed(MACRO, {"month": MONTHS, "series": "cpi", "value": 100})
+    row = monthly_buffer(totals, macro, MONTH, DEFAULT).iloc[0]
+    assert row["buffer"] == 0.005
+    assert "without 2 months" in row["note"]
+
+
 def test_equation_13_is_never_below_the_minimum():
     loans = book({"month": BEFORE}, {"month": BEFORE, "bank": "b"}, {"gross": 1200}, {"bank": "b"})
     funding = {"deposits": 1000, "demand_deposits": 266}

@@ -6,7 +6,8 @@ from solidez.models.capital.irb import monthly_irb
 from solidez.models.capital.settings import IrbSettings
 from solidez.models.capital.vasicek import basel_capital, loss_quantile
 from solidez.tables.capital import IRB_CAPITAL
-from tests.models.capital.frames import NO_LGD, book, sheets, stored
+from solidez.tables.losses import BANK_LGD
+from tests.models.capital.frames import NO_LGD, book, sheets, stored, typed
 
 
 def irb(loans, accounts=None, lgds=NO_LGD, **settings):
@@ -76,9 +77,18 @@ def test_a_book_that_lacks_a_modality_yields_to_the_balance_sheet():
 
 
 def test_guarantees_give_the_lgd_where_there_are_any():
-    rows = irb(book({}, {"bank": "b"}), lgds=pd.DataFrame({"bank": ["a"], "lgd": [0.3]}))
+    lgds = typed(BANK_LGD, {"bank": ["a"], "lgd": 0.3, "balance": 1000})
+    rows = irb(book({}, {"bank": "b"}), lgds=lgds)
     assert rows["lgd"].tolist() == [0.3, 0.4647, 0.4647]
     assert rows["lgd_source"].tolist() == ["guarantees", "default", "default"]
+
+
+def test_an_lgd_from_some_loans_or_from_assumptions_is_labelled():
+    records = {"bank": ["a", "b", "system"], "lgd": 0.3, "balance": [1000, 1000, 2000]}
+    lgds = typed(BANK_LGD, records | {"note": [None, "no guarantee is stated", None]})
+    notes = irb(book({}, {"bank": "b"}, {"bank": "c"}), lgds=lgds)["note"].fillna("")
+    assert notes.str.contains("only part of the loans").tolist() == [False, False, False, True]
+    assert notes.str.contains("assumptions").tolist() == [False, True, False, False]
 
 
 def test_a_missing_risky_ratio_is_a_status_and_never_zero():

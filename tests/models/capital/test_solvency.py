@@ -1,19 +1,30 @@
 import pytest
 from pytest import approx
 
+from assets import capital as steps
 from solidez.demo.accounts import balance_sheets
 from solidez.models.capital.irb import monthly_irb
 from solidez.models.capital.settings import IrbSettings, SolvencySettings
-from solidez.models.capital.solvency import monthly_coverage, monthly_solvency
+from solidez.models.capital.solvency import monthly_solvency
 from solidez.models.capital.tiers import tier1_from_components, tier2_from_components
-from solidez.tables.capital import CAPITAL_COVERAGE, SOLVENCY
-from tests.models.capital.frames import NO_LGD, book, sheets, stored
+from solidez.pipeline.step import MonthData
+from solidez.settings import Settings
+from solidez.tables.capital import CAPITAL_COVERAGE, IRB_CAPITAL, SOLVENCY
+from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK
+from tests.models.capital.frames import MONTH, NO_LGD, book, sheets, stored, typed
 
 PARTS = {"paid_in_capital": 50, "reserves": 60, "retained_earnings": 0, "tier1_deductions": 10}
 
 
 def solvency(*rows):
     return stored(SOLVENCY, monthly_solvency(sheets(*rows), SolvencySettings()))
+
+
+def coverage(loans, accounts):
+    irb = typed(IRB_CAPITAL, monthly_irb(loans, accounts, NO_LGD, IrbSettings()))
+    frames = {LOAN_BOOK: loans, BALANCE_SHEETS: accounts, IRB_CAPITAL: irb}
+    results = steps.solvency.compute(MonthData(MONTH, Settings(), frames))
+    return stored(CAPITAL_COVERAGE, results[CAPITAL_COVERAGE])
 
 
 def test_ratios_and_excesses():
@@ -73,10 +84,31 @@ def test_coverage_by_ratio_and_in_pesos():
     accounts = sheets(
         *({"bank": b, "tier1": t1, "tier2": t2, "rwa_credit": 800} for b, (t1, t2) in tiers.items())
     )
-    irb = monthly_irb(book(*({"bank": b} for b in "abcd")), accounts, NO_LGD, IrbSettings())
-    held = monthly_solvency(accounts, SolvencySettings())
-    rows = stored(CAPITAL_COVERAGE, monthly_coverage(held, irb))
+    rows = coverage(book(*({"bank": b} for b in "abcd")), accounts)
     assert rows["coverage"].tolist()[:3] == ["tier1", "total_capital", "not_covered"]
     assert rows["coverage_in_pesos"].tolist()[:3] == ["not_covered", "total_capital", "not_covered"]
     assert rows.loc["d", "status"] == "no_balance_sheet"
     assert rows.loc["system", "status"] == "incomplete"
+
+
+@pytest.mark.parametrize(
+    ("loans", "accounts", "surplus"),
+    [
+        ([{}, {"bank": "system", "gross": 5000}], [{}], None),
+        ([{}], [{}, {"bank": "b"}], None),
+        ([{}], [{}, {"bank": "b"}, {"bank": "system", "total_assets": 2000}], None),
+        ([{}], [{}, {"bank": "b", "gross_loans": 0}], 240 - 155),
+        ([{}, {"bank": "system"}], [{}, {"bank": "b"}], 240 - 155),
+        ([{}], [{}, {"bank": "22001"}], 120 - 155),
+        ([{"bank": "system"}], [{"bank": "system"}], 120 - 155),
+    ],
+)
+def test_the_systems_capital_and_loans_must_be_of_the_same_entities(loans, accounts, surplus):
+    row = coverage(book(*loans), sheets(*accounts)).loc["system"]
+    assert row["status"] == ("ok" if surplus else "incomplete")
+    if surplus:
+        assert row["surplus"] == approx(surplus, abs=0.05)
+
+
+def test_without_loans_there_is_no_coverage():
+    assert coverage(book(), sheets({})).empty
