@@ -1,20 +1,14 @@
 """Cohorts: the loans that performed 12 months ago and still exist, at their balances of then."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from solidez.entities import (
-    BANK_TYPE,
-    OFFICIAL_INSTITUTION_TYPE,
-    SYSTEM,
-    counts_in_system,
-    entity_type,
-)
-from solidez.models.losses.lgd import connect, priced, weighted_lgd, with_system
+from solidez.entities import BANK_TYPE, OFFICIAL_INSTITUTION_TYPE, SYSTEM, entity_type
+from solidez.models.losses.lgd import connect, priced, system_members, weighted_lgd, with_system
 from solidez.models.losses.settings import LossSettings
 from solidez.models.status import NoResult, Status, joined
 from solidez.months import add_months
@@ -37,7 +31,7 @@ _MOVES = """
             WHEN later.rating IS NULL THEN 'left'
             WHEN later.rating >= rules.rating THEN 'defaulted'
             ELSE 'performing' END AS outcome
-    FROM (FROM loans WHERE month = $opening AND bank <> $system) AS earlier
+    FROM (FROM loans WHERE month = $opening) AS earlier
     JOIN rules ON rules.modality = earlier.modality
     LEFT JOIN (FROM loans WHERE month = $closing) AS later
         ON later.bank = earlier.bank AND later.loan_id = earlier.loan_id
@@ -62,8 +56,12 @@ class Cohort:
 
     row: dict[str, Any]
     """Its row of `loss_cohorts`."""
-    defaulted: NDArray[np.float64]
-    performing: NDArray[np.float64]
+    defaulted: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
+    performing: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
+    guarantees: pd.DataFrame | None = None
+    """Its loans by kind of guarantee, priced."""
+    omission: str | None = None
+    """For the system, a note on the lenders that it has to leave out."""
 
 
 @dataclass(frozen=True)
@@ -83,40 +81,33 @@ class Cohorts:
 def monthly_cohorts(loans: pd.DataFrame, month: pd.Timestamp, settings: LossSettings) -> Cohorts:
     """The cohorts that end in the month, from its loan records and those of 12 months before."""
     totals, balances, reported = _follow(loans, month, settings)
+    members = system_members(totals)
     # A book that was not reported would otherwise pass for one that was repaid in full.
     books = list(zip(totals["bank"], totals["modality"], strict=True))
     followed = reported | {(bank, modality) for bank, modality, _ in balances}
-    missing = sorted(set(books) - followed)
+    missing = set(books) - followed
     totals = totals.loc[[book in followed for book in books]]
+    totals = with_system(totals, members)
+    lost = {modality for bank, modality in missing if bank in members}
+    lost -= set(totals.loc[totals["bank"] == SYSTEM, "modality"])
+
     absent = NoResult(Status.MISSING_INPUT, "loan records of 12 months ago, but none of this month")
     cohorts = [
-        Cohort({"bank": bank, "modality": modality, **absent.columns}, np.empty(0), np.empty(0))
-        for bank, modality in missing
+        Cohort({"bank": bank, "modality": modality, **absent.columns})
+        for bank, modality in sorted(missing | {(SYSTEM, modality) for modality in lost})
     ]
-
-    members = totals[totals["outcome"].isin(["defaulted", "performing"])]
-    guarantees = dict(iter(priced(members, settings).groupby(["bank", "modality"])))
-    banks = [bank for bank in totals["bank"].unique() if counts_in_system(bank)]
-    totals = with_system(totals)
+    staying = totals[totals["outcome"].isin(["defaulted", "performing"])]
+    guarantees = dict(iter(priced(staying, settings).groupby(["bank", "modality"])))
     for key, moves in totals.groupby(["bank", "modality"]):
         bank, modality = map(str, key)
+        lenders = members if bank == SYSTEM else [bank]
+        gone = ", ".join(lender for lender in lenders if (lender, modality) in missing)
+        omission = f"without {gone}: no {modality} records this month" if gone else None
         row = {"bank": bank, "modality": modality, **_figures(moves, guarantees.get(key))}
-        if bank == SYSTEM and (
-            gone := [b for b, m in missing if m == modality and counts_in_system(b)]
-        ):
-            row["note"] = joined(
-                row["note"],
-                f"without {', '.join(gone)}: no {modality} records this month",
-                separator="; ",
-            )
-        lenders = banks if bank == SYSTEM else [bank]
-        cohorts.append(
-            Cohort(
-                row,
-                _pooled(balances, lenders, modality, "defaulted"),
-                _pooled(balances, lenders, modality, "performing"),
-            )
-        )
+        row["note"] = joined(row["note"], omission, separator="; ")
+        defaulted = _pooled(balances, lenders, modality, "defaulted")
+        performing = _pooled(balances, lenders, modality, "performing")
+        cohorts.append(Cohort(row, defaulted, performing, guarantees.get(key), omission))
     return Cohorts(cohorts, _transitions(totals), _lenders(balances))
 
 
@@ -126,9 +117,7 @@ def _follow(
     rules = pd.DataFrame(settings.default_from.model_dump().items(), columns=["modality", "rating"])
     with connect(loans) as database:
         database.register("rules", rules)
-        database.execute(
-            _MOVES, {"opening": add_months(month, -HORIZON), "closing": month, "system": SYSTEM}
-        )
+        database.execute(_MOVES, {"opening": add_months(month, -HORIZON), "closing": month})
         reported = database.execute(
             "SELECT DISTINCT bank, modality FROM loans WHERE month = ?", [month]
         ).fetchall()
@@ -159,27 +148,21 @@ def _figures(moves: pd.DataFrame, guarantees: pd.DataFrame | None) -> dict[str, 
         "defaulted_balance": balance[defaulted].sum(),
     }
     if guarantees is None:
-        return (
-            row
-            | NoResult(
-                Status.EMPTY_COHORT, "no loan that performed 12 months ago has a record this month"
-            ).columns
-        )
+        note = "no loan that performed 12 months ago has a record this month"
+        return row | NoResult(Status.EMPTY_COHORT, note).columns
     try:
         lgd = weighted_lgd(guarantees)
     except NoResult as reason:
         return row | reason.columns
-    return (
-        row
-        | lgd
-        | {
-            "loan_coverage": row["loans"] / row["opening_loans"],
-            "balance_coverage": row["balance"] / row["opening_balance"],
-            "default_rate": row["defaults"] / row["loans"],
-            "balance_default_rate": row["defaulted_balance"] / row["balance"],
-            "status": Status.OK.value,
-        }
-    )
+    return {
+        **row,
+        **lgd,
+        "loan_coverage": row["loans"] / row["opening_loans"],
+        "balance_coverage": row["balance"] / row["opening_balance"],
+        "default_rate": row["defaults"] / row["loans"],
+        "balance_default_rate": row["defaulted_balance"] / row["balance"],
+        "status": Status.OK.value,
+    }
 
 
 def _transitions(totals: pd.DataFrame) -> pd.DataFrame:
@@ -194,9 +177,9 @@ def _transitions(totals: pd.DataFrame) -> pd.DataFrame:
 def _lenders(balances: Balances) -> pd.DataFrame:
     groups: dict[tuple[str, str], set[str]] = {}
     for bank, modality, _ in balances:
-        groups.setdefault((modality, _LENDER_TYPES[entity_type(bank) or BANK_TYPE]), set()).add(
-            bank
-        )
+        if bank != SYSTEM:
+            kind = _LENDER_TYPES[entity_type(bank) or BANK_TYPE]
+            groups.setdefault((modality, kind), set()).add(bank)
     rows = []
     for (modality, kind), banks in sorted(groups.items()):
         values = _pooled(balances, list(banks), modality, "defaulted", "performing")

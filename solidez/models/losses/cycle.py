@@ -4,18 +4,19 @@ import numpy as np
 import pandas as pd
 
 from solidez.entities import SYSTEM
+from solidez.models.capital.lending import macro_growth
 from solidez.models.losses.settings import LossSettings
 from solidez.models.status import NoResult, Status
+from solidez.months import add_months
 
 
 def annual_growth(macro: pd.DataFrame, series: str) -> pd.Series:
     """Growth over 12 months. A quarter's figure also serves for the two months after its end."""
-    level = macro[(macro["series"] == series) & (macro["value"] > 0)].set_index("month")["value"]
-    if level.empty:
-        return level
-    level = level.sort_index().asfreq("MS")
-    months = pd.date_range(level.index[0], periods=len(level) + 2, freq="MS")
-    return (level / level.shift(12) - 1).reindex(months).ffill(limit=2)
+    growth = macro_growth(macro, series).dropna().sort_index()
+    if growth.empty:
+        return growth
+    months = pd.date_range(growth.index[0], add_months(growth.index[-1], 2), freq="MS")
+    return growth.reindex(months).ffill(limit=2)
 
 
 def monthly_cycle(
@@ -36,7 +37,9 @@ def monthly_cycle(
         }
         try:
             if growth.empty:
-                raise NoResult(Status.MISSING_INPUT, f"no macro series {settings.growth_series}")
+                raise NoResult(
+                    Status.MISSING_INPUT, f"no annual growth of {settings.growth_series}"
+                )
             rows.append({**row, **_relation(pairs, settings.min_cycle_cohorts)})
         except NoResult as reason:
             rows.append({**row, **reason.columns})

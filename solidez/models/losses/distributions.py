@@ -11,6 +11,7 @@ import pandas as pd
 from solidez.entities import SYSTEM
 from solidez.models.losses.bootstrap import defaulted_shares, sample_size
 from solidez.models.losses.cohorts import Cohort
+from solidez.models.losses.lgd import weighted_lgd
 from solidez.models.losses.settings import LossSettings
 from solidez.models.losses.statistics import (
     PROBABILITIES,
@@ -26,6 +27,7 @@ from solidez.models.streams import random_stream
 from solidez.models.threads import map_threads
 
 ALL = "all"
+_FROM_COHORT = ("bank", "modality", "loans", "balance", "status", "note")
 
 
 @dataclass(frozen=True)
@@ -97,46 +99,44 @@ def _portfolios(
     books: list[Cohort], month: pd.Timestamp, settings: LossSettings, seed: int
 ) -> Iterator[tuple[dict[str, Any], Losses | None]]:
     """One lender's losses in each modality, then their sum as if they were independent."""
-    whole = {"bank": books[0].row["bank"], "modality": ALL}
+    bank = books[0].row["bank"]
     totals = {"loans": 0, "sample_size": 0, "balance": 0.0}
-    pesos, notes = np.zeros(settings.resamples), []
+    pesos, guarantees = np.zeros(settings.resamples), []
+    notes: list[str | None] = []
     for book in books:
-        row: dict[str, Any] = {
-            name: book.row.get(name)
-            for name in ("bank", "modality", "loans", "balance", "status", "note")
-        }
-        bank, modality, loans, defaults = (
-            book.row["bank"],
-            book.row["modality"],
-            len(book.defaulted) + len(book.performing),
-            len(book.defaulted),
-        )
+        row: dict[str, Any] = {name: book.row.get(name) for name in _FROM_COHORT}
         if row["status"] != Status.OK:
-            notes.append(f"without {modality} loans ({row['status']})")
+            notes.append(f"without {row['modality']} loans ({row['status']})")
             yield row, None
             continue
-        row["sample_size"] = size = sample_size(loans, defaults, settings)
-        stream = random_stream(seed, month, "losses", bank, modality)
-        losses = book.row["lgd"] * defaulted_shares(
-            book.defaulted, book.performing, size, settings.resamples, stream
-        )
-        if not book.defaulted.any():
-            row["note"] = joined(
-                row["note"],
-                f"no {modality} balance defaulted, so no resample can show a loss on it",
-                separator="; ",
-            )
-        notes.append(row["note"] and f"{modality}: {row['note']}")
-        pesos += losses * book.row["balance"]
+        row["sample_size"] = size = sample_size(row["loans"], book.row["defaults"], settings)
+        stream = random_stream(seed, month, "losses", bank, row["modality"])
+        shares = defaulted_shares(book.defaulted, book.performing, size, settings.resamples, stream)
+        losses, caution = book.row["lgd"] * shares, _caution(book.row, size)
+        row["note"] = joined(row["note"], caution, separator="; ")
+        notes += [book.omission, caution]
+        guarantees.append(book.guarantees)
+        pesos += losses * row["balance"]
         totals = {name: total + row[name] for name, total in totals.items()}
         yield row, losses
-    if totals["balance"]:
-        yield (
-            {**whole, **totals, "status": Status.OK.value, "note": joined(*notes, separator="; ")},
-            pesos / totals["balance"],
+    whole = {"bank": bank, "modality": ALL}
+    if not guarantees:
+        note = joined(*notes, separator="; ")
+        yield {**whole, "status": books[0].row["status"], "note": note}, None
+        return
+    note = joined(weighted_lgd(pd.concat(guarantees))["note"], *notes, separator="; ")
+    yield {**whole, **totals, "status": Status.OK.value, "note": note}, pesos / totals["balance"]
+
+
+def _caution(cohort: dict[str, Any], size: int) -> str | None:
+    """A note where the resamples hold too few defaults to stand for the cohort."""
+    modality = cohort["modality"]
+    if not cohort["defaulted_balance"]:
+        return f"no {modality} balance defaulted, so no resample can show a loss on it"
+    if size * cohort["defaults"] < cohort["loans"]:
+        return (
+            f"a resample of {modality} loans holds under one default on average, and the whole"
+            f" cohort lost {cohort['lgd'] * cohort['balance_default_rate']:.2%}:"
+            " see losses.sample_size"
         )
-    else:
-        yield (
-            {**whole, "status": books[0].row["status"], "note": joined(*notes, separator="; ")},
-            None,
-        )
+    return None

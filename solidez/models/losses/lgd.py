@@ -24,9 +24,14 @@ def connect(loans: pd.DataFrame) -> duckdb.DuckDBPyConnection:
     return database
 
 
-def with_system(rows: pd.DataFrame) -> pd.DataFrame:
-    """The rows, and again under `system` those of the lenders that it includes."""
-    members = [bank for bank in rows["bank"].unique() if counts_in_system(bank)]
+def system_members(rows: pd.DataFrame) -> list[str]:
+    """Whose records make the system's: its own if it has any, else its lenders'."""
+    banks = list(rows["bank"].unique())
+    return [SYSTEM] if SYSTEM in banks else [bank for bank in banks if counts_in_system(bank)]
+
+
+def with_system(rows: pd.DataFrame, members: list[str]) -> pd.DataFrame:
+    """The lenders' rows, and under `system` those of its members."""
     system = rows[rows["bank"].isin(members)].assign(bank=SYSTEM)
     return pd.concat([rows[rows["bank"] != SYSTEM], system], ignore_index=True)
 
@@ -44,8 +49,12 @@ def _lgd(modality: str, guarantee: str, settings: LossSettings) -> tuple[float, 
 def priced(totals: pd.DataFrame, settings: LossSettings) -> pd.DataFrame:
     """Loans and balances by bank, modality and kind of guarantee, each with its LGD."""
     kinds = {g: guarantee_kind(g, settings.guarantee_names) for g in totals["guarantee"].unique()}
-    rows = with_system(totals.assign(guarantee=totals["guarantee"].map(kinds)))
-    rows = rows.groupby(["bank", "modality", "guarantee"])[["loans", "balance"]].sum().reset_index()
+    rows = totals.assign(
+        guarantee=totals["guarantee"].map(kinds),
+        unstated=totals["balance"].where(totals["guarantee"] == "", 0),
+    )
+    amounts = ["loans", "balance", "unstated"]
+    rows = rows.groupby(["bank", "modality", "guarantee"])[amounts].sum().reset_index()
     prices = [
         _lgd(m, g, settings) for m, g in zip(rows["modality"], rows["guarantee"], strict=True)
     ]
@@ -66,6 +75,10 @@ def weighted_lgd(rows: pd.DataFrame) -> dict[str, object]:
             f" ({balance[unknown].sum() / balance.sum():.1%} of the balance):"
             " see losses.guarantee_names"
         )
+    if unstated := rows["unstated"].sum() / balance.sum():
+        notes.append(
+            f"no guarantee is stated on {unstated:.1%} of the balance: priced as unsecured"
+        )
     if borrowers := sorted(set(rows["modality"].to_numpy()[rows["borrowed"].to_numpy()])):
         notes.append(f"commercial LGDs stand in for {' and '.join(borrowers)} loans")
     return {
@@ -78,7 +91,8 @@ def weighted_lgd(rows: pd.DataFrame) -> dict[str, object]:
 def monthly_lgd(loans: pd.DataFrame, settings: LossSettings) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Rows of `bank_lgd` and of `guarantee_lgd`, from one month's loans."""
     with connect(loans) as database:
-        kinds = priced(database.sql(_BY_GUARANTEE).df(), settings)
+        totals = database.sql(_BY_GUARANTEE).df()
+    kinds = priced(with_system(totals, system_members(totals)), settings)
     banks = []
     for bank, rows in kinds.groupby("bank"):
         row = {"bank": bank, "loans": rows["loans"].sum(), "balance": rows["balance"].sum()}
@@ -88,4 +102,4 @@ def monthly_lgd(loans: pd.DataFrame, settings: LossSettings) -> tuple[pd.DataFra
             banks.append({**row, **reason.columns})
     notes = kinds["borrowed"].map({True: "the LGD of commercial loans", False: None})
     notes = notes.mask(kinds["guarantee"] == UNKNOWN, "priced as unsecured")
-    return pd.DataFrame(banks), kinds.drop(columns="borrowed").assign(note=notes)
+    return pd.DataFrame(banks), kinds.drop(columns=["borrowed", "unstated"]).assign(note=notes)

@@ -107,6 +107,45 @@ def test_a_cohort_without_a_result_says_why_and_stops_no_other(loans, status):
     assert list(summary["status"]) == [status] * 2 + ["ok"] * 4
 
 
+def test_the_system_says_so_when_no_lender_reports_a_modality():
+    found = month(book(*MIXED), book(("A", None, 5000), modality="micro"))
+    system = found[tables.LOSS_SUMMARY].loc["system"]
+    assert system.loc["micro", "status"] == "missing_input"
+    assert "without micro loans" in system.loc["all", "note"]
+
+
+@pytest.mark.parametrize("others", [[], [book(("A", "E", 1000), guarantee="hipoteca")]])
+def test_records_given_for_the_system_are_its_cohort(others):
+    books = [book(*MIXED, bank="system"), *others]
+    found = month(*books)
+    row = found[tables.LOSS_COHORTS].loc["system", "commercial"]
+    assert list(row[["loans", "balance_default_rate", "lgd"]]) == [3, 0.5, 0.55]
+    assert found[tables.COHORT_LENDERS]["loans"].sum() == len(others)
+    lgds = run(losses.bank_lgd, {LOANS: pd.concat(books)})[tables.BANK_LGD]
+    assert lgds.loc["system", "lgd"] == pytest.approx(0.55)
+
+
+def test_a_sample_too_small_to_meet_a_default_is_labelled():
+    # Half of the balance defaults, at an LGD of 55%, but the formula gives n = 33.
+    found = month(book(("A", "E", 2000), *[("A", "A", 1)] * 2000), book(*MIXED, bank="22001"))
+    notes = found[tables.LOSS_SUMMARY]["note"]
+    assert notes["system"].str.contains("the whole cohort lost 27.50%").all()
+    assert not notes["22001"].str.contains("sample_size").any()
+
+
+def test_the_note_of_all_modalities_says_each_thing_once():
+    found = month(
+        book(*MIXED, modality="consumer"),
+        book(*MIXED, modality="housing", guarantee="hipoteca"),
+        book(("A", None, 5), modality="housing", bank="1002"),
+    )
+    assert found[tables.LOSS_SUMMARY].loc["system", "note"]["all"].split("; ") == [
+        "no guarantee is stated on 50.0% of the balance: priced as unsecured",
+        "commercial LGDs stand in for consumer and housing loans",
+        "without 1002: no housing records this month",
+    ]
+
+
 def test_lgd_is_weighted_and_says_what_it_assumed():
     kinds = {"Bienes Raíces": 100, "financial_collateral": 100, "7": 200}
     loans = pd.concat(
