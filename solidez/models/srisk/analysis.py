@@ -13,7 +13,7 @@ from solidez.models.srisk.lrmes import MonthlyLrmes
 from solidez.models.srisk.mes import backtest_mes, mes_scores
 from solidez.models.srisk.pair import FittedPair
 from solidez.models.srisk.settings import SriskSettings
-from solidez.models.status import NoResult, Status
+from solidez.models.status import NoResult, Status, joined
 from solidez.tables.declaration import Table
 from solidez.tables.srisk import (
     COVAR,
@@ -53,7 +53,7 @@ def _covars(
     month: MonthlyLrmes, unfitted: Mapping[str, NoResult], settings: SriskSettings
 ) -> Iterator[Row]:
     for bank, pair in month.fits.items():
-        note = " ".join(month.returns[bank].notes) or None
+        note = joined(*month.returns[bank].notes)
         yield {"bank": bank, "note": note} | asdict(next_day_covar(pair, settings.covar_quantile))
     for bank, failure in unfitted.items():
         yield {"bank": bank, **failure.columns}
@@ -72,7 +72,7 @@ def _backtests(
         yield from ({"bank": bank} | row for row in mes_scores([backtest]))
     if backtests:
         for row in mes_scores(list(backtests.values())):
-            note = f"Covers {', '.join(backtests)}. {row['note'] or ''}".strip()
+            note = joined(f"Covers {', '.join(backtests)}.", row["note"])
             yield row | {"bank": SYSTEM, "note": note}
     else:
         failures[SYSTEM] = NoResult(Status.INCOMPLETE, "No bank has a backtest.")

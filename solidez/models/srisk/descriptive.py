@@ -5,6 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
+from solidez.models.residual_tests import shape
 from solidez.models.srisk.returns import PERCENT, PairedReturns
 from solidez.models.status import NoResult, Status
 from solidez.tables.srisk import AUTOCORRELATION_LAGS
@@ -22,7 +23,7 @@ def return_statistics(returns: PairedReturns, market: str) -> Iterator[Row]:
         if np.ptp(values) == 0:
             yield row | NoResult(Status.CONSTANT_SERIES, "The returns do not vary.").columns
             continue
-        z = (values - values.mean()) / values.std()
+        skewness, kurtosis = shape(values)
         low, high = np.quantile(values, [0.05, 0.95])
         yield row | {
             "first_date": returns.dates[0],
@@ -31,8 +32,8 @@ def return_statistics(returns: PairedReturns, market: str) -> Iterator[Row]:
             "price_changes": np.count_nonzero(values),
             "mean": values.mean(),
             "std_deviation": values.std(ddof=1),
-            "skewness": np.mean(z * z * z),
-            "kurtosis": np.mean((z * z) ** 2),
+            "skewness": skewness,
+            "kurtosis": kurtosis,
             "percentile_5": low,
             "percentile_95": high,
             **_autocorrelations("autocorrelation", values),

@@ -85,8 +85,10 @@ class Exchange:
         return int((self.end - pd.Timestamp(day)).days)
 
 
-def actions_of(listing: Listing, actions: pd.DataFrame, settings: SriskSettings) -> pd.DataFrame:
-    """The corporate actions that the listing's closes reflect, under any of its names."""
+def actions_of(
+    listing: Listing, actions: pd.DataFrame, until: pd.Timestamp, settings: SriskSettings
+) -> pd.DataFrame:
+    """The listing's corporate actions up to that day, under any of its names."""
     rows = actions[actions["ticker"].isin(settings.names_of(listing.ticker))]
-    rows = rows[rows["date"] <= pd.Timestamp(listing.dates[-1])]
+    rows = rows[rows["date"] <= until]
     return rows.sort_values(["date", "ticker"]).drop_duplicates("date")

@@ -10,7 +10,7 @@ from solidez.models.srisk.pair import FittedPair, IndexMargins, fit_pair
 from solidez.models.srisk.returns import PairedReturns, paired_returns
 from solidez.models.srisk.settings import SriskSettings
 from solidez.models.srisk.simulation import Lrmes, simulate_lrmes
-from solidez.models.status import NoResult, Status
+from solidez.models.status import NoResult, Status, joined
 from solidez.models.streams import random_stream
 from solidez.models.threads import map_threads
 from solidez.tables.srisk import LRMES, LRMES_ESTIMATES
@@ -51,7 +51,7 @@ def monthly_lrmes(
         except NoResult as failure:
             status, notes = failure.status, [failure.note]
         notes += returns.notes if returns else ()
-        return row | {"status": status.value, "note": " ".join(notes) or None}, returns, pair
+        return row | {"status": status.value, "note": joined(*notes)}, returns, pair
 
     banks = exchange.banks()
     outcomes = dict(zip(banks, map_threads(model, banks), strict=True))

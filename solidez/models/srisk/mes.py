@@ -19,7 +19,7 @@ from scipy.special import erfcx
 from solidez.models.srisk.pair import FittedPair
 from solidez.models.srisk.returns import PERCENT
 from solidez.models.srisk.settings import SriskSettings
-from solidez.models.status import NoResult, Status
+from solidez.models.status import NoResult, Status, joined
 from solidez.tables.srisk import MES_MODELS
 
 
@@ -72,7 +72,7 @@ def mes_scores(backtests: Sequence[Backtest]) -> Iterator[dict[str, object]]:
             "mean_forecast": forecasts.mean(),
             "relative_mse": np.mean((errors / forecasts) ** 2) if forecasts.all() else np.nan,
             "rmse": np.sqrt(np.mean(errors**2)),
-            "note": " ".join(notes) or None,
+            "note": joined(*notes),
         }
 
 

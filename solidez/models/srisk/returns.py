@@ -23,6 +23,22 @@ class PairedReturns:
     notes: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True)
+class _Moves:
+    """One series' adjusted log returns, NaN where left out, and the days on which they end."""
+
+    ticker: str
+    days: np.ndarray
+    returns: np.ndarray
+    explained: np.ndarray
+    """Which of them span a corporate action or a seam."""
+    confirmed: np.ndarray
+    """Which span an action with a factor of 1, by which the user vouches for the move."""
+
+    def describe(self, t: np.intp) -> str:
+        return f"{self.ticker} moved {np.expm1(self.returns[t]):+.0%} on {self.days[t]}"
+
+
 def paired_returns(
     exchange: Exchange, bank: str, actions: pd.DataFrame, settings: SriskSettings
 ) -> PairedReturns:
@@ -37,9 +53,10 @@ def paired_returns(
     days, in_index, in_share = np.intersect1d(
         index.dates, share.dates, assume_unique=True, return_indices=True
     )
-    index_moves, _ = _log_returns(index, in_index, actions, settings)
-    moves, explained = _log_returns(share, in_share, actions, settings)
-    kept = ~np.isnan(index_moves + moves)
+    market = _log_returns(index, in_index, actions, settings)
+    own = _log_returns(share, in_share, actions, settings)
+    gaps = np.diff(days) > np.timedelta64(settings.max_gap_days, "D")
+    kept = ~(np.isnan(market.returns + own.returns) | gaps)
     if kept.sum() < settings.min_returns:
         raise NoResult(
             Status.TOO_LITTLE_HISTORY,
@@ -51,21 +68,28 @@ def paired_returns(
             Status.STOPPED_TRADING,
             f"{share.ticker} and {index.ticker} last traded on the same day on {days[-1]}.",
         )
-    _refuse_collapse(index.ticker, index_moves, settings)
-    _refuse_collapse(share.ticker, moves, settings)
+    for moves in (market, own):
+        _refuse_collapse(moves, settings)
 
     suspended = np.diff(in_index) > settings.suspension_days
-    jumped = np.abs(np.expm1(moves)) >= settings.suspension_jump
+    jumped = np.abs(np.expm1(own.returns)) >= settings.suspension_jump
+    resumed = suspended & jumped & ~own.explained
     notes += [
-        f"{share.ticker} moved {np.expm1(moves[t]):+.0%} on {days[t + 1]}, after a suspension and "
-        "with no corporate action on record."
-        for t in np.flatnonzero(suspended & jumped & ~explained)
+        f"{own.describe(t)}, after a suspension and with no corporate action on record."
+        for t in np.flatnonzero(resumed)
     ]
+    notes += _jumps(market, kept, settings) + _jumps(own, kept, settings, noted=resumed)
+    if gaps.any():
+        last = np.flatnonzero(gaps)[-1]
+        notes.append(
+            f"Returns across gaps of over {settings.max_gap_days} days are left out: "
+            f"{gaps.sum()}, the last from {days[last]} to {days[last + 1]}."
+        )
     return PairedReturns(
         share.ticker,
-        pd.DatetimeIndex(days[1:][kept]),
-        PERCENT * index_moves[kept],
-        PERCENT * moves[kept],
+        pd.DatetimeIndex(own.days[kept]),
+        PERCENT * market.returns[kept],
+        PERCENT * own.returns[kept],
         tuple(notes),
     )
 
@@ -98,12 +122,12 @@ def _halt(listing: Listing, exchange: Exchange, settings: SriskSettings) -> str 
 
 def _log_returns(
     listing: Listing, positions: np.ndarray, actions: pd.DataFrame, settings: SriskSettings
-) -> tuple[np.ndarray, np.ndarray]:
-    """Adjusted returns between these closes, NaN where left out, and which ones span an event."""
+) -> _Moves:
+    """The returns between the closes at these positions."""
     days = listing.dates[positions]
     moves = np.diff(np.log(listing.closes[positions]))
-    explained = np.zeros(len(moves), bool)
-    rows = actions_of(listing, actions, settings)
+    explained, confirmed = np.zeros((2, len(moves)), bool)
+    rows = actions_of(listing, actions, pd.Timestamp(listing.dates[-1]), settings)
     # Two tickers' levels need not be comparable, so a seam is an event with no factor.
     events = [(seam, np.nan) for seam in listing.seams]
     events += zip(rows["date"].to_numpy().astype("datetime64[D]"), rows["factor"], strict=True)
@@ -115,15 +139,38 @@ def _log_returns(
             )
         if 0 < (after := np.searchsorted(days, day)) < len(days):
             moves[after - 1] -= np.log(factor)
-            explained[after - 1] = True
-    return moves, explained
+            explained[after - 1], confirmed[after - 1] = True, factor == 1
+    return _Moves(listing.ticker, days[1:], moves, explained, confirmed)
 
 
-def _refuse_collapse(ticker: str, moves: np.ndarray, settings: SriskSettings) -> None:
-    levels = np.r_[0.0, np.nancumsum(moves[-settings.horizon :])]
+def _jumps(
+    moves: _Moves,
+    kept: np.ndarray,
+    settings: SriskSettings,
+    noted: np.ndarray | np.bool = np.False_,
+) -> list[str]:
+    """Notes on the returns that look like a split or a wrong close, or NoResult for the worst.
+
+    The simulation resamples every past day, so one such return spoils LRMES in all later months.
+    """
+
+    def told(t: np.intp) -> str:
+        if moves.explained[t]:
+            return f"{moves.describe(t)}, once its corporate action is applied."
+        return f"{moves.describe(t)}, with no corporate action on record."
+
+    sizes = np.where(kept & ~moves.confirmed, np.abs(moves.returns), 0.0)
+    if (refused := np.flatnonzero(sizes >= np.log(settings.max_jump))).size:
+        advice = "Correct the close or the action. A factor of 1 confirms a true move."
+        raise NoResult(Status.MISSING_INPUT, f"{told(refused[0])} {advice}")
+    return [told(t) for t in np.flatnonzero((sizes >= np.log(settings.suspect_jump)) & ~noted)]
+
+
+def _refuse_collapse(moves: _Moves, settings: SriskSettings) -> None:
+    levels = np.r_[0.0, np.nancumsum(moves.returns[-settings.horizon :])]
     if (fall := -np.expm1(levels[-1] - levels.max())) >= settings.collapse_fall:
         raise NoResult(
             Status.PRICE_COLLAPSE,
-            f"{ticker} is {fall:.0%} below its highest close of the last {settings.horizon} days. "
-            "If that is a split, record it as a corporate action.",
+            f"{moves.ticker} is {fall:.0%} below its highest close of the last {settings.horizon} "
+            "days. If that is a split, record it as a corporate action.",
         )

@@ -93,6 +93,12 @@ class SriskSettings(Section):
     """A variance whose unconstrained persistence is above this is explosive."""
     collapse_fall: float = Field(default=0.75, gt=0, le=1)
     """A price this far below its highest close of the last `horizon` days has collapsed."""
+    suspect_jump: float = Field(default=1.5, gt=1)
+    """An adjusted close that is multiplied or divided by this much in a day earns a note."""
+    max_jump: float = Field(default=3.0, gt=1)
+    """With a jump this large, a series gives no figures until it is corrected or confirmed."""
+    max_gap_days: int = Field(default=30, ge=5)
+    """A return that spans more calendar days than this is no daily return, and is left out."""
     max_idle_days: int = Field(default=10, ge=3)
     """A series has stopped if its last close is more calendar days before the month's end."""
     max_flat_days: int = Field(default=20, ge=1)

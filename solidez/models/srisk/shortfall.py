@@ -14,7 +14,7 @@ import pandas as pd
 from solidez.entities import SYSTEM
 from solidez.models.srisk.listings import Exchange, actions_of
 from solidez.models.srisk.settings import SriskSettings
-from solidez.models.status import NoResult, Status
+from solidez.models.status import NoResult, Status, joined
 from solidez.tables.srisk import SRISK
 
 Row = dict[str, Any]
@@ -69,13 +69,17 @@ def market_value(
             )
         if exchange.age(last) > settings.max_idle_days:
             notes.append(f"{ticker} is valued at its close of {last}.")
-        splits = actions_of(listing, actions, settings).dropna(subset="factor")["date"]
-        if (splits > since).any():
+        quoted = pd.Timestamp(last)
+        splits = actions_of(listing, actions, max(quoted, since), settings)
+        splits = splits[splits["factor"].notna() & (splits["factor"] != 1)]
+        if (splits["date"] > since).any():
             notes.append(
                 f"The count of {ticker} is older than its corporate action of "
-                f"{splits.max():%Y-%m-%d}: check that it still holds."
+                f"{splits['date'].max():%Y-%m-%d}: check that it still holds."
             )
-        value += shares * listing.closes[-1]
+        # Trading often halts for a split, which leaves a new count beside an old close.
+        unquoted = splits.loc[(splits["date"] > quoted) & (splits["factor"] > 0), "factor"]
+        value += shares * listing.closes[-1] * unquoted.prod()
     if value == 0:
         raise NoResult(Status.NO_SHARES, f"No shares are in force on {exchange.end:%Y-%m-%d}.")
     return value, notes
@@ -91,8 +95,6 @@ def _position(
     value, notes = market_value(exchange, bank, actions, settings)
     if bank not in debts.index:
         raise NoResult(Status.NO_BALANCE_SHEET, f"The month has no balance sheet of {bank}.")
-    if pd.notna(lrmes["note"]):
-        notes.append(lrmes["note"])
     return {
         "bank": bank,
         "lrmes": lrmes["lrmes"],
@@ -100,7 +102,7 @@ def _position(
         "liabilities": debts[bank],
         "std_error": value * lrmes["std_error"],
         "status": Status.OK.value,
-        "note": " ".join(notes) or None,
+        "note": joined(*notes, lrmes["note"]),
     }
 
 

@@ -6,6 +6,7 @@ from pydantic import ValidationError
 from solidez.models.srisk.listings import Exchange
 from solidez.models.srisk.returns import paired_returns
 from solidez.models.srisk.settings import SriskSettings
+from solidez.models.status import NoResult
 from tests.models.srisk.processes import MONTH, NO_ACTIONS, action_rows, price_rows, share_rows
 
 # The index gains 1% a day and the share 2%, in logs.
@@ -72,3 +73,32 @@ def test_the_index_is_a_setting():
 def test_ambiguous_splices_are_refused(pairs):
     with pytest.raises(ValidationError):
         SriskSettings(splices=[{"old": old, "new": new} for old, new in pairs])
+
+
+@pytest.mark.parametrize(
+    ("index", "share", "factor", "words"),
+    [
+        (INDEX, scaled(SHARE, 50, 0.1), None, "AAA moved -90% .* no corporate action"),
+        (INDEX, scaled(SHARE, 50, 10), None, r"AAA moved \+920%"),
+        (scaled(scaled(INDEX, 50, 0.1), 51, 10), SHARE, None, "COLCAP moved -90%"),
+        (INDEX, SHARE, 0.25, r"AAA moved \+308% .* once its corporate action is applied"),
+    ],
+    ids=["split", "reverse split", "wrong close", "split undone twice"],
+)
+def test_a_jump_that_no_market_makes_is_refused(index, share, factor, words):
+    actions = action_rows((DAYS[50], "AAA", factor)) if factor else NO_ACTIONS
+    with pytest.raises(NoResult, match=words):
+        returns_of(index, share, actions=actions)
+
+
+def test_a_halving_is_noted_and_a_factor_of_one_confirms_a_move():
+    (note,) = returns_of(INDEX, scaled(SHARE, 50, 0.5)).notes
+    assert note.startswith(f"AAA moved -49% on {DAYS[50]:%Y-%m-%d}")
+    returns = returns_of(INDEX, scaled(SHARE, 50, 0.1), actions=action_rows((DAYS[50], "AAA", 1)))
+    assert returns.notes == () and returns.bank.min() == pytest.approx(2 + 100 * np.log(0.1))
+
+
+def test_a_return_across_a_hole_in_the_prices_is_left_out():
+    returns = returns_of(INDEX.drop(range(40, 70)), SHARE)
+    assert returns.market == pytest.approx(1) and returns.bank == pytest.approx(2)
+    assert f"from {DAYS[39]:%Y-%m-%d} to {DAYS[70]:%Y-%m-%d}" in returns.notes[0]

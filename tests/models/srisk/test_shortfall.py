@@ -82,3 +82,14 @@ def test_a_renamed_class_counts_once():
 def test_a_count_older_than_a_split_is_noted():
     rows = run(actions=action_rows(("2020-03-02", "BBB", 0.5)))
     assert "older than its corporate action of 2020-03-02" in rows["note"][0.1, "2"]
+
+
+@pytest.mark.parametrize("counted", [True, False])
+def test_a_split_after_the_last_close_leaves_the_market_value_alone(counted):
+    after = share_rows(("2020-06-29", "BBB", "2", 100))
+    rows = run(
+        prices=pd.concat([OTHERS, price_rows("BBB", [20], "2020-06-26")]),
+        shares=pd.concat([SHARES, after]) if counted else SHARES,
+        actions=action_rows(("2020-06-29", "BBB", 0.1)),
+    )
+    assert rows["market_cap"][0.1, "2"] == pytest.approx(200)
