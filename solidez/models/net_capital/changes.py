@@ -18,7 +18,7 @@ from solidez.models.status import Status
 
 NET = "net_capital"
 SERIES = ("vix", "cds", "tes_10y", "market", "unemployment", "ise", "gross_loans")
-_LOGGED = ("unemployment", "ise")
+_LOGGED = ("unemployment", "ise", "gross_loans")
 _MIN_SEASONS = 3
 
 
@@ -37,9 +37,7 @@ def series_changes(
 ) -> dict[str, pd.Series]:
     """The change in each of `SERIES`, before deflating and seasonal adjustment."""
     levels = {n: macro[macro["series"] == n].set_index("month")["value"] for n in SERIES}
-    market = pd.Series(index.closes).groupby(index.dates.astype("datetime64[M]")).mean()
-    # Two tickers' levels need not be comparable, so no change may span a seam.
-    levels["market"] = market.mask(market.index.isin(index.seams.astype("datetime64[M]")))
+    levels["market"] = _monthly_index(index)
     changes = {}
     for name, level in levels.items():
         values = (np.log(level[level > 0]) if name in _LOGGED else level).astype(float)
@@ -47,6 +45,17 @@ def series_changes(
     if len(sheets := balance_sheets[balance_sheets["gross_loans"] > 0]):
         changes["gross_loans"] = _loan_growth(sheets)
     return changes
+
+
+def _monthly_index(index: Listing) -> pd.Series:
+    """Monthly means in the points of the latest ticker, and NaN in the month of a seam."""
+    closes = index.closes.copy()
+    # Changes are in points, so those of a ticker at ten times the level would swamp the rest.
+    for first in np.searchsorted(index.dates, index.seams):
+        if 0 < first < len(closes):
+            closes[:first] *= closes[first] / closes[first - 1]
+    means = pd.Series(closes).groupby(index.dates.astype("datetime64[M]")).mean()
+    return means.mask(means.index.isin(index.seams.astype("datetime64[M]")))
 
 
 def _loan_growth(sheets: pd.DataFrame) -> pd.Series:

@@ -13,7 +13,7 @@ import pandas as pd
 from solidez.entities import SYSTEM
 from solidez.models.net_capital.deflators import Deflator, choose_deflator
 from solidez.models.net_capital.settings import NetCapitalSettings
-from solidez.models.status import NoResult, Status
+from solidez.models.status import NoResult, Status, joined
 from solidez.months import month_label, parse_month
 from solidez.tables.net_capital import NET_CAPITAL_DECOMPOSITION
 
@@ -75,7 +75,7 @@ def monthly_decomposition(
         for row in (*banks, system):
             if row["status"] == Status.OK:
                 caution = deflator.lack and f"In current pesos. {deflator.lack}"
-                row |= deflator.columns | {"note": f"{row['note']} {caution}".strip() or None}
+                row |= deflator.columns | {"note": joined(row["note"], caution)}
             rows.append(row | {"month": month, "k": k})
     return pd.DataFrame(rows, columns=NET_CAPITAL_DECOMPOSITION.names)
 

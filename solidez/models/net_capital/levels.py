@@ -7,7 +7,7 @@ import pandas as pd
 
 from solidez.entities import SYSTEM
 from solidez.models.net_capital.deflators import choose_deflator
-from solidez.models.status import Status
+from solidez.models.status import Status, joined
 from solidez.tables.net_capital import NET_CAPITAL
 
 
@@ -34,7 +34,5 @@ def monthly_net_capital(
     )
     result = rows[["month", "bank", "k", "status", "note"]].astype({"note": object}).join(figures)
     if deflator.lack:
-        result.loc[good.index, "note"] = [
-            f"{note} {deflator.lack}".strip() for note in good["note"].astype(object).fillna("")
-        ]
+        result.loc[good.index, "note"] = [joined(note, deflator.lack) for note in good["note"]]
     return result[NET_CAPITAL.names]

@@ -15,7 +15,7 @@ from solidez.models.net_capital.changes import NET, SERIES, Changes, monthly_cha
 from solidez.models.net_capital.sample import var_sample
 from solidez.models.net_capital.settings import NetCapitalSettings
 from solidez.models.residual_tests import ChiSquaredTest, arch_lm, jarque_bera, ljung_box
-from solidez.models.status import NoResult, Status
+from solidez.models.status import NoResult, Status, joined
 from solidez.models.streams import random_stream
 from solidez.models.unit_roots import NAMES, unit_root_tests
 from solidez.months import describe_months, month_range, months_between, spans
@@ -83,7 +83,7 @@ def _correlation(changes: Changes, series: str, settings: NetCapitalSettings) ->
         "p_value": betainc(len(pairs) / 2 - 1, 0.5, 1 - correlation**2),
         "observations": len(pairs),
         "last_month": pairs.index[-1],
-        "note": " ".join(changes.notes[n] for n in (NET, series) if n in changes.notes) or None,
+        "note": joined(changes.notes.get(NET), changes.notes.get(series)),
     }
 
 
@@ -97,7 +97,7 @@ def _var_rows(
     notes = sample.notes
     if last < (month := changes.frame.index[-1]):
         notes = [*notes, f"The sample lacks {describe_months(month_range(last, month)[1:])}."]
-    caution = {"note": " ".join(notes) or None}
+    caution = {"note": joined(*notes)}
     summary = {
         "variables": ", ".join(names),
         "lags": fit.lags,

@@ -3,9 +3,11 @@ import pandas as pd
 import pytest
 from scipy.stats import pearsonr
 
+from solidez.models.net_capital.changes import series_changes
+from solidez.models.srisk.listings import Listing
 from solidez.tables.sources import BALANCE_SHEETS, MACRO, PRICES
 from solidez.tables.srisk import SRISK
-from tests.models.net_capital.histories import MONTHS, planted, relations
+from tests.models.net_capital.histories import MONTHS, macro_rows, planted, relations
 
 
 def by_series(tables, name="net_capital_correlations"):
@@ -112,3 +114,20 @@ def test_an_unstable_var_has_no_responses():
     frames[MACRO].loc[frames[MACRO]["series"] == "vix", "value"] += 1.1 ** np.arange(96)
     tables = relations(frames, financial_series=("vix",))
     assert tables["net_capital_responses"]["status"].tolist() == ["explosive"]
+
+
+def changes_of(closes, seams=(), **macro):
+    days = MONTHS[: len(closes)].to_numpy().astype("datetime64[D]")
+    index = Listing("COLCAP", days, np.array(closes, float), days[list(seams)])
+    no_sheets = pd.DataFrame(columns=BALANCE_SHEETS.names)
+    return series_changes(macro_rows(cpi=100.0, **macro)[MACRO], index, no_sheets)
+
+
+def test_a_spliced_index_changes_in_the_points_of_its_latest_ticker():
+    market = changes_of([9000, 10000, 1000, 1050, 1070], seams=[2])["market"]
+    assert market.tolist() == pytest.approx([np.nan, 100, np.nan, np.nan, 20], nan_ok=True)
+
+
+def test_gross_loans_given_as_a_macro_series_change_in_logs():
+    loans = changes_of([1000], gross_loans=1e14 * np.exp(0.01 * np.arange(len(MONTHS))))
+    assert loans["gross_loans"].dropna().to_numpy() == pytest.approx(0.01)
