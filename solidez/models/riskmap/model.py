@@ -61,6 +61,8 @@ class SectorModel:
     equation: Equation
     grid: np.ndarray
     horizon: int
+    matched: list[pd.Timestamp]
+    """The months whose change leaves out the lenders that report in only one of its two months."""
 
     @property
     def ratio(self) -> float:
@@ -131,7 +133,8 @@ def fit_sector(
         sample = eliminate_backward(sample, shocked, constant=settings.constant)
     equation = fit_equation(sample, grid, constant=settings.constant)
     _require_stable(equation, "the past-due ratio")
-    return SectorModel(logit, drivers, left_out, changes, equation, grid, settings.horizon)
+    matched = [m for m in logit.index[1:] if book.at[m, "matched"]]
+    return SectorModel(logit, drivers, left_out, changes, equation, grid, settings.horizon, matched)
 
 
 def _fit_driver(

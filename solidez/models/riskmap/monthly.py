@@ -21,7 +21,7 @@ from solidez.models.riskmap.model import SectorModel, fit_sector
 from solidez.models.riskmap.scenarios import historical_paths, scenarios_in_force, user_paths
 from solidez.models.riskmap.settings import RiskMapSettings
 from solidez.models.status import NoResult, joined
-from solidez.months import add_months, parse_month
+from solidez.months import add_months, describe_months, parse_month
 
 Rows = Iterator[tuple[str, Row]]
 """Rows, each with the name of its table."""
@@ -156,11 +156,16 @@ def _distribution_rows(model: SectorModel, kind: str, name: str, ratios: np.ndar
 
 
 def _annotated(model: SectorModel, row: Row) -> Row:
-    """The row, with its cautions and the variables that are left out or extended."""
+    """The row, with its cautions and the data that is left out or extended."""
     notes = [row.get("note"), *(words for flag, words in _CAUTIONS.items() if row.get(flag))]
     left_out = ", ".join(model.left_out) or None
     if left_out:
         notes.append(f"Left out: {left_out}.")
     if behind := [n for n, each in model.drivers.items() if len(each.levels) > len(each.observed)]:
         notes.append(f"Extended by forecast: {', '.join(behind)}.")
+    if model.matched:
+        notes.append(
+            f"Lenders enter or leave the sums in {describe_months(model.matched)}: "
+            "those changes cover the lenders that report in both months."
+        )
     return row | {"left_out": left_out, "note": joined(*notes)}

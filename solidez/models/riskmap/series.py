@@ -15,6 +15,8 @@ from solidez.months import add_months, month_label, months_between
 
 # Past this share of loans, lenders that report in only one of two months are not just mergers.
 _MAX_UNMATCHED = 0.2
+# Under this share, they are lost in a month's growth.
+_MIN_UNMATCHED = 0.002
 _FLAT = 1e-9
 
 
@@ -22,22 +24,48 @@ def sector_book(loan_book: pd.DataFrame, sector: Sector) -> pd.DataFrame:
     """By month: the system's `ratio`, and the changes of its `logit` and of log `gross` loans.
 
     The system's given totals come first, then the lenders' sums. The two differ in coverage, so a
-    change is never taken from one to the other.
+    change is never taken from one to the other. `matched` marks the changes that are taken over
+    the lenders that report in both months.
     """
     modalities = set(sector.modalities)
     rows = loan_book[loan_book["modality"].isin(modalities)].sort_values(["bank", "modality"])
     months = _every_month(rows["month"])
-    lenders = rows[in_system(rows["bank"])]
-    given, summed = (
-        _totals(part, len(modalities), months) for part in (rows[rows["bank"] == SYSTEM], lenders)
+    given = _totals(rows[rows["bank"] == SYSTEM], len(modalities), months)
+    summed, matched = _lenders_sums(rows[in_system(rows["bank"])], len(modalities), months)
+    return given.fillna(summed).assign(matched=matched & given["gross_change"].isna())
+
+
+def _lenders_sums(
+    rows: pd.DataFrame, modalities: int, months: pd.DatetimeIndex
+) -> tuple[pd.DataFrame, pd.Series]:
+    """The lenders' totals, and the months whose changes leave out those that come or go.
+
+    After a merger the totals are still comparable, and the remaining lenders' sums are not. With a
+    report missing it is the other way round. The one that grows more like the median book is taken.
+    """
+    summed = _totals(rows, modalities, months)
+    gross, past_due = (
+        rows.pivot(index="month", columns=["bank", "modality"], values=name)
+        .reindex(months)
+        .astype(float)
+        for name in ("gross", "past_due")
     )
-    gross = lenders.groupby(["month", "bank"])["gross"].sum().unstack().reindex(months)
     before = gross.shift()
-    entered = gross.where(before.isna()).sum(axis=1) > _MAX_UNMATCHED * gross.sum(axis=1)
-    left = before.where(gross.isna()).sum(axis=1) > _MAX_UNMATCHED * before.sum(axis=1)
-    summed.loc[entered | left, ["logit_change", "gross_change"]] = np.nan
-    summed.loc[left, "ratio"] = np.nan
-    return given.fillna(summed)
+    both = gross.notna() & before.notna()
+    entered, left = (x.mask(both).sum(axis=1) / x.sum(axis=1) for x in (gross, before))
+    now, then = (
+        _logs(gross.shift(lag).where(both).sum(axis=1), past_due.shift(lag).where(both).sum(axis=1))
+        for lag in (0, 1)
+    )
+    changes = now - then
+    usual = gross.where(gross > 0).apply(np.log).diff().median(axis=1)
+    nearer = (changes["gross_change"] - usual).abs() < (summed["gross_change"] - usual).abs()
+    broken = (entered > _MAX_UNMATCHED) | (left > _MAX_UNMATCHED)
+    matched = nearer & (entered + left > _MIN_UNMATCHED) & ~broken
+    summed.loc[matched, changes.columns] = changes[matched]
+    summed.loc[broken, changes.columns] = np.nan
+    summed.loc[left > _MAX_UNMATCHED, "ratio"] = np.nan
+    return summed, matched
 
 
 def _every_month(months: pd.Series) -> pd.DatetimeIndex:
@@ -51,10 +79,16 @@ def _totals(rows: pd.DataFrame, modalities: int, months: pd.DatetimeIndex) -> pd
     sums = by_month[["gross", "past_due"]].sum()[by_month["modality"].nunique() == modalities]
     sums = sums.reindex(months).astype(float)
     gross = sums["gross"].where(sums["gross"] > 0)
-    ratio = sums["past_due"] / gross
+    changes = _logs(gross, sums["past_due"]).diff()
+    return changes.assign(ratio=sums["past_due"] / gross, gross=gross)
+
+
+def _logs(gross: pd.Series, past_due: pd.Series) -> pd.DataFrame:
+    """The ratio's logit and the log of gross loans, under the names of their changes."""
+    gross = gross.where(gross > 0)
+    ratio = past_due / gross
     odds = (ratio / (1 - ratio)).where((ratio > 0) & (ratio < 1))
-    logs = pd.DataFrame({"logit_change": odds, "gross_change": gross}).apply(np.log)
-    return logs.diff().assign(ratio=ratio, gross=gross)
+    return pd.DataFrame({"logit_change": odds, "gross_change": gross}).apply(np.log)
 
 
 def ratio_logit(book: pd.DataFrame, month: pd.Timestamp, settings: RiskMapSettings) -> pd.Series:
