@@ -1,13 +1,17 @@
 """Follows coded loans from opening to reversal, keeping interest out of the principal."""
 
 from collections import defaultdict
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 import pandas as pd
 
 from solidez.models.interbank.furfine import DAYS_IN_YEAR
 from solidez.models.interbank.settings import InterbankSettings
+
+IN_PARTS, NO_OPENING, SAME_DAY = "in_parts", "no_opening", "same_day"
 
 _BOOK = ["lender", "borrower", "kind"]
 
@@ -18,8 +22,8 @@ class Ledger:
 
     loans: pd.DataFrame
     """lender, borrower, kind, principal, opened, and repaid if it was. A part repaid is a row."""
-    inexact: pd.DataFrame
-    """date, amount and `applied`, for the reversals that fit no single opening."""
+    doubtful: pd.DataFrame
+    """date, amount and `reading`, for the reversals that could be read another way."""
 
 
 @dataclass(eq=False)
@@ -27,39 +31,53 @@ class _Leg:
     day: int
     amount: float
     reference: str | None
+    early: bool
+    """In the first month of a run of records, so that a reversal's opening may be unseen."""
     left: float
 
 
-def follow_loans(legs: pd.DataFrame, settings: InterbankSettings) -> Ledger:
+@dataclass(frozen=True)
+class _Repayment:
+    reversal: _Leg
+    parts: list[tuple[float, int]]
+    """The principal repaid of each loan, and the day on which it was lent."""
+    doubt: str | None
+
+
+def follow_loans(
+    legs: pd.DataFrame, first_months: Collection[pd.Timestamp], settings: InterbankSettings
+) -> Ledger:
     """Pair reversals with openings of the same lender, borrower and kind.
 
-    A reversal first looks for one loan that it repays whole, with interest. Those that find none
-    then repay the loans still open, oldest first, as part or joint payments. One that exceeds all
-    of those belongs to a loan that the records lack, and repays nothing.
+    A reversal first looks for one loan that it repays whole, with interest. One that finds none
+    repays the loans still open, oldest first, as a part or joint payment. One that exceeds all
+    of those belongs to a loan that the records lack, and repays nothing. `first_months` are those
+    in which the records begin, or resume after a gap.
     """
     legs = legs.sort_values(["date", "amount", "reference"])
     books: dict[tuple[str, ...], tuple[list[_Leg], list[_Leg]]] = defaultdict(lambda: ([], []))
-    for *book, reversal, day, amount, reference in zip(
+    for *book, reversal, day, amount, reference, early in zip(
         *(legs[column].tolist() for column in (*_BOOK, "reversal")),
         legs["date"].to_numpy().astype("datetime64[D]").astype(np.int64).tolist(),
         legs["amount"].tolist(),
         legs["reference"].fillna("").tolist(),
+        legs["month"].isin(first_months).tolist(),
         strict=True,
     ):
-        books[tuple(book)][int(reversal)].append(_Leg(day, amount, reference or None, amount))
+        books[tuple(book)][int(reversal)].append(
+            _Leg(day, amount, reference or None, early, amount)
+        )
 
-    loans, inexact = [], []
+    loans, doubtful = [], []
     for key, (openings, reversals) in sorted(books.items()):
-        repaid, unpaired = _repay_whole(openings, reversals, settings)
-        for reversal in unpaired:
-            parts = _repay_in_parts(openings, reversal, settings)
-            repaid += parts
-            inexact.append((reversal.day, reversal.amount, bool(parts)))
-        loans += [(*key, *part) for part in repaid]
+        for paid in _repayments(openings, reversals, settings):
+            loans += [(*key, *part, paid.reversal.day) for part in paid.parts]
+            if paid.doubt:
+                doubtful.append((paid.reversal.day, paid.reversal.amount, paid.doubt))
         loans += [(*key, loan.left, loan.day, np.nan) for loan in openings if loan.left]
     return Ledger(
         _frame(loans, [*_BOOK, "principal", "opened", "repaid"], ["opened", "repaid"]),
-        _frame(inexact, ["date", "amount", "applied"], ["date"]).astype({"applied": bool}),
+        _frame(doubtful, ["date", "amount", "reading"], ["date"]),
     )
 
 
@@ -68,58 +86,87 @@ def _frame(rows: list[tuple], columns: list[str], dates: list[str]) -> pd.DataFr
     return frame.assign(**{n: pd.to_datetime(frame[n].astype(float), unit="D") for n in dates})
 
 
+def _repayments(
+    openings: list[_Leg], reversals: list[_Leg], settings: InterbankSettings
+) -> Iterator[_Repayment]:
+    """Book one account's reversals day by day. Both lists are in order of date.
+
+    A part or joint payment is booked at once, or a later reversal could be taken for the repayment
+    of a loan that it closed. An early one may belong to an unseen loan instead, so it waits, until
+    the next that is not early, while whole repayments claim their own loans.
+    """
+    live, waiting, seen = list[_Leg](), list[_Leg](), 0
+    for day, today in groupby(reversals, key=lambda reversal: reversal.day):
+        while seen < len(openings) and openings[seen].day <= day:
+            live.append(openings[seen])
+            seen += 1
+        oldest = (waiting[0].day if waiting else day) - settings.max_term_days
+        live = [loan for loan in live if loan.left and loan.day >= oldest]
+        for reversal in today:
+            if whole := _repay_whole(_owed(live, reversal, settings), reversal, settings):
+                yield whole
+            else:
+                waiting.append(reversal)
+        if waiting and not waiting[-1].early:
+            yield from (_repay_in_parts(live, each, settings) for each in waiting)
+            waiting = []
+    yield from (_repay_in_parts(live, each, settings) for each in waiting)
+
+
+def _owed(loans: list[_Leg], reversal: _Leg, settings: InterbankSettings) -> list[_Leg]:
+    oldest = reversal.day - settings.max_term_days
+    return [loan for loan in loans if loan.left and oldest <= loan.day <= reversal.day]
+
+
 def _most_interest(loan: _Leg, day: int, settings: InterbankSettings) -> float:
     return loan.amount * settings.max_interest * max(day - loan.day, 1) / DAYS_IN_YEAR
 
 
+def _named(loan: _Leg, reversal: _Leg) -> bool:
+    return loan.reference is not None and loan.reference == reversal.reference
+
+
 def _repay_whole(
-    openings: list[_Leg], reversals: list[_Leg], settings: InterbankSettings
-) -> tuple[list[tuple[float, int, int]], list[_Leg]]:
-    """(principal, opened, repaid) of the loans repaid whole, and the reversals left over."""
-    repaid, unpaired, live, seen = [], [], list[_Leg](), 0
-    for reversal in reversals:
-        while seen < len(openings) and openings[seen].day <= reversal.day:
-            live.append(openings[seen])
-            seen += 1
-        oldest = reversal.day - settings.max_term_days
-        live = [loan for loan in live if loan.left and loan.day >= oldest]
-        fitting = [
-            loan
-            for loan in live
-            if 0 <= reversal.amount - loan.amount <= _most_interest(loan, reversal.day, settings)
-        ]
-        if not fitting:
-            unpaired.append(reversal)
-            continue
-        loan = min(fitting, key=lambda loan: _misfit(loan, reversal))
-        repaid.append((loan.left, loan.day, reversal.day))
-        loan.left = 0
-    return repaid, unpaired
+    owed: list[_Leg], reversal: _Leg, settings: InterbankSettings
+) -> _Repayment | None:
+    # Closing a loan that is partly repaid would lose the cash that the others can take.
+    fitting = [
+        loan
+        for loan in owed
+        if 0 <= reversal.amount - loan.amount <= _most_interest(loan, reversal.day, settings)
+        and (loan.left == loan.amount or not _payable(owed, reversal, settings))
+    ]
+    if not fitting:
+        return None
+    loan = min(fitting, key=lambda loan: _misfit(loan, reversal))
+    parts, loan.left = [(loan.left, loan.day)], 0
+    rolled = loan.day == reversal.day and reversal.amount > loan.amount
+    return _Repayment(reversal, parts, SAME_DAY if rolled and not _named(loan, reversal) else None)
 
 
 def _misfit(loan: _Leg, reversal: _Leg) -> tuple[bool, bool, float, int]:
-    """Prefer the same reference, then an earlier day, the nearest amount, and the oldest."""
-    named = loan.reference is not None and loan.reference == reversal.reference
-    return not named, loan.day == reversal.day, -loan.amount, loan.day
+    """Prefer the same reference, then an earlier day, the nearest amount, and the latest.
+
+    Of equal loans the oldest stays, since it alone may fit a repayment with more interest.
+    """
+    return not _named(loan, reversal), loan.day == reversal.day, -loan.amount, -loan.day
 
 
-def _repay_in_parts(
-    openings: list[_Leg], reversal: _Leg, settings: InterbankSettings
-) -> list[tuple[float, int, int]]:
-    oldest = reversal.day - settings.max_term_days
-    live = [loan for loan in openings if loan.left and oldest <= loan.day <= reversal.day]
-    named = [loan for loan in live if loan.reference and loan.reference == reversal.reference]
-    live = named or live
-    owed = sum(loan.left + _most_interest(loan, reversal.day, settings) for loan in live)
-    if reversal.amount > owed:
-        return []
+def _payable(owed: list[_Leg], reversal: _Leg, settings: InterbankSettings) -> list[_Leg]:
+    """The loans that the reversal may repay in parts; none if it exceeds them all."""
+    loans = [loan for loan in owed if _named(loan, reversal)] or owed
+    most = sum(loan.left + _most_interest(loan, reversal.day, settings) for loan in loans)
+    return loans if reversal.amount <= most else []
+
+
+def _repay_in_parts(live: list[_Leg], reversal: _Leg, settings: InterbankSettings) -> _Repayment:
     parts, cash, interest = [], reversal.amount, 0.0
-    for loan in live:
+    for loan in _payable(_owed(live, reversal, settings), reversal, settings):
         if cash <= interest:
             break
         part = min(cash, loan.left)
-        parts.append((part, loan.day, reversal.day))
+        parts.append((part, loan.day))
         loan.left -= part
         cash -= part
         interest += _most_interest(loan, reversal.day, settings)
-    return parts
+    return _Repayment(reversal, parts, IN_PARTS if parts else NO_OPENING)

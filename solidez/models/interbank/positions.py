@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from solidez.models.interbank.ledger import follow_loans
+from solidez.models.interbank.ledger import IN_PARTS, NO_OPENING, SAME_DAY, follow_loans
 from solidez.models.interbank.payments import CudLoans
 from solidez.models.interbank.settings import InterbankSettings
 from solidez.models.status import NoResult, Status
@@ -63,22 +63,25 @@ def _open_loans(
 ) -> tuple[pd.DataFrame, list[str], list[str]]:
     """The rows, their notes, and the doubts that would make no rows a false answer."""
     end, term = month_end(month), settings.max_term_days * _DAY
-    unbroken_since = spans(list(coverage.index))[-1][0]
-    ledger = follow_loans(legs, settings)
-    loans, inexact = ledger.loans, ledger.inexact[ledger.inexact["date"] >= month]
+    first_months = [first for first, _ in spans(list(coverage.index))]
+    ledger = follow_loans(legs, first_months, settings)
+    loans, doubtful = ledger.loans, ledger.doubtful[ledger.doubtful["date"] >= month]
     unpaid = loans["repaid"].isna()
     expiry = loans["opened"] + term + _DAY
-    stranded = unpaid & (loans["opened"] < unbroken_since) & (expiry > month)
+    stranded = unpaid & (loans["opened"] < first_months[-1]) & (expiry > month)
     expired = unpaid & ~stranded & expiry.between(month, end)
 
+    def read_as(reading: str) -> pd.Series:
+        return doubtful.loc[doubtful["reading"] == reading, "amount"]
+
     notes = _coverage_notes(coverage, month, term)
-    notes += _counted(
-        inexact.loc[inexact["applied"], "amount"], "Reversals taken as part or joint repayments"
-    )
-    notes += _counted(
-        inexact.loc[~inexact["applied"], "amount"], "Reversals with no opening, left out"
-    )
+    notes += _counted(read_as(IN_PARTS), "Reversals taken as part or joint repayments")
+    notes += _counted(read_as(NO_OPENING), "Reversals with no opening, left out")
     doubts = _counted(
+        read_as(SAME_DAY),
+        "Loans taken as repaid with interest on their own day, which may renew unseen ones",
+    )
+    doubts += _counted(
         loans.loc[stranded, "principal"], "Loans left out, as a missing month may have repaid them"
     )
     doubts += _counted(

@@ -60,6 +60,37 @@ def test_a_loan_rolled_over_daily_never_grows_old():
     assert links(run("2024-01", cud=cud, max_term_days=5)) == {AB: 1e6}
 
 
+def test_an_overnight_repayment_leaves_an_equal_term_loan_to_its_own():
+    # Both at 9%: 1,000 for 20 days, and 1,000 for a night.
+    legs = [lend("01-02", 1000), lend("01-20", 1000), repay("01-21", 1000.25), repay("01-22", 1005)]
+    assert links(run("2024-01", cud=payments(*legs))) == {}
+
+
+@pytest.mark.parametrize(
+    "later",
+    [
+        [lend("03-01", 1000), repay("03-02", 1000.25)],
+        [lend("03-01", 3000), repay("03-02", 1000.25), repay("03-03", 2001)],
+    ],
+)
+def test_loans_repaid_jointly_stay_closed(later):
+    joint = [lend("02-01", 1000), lend("02-01", 500), repay("02-02", 1500.375)]
+    assert links(run("2024-03", cud=payments(ordinary("01-02"), *joint, *later))) == {}
+
+
+def test_the_repayment_of_an_unseen_loan_does_not_take_the_place_of_a_seen_ones():
+    legs = [lend("01-02", 1000), lend("01-04", 5000), repay("01-03", 700), repay("01-05", 1000.75)]
+    assert links(run("2024-01", cud=payments(*legs))) == {AB: 5000}
+
+
+def test_a_loan_renewed_since_before_the_records_is_not_taken_for_an_empty_network():
+    days = ["01-30", "01-31"]
+    cud = payments(*(lend(d, 1000) for d in days), *(repay(d, 1000.25) for d in days))
+    results = run("2024-01", cud=cud)
+    assert results["interbank_exposures"]["status"].tolist() == ["incomplete"]
+    assert "may renew unseen ones: 2" in note(results)
+
+
 def test_a_missing_month_is_neither_carried_over_nor_taken_for_an_empty_network():
     before = [lend("01-31", 1000), ordinary("03-29")]
     rows = run("2024-03", cud=payments(*before))["interbank_exposures"]
