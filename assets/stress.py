@@ -9,7 +9,7 @@ from solidez.tables.interbank import INTERBANK_EXPOSURES
 from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK
 from solidez.tables.stress import STRESS_RESULTS, STRESS_SUMMARY
 
-_SYSTEM = ("capital", "market_var", "min_price", "min_coverage", "shocked_loans")
+_SYSTEM = ("capital", "market_var", "min_price", "min_coverage")
 
 HEADLINE = Headline(
     "What-ifs that cost other banks most",

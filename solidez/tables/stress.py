@@ -19,8 +19,12 @@ STRESS_SUMMARY = result_table(
         fraction("price", "The final price of securities; 1 before the what-if."),
         pesos("loan_loss", "The loss on loans that the what-if sets."),
         pesos("securities_loss", "The loss on securities, from the set fall and from sales."),
-        pesos("interbank_loss", "Interbank loans that banks do not collect."),
-        pesos("outside_loss", "Interbank loans that lenders outside the model do not collect."),
+        pesos(
+            "interbank_loss",
+            "Interbank loans that banks do not collect; NULL if the matrix is unknown.",
+            required=False,
+        ),
+        pesos("outside_loss", "The same, for lenders outside the model.", required=False),
         fraction(
             "capital_lost",
             "The banks' three losses over their capital; NULL if they had none.",
@@ -53,7 +57,11 @@ STRESS_RESULTS = result_table(
         pesos("loan_loss", "The loss on loans that the what-if sets.", required=False),
         pesos("securities_loss", "The loss on its securities, sold or kept.", required=False),
         pesos("interbank_loss", "Interbank loans that it does not collect.", required=False),
-        pesos("unpaid", "Interbank debt that it does not pay."),
+        pesos(
+            "unpaid",
+            "Interbank debt that it does not pay; NULL if the matrix is unknown.",
+            required=False,
+        ),
         pesos("sold", "Securities that it sells, at their value before the what-if."),
         fraction("price", "The final price of securities; 1 before the what-if."),
     ],

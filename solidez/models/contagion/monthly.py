@@ -46,7 +46,9 @@ def monthly_contagion(
 ) -> Contagion:
     """Losses at the banks' own capital, the capital asked of them, and losses at that capital."""
     try:
-        system = build_system(sheets, loan_book, exposures, settings, solvency)
+        system = build_system(
+            sheets, loan_book, exposures, settings, solvency, settings.shocked_loans
+        )
         system, shocks = _shocked(system, quantiles, month, settings, seed)
         outcomes = [_outcomes(system, shocks, "actual", settings.tail)]
         summary = _summary(system, shocks, settings)
@@ -71,11 +73,11 @@ def monthly_contagion(
     except NoResult as reason:
         rows, ending = _held(system), {"converged": False, **reason.columns}
 
-    cautions = _cautions(settings, ending)
-    rows["note"] = [joined(note, *cautions) for note in rows["note"]]
-    summary["note"] = joined(_system_note(system), *cautions)
+    why, cautions = ending.pop("note", None), _cautions(settings, ending)
+    rows["note"] = [joined(why, note, *cautions) for note in rows["note"]]
+    summary["note"] = joined(why, _system_note(system), *cautions)
     left_out = [
-        {"bank": bank, "converged": False, **why.columns} for bank, why in system.left_out.items()
+        {"bank": bank, "converged": False, **gap.columns} for bank, gap in system.left_out.items()
     ]
     losses, probabilities = (
         pd.concat(each, ignore_index=True) for each in zip(*outcomes, strict=True)
@@ -196,7 +198,7 @@ def _history(system: BankingSystem, allocation: Allocation) -> pd.DataFrame:
 
 def _cautions(settings: ContagionSettings, ending: dict[str, object]) -> list[str]:
     cautions = []
-    if ending.get("risk_measure") == "expected_shortfall":
+    if ending["converged"] and ending["risk_measure"] == "expected_shortfall":
         cautions.append(
             f"Expected shortfall at {1 - settings.shortfall_tail:.1%} stands for the value at "
             "risk, which gave no fixed point."
@@ -207,13 +209,10 @@ def _cautions(settings: ContagionSettings, ending: dict[str, object]) -> list[st
 
 
 def _system_note(system: BankingSystem) -> str | None:
-    proxies = (system.labels[["capital_source", "rwa_source"]] == "proxy").any(axis=1).sum()
     (price,) = clearing_prices(system, np.zeros((1, len(system.banks))))
     return joined(
         f"Banks under the minimum sell with no shock, which takes the price to {price:.4f}."
         if price < 1
         else None,
-        f"Proxy: capital or risk weights of {proxies} banks." if proxies else None,
-        system.matrix_caution,
-        f"Left out: {', '.join(system.left_out)}." if system.left_out else None,
+        *system.cautions,
     )

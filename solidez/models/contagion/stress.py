@@ -16,7 +16,14 @@ from solidez.models.capital.settings import SolvencySettings
 from solidez.models.contagion.bank_names import bank_label, find_bank
 from solidez.models.contagion.rounds import NEVER, Cascade, trace_cascade
 from solidez.models.contagion.settings import ContagionSettings
-from solidez.models.contagion.system import NO_LINKS, BankingSystem, bank_sheets, build_system
+from solidez.models.contagion.system import (
+    NO_LINKS,
+    UNKNOWN,
+    BankingSystem,
+    bank_sheets,
+    build_system,
+    unknown_loans,
+)
 from solidez.models.contagion.what_if import EACH_BANK, WhatIf
 from solidez.models.status import NoResult, Status
 
@@ -42,10 +49,17 @@ class StressTest:
         self.names: Mapping[str, str] = rows["name"].fillna(rows["bank"]).to_dict()
 
     def run(self, what_if: WhatIf) -> Stress:
-        """Raises NoResult if the what-if names a bank or a modality that the month lacks."""
+        """Raises NoResult if the what-if names a bank or a modality that the month lacks.
+
+        So it does for failures that could spread only through a matrix that is unknown.
+        """
         system = self.system
         failing = sorted({self._modelled(wanted) for wanted in what_if.fail})
         failed = np.isin(system.banks, failing)
+        spreads = system.exposure_source != UNKNOWN or system.securities[failed].any()
+        if failing and not (spreads or what_if.loss or what_if.securities_fall):
+            note = "The interbank matrix is unknown, and no failing bank has securities to sell."
+            raise NoResult(Status.MISSING_INPUT, note)
         loss, unknown = self._loan_loss(what_if, failed)
         # A peso more, so that a bank with no interbank debt is under water too.
         shocks = np.where(failed, np.maximum(loss, system.capital + system.debt + 1), loss)
@@ -58,6 +72,9 @@ class StressTest:
             "exposure_source": system.exposure_source,
             "note": self._cautions(unknown),
         }
+        if system.exposure_source == UNKNOWN:
+            summary |= {"interbank_loss": np.nan, "outside_loss": np.nan}
+            rows = rows.assign(interbank_loss=np.nan, unpaid=np.nan)
         banks = self._with_statuses(rows, {**system.left_out, **unknown})
         return Stress(summary, banks.assign(what_if=what_if.name), cascade.prices)
 
@@ -76,12 +93,10 @@ class StressTest:
         for modality, share in sorted(what_if.loss.items()):
             loans = self.system.loans_of(modality)
             if np.isnan(loans).all():
-                note = f"No loan book gives the banks' {modality} loans in the month."
-                raise NoResult(Status.MISSING_INPUT, note)
+                raise unknown_loans(modality, "the banks'")
             loss += share * np.nan_to_num(loans)
-            why = NoResult(Status.MISSING_INPUT, f"No loan book gives its {modality} loans.")
             for place in np.flatnonzero(np.isnan(loans) & ~failed):
-                unknown[self.system.banks[place]] = why
+                unknown[self.system.banks[place]] = unknown_loans(modality)
         return loss, unknown
 
     def _rows(self, cascade: Cascade, failed: np.ndarray) -> pd.DataFrame:
@@ -127,26 +142,15 @@ class StressTest:
     def _cautions(self, unknown: Mapping[str, NoResult]) -> str | None:
         cautions = list(self._standing_cautions)
         if unknown:
-            cautions.append(
-                f"Losses are understated: loans of a modality are unknown for {', '.join(unknown)}."
-            )
+            cautions.append(f"Losses are understated: loans are unknown for {', '.join(unknown)}.")
         return " ".join(cautions) or None
 
     @cached_property
     def _standing_cautions(self) -> list[str]:
         system = self.system
-        cautions = [system.matrix_caution] if system.matrix_caution else []
+        cautions = list(system.cautions)
         if system.exposure_source == NO_LINKS:
             cautions.append("No bank has an interbank position.")
-        proxies = {
-            "capital_source": "book equity stands for capital",
-            "rwa_source": "assets carry standard weights",
-        }
-        for column, proxy in proxies.items():
-            if count := (system.labels[column] == "proxy").sum():
-                cautions.append(f"Proxy: {proxy} in {count} of {len(system.banks)} banks.")
-        if system.left_out:
-            cautions.append(f"Outside the model, for lack of data: {', '.join(system.left_out)}.")
         calm = trace_cascade(system, np.zeros(len(system.banks))).end
         if weak := np.count_nonzero(system.capital < system.minimum * system.rwa):
             cautions.append(

@@ -24,7 +24,9 @@ def monthly_sweep(
     """Rows of `sweep_agreement` and of `sweep_capital`. Every run has the same normal draws."""
     means, gammas = sorted(set(settings.sweep.shock_means)), sorted(set(settings.sweep.gammas))
     try:
-        system = build_system(sheets, loan_book, exposures, settings, solvency)
+        system = build_system(
+            sheets, loan_book, exposures, settings, solvency, settings.shocked_loans
+        )
     except NoResult as reason:
         return pd.DataFrame({"shock_mean": means, **reason.columns}), pd.DataFrame()
     scores = draw_scores(system.banks, month, settings, seed)
@@ -64,10 +66,10 @@ def _run(system: BankingSystem, scores: np.ndarray, settings: ContagionSettings)
 def _verdict(rows: pd.DataFrame, agreement: float) -> dict[str, object]:
     """What one shock size's runs say together."""
     failed = rows[~rows["converged"]]
-    counts = {"gammas": rows["gamma"].nunique(), "converged": rows["gamma"].nunique()}
+    gammas = rows["gamma"].nunique()
+    counts = {"gammas": gammas, "converged": gammas - failed["gamma"].nunique()}
     if not failed.empty:
         first = failed.iloc[0]
-        counts["converged"] -= failed["gamma"].nunique()
         note = f"At gamma {first['gamma']:g}: {first['note']}"
         return {**counts, "agree": False, "status": first["status"], "note": note}
     by_bank = rows.groupby("bank")["required_solvency"]

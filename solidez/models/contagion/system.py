@@ -6,14 +6,17 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from solidez.entities import MODALITIES, is_bank
+from solidez.entities import MODALITIES, OUTSIDE, is_bank
 from solidez.models.capital.settings import SolvencySettings
 from solidez.models.capital.solvency import regulatory_capital
 from solidez.models.contagion.settings import ContagionSettings
-from solidez.models.status import NoResult, Status
+from solidez.models.status import NoResult, Status, joined
 
 UNKNOWN = "unknown"
 NO_LINKS = "none"
+
+# Gross loans may hold a little that is in no modality, such as loans to employees.
+_UNCLASSIFIED = 0.02
 
 _MATRIX_CAUTIONS = {
     "estimated": "Proxy: the interbank matrix is estimated.",
@@ -50,6 +53,8 @@ class BankingSystem:
     """By bank: `capital_source`, `rwa_source`, and a `note` with the cautions on its inputs."""
     left_out: Mapping[str, NoResult] = field(default_factory=dict)
     """The banks that have a balance sheet and cannot be modelled, and why."""
+    cautions: tuple[str, ...] = ()
+    """What a result for the whole system should say of its inputs."""
 
     @property
     def rwa(self) -> np.ndarray:
@@ -67,11 +72,6 @@ class BankingSystem:
         held = self.securities.sum()
         return float(-np.log(self.min_price) / held) if held > 0 else 0.0
 
-    @property
-    def matrix_caution(self) -> str | None:
-        """What a result should say of the interbank matrix."""
-        return _MATRIX_CAUTIONS.get(self.exposure_source)
-
     def loans_of(self, modality: str) -> np.ndarray:
         """Each bank's loans of one modality, or of `all`."""
         return self.gross_loans if modality == "all" else self.loans[:, MODALITIES.index(modality)]
@@ -83,23 +83,26 @@ def build_system(
     exposures: pd.DataFrame,
     settings: ContagionSettings,
     solvency: SolvencySettings,
+    shocked: str | None = None,
 ) -> BankingSystem:
     """The banks in one month's `balance_sheets`, `loan_book` and `interbank_exposures`.
 
-    Every other party to an exposure is outside the model. Raises NoResult if no bank can be
-    modelled, or if those that can are too small a part of the banking system.
+    A bank is left out unless its `shocked` loans, a modality or `all`, are known. Every other
+    party to an exposure is outside the model. Raises NoResult if no bank can be modelled, or if
+    those that can are too small a part of the banking system.
     """
     sheets = bank_sheets(sheets)
     book = loan_book.pivot(index="bank", columns="modality", values="gross")
-    book = book.reindex(columns=list(MODALITIES)).astype(float).fillna(0)
+    book = book.reindex(columns=list(MODALITIES)).astype(float)
     rows = _holdings(sheets, book, settings, solvency)
-    left_out = _unusable(rows, settings.shocked_loans)
+    left_out = _unusable(rows, shocked)
     rows = rows.drop(index=list(left_out))
     if rows.empty:
         none = NoResult(Status.NO_BALANCE_SHEET, "No bank has a balance sheet.")
         raise next(iter(left_out.values()), none)
     _check_coverage(rows.index, book, settings.min_coverage)
     matrix, source = _debts(exposures, rows.index)
+    on_matrix = _matrix_cautions(exposures, sheets.index, source)
     return BankingSystem(
         banks=tuple(rows.index),
         capital=_array(rows["capital"]),
@@ -114,8 +117,9 @@ def build_system(
         minimum=solvency.minimum,
         min_price=settings.min_price,
         exposure_source=source,
-        labels=_labels(rows, sheets.loc[rows.index], source, solvency.minimum),
+        labels=_labels(rows, sheets.loc[rows.index], on_matrix, solvency.minimum),
         left_out=left_out,
+        cautions=(*on_matrix, *_input_cautions(rows, left_out)),
     )
 
 
@@ -123,6 +127,12 @@ def bank_sheets(sheets: pd.DataFrame) -> pd.DataFrame:
     """The balance sheets of banks alone, in order of id and indexed by it."""
     banks = sheets[sheets["bank"].map(is_bank).astype(bool)].sort_values("bank")
     return banks.set_index("bank", drop=False).rename_axis(None)
+
+
+def unknown_loans(modality: str, whose: str = "its") -> NoResult:
+    """Why a loss cannot be set on a modality, or on `all`."""
+    loans = "loans" if modality == "all" else f"{modality} loans"
+    return NoResult(Status.MISSING_INPUT, f"No loan book or balance sheet gives {whose} {loans}.")
 
 
 def _array(values: pd.Series | pd.DataFrame) -> np.ndarray:
@@ -136,11 +146,6 @@ def _holdings(
     settings: ContagionSettings,
     solvency: SolvencySettings,
 ) -> pd.DataFrame:
-    loans = book.reindex(sheets.index)
-    loans["all"] = sheets["gross_loans"].fillna(loans.sum(axis=1, skipna=False))
-    for modality in ("commercial", "housing"):
-        loans[modality] = sheets[f"{modality}_loans"].fillna(loans[modality])
-    loans.loc[loans["all"] == 0] = 0.0
     securities = sheets["market_securities"].fillna(0)
     market_var = sheets["market_var"].fillna(settings.market_var * securities)
     rows = regulatory_capital(sheets.assign(market_var=market_var), solvency)
@@ -152,17 +157,32 @@ def _holdings(
     weight = market_rwa / securities.where(securities > 0)
     weight = weight.clip(upper=1 / solvency.minimum).fillna(0)
     fixed = (rows["rwa"] - weight * securities).clip(lower=0)
-    return rows.assign(securities=securities, market_weight=weight, fixed_rwa=fixed).join(loans)
+    return rows.assign(
+        securities=securities,
+        market_weight=weight,
+        fixed_rwa=fixed,
+        assumed_var=sheets["market_var"].isna() & (market_var > 0),
+    ).join(_loans(sheets, book))
 
 
-def _unusable(rows: pd.DataFrame, shocked: str) -> dict[str, NoResult]:
-    loans = "loans" if shocked == "all" else f"{shocked} loans"
-    no_loans = NoResult(Status.MISSING_INPUT, f"No balance sheet or loan book gives its {loans}.")
+def _loans(sheets: pd.DataFrame, book: pd.DataFrame) -> pd.DataFrame:
+    """Each modality, and `all`. One that is not given is zero only if the others make up `all`."""
+    loans = book.reindex(sheets.index)
+    for modality in ("commercial", "housing"):
+        loans[modality] = sheets[f"{modality}_loans"].fillna(loans[modality])
+    listed = loans.sum(axis=1)
+    gross = sheets["gross_loans"].fillna(listed.where(sheets.index.isin(book.index)))
+    complete = listed >= (1 - _UNCLASSIFIED) * gross
+    loans.loc[complete] = loans.loc[complete].fillna(0)
+    return loans.assign(all=gross)
+
+
+def _unusable(rows: pd.DataFrame, shocked: str | None) -> dict[str, NoResult]:
     no_risk = NoResult(Status.INCOMPLETE, "No assets carry risk.")
-    return {
-        **dict.fromkeys(rows.index[~(rows["rwa_credit"] > 0)], no_risk),
-        **dict.fromkeys(rows.index[rows[[shocked, "all"]].isna().any(axis=1)], no_loans),
-    }
+    unusable = dict.fromkeys(rows.index[~(rows["rwa_credit"] > 0)], no_risk)
+    if shocked:
+        unusable |= dict.fromkeys(rows.index[rows[shocked].isna()], unknown_loans(shocked))
+    return unusable
 
 
 def _check_coverage(banks: pd.Index, book: pd.DataFrame, least: float) -> None:
@@ -191,15 +211,43 @@ def _debts(exposures: pd.DataFrame, banks: pd.Index) -> tuple[np.ndarray, str]:
     return matrix, str(links["source"].iloc[0])
 
 
-def _labels(rows: pd.DataFrame, sheets: pd.DataFrame, source: str, minimum: float) -> pd.DataFrame:
+def _matrix_cautions(exposures: pd.DataFrame, banks: pd.Index, source: str) -> list[str]:
+    cautions = [_MATRIX_CAUTIONS[source]] if source in _MATRIX_CAUTIONS else []
+    parties = {*exposures["lender"].dropna(), *exposures["borrower"].dropna()}
+    if strangers := parties - {*banks, OUTSIDE}:
+        cautions.append(
+            f"Banks in the matrix with no balance sheet, taken to pay in full: {len(strangers)}."
+        )
+    return cautions
+
+
+def _input_cautions(rows: pd.DataFrame, left_out: Mapping[str, NoResult]) -> list[str]:
+    proxies = {
+        "book equity stands for capital": rows["capital_source"] == "proxy",
+        "assets carry standard weights": rows["rwa_source"] == "proxy",
+        "the market value at risk is assumed": rows["assumed_var"],
+    }
+    cautions = [
+        f"Proxy: {proxy} in {holds.sum()} of {len(rows)} banks."
+        for proxy, holds in proxies.items()
+        if holds.any()
+    ]
+    if left_out:
+        cautions.append(f"Outside the model, for lack of data: {', '.join(left_out)}.")
+    return cautions
+
+
+def _labels(
+    rows: pd.DataFrame, sheets: pd.DataFrame, on_matrix: list[str], minimum: float
+) -> pd.DataFrame:
     cautions = pd.DataFrame(
         {
             "Proxy: book equity stands for capital.": rows["capital_source"] == "proxy",
             "Proxy: assets carry standard weights.": rows["rwa_source"] == "proxy",
+            "Proxy: market risk is assumed here, and not in `solvency`.": rows["assumed_var"],
             "No securities are given: it has none to sell.": sheets["market_securities"].isna(),
             "Under the minimum before any shock.": rows["capital"] < minimum * rows["rwa"],
         }
     )
-    matrix = [_MATRIX_CAUTIONS[source]] if source in _MATRIX_CAUTIONS else []
-    notes = [" ".join([*cautions.columns[holds], *matrix]) or None for holds in cautions.to_numpy()]
+    notes = [joined(*cautions.columns[holds], *on_matrix) for holds in cautions.to_numpy()]
     return rows[["capital_source", "rwa_source"]].assign(note=notes)

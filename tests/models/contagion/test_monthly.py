@@ -65,6 +65,7 @@ def test_an_unknown_matrix_gives_no_interbank_loss():
     ("banks", "chosen", "statuses"),
     [
         ([A, {"bank": "z"}], {}, ["ok", "missing_input"]),
+        ([A, {"bank": "z", "commercial_loans": 9}], {"shocked_loans": "commercial"}, ["ok"] * 2),
         ([A | {"equity": 50}, PLAIN], {}, ["infeasible"] * 2),
         ([A | {"equity": -5}, B | {"equity": 300}], {}, ["ok"] * 2),
         ([A, B], {"max_iterations": 1}, ["not_converged"] * 2),
@@ -78,6 +79,15 @@ def test_statuses(banks, chosen, statuses):
     assert rows["status"].tolist() == statuses
     assert (rows["required_capital"].notna() == rows["status"].eq("ok")).all()
     assert (rows.loc[rows["status"] == "not_converged", "residual"] > 0.0005).all()
+
+
+def test_an_assumed_market_risk_is_labelled_even_where_the_search_fails():
+    given = B | {"rwa_credit": 600}
+    banks = sheets(given, given | {"bank": "c", "market_var": 0})
+    rows = run(banks, floor=0.5)["macroprudential_capital"]
+    assert rows["solvency"].tolist() == pytest.approx([120 / (600 + 0.03 * 200 * 100 / 9), 0.2])
+    assert rows["note"].str.contains("market risk is assumed").tolist() == [True, False]
+    assert rows["note"].str.contains("cannot give every bank the floor").all()
 
 
 def test_the_papers_variant_asks_nothing_of_a_consumer_bank():

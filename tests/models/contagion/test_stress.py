@@ -15,7 +15,7 @@ def frame(table, **columns):
     return pd.DataFrame(columns).reindex(columns=table.names)
 
 
-def run(*what_ifs, each=False, **changes):
+def run(*what_ifs, each=False, debtor="a", matrix="ok", **changes):
     """Alfa owes Beta 30 and outsiders 10. The loan book covers Alfa and Beta only."""
     sheets = {
         "bank": ["a", "b", "c"],
@@ -26,11 +26,11 @@ def run(*what_ifs, each=False, **changes):
         "market_securities": [0.0, 0.0, 90.0],
     }
     book = {"bank": ["a", "b"], "modality": ["consumer", "micro"], "gross": 80.0}
-    debts = {"lender": ["b", "outside"], "borrower": "a", "amount": [30.0, 10.0]}
+    debts = {"lender": ["b", "outside"], "borrower": debtor, "amount": [30.0, 10.0]}
     summary, banks = monthly_what_ifs(
         frame(BALANCE_SHEETS, **sheets | changes),
         frame(LOAN_BOOK, **book),
-        frame(INTERBANK_EXPOSURES, **debts, source="estimated", status="ok"),
+        frame(INTERBANK_EXPOSURES, **debts, source="estimated", status=matrix),
         ContagionSettings(what_if=[{"name": "w", **w} for w in what_ifs], fail_each_bank=each),
         SolvencySettings(),
     )
@@ -79,9 +79,32 @@ def test_a_what_if_on_an_absent_bank_has_a_status_and_the_others_go_on():
 
 
 def test_a_bank_outside_the_model_is_listed_and_cannot_be_failed():
-    summary, banks = run(each=True, gross_loans=[80, 80, np.nan])
-    assert summary.loc["fail:c", "status"] == "missing_input"
-    assert banks.loc[("fail:a", "c"), "status"] == "missing_input"
+    summary, banks = run(each=True, rwa_credit=[100, 100, 0])
+    assert summary.loc["fail:c", "status"] == "incomplete"
+    assert banks.loc[("fail:a", "c"), "status"] == "incomplete"
+
+
+def test_a_failure_needs_no_loans():
+    summary, banks = run({"loss": {"all": 0.1}}, each=True, gross_loans=np.nan)
+    assert summary.loc["fail:c", "price"] == pytest.approx(0.87)
+    assert banks.loc["w", "status"].tolist() == ["ok", "ok", "missing_input"]
+
+
+def test_a_modality_is_not_zero_where_the_loan_book_falls_short_of_gross_loans():
+    _, banks = run({"loss": {"consumer": 0.1}}, gross_loans=[80, 200, 80])
+    assert banks["status"].tolist() == ["ok", "missing_input", "missing_input"]
+
+
+def test_an_unknown_matrix_gives_no_interbank_loss():
+    summary, banks = run(each=True, matrix="missing_input")
+    assert summary["status"].tolist() == ["missing_input", "missing_input", "ok"]
+    assert summary[["interbank_loss", "outside_loss"]].isna().all(axis=None)
+    assert banks[["interbank_loss", "unpaid"]].isna().all(axis=None)
+
+
+def test_a_borrower_with_no_balance_sheet_is_pointed_out():
+    summary, _ = run({"fail": ["a"]}, debtor="Alfa")
+    assert "no balance sheet, taken to pay in full: 1" in summary.loc["w", "note"]
 
 
 def test_sales_that_need_no_shock_are_pointed_out():
