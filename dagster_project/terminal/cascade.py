@@ -31,14 +31,18 @@ def print_cascade(stress: Stress, month: str, synthetic: bool) -> None:
         [False, False, True, True, True, True, False],
     )
     others = "Other banks" if banks["failed"].any() else "Banks"
+    interbank = (
+        "Interbank losses are unknown."
+        if pd.isna(summary["interbank_loss"])
+        else f"On interbank loans they lose {_money(summary['interbank_loss'])}, "
+        f"and lenders outside the model {_money(summary['outside_loss'])}."
+    )
     out.print(
         f"\nMoney is in billions of pesos. The price of securities ends at {summary['price']:.4f}."
         f"\n{others}: {summary['defaults']} in default, {summary['breaches']} under the minimum, "
         f"{summary['sellers']} selling."
-        f"\nThey lose {_money(summary['loan_loss'])} on loans, "
-        f"{_money(summary['securities_loss'])} on securities and "
-        f"{_money(summary['interbank_loss'])} on interbank loans. "
-        f"Lenders outside the model lose {_money(summary['outside_loss'])}."
+        f"\nThey lose {_money(summary['loan_loss'])} on loans and "
+        f"{_money(summary['securities_loss'])} on securities. {interbank}"
     )
     print_cautions(stress, synthetic)
 

@@ -31,6 +31,13 @@ STRESS_SUMMARY = result_table(
             required=False,
             bounded=False,
         ),
+        count("added_defaults", "The defaults that would not happen with no what-if."),
+        fraction(
+            "added_capital_lost",
+            "`capital_lost`, less what the same banks lose with no what-if.",
+            required=False,
+            bounded=False,
+        ),
         text("exposure_source", "The interbank matrix's `source`, `none` or `unknown`."),
     ],
 )

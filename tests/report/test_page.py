@@ -127,7 +127,7 @@ class TestSentences:
 
     def test_contagion_flags_material_shortfalls_and_failures_that_spread(self):
         held = {"capital": 100, "solvency": 0.1}
-        failure = {"defaults": 2, "capital_lost": 0.3, "exposure_source": "estimated"}
+        failure = {"added_defaults": 2, "added_capital_lost": 0.3, "exposure_source": "estimated"}
         rows = {
             MACROPRUDENTIAL_CAPITAL: [
                 held | {"bank": "a", "required_capital": 105, "required_solvency": 0.105},
@@ -140,6 +140,14 @@ class TestSentences:
             "Its part in systemic risk calls for solvency of 12.0%, against 10.0% in the "
             "contagion model."
         )
+
+    def test_failures_are_not_called_contained_outright_with_no_matrix(self):
+        failure = {"defaults": 1, "added_defaults": 0, "exposure_source": "unknown"}
+        rows = {
+            MACROPRUDENTIAL_CAPITAL: [{"bank": "a", "capital": 1, "required_capital": 1}],
+            STRESS_SUMMARY: [failure | {"what_if": "fail:a", "added_capital_lost": 0.02}],
+        }
+        assert "through fire sales alone, no simulated failure" in words(rows, "contagion")
 
 
 def test_the_page_loads_alone_fits_a_phone_and_keeps_names_as_text(tmp_path):

@@ -65,10 +65,13 @@ class StressTest:
         shocks = np.where(failed, np.maximum(loss, system.capital + system.debt + 1), loss)
         cascade = trace_cascade(system, shocks, 1 - what_if.securities_fall)
         rows = self._rows(cascade, failed)
+        totals = _totals(rows[~failed], cascade)
+        calm = _totals(self._rows(self._calm, failed)[~failed], self._calm)
         summary = {
             "what_if": what_if.name,
             "description": self._describe(what_if, failing),
-            **_totals(rows[~failed], cascade),
+            **totals,
+            **{f"added_{name}": totals[name] - calm[name] for name in ("defaults", "capital_lost")},
             "exposure_source": system.exposure_source,
             "note": self._cautions(unknown),
         }
@@ -146,16 +149,20 @@ class StressTest:
         return " ".join(cautions) or None
 
     @cached_property
+    def _calm(self) -> Cascade:
+        """What happens with no what-if: a bank may be under the minimum, or insolvent, already."""
+        return trace_cascade(self.system, np.zeros(len(self.system.banks)))
+
+    @cached_property
     def _standing_cautions(self) -> list[str]:
         system = self.system
         cautions = list(system.cautions)
         if system.exposure_source == NO_LINKS:
             cautions.append("No bank has an interbank position.")
-        calm = trace_cascade(system, np.zeros(len(system.banks))).end
         if weak := np.count_nonzero(system.capital < system.minimum * system.rwa):
             cautions.append(
                 f"Banks under the minimum before any shock: {weak}. With no what-if the price "
-                f"would be {calm.price[0]:.4f}, and the figures include that."
+                f"would be {self._calm.end.price[0]:.4f}, and the figures include that."
             )
         return cautions
 

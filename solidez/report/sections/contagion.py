@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from solidez.models.contagion.system import UNKNOWN
 from solidez.models.contagion.what_if import EACH_BANK
 from solidez.report.content import Analysis, Concern, Content, Flag, bank_column, ok
 from solidez.report.data import ReportData
@@ -16,6 +17,7 @@ from solidez.tables.stress import STRESS_SUMMARY
 
 # The system's capital is only shared out, so about half of all banks fall short by a little.
 _MATERIAL_SHORTFALL = 0.10
+_QUALIFIERS = {"estimated": "contagion.on_estimate", UNKNOWN: "contagion.no_network"}
 
 
 def _write(data: ReportData, language: Language) -> Content:
@@ -66,18 +68,14 @@ def _failures(data: ReportData) -> pd.DataFrame:
     return rows.assign(bank=rows["what_if"].str.removeprefix(EACH_BANK))
 
 
-def _qualifier(exposure_source: str) -> str | None:
-    return "contagion.on_estimate" if exposure_source == "estimated" else None
-
-
 def _sentences(data: ReportData, language: Language) -> Iterator[str]:
     say = language.text
     if len(failures := _failures(data)):
-        spreading = int((failures["defaults"] > 0).sum())
+        spreading = int((failures["added_defaults"] > 0).sum())
         sentence = say("contagion.spreads" if spreading else "contagion.contained", n=spreading)
-        yield language.qualified(_qualifier(failures["exposure_source"].iloc[0]), sentence)
-        worst = failures.sort_values("capital_lost", ascending=False).iloc[0]
-        lost = language.percent(worst["capital_lost"])
+        yield language.qualified(_QUALIFIERS.get(failures["exposure_source"].iloc[0]), sentence)
+        worst = failures.sort_values("added_capital_lost", ascending=False).iloc[0]
+        lost = language.percent(worst["added_capital_lost"])
         yield say("contagion.costliest", bank=data.name(worst["bank"]), lost=lost)
     for row in ok(data.now(CONTAGION_SUMMARY)).to_dict("records"):
         yield say(
@@ -104,9 +102,9 @@ def _flags(data: ReportData, language: Language) -> Iterator[Flag]:
         )
         yield Flag(row["bank"], Concern.MODEL, reason, row["proxy"])
     for row in _failures(data).to_dict("records"):
-        if row["defaults"] > 0:
-            reason = language.text("contagion.flag.spreads", n=int(row["defaults"]))
-            reason = language.qualified(_qualifier(row["exposure_source"]), reason)
+        if row["added_defaults"] > 0:
+            reason = language.text("contagion.flag.spreads", n=int(row["added_defaults"]))
+            reason = language.qualified(_QUALIFIERS.get(row["exposure_source"]), reason)
             yield Flag(row["bank"], Concern.CUSHION, reason, bool(on_proxy(banks).any()))
 
 

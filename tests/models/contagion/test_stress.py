@@ -41,6 +41,15 @@ def run(*what_ifs, each=False, debtor="a", matrix="ok", **changes):
     )
 
 
+def test_a_failure_is_not_blamed_for_a_bank_that_was_insolvent_already():
+    # Alfa is 4 short, of which Beta loses 3 whatever happens. The third bank owes nothing.
+    summary, _ = run(each=True, equity=[-4.0, 25.0, 40.0], market_securities=0.0)
+    third = summary.loc["fail:c"]
+    assert (third.defaults, third.added_defaults) == (1, 0)
+    assert third.capital_lost == pytest.approx(3 / 21)
+    assert third.added_capital_lost == pytest.approx(0, abs=1e-12)
+
+
 def test_each_bank_fails_in_turn():
     summary, banks = run(each=True)
     assert summary["defaults"].to_dict() == {"fail:a": 1, "fail:b": 0, "fail:c": 0}
