@@ -1,6 +1,9 @@
 """What a spreadsheet, or the analyst at it, does to a file is never taken in silence."""
 
+from datetime import date
+
 import pytest
+import xlsxwriter
 
 from tests.sources.files import column, read, refusal, write, xlsx
 
@@ -109,3 +112,36 @@ def test_a_damaged_first_date_is_not_a_heading(tmp_path, month):
 def test_codes_may_be_grouped_with_spaces(tmp_path):
     content = "tipo_entidad;codigo_entidad;fecha_corte;cuenta;valor\n1;7;2024-01-31;100\u00a0000;9"
     assert column(write(tmp_path, content), "total_assets") == [9]
+
+
+def test_a_failed_formula_is_not_a_blank_that_means_zero(tmp_path):
+    path = tmp_path / "loans.xlsx"
+    with xlsxwriter.Workbook(path) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, BY_ENTITY.strip().split(";"))
+        sheet.write_row(1, 0, ["2024-01-31", 1, 7, "Consumo", 50])
+        sheet.write_formula(1, 5, "=1/0", None, "#DIV/0!")
+    error = refusal(path)
+    assert (error.column, error.value) == ("Saldo mora", "#DIV/0!")
+
+
+@pytest.mark.parametrize("blank", [1, 2, 7])
+def test_a_grid_keeps_every_month_past_a_blank_row_and_remarks(tmp_path, blank):
+    months = "Ene;Feb;Mar;Abr;May;Jun;Jul;Ago;Sep;Oct;Nov;Dic"
+    rows = [["Mes", 2020, "Notas"], *([m, i, "visto"] for i, m in enumerate(months.split(";")))]
+    rows.insert(blank, [])
+    assert column(write(tmp_path, xlsx(Hoja1=rows)), "value", **named("ppi")) == list(range(12))
+
+
+def test_a_few_days_of_prices_all_swapped_with_their_month_are_refused(tmp_path):
+    rows = [[date(2024, day, 2), 5, 5, 1] for day in (5, 6, 7)]
+    path = write(tmp_path, xlsx(Hoja1=[["Date", "Open", "Close", "Volume"], *rows]))
+    assert "swapped" in refusal(path, ticker="A").cause
+
+
+def test_columns_of_tickers_may_move_and_gain_remarks(tmp_path):
+    extract = read(write(tmp_path, "BOGOTA;Fecha;Notas\n30;2024-01-15;visto\n"))["prices"]
+    assert extract.rows.select(["ticker", "close"]).to_pylist() == [
+        {"ticker": "BOGOTA", "close": 30}
+    ]
+    assert "NOTAS" in extract.notes[0]

@@ -18,6 +18,7 @@ from solidez.sources.layout.sheet import Sheet
 
 _DIMENSION = re.compile(rb'<dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"')
 _FILLED_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
+_ERROR_TYPE, _TEXT_TYPE = b' t="e"', b' t="str"'
 
 
 class Worksheet(Sheet):
@@ -48,6 +49,7 @@ def worksheets(path: Path) -> list[Worksheet]:
     with _refusing_damage():
         if content.startswith(b"PK"):
             _check_extent(path)
+            content = _with_errors_as_text(content)
         workbook = CalamineWorkbook.from_filelike(BytesIO(content))
     sheets = workbook.sheets_metadata
     return [Worksheet(workbook, s.name) for s in sheets if s.typ == SheetTypeEnum.WorkSheet]
@@ -77,6 +79,23 @@ def _check_extent(path: Path) -> None:
                 for cell in _FILLED_CELL.finditer(archive.read(name)):
                     rows, columns = max(rows, int(cell[2])), max(columns, _column_number(cell[1]))
                 limits.check_shape(rows, columns)
+
+
+def _with_errors_as_text(content: bytes) -> bytes:
+    """calamine gives `#DIV/0!` as an empty cell, which in some formats means zero."""
+    with zipfile.ZipFile(BytesIO(content)) as archive:
+        names = archive.namelist()
+        sheets = {name for name in names if name.startswith("xl/worksheets/")}
+        if not any(_ERROR_TYPE in archive.read(name) for name in sheets):
+            return content
+        copy = BytesIO()
+        with zipfile.ZipFile(copy, "w") as retyped:
+            for name in names:
+                part = archive.read(name)
+                retyped.writestr(
+                    name, part.replace(_ERROR_TYPE, _TEXT_TYPE) if name in sheets else part
+                )
+    return copy.getvalue()
 
 
 @contextmanager

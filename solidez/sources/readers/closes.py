@@ -26,7 +26,10 @@ def closes(
     notation = decide_notation(PRICES, body, request.layout, plausible)
     rows = typed_rows(PRICES, body, notation, {"ticker": ticker} if ticker else None)
     if not_daily(rows["date"].to_pylist()):
-        raise InputError("the prices are weekly or monthly", "Download the daily prices.")
+        raise InputError(
+            "the prices are weekly or monthly, or Excel has swapped their days and months",
+            "Download the daily prices, and do not save them in Excel.",
+        )
     huge = pc.greater(rows["close"], _HIGHEST_CLOSE).combine_chunks()
     # One stray price is for validation to name.
     if huge.true_count > huge.false_count:
@@ -39,10 +42,13 @@ def closes(
 
 
 def not_daily(days: Sequence[date]) -> bool:
-    """A weekly or monthly export puts the period's last close on its first day."""
+    """A weekly or monthly export puts the period's last close on its first day.
+
+    The first days of one month, with day and month swapped, also fall a month apart.
+    """
     distinct = sorted(set(days))
     return len(distinct) > 1 and (
-        all(day.day == 1 for day in distinct)
+        len({day.day for day in distinct}) == 1
         or all(day.weekday() == SUNDAY for day in distinct)
         or (len(distinct) > 3 and all((b - a).days % 7 == 0 for a, b in pairwise(distinct)))
     )

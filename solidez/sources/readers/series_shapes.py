@@ -43,7 +43,7 @@ def candidates(sheet: Sheet) -> list[Candidate]:
             below = sheet.head[row + 1 : row + 2]
             if below and _is_month_row(below[0]):
                 return list(_along_rows(sheet))
-            if _opens_grid(sheet.head, row):
+            if _opens_grid([cells for cells in sheet.head[row:] if any(cells)], 0):
                 return list(_grids(sheet))
         elif _is_month_row(cells, least=12) and _opens_grid(_transposed(sheet.head[row:]), None):
             return list(_grid_of_year_rows(sheet, row))
@@ -85,6 +85,11 @@ def _text(cells: Sequence[object], index: int) -> str:
 
 def _has_figure(cells: Sequence[object], index: int) -> bool:
     return bool(_HAS_FIGURE.fullmatch(_text(cells, index)))
+
+
+def _value(cells: Sequence[object], index: int, day: date | None) -> object:
+    """Words with no date are a remark beside the table. A figure with none is in doubt."""
+    return _at(cells, index) if day or _has_figure(cells, index) else ""
 
 
 # Time down a column.
@@ -183,7 +188,8 @@ def _read_row(
         days.append(day)
         latest = day or latest
     places = pa.array([_place(sheet, number, index) for index in columns], pa.string())
-    return observations(days, sheet.cells(label, [_at(cells, i) for i in columns], places), layout)
+    values = [_value(cells, index, day) for index, day in zip(columns, days, strict=True)]
+    return observations(days, sheet.cells(label, values, places), layout)
 
 
 def _place(sheet: Sheet, number: int, index: int) -> str:
@@ -210,7 +216,7 @@ def _opens_grid(rows: Sequence[Sequence[object]], row: int | None) -> bool:
 
 
 def _grids(sheet: Sheet) -> Iterator[Candidate]:
-    rows = list(sheet.rows())
+    rows = [row for row in sheet.rows() if not is_blank(row[1])]
     grid = [cells for _, cells in rows]
     starts = [row for row in range(len(rows)) if _opens_grid(grid, row)]
     for before, start in zip([-13, *starts], starts, strict=False):
@@ -220,7 +226,6 @@ def _grids(sheet: Sheet) -> Iterator[Candidate]:
             (year, month_of(_text(cells, side)), number, cells, index)
             for index, year in years.items()
             for number, cells in rows[start + 1 : start + 13]
-            if not is_blank(cells)
         ]
         yield _grid(sheet, grid[before + 13 : start], spots)
 
@@ -246,7 +251,7 @@ def _grid(
     def read(layout: FileLayout) -> list[Observation]:
         days = [date(year, month, 1) if year and month else None for year, month, *_ in spots]
         places = pa.array([_place(sheet, number, index) for *_, number, _, index in spots])
-        values = [_at(cells, index) for *_, cells, index in spots]
+        values = [_value(c, i, day) for (*_, c, i), day in zip(spots, days, strict=True)]
         return observations(days, sheet.cells("", values, places), layout)
 
     labels = tuple(text for cells in titles for cell in cells if (text := cell_text(cell)))

@@ -4,9 +4,11 @@ import re
 from dataclasses import replace
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from solidez.errors import InputError
 from solidez.sources.extract import Extract
+from solidez.sources.layout.cells import Cells
 from solidez.sources.layout.headings import candidate_rows, find_heading
 from solidez.sources.layout.sheet import Heading, Sheet
 from solidez.sources.layout.words import fold
@@ -46,35 +48,43 @@ def read_banrep_colcap(sheet: Sheet, request: Request) -> list[Extract]:
 
 
 def read_ticker_columns(sheet: Sheet, request: Request) -> list[Extract]:
-    """A date, then the closes of one ticker in each column."""
+    """A column of dates, and the closes of one ticker in each of the others."""
     heading = None if request.layout.columns else _heading(sheet)
     if not heading:
         return []
     body = sheet.body(heading)
+    remarks = [name for name, cells in body.columns.items() if _only_words(cells)]
     parts = [
         closes(replace(body, columns={**body.columns, "close": cells}), request, ticker)
         for ticker, cells in body.columns.items()
-        if ticker != "date"
+        if ticker != "date" and ticker not in remarks
     ]
-    rows = pa.concat_tables(parts)
-    return [Extract(PRICES, "prices with one column per ticker", rows, body.notes)]
+    if not parts:
+        return []
+    notes = body.notes + tuple(f"column {name} has no prices, and was left out" for name in remarks)
+    return [Extract(PRICES, "prices with one column per ticker", pa.concat_tables(parts), notes)]
+
+
+def _only_words(cells: Cells) -> bool:
+    figures = pc.match_substring_regex(cells.text, r"\d")
+    return bool(figures.false_count and not figures.true_count)
 
 
 def _heading(sheet: Sheet) -> Heading | None:
     for row, folded in candidate_rows(sheet):
-        (time, first), *others = ((index, cell) for index, cell in enumerate(folded) if cell)
-        names = [sheet.head[row][index] for index, _ in others]
+        time = next((index for index, cell in enumerate(folded) if cell in _DATE_HEADINGS), None)
+        others = [index for index, cell in enumerate(folded) if cell and index != time]
+        names = [sheet.head[row][index] for index in others]
         if any(map(_WELL_KNOWN.fullmatch, names)):
             names = [name.upper() for name in names]
-        if first not in _DATE_HEADINGS or not all(map(_is_ticker, names)):
+        if time is None or not all(map(_is_ticker, names)):
             continue
         below = (cells[time] for cells in sheet.head[row + 1 :] if len(cells) > time)
         if not any(is_period(cell, monthly=False) for cell in below):
             continue
         if repeated := sorted({name for name in names if names.count(name) > 1}):
             raise InputError(f"two columns are headed {repeated[0]}", "Delete or rename one.")
-        columns = {name: index for name, (index, _) in zip(names, others, strict=True)}
-        return Heading(row, {"date": time, **columns}, "date")
+        return Heading(row, {"date": time, **dict(zip(names, others, strict=True))}, "date")
     return None
 
 
