@@ -30,6 +30,7 @@ _DAMAGE = [
     ),
     flag("negative_damage", "The stress lowers the mean or the 0.95 quantile."),
     flag("explosive", "Some of the quantile equations behind the figures are explosive."),
+    flag("short_sample", "The ratio's equation is fitted on under 120 months."),
     _LEFT_OUT,
 ]
 _RESIDUAL_TESTS = [

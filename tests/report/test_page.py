@@ -15,7 +15,7 @@ from solidez.tables.losses import LOSS_SUMMARY
 from solidez.tables.records import REJECTIONS
 from solidez.tables.riskmap import RISK_MAP
 from solidez.tables.sources import BALANCE_SHEETS, LOANS
-from solidez.tables.srisk import SRISK
+from solidez.tables.srisk import LRMES, SRISK
 from solidez.tables.stress import STRESS_SUMMARY
 from tests.report.fixtures import MONTH, frame_of, report_data
 from tests.servers import browser_page
@@ -115,13 +115,19 @@ class TestSentences:
         assert "Alfa Value out of bounds x.csv Too big" in words({}, "data", findings=findings)
         assert "x.csv" not in words({}, "data", findings=findings, anonymous=True)
 
+    def test_a_note_on_a_banks_lrmes_is_pointed_to(self):
+        lrmes = [{"bank": "a", "lrmes": 0.2}, {"bank": "b", "lrmes": 0.1, "note": "It doubles."}]
+        assert "cautions on the prices or the fit of Beta:" in words({LRMES: lrmes}, "srisk")
+
     def test_the_risk_map_leads_with_mean_damage(self):
         base = {"sector": "firms", "base_mean": 0.04, "probability": 0.0, "explosive": False}
         shocks = [
             {"shock": "sales", "damage_mean": 0.01, "damage_q95": 0.09, "stressed_mean": 0.05},
             {"shock": "credit", "damage_mean": 0.02, "damage_q95": 0.03, "stressed_mean": 0.06},
         ]
-        text = words({RISK_MAP: [base | s | {"negative_damage": False} for s in shocks]}, "riskmap")
+        flags = {"negative_damage": False, "short_sample": True}
+        text = words({RISK_MAP: [base | shock | flags for shock in shocks]}, "riskmap")
+        assert "The figures for firms are fitted on under ten years" in text
         assert "that to credit does most damage" in text
         assert "Firms Credit +2.00 pp +3.00 pp 4.00% 6.00% < 1.0%" in text
 

@@ -30,6 +30,7 @@ _BAND_QUANTILES = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.9
 _CAUTIONS = {
     "negative_damage": "The fit makes this stress lower the ratio's mean or 0.95 quantile.",
     "explosive": "Some quantile equations are explosive: distrust the tails.",
+    "short_sample": "Fitted on under ten years, which may not hold a whole credit cycle.",
 }
 
 

@@ -121,6 +121,8 @@ def _system(banks: list[Row]) -> Row:
     note = f"Covers {', '.join(bank['bank'] for bank in covered) or 'no bank'}."
     if left_out:
         note += f" Leaves out {', '.join(left_out)}."
+    if noted := [bank["bank"] for bank in covered if bank["note"]]:
+        note += f" See the notes of {', '.join(noted)}."
     row = {"bank": SYSTEM, "banks": len(covered), "banks_left_out": len(left_out), "note": note}
     if not covered:
         return row | {"status": Status.INCOMPLETE.value}

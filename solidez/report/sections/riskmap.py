@@ -77,6 +77,9 @@ def _cautions(data: ReportData, language: Language, rows: pd.DataFrame) -> Itera
         if marked := [row for row in rows.to_dict("records") if row[column]]:
             shocks = some_of(language, (subject_of(data, language, row) for row in marked))
             yield language.text(f"riskmap.{column}", shocks=shocks)
+    if short := sorted(set(rows.loc[rows["short_sample"].eq(True), "sector"])):
+        sectors = language.listing(term(language, "sector", sector).lower() for sector in short)
+        yield language.text("riskmap.short_sample", sectors=sectors)
     yield language.text("riskmap.probability")
 
 

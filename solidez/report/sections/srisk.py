@@ -5,7 +5,7 @@ from solidez.report.content import Analysis, Concern, Content, Flag, Grid, bank_
 from solidez.report.data import ReportData
 from solidez.report.indicators import indicator
 from solidez.report.language import Language
-from solidez.report.vocabulary import bank_name
+from solidez.report.vocabulary import bank_name, some_of
 from solidez.tables.srisk import LRMES, SRISK
 
 
@@ -31,12 +31,16 @@ def _write(data: ReportData, language: Language) -> Content:
         say("srisk.most_exposed", bank=data.name(row["bank"]), fall=language.percent(row["lrmes"]))
         for row in ok(lrmes[lrmes["bank"] != SYSTEM]).nlargest(1, "lrmes").to_dict("records")
     ]
-    crisis = say(
-        "srisk.crisis", fall=language.percent(-settings.crisis_return), days=settings.horizon
-    )
+    fall = language.percent(-settings.crisis_return)
+    cautions = [say("srisk.crisis", fall=fall, days=settings.horizon)]
+    if len(banks):
+        cautions.append(say("srisk.listed_only", n=len(banks)))
+    noted = {bank for frame in (banks, ok(lrmes)) for bank in frame.dropna(subset="note")["bank"]}
+    if noted:
+        cautions.append(say("srisk.noted", banks=some_of(language, map(data.name, sorted(noted)))))
     return Content(
         sentences,
-        cautions=[crisis, *([say("srisk.listed_only", n=len(banks))] if len(banks) else [])],
+        cautions=cautions,
         indicators=[
             indicator(
                 data,

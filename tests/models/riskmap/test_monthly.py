@@ -184,3 +184,11 @@ def test_negative_damage_is_kept_and_flagged():
 def test_presets_must_hold_every_shocked_variable():
     with pytest.raises(ValueError, match="needs a lag of interest_rate"):
         RiskMapSettings(lags="preset", households={"preset_lags": {"credit": [3]}})
+
+
+def test_a_fit_on_under_ten_years_is_flagged(result):
+    book, macro = economy()
+    rows = mapped(book.tail(100), macro)["risk_map"]
+    assert rows["short_sample"].all()
+    assert rows["note"].str.contains("under ten years").all()
+    assert not result["risk_map"]["short_sample"].any()

@@ -45,6 +45,11 @@ def test_a_worked_example():
     assert rows.loc[(0.1, "system"), ["lrmes", "note"]].tolist() == [0.2, "Covers 1, 2."]
 
 
+def test_the_system_points_to_its_banks_notes():
+    rows = run(lrmes=LRMES.assign(note=[None, "A close doubles."]))
+    assert rows.loc[(0.1, "system"), "note"] == "Covers 1, 2. See the notes of 2."
+
+
 @pytest.mark.parametrize(
     ("change", "status"),
     [
