@@ -145,3 +145,8 @@ def test_columns_of_tickers_may_move_and_gain_remarks(tmp_path):
         {"ticker": "BOGOTA", "close": 30}
     ]
     assert "NOTAS" in extract.notes[0]
+
+
+def test_a_month_may_have_passed_through_a_float(tmp_path):
+    path = write(tmp_path, EXPOSURES.replace("2024-01", "202401.0"))
+    assert column(path, "month") == [date(2024, 1, 1)]

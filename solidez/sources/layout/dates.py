@@ -72,7 +72,7 @@ def _fields(text: str, order: DateOrder) -> tuple[str, str, str]:
         fields = dict(zip(order, numeric.group(1, 3, 4), strict=True))
         if len(fields["d"]) <= 2:
             return fields["y"], fields["m"], fields["d"]
-    elif compact := re.fullmatch(r"(\d{4})[mM]?(\d\d)(\d\d|)", text):
+    elif compact := re.fullmatch(r"(\d{4})[mM]?(\d\d)(\d\d|)(?:[.,]00?)?", text):
         return compact[1], compact[2], compact[3]
     else:
         words = [w for w in re.findall(r"\d+|[^\d ]+", fold(text)) if w not in ("de", "del")]

@@ -55,6 +55,8 @@ def near_miss(sheet: Sheet, request: Request) -> InputError | None:
         needed = needed_columns(table)
         for _, folded in candidate_rows(sheet):
             found = locate(folded, spellings_of(table), request.layout.columns)
+            if table == LOANS and len(locate(folded, ENTITY_SPELLINGS, {})) == 2:
+                found["bank"] = []
             missing = [name for name in needed if name not in found]
             if 0 < len(missing) < len(needed) / 2:
                 misses.append((len(missing), -len(found), table.name, missing))

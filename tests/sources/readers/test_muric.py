@@ -40,3 +40,8 @@ def test_no_error_quotes_a_debtor_in_the_wrong_column(tmp_path, row):
     error = refusal(write(tmp_path, HEADINGS + row))
     assert error.place == "line 2"
     assert "79123456" not in str(error)
+
+
+def test_a_missing_field_is_named_alone(tmp_path):
+    error = refusal(write(tmp_path, HEADINGS.replace("modalidad;", "")))
+    assert error.cause.endswith("lack modality")
