@@ -16,8 +16,9 @@ dev: $(READY)
 	SOLIDEZ_HOME="$(abspath $(SOLIDEZ_HOME))" DAGSTER_HOME="$(abspath $(SOLIDEZ_HOME))/.dagster" \
 		$(BIN)/dagster dev --host 127.0.0.1 --workspace workspace.yaml
 
+# In the files' own order the long end-to-end tests start first, and short ones fill the end.
 test: $(READY)
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -23,9 +23,13 @@ def query(folder, sql):
         return connection.execute(sql).fetchall()
 
 
-def all_tables(folder, leave_out=()):
-    names = [name for (name,) in query(folder, "SHOW TABLES") if name not in leave_out]
-    return {name: query(folder, f'FROM "{name}" ORDER BY ALL') for name in names}
+def all_tables(folder, names=None, where="true"):
+    with duckdb.connect(folder / "warehouse.duckdb", read_only=True) as connection:
+        names = names or [name for (name,) in connection.execute("SHOW TABLES").fetchall()]
+        return {
+            name: connection.execute(f'FROM "{name}" WHERE {where} ORDER BY ALL').fetchall()
+            for name in names
+        }
 
 
 def writable_copy(source, target):

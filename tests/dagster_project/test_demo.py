@@ -12,7 +12,7 @@ from dagster_project.runner import run_project
 from solidez.months import parse_month
 from solidez.project import Project
 from solidez.report.charts.catalog import CHARTS
-from tests.command import query, solidez
+from tests.command import all_tables, query, solidez
 from tests.report.browser import open_offline
 
 RESULTS = [
@@ -85,8 +85,8 @@ def without_last_months(demo, tmp_path):
 
 
 def differing(folder, other):
-    last = "FROM {} WHERE month >= '2024-11-01' ORDER BY ALL"
-    return [t for t in RESULTS if query(folder, last.format(t)) != query(other, last.format(t))]
+    ours, theirs = (all_tables(each, RESULTS, "month >= '2024-11-01'") for each in (folder, other))
+    return [name for name in RESULTS if ours[name] != theirs[name]]
 
 
 def analyses(first, last):
