@@ -8,15 +8,8 @@ from tests.command import all_tables, query, solidez
 from tests.small_project import closes, write_small_project
 
 
-@pytest.fixture(scope="module")
-def ran(tmp_path_factory):
-    # DuckDB would read the brackets as a pattern, the sign as a partition and the quote as SQL.
-    folder = write_small_project(tmp_path_factory.mktemp("cli") / "Año [1] k=o'b")
-    return folder, solidez("run", folder, "--only", "srisk")
-
-
-def test_a_run_fills_the_warehouse_and_says_so(ran):
-    folder, done = ran
+def test_a_run_fills_the_warehouse_and_says_so(small_run):
+    folder, done = small_run
     assert "Computed srisk: 2024-01 to 2024-03" in done.stdout
     rows = query(folder, "SELECT k, liabilities, market_cap, lrmes, shortfall FROM srisk")
     assert len(rows) == 3 * 2 * 3
@@ -24,44 +17,46 @@ def test_a_run_fills_the_warehouse_and_says_so(ran):
         assert shortfall == pytest.approx(k * liabilities - (1 - k) * market_cap * (1 - lrmes))
 
 
-def test_a_second_run_has_nothing_to_do(ran):
-    folder, _ = ran
+def test_a_second_run_has_nothing_to_do(small_run):
+    folder, _ = small_run
     before = (folder / "warehouse.duckdb").stat().st_mtime_ns
     assert "Nothing to compute" in solidez("run", folder, "--only", "srisk").stdout
     assert (folder / "warehouse.duckdb").stat().st_mtime_ns == before
 
 
-def test_one_month_alone_with_later_data_equals_that_month_in_a_range(ran, tmp_path):
+def test_one_month_alone_with_later_data_equals_that_month_in_a_range(small_run, tmp_path):
     other = write_small_project(tmp_path / "other")
     shuffled = closes("2024-06-28").sample(frac=1, random_state=1)
     shuffled.to_csv(other / "inbox" / "prices.csv", index=False)
     solidez("run", other, "--from", "2024-02", "--to", "2024-02", "--only", "srisk")
     for table in ("lrmes", "srisk"):
         february = f"FROM {table} WHERE month = '2024-02-01' ORDER BY ALL"
-        assert query(other, february) == query(ran[0], february) != []
+        assert query(other, february) == query(small_run[0], february) != []
 
 
-def test_a_moved_project_is_still_up_to_date(ran, tmp_path):
-    moved = shutil.copytree(ran[0], tmp_path / "moved")
+def test_a_moved_project_is_still_up_to_date(small_run, tmp_path):
+    moved = shutil.copytree(small_run[0], tmp_path / "moved")
     assert "Nothing to compute" in solidez("run", moved, "--only", "srisk").stdout
-    assert all_tables(moved) == all_tables(ran[0])
+    assert all_tables(moved) == all_tables(small_run[0])
 
 
-def test_sql_prints_csv(ran):
-    done = solidez("sql", ran[0], "SELECT month, bank, NULL AS n FROM lrmes ORDER BY ALL LIMIT 1")
+def test_sql_prints_csv(small_run):
+    done = solidez(
+        "sql", small_run[0], "SELECT month, bank, NULL AS n FROM lrmes ORDER BY ALL LIMIT 1"
+    )
     assert done.stdout == "month,bank,n\n2024-01-01,a,\n"
 
 
-def test_sql_works_beside_a_client_that_has_the_warehouse_open_for_writing(ran, tmp_path):
-    folder = shutil.copytree(ran[0], tmp_path / "held")
+def test_sql_works_beside_a_client_that_has_the_warehouse_open_for_writing(small_run, tmp_path):
+    folder = shutil.copytree(small_run[0], tmp_path / "held")
     with duckdb.connect(folder / "warehouse.duckdb"):
         assert solidez("sql", folder, "SELECT count(*) AS n FROM lrmes").stdout == "n\n6\n"
 
 
 @pytest.mark.parametrize("statement", ["DROP TABLE srisk", "COPY srisk TO 'out.csv'", "SELEC", " "])
-def test_sql_changes_nothing(ran, tmp_path, statement):
-    solidez("sql", ran[0], statement, expect=2, cwd=tmp_path)
-    assert query(ran[0], "SELECT count(*) FROM srisk") == [(18,)]
+def test_sql_changes_nothing(small_run, tmp_path, statement):
+    solidez("sql", small_run[0], statement, expect=2, cwd=tmp_path)
+    assert query(small_run[0], "SELECT count(*) FROM srisk") == [(18,)]
     assert not list(tmp_path.iterdir())
 
 
@@ -74,8 +69,8 @@ def test_sql_changes_nothing(ran, tmp_path, statement):
         (["--only", "weather"], "no group 'weather'"),
     ],
 )
-def test_wrong_usage_exits_with_2(ran, options, message):
-    assert message in solidez("run", ran[0], *options, expect=2).stderr
+def test_wrong_usage_exits_with_2(small_run, options, message):
+    assert message in solidez("run", small_run[0], *options, expect=2).stderr
 
 
 def test_an_unknown_setting_is_named(tmp_path):
@@ -92,5 +87,5 @@ def test_a_new_project_runs_and_says_what_it_waits_for(tmp_path):
     assert query(tmp_path / "new", "FROM srisk") == []
 
 
-def test_the_demo_keeps_out_of_a_folder_with_a_real_project(ran):
-    assert "not synthetic" in solidez("demo", ran[0], expect=2).stderr
+def test_the_demo_keeps_out_of_a_folder_with_a_real_project(small_run):
+    assert "not synthetic" in solidez("demo", small_run[0], expect=2).stderr

@@ -42,7 +42,8 @@ def test_nothing_is_rejected(real):
 
 
 def test_losses_wait_for_loan_records(real):
-    assert "is waiting for loan records" in solidez("run", real, "--only", "losses").stdout
+    done = solidez("run", real, "--only", "losses", "--from", "2024-01", "--to", "2024-12")
+    assert "is waiting for loan records" in done.stdout
 
 
 def test_the_report_opens_offline(real, tmp_path):

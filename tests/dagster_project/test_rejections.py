@@ -1,6 +1,7 @@
 """Bad files, as the command line and Dagster meet them."""
 
 import io
+import shutil
 
 import dagster as dg
 import pandas as pd
@@ -9,7 +10,7 @@ import pytest
 from dagster_project.build import MAIN_JOB, build_defs
 from solidez.project import Project
 from tests.command import query, solidez
-from tests.small_project import BALANCE_HEADINGS, write_small_project
+from tests.small_project import BALANCE_HEADINGS
 
 RESULTS = "FROM srisk ORDER BY ALL"
 
@@ -21,9 +22,8 @@ def truncated_workbook(source):
 
 
 @pytest.fixture(scope="module")
-def spoiled(tmp_path_factory):
-    folder = write_small_project(tmp_path_factory.mktemp("spoiled") / "project")
-    solidez("run", folder, "--only", "srisk")
+def spoiled(small_run, tmp_path_factory):
+    folder = shutil.copytree(small_run[0], tmp_path_factory.mktemp("spoiled") / "project")
     before = query(folder, RESULTS)
     inbox = folder / "inbox"
     (inbox / "shares.csv").write_bytes(truncated_workbook(inbox / "shares.csv"))
