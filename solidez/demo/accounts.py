@@ -1,5 +1,7 @@
 """The synthetic banks' loan books and balance sheets, in whole pesos so that totals are exact."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 
@@ -35,6 +37,11 @@ def loan_book() -> pd.DataFrame:
 
 def balance_sheets() -> pd.DataFrame:
     """Rows of `balance_sheets` from 2015. What banks lend each other equals what they borrow."""
+    return _balance_sheets().copy()
+
+
+@cache
+def _balance_sheets() -> pd.DataFrame:
     loans = _bank_loans()
     policy_rate = drivers()["policy_rate"] / 100
     sheets = pd.concat(
@@ -62,6 +69,7 @@ def _share_out(totals: pd.Series, weights: pd.Series) -> pd.Series:
     return reached - reached.groupby("month").shift(fill_value=0)
 
 
+@cache
 def _bank_loans() -> pd.DataFrame:
     """The system's loans and arrears shared among the banks, by month, bank and modality."""
     gross, ratios = system_loans(), past_due_ratios()
