@@ -19,7 +19,6 @@ from solidez.pipeline.step import MonthData, Step
 
 # Starting workers costs them some seconds of imports, so less work than this stays in the process.
 _WORTH_STARTING_SECONDS = 6.0
-_WORTH_SENDING_SECONDS = 0.02
 
 _pools: dict[int, ProcessPoolExecutor] = {}
 
@@ -34,13 +33,14 @@ def map_months(
             yield from _spread(cluster, slots, step, remaining)
         return
     workers = settings.workers or usable_cores()
-    times = []
-    for data in remaining:
+    times: list[float] = []
+    while not _pays_to_spread(workers, times, count - len(times)):
+        if (data := next(remaining, None)) is None:
+            return
         result = _compute(step, data, workers)
         yield result
         times.append(result.seconds)
-        if workers > 1 and _pays_to_spread(times, count - len(times), workers in _pools):
-            yield from _spread_locally(workers, step, remaining)
+    yield from _spread_locally(workers, step, remaining)
 
 
 def start_workers(settings: ComputeSettings) -> None:
@@ -51,11 +51,13 @@ def start_workers(settings: ComputeSettings) -> None:
             _pool(workers).submit(_import_libraries)
 
 
-def _pays_to_spread(times: list[float], months_left: int, started: bool) -> bool:
-    # The first month also pays for imports and compilation, so it says little of the rest.
-    if len(times) < 2 or months_left < 2 or times[-1] < _WORTH_SENDING_SECONDS:
+def _pays_to_spread(workers: int, times: list[float], months_left: int) -> bool:
+    if workers < 2 or months_left < 2:
         return False
-    return started or times[-1] * months_left > _WORTH_STARTING_SECONDS
+    if workers in _pools:
+        return True
+    # The first month also pays for imports and compilation, so it says little of the rest.
+    return len(times) > 1 and times[-1] * months_left > _WORTH_STARTING_SECONDS
 
 
 def _compute(step: Step, data: MonthData, threads: int = 1) -> Computed:
