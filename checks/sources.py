@@ -5,6 +5,7 @@ from functools import partial
 from checks.expectations import validate
 from checks.page import validation_page
 from checks.suites import CONSULTED, rules_for
+from solidez.code_digest import code_digest
 from solidez.ingest.catalog import Catalog
 from solidez.ingest.publish import Publisher
 from solidez.ingest.scan import changed_files, scan_inbox
@@ -49,4 +50,5 @@ def ingest(project: Project, settings: Settings, store: Store, *, force: bool = 
 
 def _publisher(store: Store, catalog: Catalog, table: SourceTable, settings: Settings) -> Publisher:
     consulted = [r.digest for t in CONSULTED.get(table, ()) for r in store.receipts(t).values()]
-    return Publisher(store, catalog, table, [repr(rules_for(table, settings)), consulted])
+    code = code_digest(validate.__module__, validation_page.__module__)
+    return Publisher(store, catalog, table, [repr(rules_for(table, settings)), consulted, code])

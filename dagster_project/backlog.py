@@ -11,7 +11,7 @@ from assets.report import REPORT_TAG
 from assets.runs import FORCE_TAG, NO_CHART_TAG
 from resources.shown import shown_marks, stored_marks
 from solidez.months import month_label, spans
-from solidez.pipeline.plan import Plan
+from solidez.pipeline.plan import Plan, State
 from solidez.pipeline.step import Step
 from solidez.report.editions import REPORT, Choice, Shelf
 from solidez.tables.declaration import SourceTable
@@ -30,6 +30,8 @@ class Scope:
     force: bool = False
     language: str | None = None
     anonymous: bool | None = None
+    refresh_on_request: bool = False
+    """With no group named, also redo the stored months of on-request steps that are out of date."""
 
     @property
     def has_report(self) -> bool:
@@ -81,6 +83,10 @@ def backlog(plan: Plan, instance: dg.DagsterInstance, scope: Scope) -> list[Requ
     """The runs that would bring the scope up to date, in order. The inbox must have been read."""
     months = scope.months(plan)
     together = defaultdict(list)
+    for step in plan.steps if scope.refresh_on_request and not scope.groups else ():
+        stale = [m for m in months if step.on_request and plan.state(step, m) is State.OUT_OF_DATE]
+        for span in spans(sorted(set(stale).intersection(plan.months(step)))):
+            together[span, True].append(step.name)
     nodes: list[Step | SourceTable] = [*SOURCE_TABLES, *scope.steps(plan)]
     for node in nodes:
         stored = stored_marks(plan.store, node, plan.settings.start)

@@ -1,9 +1,10 @@
 """A Dask cluster, as an executor."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
 
+from solidez.code_digest import code_digest
 from solidez.errors import SolidezError, UsageError
 from solidez.version import __version__
 
@@ -11,8 +12,11 @@ _WAIT_SECONDS = 30
 
 
 @contextmanager
-def dask_executor(address: str) -> Iterator[tuple[Executor, int]]:
-    """The cluster, and how many tasks it runs at once. Its workers need no shared disk."""
+def dask_executor(address: str, code: Sequence[str] = ()) -> Iterator[tuple[Executor, int]]:
+    """The cluster, and how many tasks it runs at once. Its workers need no shared disk.
+
+    `code` is what they will run, as `code_digest` takes it. Theirs must be the same as ours.
+    """
     try:
         from distributed import Client
     except ImportError:
@@ -26,16 +30,16 @@ def dask_executor(address: str) -> Iterator[tuple[Executor, int]]:
     with client:
         try:
             client.wait_for_workers(1, timeout=_WAIT_SECONDS)
-            versions = set(client.run(_installed_version).values())
+            versions = set(client.run(_installed_version, code).values())
         except (TimeoutError, ImportError) as error:
             raise SolidezError(f"{address} has no worker with Solidez installed: {error}") from None
-        if versions != {__version__}:
+        if versions != {_installed_version(code)}:
             raise SolidezError(
                 f"The workers of {address} run Solidez {', '.join(sorted(versions))}, and this is "
-                f"{__version__}. Install the same release everywhere."
+                f"{_installed_version(code)}. Install the same release everywhere."
             )
         yield client.get_executor(pure=False), sum(client.nthreads().values())
 
 
-def _installed_version() -> str:
-    return __version__
+def _installed_version(code: Sequence[str]) -> str:
+    return f"{__version__} (code {code_digest(*code, libraries=False)[:8]})"

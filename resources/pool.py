@@ -29,7 +29,7 @@ def map_months(
     """With `settings` bound, the library's `MonthMapper`."""
     remaining = iter(months)
     if settings.dask_scheduler:
-        with dask_executor(settings.dask_scheduler) as (cluster, slots):
+        with dask_executor(settings.dask_scheduler, step.code_roots) as (cluster, slots):
             yield from _spread(cluster, slots, step, remaining)
         return
     workers = settings.workers or usable_cores()

@@ -38,7 +38,7 @@ def run_and_summarise(
     first_month, last_month = (
         None if text is None else parse_month(text) for text in (first, last)
     )
-    scope = Scope(first_month, last_month, groups, force, language, anonymous)
+    scope = Scope(first_month, last_month, groups, force, language, anonymous, refresh_on_request=True)
     _check(scope, settings)
     with showing_progress():
         outcome = run_project(project, scope)

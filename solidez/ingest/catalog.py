@@ -22,6 +22,8 @@ class Version(BaseModel):
     formats: list[str]
     rows: int
     notes: list[Finding]
+    readers: str = ""
+    """A digest of the code that read it."""
 
 
 class Entry(BaseModel):

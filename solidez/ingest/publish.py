@@ -12,6 +12,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from solidez.code_digest import code_digest
 from solidez.digest import digest_of
 from solidez.ingest.catalog import Catalog, Version
 from solidez.ingest.findings import Severity
@@ -22,7 +23,6 @@ from solidez.progress import report_progress
 from solidez.store.receipt import Origin
 from solidez.store.store import Store
 from solidez.tables.declaration import SourceTable
-from solidez.version import __version__
 
 _ALL_MONTHS = "all"
 
@@ -74,7 +74,7 @@ class Publisher:
     def _fingerprint(self, name: str) -> str:
         # Older versions only stand in for the newest, so dropping them changes nothing.
         newest = [v.id for v in self._batches[name] if self._is_newest(v)]
-        return digest_of(newest, self._context, __version__)
+        return digest_of(newest, self._context, code_digest(__name__))
 
     def _is_newest(self, version: Version) -> bool:
         return self._catalog.entries[version.file].versions[0].id == version.id

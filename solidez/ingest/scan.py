@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from solidez.code_digest import code_digest
 from solidez.digest import digest_of, file_sha256
 from solidez.errors import InputError, StoreError
 from solidez.ingest.catalog import Catalog, Entry, Version
@@ -20,7 +21,6 @@ from solidez.sources.reading import is_ignored, open_source
 from solidez.sources.settings import SourceSettings
 from solidez.store.atomic import replacing
 from solidez.tables.declaration import SourceTable
-from solidez.version import __version__
 
 
 def list_inbox(inbox: Path) -> dict[str, Path]:
@@ -87,7 +87,11 @@ def file_stamp(path: Path) -> tuple[int, ...]:
 
 def _reading(name: str, sha256: str, settings: SourceSettings) -> str:
     relevant = settings.bearing_on(Path(name).name).model_dump(mode="json")
-    return digest_of(name, sha256, relevant, __version__)
+    return digest_of(name, sha256, relevant, _readers())
+
+
+def _readers() -> str:
+    return code_digest(open_source.__module__, f"{__name__}:_copy")
 
 
 def _examine(
@@ -106,6 +110,8 @@ def _examine(
         unread = Entry(stamp=(-1,), sha256="", reading="", versions=versions)
         return unread.model_copy(update={"error": _rejection(name, fault)}), False
     entry = Entry(stamp=stamp, sha256=sha256, reading=_reading(name, sha256, settings))
+    # What earlier code made of these same bytes must not stand in for rows that are now refused.
+    versions = [v for v in versions if v.sha256 != sha256 or v.readers == _readers()]
     older = [version for version in versions if version.id != entry.reading]
     if not force and versions and versions[0].id == entry.reading:
         entry.versions = [versions[0].model_copy(update={"modified_ns": stamp[1]}), *older]
@@ -143,6 +149,7 @@ def _parse(
         months={table.name: sorted(labels) for table, labels in months.items() if labels},
         formats=list(dict.fromkeys(extract.format for extract in extracts)),
         rows=rows,
+        readers=_readers(),
         notes=[
             Finding(severity=Severity.WARNING, file=name, rule="reading", reason=note, source=table)
             for table, note in dict.fromkeys((e.table.name, n) for e in extracts for n in e.notes)

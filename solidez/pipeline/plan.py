@@ -12,7 +12,6 @@ from solidez.settings import Settings
 from solidez.store.receipt import Origin
 from solidez.store.store import Store
 from solidez.tables.declaration import SourceTable, Table
-from solidez.version import __version__
 
 
 class State(StrEnum):
@@ -30,7 +29,7 @@ class State(StrEnum):
 
 
 class Plan:
-    """Compares what is stored with what the inputs, settings and version would give.
+    """Compares what is stored with what the inputs, settings and code would give.
 
     `steps` come in an order in which each follows those that it reads.
     """
@@ -41,6 +40,8 @@ class Plan:
         self.settings = settings
         self.calendar = month_range(settings.start, last_complete_month())
         self._producers = {table: step for step in steps for table in step.writes}
+        # Read before any model runs: code replaced in mid-run must not vouch for what ran before.
+        self._code = {step: step.code_version for step in steps}
         self._ready: dict[Step, set[pd.Timestamp]] = {}
         self._visible: dict[tuple[Window, pd.Timestamp], list[pd.Timestamp]] = {}
         self._states: dict[tuple[Step, pd.Timestamp], State] = {}
@@ -124,7 +125,7 @@ class Plan:
         for window in step.reads:
             receipts = self.store.receipts(window.table)
             inputs[window.table.name] = [receipts[m].digest for m in self.visible(window, month)]
-        return digest_of(inputs, self.settings.values(step.settings), __version__)
+        return digest_of(inputs, self.settings.values(step.settings), self._code[step])
 
     def _unmet(self, step: Step, month: pd.Timestamp) -> list[tuple[Window, ...]]:
         return [need for need in step.needs if not any(self.visible(w, month) for w in need)]

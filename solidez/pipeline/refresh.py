@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from solidez.months import month_end, month_label
+from solidez.months import month_label
 from solidez.pipeline.compute import MonthMapper, one_by_one
 from solidez.pipeline.plan import Plan, State
 from solidez.pipeline.step import MonthData, Step, Window
@@ -71,7 +71,7 @@ class Refresh:
         histories = {w: self._read(w, max(months)) for w in step.reads if w.lags is None}
         for month in months:
             frames = {
-                window.table: _up_to(histories[window], window, month)
+                window.table: window.up_to(histories[window], month)
                 if window in histories
                 else self._read(window, month)
                 for window in step.reads
@@ -80,9 +80,3 @@ class Refresh:
 
     def _read(self, window: Window, month: pd.Timestamp) -> pd.DataFrame:
         return self._store.read(window.table, self._plan.visible(window, month))
-
-
-def _up_to(rows: pd.DataFrame, window: Window, month: pd.Timestamp) -> pd.DataFrame:
-    if window.timeless:
-        return rows.copy()
-    return rows[rows[window.table.time_column] <= month_end(month)].reset_index(drop=True)

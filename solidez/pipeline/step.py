@@ -4,10 +4,13 @@ import inspect
 import pkgutil
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import pandas as pd
 
-from solidez.months import add_months
+from solidez.code_digest import code_digest
+from solidez.months import add_months, month_end
+from solidez.section import Section
 from solidez.settings import Settings
 from solidez.tables.declaration import Table
 
@@ -28,6 +31,12 @@ class Window:
         if self.lags is None:
             return sorted(m for m in available if self.timeless or m <= month)
         return sorted(m for lag in set(self.lags) if (m := add_months(month, -lag)) in available)
+
+    def up_to(self, rows: pd.DataFrame, month: pd.Timestamp) -> pd.DataFrame:
+        """The part of a later month's history that this month sees."""
+        if self.timeless:
+            return rows.copy()
+        return rows[rows[self.table.time_column] <= month_end(month)].reset_index(drop=True)
 
 
 def this_month(table: Table) -> Window:
@@ -87,6 +96,19 @@ class Step:
     def description(self) -> str:
         """That function's docstring."""
         return inspect.getdoc(self.compute) or ""
+
+    @cached_property
+    def code_roots(self) -> tuple[str, ...]:
+        """Where its code starts: the function, its settings' classes, and what checks its rows."""
+        sections = [Settings.model_fields[key.partition(".")[0]].default for key in self.settings]
+        modules = {type(each).__module__ for each in sections if isinstance(each, Section)}
+        function = f"{self.compute.__module__}:{self.compute.__qualname__}"
+        return (function, *sorted(modules), "solidez.pipeline.compute")
+
+    @property
+    def code_version(self) -> str:
+        """Changes when the code that computes the step does."""
+        return code_digest(*self.code_roots)
 
     def __reduce__(self) -> tuple[Callable[[str], object], tuple[str]]:
         # The step has taken its function's place in the module, so workers look it up by name.

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from solidez.code_digest import code_digest
 from solidez.digest import digest_of
 from solidez.ingest.catalog import Catalog
 from solidez.ingest.ledger import all_findings
@@ -139,5 +140,6 @@ class Shelf:
             [finding.model_dump() for finding in findings if finding.month <= month_label(month)],
             plan.settings.model_dump(mode="json", exclude=_NO_BEARING),
             self.language(edition),
+            code_digest("solidez.report.*"),
             __version__,
         )

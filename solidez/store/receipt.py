@@ -20,7 +20,7 @@ class Origin:
     files: dict[str, str]
     """The SHA-256 of each inbox file behind the rows, by its path in the inbox."""
     fingerprint: str = ""
-    """For a result, a digest of its inputs, its settings and the version."""
+    """For a result, a digest of its inputs, its settings and its code."""
     settings: dict[str, object] = field(default_factory=dict)
     version: str = __version__
 

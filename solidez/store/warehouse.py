@@ -76,7 +76,7 @@ class Warehouse:
         }
         made = [frame.to_json(date_format="iso") for frame in self.frames.values()]
         stat = self.path.stat()
-        return digest_of(stored, made, stat.st_size, stat.st_mtime_ns)
+        return digest_of(stored, made, [*map(_create, self.tables)], stat.st_size, stat.st_mtime_ns)
 
     def _build(self, draft: Path) -> None:
         connection = self.store.connection

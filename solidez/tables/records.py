@@ -48,7 +48,7 @@ PROVENANCE = Table(
         text("table_name", "The table."),
         MONTH,
         count("rows", "Its rows in that month."),
-        flag("up_to_date", "False if inputs, settings or version have changed since."),
+        flag("up_to_date", "False if inputs, settings or code have changed since."),
         text("input_hashes", "JSON: the SHA-256 of each inbox file behind the rows."),
         text("settings", "JSON: the settings that bear on the rows."),
         text("version", "The release of Solidez that wrote them."),
