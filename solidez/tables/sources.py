@@ -40,6 +40,10 @@ def _amount(name: str, description: str, *, signed: bool = False) -> Column:
     return pesos(name, description, required=False, signed=signed)
 
 
+def _flow(name: str, what: str) -> Column:
+    return _amount(name, f"{what} so far in the period.", signed=True)
+
+
 BALANCE_SHEETS = SourceTable(
     "balance_sheets",
     "Each entity's balance sheet at the month's end.",
@@ -102,6 +106,23 @@ BALANCE_SHEETS = SourceTable(
         _amount("convertible_bonds", "Tier 2: bonds that must convert into shares."),
         _amount("subordinated_debt", "Tier 2: the subordinated debt that counts."),
         _amount("other_tier2", "Tier 2: the rest.", signed=True),
+        _amount("consumer_loans", "Gross consumer loans."),
+        _amount("micro_loans", "Gross microcredit."),
+        _amount("provisions", "Provisions on loans, countercyclical and general ones included."),
+        _amount("money_market_assets", "All funds lent in the money market, secured or not."),
+        _amount("free_securities", "Debt securities at fair value that are not pledged."),
+        _amount("pledged_securities", "Debt securities at fair value that are pledged."),
+        _amount("equity_securities", "Shares and fund units at fair value."),
+        _amount("subsidiaries", "Investments in subsidiaries."),
+        _amount("derivative_assets", "Derivatives and spot contracts with a positive value."),
+        _amount("bonds_issued", "Bonds and other securities that the entity has issued."),
+        _amount("bank_loans", "Loans from banks and other financial obligations."),
+        _flow("net_interest_income", "Interest earned less interest paid"),
+        _flow("gross_income", "The gross financial margin (net interest, fees and trading)"),
+        _flow("administrative_costs", "Administrative costs, without depreciation,"),
+        _flow("depreciation", "Depreciation and amortisation"),
+        _flow("provision_charge", "Provisions charged, net of recoveries,"),
+        _flow("income_tax", "Income tax"),
     ),
     subject="bank",
     unlocked_by="balance sheets (the SFC's Indicadores gerenciales workbook, or CUIF accounts)",
@@ -119,6 +140,7 @@ LOAN_BOOK = SourceTable(
         pesos("past_due", "The part more than 30 days past due."),
         _amount("risky", "The part rated B to E."),
         *(_amount(f"rated_{rating.lower()}", f"The part rated {rating}.") for rating in RATINGS),
+        _amount("provisions", "Provisions on these loans."),
     ),
     subject="bank",
     unlocked_by="the loan book (the SFC's loans by entity or by product)",

@@ -3,7 +3,7 @@
 from solidez.tables.sources import RATINGS
 
 Label = tuple[str, str, str]
-"""Section, group and item, folded. An item that ends in `*` stands for all that start so."""
+"""Section, group and item, folded. An item with `*` stands for all that match it."""
 
 
 def _under(section: str, group: str, *items: str) -> tuple[Label, ...]:
@@ -17,6 +17,8 @@ _LOANS = ("activos", _LEASES_AND_LOANS)
 _FUNDING = ("pasivos", "instrumentos financieros a costo amortizado")
 _RESULT = "ganancias excedentes y perdidas"
 _SECURED = ("operaciones de reporto o repo", "operaciones simultaneas")
+_FAIR_VALUE = "inversiones a valor razonable"
+_DERIVATIVES = ("operaciones de contado", "contratos *", "swaps *", "opciones *")
 _ON_DEMAND = ("depositos en cuenta corriente", "depositos de ahorro")
 _OTHER_DEPOSITS = (
     "depositos simples",
@@ -38,7 +40,7 @@ BALANCE_ROWS = {
     "liabilities": _under("pasivos", ""),
     "equity": _under("patrimonio", ""),
     "cash": _under("activos", "disponible"),
-    "market_securities": _under(*_INVESTMENTS, "inversiones a valor razonable*"),
+    "market_securities": _under(*_INVESTMENTS, f"{_FAIR_VALUE}*"),
     "amortised_securities": _under(*_INVESTMENTS, "inversiones a costo amortizado*"),
     "gross_loans": _under(*_LOANS, "cartera de creditos"),
     "commercial_loans": _under(*_LOANS, "cartera y operaciones de leasing comerciales"),
@@ -69,6 +71,34 @@ BALANCE_ROWS = {
         "ganancias acumuladas ejercicios anteriores",
         "perdidas acumuladas ejercicios anteriores",
     ),
+    "consumer_loans": _under(*_LOANS, "cartera y operaciones de leasing de consumo"),
+    "micro_loans": _under(*_LOANS, "cartera y leasing de microcreditos"),
+    "provisions": _under(_LEASES_AND_LOANS, "deterioro"),
+    "money_market_assets": _under(*_MONEY_MARKET),
+    "free_securities": _under(
+        *_INVESTMENTS,
+        f"{_FAIR_VALUE} con cambios en resultados instrumentos representativos de deuda*",
+        f"{_FAIR_VALUE} con cambios en el ori instrumentos representativos de deuda*",
+    ),
+    "pledged_securities": _under(*_INVESTMENTS, f"{_FAIR_VALUE}*entregad*deuda*"),
+    "equity_securities": _under(*_INVESTMENTS, f"{_FAIR_VALUE}*de patrimonio*"),
+    "subsidiaries": _under(*_INVESTMENTS, "inversiones en subsidiarias y filiales"),
+    "derivative_assets": _under(*_INVESTMENTS, *_DERIVATIVES),
+    "bonds_issued": (
+        *_under(*_FUNDING, "titulos de inversion en circulacion"),
+        *_under(
+            "pasivos",
+            "instrumentos financieros a valor razonable",
+            "titulos de inversion en circulacion",
+        ),
+    ),
+    "bank_loans": _under("pasivos", "creditos de bancos y otras obligaciones financieras"),
+    "net_interest_income": _under(_RESULT, "margen neto de intereses ifi gi"),
+    "gross_income": _under(_RESULT, "margen financiero bruto mfb ifdi gfdi"),
+    "administrative_costs": _under(_RESULT, "costos administrativos sin depr y amort ca"),
+    "depreciation": _under(_RESULT, "depreciaciones y amortizaciones da"),
+    "provision_charge": _under(_RESULT, "deterioro neto de recuperacion dr"),
+    "income_tax": _under("impuesto de renta y complementarios", ""),
 }
 
 
@@ -80,6 +110,7 @@ def _modality_rows(block: str) -> dict[str, tuple[Label, ...]]:
         "past_due": _under(*by_age, "vencido"),
         "risky": _under(*by_rating, "b c d y e"),
         **{f"rated_{r}": _under(*by_rating, r) for r in map(str.lower, RATINGS)},
+        "provisions": _under("deterioro cartera y leasing", "", block.removeprefix("total ")),
     }
 
 

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from fnmatch import fnmatchcase
 
 import numpy as np
 import pyarrow as pa
@@ -167,11 +168,11 @@ class _Figures:
 
     def _rows(self, label: Label) -> list[Row]:
         *parents, item = label
-        if item.endswith("*"):
+        if "*" in item:
             return [
                 row
                 for (*above, found), rows in self._outline.items()
-                if above == parents and found.startswith(item[:-1])
+                if above == parents and fnmatchcase(found, item)
                 for row in rows
             ]
         rows = self._outline.get(label, [])

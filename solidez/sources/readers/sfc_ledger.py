@@ -151,7 +151,11 @@ def _balance_sheets(ledger: _Ledger, books: dict[str, pd.DataFrame]) -> pd.DataF
     short = sheets["gross_loans"] < ledger.stated("net_loans") * (1 - _ROUNDING)
     ledger.doubt("gross loans of {} are below net loans, and are left empty", short)
     sheets["gross_loans"] = sheets["gross_loans"].mask(short)
-    for modality in ("commercial", "housing"):
+    # A file may have been fetched without these accounts. They count once they explain net loans.
+    provisions = ledger.found("provisions").fillna(0.0)
+    explained = _same(ledger.stated("net_loans") + provisions, sheets["gross_loans"])
+    sheets["provisions"] = provisions.where(explained)
+    for modality in MODALITIES:
         sheets[f"{modality}_loans"] = books[modality]["gross"]
     for part in ("past_due", "risky"):
         parts = pd.DataFrame({modality: book[part] for modality, book in books.items()})
