@@ -58,11 +58,12 @@ def solvency(data: MonthData) -> dict[Table, pd.DataFrame]:
     """Each entity's capital against the minimum, the buffers, IRB capital and its loan growth."""
     from solidez.models.capital.countercyclical import monthly_requirement
     from solidez.models.capital.lending import loan_totals
+    from solidez.models.capital.risk_weights import with_loan_split
     from solidez.models.capital.solvency import monthly_coverage, monthly_solvency
 
     book, sheets, settings = data[LOAN_BOOK], data[BALANCE_SHEETS], data.settings.capital
     current = sheets[sheets["month"] == data.month]
-    held = monthly_solvency(current, settings.solvency)
+    held = monthly_solvency(with_loan_split(current, book), settings.solvency)
     totals = loan_totals(book[book["month"] == data.month], current)
     return {
         SOLVENCY: held,

@@ -40,7 +40,8 @@ IRB_CAPITAL = result_table(
 
 SOLVENCY = result_table(
     "solvency",
-    "Each entity's regulatory capital, its ratios, and its excess over the requirements.",
+    "Each entity's regulatory capital, its ratios, and its excess over the month's requirements. "
+    "Where a source is `proxy` they are estimates, and a negative excess is no breach.",
     [BANK],
     [
         pesos("tier1", "Tier 1; NULL if only the total is known.", required=False, signed=True),
@@ -61,6 +62,9 @@ SOLVENCY = result_table(
         ),
         text("rwa_source", "Reported, or standard weights as a proxy.", of=("reported", "proxy")),
         count("entities", "For a `system` that is not given, the entities summed.", required=False),
+        _ratio("leverage", "Book equity over assets. Given whatever the status.", required=False),
+        _ratio("minimum_with_buffers", "The minimum plus the buffers in force in the month."),
+        _ratio("tier1_minimum", "The Tier 1 minimum, once its phase-in starts.", required=False),
     ],
 )
 
@@ -77,6 +81,10 @@ CAPITAL_COVERAGE = result_table(
         pesos("tier1_surplus", "Tier 1 less IRB capital.", required=False, signed=True),
         text("coverage_in_pesos", "What covers it, comparing the amounts.", of=_COVERAGE),
         flag("proxy", "Capital or risk-weighted assets are approximated."),
+        fraction("basel_capital", "Basel's K, net of expected loss, as a share of exposure."),
+        _ratio("capital_to_loans", "Capital over that same exposure."),
+        pesos("basel_surplus", "Capital less Basel's K in pesos.", signed=True),
+        text("basel_coverage", "What covers Basel's K in pesos. Flags rest on this.", of=_COVERAGE),
     ],
 )
 
@@ -101,8 +109,8 @@ GROWTH_REQUIREMENT = result_table(
     [
         _ratio("loan_growth", "The nominal yearly growth of gross loans."),
         fraction("secondary_funding", "Deposits that are not on demand, over all deposits."),
-        _ratio("formula", "The formula's value, before the minimum applies."),
-        _ratio("requirement", "The greater of `formula` and the minimum ratio."),
+        _ratio("formula", "The formula's value, before the minimum and the cap apply."),
+        _ratio("requirement", "`formula`, held between the minimum ratio and the cap."),
     ],
 )
 

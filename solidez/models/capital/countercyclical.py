@@ -26,12 +26,13 @@ def replay(bands: Iterable[float]) -> list[float]:
     """The buffer after each month's band, starting from none.
 
     Above the mean it ratchets up to the band. Below, it is the peak less the deepest release yet.
+    The peak moves only when the buffer rises, so growth that hovers at the mean releases once.
     """
     held, peak, path = 0.0, 0.0, []
     for value in bands:
-        if value > 0:
-            held = peak = max(held, value)
-        else:
+        if value > held:
+            held = peak = value
+        elif value <= 0:
             held = max(0.0, min(held, round(peak + value, 12)))
         path.append(held)
     return path
@@ -85,7 +86,7 @@ def monthly_requirement(
 ) -> pd.DataFrame:
     """Rows of `growth_requirement`: max(kappa + 1.5 (growth x FDS / 73.4% - kappa), minimum).
 
-    Equation 13 prints min, but its text and figure 5 describe max.
+    Equation 13 prints min, but its text and figure 5 describe max. The result is capped.
     """
     funding = sheets[sheets["month"] == month].set_index("bank")[["deposits", "demand_deposits"]]
     members = funding[in_system(funding.index.to_series())]
@@ -98,18 +99,20 @@ def monthly_requirement(
     growth = by_month.reindex(index=[month], columns=funding.index).iloc[0]
     weighted = growth * secondary / settings.usual_funding
     formula = settings.kappa + settings.slope * (weighted - settings.kappa)
+    cap = max(settings.cap, minimum)
     rows = pd.DataFrame(
         {
             "loan_growth": growth,
             "secondary_funding": secondary,
             "formula": formula,
-            "requirement": formula.clip(lower=minimum),
+            "requirement": formula.clip(lower=minimum, upper=cap),
         }
     )
     is_sum = (rows.index.to_series() == SYSTEM) & summed
     cautions = {
         f"Deposits are the sum of {len(members)} entities.": is_sum,
         "Loans more than doubled: a merger, or a new lender.": growth > 1,
+        f"The requirement is capped at {100 * cap:g}%: see `formula`.": formula > cap,
     }
     rows = annotated(rows, cautions)
     for lacking, note in (

@@ -9,8 +9,9 @@ from solidez.entities import is_bank
 from solidez.models.capital.fgls import fit_fgls
 from solidez.models.capital.lending import KEY, loan_growth, loan_totals, macro_growth
 from solidez.models.capital.margin import intermediation_margin
+from solidez.models.capital.risk_weights import cannot_be_weighed, with_loan_split
 from solidez.models.capital.settings import CapitalSettings, DeterminantsSettings
-from solidez.models.capital.solvency import regulatory_capital
+from solidez.models.capital.solvency import on_proxy, regulatory_capital
 from solidez.models.status import NoResult, Status
 from solidez.months import parse_month
 
@@ -58,12 +59,13 @@ def quarterly_panel(
     sheets = sheets.assign(margin=intermediation_margin(sheets))
     sheets = sheets[sheets["month"].dt.month % 3 == 0]
     totals = loan_totals(loan_book[loan_book["month"].dt.month % 3 == 0], sheets)
-    rows = sheets.set_index(KEY, drop=False)
+    rows = with_loan_split(sheets, loan_book).set_index(KEY, drop=False)
     held, loans = regulatory_capital(rows, settings.solvency), totals.reindex(rows.index)
+    weighed = (held["rwa_credit"] > 0) & ~cannot_be_weighed(rows)
     gross = loans["gross"].where(loans["gross"] > 0)
     lgd = lgds.set_index(KEY)["lgd"].reindex(rows.index).astype(float)
     panel = rows[[*KEY, "margin"]].assign(
-        economic_capital=held["capital"] / held["rwa_credit"].where(held["rwa_credit"] > 0),
+        economic_capital=held["capital"] / held["rwa_credit"].where(weighed),
         risky_ratio=loans["risky"] / gross,
         risky_ratio_squared=(loans["risky"] / gross) ** 2,
         past_due_ratio=loans["past_due"] / gross,
@@ -72,7 +74,7 @@ def quarterly_panel(
         loan_growth=pd.Series(loan_growth(totals).stack()).reindex(rows.index),
         gdp_growth=macro_growth(macro, "gdp_real").reindex(rows["month"]).to_numpy(),
         default_lgd=lgd.isna(),
-        proxy=(held[["capital_source", "rwa_source"]] == "proxy").any(axis=1),
+        proxy=on_proxy(held),
     )
     return panel.reset_index(drop=True)
 

@@ -2,9 +2,13 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+import pandas as pd
+from pydantic import Field, StringConstraints, model_validator
 
+from solidez.months import month_label
 from solidez.section import MonthText, Section
+
+Year = Annotated[str, StringConstraints(pattern=r"^[12][0-9]{3}$")]
 
 
 class IrbSettings(Section):
@@ -28,15 +32,39 @@ class SolvencySettings(Section):
     minimum: float = Field(default=0.09, gt=0, lt=1)
     """The minimum solvency ratio."""
     conservation_buffer: float = Field(default=0.015, ge=0, lt=1)
-    """The conservation buffer, which every entity holds."""
+    """The conservation buffer, which every entity holds, once it is phased in."""
     systemic_buffer: float = Field(default=0.01, ge=0, lt=1)
     """The further buffer of `systemic_banks`."""
     systemic_banks: tuple[str, ...] = ("1001", "1007", "1013", "1039")
     """The systemic banks: by default Bogotá, Bancolombia, BBVA and Davivienda."""
+    systemic_banks_by_year: dict[Year, tuple[str, ...]] = Field(default_factory=dict)
+    """Another list from a year on, such as `{ "2025" = ["1001", "1007"] }`."""
+    phase_in: dict[MonthText, Annotated[float, Field(ge=0, le=1)]] = Field(
+        default_factory=lambda: {"2021-01": 0.25, "2022-01": 0.5, "2023-01": 0.75, "2024-01": 1.0}
+    )
+    """The share of both buffers in force from each month. If empty, all of them, at all dates."""
+    tier1_minimum: float = Field(default=0.06, ge=0, lt=1)
+    """The minimum Tier 1 ratio. It rises to this from 4.5%, in the steps of `phase_in`."""
+    leverage_minimum: float = Field(default=0.03, ge=0, lt=1)
+    """The minimum leverage ratio, which equity over assets is held against."""
     tier2_limit: float = Field(default=1.0, ge=0)
     """Tier 2 counts up to this multiple of Tier 1."""
-    housing_weight: float = Field(default=0.5, ge=0, le=1)
+    housing_weight: float = Field(default=0.35, ge=0, le=1)
     """The risk weight of housing loans where risk-weighted assets are approximated."""
+    retail_weight: float = Field(default=0.75, ge=0, le=1)
+    """That of consumer loans and microcredit."""
+    interbank_weight: float = Field(default=0.2, ge=0, le=1)
+    """That of unsecured interbank loans and of derivatives."""
+
+    def phased_in(self, month: pd.Timestamp) -> float:
+        """The share of the buffers that is in force."""
+        started = [start for start in self.phase_in if start <= month_label(month)]
+        return self.phase_in[max(started)] if started else float(not self.phase_in)
+
+    def systemic_in(self, month: pd.Timestamp) -> tuple[str, ...]:
+        """The systemic banks of the month's year."""
+        years = [year for year in self.systemic_banks_by_year if int(year) <= month.year]
+        return self.systemic_banks_by_year[max(years)] if years else self.systemic_banks
 
 
 class BufferSettings(Section):
@@ -77,6 +105,8 @@ class GrowthSettings(Section):
     """The capital asked for each point of growth above `kappa`."""
     usual_funding: float = Field(default=0.734, gt=0, le=1)
     """The share of secondary deposits at which growth counts at face value."""
+    cap: float = Field(default=0.25, gt=0)
+    """The most that is required. The paper's formula has no limit, and can pass 100%."""
 
 
 class DeterminantsSettings(Section):

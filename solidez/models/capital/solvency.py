@@ -5,6 +5,7 @@ import pandas as pd
 
 from solidez.entities import SYSTEM
 from solidez.models.capital.lending import in_system
+from solidez.models.capital.risk_weights import TOTALS_ONLY, approximate_rwa, cannot_be_weighed
 from solidez.models.capital.rows import annotated, withheld
 from solidez.models.capital.settings import SolvencySettings
 from solidez.models.capital.tiers import tier1_from_components, tier2_from_components
@@ -12,9 +13,11 @@ from solidez.models.status import Status
 
 # The regulation's own factor from a value at risk to risk-weighted assets.
 _VAR_TO_ASSETS = 100 / 9
-_WEIGHTLESS = ["cash", "market_securities", "amortised_securities"]
 _AMOUNTS = ["tier1", "tier2", "capital", "rwa_credit", "rwa"]
 _NEGLIGIBLE = 0.01
+# The system is not summed over entities that hold less than this share of its assets.
+_MOST_ASSETS = 0.8
+_TIER1_BEFORE_PHASE_IN = 0.045
 _WEAKEST_FIRST = ("proxy", "components", "reported")
 
 
@@ -32,9 +35,7 @@ def regulatory_capital(sheets: pd.DataFrame, settings: SolvencySettings) -> pd.D
     tier1 = tier1.mask(known.isna(), capital)
     reported = sheets["technical_capital"].notna() | sheets["tier1"].notna()
 
-    relief = (1 - settings.housing_weight) * sheets["housing_loans"].fillna(0)
-    approximate = sheets["total_assets"] - sheets[_WEIGHTLESS].sum(axis=1) - relief
-    credit = sheets["rwa_credit"].fillna(approximate.clip(lower=0))
+    credit = sheets["rwa_credit"].fillna(approximate_rwa(sheets, settings))
     return pd.DataFrame(
         {
             "bank": sheets["bank"],
@@ -51,39 +52,72 @@ def regulatory_capital(sheets: pd.DataFrame, settings: SolvencySettings) -> pd.D
     )
 
 
+def on_proxy(rows: pd.DataFrame) -> "pd.Series[bool]":
+    """Which rows rest on approximated capital or risk weights."""
+    return rows[["capital_source", "rwa_source"]].eq("proxy").any(axis="columns")
+
+
 def monthly_solvency(sheets: pd.DataFrame, settings: SolvencySettings) -> pd.DataFrame:
     """Rows of `solvency`, from one month's balance sheets. The system is given, or summed."""
+    accounts = sheets.set_index("bank").sort_index()
     rows = regulatory_capital(sheets, settings).set_index("bank").sort_index()
+    rows = rows.join(accounts[["total_assets", "equity"]])
+    bare = cannot_be_weighed(accounts) & (rows["total_assets"] > 0)
     members = rows[in_system(rows.index.to_series())]
     summed = SYSTEM not in rows.index and not members.empty
     if summed:
+        weighed = members[~bare[members.index]]
+        bare[SYSTEM] = weighed["total_assets"].sum() < _MOST_ASSETS * members["total_assets"].sum()
+        members = members if bare[SYSTEM] else weighed
         rows = pd.concat([rows, _sum(members)]).rename_axis("bank")
     banks, capital, rwa = rows.index.to_series(), rows["capital"], rows["rwa"]
-    systemic = rwa.where(banks.isin(settings.systemic_banks), 0)
-    systemic = systemic.mask(banks == SYSTEM, systemic[members.index].sum())
-    over_conservation = capital - (settings.minimum + settings.conservation_buffer) * rwa
+    equity, assets = rows.pop("equity"), rows.pop("total_assets")
     rows = rows.assign(
-        entities=np.where((banks == SYSTEM) & summed, len(members), np.nan),
         solvency=capital / rwa,
         tier1_solvency=rows["tier1"] / rwa,
         economic_capital=capital / rows["rwa_credit"],
-        excess_over_minimum=capital - settings.minimum * rwa,
-        excess_over_conservation=over_conservation,
-        excess_over_buffers=over_conservation - settings.systemic_buffer * systemic,
     )
-    bare = sheets.loc[sheets[["rwa_credit", *_WEIGHTLESS]].isna().all(axis=1), "bank"]
+    if len(rows):
+        rows = rows.join(_against_requirements(rows, sheets["month"].max(), settings))
     no_tier2 = sheets[["technical_capital", "tier2", "subordinated_debt"]].isna().all(axis=1)
     is_proxy = rows["capital_source"] == "proxy"
     cautions = {
         f"The sum of {len(members)} entities.": (banks == SYSTEM) & summed,
         "Proxy: book equity stands for capital.": is_proxy,
         "Proxy: assets carry standard weights.": rows["rwa_source"] == "proxy",
-        "With no cash or securities given, they weigh 100%.": banks.isin(bare),
+        "An estimate is no test of compliance.": on_proxy(rows),
         "No Tier 2 is given.": banks.isin(sheets.loc[no_tier2, "bank"]) & ~is_proxy,
     }
+    known = rows[["capital", "capital_source"]].assign(
+        leverage=equity / assets.where(assets > 0),
+        entities=np.where((banks == SYSTEM) & summed, len(members), np.nan),
+    )
     empty = ~(rows["rwa_credit"] > 0)
     rows = withheld(annotated(rows, cautions), empty, Status.INCOMPLETE, "No assets carry risk.")
-    return rows.reset_index()
+    rows = withheld(rows, bare, Status.MISSING_INPUT, TOTALS_ONLY)
+    return rows.assign(**known).reset_index()
+
+
+def _against_requirements(
+    rows: pd.DataFrame, month: pd.Timestamp, settings: SolvencySettings
+) -> pd.DataFrame:
+    """The rules in force in the month, and the capital left over each."""
+    banks, capital, rwa = rows.index.to_series(), rows["capital"], rows["rwa"]
+    share = settings.phased_in(month)
+    systemic = rwa.where(banks.isin(settings.systemic_in(month)), 0)
+    systemic = systemic.mask(banks == SYSTEM, systemic[in_system(banks)].sum())
+    conserved = (settings.minimum + share * settings.conservation_buffer) * rwa
+    required = conserved + share * settings.systemic_buffer * systemic
+    tier1 = _TIER1_BEFORE_PHASE_IN + share * (settings.tier1_minimum - _TIER1_BEFORE_PHASE_IN)
+    return pd.DataFrame(
+        {
+            "excess_over_minimum": capital - settings.minimum * rwa,
+            "excess_over_conservation": capital - conserved,
+            "excess_over_buffers": capital - required,
+            "minimum_with_buffers": required / rwa,
+            "tier1_minimum": tier1 if share else np.nan,
+        }
+    )
 
 
 def monthly_coverage(
@@ -105,7 +139,11 @@ def monthly_coverage(
             "surplus": held["capital"] - amount,
             "tier1_surplus": tier1 - amount,
             "coverage_in_pesos": _covered_by(tier1, held["capital"], amount),
-            "proxy": (held[["capital_source", "rwa_source"]] == "proxy").any(axis=1),
+            "proxy": on_proxy(held),
+            "basel_capital": asked["basel_capital"],
+            "capital_to_loans": held["capital"] / asked["exposure"],
+            "basel_surplus": held["capital"] - asked["basel_capital_pesos"],
+            "basel_coverage": _covered_by(tier1, held["capital"], asked["basel_capital_pesos"]),
         }
     )
     cautions = {
@@ -116,7 +154,8 @@ def monthly_coverage(
     if mismatch := _mismatch(solvency.set_index("bank"), totals["gross"].droplevel("month")):
         rows = withheld(rows, asked.index.to_series() == SYSTEM, Status.INCOMPLETE, mismatch)
     rows = withheld(rows, share.isna(), Status.MISSING_INPUT, "There is no IRB capital.")
-    rows = withheld(rows, held["capital"].isna(), Status.NO_BALANCE_SHEET, "Capital is unknown.")
+    rows = withheld(rows, held["solvency"].isna(), Status.NO_BALANCE_SHEET, "Capital is unknown.")
+    rows = withheld(rows, held["status"] == Status.MISSING_INPUT, Status.MISSING_INPUT, TOTALS_ONLY)
     return rows.reset_index()
 
 
@@ -124,7 +163,7 @@ def _mismatch(held: pd.DataFrame, loans: pd.Series) -> str | None:
     """A note, if the system's capital and its loans are not those of the same entities."""
     if SYSTEM not in held.index:
         return None
-    members = held[in_system(held.index.to_series())]
+    members = held[in_system(held.index.to_series()) & (held["status"] != Status.MISSING_INPUT)]
     all_loans = loans.get(SYSTEM, loans[in_system(loans.index.to_series())].sum())
     with_capital = loans.reindex(members.index)
     if held["entities"].notna().any() and with_capital.sum() < (1 - _NEGLIGIBLE) * all_loans:
@@ -144,4 +183,9 @@ def _sum(members: pd.DataFrame) -> pd.DataFrame:
         column: min(members[column], key=_WEAKEST_FIRST.index)
         for column in ("capital_source", "rwa_source")
     }
-    return members[_AMOUNTS].sum(skipna=False).to_frame(SYSTEM).T.assign(**sources)
+    return (
+        members[[*_AMOUNTS, "total_assets", "equity"]]
+        .sum(skipna=False)
+        .to_frame(SYSTEM)
+        .T.assign(**sources)
+    )
