@@ -44,6 +44,7 @@ _STATUSES = {
     Status.INFEASIBLE: "The figure has no meaning, or no solution, for these inputs.",
     Status.ZERO_RATIO: "The past-due ratio is 0 or 1, so it has no logit.",
     Status.GAP: "Too few months follow the series' latest gap.",
+    Status.TOO_FEW_DEFAULTS: "Too few resamples hold a default to give a value at risk.",
 }
 
 

@@ -67,7 +67,7 @@ def planted_loans() -> pd.DataFrame:
     loans["principal"] = (loans["principal"] / _MILLION).round().astype("int64") * _MILLION
     loans = loans[loans["principal"] > 0].reset_index(drop=True)
     rate = drivers()["policy_rate"].asof(loans["opened"]).to_numpy() / 100
-    rate = rate + demo_stream("cud", "spreads").normal(0, 0.002, len(loans))
+    rate = (rate + demo_stream("cud", "spreads").normal(0, 0.002, len(loans))).round(4)
     years = (loans["repaid"] - loans["opened"]).dt.days / DAYS_IN_YEAR
     return loans.assign(repayment=(loans["principal"] * (1 + rate * years)).round().astype("int64"))
 

@@ -23,6 +23,7 @@ class Status(StrEnum):
     INFEASIBLE = "infeasible"
     ZERO_RATIO = "zero_ratio"
     GAP = "gap"
+    TOO_FEW_DEFAULTS = "too_few_defaults"
 
 
 class NoResult(Exception):

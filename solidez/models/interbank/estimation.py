@@ -7,7 +7,6 @@ from solidez.models.status import NoResult, Status
 # Shares of the market's total.
 _DUST = 1e-13
 _ACCEPTED = 1e-7
-_MAX_SWEEPS = 100_000
 
 
 def with_outside(lent: np.ndarray, borrowed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -27,28 +26,45 @@ def with_outside(lent: np.ndarray, borrowed: np.ndarray) -> tuple[np.ndarray, np
 def maximum_entropy(lent: np.ndarray, borrowed: np.ndarray) -> np.ndarray:
     """The most even matrix: x[i, j] = u[i] v[j] off the diagonal (Upper and Worms, 2004).
 
-    u and v come from scaling rows and columns in turn.
+    With w[i] = u[i] v[i] the missing diagonal, and T the market's total plus the sum of w,
+    x[i, j] = (lent[i] + w[i]) (borrowed[j] + w[j]) / T, and each w[i] is a root of a quadratic in
+    T. That leaves one equation in one unknown. Scaling rows and columns in turn would need
+    millions of sweeps where one bank is party to nearly every loan.
     """
+    from scipy.optimize import brentq
+
     total, load = lent.sum(), lent + borrowed
     if load.max() >= total * (1 - _DUST):
         return _star(lent, borrowed, int(load.argmax()))
-    v = borrowed / total
-    for _ in range(_MAX_SWEEPS):
-        u = lent / (v.sum() - v)
-        v = borrowed / (u.sum() - u)
-        residual = np.abs(u * (v.sum() - v) - lent).max() / total
-        if residual < _DUST:
-            break
+    a, b = lent / total, borrowed / total
+    # Only this node can take its quadratic's larger root. The unknown is z = a b / w of it.
+    hub = int((np.sqrt(a) + np.sqrt(b)).argmax())
+    others, slack = np.arange(len(a)) != hub, 1 - a[hub] - b[hub]
+
+    def diagonal(z: float) -> tuple[np.ndarray, float]:
+        own = a[hub] * b[hub] / z
+        grand = a[hub] + b[hub] + z + own
+        room = grand - a - b
+        divisor = room + np.sqrt((room**2 - 4 * a * b).clip(min=0))
+        w = np.divide(2 * a * b, divisor, out=np.zeros(len(a)), where=divisor > 0)
+        return np.where(others, w, own), grand
+
+    def gap(z: float) -> float:
+        return float(slack + diagonal(z)[0][others].sum() - z)
+
+    most = 2 * (slack + np.sqrt(a * b)[others].sum())
+    w, grand = diagonal(brentq(gap, slack / 2, most, xtol=1e-300, maxiter=500, disp=False))
+    matrix = np.outer(a + w, b + w) / grand
+    np.fill_diagonal(matrix, 0)
+    residual = max(np.abs(matrix.sum(axis=1) - a).max(), np.abs(matrix.sum(axis=0) - b).max())
     if not residual < _ACCEPTED:
         note = f"Maximum entropy misses a bank's total by {residual:.1e} of the market."
         raise NoResult(Status.NOT_CONVERGED, note)
-    matrix = np.outer(u, v)
-    np.fill_diagonal(matrix, 0)
-    return matrix
+    return np.asarray(matrix * total)
 
 
 def _star(lent: np.ndarray, borrowed: np.ndarray, hub: int) -> np.ndarray:
-    """The only matrix where one node is party to every loan. Scaling nears it without end."""
+    """The only matrix where one node is party to every loan."""
     matrix = np.zeros((len(lent), len(lent)))
     matrix[hub], matrix[:, hub] = borrowed, lent
     matrix[hub, hub] = 0

@@ -6,6 +6,8 @@ import pandas as pd
 from solidez.models.interbank.settings import MatchingSettings
 
 DAYS_IN_YEAR = 360
+_DAYS_IN_EFFECTIVE_YEAR = 365
+_ROUNDING_PESOS = 1.0
 _COLUMNS = ["lender", "borrower", "opened", "repaid", "principal", "interest", "rate"]
 
 
@@ -13,7 +15,7 @@ def match_loans(payments: pd.DataFrame, settings: MatchingSettings) -> pd.DataFr
     """Pair a round payment P with a later one back of P (1 + rate x days / 360).
 
     Repayments are taken in order of date, so later payments never change a match. Each takes the
-    latest free loan whose rate is within the band, and of those the largest.
+    latest free loan whose rate is a quoted one within the band, and of those the largest.
     """
     large = payments[
         (payments["amount"] >= settings.min_amount) & (payments["payer"] != payments["payee"])
@@ -57,8 +59,27 @@ def _pair_up(
         recent = loans[first:last][::-1]
         rate = (amounts[today, None] / amounts[recent] - 1) * DAYS_IN_YEAR / (day - days[recent])
         rows, columns = np.nonzero((rate >= settings.min_rate) & (rate <= settings.max_rate))
-        for repayment, loan in zip(today[rows], recent[columns], strict=True):
+        back, out = today[rows], recent[columns]
+        quoted = _at_quoted_rate(amounts[out], amounts[back], day - days[out], settings.rate_step)
+        for repayment, loan in zip(back[quoted], out[quoted], strict=True):
             if loan not in taken and repayment not in taken:
                 taken |= {loan, repayment}
                 pairs.append((loan, repayment))
     return pairs
+
+
+def _at_quoted_rate(
+    principal: np.ndarray, repayment: np.ndarray, term: np.ndarray, step: float
+) -> np.ndarray:
+    """Whether a multiple of `step` gives the repayment to the peso, as a simple or effective rate.
+
+    Two unrelated payments often imply a plausible rate, but seldom a round one.
+    """
+    if not step:
+        return np.ones(len(principal), bool)
+    growth, years = repayment / principal, term / DAYS_IN_YEAR
+    simple = 1 + np.round((growth - 1) / years / step) * step * years
+    years = term / _DAYS_IN_EFFECTIVE_YEAR
+    effective = (1 + np.round((growth ** (1 / years) - 1) / step) * step) ** years
+    gaps = np.abs(principal * np.array([simple, effective]) - repayment)
+    return np.asarray(gaps.min(axis=0) <= _ROUNDING_PESOS)

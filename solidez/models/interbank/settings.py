@@ -21,6 +21,8 @@ class MatchingSettings(Section):
     """The lowest simple yearly interest, actual/360."""
     max_rate: float = Field(default=0.16, gt=0, le=1)
     """The highest. A narrow band around the policy rate gives fewer false matches."""
+    rate_step: float = Field(default=0.0001, ge=0, le=0.01)
+    """Rates are quoted in multiples of this: by default, whole basis points. 0 takes any rate."""
 
     @model_validator(mode="after")
     def _band_is_not_empty(self) -> Self:

@@ -21,6 +21,19 @@ def sample_size(loans: int, defaults: int, settings: LossSettings) -> int:
     return math.ceil(n0 / (1 + (n0 - 1) / loans))
 
 
+def size_with_defaults(loans: int, defaults: int, settings: LossSettings) -> int:
+    """The formula's size, raised until a resample holds `min_defaults` defaults on average.
+
+    The formula shrinks with the default rate, to samples in which no default is ever drawn. The
+    size stays within the cohort's, and within the most that the formula asks at any rate.
+    """
+    size = sample_size(loans, defaults, settings)
+    if settings.sample_size or not defaults or defaults == loans:
+        return size
+    most = min(loans, math.ceil((settings.sampling_z / settings.sampling_error / 2) ** 2))
+    return max(size, min(math.ceil(settings.min_defaults * loans / defaults), most))
+
+
 def defaulted_shares(
     defaulted: NDArray[np.float64],
     performing: NDArray[np.float64],

@@ -1,5 +1,6 @@
 """A month's loss distributions: of each cohort, and of each lender over all its modalities."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations, groupby
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from solidez.entities import SYSTEM
-from solidez.models.losses.bootstrap import defaulted_shares, sample_size
+from solidez.models.losses.bootstrap import defaulted_shares, sample_size, size_with_defaults
 from solidez.models.losses.cohorts import Cohort
 from solidez.models.losses.lgd import weighted_lgd
 from solidez.models.losses.settings import LossSettings
@@ -28,6 +29,10 @@ from solidez.models.threads import map_threads
 
 ALL = "all"
 _FROM_COHORT = ("bank", "modality", "loans", "balance", "status", "note")
+_NO_TAIL = (
+    "too few resamples draw the defaults for the value at risk to reach the expected loss:"
+    " raise losses.sample_size"
+)
 
 
 @dataclass(frozen=True)
@@ -70,7 +75,12 @@ def _lender(
             continue
         losses, key = np.sort(simulated), {"bank": bank, "modality": row["modality"]}
         row |= {"resamples": settings.resamples, "confidence": settings.confidence}
-        row |= risk_measures(losses, settings.confidence) | normality(losses)
+        measures = risk_measures(losses, settings.confidence)
+        if _misses_the_defaults(measures, row.pop("has_defaults")):
+            row["status"] = Status.TOO_FEW_DEFAULTS.value
+            row["note"] = joined(_NO_TAIL, row["note"], separator="; ")
+            continue
+        row |= measures | normality(losses)
         row["provisions"] = row["expected_loss"] * row["balance"]
         row["capital"] = max(row["unexpected_loss"], 0) * row["balance"]
         if row["modality"] == ALL:
@@ -90,6 +100,13 @@ def _lender(
     )
 
 
+def _misses_the_defaults(measures: dict[str, float], has_defaults: bool) -> bool:
+    """Whether losses are so rare in the resamples that the value at risk does not see them."""
+    expected, at_risk = measures["expected_loss"], measures["value_at_risk"]
+    below = at_risk < expected and not math.isclose(at_risk, expected)
+    return below or (has_defaults and at_risk == 0)
+
+
 def _stacked(frames: list[pd.DataFrame]) -> pd.DataFrame:
     filled = [frame for frame in frames if not frame.empty]
     return pd.concat(filled, ignore_index=True) if filled else pd.DataFrame()
@@ -103,16 +120,19 @@ def _portfolios(
     totals = {"loans": 0, "sample_size": 0, "balance": 0.0}
     pesos, guarantees = np.zeros(settings.resamples), []
     notes: list[str | None] = []
+    has_defaults = False
     for book in books:
         row: dict[str, Any] = {name: book.row.get(name) for name in _FROM_COHORT}
         if row["status"] != Status.OK:
             notes.append(f"without {row['modality']} loans ({row['status']})")
             yield row, None
             continue
-        row["sample_size"] = size = sample_size(row["loans"], book.row["defaults"], settings)
+        row["sample_size"] = size = size_with_defaults(row["loans"], book.row["defaults"], settings)
+        row["has_defaults"] = bool(book.row["lgd"] * book.row["defaulted_balance"] > 0)
+        has_defaults |= row["has_defaults"]
         stream = random_stream(seed, month, "losses", bank, row["modality"])
         shares = defaulted_shares(book.defaulted, book.performing, size, settings.resamples, stream)
-        losses, caution = book.row["lgd"] * shares, _caution(book.row, size)
+        losses, caution = book.row["lgd"] * shares, _caution(book.row, size, settings)
         row["note"] = joined(row["note"], caution, separator="; ")
         notes += [book.omission, caution]
         guarantees.append(book.guarantees)
@@ -125,10 +145,11 @@ def _portfolios(
         yield {**whole, "status": books[0].row["status"], "note": note}, None
         return
     note = joined(weighted_lgd(pd.concat(guarantees))["note"], *notes, separator="; ")
-    yield {**whole, **totals, "status": Status.OK.value, "note": note}, pesos / totals["balance"]
+    row = {**whole, **totals, "status": Status.OK.value, "note": note, "has_defaults": has_defaults}
+    yield row, pesos / totals["balance"]
 
 
-def _caution(cohort: dict[str, Any], size: int) -> str | None:
+def _caution(cohort: dict[str, Any], size: int, settings: LossSettings) -> str | None:
     """A note where the resamples hold too few defaults to stand for the cohort."""
     modality = cohort["modality"]
     if not cohort["defaulted_balance"]:
@@ -138,5 +159,10 @@ def _caution(cohort: dict[str, Any], size: int) -> str | None:
             f"a resample of {modality} loans holds under one default on average, and the whole"
             f" cohort lost {cohort['lgd'] * cohort['balance_default_rate']:.2%}:"
             " see losses.sample_size"
+        )
+    if size > (formula := sample_size(cohort["loans"], cohort["defaults"], settings)):
+        return (
+            f"the sample of {modality} loans is raised from {formula} to {size},"
+            " so that it holds defaults"
         )
     return None

@@ -67,6 +67,8 @@ class LossSettings(Section):
     """The margin of error in the formula for the sample size."""
     sample_size: int = Field(default=0, ge=0, le=1_000_000)
     """Loans in each resample, which sets the unexpected loss; 0 uses the formula."""
+    min_defaults: int = Field(default=5, ge=0, le=1_000)
+    """The formula's sample is enlarged until it holds so many defaults on average."""
     growth_series: str = Field(default="gdp_real", min_length=1)
     """The macro series whose annual growth is set against the default rate."""
     min_cycle_cohorts: int = Field(default=5, ge=3)
