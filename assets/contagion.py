@@ -14,6 +14,7 @@ from solidez.tables.contagion import (
     MACROPRUDENTIAL_COMPARISON,
     MACROPRUDENTIAL_GROUPS,
     MACROPRUDENTIAL_ITERATIONS,
+    MACROPRUDENTIAL_RANGE,
     SWEEP_AGREEMENT,
     SWEEP_CAPITAL,
 )
@@ -23,7 +24,7 @@ from solidez.tables.losses import LOSS_QUANTILES
 from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK
 
 _BANKS = (BALANCE_SHEETS, LOAN_BOOK, INTERBANK_EXPOSURES)
-_ELSEWHERE = ("sweep", "what_if", "fail_each_bank")
+_ELSEWHERE = ("sweep", "what_if", "fail_each_bank", "shock_range")
 _KEYS = [key for key in ContagionSettings.model_fields if key not in _ELSEWHERE]
 _SETTINGS = (
     "seed",
@@ -75,6 +76,24 @@ def macroprudential_capital(data: MonthData) -> dict[Table, pd.DataFrame]:
         MACROPRUDENTIAL_COMPARISON: result.comparison,
         MACROPRUDENTIAL_GROUPS: result.groups,
     }
+
+
+@monthly_step(
+    group="contagion",
+    reads=[this_month(table) for table in (*_BANKS, MACROPRUDENTIAL_CAPITAL)],
+    needs=[this_month(BALANCE_SHEETS)],
+    writes=[MACROPRUDENTIAL_RANGE],
+    settings=[*_SETTINGS, "contagion.shock_range"],
+)
+def macroprudential_range(data: MonthData) -> dict[Table, pd.DataFrame]:
+    """How far each bank's macroprudential capital moves with the assumed size of the shock."""
+    from solidez.models.contagion.shock_range import monthly_range
+
+    sheets = data.settings.interbank.without_non_banks(data[BALANCE_SHEETS])
+    inputs = sheets, data[LOAN_BOOK], data[INTERBANK_EXPOSURES], data[MACROPRUDENTIAL_CAPITAL]
+    settings, solvency = data.settings.contagion, data.settings.capital.solvency
+    rows = monthly_range(*inputs, data.month, settings, solvency, data.settings.seed)
+    return {MACROPRUDENTIAL_RANGE: rows}
 
 
 @monthly_step(

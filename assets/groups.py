@@ -2,14 +2,24 @@
 
 from typing import TypeVar
 
-from assets import capital, contagion, interbank, losses, net_capital, riskmap, srisk, stress
+from assets import (
+    capital,
+    contagion,
+    interbank,
+    losses,
+    net_capital,
+    riskmap,
+    soundness,
+    srisk,
+    stress,
+)
 from solidez.pipeline.graph import in_order
 from solidez.pipeline.headline import Headline
 from solidez.pipeline.result_check import ResultCheck
 from solidez.pipeline.step import Step
 from solidez.report.editions import REPORT
 
-_MODULES = (srisk, net_capital, capital, losses, interbank, contagion, stress, riskmap)
+_MODULES = (srisk, net_capital, capital, losses, interbank, contagion, stress, riskmap, soundness)
 
 T = TypeVar("T")
 

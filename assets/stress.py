@@ -7,7 +7,7 @@ from solidez.pipeline.step import MonthData, monthly_step, this_month
 from solidez.tables.declaration import Table
 from solidez.tables.interbank import INTERBANK_EXPOSURES
 from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK
-from solidez.tables.stress import STRESS_RESULTS, STRESS_SUMMARY
+from solidez.tables.stress import CONTAGION_BOUND, STRESS_RESULTS, STRESS_SUMMARY
 
 _SYSTEM = ("capital", "market_var", "min_price", "min_coverage")
 
@@ -43,3 +43,27 @@ def stress_summary(data: MonthData) -> dict[Table, pd.DataFrame]:
         data.settings.capital.solvency,
     )
     return {STRESS_SUMMARY: summary, STRESS_RESULTS: banks}
+
+
+@monthly_step(
+    group="contagion",
+    reads=[this_month(BALANCE_SHEETS), this_month(LOAN_BOOK)],
+    needs=[this_month(BALANCE_SHEETS)],
+    writes=[CONTAGION_BOUND],
+    settings=[
+        "seed",
+        "capital.solvency",
+        "interbank.non_banks",
+        "interbank.density_draws",
+        *(f"contagion.{key}" for key in _SYSTEM),
+    ],
+)
+def contagion_bound(data: MonthData) -> dict[Table, pd.DataFrame]:
+    """Each bank's failure on a pessimistic matrix: secured debts included, and over few links."""
+    from solidez.models.contagion.bound import monthly_bound
+
+    settings = data.settings
+    sheets = settings.interbank.without_non_banks(data[BALANCE_SHEETS])
+    models = settings.interbank, settings.contagion, settings.capital.solvency
+    rows = monthly_bound(sheets, data[LOAN_BOOK], data.month, *models, settings.seed)
+    return {CONTAGION_BOUND: rows}

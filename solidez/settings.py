@@ -18,6 +18,7 @@ from solidez.models.interbank.settings import InterbankSettings
 from solidez.models.losses.settings import LossSettings
 from solidez.models.net_capital.settings import NetCapitalSettings
 from solidez.models.riskmap.settings import RiskMapSettings
+from solidez.models.soundness.settings import SoundnessSettings
 from solidez.models.srisk.settings import SriskSettings
 from solidez.months import MONTH_PATTERN, parse_month
 from solidez.opendata.settings import FetchSettings
@@ -52,6 +53,7 @@ class Settings(SourceSettings):
     interbank: InterbankSettings = InterbankSettings()
     contagion: ContagionSettings = ContagionSettings()
     riskmap: RiskMapSettings = RiskMapSettings()
+    soundness: SoundnessSettings = SoundnessSettings()
     report: ReportSettings = ReportSettings()
 
     @property

@@ -22,6 +22,7 @@ _UNUSED_ACCOUNTS = (
     "other_tier2",
 )
 _MINIMUM_SOLVENCY = 0.09
+_TAX = 0.3
 _RISK_WEIGHTS = {"commercial": 0.95, "consumer": 0.9, "housing": 0.5, "micro": 0.9}
 _LENDING_SPREADS = {"commercial": 0.04, "consumer": 0.11, "housing": 0.05, "micro": 0.22}
 _RUNNING_COSTS = {"commercial": 0.024, "consumer": 0.07, "housing": 0.034, "micro": 0.15}
@@ -96,7 +97,8 @@ def _bank_loans() -> pd.DataFrame:
         )
         book["risky"] = rated.sum(axis=1)
         book["rated_a"] = book["gross"] - book["risky"]
-        books[modality] = book.join(rated)
+        provisions = _whole(_PROVISION_COVERAGE * book["past_due"])
+        books[modality] = book.join(rated).assign(provisions=provisions)
     return pd.concat(books, names=["modality"]).reorder_levels(["month", "bank", "modality"])
 
 
@@ -138,6 +140,10 @@ def _sheet(bank: Bank, book: pd.DataFrame, policy_rate: pd.Series) -> pd.DataFra
 
     income = _monthly_income(bank, loans, totals["past_due"], assets, policy_rate)
     capital = risk_weighted * _solvency(bank, income["net_income"], risk_weighted)
+    extra = bank.heavy_costs / 12 * assets * (MONTHS.year == MONTHS.year[-1])
+    income["administrative_costs"] += extra
+    income["income_tax"] -= _TAX * extra
+    income["net_income"] -= (1 - _TAX) * extra
     sheet["tier1"] = capital * (0.8 + noise(0.01, 0.97, "tier1", bank.id))
     sheet["tier2"] = capital - sheet["tier1"]
     # Intangibles and deferred taxes are equity, but not Tier 1.
@@ -159,6 +165,11 @@ def _sheet(bank: Bank, book: pd.DataFrame, policy_rate: pd.Series) -> pd.DataFra
                 "gross_loans": totals["gross"],
                 "commercial_loans": loans["commercial"],
                 "housing_loans": loans["housing"],
+                "consumer_loans": loans["consumer"],
+                "micro_loans": loans["micro"],
+                "provisions": totals["provisions"],
+                "subsidiaries": 0.2 * other_assets,
+                "derivative_assets": 0.1 * other_assets,
                 "past_due_loans": totals["past_due"],
                 "risky_loans": totals["risky"],
             }
@@ -169,7 +180,7 @@ def _sheet(bank: Bank, book: pd.DataFrame, policy_rate: pd.Series) -> pd.DataFra
 
 
 def _parts(sheet: pd.DataFrame) -> pd.DataFrame:
-    """The parts of the margin, and those of the tiers, which add up to the reported totals."""
+    """The parts of the margin, securities and funding, and those of the tiers, which add up."""
     tier1, tier2, profit = sheet["tier1"], sheet["tier2"], sheet["net_income"]
     parts = pd.DataFrame(
         {
@@ -182,6 +193,12 @@ def _parts(sheet: pd.DataFrame) -> pd.DataFrame:
             "tier1_deductions": 0.08 * tier1,
             "valuation_gains": 0.15 * tier2,
             "general_provisions": 0.1 * tier2,
+            "money_market_assets": sheet["interbank_assets"] + sheet["secured_interbank_assets"],
+            "free_securities": 0.8 * sheet["market_securities"],
+            "pledged_securities": 0.15 * sheet["market_securities"],
+            "equity_securities": 0.05 * sheet["market_securities"],
+            "bonds_issued": 0.05 * sheet["liabilities"],
+            "bank_loans": 0.06 * sheet["liabilities"],
         }
     )
     parts = parts.round().astype("int64").assign(**dict.fromkeys(_UNUSED_ACCOUNTS, 0))
@@ -217,7 +234,7 @@ def _shares_of_assets(bank: Bank) -> pd.DataFrame:
 def _monthly_income(
     bank: Bank, loans: pd.DataFrame, past_due: pd.Series, assets: pd.Series, policy_rate: pd.Series
 ) -> pd.DataFrame:
-    """Each month's own interest and profit, before they are accumulated."""
+    """Each month's own income accounts, before they are accumulated."""
     gross = loans.sum(axis=1)
     spread = (loans * pd.Series(_LENDING_SPREADS)).sum(axis=1)
     earned = (0.85 * assets * policy_rate + spread) * (1 - past_due / gross) / 12
@@ -226,9 +243,19 @@ def _monthly_income(
     # Provisions cover new arrears and replace the loans written off.
     provisions = 0.65 * gross * (past_due / gross).diff().fillna(0) + 0.035 * past_due
     other = assets * (0.0005 + noise(0.0002, 0.3, "other_income", bank.id))
-    after_tax = 0.7 * (earned - paid - costs - provisions + other)
+    before_tax = earned - paid - costs - provisions + other
     return pd.DataFrame(
-        {"net_income": after_tax, "interest_income": earned, "interest_expense": paid}
+        {
+            "net_income": (1 - _TAX) * before_tax,
+            "interest_income": earned,
+            "interest_expense": paid,
+            "net_interest_income": earned - paid,
+            "gross_income": earned - paid + other,
+            "administrative_costs": 0.92 * costs,
+            "depreciation": 0.08 * costs,
+            "provision_charge": provisions,
+            "income_tax": _TAX * before_tax,
+        }
     )
 
 

@@ -96,6 +96,30 @@ MACROPRUDENTIAL_CAPITAL = result_table(
     ],
 )
 
+MACROPRUDENTIAL_RANGE = result_table(
+    "macroprudential_range",
+    "Each bank's macroprudential capital over the sizes of shock in `contagion.shock_range`.",
+    [BANK],
+    [
+        fraction("solvency", "As in `macroprudential_capital`.", bounded=False),
+        *(
+            column
+            for end in ("lowest", "highest")
+            for column in (
+                fraction(f"{end}_required_solvency", f"The {end} requirement.", bounded=False),
+                fraction(
+                    f"{end}_capital_change",
+                    "That over `solvency`, less 1; NULL unless capital is positive.",
+                    required=False,
+                    bounded=False,
+                ),
+                fraction(f"{end}_shock", f"The {end} mean shock tried."),
+            )
+        ),
+        flag("proxy", "Capital, risk weights or the interbank matrix are approximated."),
+    ],
+)
+
 CONTAGION_SUMMARY = result_table(
     "contagion_summary",
     "The month's model as a whole. A search that failed leaves the figures that do not need it.",

@@ -42,6 +42,23 @@ STRESS_SUMMARY = result_table(
     ],
 )
 
+CONTAGION_BOUND = result_table(
+    "contagion_bound",
+    "The harm of each bank's failure on a pessimistic matrix: secured debts too, over few links.",
+    [BANK],
+    [
+        count("added_defaults", "The other banks that its failure makes default."),
+        fraction(
+            "added_capital_lost",
+            "What its failure costs the other banks, over their capital; NULL if they had none.",
+            required=False,
+            bounded=False,
+        ),
+        pesos("interbank_loss", "Interbank loans that the other banks do not collect."),
+        pesos("matrix_amount", "All that banks owe each other in that matrix."),
+    ],
+)
+
 STRESS_RESULTS = result_table(
     "stress_results",
     "Each bank under each what-if. One that the what-if fails has no losses and no figures after.",

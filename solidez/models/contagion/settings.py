@@ -27,7 +27,8 @@ class ContagionSettings(Section):
     """Clearing with fire sales, and the capital that follows each bank's part in systemic risk."""
 
     preset: Literal["default", "paper"] = "default"
-    """`paper` shocks commercial loans, with book equity, no floor and a fixed step. Keys win."""
+    """`paper` shocks commercial loans, with book equity, no floor and a fixed step. Keys win.
+    It has not converged on any real month."""
     capital: Literal["regulatory", "equity"] = "regulatory"
     """What absorbs losses: regulatory capital where it is known, or always book equity."""
     market_var: float = Field(default=0.03, ge=0, le=1)
@@ -42,6 +43,8 @@ class ContagionSettings(Section):
     """The loans that the shock falls on."""
     shock_mean: float = Field(default=0.05, gt=0, le=1)
     """The normal shock's mean, as a share of the shocked loans."""
+    shock_range: tuple[Step, ...] = Field(default=(0.02, 0.05, 0.1), min_length=1)
+    """The means over which `macroprudential_range` follows each bank's requirement."""
     shock_variation: float = Field(default=0.5, ge=0)
     """Its standard deviation, as a multiple of its mean."""
     shock_correlation: float = Field(default=0.5, ge=0, le=1)

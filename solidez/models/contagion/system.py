@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from solidez.entities import MODALITIES, OUTSIDE, is_bank
+from solidez.models.capital.risk_weights import TOTALS_ONLY, cannot_be_weighed, with_loan_split
 from solidez.models.capital.settings import SolvencySettings
 from solidez.models.capital.solvency import regulatory_capital
 from solidez.models.contagion.settings import ContagionSettings
@@ -17,6 +18,8 @@ NO_LINKS = "none"
 
 # Gross loans may hold a little that is in no modality, such as loans to employees.
 _UNCLASSIFIED = 0.02
+
+_OWN_LOANS = ["gross_loans", "commercial_loans"]
 
 _MATRIX_CAUTIONS = {
     "estimated": "Proxy: the interbank matrix is estimated.",
@@ -91,7 +94,7 @@ def build_system(
     party to an exposure is outside the model. Raises NoResult if no bank can be modelled, or if
     those that can are too small a part of the banking system.
     """
-    sheets = bank_sheets(sheets)
+    sheets = bank_sheets(with_loan_split(sheets, loan_book))
     book = loan_book.pivot(index="bank", columns="modality", values="gross")
     book = book.reindex(columns=list(MODALITIES)).astype(float)
     rows = _holdings(sheets, book, settings, solvency)
@@ -162,6 +165,7 @@ def _holdings(
         market_weight=weight,
         fixed_rwa=fixed,
         assumed_var=sheets["market_var"].isna() & (market_var > 0),
+        totals_only=cannot_be_weighed(sheets) & sheets[_OWN_LOANS].isna().all(axis=1),
     ).join(_loans(sheets, book))
 
 
@@ -179,10 +183,12 @@ def _loans(sheets: pd.DataFrame, book: pd.DataFrame) -> pd.DataFrame:
 
 def _unusable(rows: pd.DataFrame, shocked: str | None) -> dict[str, NoResult]:
     no_risk = NoResult(Status.INCOMPLETE, "No assets carry risk.")
+    totals_only = NoResult(Status.MISSING_INPUT, TOTALS_ONLY)
     unusable = dict.fromkeys(rows.index[~(rows["rwa_credit"] > 0)], no_risk)
     if shocked:
         unusable |= dict.fromkeys(rows.index[rows[shocked].isna()], unknown_loans(shocked))
-    return unusable
+    bare = rows["totals_only"] & (rows["rwa_credit"] > 0)
+    return unusable | dict.fromkeys(rows.index[bare], totals_only)
 
 
 def _check_coverage(banks: pd.Index, book: pd.DataFrame, least: float) -> None:

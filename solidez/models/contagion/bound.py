@@ -1,0 +1,54 @@
+"""Each bank's failure on a pessimistic interbank matrix.
+
+The usual estimate spreads the small unsecured totals evenly, so hardly any failure can spread. This
+one adds repos and simultáneas as if their collateral were worthless, and uses few links.
+"""
+
+import pandas as pd
+
+from solidez.entities import OUTSIDE
+from solidez.models.capital.settings import SolvencySettings
+from solidez.models.contagion.settings import ContagionSettings
+from solidez.models.contagion.stress import monthly_what_ifs
+from solidez.models.contagion.system import bank_sheets
+from solidez.models.contagion.what_if import EACH_BANK
+from solidez.models.interbank.exposures import monthly_exposures, require_known
+from solidez.models.interbank.payments import CudLoans
+from solidez.models.interbank.settings import InterbankSettings
+from solidez.models.status import NoResult, Status, joined
+
+_PESSIMISTIC = {"source": "estimated", "estimator": "minimum_density", "include_secured": True}
+_KEPT = ["bank", "added_defaults", "added_capital_lost", "interbank_loss", "status", "note"]
+_SECURED = ["secured_interbank_assets", "secured_interbank_liabilities"]
+
+
+def monthly_bound(
+    sheets: pd.DataFrame,
+    loan_book: pd.DataFrame,
+    month: pd.Timestamp,
+    interbank: InterbankSettings,
+    contagion: ContagionSettings,
+    solvency: SolvencySettings,
+    seed: int,
+) -> pd.DataFrame:
+    """Rows of `contagion_bound`."""
+    none, banks = pd.DataFrame(), bank_sheets(sheets)
+    pessimistic = interbank.model_copy(update=_PESSIMISTIC)
+    links = monthly_exposures(CudLoans(none, none, none), none, sheets, month, pessimistic, seed)
+    try:
+        require_known(links)
+    except NoResult as reason:
+        return banks[["bank"]].assign(**reason.columns)
+    each = contagion.model_copy(update={"fail_each_bank": True, "what_if": ()})
+    rows, _ = monthly_what_ifs(sheets, loan_book, links, each, solvency)
+    if rows.empty:
+        return rows
+    rows = rows.assign(bank=rows["what_if"].str.removeprefix(EACH_BANK)).reindex(columns=_KEPT)
+    status = rows["status"].astype(object).fillna(Status.OK.value)
+    between_banks = links.loc[(links[["lender", "borrower"]] != OUTSIDE).all(axis=1), "amount"]
+    unsecured = "No secured totals are given." if banks[_SECURED].isna().all(axis=None) else None
+    return rows.assign(
+        matrix_amount=pd.Series(between_banks.sum(), rows.index).where(status == Status.OK.value),
+        status=status,
+        note=[joined(note, unsecured) for note in rows["note"]],
+    )

@@ -1,0 +1,1 @@
+"""Financial soundness indicators, their place in history, and the banks that need attention."""

@@ -1,0 +1,143 @@
+"""The entities that need attention, and why.
+
+An alert rests on figures that the entity reported. A proxy, a model's assumption or a threshold
+that is only recalled gives at most a watch.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import pandas as pd
+
+from solidez.entities import SYSTEM
+from solidez.models.capital.settings import SolvencySettings
+from solidez.models.capital.solvency import on_proxy
+from solidez.models.contagion.what_if import EACH_BANK
+from solidez.models.soundness.settings import AttentionSettings
+from solidez.models.status import Status
+from solidez.tables.soundness import ALERT, FLAGS, WATCH
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """A month's rows of the tables that the rules look at. Any of them may be empty."""
+
+    soundness: pd.DataFrame
+    solvency: pd.DataFrame
+    capital_coverage: pd.DataFrame
+    srisk: pd.DataFrame
+    macroprudential_range: pd.DataFrame
+    stress_summary: pd.DataFrame
+
+
+def monthly_attention(
+    evidence: Evidence, settings: AttentionSettings, limits: SolvencySettings
+) -> pd.DataFrame:
+    """The month's rows of `attention`, by gravest flag and then by the loss, or else by assets."""
+    accounts = _entities(evidence.soundness)
+    rows = pd.concat(
+        [
+            *_on_accounts(accounts, settings, limits),
+            *_on_solvency(_entities(evidence.solvency), limits),
+            *_on_models(evidence, settings),
+        ]
+    )
+    rows = rows.rename_axis("bank").reset_index()
+    own = accounts.reindex(rows["bank"]).set_axis(rows.index)
+    order = rows.assign(
+        later=rows["level"] != ALERT,
+        place=rows["flag"].map(FLAGS.index),
+        smaller=own["recent_income"].where(rows["flag"] == "losses", -own["total_assets"]),
+    )
+    rows = rows.loc[order.sort_values(["later", "place", "smaller", "bank"]).index]
+    return rows.assign(rank=pd.factorize(rows["bank"])[0] + 1).reset_index(drop=True)
+
+
+def _entities(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[(rows["status"] == Status.OK.value) & (rows["bank"] != SYSTEM)].set_index("bank")
+
+
+def _flag(
+    name: str,
+    value: pd.Series,
+    threshold: "pd.Series | float",
+    holds: pd.Series,
+    *,
+    level: str = WATCH,
+    proxy: "pd.Series | bool" = False,
+) -> pd.DataFrame:
+    rows = pd.DataFrame({"value": value.astype(float), "threshold": threshold, "proxy": proxy})
+    return rows[holds.astype(bool)].assign(flag=name, level=level)
+
+
+def _graded(
+    name: str, value: pd.Series, alert: tuple[float, pd.Series], watch: tuple[float, pd.Series]
+) -> Iterator[pd.DataFrame]:
+    """An alert where its condition holds, and else a watch where that one does."""
+    yield _flag(name, value, *alert, level=ALERT)
+    yield _flag(name, value, watch[0], watch[1] & ~alert[1])
+
+
+def _on_accounts(
+    rows: pd.DataFrame, settings: AttentionSettings, limits: SolvencySettings
+) -> Iterator[pd.DataFrame]:
+    leverage = rows["leverage"]
+    solvent = leverage > 0
+    yield _flag("negative_equity", leverage, 0.0, leverage <= 0, level=ALERT)
+    # The regulatory ratio is Tier 1 over all exposures, for which equity over assets stands.
+    thin = solvent & (leverage < limits.leverage_minimum)
+    yield _flag("thin_equity", leverage, limits.leverage_minimum, thin, proxy=True)
+
+    years = rows["years_to_floor"].where(solvent)
+    soon, later = settings.losses_alert_years, settings.losses_watch_years
+    # With ample equity, as in a new lender, losses fall on shareholders long before depositors.
+    exposed = leverage <= settings.ample_equity
+    yield from _graded("losses", years, (soon, (years < soon) & exposed), (later, years < later))
+
+    arrears = rows["uncovered_arrears"]
+    most, some = settings.arrears_alert, settings.arrears_watch
+    yield from _graded("arrears", arrears, (most, arrears > most), (some, arrears > some))
+
+    left = rows["equity_to_paid_in"].where(solvent)
+    legal, near = settings.impairment_alert, settings.impairment_watch
+    yield from _graded("capital_impairment", left, (legal, left < legal), (near, left < near))
+
+
+def _on_solvency(rows: pd.DataFrame, limits: SolvencySettings) -> Iterator[pd.DataFrame]:
+    solvency, minimum, proxy = rows["solvency"], limits.minimum, on_proxy(rows)
+    under = solvency < minimum
+    yield _flag("solvency_breach", solvency, minimum, under & ~proxy, level=ALERT)
+    yield _flag("solvency_estimate", solvency, minimum, under & proxy, proxy=True)
+    # For one bank the estimate's error can be wider than the buffers, so it is not held to them.
+    sound = ~under & ~proxy
+    with_buffers, tier1 = rows["minimum_with_buffers"], rows["tier1_solvency"]
+    yield _flag("buffers", solvency, with_buffers, sound & (solvency < with_buffers))
+    yield _flag("tier1", tier1, rows["tier1_minimum"], sound & (tier1 < rows["tier1_minimum"]))
+
+
+def _on_models(evidence: Evidence, settings: AttentionSettings) -> Iterator[pd.DataFrame]:
+    irb = _entities(evidence.capital_coverage)
+    uncovered = irb["basel_coverage"] == "not_covered"
+    yield _flag("irb", irb["capital_to_loans"], irb["basel_capital"], uncovered, proxy=irb["proxy"])
+
+    # A bank that is short at the lowest ratio is short at all of them.
+    listed = _entities(evidence.srisk[evidence.srisk["k"] == evidence.srisk["k"].min()])
+    yield _flag("srisk", listed["srisk"], 0.0, listed["srisk"] > 0)
+
+    # Capital is only shared out, so one bank's proxy moves what is asked of all the others.
+    ranges = _entities(evidence.macroprudential_range)
+    approximated = bool(
+        on_proxy(_entities(evidence.solvency)).reindex(ranges.index).ne(False).any()
+    )
+    material = settings.macroprudential_shortfall
+    if approximated:
+        material = settings.macroprudential_shortfall_on_proxy
+    lacking = ranges["lowest_capital_change"]
+    yield _flag("macroprudential", lacking, material, lacking > material, proxy=ranges["proxy"])
+
+    what_ifs = evidence.stress_summary
+    failures = what_ifs[what_ifs["what_if"].str.startswith(EACH_BANK)]
+    failures = _entities(failures.assign(bank=failures["what_if"].str.removeprefix(EACH_BANK)))
+    defaults = failures["added_defaults"]
+    proxy = failures["exposure_source"].eq("estimated") | approximated
+    yield _flag("contagion", defaults, 0.0, defaults > 0, proxy=proxy)

@@ -1,0 +1,45 @@
+"""Where each of the system's indicators stands in its own history."""
+
+import pandas as pd
+
+from solidez.entities import SYSTEM
+from solidez.models.soundness.settings import SoundnessSettings
+from solidez.models.status import NoResult, Status
+from solidez.tables.soundness import WORSE_WHEN
+
+# The loan book's lenders add up to its total, so for these a sum and a total are alike.
+_OF_LOANS = ("past_due_ratio", "risky_ratio")
+
+
+def monthly_heat_map(
+    history: pd.DataFrame, is_sum: pd.DataFrame, month: pd.Timestamp, settings: SoundnessSettings
+) -> pd.DataFrame:
+    """The month's rows of `soundness_heat_map`, from `indicator_history`.
+
+    A published total and a sum of entities cover different lenders, so each is ranked among its
+    own kind. The percentile is (rank - 1/2) / n, which a short history keeps from the extremes.
+    """
+    system = history[history.index.get_level_values("bank") == SYSTEM].droplevel("bank")
+    system = system[system.index <= month]
+    is_sum = is_sum.reindex(index=system.index, columns=list(WORSE_WHEN), fill_value=False)
+    rows = []
+    for name, worse in WORSE_WHEN.items():
+        values = system[name].dropna()
+        if month not in values.index:
+            continue
+        if name not in _OF_LOANS:
+            values = values[is_sum[name].reindex(values.index) == is_sum[name][month]]
+        row = {
+            "indicator": name,
+            "value": values[month],
+            "observations": len(values),
+            "first_month": values.index[0],
+        }
+        if len(values) < settings.min_history:
+            note = f"Ranking needs {settings.min_history} months with this figure."
+            rows.append(row | NoResult(Status.TOO_LITTLE_HISTORY, note).columns)
+            continue
+        percentile = (values.rank()[month] - 0.5) / len(values)
+        heat = {"high": percentile, "low": 1 - percentile, "extreme": abs(2 * percentile - 1)}
+        rows.append(row | {"percentile": percentile, "heat": heat[worse]})
+    return pd.DataFrame(rows)

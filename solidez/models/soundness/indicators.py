@@ -1,0 +1,148 @@
+"""Each entity's soundness indicators, and the system's.
+
+They follow the IMF's Financial Soundness Indicators, on the SFC's definitions where it prints the
+same ratio: stocks are those of the month's end, and returns are annualised by compounding.
+"""
+
+import pandas as pd
+
+from solidez.entities import SYSTEM
+from solidez.models.capital.lending import AMOUNTS, KEY, in_system, loan_growth, loan_totals
+from solidez.models.capital.rows import annotated, withheld
+from solidez.models.soundness.income import annual_return, period_months, recent_flow, yearly_pace
+from solidez.models.soundness.settings import SoundnessSettings
+from solidez.models.status import Status
+
+# The system's figure is not summed over entities that hold less than this share of it.
+_MOST_OF_THE_SYSTEM = 0.8
+# Assets are some 1.5 times loans, so entities with less than this are under two thirds of it.
+_ASSETS_TO_SYSTEM_LOANS = 0.95
+
+
+def indicator_history(
+    sheets: pd.DataFrame, loan_book: pd.DataFrame, settings: SoundnessSettings, floor: float
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The indicators by month and bank, and by month which of the system's are sums of entities.
+
+    `floor` is the share of assets under which equity counts as used up.
+    """
+    totals = loan_totals(loan_book, sheets)
+    accounts = _accounts(sheets, loan_book, totals)
+    terms = _terms(accounts, settings, floor)
+    tops, bottoms = (pd.DataFrame({n: pair[i] for n, pair in terms.items()}) for i in (0, 1))
+    own = tops / bottoms.where(bottoms > 0)
+    summed = _summed(accounts, tops, bottoms)
+    given = own[own.index.get_level_values("bank") == SYSTEM].droplevel("bank")
+    system = given.combine_first(summed)[own.columns]
+    is_sum = system.notna() & given.reindex(system.index).isna()
+    rows = pd.concat(
+        [
+            own.drop(index=SYSTEM, level="bank", errors="ignore"),
+            system.assign(bank=SYSTEM).set_index("bank", append=True),
+        ]
+    ).sort_index()
+    calendar = pd.Series(rows.index.get_level_values("month").month, rows.index)
+    months = accounts["months"].reindex(rows.index).fillna(calendar)
+    for name in ("roe", "roa"):
+        rows[name] = annual_return(rows[name] * months / 12, months)
+    rows["deposit_run"] = rows["deposit_run"].clip(0, 1)
+    rows["yield_rise"] = rows["yield_rise"].clip(lower=0)
+    growth = pd.Series(loan_growth(totals).stack()) if len(totals) else pd.Series(dtype=float)
+    return rows.assign(loan_growth=growth.reindex(rows.index)), is_sum
+
+
+def monthly_soundness(
+    history: pd.DataFrame,
+    is_sum: pd.DataFrame,
+    sheets: pd.DataFrame,
+    month: pd.Timestamp,
+    floor: float,
+) -> pd.DataFrame:
+    """The month's rows of `soundness`, from `indicator_history` and the balance sheets."""
+    rows = history[history.index.get_level_values("month") == month].droplevel("month")
+    sheets = sheets.assign(months=period_months(sheets))
+    now = sheets[sheets["month"] == month].set_index("bank")
+    rows = rows[rows.notna().any(axis=1) | rows.index.isin(now.index)]
+    entities = int(in_system(now.index.to_series()).sum())
+    now = now.reindex(rows.index)
+    recent = recent_flow(sheets, "net_income", month).reindex(rows.index)
+    loss = -yearly_pace(recent)
+    spare = (now["equity"] - floor * now["total_assets"]).clip(lower=0)
+    sums = is_sum.reindex([month], fill_value=False).iloc[0]
+    is_system = rows.index.to_series() == SYSTEM
+    rows = rows.assign(
+        total_assets=now["total_assets"],
+        equity=now["equity"],
+        recent_income=recent["amount"],
+        recent_months=recent["months"],
+        years_to_floor=spare / loss.where(loss > 0),
+        entities=pd.Series(entities, rows.index).where(is_system & bool(sums["leverage"])),
+    )
+    cautions = {
+        "Where no total is given, a figure sums the entities that have it.": is_system & sums.any(),
+        "Income is counted from July.": now["months"] < month.month,
+        "The loss exceeds equity, so it is annualised in proportion.": (
+            (now["net_income"] <= -now["equity"]) & (now["equity"] > 0) & (now["months"] < 12)
+        ),
+        "Equity is not positive, so no ratio to it is given.": now["equity"] <= 0,
+    }
+    dormant = now["total_assets"] == 0
+    rows = withheld(annotated(rows, cautions), dormant, Status.ZERO_BALANCE, "It has no assets.")
+    return rows.reset_index()
+
+
+def _accounts(sheets: pd.DataFrame, loan_book: pd.DataFrame, totals: pd.DataFrame) -> pd.DataFrame:
+    """Balance sheets by month and bank. The loan book fills in what they do not say of loans."""
+    from_book = totals[AMOUNTS].add_suffix("_loans")
+    provisions = loan_book.groupby(KEY)["provisions"].sum(skipna=False).reindex(totals.index)
+    from_book["provisions"] = provisions.where(totals["source"] == "loan_book")
+    accounts = sheets.assign(months=period_months(sheets)).set_index(KEY).drop(columns="name")
+    accounts = accounts.reindex(accounts.index.union(from_book.index)).astype(float)
+    return accounts.fillna(from_book)
+
+
+def _terms(
+    accounts: pd.DataFrame, settings: SoundnessSettings, floor: float
+) -> dict[str, tuple[pd.Series, pd.Series]]:
+    """Each ratio's numerator and denominator. Flows are scaled to a year, so that they add up."""
+    a = accounts
+    assets, equity, loans, past_due = (
+        a[name] for name in ("total_assets", "equity", "gross_loans", "past_due_loans")
+    )
+    yearly = 12 / a["months"]
+    liquid = a["cash"] + a["money_market_assets"] + a["free_securities"]
+    debt_securities = a["market_securities"] - a["equity_securities"].fillna(0)
+    costs = a["administrative_costs"] + a["depreciation"]
+    return {
+        "roe": (a["net_income"] * yearly, equity),
+        "roa": (a["net_income"] * yearly, assets),
+        "past_due_ratio": (past_due, loans),
+        "risky_ratio": (a["risky_loans"], loans),
+        "coverage": (a["provisions"], past_due),
+        "credit_cost": (a["provision_charge"] * yearly, loans),
+        "efficiency": (costs * yearly, a["gross_income"] * yearly),
+        "leverage": (equity, assets),
+        "liquid_assets": (liquid, assets),
+        "loans_to_deposits": (loans, a["deposits"]),
+        # Unsecured lenders leave before depositors do.
+        "deposit_run": (liquid - a["interbank_liabilities"].fillna(0), a["deposits"]),
+        "yield_rise": (equity - floor * assets, settings.duration * debt_securities),
+        "uncovered_arrears": (past_due - a["provisions"], equity),
+        "equity_to_paid_in": (equity, a["paid_in_capital"]),
+    }
+
+
+def _summed(accounts: pd.DataFrame, tops: pd.DataFrame, bottoms: pd.DataFrame) -> pd.DataFrame:
+    """By month, each ratio of sums over the entities that have both terms, if they are enough."""
+    banks = accounts.index.get_level_values("bank").to_series(index=accounts.index)
+    member = in_system(banks)
+    size = accounts["total_assets"].fillna(accounts["gross_loans"]).where(member, 0)
+    usable = (tops.notna() & bottoms.notna()).where(member, False, axis=0)
+    held = usable.mul(size, axis=0).groupby("month").sum()
+    system_loans = accounts["gross_loans"].where(banks == SYSTEM).groupby("month").max().ffill()
+    least = pd.concat(
+        [_MOST_OF_THE_SYSTEM * size.groupby("month").sum(), _ASSETS_TO_SYSTEM_LOANS * system_loans],
+        axis=1,
+    ).max(axis=1)
+    top, bottom = (terms.where(usable).groupby("month").sum() for terms in (tops, bottoms))
+    return (top / bottom.where(bottom > 0)).where(held.ge(least, axis=0))
