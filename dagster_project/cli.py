@@ -68,11 +68,15 @@ def run(
         typer.Option(metavar="GROUP", help="A group of analyses, or `sources`. May be repeated."),
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Redo what is up to date too.")] = False,
+    details: Annotated[
+        bool, typer.Option("--details", help="Print each analysis's table, as --only does.")
+    ] = False,
 ) -> None:
     """Ingest and validate what is new, then compute the months that are missing or out of date."""
     from dagster_project.commands.run import run_and_summarise
 
-    raise typer.Exit(run_and_summarise(folder, first, last, only or [], force))
+    tables = details or bool(only)
+    raise typer.Exit(run_and_summarise(folder, first, last, only or [], force, details=tables))
 
 
 @app.command()

@@ -30,6 +30,7 @@ def run_and_summarise(
     *,
     language: str | None = None,
     anonymous: bool | None = None,
+    details: bool = False,
 ) -> int:
     """Run the project, print what came of it, and return the exit status."""
     started = time.perf_counter()
@@ -38,14 +39,16 @@ def run_and_summarise(
     first_month, last_month = (
         None if text is None else parse_month(text) for text in (first, last)
     )
-    scope = Scope(first_month, last_month, groups, force, language, anonymous, refresh_on_request=True)
+    scope = Scope(
+        first_month, last_month, groups, force, language, anonymous, refresh_on_request=True
+    )
     _check(scope, settings)
     with showing_progress():
         outcome = run_project(project, scope)
     findings = all_findings(Catalog(project.store))
     with reading(project.store) as store:
         plan = Plan(STEPS, store, settings)
-        print_summary(plan, scope, outcome, findings)
+        print_summary(plan, scope, outcome, findings, details=details)
         reported = print_reports(Shelf(project, plan), scope)
     console().print(f"Took {time.perf_counter() - started:.0f} s. Tables: {project.warehouse}")
     rejected = any(finding.severity is Severity.ERROR for finding in findings)

@@ -10,7 +10,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TimeE
 
 from solidez.progress import PROGRESS
 
-_QUIET_SECONDS = 10
+_QUIET_SECONDS = 60
 
 
 def console(*, errors: bool = False) -> Console:
@@ -23,10 +23,10 @@ def console(*, errors: bool = False) -> Console:
 
 @contextmanager
 def showing_progress() -> Iterator[None]:
-    """Draw the library's progress as bars in a terminal, and as occasional lines in a log."""
+    """Draw the library's progress as bars that then vanish, or in a log as a line a minute."""
     screen = console(errors=True)
     columns = ("{task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
-    with Progress(*columns, console=screen, disable=not screen.is_terminal) as bars:
+    with Progress(*columns, console=screen, transient=True, disable=not screen.is_terminal) as bars:
         handler = _ProgressHandler(bars)
         logger = logging.getLogger("solidez")
         logger.setLevel(logging.INFO)
@@ -55,6 +55,6 @@ class _ProgressHandler(logging.Handler):
             if name not in self._tasks:
                 self._tasks[name] = self._bars.add_task(name)
             self._bars.update(self._tasks[name], completed=done, total=total)
-        elif done == total or time.monotonic() - self._last_line > _QUIET_SECONDS:
+        elif time.monotonic() - self._last_line > _QUIET_SECONDS:
             self._bars.console.print(record.getMessage())
             self._last_line = time.monotonic()

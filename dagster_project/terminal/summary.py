@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from itertools import chain
 
 import pandas as pd
 
@@ -10,38 +11,41 @@ from dagster_project.backlog import Scope
 from dagster_project.runner import Outcome
 from dagster_project.terminal.console import console
 from dagster_project.terminal.headlines import print_headline
+from dagster_project.terminal.overview import print_overview
 from solidez.ingest.findings import Finding, Severity
 from solidez.models.status import Status
-from solidez.months import describe_months, parse_month
+from solidez.months import describe_months, month_label, parse_month, spans
 from solidez.pipeline.plan import Plan, State
 from solidez.pipeline.step import Step
 from solidez.report.editions import REPORT, Shelf
+from solidez.tables.soundness import ATTENTION
 
 SYNTHETIC = "SYNTHETIC DATA: these banks and figures are invented."
 _REJECTIONS_SHOWN = 20
+_SPANS_SHOWN = 3
 
 
-def print_summary(plan: Plan, scope: Scope, outcome: Outcome, findings: list[Finding]) -> None:
-    """The headline results, what was computed, what waits, and what was rejected or failed."""
+def print_summary(
+    plan: Plan, scope: Scope, outcome: Outcome, findings: list[Finding], *, details: bool = False
+) -> None:
+    """What was computed, who needs attention, what is missing, and what was rejected or failed.
+
+    With `details`, each analysis's headline table comes first, and each step gets a line.
+    """
     out = console()
     if plan.settings.synthetic:
         out.print(f"\n{SYNTHETIC}", style="bold yellow")
     steps, months = scope.steps(plan), scope.months(plan)
-    for headline in HEADLINES:
+    for headline in HEADLINES if details else ():
         for step in (step for step in steps if headline.table in step.writes):
             if done := [month for month in months if plan.state(step, month) is State.DONE]:
                 print_headline(plan, headline, done)
     out.print()
-    for step in plan.steps:
-        if labels := outcome.computed.get(step.name):
-            computed = [parse_month(label) for label in labels]
-            out.print(
-                f"Computed {step.name}: {describe_months(computed)}{_gaps(plan, step, computed)}"
-            )
-    if labels := outcome.computed.get(REPORT):
-        out.print(f"Wrote the report: {describe_months([parse_month(key) for key in labels])}")
+    _print_computed(plan, outcome, details)
     if steps and not outcome.computed and not outcome.failures:
         out.print("Nothing to compute: every month that has its inputs is up to date.")
+    if scope.has_report or any(ATTENTION in step.writes for step in steps):
+        print_overview(plan, scope)
     _print_waiting(plan, steps, months)
     if stale := [s.name for s in plan.steps if State.OUT_OF_DATE in _states(plan, s)]:
         out.print(f"Still out of date in some months: {', '.join(stale)}.", style="yellow")
@@ -78,6 +82,31 @@ def print_findings(findings: Sequence[Finding], *, errors: bool = True) -> None:
     if len(rejected) > _REJECTIONS_SHOWN:
         more = len(rejected) - _REJECTIONS_SHOWN
         console(errors=errors).print(f"And {more:,} more, in the table `rejections`.", style="red")
+
+
+def _print_computed(plan: Plan, outcome: Outcome, details: bool) -> None:
+    done = {
+        step: [parse_month(label) for label in labels]
+        for step in plan.steps
+        if (labels := outcome.computed.get(step.name))
+    }
+    if details:
+        for step, months in done.items():
+            when = describe_months(months)
+            console().print(f"Computed {step.name}: {when}{_gaps(plan, step, months)}")
+    elif done:
+        groups = ", ".join(dict.fromkeys(step.group for step in done))
+        console().print(f"Computed {groups}: {_in_brief([*chain(*done.values())])}.")
+    if labels := outcome.computed.get(REPORT):
+        console().print(f"Wrote the report: {_in_brief([parse_month(key) for key in labels])}")
+
+
+def _in_brief(months: list[pd.Timestamp]) -> str:
+    if len(spans(months)) <= _SPANS_SHOWN:
+        return describe_months(months)
+    return (
+        f"{len(set(months))} months from {month_label(min(months))} to {month_label(max(months))}"
+    )
 
 
 def _states(plan: Plan, step: Step) -> set[State]:

@@ -1,14 +1,17 @@
 """Which banks need attention, why, and how that list has changed."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from solidez.report.alerts import alert_changes
 from solidez.report.content import Concern, Flag, ok
 from solidez.report.data import ReportData
 from solidez.report.language import Language
 from solidez.report.section import Section
 from solidez.report.vocabulary import some_of
+from solidez.tables.soundness import ALERT, SOUNDNESS, WATCH
 from solidez.tables.sources import BALANCE_SHEETS
 
 
@@ -26,29 +29,59 @@ class Watched:
         return self.flags[0].concern
 
     @property
+    def alerts(self) -> list[Flag]:
+        """Those of its flags that are alerts."""
+        return [flag for flag in self.flags if flag.level == ALERT]
+
+    @property
+    def level(self) -> str:
+        """`alert` or `watch`."""
+        return ALERT if self.alerts else WATCH
+
+    @property
     def proxy_only(self) -> bool:
         """Whether reported capital might clear it of every flag."""
         return all(flag.proxy for flag in self.flags)
 
 
 def watch_list(data: ReportData, sections: Sequence[Section]) -> list[Watched]:
-    """The banks flagged in the report's month: the gravest first, and then the largest."""
+    """The banks flagged in the report's month: alerts first, and then as `attention` ranks them.
+
+    A bank that only a section of the user's own flags follows, by concern and by size.
+    """
     flags = defaultdict(list)
     for section in sections:
         for flag in section.content.flags if section.current else ():
-            flags[flag.bank].append(flag)
+            flags[flag.bank].append(replace(flag, kind=flag.kind or section.title))
     assets = data.now(BALANCE_SHEETS).set_index("bank")["total_assets"]
     watched = [
-        Watched(bank, data.name(bank), sorted(found, key=lambda flag: -flag.concern))
+        Watched(bank, data.name(bank), sorted(found, key=lambda f: (f.level != ALERT, -f.concern)))
         for bank, found in flags.items()
     ]
-    return sorted(watched, key=lambda w: (-w.concern, -assets.get(w.bank, 0), w.bank))
+
+    def place(each: Watched) -> tuple[object, ...]:
+        rank = min((flag.rank for flag in each.flags if flag.rank), default=math.inf)
+        return each.level != ALERT, rank, -each.concern, -assets.get(each.bank, 0), each.bank
+
+    return sorted(watched, key=place)
+
+
+def watches_by_kind(watched: Sequence[Watched]) -> dict[str, list[Watched]]:
+    """The banks that have no alert, each under its gravest flag."""
+    groups = defaultdict(list)
+    for each in watched:
+        if each.level == WATCH:
+            groups[each.flags[0].kind].append(each)
+    return dict(groups)
 
 
 def list_changes(
     data: ReportData, language: Language, sections: Sequence[Section]
 ) -> Iterator[str]:
     """Who has joined or left the list since each analysis's previous month with figures."""
+    yield from alert_changes(data, language)
+    # The flags of a section of the user's own are not stored, so it is written for that month too.
+    sections = [section for section in sections if SOUNDNESS not in section.analysis.tables]
     now = [watched.bank for watched in watch_list(data, sections)]
     before: set[str] = set()
     joined: set[str] = set()

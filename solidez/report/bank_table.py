@@ -1,7 +1,7 @@
 """One table of banks across all the measures."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from solidez.entities import OUTSIDE, SYSTEM, is_bank
 from solidez.models.status import Status
@@ -20,6 +20,8 @@ class BankTable:
     groups: list[tuple[Section | None, Sequence[BankColumn]]]
     blocks: dict[str, list[tuple[str, list[Cell]]]]
     """Names and cells, under `system`, `banks` and `others`, each from the largest down."""
+    ids: dict[str, list[str]] = field(default_factory=dict)
+    """The id of each of those rows."""
 
 
 def bank_table(data: ReportData, language: Language, sections: Sequence[Section]) -> BankTable:
@@ -37,8 +39,10 @@ def bank_table(data: ReportData, language: Language, sections: Sequence[Section]
     assets = dict(zip(sheets["bank"], sheets["total_assets"], strict=True))
     banks = {bank for column in columns for bank in column.cells} - {OUTSIDE}
     blocks: dict[str, list[tuple[str, list[Cell]]]] = {"system": [], "banks": [], "others": []}
+    ids: dict[str, list[str]] = {block: [] for block in blocks}
     for bank in sorted(banks, key=lambda bank: (-assets.get(bank, 0), bank)):
         block = "system" if bank == SYSTEM else "banks" if is_bank(bank) else "others"
         cells = [column.cells.get(bank, Cell()) for column in columns]
         blocks[block].append((bank_name(data, language, bank), cells))
-    return BankTable(groups, {block: rows for block, rows in blocks.items() if rows})
+        ids[block].append(bank)
+    return BankTable(groups, {block: rows for block, rows in blocks.items() if rows}, ids)

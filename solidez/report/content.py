@@ -1,15 +1,18 @@
 """What an analysis puts on the page. All of it is plain text, which the template escapes."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import Any
 
 import pandas as pd
 
+from solidez.models.capital.risk_weights import TOTALS_ONLY
 from solidez.models.status import Status
 from solidez.report.data import ReportData
 from solidez.report.language import ABSENT, Language
 from solidez.tables.declaration import Table
+from solidez.tables.soundness import ALERT, WATCH
 
 
 class Concern(IntEnum):
@@ -29,11 +32,20 @@ class Flag:
     reason: str
     proxy: bool = False
     """It rests on approximated capital or risk weights."""
+    kind: str = ""
+    """Two or three words that group it with its like. By default, its section's title."""
+    rank: int | None = None
+    """The bank's place in the table `attention`, if the flag comes from there."""
+
+    @property
+    def level(self) -> str:
+        """A proxy gives at most a watch."""
+        return ALERT if self.concern is Concern.BREACH and not self.proxy else WATCH
 
 
 @dataclass(frozen=True)
 class Indicator:
-    """A figure on the system, for the first screen."""
+    """A figure on the system."""
 
     label: str
     value: str
@@ -41,6 +53,10 @@ class Indicator:
     change: str
     """A sentence on its move since the previous month that has it; empty if there is none."""
     proxy: bool = False
+    dated: pd.Timestamp | None = None
+    """Its month, if that is an earlier one."""
+    summary: bool = True
+    """Whether it is on the first screen, or only in its section."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +67,7 @@ class Cell:
     proxy: bool = False
     alert: bool = False
     why_absent: str = ""
+    watch: bool = False
 
 
 @dataclass(frozen=True)
@@ -73,6 +90,24 @@ class Grid:
 
 
 @dataclass(frozen=True)
+class HeatCell:
+    """A figure in the heat map."""
+
+    text: str
+    shade: int = 0
+    """From 1, the best, to 5, the worst; 0 if it has no rank."""
+    about: str = ""
+
+
+@dataclass(frozen=True)
+class HeatMap:
+    """A line for each indicator: its name, its cells, and the length of its history."""
+
+    months: Sequence[str]
+    lines: Sequence[tuple[str, Sequence[HeatCell], str]]
+
+
+@dataclass(frozen=True)
 class Content:
     """An analysis's part in the first screen, its own section and the table of banks."""
 
@@ -82,6 +117,7 @@ class Content:
     flags: Sequence[Flag] = ()
     columns: Sequence[BankColumn] = ()
     grids: Sequence[Grid] = ()
+    heat_map: HeatMap | None = None
 
 
 @dataclass(frozen=True)
@@ -105,6 +141,11 @@ def ok(rows: pd.DataFrame, **equal: object) -> pd.DataFrame:
     return rows
 
 
+def reason_key(row: Mapping[Hashable, Any]) -> str:
+    """The message that says why a row has no figures."""
+    return "status.totals_only" if row.get("note") == TOTALS_ONLY else f"status.{row['status']}"
+
+
 def bank_column(
     language: Language,
     key: str,
@@ -115,14 +156,17 @@ def bank_column(
     decimals: int = 1,
     proxy: "pd.Series[bool] | bool" = False,
     alert: "pd.Series[bool] | bool" = False,
+    watch: "pd.Series[bool] | bool" = False,
     **values: str,
 ) -> BankColumn:
     """A column of fractions or of pesos, headed by the message `key`."""
     scale, unit = language.pesos_unit(rows[column].abs().max()) if pesos else (0.01, "%")
     cells = {
-        row["bank"]: Cell(language.number(row[column] / scale, decimals), row["_p"], row["_a"])
+        row["bank"]: Cell(
+            language.number(row[column] / scale, decimals), row["_p"], row["_a"], watch=row["_w"]
+        )
         if row["status"] == Status.OK
-        else Cell(why_absent=language.text(f"status.{row['status']}"))
-        for row in rows.assign(_p=proxy, _a=alert).to_dict("records")
+        else Cell(why_absent=language.text(reason_key(row)))
+        for row in rows.assign(_p=proxy, _a=alert, _w=watch).to_dict("records")
     }
     return BankColumn(language.text(key, **values), unit, cells)

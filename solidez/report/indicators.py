@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 import pandas as pd
 
+from solidez.months import add_months
 from solidez.report.content import Indicator
 from solidez.report.data import ReportData
 from solidez.report.language import Language
@@ -19,20 +20,24 @@ def indicator(
     write: Callable[[float], str],
     basis: Sequence[str] = (),
     proxy: bool = False,
+    or_latest: bool = False,
+    summary: bool = True,
     **values: str,
 ) -> Indicator | None:
     """The month's figure, or None if it has none.
 
     `history` has one row for each month with a figure. If a `basis` column differs between the
     last two, so did the sample or the source, and the sentence says so. The messages are
-    `KEY.label`, `KEY.detail` and `KEY.subject`, filled with `values`.
+    `KEY.label`, `KEY.detail` and `KEY.subject`, filled with `values`. With `or_latest`, a month
+    that has no figure shows the latest of the year before, with its date.
     """
     rows = history.dropna(subset=column).sort_values("month").tail(2)
-    if rows.empty or rows["month"].iloc[-1] != data.month:
+    if rows.empty or rows["month"].iloc[-1] < add_months(data.month, -12 * or_latest):
         return None
+    dated = None if rows["month"].iloc[-1] == data.month else rows["month"].iloc[-1]
     shown = [write(value) for value in rows[column]]
     change = ""
-    if len(rows) > 1:
+    if len(rows) > 1 and not dated:
         rose = rows[column].iloc[1] > rows[column].iloc[0]
         change = language.text(
             "change.same" if shown[0] == shown[1] else "change.rose" if rose else "change.fell",
@@ -44,4 +49,4 @@ def indicator(
         if any(rows[name].nunique(dropna=False) > 1 for name in basis):
             change += " " + language.text("change.other_basis")
     label, detail = (language.text(f"{key}.{part}", **values) for part in ("label", "detail"))
-    return Indicator(label, shown[-1], detail, change, proxy)
+    return Indicator(label, shown[-1], detail, change, proxy, dated, summary)

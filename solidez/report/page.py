@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from solidez.report.attention import list_changes, watch_list
+from solidez.report.alerts import alert_sentence, carried_alerts
+from solidez.report.attention import list_changes, watch_list, watches_by_kind
+from solidez.report.bank_pages import bank_pages
 from solidez.report.bank_table import bank_table
 from solidez.report.charts.catalog import draw_svg
 from solidez.report.completeness import completeness, data_grids
@@ -34,7 +36,11 @@ class _Figure:
 def render_page(data: ReportData, language: Language) -> str:
     """The whole page. The same tables give the same text."""
     sections = [section_of(analysis, data, language) for analysis in ANALYSES]
-    indicators = [(s, found) for s in sections for found in s.content.indicators if found]
+    indicators = [
+        (s, found) for s in sections for found in s.content.indicators if found and found.summary
+    ]
+    watched, banks = watch_list(data, sections), bank_table(data, language, sections)
+    alerts = [each for each in watched if each.alerts]
     changes = [found.change for s, found in indicators if s.current and found.change]
     return _TEMPLATES.get_template("page.html").render(
         data=data,
@@ -43,11 +49,16 @@ def render_page(data: ReportData, language: Language) -> str:
         version=__version__,
         sections=sections,
         indicators=indicators,
-        changes=[*changes, *list_changes(data, language, sections)],
-        watched=watch_list(data, sections),
+        changes=[*list_changes(data, language, sections), *changes],
+        verdict=alert_sentence(data, language, [each.bank for each in alerts]),
+        watched=watched,
+        alerts=alerts,
+        watches=watches_by_kind(watched),
+        carried=list(carried_alerts(data, language)),
+        pages=bank_pages(data, language, banks, watched),
         completeness=list(completeness(data, language, sections)),
         figures={s.analysis.group: list(_figures(s, language)) for s in sections},
-        banks=bank_table(data, language, sections),
+        banks=banks,
         data_grids=list(data_grids(data, language)),
     )
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from solidez.models.status import Status
 from solidez.pipeline.plan import State
-from solidez.report.content import Analysis, Content, ok
+from solidez.report.content import Analysis, Content, ok, reason_key
 from solidez.report.data import ReportData
 from solidez.report.language import Language
 from solidez.report.vocabulary import awaited, some_of, subject_of
@@ -16,7 +16,7 @@ from solidez.report.vocabulary import awaited, some_of, subject_of
 
 @dataclass(frozen=True)
 class Section:
-    """`data` is seen from the latest month in which the analysis has rows."""
+    """`data` is seen from the latest month in which the analysis has figures."""
 
     analysis: Analysis
     data: ReportData
@@ -29,6 +29,7 @@ class Section:
     """Why the report's month, or part of it, was not computed."""
     gaps: list[str]
     """Why some of the rows shown have no figures."""
+    title: str = ""
 
     @property
     def leads(self) -> bool:
@@ -38,18 +39,21 @@ class Section:
 
 
 def section_of(analysis: Analysis, data: ReportData, language: Language) -> Section:
-    """The analysis in the report's month or, failing that, in its latest."""
-    month = max((m for table in analysis.tables for m in data.months(table)), default=data.month)
+    """The analysis in the report's month or, failing that, in its latest with figures."""
+    months = sorted({m for table in analysis.tables for m in data.months(table)}, reverse=True)
+    latest = next((m for m in months if any(len(ok(data.at(t, m))) for t in analysis.tables)), None)
+    month, has_figures = latest or data.month, latest is not None
     seen = data if month == data.month else data.as_of(month)
-    has_figures = any(len(ok(seen.now(table))) for table in analysis.tables)
+    withheld = [] if seen is data else list(_gaps(analysis, data, language))
     return Section(
         analysis,
         seen,
         analysis.write(seen, language) if has_figures else Content(),
         dated=None if seen is data else month,
         current=has_figures and seen is data,
-        lacks=list(_lacks(analysis, data, language)),
+        lacks=[*_lacks(analysis, data, language), *withheld],
         gaps=list(_gaps(analysis, seen, language)),
+        title=language.text(f"{analysis.group}.title"),
     )
 
 
@@ -72,11 +76,11 @@ def _gaps(analysis: Analysis, data: ReportData, language: Language) -> Iterator[
         subjects = defaultdict(list)
         for row in data.now(table).to_dict("records"):
             if row["status"] != Status.OK:
-                subjects[row["status"]].append(subject_of(data, language, row))
-        for status, names in subjects.items():
+                subjects[reason_key(row)].append(subject_of(data, language, row))
+        for reason, names in subjects.items():
             yield language.text(
                 "lack.rows" if any(names) else "lack.table",
                 table=language.text(f"term.table.{table.name}"),
                 subjects=some_of(language, names),
-                reason=language.text(f"status.{status}"),
+                reason=language.text(reason),
             )

@@ -10,10 +10,12 @@ import xlsxwriter
 from xlsxwriter.worksheet import Worksheet
 
 from solidez.entities import OUTSIDE, SYSTEM
+from solidez.models.capital.solvency import on_proxy
 from solidez.pipeline.plan import State
 from solidez.report.anonymity import BANK_COLUMNS
 from solidez.report.data import Progress, ReportData
 from solidez.report.language import Language
+from solidez.tables.capital import SOLVENCY
 from solidez.tables.declaration import Column, Table, Unit
 from solidez.version import __version__
 
@@ -49,6 +51,10 @@ def render_workbook(data: ReportData, language: Language) -> bytes:
     groups = list(dict.fromkeys(step.group for step, _ in listed))
     listed.sort(key=lambda pair: groups.index(pair[0].group))
     frames = {table: rows for _, table in listed if len(rows := data.now(table))}
+    if SOLVENCY in frames:
+        # An estimate must not read as pesos that a bank lacks. The warehouse keeps the figures.
+        excess = [name for name in SOLVENCY.names if name.startswith("excess_over")]
+        frames[SOLVENCY].loc[on_proxy(frames[SOLVENCY]), excess] = None
     title = language.text("workbook.title", month=language.month(data.month))
     guide = language.text("workbook.guide", version=__version__)
     if data.anonymous:

@@ -7,29 +7,27 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from solidez.entities import SYSTEM
+from solidez.report.alerts import flagged
 from solidez.report.charts.canvas import Canvas, with_figures
 from solidez.report.charts.rows import row_panel
 from solidez.report.charts.style import BLUE, GRID, INK, MUTED, RULE, SMALL, VERMILION, Z95
 from solidez.report.charts.timeline import Timeline
 from solidez.tables.capital import CAPITAL_COVERAGE, COUNTERCYCLICAL_BUFFER, IRB_CAPITAL
-from solidez.tables.contagion import MACROPRUDENTIAL_CAPITAL
+from solidez.tables.contagion import MACROPRUDENTIAL_CAPITAL, MACROPRUDENTIAL_RANGE
 
 _HELD = {"marker": "o", "color": BLUE, "linestyle": "none", "markersize": 7}
-_TIER1 = {**_HELD, "markerfacecolor": "white", "markersize": 5}
 _ASKED = {"marker": "D", "color": VERMILION, "linestyle": "none", "markersize": 5.5}
 _SHORT: dict[str, Any] = {"color": VERMILION, "linewidth": 3, "alpha": 0.55}
 _MARGIN: dict[str, Any] = {"color": RULE, "linewidth": 1.5}
 
 
 def irb(canvas: Canvas) -> None:
-    """Each lender's capital and Tier 1 against its IRB capital, the thinnest margin first."""
+    """Each lender's capital against Basel's IRB capital, both over loans, the thinnest first."""
     rows = canvas.data.now(CAPITAL_COVERAGE)
     drawn = with_figures(rows)
     if drawn.empty:
         return
-    marks = {"economic_capital": _HELD, "tier1_ratio": _TIER1, "irb_capital": _ASKED}
-    if drawn["tier1_ratio"].eq(drawn["economic_capital"]).all():
-        del marks["tier1_ratio"]  # As with book equity for a proxy: it would only hide the total.
+    marks = {"capital_to_loans": _HELD, "basel_capital": _ASKED}
     proxies = set(drawn.loc[drawn["proxy"].astype(bool), "bank"])
     _held_against_asked(canvas, "irb", rows, marks, proxies)
     canvas.note("irb.bases")
@@ -45,13 +43,24 @@ def macroprudential(canvas: Canvas) -> None:
         return
     marks = {"solvency": _HELD, "required_solvency": _ASKED}
     proxy = drawn[["capital_source", "rwa_source"]].eq("proxy").any(axis=1)
+    ranges = with_figures(canvas.data.now(MACROPRUDENTIAL_RANGE)).set_index("bank")
     axes, shown = _held_against_asked(
-        canvas, "macroprudential", rows, marks, set(drawn.loc[proxy, "bank"])
+        canvas,
+        "macroprudential",
+        rows,
+        marks,
+        set(drawn.loc[proxy, "bank"]),
+        short_banks=flagged(canvas.data, "macroprudential"),
     )
-    required = 100 * shown["required_solvency"]
-    error = 100 * Z95 * shown["required_capital_se"] / shown["rwa"]
-    axes.hlines(shown.index, required - error, required + error, color=INK, linewidth=1, zorder=4)
-    canvas.note("macroprudential.error")
+    if ranges.empty:
+        required = 100 * shown["required_solvency"]
+        error = 100 * Z95 * shown["required_capital_se"] / shown["rwa"]
+        low, high = required - error, required + error
+    else:
+        ends = 100 * ranges[["lowest_required_solvency", "highest_required_solvency"]]
+        low, high = ends.reindex(shown["bank"]).to_numpy().T
+    axes.hlines(shown.index, low, high, color=INK, linewidth=1, zorder=4)
+    canvas.note("macroprudential.error" if ranges.empty else "macroprudential.range")
     if drawn["exposure_source"].eq("estimated").any():
         canvas.warn("estimated")
     if not drawn["converged"].all():
@@ -90,6 +99,7 @@ def _held_against_asked(
     rows: pd.DataFrame,
     marks: Mapping[str, Mapping[str, Any]],
     proxies: set[str],
+    short_banks: list[str] | None = None,
 ) -> tuple[Axes, pd.DataFrame]:
     """A row a bank. The first of `marks` is the ratio held, and the last the one asked for."""
     held, *_, asked = marks
@@ -104,7 +114,7 @@ def _held_against_asked(
     # One tiny bank with a ratio of 300% would squeeze all the others against the axis.
     largest = percent.max(axis=1)
     edge = max(largest[largest <= 3 * abs(largest.median())].max(), 1) * 1.06
-    short = shown["margin"] < 0
+    short = shown["margin"] < 0 if short_banks is None else shown["bank"].isin(short_banks)
 
     entries = [(canvas.text(f"{chart}.{column}"), marks[column]) for column in percent]
     canvas.legend([*entries, *[(canvas.text("shortfall"), _SHORT)] * bool(short.any())])

@@ -1,11 +1,16 @@
 """Solvency, IRB capital and the countercyclical buffer."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
 from solidez.entities import SYSTEM
-from solidez.report.content import Analysis, Concern, Content, Flag, bank_column, ok
+from solidez.models.capital.risk_weights import MEASURED_ERROR, has_default_weights
+from solidez.models.capital.solvency import on_proxy
+from solidez.months import parse_month
+from solidez.report.alerts import flagged
+from solidez.report.content import Analysis, BankColumn, Cell, Content, Indicator, bank_column, ok
 from solidez.report.data import ReportData
 from solidez.report.indicators import indicator
 from solidez.report.language import Language
@@ -14,30 +19,13 @@ from solidez.tables.capital import CAPITAL_COVERAGE, COUNTERCYCLICAL_BUFFER, IRB
 _SOURCES = ["capital_source", "rwa_source"]
 
 
-def on_proxy(rows: pd.DataFrame) -> "pd.Series[bool]":
-    """Which rows rest on approximated capital or risk weights."""
-    return rows[_SOURCES].eq("proxy").any(axis="columns")
-
-
 def _write(data: ReportData, language: Language) -> Content:
-    solvency, irb = data.now(SOLVENCY), data.now(IRB_CAPITAL)
-    proxy = on_proxy(solvency)
-    uncovered = ok(data.now(CAPITAL_COVERAGE), coverage="not_covered")["bank"]
+    irb = data.now(IRB_CAPITAL)
     return Content(
         list(_sentences(data, language)),
         cautions=list(_cautions(data, language)),
         indicators=[
-            indicator(
-                data,
-                language,
-                "capital.solvency",
-                ok(data.history(SOLVENCY), bank=SYSTEM),
-                "solvency",
-                write=language.percent,
-                basis=_SOURCES,
-                proxy=bool(proxy[solvency["bank"] == SYSTEM].any()),
-                minimum=language.percent(data.settings.capital.solvency.minimum),
-            ),
+            _system_solvency(data, language),
             indicator(
                 data,
                 language,
@@ -45,29 +33,67 @@ def _write(data: ReportData, language: Language) -> Content:
                 ok(data.history(COUNTERCYCLICAL_BUFFER)),
                 "buffer",
                 write=lambda buffer: language.percent(buffer, 2),
+                summary=False,
             ),
         ],
-        flags=list(_flags(data, language)),
         columns=[
+            _solvency_column(data, language),
+            bank_column(language, "capital.column.irb", irb, "irb_capital"),
             bank_column(
                 language,
-                "capital.column.solvency",
-                solvency,
-                "solvency",
-                proxy=proxy,
-                alert=solvency["excess_over_buffers"] < 0,
-            ),
-            bank_column(
-                language, f"capital.column.{data.settings.capital.irb.pd_measure}", irb, "pd"
-            ),
-            bank_column(
-                language,
-                "capital.column.irb",
+                "capital.column.basel",
                 irb,
-                "irb_capital",
-                alert=irb["bank"].isin(uncovered),
+                "basel_capital",
+                watch=irb["bank"].isin(flagged(data, "irb")),
             ),
         ],
+    )
+
+
+def _system_solvency(data: ReportData, language: Language) -> Indicator | None:
+    history, limits = ok(data.history(SOLVENCY), bank=SYSTEM), data.settings.capital.solvency
+    proxy = bool(on_proxy(history.tail(1)).any())
+    error = language.text("capital.estimate.unmeasured")
+    # It was measured on the SFC's own total, with both sources approximated.
+    measured = (
+        history.tail(1)[_SOURCES].eq("proxy").all(axis=1) & history.tail(1)["entities"].isna()
+    )
+    if has_default_weights(limits) and measured.any():
+        points = language.points(MEASURED_ERROR.system, signed=False)
+        error = language.text("capital.estimate.error", points=points)
+    return indicator(
+        data,
+        language,
+        "capital.estimate" if proxy else "capital.solvency",
+        history.assign(summed=history["entities"].notna()),
+        "solvency",
+        write=language.percent,
+        basis=[*_SOURCES, "summed"],
+        or_latest=True,
+        minimum=language.percent(limits.minimum),
+        error=error,
+    )
+
+
+def _unusable(rows: pd.DataFrame) -> "pd.Series[bool]":
+    return (rows["rwa_source"] == "proxy") & (rows["solvency"] > MEASURED_ERROR.unusable_above)
+
+
+def _solvency_column(data: ReportData, language: Language) -> BankColumn:
+    rows = data.now(SOLVENCY)
+    column = bank_column(
+        language,
+        "capital.column.solvency",
+        rows,
+        "solvency",
+        proxy=on_proxy(rows),
+        alert=rows["bank"].isin(flagged(data, "solvency_breach")),
+        watch=rows["bank"].isin(flagged(data, "solvency_estimate", "buffers", "tier1")),
+    )
+    limit = language.percent(MEASURED_ERROR.unusable_above, 0)
+    blank = Cell(why_absent=language.text("capital.unusable", limit=limit))
+    return replace(
+        column, cells={**column.cells, **dict.fromkeys(rows["bank"][_unusable(rows)], blank)}
     )
 
 
@@ -75,29 +101,42 @@ def _entities(rows: pd.DataFrame) -> pd.DataFrame:
     return ok(rows[rows["bank"] != SYSTEM])
 
 
-def _sentences(data: ReportData, language: Language) -> Iterator[str]:
-    say, percent = language.text, language.percent
-    entities = _entities(data.now(SOLVENCY))
-    if len(entities):
-        under = entities["excess_over_minimum"] < 0
-        thin = ~under & (entities["excess_over_buffers"] < 0)
+def _compliance(data: ReportData, language: Language) -> Iterator[str]:
+    """Only reported solvency is held to the minimum."""
+    say, rows = language.text, ok(data.now(SOLVENCY))
+    estimated, reported = _entities(rows[on_proxy(rows)]), _entities(rows[~on_proxy(rows)])
+    if len(reported):
+        under = reported["excess_over_minimum"] < 0
+        thin = ~under & (reported["excess_over_buffers"] < 0)
         key = "under" if under.any() else "thin" if thin.any() else "all_meet"
         sentence = say(
             f"capital.{key}",
-            n=int(under.sum() or thin.sum() or len(entities)),
-            total=len(entities),
-            minimum=percent(data.settings.capital.solvency.minimum),
+            n=int(under.sum() or thin.sum() or len(reported)),
+            total=len(reported),
+            minimum=language.percent(data.settings.capital.solvency.minimum),
         )
+        yield language.qualified(None, sentence)
         if under.any() and thin.any():
-            sentence += " " + say("capital.also_thin", n=int(thin.sum()))
-        yield language.qualified("capital.on_proxy" if on_proxy(entities).any() else None, sentence)
+            yield say("capital.also_thin", n=int(thin.sum()))
+        if len(estimated):
+            yield say("capital.some_untested", n=len(estimated))
+    elif on_proxy(rows).any():
+        for solvency in ok(rows[on_proxy(rows)], bank=SYSTEM)["solvency"]:
+            yield say("capital.estimated", solvency=language.percent(solvency))
+        yield say("capital.untested")
+
+
+def _sentences(data: ReportData, language: Language) -> Iterator[str]:
+    say, percent = language.text, language.percent
+    if compliance := " ".join(_compliance(data, language)):
+        yield compliance
     for row in ok(data.now(CAPITAL_COVERAGE), bank=SYSTEM).to_dict("records"):
-        sentence = say(
-            f"capital.coverage.{row['coverage']}",
-            irb=percent(row["irb_capital"]),
-            held=percent(row["economic_capital"]),
+        yield say(
+            "capital.basel",
+            asked=percent(row["basel_capital"]),
+            held=percent(row["capital_to_loans"]),
+            paper=percent(row["irb_capital"]),
         )
-        yield language.qualified("capital.on_proxy" if row["proxy"] else None, sentence)
     for row in ok(data.now(COUNTERCYCLICAL_BUFFER)).to_dict("records"):
         yield say(
             "capital.cycle",
@@ -108,33 +147,25 @@ def _sentences(data: ReportData, language: Language) -> Iterator[str]:
 
 
 def _cautions(data: ReportData, language: Language) -> Iterator[str]:
-    entities = _entities(data.now(SOLVENCY))
+    entities, error = _entities(data.now(SOLVENCY)), MEASURED_ERROR
     for source in _SOURCES:
         if count := int((entities[source] == "proxy").sum()):
             yield language.text(f"capital.proxy.{source}", n=count, total=len(entities))
+    if on_proxy(entities).any() and has_default_weights(data.settings.capital.solvency):
+        yield language.text(
+            "capital.error",
+            months=language.listing(language.month(parse_month(m)) for m in error.months),
+            banks=language.points(error.banks, signed=False),
+            system=language.points(error.system, signed=False),
+            least=language.number(error.small_lenders[0], 1),
+            most=language.number(error.small_lenders[1]),
+        )
+    if _unusable(entities).any():
+        yield language.text(
+            "capital.unusable_rows", limit=language.percent(error.unusable_above, 0)
+        )
     if len(assumed := ok(data.now(IRB_CAPITAL), lgd_source="default")):
         yield language.text("capital.default_lgd", lgd=language.percent(assumed["lgd"].iloc[0]))
-
-
-def _flags(data: ReportData, language: Language) -> Iterator[Flag]:
-    entities = _entities(data.now(SOLVENCY))
-    for row in entities.assign(proxy=on_proxy(entities)).to_dict("records"):
-        for key, concern in (("minimum", Concern.BREACH), ("buffers", Concern.CUSHION)):
-            if (excess := row[f"excess_over_{key}"]) < 0:
-                reason = language.text(
-                    f"capital.flag.{key}",
-                    solvency=language.percent(row["solvency"]),
-                    amount=language.pesos(-excess),
-                )
-                yield Flag(row["bank"], concern, reason, row["proxy"])
-                break
-    for row in ok(_entities(data.now(CAPITAL_COVERAGE)), coverage="not_covered").to_dict("records"):
-        reason = language.text(
-            "capital.flag.irb",
-            held=language.percent(row["economic_capital"]),
-            irb=language.percent(row["irb_capital"]),
-        )
-        yield Flag(row["bank"], Concern.MODEL, reason, row["proxy"])
 
 
 ANALYSIS = Analysis(

@@ -1,5 +1,12 @@
 """The report's sections, in order. To add one, write its module and list it here."""
 
-from solidez.report.sections import capital, contagion, losses, riskmap, srisk
+from solidez.report.sections import capital, contagion, losses, riskmap, soundness, srisk
 
-ANALYSES = (capital.ANALYSIS, srisk.ANALYSIS, losses.ANALYSIS, contagion.ANALYSIS, riskmap.ANALYSIS)
+ANALYSES = (
+    soundness.ANALYSIS,
+    capital.ANALYSIS,
+    srisk.ANALYSIS,
+    losses.ANALYSIS,
+    contagion.ANALYSIS,
+    riskmap.ANALYSIS,
+)

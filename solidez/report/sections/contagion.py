@@ -1,64 +1,88 @@
 """The interbank network, and capital shared out by what each bank adds to the system's risk."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
+from solidez.models.capital.solvency import on_proxy
 from solidez.models.contagion.system import UNKNOWN
 from solidez.models.contagion.what_if import EACH_BANK
-from solidez.report.content import Analysis, Concern, Content, Flag, bank_column, ok
+from solidez.report.alerts import flagged
+from solidez.report.content import Analysis, BankColumn, Content, Grid, bank_column, ok
 from solidez.report.data import ReportData
-from solidez.report.indicators import indicator
-from solidez.report.language import Language
-from solidez.report.sections.capital import on_proxy
-from solidez.tables.contagion import CONTAGION_SUMMARY, MACROPRUDENTIAL_CAPITAL
+from solidez.report.language import ABSENT, Language
+from solidez.tables.contagion import MACROPRUDENTIAL_CAPITAL, MACROPRUDENTIAL_RANGE
 from solidez.tables.interbank import INTERBANK_CENTRALITY, INTERBANK_NETWORK
-from solidez.tables.stress import STRESS_SUMMARY
+from solidez.tables.stress import CONTAGION_BOUND, STRESS_SUMMARY
 
-# The system's capital is only shared out, so about half of all banks fall short by a little.
-_MATERIAL_SHORTFALL = 0.10
 _QUALIFIERS = {"estimated": "contagion.on_estimate", UNKNOWN: "contagion.no_network"}
+_ONE_POINT = 0.01
 
 
 def _write(data: ReportData, language: Language) -> Content:
     banks, centrality = data.now(MACROPRUDENTIAL_CAPITAL), data.now(INTERBANK_CENTRALITY)
-    estimated = bool((data.now(INTERBANK_NETWORK)["source"] == "estimated").any())
-    proxy = on_proxy(banks) | estimated
-    cautions = ["estimated"] * estimated + ["proxy_capital"] * bool(on_proxy(banks).any())
+    estimated = _is_estimated(data)
+    cautions = {
+        "not_links": True,
+        "shared_out": True,
+        "estimated": estimated,
+        "one_matrix": len(_pessimistic(data)) > 0,
+        "proxy_capital": on_proxy(ok(banks)).any(),
+    }
     return Content(
         list(_sentences(data, language)),
-        cautions=[language.text(f"contagion.{key}") for key in (*cautions, "shared_out")],
-        indicators=[
-            indicator(
-                data,
-                language,
-                "contagion.indicator",
-                ok(data.history(CONTAGION_SUMMARY)),
-                "capital_moved",
-                write=language.pesos,
-                basis=["exposure_source", "banks"],
-                proxy=bool(proxy.any()),
-            )
-        ],
-        flags=list(_flags(data, language)),
+        cautions=[language.text(f"contagion.{key}") for key, holds in cautions.items() if holds],
         columns=[
+            _allocated_column(data, language),
             bank_column(
                 language,
-                "contagion.column.required",
-                banks,
-                "required_solvency",
-                proxy=proxy,
-                alert=_short(banks),
-            ),
-            bank_column(
-                language, "contagion.column.debt_rank", centrality, "debt_rank", proxy=estimated
+                "contagion.column.debt_rank",
+                centrality,
+                "debt_rank",
+                proxy=estimated,
+                watch=centrality["bank"].isin(flagged(data, "contagion")),
             ),
         ],
+        grids=[_grid(data, language)],
     )
 
 
-def _short(banks: pd.DataFrame) -> "pd.Series[bool]":
-    return banks["required_capital"] > banks["capital"] * (1 + _MATERIAL_SHORTFALL)
+def _is_estimated(data: ReportData) -> bool:
+    return bool((data.now(INTERBANK_NETWORK)["source"] == "estimated").any())
+
+
+def _pessimistic(data: ReportData) -> pd.DataFrame:
+    """Where the links are observed, there is nothing to bound."""
+    rows = ok(data.now(CONTAGION_BOUND))
+    return rows if _is_estimated(data) else rows[:0]
+
+
+def _ranges(data: ReportData, language: Language) -> dict[str, str]:
+    """Each bank's allocated solvency over the sizes of shock, in percent."""
+    return {
+        row["bank"]: "\N{EN DASH}".join(
+            dict.fromkeys(
+                language.number(100 * row[f"{end}_required_solvency"], 1)
+                for end in ("lowest", "highest")
+            )
+        )
+        for row in ok(data.now(MACROPRUDENTIAL_RANGE)).to_dict("records")
+    }
+
+
+def _allocated_column(data: ReportData, language: Language) -> BankColumn:
+    rows, ranges = data.now(MACROPRUDENTIAL_RANGE), _ranges(data, language)
+    column = bank_column(
+        language,
+        "contagion.column.required",
+        rows,
+        "lowest_required_solvency",
+        proxy=rows["proxy"].eq(True),
+        watch=rows["bank"].isin(flagged(data, "macroprudential")),
+    )
+    cells = {b: replace(cell, text=ranges.get(b, cell.text)) for b, cell in column.cells.items()}
+    return replace(column, cells=cells)
 
 
 def _failures(data: ReportData) -> pd.DataFrame:
@@ -77,11 +101,21 @@ def _sentences(data: ReportData, language: Language) -> Iterator[str]:
         worst = failures.sort_values("added_capital_lost", ascending=False).iloc[0]
         lost = language.percent(worst["added_capital_lost"])
         yield say("contagion.costliest", bank=data.name(worst["bank"]), lost=lost)
-    for row in ok(data.now(CONTAGION_SUMMARY)).to_dict("records"):
+    if len(bound := _pessimistic(data)):
         yield say(
-            "contagion.moved",
-            amount=language.pesos(row["capital_moved"]),
-            capital=language.pesos(row["capital"]),
+            "contagion.bound",
+            amount=language.pesos(bound["matrix_amount"].iloc[0]),
+            n=int((bound["added_defaults"] > 0).sum()),
+            lost=language.percent(bound["added_capital_lost"].max()),
+        )
+    if len(ranges := ok(data.now(MACROPRUDENTIAL_RANGE))):
+        widths = ranges["highest_required_solvency"] - ranges["lowest_required_solvency"]
+        yield say(
+            "contagion.range",
+            low=language.percent(ranges["lowest_shock"].iloc[0]),
+            high=language.percent(ranges["highest_shock"].iloc[0]),
+            n=int((widths > _ONE_POINT).sum()),
+            total=len(ranges),
         )
     for row in ok(data.now(INTERBANK_NETWORK)).to_dict("records"):
         yield say(
@@ -92,20 +126,31 @@ def _sentences(data: ReportData, language: Language) -> Iterator[str]:
         )
 
 
-def _flags(data: ReportData, language: Language) -> Iterator[Flag]:
-    banks = ok(data.now(MACROPRUDENTIAL_CAPITAL))
-    for row in banks.assign(proxy=on_proxy(banks))[_short(banks)].to_dict("records"):
-        reason = language.text(
-            "contagion.flag.short",
-            required=language.percent(row["required_solvency"]),
-            held=language.percent(row["solvency"]),
-        )
-        yield Flag(row["bank"], Concern.MODEL, reason, row["proxy"])
-    for row in _failures(data).to_dict("records"):
-        if row["added_defaults"] > 0:
-            reason = language.text("contagion.flag.spreads", n=int(row["added_defaults"]))
-            reason = language.qualified(_QUALIFIERS.get(row["exposure_source"]), reason)
-            yield Flag(row["bank"], Concern.CUSHION, reason, bool(on_proxy(banks).any()))
+def _grid(data: ReportData, language: Language) -> Grid:
+    """What the allocation asks of each bank, beside the harm of its failure, the worst first."""
+    allocated = ok(data.now(MACROPRUDENTIAL_CAPITAL)).set_index("bank")["required_solvency"]
+    ranges, cases = _ranges(data, language), [_failures(data), _pessimistic(data)]
+    harm = ["added_defaults", "added_capital_lost"]
+    banks = cases[0].sort_values([*harm, "bank"], ascending=[False, False, True])["bank"]
+    banks = list(dict.fromkeys([*banks, *allocated.index]))
+    harms = [
+        case.set_index("bank")[harm].reindex(banks) for case in cases[: 1 + bool(len(cases[1]))]
+    ]
+    rows = [
+        [
+            data.name(bank),
+            language.percent(allocated.get(bank, float("nan")), 2),
+            language.text("percent", figure=ranges[bank]) if bank in ranges else ABSENT,
+            *(
+                figure
+                for defaults, lost in (case.loc[bank] for case in harms)
+                for figure in (language.number(defaults), language.percent(lost))
+            ),
+        ]
+        for bank in banks
+    ]
+    headings = language.text("contagion.grid.headings").split("|")[: 3 + 2 * len(harms)]
+    return Grid(language.text("contagion.grid.title"), headings, rows)
 
 
 ANALYSIS = Analysis(
@@ -113,5 +158,4 @@ ANALYSIS = Analysis(
     (MACROPRUDENTIAL_CAPITAL, INTERBANK_NETWORK),
     ("network", "macroprudential"),
     _write,
-    leads=True,
 )

@@ -63,6 +63,7 @@ def _worst(data: ReportData, language: Language, rows: pd.DataFrame) -> Indicato
         "damage_mean",
         write=lambda damage: language.points(damage, 2),
         basis=["left_out"],
+        summary=False,
         sector=term(language, "sector", sector).lower(),
         shock=term(language, "shock", shock).lower(),
     )

@@ -1,7 +1,8 @@
 """The capital that listed banks would lack in a market crisis."""
 
 from solidez.entities import SYSTEM
-from solidez.report.content import Analysis, Concern, Content, Flag, Grid, bank_column, ok
+from solidez.report.alerts import flagged
+from solidez.report.content import Analysis, Content, Grid, bank_column, ok
 from solidez.report.data import ReportData
 from solidez.report.indicators import indicator
 from solidez.report.language import Language
@@ -53,11 +54,6 @@ def _write(data: ReportData, language: Language) -> Content:
                 k=ratio,
             )
         ],
-        flags=[
-            Flag(bank, Concern.CUSHION, say("srisk.flag", amount=language.pesos(amount), k=ratio))
-            for bank, amount in zip(banks["bank"], banks["srisk"], strict=True)
-            if amount > 0
-        ],
         columns=[
             bank_column(language, "srisk.lrmes", lrmes, "lrmes"),
             bank_column(
@@ -67,7 +63,7 @@ def _write(data: ReportData, language: Language) -> Content:
                 "srisk",
                 pesos=True,
                 decimals=2,
-                alert=(at_k["srisk"] > 0) & (at_k["bank"] != SYSTEM),
+                watch=at_k["bank"].isin(flagged(data, "srisk")),
                 k=ratio,
             ),
         ],

@@ -1,0 +1,58 @@
+"""The report's first screen, in a few lines for the terminal."""
+
+import textwrap
+
+from dagster_project.backlog import Scope
+from dagster_project.terminal.console import console
+from solidez.months import month_label
+from solidez.pipeline.plan import Plan, State
+from solidez.report.alerts import alert_sentence, carried_alerts
+from solidez.report.attention import watch_list, watches_by_kind
+from solidez.report.data import load_report_data
+from solidez.report.language import Language
+from solidez.report.section import section_of
+from solidez.report.sections.soundness import ANALYSIS, totals_only
+from solidez.report.vocabulary import some_of
+from solidez.tables.soundness import ATTENTION
+from solidez.tables.sources import BALANCE_SHEETS
+
+_ENGLISH = Language("en")
+_ALERTS_EXPLAINED = 5
+_WIDEST = 120
+
+
+def print_overview(plan: Plan, scope: Scope) -> None:
+    """The system's state and who needs attention, in the scope's last month with balance sheets."""
+    step = next(step for step in plan.steps if ATTENTION in step.writes)
+    months = [month for month in scope.months(plan) if month in plan.ready(step)]
+    if not months or plan.state(step, months[-1]) is not State.DONE:
+        return
+    data = load_report_data(plan, months[-1], anonymous=False)
+    section = section_of(ANALYSIS, data, _ENGLISH)
+    if not section.current:
+        return
+    watched = watch_list(data, [section])
+    alerts = [each for each in watched if each.alerts]
+    console().print()
+    _say(f"{month_label(data.month)}: {section.content.sentences[0]}")
+    _say(alert_sentence(data, _ENGLISH, [each.bank for each in alerts]), "bold")
+    for each in alerts[:_ALERTS_EXPLAINED]:
+        _say(f"  Alert, {each.name}: {each.alerts[0].reason}", "red")
+    for sentence in carried_alerts(data, _ENGLISH):
+        _say(f"  {sentence}", "red")
+    for kind, group in watches_by_kind(watched).items():
+        _say(f"  Watch ({kind}): {some_of(_ENGLISH, (each.name for each in group))}", "yellow")
+    console().print()
+    if len(bare := totals_only(data)):
+        _say(
+            f"{month_label(data.month)} lacks the income and provisions of {len(bare)} of its "
+            f"entities. Add that month's full {BALANCE_SHEETS.unlocked_by} to the inbox."
+        )
+
+
+def _say(text: str, style: str | None = None) -> None:
+    out = console()
+    width = min(out.width, _WIDEST)
+    out.print(
+        textwrap.fill(text, width, subsequent_indent="    ").replace("\xa0", " "), style=style
+    )

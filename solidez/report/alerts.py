@@ -1,0 +1,170 @@
+"""The table `attention`, in words, and how its alerts have changed."""
+
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from solidez.entities import SYSTEM
+from solidez.models.capital.solvency import on_proxy
+from solidez.report.content import Concern, Flag, ok
+from solidez.report.data import ReportData
+from solidez.report.language import Language
+from solidez.report.vocabulary import some_of
+from solidez.tables.capital import SOLVENCY
+from solidez.tables.soundness import ALERT, ATTENTION, FLAGS, SOUNDNESS
+
+# The column of `soundness` without which a rule for an alert cannot be applied.
+_MEASURES = {
+    "negative_equity": "leverage",
+    "losses": "recent_income",
+    "capital_impairment": "equity_to_paid_in",
+    "arrears": "uncovered_arrears",
+}
+_FROM_MODELS = ("irb", "srisk", "contagion", "macroprudential")
+
+
+def flagged(data: ReportData, *flags: str, level: str | None = None) -> list[str]:
+    """The entities that have one of the flags in the month."""
+    rows = data.now(ATTENTION)
+    rows = rows[rows["flag"].isin(flags)]
+    return list(rows["bank"] if level is None else rows.loc[rows["level"] == level, "bank"])
+
+
+def month_flags(data: ReportData, language: Language) -> list[Flag]:
+    """The month's rows of `attention`, each with its reason."""
+    accounts = data.now(SOUNDNESS).set_index("bank").to_dict("index")
+    rows = data.now(ATTENTION).to_dict("records")
+    return [
+        Flag(
+            row["bank"],
+            _concern(row),
+            _reason(data, language, row, accounts.get(row["bank"], {})),
+            bool(row["proxy"]),
+            kind=language.text(f"attention.kind.{row['flag']}"),
+            rank=int(row["rank"]),
+        )
+        for row in sorted(rows, key=lambda row: FLAGS.index(row["flag"]))
+    ]
+
+
+def _concern(row: Mapping[Hashable, Any]) -> Concern:
+    if row["level"] == ALERT:
+        return Concern.BREACH
+    return Concern.MODEL if row["flag"] in _FROM_MODELS else Concern.CUSHION
+
+
+def _reason(
+    data: ReportData,
+    language: Language,
+    row: Mapping[Hashable, Any],
+    accounts: Mapping[Hashable, Any],
+) -> str:
+    key, value = f"attention.reason.{row['flag']}", row["value"]
+    if row["flag"] == "losses":
+        loss = language.text(
+            key,
+            amount=language.pesos(-accounts["recent_income"]),
+            n=int(accounts["recent_months"]),
+            share=language.percent(-accounts["recent_income"] / accounts["equity"], 0),
+        )
+        outlook = language.text(
+            "attention.reason.runway" if value else "attention.reason.under_floor",
+            n=max(1, round(12 * value)),
+            leverage=language.percent(accounts["leverage"]),
+            floor=language.percent(data.settings.capital.solvency.leverage_minimum, 0),
+        )
+        return f"{loss} {outlook}"
+    if row["flag"] == "srisk":
+        k = language.percent(min(data.settings.srisk.k))
+        return language.text(key, amount=language.pesos(value), k=k)
+    if row["flag"] == "contagion":
+        return language.text(key, n=int(value))
+    # A ratio just past its limit must not print as the limit itself.
+    decimals = 0 if row["flag"] in ("arrears", "capital_impairment", "macroprudential") else 1
+    while decimals < 3 and round(100 * (value - row["threshold"]), decimals) == 0:
+        decimals += 1
+    shown = {name: language.percent(row[name], decimals) for name in ("value", "threshold")}
+    return language.text(key, **shown)
+
+
+def is_computed(data: ReportData) -> bool:
+    """Whether the month's `attention` is up to date. With no rows it may be, or not."""
+    return not any(step.state.pending for step in data.progress if ATTENTION in step.tables)
+
+
+def assessed(data: ReportData) -> set[str]:
+    """The entities whose earnings, arrears or reported solvency were tested in the month."""
+    rows = _tested(data)
+    rows = rows[(rows["month"] == data.month) & (rows["flag"] != "negative_equity")]
+    return set(rows["bank"]) if is_computed(data) else set()
+
+
+def alert_sentence(data: ReportData, language: Language, banks: Sequence[str]) -> str:
+    """That these entities have an alert, that none has, or that none could have had."""
+    if banks:
+        names = some_of(language, map(data.name, banks))
+        return language.text("attention.alerts", n=len(banks), banks=names)
+    if not is_computed(data):
+        return language.text("attention.not_computed")
+    total = len(assessed(data))
+    return language.text("attention.none" if total else "attention.not_assessed", n=total)
+
+
+def carried_alerts(data: ReportData, language: Language) -> Iterator[str]:
+    """Earlier alerts that the month's data can neither confirm nor lift."""
+    standing = _standing(data, data.month, inclusive=True)
+    standing = standing[standing["month"] < data.month]
+    for month in sorted(set(standing["month"]), reverse=True):
+        rows = standing[standing["month"] == month]
+        names = (
+            f"{data.name(row.bank)} ({language.text(f'attention.kind.{row.flag}').lower()})"
+            for row in rows.drop_duplicates("bank").itertuples()
+        )
+        yield language.text(
+            "attention.carried", month=language.month(month), banks=some_of(language, names)
+        )
+
+
+def alert_changes(data: ReportData, language: Language) -> Iterator[str]:
+    """The alerts that have begun or ended since each entity was last tested."""
+    tested = _tested(data)
+    earlier = tested[(tested["month"] < data.month) & (tested["flag"] != "negative_equity")]
+    if earlier.empty or not assessed(data):
+        return
+    before = _standing(data, data.month, inclusive=False)
+    now = _standing(data, data.month, inclusive=True)
+    present = set(tested.loc[tested["month"] == data.month, "bank"])
+    changes = {
+        "joined": [bank for bank in now["bank"] if bank not in set(before["bank"])],
+        "left": [bank for bank in before["bank"] if bank in present - set(now["bank"])],
+        "gone": [bank for bank in before["bank"] if bank not in present | set(now["bank"])],
+    }
+    for key, banks in changes.items():
+        if banks:
+            names = some_of(language, map(data.name, banks))
+            yield language.text(f"attention.{key}", banks=names)
+
+
+def _tested(data: ReportData) -> pd.DataFrame:
+    """Each month, bank and flag for which the rule of an alert had its figure."""
+    accounts, solvency = data.history(SOUNDNESS), ok(data.history(SOLVENCY))
+    known = {flag: accounts[accounts[column].notna()] for flag, column in _MEASURES.items()}
+    known["solvency_breach"] = solvency[~on_proxy(solvency)]
+    rows = pd.concat([each[["month", "bank"]].assign(flag=flag) for flag, each in known.items()])
+    return rows[rows["bank"] != SYSTEM]
+
+
+def _standing(data: ReportData, month: pd.Timestamp, *, inclusive: bool) -> pd.DataFrame:
+    """The alerts that held when their rule was last applied to their entity.
+
+    An entity that has dropped out while the rule was still applied to others has merged or closed.
+    """
+    tested = _tested(data)
+    tested = tested[tested["month"] < month] if not (inclusive and is_computed(data)) else tested
+    present = tested.loc[tested["month"] == tested["month"].max(), "bank"]
+    last = tested.groupby(["bank", "flag"], as_index=False)["month"].max()
+    latest = last["month"] == last.groupby("flag")["month"].transform("max")
+    alerts = data.history(ATTENTION)
+    alerts = alerts[alerts["level"] == ALERT].merge(last[latest | last["bank"].isin(present)])
+    return alerts.sort_values(["rank", "bank"])

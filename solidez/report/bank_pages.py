@@ -1,0 +1,104 @@
+"""A page for each entity: its flags, its indicators over time, and what each analysis finds."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from solidez.entities import SYSTEM
+from solidez.report.alerts import assessed
+from solidez.report.attention import Watched
+from solidez.report.bank_table import BankTable
+from solidez.report.content import BankColumn, Cell, Grid, ok
+from solidez.report.data import ReportData
+from solidez.report.language import ABSENT, Language
+from solidez.report.section import Section
+from solidez.tables.soundness import ALERT, ATTENTION, SOUNDNESS, WORSE_WHEN
+
+_RATIOS = (*WORSE_WHEN, "deposit_run", "yield_rise")
+_YEAR_ENDS = 3
+# A duration says little of a larger move, and no one plans for it.
+_LARGEST_RISE = 0.2
+
+
+@dataclass(frozen=True)
+class BankPage:
+    """All that the report has on one entity."""
+
+    anchor: str
+    name: str
+    watched: Watched | None
+    assessed: bool
+    """Whether the month has the figures on which an alert could rest."""
+    earlier_alerts: str
+    indicators: Grid
+    measures: list[tuple[Section, BankColumn, Cell]]
+
+
+def bank_pages(
+    data: ReportData, language: Language, table: BankTable, watched: Sequence[Watched]
+) -> dict[str, BankPage]:
+    """By id, the page of each entity in the table of banks or on the list. Ids are no anchors."""
+    flags, tested = {each.bank: each for each in watched}, assessed(data)
+    listed = [bank for banks in table.ids.values() for bank in banks if bank != SYSTEM]
+    history = ok(data.history(SOUNDNESS))
+    by_bank = dict(list(history.groupby("bank")))
+    system = history[(history["bank"] == SYSTEM) & (history["month"] == data.month)]
+    alerts = data.history(ATTENTION)
+    alerts = alerts[(alerts["level"] == ALERT) & (alerts["month"] < data.month)]
+    return {
+        bank: BankPage(
+            f"bank-{number}",
+            data.name(bank),
+            flags.get(bank),
+            bank in tested,
+            _earlier_alerts(language, alerts.loc[alerts["bank"] == bank, "month"]),
+            _indicators(data, language, by_bank.get(bank, history[:0]), system),
+            list(_measures(table, bank)),
+        )
+        for number, bank in enumerate(dict.fromkeys([*listed, *flags]), start=1)
+    }
+
+
+def _earlier_alerts(language: Language, months: pd.Series) -> str:
+    latest = [language.month(month) for month in sorted(set(months))[-4:]]
+    return language.text("bank_page.earlier", months=language.listing(latest)) if latest else ""
+
+
+def _indicators(
+    data: ReportData, language: Language, rows: pd.DataFrame, system: pd.DataFrame
+) -> Grid:
+    """The last year-ends, the last month with earnings, and this month beside the system."""
+    earlier = rows[rows["month"] < data.month]
+    full = earlier.dropna(subset="roa")
+    year_ends = (full if len(full) else earlier)["month"].loc[lambda m: m.dt.month == 12]
+    months = {*year_ends.tail(_YEAR_ENDS), *full["month"].tail(1), data.month}
+    own = rows[rows["month"].isin(months)]
+    columns = [*own.to_dict("records"), *system.to_dict("records")]
+    lines = []
+    for name in ("total_assets", "equity"):
+        amounts = [language.pesos(row[name]) for row in columns[: len(own)]]
+        lines.append([language.text(f"soundness.term.{name}"), *amounts, *[ABSENT] * len(system)])
+    for name in _RATIOS:
+        figures = [_figure(language, name, row[name]) for row in columns]
+        lines.append([language.text(f"soundness.term.{name}"), *figures])
+    headings = [language.month(month, short=True) for month in own["month"]]
+    return Grid(
+        language.text("bank_page.indicators"),
+        [language.text("bank_page.indicator"), *headings, *[language.text(SYSTEM)] * len(system)],
+        [line for line in lines if set(line[1 : 1 + len(own)]) - {ABSENT}],
+    )
+
+
+def _figure(language: Language, name: str, value: float) -> str:
+    if name != "yield_rise":
+        return language.percent(value)
+    if value > _LARGEST_RISE:
+        return ">\N{NO-BREAK SPACE}" + language.points(_LARGEST_RISE, 0, signed=False)
+    return language.points(value, signed=False)
+
+
+def _measures(table: BankTable, bank: str) -> Iterator[tuple[Section, BankColumn, Cell]]:
+    for section, columns in table.groups:
+        if section and SOUNDNESS not in section.analysis.tables:
+            yield from ((section, c, c.cells[bank]) for c in columns if bank in c.cells)
