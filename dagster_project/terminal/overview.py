@@ -48,6 +48,12 @@ def print_overview(plan: Plan, scope: Scope) -> None:
             f"{month_label(data.month)} lacks the income and provisions of {len(bare)} of its "
             f"entities. Add that month's full {BALANCE_SHEETS.unlocked_by} to the inbox."
         )
+    # A step with no month at all is listed apart, with the others that wait.
+    behind = [step for step in scope.steps(plan) if plan.ready(step)]
+    behind = [step for step in behind if data.month in plan.months(step)]
+    wanted = {words for step in behind for words in plan.waiting_for(step, data.month)}
+    if needed := sorted(w for w in wanted if not any(other in w for other in wanted - {w})):
+        _say(f"{month_label(data.month)} is waiting for {'; '.join(needed)}.")
 
 
 def _say(text: str, style: str | None = None) -> None:

@@ -28,6 +28,8 @@ def heat_map(data: ReportData, language: Language) -> HeatMap | None:
     for name in WORSE_WHEN:
         own = rows[rows["indicator"] == name].set_index("month")
         if len(own):
+            # Sums and totals side by side would show moves that never happened.
+            own = own[own["summed"] == own["summed"].iloc[-1]]
             cells = [
                 _cell(language, own.loc[month]) if month in own.index else HeatCell(ABSENT)
                 for month in months

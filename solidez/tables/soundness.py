@@ -93,6 +93,7 @@ SOUNDNESS_HEAT_MAP = result_table(
         fraction("heat", "The percentile, turned so that 1 is the worst."),
         count("observations", "The months that it is ranked among, this one included."),
         day("first_month", "The first of them."),
+        flag("summed", "It is ranked among sums of balance sheets, and not published totals."),
     ],
 )
 
@@ -102,7 +103,9 @@ ATTENTION = result_table(
     [BANK, text("flag", "The rule.", of=FLAGS)],
     [
         text("level", "An alert rests on reported figures alone.", of=(ALERT, WATCH)),
-        number("value", "The rule's measure: a fraction, but years, pesos or banks in three."),
+        number(
+            "value", "A fraction; years for `losses`, pesos for `srisk`, banks for `contagion`."
+        ),
         number("threshold", "The limit that it has passed, in the same unit."),
         flag("proxy", "It rests on approximated capital, risk weights or interbank links."),
         count("rank", "The entity's place in the month's list, from 1."),

@@ -50,6 +50,15 @@ def test_srisk_finds_the_planted_crisis(demo):
     assert srisk["2023-03"] > 10 * max(v for month, v in srisk.items() if month < "2023-03")
 
 
+def test_it_ends_on_one_screen_with_the_bank_whose_losses_were_planted(demo):
+    folder, done = demo
+    assert len((done.stdout + done.stderr).splitlines()) <= 30
+    assert "Alert, Banco Cometa de Agosto" in done.stdout
+    assert query(folder, "SELECT DISTINCT bank FROM attention WHERE level = 'alert'") == [
+        ("demo13",)
+    ]
+
+
 def test_no_loan_or_payment_record_reaches_the_warehouse(demo):
     tables = {name for (name,) in query(demo[0], "SHOW TABLES")}
     assert tables.isdisjoint({"loans", "cud_payments", "cud_loan_legs"})

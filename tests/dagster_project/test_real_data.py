@@ -50,7 +50,8 @@ def test_the_report_opens_offline(real, tmp_path):
     folder = shutil.copytree(real, tmp_path / "project")
     others = re.sub(r"(?m)^first_month\b.*$", "", (folder / "solidez.toml").read_text("utf-8"))
     (folder / "solidez.toml").write_text(f'first_month = "2024-12"\n{others}', "utf-8")
-    solidez("report", folder, "--month", "2024-12")
+    done = solidez("report", folder, "--month", "2024-12")
+    assert "have an alert: BANCO PICHINCHA S.A., BANCAMIA" in done.stdout
     text = open_offline(folder / "reports" / "2024-12.html").lower()
     assert "bancolombia" in text
     assert "sintétic" not in text

@@ -40,7 +40,10 @@ def test_balance_sheets_add_up(sheets):
         " + secured_interbank_assets + gross_loans - past_due_loans < total_assets",
     ):
         assert sheets.eval(rule).all(), rule
-    assert (sheets.drop(columns=["name", "net_income"]) >= 0).all(axis=None)
+    signed = ["net_income", "income_tax", "provision_charge"]
+    assert (sheets.drop(columns=["name", *signed]) >= 0).all(axis=None)
+    costs = sheets[["administrative_costs", "depreciation", *signed]].sum(axis=1)
+    assert (sheets["gross_income"] - costs).abs().max() <= 3
 
 
 def test_balance_sheets_agree_with_the_loan_book(sheets, book):

@@ -1,22 +1,24 @@
-import html
-import re
-
 import pandas as pd
 import pytest
 
 from solidez.pipeline.plan import State
+from solidez.report.content import Analysis, Concern, Content, Flag
 from solidez.report.data import Progress
 from solidez.report.language import Language
 from solidez.report.page import render_page
+from solidez.report.sections.catalog import ANALYSES
 from solidez.settings import Settings
 from solidez.tables.capital import CAPITAL_COVERAGE, COUNTERCYCLICAL_BUFFER, SOLVENCY
 from solidez.tables.contagion import MACROPRUDENTIAL_CAPITAL
+from solidez.tables.interbank import INTERBANK_NETWORK
 from solidez.tables.losses import LOSS_SUMMARY
 from solidez.tables.records import REJECTIONS
 from solidez.tables.riskmap import RISK_MAP
+from solidez.tables.soundness import ATTENTION, SOUNDNESS, SOUNDNESS_HEAT_MAP
 from solidez.tables.sources import BALANCE_SHEETS, LOANS
 from solidez.tables.srisk import LRMES, SRISK
-from solidez.tables.stress import STRESS_SUMMARY
+from solidez.tables.stress import CONTAGION_BOUND, STRESS_SUMMARY
+from tests.computed import text_of
 from tests.report.fixtures import MONTH, frame_of, report_data
 from tests.servers import browser_page
 
@@ -46,45 +48,83 @@ def solvency(bank, ratio, source="reported", month=MONTH):
     }
 
 
+def accounts(bank, income=1e9, month=MONTH):
+    """An entity with equity of 100 billion pesos. With no income it gives only totals."""
+    figures = {"total_assets": 1e12, "equity": 1e11, "leverage": 0.1, "recent_income": income}
+    return figures | {"month": month, "bank": bank, "recent_months": 12}
+
+
+def flag(bank, name, level, value, threshold=0.0, **more):
+    row = {"bank": bank, "flag": name, "level": level, "value": value, "threshold": threshold}
+    return row | {"proxy": False, "rank": 1} | more
+
+
 def words(rows, part, code="en", **fields):
-    """The text of the element with that id, up to the next one."""
-    page = render_page(report_data({BALANCE_SHEETS: SHEETS} | rows, **fields), Language(code))
-    inside = re.split(r'<(?:section|div) id="', page.split(f'id="{part}">')[1])[0]
-    return " ".join(html.unescape(re.sub("<[^>]*>", " ", inside)).split())
+    data = report_data({BALANCE_SHEETS: SHEETS} | rows, **fields)
+    return text_of(render_page(data, Language(code)), part)
 
 
 @pytest.mark.usefixtures("no_charts")
 class TestSentences:
-    def test_the_gravest_flag_comes_first_with_its_reason(self):
-        rows = {SOLVENCY: [solvency("a", 0.10), solvency("b", 0.08)]}
-        assert words(rows, "attention") == (
-            "Banks that need attention Beta Solvency of 8.0%: COP 10.0 billion short of the "
-            "minimum. Alfa Solvency of 10.0%: COP 5.00 billion short of the buffers."
-        )
-        assert words(rows, "state", "es").startswith(
-            "Una de 2 entidades queda por debajo de la solvencia mínima de 9,0 %. Otra no completa"
-        )
-
-    def test_a_bank_flagged_only_on_proxy_capital_says_so(self):
+    def test_alerts_come_with_their_reasons_and_watches_by_kind(self):
         rows = {
-            SOLVENCY: [solvency("a", 0.08, "proxy"), solvency("b", 0.08, "proxy")],
-            SRISK: [{"bank": "b", "k": 0.115, "srisk": 1e9, "liabilities": 1e12}],
+            SOUNDNESS: [accounts("a"), accounts("b", -7e10)],
+            SOLVENCY: [solvency("a", 0.10), solvency("b", 0.0899)],
+            ATTENTION: [
+                flag("a", "buffers", "watch", 0.10, 0.105, rank=2),
+                flag("b", "losses", "alert", 1.0, 2),
+                flag("b", "solvency_breach", "alert", 0.0899, 0.09),
+            ],
         }
-        text = words(rows, "attention")
-        assert "Alfa on proxy capital only" in text
-        assert "Beta Solvency of 8.0%: COP 10.0 billion short of the minimum. proxy SRISK" in text
-        assert words(rows, "state").startswith("On proxy capital, 2 of 2 entities are under")
+        assert words(rows, "attention") == (
+            "Banks that need attention Beta alert Its reported solvency, 8.99%, is under the "
+            "minimum of 9.00%. It lost COP 70.0 billion in 12 months, which is 70% of the equity "
+            "that it has left. At that pace, with no new capital, equity would go from 10.0% to 3% "
+            "of assets in 12 months. watch See the reasons Buffers not met: Alfa"
+        )
+        assert "meets the minimum but not the 10.5%" in words(rows, "banks")
+        assert (
+            "Una de 2 entidades queda por debajo de la solvencia mínima de 9,0 %. Otra no completa "
+            "los colchones. Tiene alerta una entidad: Beta."
+        ) in words(rows, "state", "es")
+
+    def test_a_proxy_is_an_estimate_with_its_error_and_never_a_breach(self):
+        ratios = {"a": 0.08, "b": 2.0, "system": 0.085}
+        rows = {
+            SOUNDNESS: [accounts("a"), accounts("b")],
+            SOLVENCY: [solvency(bank, ratio, "proxy") for bank, ratio in ratios.items()],
+            ATTENTION: [flag("a", "solvency_estimate", "watch", 0.08, 0.09, proxy=True)],
+        }
+        summary, banks = words(rows, "summary"), words(rows, "banks")
+        assert "estimated at 8.5%" in summary
+        assert "Measured error: up to 0.8 pp" in summary
+        assert "Low estimated solvency: Alfa" in summary
+        assert not any(word in summary + banks for word in ("minimum", "short", "200.0"))
+        assert "0.7 to 35 times the reported ratio" in words(rows, "capital")
+        reweighted = Settings(capital={"solvency": {"retail_weight": 1}})
+        assert "Its error is not measured" in words(rows, "summary", settings=reweighted)
 
     def test_changes_are_against_the_previous_month_with_data(self):
-        before = [
-            solvency(b, r, month=SEPTEMBER) for b, r in {"a": 0.2, "b": 0.1, "c": 0.1}.items()
-        ]
         system = [solvency("system", 0.16, "proxy", SEPTEMBER), solvency("system", 0.15)]
-        rows = {SOLVENCY: [*before, *system, solvency("a", 0.1), solvency("b", 0.2)]}
+        rows = {
+            SOLVENCY: system,
+            SOUNDNESS: [
+                *(accounts(bank, -7e10, SEPTEMBER) for bank in "abcd"),
+                *(accounts("a", -7e10), accounts("b"), accounts("d", None)),
+            ],
+            ATTENTION: [
+                *(flag(bank, "losses", "alert", 1.0, month=SEPTEMBER) for bank in "bcd"),
+                flag("a", "losses", "alert", 1.0),
+            ],
+        }
         assert words(rows, "changes") == (
-            "What changed Solvency fell from 16.0% in September 2024 to 15.0%. The sample or the "
-            "source changed. Newly flagged: Alfa. No longer flagged: Beta. "
-            "Flagged before, and not measured now: c."
+            "What changed New alerts: Alfa. No longer on alert: Beta. On alert before, and now "
+            "with no balance sheet: c. Solvency fell from 16.0% in September 2024 to 15.0%. The "
+            "sample or the source changed."
+        )
+        # An entity that has stopped giving its income has not got better.
+        assert "in September 2024, with no later figures to review it: d (losses)" in words(
+            rows, "attention"
         )
 
     def test_an_earlier_month_is_dated_and_flags_no_bank(self):
@@ -95,8 +135,28 @@ class TestSentences:
 
     def test_banks_that_were_not_assessed_get_no_all_clear(self):
         rows = {COUNTERCYCLICAL_BUFFER: [{"buffer": 0.01, "real_growth": 0.1, "mean": 0.05}]}
-        assert "lacks the data" in words(rows, "attention")
-        assert "No bank is flagged" in words({SOLVENCY: [solvency("a", 0.2)]}, "attention")
+        assert "cannot tell" in words(rows, "attention")
+        assert "cannot tell" in words({SOUNDNESS: [accounts("a", None)]}, "attention")
+        sound = {SOUNDNESS: [accounts("a"), accounts("b")]}
+        assert "None of the 2 entities assessed has an alert" in words(sound, "attention")
+        failed = Progress("attention", "soundness", (ATTENTION,), State.MISSING)
+        assert "have not been computed" in words(sound, "attention", progress=(failed,))
+
+    def test_the_flags_of_a_users_own_section_join_the_list(self, monkeypatch):
+        flags = [Flag("a", Concern.BREACH, "Guessed.", True), Flag("b", Concern.BREACH, "Known.")]
+        own = Analysis("losses", (LOSS_SUMMARY,), (), lambda *_: Content(flags=flags))
+        monkeypatch.setattr("solidez.report.page.ANALYSES", (ANALYSES[0], own))
+        text = words({LOSS_SUMMARY: [{"bank": "a"}]}, "attention")
+        assert text.endswith("Beta alert Known. watch See the reasons Credit losses: Alfa")
+
+    def test_the_heat_map_does_not_set_sums_beside_totals(self):
+        cell = {"indicator": "leverage", "percentile": 0.1, "heat": 0.9, "observations": 5}
+        cells = [
+            cell | {"month": SEPTEMBER, "value": 0.109, "summed": True},
+            cell | {"value": 0.126, "summed": False},
+        ]
+        rows = {SOUNDNESS: [accounts("a")], SOUNDNESS_HEAT_MAP: cells}
+        assert words(rows, "heat-map").endswith("Equity / assets \N{EN DASH} 12.6 5")
 
     def test_missing_analyses_and_rows_are_explained(self):
         waiting = Progress("x", "losses", (LOSS_SUMMARY,), State.WAITING, (LOANS.unlocked_by,))
@@ -131,21 +191,17 @@ class TestSentences:
         assert "that to credit does most damage" in text
         assert "Firms Credit +2.00 pp +3.00 pp 4.00% 6.00% < 1.0%" in text
 
-    def test_contagion_flags_material_shortfalls_and_failures_that_spread(self):
-        held = {"capital": 100, "solvency": 0.1}
-        failure = {"added_defaults": 2, "added_capital_lost": 0.3, "exposure_source": "estimated"}
+    def test_an_estimated_network_comes_with_its_pessimistic_case(self):
+        failure = {"added_defaults": 0, "added_capital_lost": 0.01, "exposure_source": "estimated"}
+        worst = {"added_defaults": 2, "added_capital_lost": 0.3, "matrix_amount": 2e13}
         rows = {
-            MACROPRUDENTIAL_CAPITAL: [
-                held | {"bank": "a", "required_capital": 105, "required_solvency": 0.105},
-                held | {"bank": "b", "required_capital": 120, "required_solvency": 0.12},
-            ],
+            INTERBANK_NETWORK: [{"source": "estimated"}],
             STRESS_SUMMARY: [failure | {"what_if": "fail:a"}],
+            CONTAGION_BOUND: [worst | {"bank": "a"}],
         }
-        assert words(rows, "attention").endswith(
-            "Alfa On an estimated interbank network, its failure would bring down 2 banks. Beta "
-            "Its part in systemic risk calls for solvency of 12.0%, against 10.0% in the "
-            "contagion model."
-        )
+        text = words(rows, "contagion")
+        assert "COP 20.0 trillion. Failures that then bring down another bank: 1." in text
+        assert text.endswith("0 1.0% 2 30.0%")
 
     def test_failures_are_not_called_contained_outright_with_no_matrix(self):
         failure = {"defaults": 1, "added_defaults": 0, "exposure_source": "unknown"}
@@ -157,10 +213,12 @@ class TestSentences:
 
 
 def test_the_page_loads_alone_fits_a_phone_and_keeps_names_as_text(tmp_path):
-    coverage = {"irb_capital": 0.12, "economic_capital": 0.08, "tier1_ratio": 0.07, "proxy": False}
+    coverage = {"basel_capital": 0.12, "capital_to_loans": 0.08, "proxy": False}
     rows = {
         BALANCE_SHEETS: [{"bank": "a", "name": HOSTILE, "total_assets": 1e12}],
         SOLVENCY: [solvency("a", 0.08)],
+        SOUNDNESS: [accounts("a")],
+        ATTENTION: [flag("a", "solvency_breach", "alert", 0.08, 0.09)],
         CAPITAL_COVERAGE: [coverage | {"bank": "a", "coverage": "not_covered"}],
     }
     data = report_data(rows, settings=Settings(synthetic=True))
@@ -177,4 +235,13 @@ def test_the_page_loads_alone_fits_a_phone_and_keeps_names_as_text(tmp_path):
             assert HOSTILE in page.locator(part).text_content()
         assert "Datos sintéticos" in page.locator(".banner").inner_text()
         assert page.evaluate("document.documentElement.scrollWidth") == 360
+        assert page.locator(".bank-page").is_hidden()
+        page.click("#attention a")
+        assert page.locator("#summary").is_hidden()
+        own = " ".join(page.locator(".bank-page:visible").inner_text().split())
+        assert f"{HOSTILE} alerta" in own
+        assert "Patrimonio / activos 10,0 %" in own
+        assert page.evaluate("document.documentElement.scrollWidth") == 360
+        page.click(".back a")
+        assert page.locator("#summary").is_visible()
     assert events == [path.as_uri()]

@@ -34,6 +34,7 @@ def monthly_heat_map(
             "value": values[month],
             "observations": len(values),
             "first_month": values.index[0],
+            "summed": name not in _OF_LOANS and bool(is_sum[name][month]),
         }
         if len(values) < settings.min_history:
             note = f"Ranking needs {settings.min_history} months with this figure."

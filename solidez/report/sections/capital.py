@@ -83,7 +83,7 @@ def _solvency_column(data: ReportData, language: Language) -> BankColumn:
     rows = data.now(SOLVENCY)
     column = bank_column(
         language,
-        "capital.column.solvency",
+        "capital.column.estimate" if on_proxy(ok(rows)).all() else "capital.column.solvency",
         rows,
         "solvency",
         proxy=on_proxy(rows),

@@ -92,7 +92,8 @@ def _system_figures(data: ReportData, language: Language) -> Iterator[str]:
         for name in (name for name in names if pd.notna(row[name])):
             decimals = 0 if name == "coverage" else 1
             figure = language.percent(row[name], decimals)
-            words = language.text(f"soundness.state.{name}", value=figure)
+            key = "summed" if name == "leverage" and pd.notna(row["entities"]) else name
+            words = language.text(f"soundness.state.{key}", value=figure)
             then = (before if name == "past_due_ratio" else alike)[name].dropna()
             if len(then) and name != "coverage":
                 words += " " + language.text(

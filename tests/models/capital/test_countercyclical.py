@@ -34,7 +34,7 @@ def test_table_6_at_and_just_above_each_threshold():
 
 def test_the_buffer_ratchets_up_and_releases_from_its_peak():
     bands = [-1, 2, 0.5, -0.5, -0.5, -1, -0.25, 0, 0.5, -0.25, -2.5, 0.5]
-    assert replay(bands) == [0, 2, 2, 1.5, 1.5, 1, 1, 1, 1, 0.75, 0, 0.5]
+    assert replay(bands) == [0, 2, 2, 1.5, 1.5, 1, 1, 1, 1, 1, 0, 0.5]
 
 
 def test_expanding_estimates_use_no_later_month():

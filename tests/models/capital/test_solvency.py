@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -74,7 +75,7 @@ def test_the_demos_components_add_up_to_its_tiers():
 def test_the_proxy_is_labelled_and_a_dormant_entity_has_a_status():
     assets = {"cash": 50, "market_securities": 100, "housing_loans": 200}
     rows = solvency(assets, {"bank": "b", "total_assets": 0, "liabilities": 0, "equity": 0})
-    assert rows.loc["a", ["rwa", "rwa_source"]].tolist() == [750, "proxy"]
+    assert rows.loc["a", ["rwa", "rwa_source"]].tolist() == [720, "proxy"]
     assert "Proxy" in rows.loc["system", "note"]
     assert rows["status"].tolist() == ["ok", "incomplete", "ok"]
 
@@ -104,7 +105,7 @@ def test_coverage_by_ratio_and_in_pesos():
     ],
 )
 def test_the_systems_capital_and_loans_must_be_of_the_same_entities(loans, accounts, surplus):
-    row = coverage(book(*loans), sheets(*accounts)).loc["system"]
+    row = coverage(book(*loans), sheets(*({"cash": 0} | a for a in accounts))).loc["system"]
     assert row["status"] == ("ok" if surplus else "incomplete")
     if surplus:
         assert row["surplus"] == approx(surplus, abs=0.05)
@@ -112,3 +113,56 @@ def test_the_systems_capital_and_loans_must_be_of_the_same_entities(loans, accou
 
 def test_without_loans_there_is_no_coverage():
     assert coverage(book(), sheets({})).empty
+
+
+def test_each_kind_of_asset_has_its_weight():
+    assets = {
+        "cash": 50, "market_securities": 60, "amortised_securities": 40,
+        "secured_interbank_assets": 30, "interbank_assets": 20, "derivative_assets": 50,
+        "consumer_loans": 160, "micro_loans": 40, "housing_loans": 100,
+    }  # fmt: skip
+    # The other 450 weigh 100%.
+    assert solvency(assets).loc["a", "rwa"] == approx(450 + 0.2 * 70 + 0.75 * 200 + 0.35 * 100)
+
+
+def test_frames_with_only_the_first_releases_columns_still_work():
+    old = sheets({"cash": 100, "housing_loans": 200}).loc[:, :"other_tier2"]
+    assert monthly_solvency(old, SolvencySettings())["rwa"].tolist() == [770, 770]
+
+
+@pytest.mark.parametrize("given", [{}, {"gross_loans": 700, "net_income": 5}])
+def test_totals_give_leverage_and_no_solvency(given):
+    rows = solvency(given, given | {"bank": "b", "equity": 40, "liabilities": 960})
+    assert set(rows["status"]) == {"missing_input"}
+    assert rows["leverage"].tolist() == approx([0.12, 0.04, 0.08])
+    assert rows.filter(regex="solvency|excess|rwa|economic").isna().all(axis=None)
+    assert set(coverage(book({}), sheets(given))["status"]) == {"missing_input"}
+
+
+@pytest.mark.parametrize(("assets", "expected"), [(100, 0.15), (900, None)])
+def test_the_system_leaves_out_totals_only_while_they_are_a_small_part(assets, expected):
+    bare = {"bank": "b", "total_assets": assets, "liabilities": assets - 1, "equity": 1}
+    row = solvency({"cash": 200}, bare).loc["system"]
+    assert row["status"] == ("ok" if expected else "missing_input")
+    if expected:
+        assert (row["solvency"], row["entities"]) == (approx(expected), 1)
+
+
+@pytest.mark.parametrize(
+    ("month", "settings", "required"),
+    [
+        ("2020-12", {}, [0.09, 0.09]),
+        ("2021-01", {}, [0.09375, 0.09625]),
+        ("2023-12", {}, [0.10125, 0.10875]),
+        ("2024-01", {}, [0.105, 0.115]),
+        ("2010-01", {"phase_in": {}}, [0.105, 0.115]),
+        ("2024-12", {"systemic_banks_by_year": {"2025": ["1002"]}}, [0.105, 0.115]),
+        ("2026-01", {"systemic_banks_by_year": {"2025": ["1002"]}}, [0.115, 0.105]),
+    ],
+)
+def test_buffers_apply_from_their_dates(month, settings, required):
+    held = {"month": pd.Timestamp(month), "technical_capital": 120, "rwa_credit": 1000}
+    banks = sheets(held | {"bank": "1002"}, held | {"bank": "1007"})
+    rows = monthly_solvency(banks, SolvencySettings(**settings))[:2]
+    assert rows["minimum_with_buffers"].tolist() == approx(required)
+    assert rows["excess_over_buffers"].tolist() == approx([120 - 1000 * r for r in required])

@@ -28,10 +28,28 @@ def test_a_bank_that_outweighs_the_rest_deals_with_outside():
     assert maximum_entropy(lent, borrowed).tolist() == [[0, 2, 8], [0, 0, 0], [8, 0, 0]]
 
 
-def test_totals_that_scaling_cannot_reach_give_a_status(monkeypatch):
-    monkeypatch.setattr("solidez.models.interbank.estimation._MAX_SWEEPS", 2)
+def test_totals_that_no_matrix_has_give_a_status():
     with pytest.raises(NoResult, match="not_converged"):
-        maximum_entropy(LENT, BORROWED)
+        maximum_entropy(LENT, 0.9 * BORROWED)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_maximum_entropy_agrees_with_scaling_rows_and_columns(seed):
+    lent, borrowed = with_outside(*np.random.default_rng(seed).lognormal(0, 1, (2, 6)))
+    scaled = 1 - np.eye(7)
+    for _ in range(20_000):
+        scaled *= (lent / scaled.sum(axis=1).clip(min=1e-300))[:, None]
+        scaled *= borrowed / scaled.sum(axis=0).clip(min=1e-300)
+    assert maximum_entropy(lent, borrowed) == pytest.approx(scaled, abs=1e-3)
+
+
+@pytest.mark.parametrize("dust", [1e-1, 1e-4, 1e-7, 1e-10])
+@pytest.mark.parametrize("spokes", [([3, 2], [2, 3]), ([5, 0], [0, 5]), ([5, 0], [5, 0])])
+def test_maximum_entropy_meets_the_totals_near_a_star(dust, spokes):
+    lent, borrowed = np.array([5, *spokes[0], dust, 0]), np.array([5, *spokes[1], 0, dust])
+    matrix = maximum_entropy(lent, borrowed)
+    assert matrix.sum(axis=1) == pytest.approx(lent, abs=1e-6)
+    assert matrix.sum(axis=0) == pytest.approx(borrowed, abs=1e-6)
 
 
 @given(st.lists(st.tuples(st.integers(0, 50), st.integers(0, 50)), min_size=1, max_size=8))

@@ -157,3 +157,19 @@ def test_a_match_needs_a_free_loan_and_a_likely_rate_and_term(repayments, found)
     back = [repay(day, amount, kind=None) for day, amount in repayments]
     cud = payments(lend("01-10", 3.6e9, kind=None), *back)
     assert len(run("2024-01", cud=cud)["cud_matched_loans"]) == found
+
+
+@pytest.mark.parametrize(
+    ("interest", "matching", "found"),
+    [
+        (1e10 * 0.0635 * 7 / 360, {}, 1),
+        (1e10 * (1.0664 ** (7 / 365) - 1), {}, 1),
+        (1e10 * 0.06355 * 7 / 360, {}, 0),
+        (1e10 * 0.06355 * 7 / 360, {"rate_step": 0.00001}, 1),
+        (12_345_678.91, {"rate_step": 0}, 1),
+    ],
+)
+def test_a_match_needs_a_rate_as_the_market_quotes_it(interest, matching, found):
+    back = repay("01-17", 1e10 + int(interest), kind=None)
+    cud = payments(lend("01-10", 1e10, kind=None), back)
+    assert len(run("2024-01", cud=cud, matching=matching)["cud_matched_loans"]) == found

@@ -127,10 +127,20 @@ def test_records_given_for_the_system_are_its_cohort(others):
 
 def test_a_sample_too_small_to_meet_a_default_is_labelled():
     # Half of the balance defaults, at an LGD of 55%, but the formula gives n = 33.
-    found = month(book(("A", "E", 2000), *[("A", "A", 1)] * 2000), book(*MIXED, bank="22001"))
+    rare = book(("A", "E", 2000), *[("A", "A", 1)] * 2000)
+    found = month(rare, book(*MIXED, bank="22001"), min_defaults=0)
     notes = found[tables.LOSS_SUMMARY]["note"]
     assert notes["system"].str.contains("the whole cohort lost 27.50%").all()
     assert not notes["22001"].str.contains("sample_size").any()
+
+
+@pytest.mark.parametrize("size", [1, 5])
+def test_a_value_at_risk_that_sees_no_default_gets_a_status(size):
+    # A resample holds the one default with a chance of 0.05% or 0.25%, which is beyond 99%.
+    found = month(book(("A", "E", 1), *[("A", "A", 1)] * 2000), sample_size=size)
+    rows = found[tables.LOSS_SUMMARY]
+    assert set(rows["status"]) == {"too_few_defaults"}
+    assert rows[["expected_loss", "value_at_risk"]].isna().all(axis=None)
 
 
 def test_the_note_of_all_modalities_says_each_thing_once():

@@ -62,7 +62,7 @@ ROWS = {
         coverage_effect=0,
     ),
     CAPITAL_COVERAGE: rows(
-        "bank economic_capital irb_capital proxy status",
+        "bank capital_to_loans basel_capital proxy status",
         ("a", 0.15, 0.10, False, "ok"),
         ("b", 0.09, 0.12, True, "ok"),
         ("c", None, None, None, "missing_input"),
@@ -157,8 +157,8 @@ def test_the_waterfall_ends_at_the_change():
 
 def test_irb_puts_the_thinnest_margin_first_and_says_what_it_cannot_draw(svgs):
     (axes,) = panels("irb")
-    assert_allclose(line(axes, "economic_capital").get_xdata(), [9, 15, 400])
-    assert_allclose(line(axes, "irb_capital").get_xdata(), [12, 10, 10])
+    assert_allclose(line(axes, "capital_to_loans").get_xdata(), [9, 15, 400])
+    assert_allclose(line(axes, "basel_capital").get_xdata(), [12, 10, 10])
     assert axes.get_xlim()[1] < 20
     assert {f"{DOLLARS} *", SCRIPT, "c", "no figure", " → 400"} <= set(texts(svgs["irb", False]))
 

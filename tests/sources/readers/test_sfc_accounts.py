@@ -57,14 +57,23 @@ def test_a_whole_entity_month_gives_every_item(tmp_path):
         "deposits": 7000, "demand_deposits": 5000, "net_income": -40,
         "interest_income": 83, "interest_expense": 156, "gross_loans": 6030,
         "commercial_loans": 3000, "housing_loans": 1020,
+        "consumer_loans": 2010, "micro_loans": 0, "free_securities": 63, "money_market_assets": 36,
         "past_due_loans": 252, "risky_loans": 710,
     }  # fmt: skip
-    assert {modality: list(row.values())[3:-1] for modality, row in loans.items()} == {
+    assert {modality: list(row.values())[3:-2] for modality, row in loans.items()} == {
         "commercial": [3000, 120, 500, 2500, 200, 150, 100, 50],
         "consumer": [2010, 90, 110, 1900, 10, 0, 0, 100],
         "housing": [1020, 42, 100, 920, 60, 0, 0, 40],
         "micro": [0] * 8,
     }
+
+
+@pytest.mark.parametrize(
+    ("accounts", "provisions"),
+    [({148700: 30, 149100: 120, 149500: 80}, 230), ({149100: 120}, None), ({}, None)],
+)
+def test_provisions_count_only_if_they_explain_net_loans(tmp_path, accounts, provisions):
+    assert figures(cuif(tmp_path, lines(WHOLE | accounts)))[0]["provisions"] == provisions
 
 
 def test_other_currencies_repeats_aggregates_and_insurers_change_nothing(tmp_path):

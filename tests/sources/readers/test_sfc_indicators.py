@@ -77,6 +77,21 @@ def test_the_published_figures_of_december_2024(shared):
     ]
 
 
+def test_the_income_and_provision_rows_of_december_2024(shared):
+    sheets, loans = frames(shared / "real/inbox/sfc/ig_2024_12.xls")
+    published = {
+        "provision_charge": 6_080_664.89, "net_interest_income": 14_178_756.73,
+        "gross_income": 22_425_625.22, "administrative_costs": 7_970_436.84,
+        "depreciation": 760_264.14, "income_tax": 1_525_001.35, "provisions": 13_086_062.36,
+        "subsidiaries": 28_718_182.59,
+    }  # fmt: skip
+    assert (sheets.loc["1007", list(published)] / 1e6).to_dict() == pytest.approx(published)
+    by_modality = [6_853_829.77, 5_224_174.47, 942_414.11, 65_644.02]
+    assert (loans.loc["1007", "provisions"] / 1e6).tolist() == pytest.approx(by_modality)
+    parts = sheets[["free_securities", "pledged_securities", "equity_securities"]].sum(axis=1)
+    assert parts.tolist() == pytest.approx(sheets["market_securities"].tolist())
+
+
 @pytest.mark.parametrize("month", ["2021_12", "2023_12", "2024_09", "2024_12"])
 def test_each_real_workbook_adds_up(shared, month):
     sheets, loans = frames(shared / f"real/inbox/sfc/ig_{month}.xls")

@@ -35,7 +35,7 @@ def test_products_add_up_to_modalities_with_their_own_arrears(tmp_path):
     ]:
         parts = [(1,), ages, (20, 22, 24, 26), (18,), (20,), (22,), (24,), (26,)]
         expected = [products * columns(*numbers) for numbers in parts]
-        assert list(found["1007", modality].values())[3:-1] == expected
+        assert list(found["1007", modality].values())[3:-2] == expected
 
 
 def test_the_portals_form(tmp_path):

@@ -1,0 +1,87 @@
+import pytest
+
+from assets import capital, soundness
+from solidez.pipeline.step import MonthData
+from solidez.settings import Settings
+from solidez.tables.conform import conform
+from solidez.tables.contagion import MACROPRUDENTIAL_RANGE
+from solidez.tables.soundness import ATTENTION
+from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK
+from solidez.tables.srisk import SRISK
+from tests.models.capital.frames import MONTH, book, sheets, typed
+
+REPORTED = {"rwa_credit": 1000, "technical_capital": 150}
+
+
+def flags(*banks, loans=(), **results):
+    """Banks have assets of 1,000 and equity of 120 unless they say otherwise."""
+    frames = {BALANCE_SHEETS: sheets(*banks), LOAN_BOOK: book(*loans)}
+    for table in (SRISK, MACROPRUDENTIAL_RANGE):
+        frames[table] = typed(
+            table, [row | {"status": "ok"} for row in results.get(table.name, [])]
+        )
+    for step in (capital.irb_capital, capital.solvency, soundness.soundness, soundness.attention):
+        given = {w.table: frames.get(w.table, typed(w.table, [])) for w in step.reads}
+        for table, rows in step.compute(MonthData(MONTH, Settings(), given)).items():
+            frames[table] = conform(table, rows, MONTH).to_pandas(date_as_object=False)
+    rows = frames[ATTENTION]
+    assert not (rows["proxy"].eq(True) & rows["level"].eq("alert")).any()
+    return [f"{row.bank} {row.flag} {row.level}" for row in rows.itertuples()]
+
+
+@pytest.mark.parametrize(
+    ("given", "expected"),
+    [
+        ({}, []),
+        ({"equity": 50}, []),
+        ({"equity": 20}, ["thin_equity watch"]),
+        ({"equity": -1, "net_income": -50, "paid_in_capital": 9}, ["negative_equity alert"]),
+        # 90 of equity lies above the floor of 3% of assets.
+        ({"net_income": -46}, ["losses alert"]),
+        ({"net_income": -44}, ["losses watch"]),
+        ({"net_income": -22}, []),
+        ({"net_income": -400, "equity": 600}, ["losses watch"]),
+        ({"past_due_loans": 100, "provisions": 39}, ["arrears alert"]),
+        ({"past_due_loans": 100, "provisions": 41}, ["arrears watch"]),
+        ({"past_due_loans": 300, "provisions": 290}, []),
+        ({"past_due_loans": 300}, []),
+        ({"paid_in_capital": 241}, ["capital_impairment alert"]),
+        ({"paid_in_capital": 239}, ["capital_impairment watch"]),
+        (REPORTED | {"technical_capital": 89}, ["solvency_breach alert"]),
+        (REPORTED | {"technical_capital": 91}, ["buffers watch"]),
+        (REPORTED | {"tier1": 55}, ["tier1 watch"]),
+        ({"equity": 80, "cash": 0}, ["solvency_estimate watch"]),
+        ({"technical_capital": 80, "cash": 0}, ["solvency_estimate watch"]),
+        ({"equity": 80, "rwa_credit": 1000}, ["solvency_estimate watch"]),
+        ({"equity": 95, "cash": 0}, []),
+    ],
+)
+def test_the_rules(given, expected):
+    assert flags(given) == [f"a {each}" for each in expected]
+
+
+def test_alerts_come_first_and_the_largest_loss_leads():
+    banks = [
+        {"bank": "large", "total_assets": 9000, "equity": 900, "net_income": -200},
+        {"bank": "small", "net_income": -60},
+        {"bank": "worse", "net_income": -90, "total_assets": 900},
+        REPORTED | {"bank": "under", "technical_capital": 80},
+    ]
+    assert [each.split()[0] for each in flags(*banks)] == ["under", "worse", "small", "large"]
+
+
+def test_models_give_a_watch_even_on_reported_figures():
+    srisk = [{"bank": "a", "k": 0.115, "srisk": 5.0}, {"bank": "b", "k": 0.15, "srisk": 5.0}]
+    found = flags(REPORTED, REPORTED | {"bank": "b"}, loans=[{"gross": 3000}], srisk=srisk)
+    assert found == ["a irb watch", "a srisk watch"]
+
+
+@pytest.mark.parametrize(
+    ("other", "least", "flagged"),
+    [(REPORTED, 0.2, True), (REPORTED, -0.01, False), ({"cash": 0}, 0.2, False), ({}, 0.6, True)],
+)
+def test_a_macroprudential_shortfall_must_hold_at_every_shock(other, least, flagged):
+    changes = {"bank": "a", "lowest_capital_change": least, "highest_capital_change": 0.9}
+    ranges = [changes | {"proxy": False}, {"bank": "b", "proxy": False}]
+    found = flags(REPORTED, other | {"bank": "b"}, macroprudential_range=ranges)
+    assert found == ["a macroprudential watch"] * flagged

@@ -1,0 +1,111 @@
+import pandas as pd
+import pytest
+from pytest import approx
+from scipy.stats import percentileofscore
+
+from assets.soundness import soundness
+from solidez.models.soundness.income import recent_flow, yearly_pace
+from solidez.pipeline.step import MonthData
+from solidez.settings import Settings
+from solidez.tables.soundness import SOUNDNESS, SOUNDNESS_HEAT_MAP
+from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK
+from tests.models.capital.frames import MONTH, book, sheets, stored
+
+JUNE = pd.Timestamp("2024-06")
+WHOLE = {
+    "gross_loans": 600, "past_due_loans": 30, "risky_loans": 60, "provisions": 24,
+    "net_income": 6, "provision_charge": 9, "gross_income": 50, "administrative_costs": 22,
+    "depreciation": 3, "cash": 70, "money_market_assets": 20, "free_securities": 60,
+    "market_securities": 110, "equity_securities": 10, "deposits": 700,
+    "interbank_liabilities": 10, "paid_in_capital": 40,
+}  # fmt: skip
+
+
+def run(accounts, loans=None, month=MONTH, table=SOUNDNESS):
+    frames = {BALANCE_SHEETS: accounts, LOAN_BOOK: book() if loans is None else loans}
+    return stored(table, soundness.compute(MonthData(month, Settings(), frames))[table])
+
+
+def test_a_bank_worked_by_hand_in_june():
+    before = {"month": pd.Timestamp("2023-06"), "gross_loans": 500}
+    rows = run(sheets(before, WHOLE | {"month": JUNE}), month=JUNE)
+    expected = {
+        "roe": 1.05**2 - 1, "roa": 1.006**2 - 1, "past_due_ratio": 0.05, "risky_ratio": 0.1,
+        "coverage": 0.8, "credit_cost": 0.03, "efficiency": 0.5, "leverage": 0.12,
+        "liquid_assets": 0.15, "loans_to_deposits": 6 / 7, "loan_growth": 0.2, "deposit_run": 0.2,
+        "yield_rise": (120 - 30) / (3 * 100), "uncovered_arrears": 0.05, "equity_to_paid_in": 3,
+    }  # fmt: skip
+    for bank in ("a", "system"):
+        assert rows.loc[bank, list(expected)].to_dict() == approx(expected)
+
+
+def test_an_indicator_whose_rows_are_absent_is_null_and_the_rest_are_given():
+    rows = run(sheets({}), book({}, {"bank": "b", "past_due": 10}))
+    assert set(rows["status"]) == {"ok"}
+    assert rows.loc["a", ["leverage", "past_due_ratio"]].tolist() == approx([0.12, 0.068])
+    assert rows.loc["b", "past_due_ratio"] == approx(0.01)
+    assert rows[["roe", "coverage", "liquid_assets", "years_to_floor"]].isna().all(axis=None)
+
+
+def test_a_few_banks_do_not_stand_for_the_system():
+    rows = run(sheets({}), book({"bank": "system", "gross": 5000, "past_due": 200}))
+    assert rows.loc["system", "past_due_ratio"] == approx(0.04)
+    assert pd.isna(rows.loc["system", "leverage"])
+
+
+def test_a_ratio_of_the_system_sums_only_the_entities_that_have_both_terms():
+    small = {"bank": "b", "total_assets": 100, "liabilities": 20, "equity": 80}
+    official = WHOLE | {"bank": "22001", "net_income": 99}
+    system = run(sheets(WHOLE, small, official)).loc["system"]
+    assert system[["roe", "leverage", "entities"]].tolist() == approx([0.05, 200 / 1100, 2])
+
+
+@pytest.mark.parametrize(
+    ("given", "roe"),
+    [({"net_income": -360}, -6), ({"net_income": -50, "equity": -10, "liabilities": 1010}, None)],
+)
+def test_a_loss_beyond_equity_never_reads_as_a_profit(given, roe):
+    found = run(sheets(given | {"month": JUNE}), month=JUNE).loc["a", "roe"]
+    assert found == approx(roe) if roe else pd.isna(found)
+
+
+def test_a_bank_that_closes_in_june_is_annualised_from_july():
+    halves = [(JUNE, 60, -3), (MONTH, 62, -6)]
+    rows = sheets(*({"month": m, "interest_income": i, "net_income": n} for m, i, n in halves))
+    row = run(rows).loc["a"]
+    assert row[["roe", "recent_income", "recent_months"]].tolist() == approx([0.95**2 - 1, -9, 12])
+    assert row["years_to_floor"] == approx((120 - 30) / 9)
+
+
+@pytest.mark.parametrize(
+    ("incomes", "pace"),
+    [
+        ({"2024-12": -24}, -24),
+        ({"2023-12": -99, "2024-09": -18}, -24),
+        ({"2023-02": -4, "2023-12": -24, "2024-02": 1}, -19),
+        ({"2023-12": -24, "2024-02": -4}, -24),
+        ({"2024-01": -5}, -10),
+    ],
+)
+def test_the_pace_of_losses_takes_the_last_twelve_months_where_it_can(incomes, pace):
+    rows = pd.DataFrame({"month": pd.to_datetime(list(incomes)), "x": incomes.values()})
+    rows = rows.assign(bank="a", months=rows["month"].dt.month)
+    assert yearly_pace(recent_flow(rows, "x", rows["month"].max())).item() == approx(pace)
+
+
+def test_the_heat_map_ranks_among_earlier_months_of_the_same_kind():
+    months = pd.date_range("2024-07", "2025-01", freq="MS")
+    values = [50, 30, 70, 40, 40, 40, 1]
+    loans = book(*({"month": m, "past_due": v} for m, v in zip(months, values, strict=True)))
+    accounts = [{"month": m, "bank": "system" if m.month > 9 else "a"} for m in months]
+    rows = run(sheets(*accounts), loans, table=SOUNDNESS_HEAT_MAP)
+    rank = percentileofscore(values[:-1], 40, kind="mean") / 100
+    assert rows.loc["past_due_ratio", ["heat", "observations"]].tolist() == approx([rank, 6])
+    assert rows.loc["leverage", ["status", "observations"]].tolist() == ["too_little_history", 3]
+
+
+def test_low_is_hot_where_low_is_bad():
+    months = pd.date_range("2024-09", MONTH, freq="MS")
+    accounts = sheets(*({"month": m, "equity": 100 - m.month} for m in months))
+    row = run(accounts, table=SOUNDNESS_HEAT_MAP).loc["leverage"]
+    assert row[["percentile", "heat"]].tolist() == approx([0.125, 0.875])
