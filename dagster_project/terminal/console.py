@@ -56,5 +56,5 @@ class _ProgressHandler(logging.Handler):
                 self._tasks[name] = self._bars.add_task(name)
             self._bars.update(self._tasks[name], completed=done, total=total)
         elif time.monotonic() - self._last_line > _QUIET_SECONDS:
-            self._bars.console.print(record.getMessage())
+            self._bars.console.print(f"Working on {record.getMessage() if total > 1 else name}")
             self._last_line = time.monotonic()

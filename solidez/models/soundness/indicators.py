@@ -111,7 +111,9 @@ def _terms(
     )
     yearly = 12 / a["months"]
     liquid = a["cash"] + a["money_market_assets"] + a["free_securities"]
-    debt_securities = a["market_securities"] - a["equity_securities"].fillna(0)
+    debt_securities = (a["free_securities"] + a["pledged_securities"]).fillna(
+        a["market_securities"] - a["equity_securities"].fillna(0)
+    )
     costs = a["administrative_costs"] + a["depreciation"]
     return {
         "roe": (a["net_income"] * yearly, equity),
