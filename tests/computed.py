@@ -35,14 +35,14 @@ class Computed:
             rows = store.read(_TABLES[table])
         return rows.set_index(list(index)) if index else rows
 
-    def words(self, month, part, code="en"):
+    def words(self, month, part, code="en", anonymous=False):
         """The text of a part of the month's report, which is written without its charts."""
         with (
             reading(self.project.store) as store,
             mock.patch("solidez.report.page.draw_svg", return_value=None),
         ):
             plan = Plan(STEPS, store, self.project.settings())
-            data = load_report_data(plan, parse_month(month), anonymous=False)
+            data = load_report_data(plan, parse_month(month), anonymous=anonymous)
             return text_of(render_page(data, Language(code)), part)
 
 

@@ -6,7 +6,7 @@ from dagster_project.backlog import Scope
 from dagster_project.terminal.console import console
 from solidez.months import month_label
 from solidez.pipeline.plan import Plan, State
-from solidez.report.alerts import alert_sentence, carried_alerts
+from solidez.report.alerts import alert_sentence, carried_alerts, untested
 from solidez.report.attention import watch_list, watches_by_kind
 from solidez.report.data import load_report_data
 from solidez.report.language import Language
@@ -40,6 +40,8 @@ def print_overview(plan: Plan, scope: Scope) -> None:
         _say(f"  Alert, {each.name}: {each.alerts[0].reason}", "red")
     for sentence in carried_alerts(data, _ENGLISH):
         _say(f"  {sentence}", "red")
+    for rule, lacking in untested(data, _ENGLISH).items():
+        _say(f"  {_ENGLISH.text('attention.untested', rule=rule, n=len(lacking))}")
     for kind, group in watches_by_kind(watched).items():
         _say(f"  Watch ({kind}): {some_of(_ENGLISH, (each.name for each in group))}", "yellow")
     console().print()

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from solidez.entities import SYSTEM
-from solidez.models.capital.solvency import on_proxy
+from solidez.models.capital.solvency import is_estimate
 from solidez.report.content import Concern, Flag, ok
 from solidez.report.data import ReportData
 from solidez.report.language import Language
@@ -21,6 +21,7 @@ _MEASURES = {
     "capital_impairment": "equity_to_paid_in",
     "arrears": "uncovered_arrears",
 }
+_ROUGH = ("arrears", "capital_impairment", "equity_fall", "macroprudential")
 _FROM_MODELS = ("irb", "srisk", "contagion", "macroprudential")
 
 
@@ -81,7 +82,7 @@ def _reason(
     if row["flag"] == "contagion":
         return language.text(key, n=int(value))
     # A ratio just past its limit must not print as the limit itself.
-    decimals = 0 if row["flag"] in ("arrears", "capital_impairment", "macroprudential") else 1
+    decimals = 0 if row["flag"] in _ROUGH else 1
     while decimals < 3 and round(100 * (value - row["threshold"]), decimals) == 0:
         decimals += 1
     shown = {name: language.percent(row[name], decimals) for name in ("value", "threshold")}
@@ -98,6 +99,17 @@ def assessed(data: ReportData) -> set[str]:
     rows = _tested(data)
     rows = rows[(rows["month"] == data.month) & (rows["flag"] != "negative_equity")]
     return set(rows["bank"]) if is_computed(data) else set()
+
+
+def untested(data: ReportData, language: Language) -> dict[str, set[str]]:
+    """For each main rule, in words, the assessed entities that lack its figures."""
+    rows, banks = _tested(data), assessed(data) - set(flagged(data, "negative_equity"))
+    rows = rows[rows["month"] == data.month]
+    return {
+        language.text(f"attention.kind.{flag}").lower(): lacking
+        for flag in ("losses", "arrears")
+        if (lacking := banks - set(rows.loc[rows["flag"] == flag, "bank"]))
+    }
 
 
 def alert_sentence(data: ReportData, language: Language, banks: Sequence[str]) -> str:
@@ -150,7 +162,7 @@ def _tested(data: ReportData) -> pd.DataFrame:
     """Each month, bank and flag for which the rule of an alert had its figure."""
     accounts, solvency = data.history(SOUNDNESS), ok(data.history(SOLVENCY))
     known = {flag: accounts[accounts[column].notna()] for flag, column in _MEASURES.items()}
-    known["solvency_breach"] = solvency[~on_proxy(solvency)]
+    known["solvency_breach"] = solvency[~is_estimate(solvency)]
     rows = pd.concat([each[["month", "bank"]].assign(flag=flag) for flag, each in known.items()])
     return rows[rows["bank"] != SYSTEM]
 

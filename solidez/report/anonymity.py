@@ -9,7 +9,7 @@ from string import ascii_uppercase
 import pandas as pd
 
 from solidez.digest import digest_of
-from solidez.entities import OUTSIDE, SYSTEM
+from solidez.entities import OUTSIDE, SYSTEM, is_bank
 from solidez.tables.declaration import Table
 
 BANK_COLUMNS = ("bank", "lender", "borrower", "main_lender", "widest_bank", "payer", "payee")
@@ -70,6 +70,10 @@ class Disguise:
         if {"bank", "name"} <= set(table.names):
             rows["name"] = rows["bank"]
         return rows.sort_values(list(table.key), kind="stable", ignore_index=True)
+
+    def is_bank(self, alias: str) -> bool:
+        """Whether the letters stand for a bank, and not for another kind of lender."""
+        return is_bank(next((bank for bank, own in self._ids.items() if own == alias), alias))
 
     def _id(self, value: str) -> str:
         return self._ids.setdefault(value, letters(len(self._ids) - 2))

@@ -1,13 +1,13 @@
 """What a month's report may show: up-to-date results, and nothing after the month."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
-from solidez.entities import SYSTEM
+from solidez.entities import SYSTEM, is_bank
 from solidez.ingest.catalog import Catalog
 from solidez.pipeline.plan import Plan, State
 from solidez.pipeline.records import finding_frames
@@ -46,6 +46,8 @@ class ReportData:
     findings: Mapping[Table, pd.DataFrame] = field(default_factory=dict)
     """`rejections` and `warnings`: those up to the month, and those on whole files."""
     anonymous: bool = False
+    is_bank: Callable[[str], bool] = is_bank
+    """Letters do not show an entity's kind, as the SFC's ids do."""
     _frames: dict[tuple[Table, tuple[pd.Timestamp, ...]], pd.DataFrame] = field(
         default_factory=dict, init=False, repr=False
     )
@@ -73,9 +75,7 @@ class ReportData:
 
     def as_of(self, month: pd.Timestamp) -> "ReportData":
         """The same tables, seen from an earlier month."""
-        return ReportData(
-            month, self.settings, self.tables, self.stored, self.read, anonymous=self.anonymous
-        )
+        return replace(self, month=month, progress=(), findings={})
 
     def name(self, bank: str) -> str:
         """The bank's latest name, or its id where it has none."""
@@ -133,6 +133,7 @@ def load_report_data(plan: Plan, month: pd.Timestamp, *, anonymous: bool) -> Rep
         progress,
         findings,
         anonymous,
+        disguise.is_bank if isinstance(disguise, Disguise) else is_bank,
     )
 
 

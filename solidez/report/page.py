@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from solidez.report.alerts import alert_sentence, carried_alerts
+from solidez.report.alerts import alert_sentence, carried_alerts, untested
 from solidez.report.attention import list_changes, watch_list, watches_by_kind
 from solidez.report.bank_pages import bank_pages
 from solidez.report.bank_table import bank_table
@@ -55,6 +55,7 @@ def render_page(data: ReportData, language: Language) -> str:
         alerts=alerts,
         watches=watches_by_kind(watched),
         carried=list(carried_alerts(data, language)),
+        untested=untested(data, language),
         pages=bank_pages(data, language, banks, watched),
         completeness=list(completeness(data, language, sections)),
         figures={s.analysis.group: list(_figures(s, language)) for s in sections},

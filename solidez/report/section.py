@@ -44,7 +44,10 @@ def section_of(analysis: Analysis, data: ReportData, language: Language) -> Sect
     latest = next((m for m in months if any(len(ok(data.at(t, m))) for t in analysis.tables)), None)
     month, has_figures = latest or data.month, latest is not None
     seen = data if month == data.month else data.as_of(month)
-    withheld = [] if seen is data else list(_gaps(analysis, data, language))
+    withheld = [
+        language.text("lack.in_month", month=language.month(data.month, short=True), sentence=gap)
+        for gap in (() if seen is data else _gaps(analysis, data, language))
+    ]
     return Section(
         analysis,
         seen,

@@ -10,7 +10,7 @@ import xlsxwriter
 from xlsxwriter.worksheet import Worksheet
 
 from solidez.entities import OUTSIDE, SYSTEM
-from solidez.models.capital.solvency import on_proxy
+from solidez.models.capital.solvency import is_estimate
 from solidez.pipeline.plan import State
 from solidez.report.anonymity import BANK_COLUMNS
 from solidez.report.data import Progress, ReportData
@@ -54,7 +54,7 @@ def render_workbook(data: ReportData, language: Language) -> bytes:
     if SOLVENCY in frames:
         # An estimate must not read as pesos that a bank lacks. The warehouse keeps the figures.
         excess = [name for name in SOLVENCY.names if name.startswith("excess_over")]
-        frames[SOLVENCY].loc[on_proxy(frames[SOLVENCY]), excess] = None
+        frames[SOLVENCY].loc[is_estimate(frames[SOLVENCY]), excess] = None
     title = language.text("workbook.title", month=language.month(data.month))
     guide = language.text("workbook.guide", version=__version__)
     if data.anonymous:

@@ -63,6 +63,7 @@ SOLVENCY = result_table(
         text("rwa_source", "Reported, or standard weights as a proxy.", of=("reported", "proxy")),
         count("entities", "For a `system` that is not given, the entities summed.", required=False),
         _ratio("leverage", "Book equity over assets. Given whatever the status.", required=False),
+        flag("as_reported", "Total capital and credit risk-weighted assets are both reported."),
         _ratio("minimum_with_buffers", "The minimum plus the buffers in force in the month."),
         _ratio("tier1_minimum", "The Tier 1 minimum, once its phase-in starts.", required=False),
     ],

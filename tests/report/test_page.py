@@ -68,7 +68,9 @@ def words(rows, part, code="en", **fields):
 class TestSentences:
     def test_alerts_come_with_their_reasons_and_watches_by_kind(self):
         rows = {
-            SOUNDNESS: [accounts("a"), accounts("b", -7e10)],
+            SOUNDNESS: [
+                each | {"uncovered_arrears": 0} for each in (accounts("a"), accounts("b", -7e10))
+            ],
             SOLVENCY: [solvency("a", 0.10), solvency("b", 0.0899)],
             ATTENTION: [
                 flag("a", "buffers", "watch", 0.10, 0.105, rank=2),
@@ -119,7 +121,7 @@ class TestSentences:
         }
         assert words(rows, "changes") == (
             "What changed New alerts: Alfa. No longer on alert: Beta. On alert before, and now "
-            "with no balance sheet: c. Solvency fell from 16.0% in September 2024 to 15.0%. The "
+            "with no figures: c. Solvency fell from 16.0% in September 2024 to 15.0%. The "
             "sample or the source changed."
         )
         # An entity that has stopped giving its income has not got better.
@@ -139,6 +141,7 @@ class TestSentences:
         assert "cannot tell" in words({SOUNDNESS: [accounts("a", None)]}, "attention")
         sound = {SOUNDNESS: [accounts("a"), accounts("b")]}
         assert "None of the 2 entities assessed has an alert" in words(sound, "attention")
+        assert "for the rule on uncovered arrears: 2." in words(sound, "attention")
         failed = Progress("attention", "soundness", (ATTENTION,), State.MISSING)
         assert "have not been computed" in words(sound, "attention", progress=(failed,))
 

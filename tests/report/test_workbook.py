@@ -10,8 +10,10 @@ from solidez.report.data import Progress, ReportData
 from solidez.report.language import Language
 from solidez.report.workbook import render_workbook
 from solidez.settings import Settings
+from solidez.tables.capital import SOLVENCY
 from solidez.tables.declaration import BANK, flag, fraction, pesos, result_table
 from solidez.tables.sources import BALANCE_SHEETS
+from tests.report.fixtures import report_data
 
 MONTH = parse_month("2024-12")
 FIGURES = result_table(
@@ -78,3 +80,12 @@ def test_a_name_stays_text(name):
 def test_every_sheet_marks_synthetic_data():
     assert all("SINTÉTICOS" in s["A1"].value for s in workbook(language="es", synthetic=True))
     assert not any("SYNTHETIC" in sheet["A1"].value for sheet in workbook())
+
+
+def test_an_estimate_of_solvency_shows_no_shortfall_in_pesos():
+    row = {"solvency": 0.08, "excess_over_minimum": -1e10, "rwa_source": "reported"}
+    rows = [row | {"bank": bank, "capital_source": bank} for bank in ("proxy", "reported")]
+    step = Progress("solvency", "capital", (SOLVENCY,), State.DONE)
+    content = render_workbook(report_data({SOLVENCY: rows}, progress=(step,)), Language("en"))
+    sheet = pd.read_excel(io.BytesIO(content), "solvency", header=3)
+    assert sheet["excess_over_minimum"].fillna(0).tolist() == [0, -1e10]

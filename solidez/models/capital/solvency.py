@@ -5,7 +5,12 @@ import pandas as pd
 
 from solidez.entities import SYSTEM
 from solidez.models.capital.lending import in_system
-from solidez.models.capital.risk_weights import TOTALS_ONLY, approximate_rwa, cannot_be_weighed
+from solidez.models.capital.risk_weights import (
+    MEASURED_ERROR,
+    TOTALS_ONLY,
+    approximate_rwa,
+    cannot_be_weighed,
+)
 from solidez.models.capital.rows import annotated, withheld
 from solidez.models.capital.settings import SolvencySettings
 from solidez.models.capital.tiers import tier1_from_components, tier2_from_components
@@ -57,11 +62,28 @@ def on_proxy(rows: pd.DataFrame) -> "pd.Series[bool]":
     return rows[["capital_source", "rwa_source"]].eq("proxy").any(axis="columns")
 
 
+def is_estimate(rows: pd.DataFrame) -> "pd.Series[bool]":
+    """Which rows of `solvency` cannot show a breach: a proxy, or capital built from its parts."""
+    return on_proxy(rows) | rows["as_reported"].eq(False)
+
+
+def is_unusable(rows: pd.DataFrame) -> "pd.Series[bool]":
+    """Which estimates lie in the range where the measured error is as large as the ratio."""
+    return (rows["rwa_source"] == "proxy") & (rows["solvency"] > MEASURED_ERROR.unusable_above)
+
+
+def credit_only(rows: pd.DataFrame) -> "pd.Series[bool]":
+    """Which rows have reported risk-weighted assets for credit risk, and for no other."""
+    return (rows["rwa_source"] == "reported") & (rows["rwa"] == rows["rwa_credit"])
+
+
 def monthly_solvency(sheets: pd.DataFrame, settings: SolvencySettings) -> pd.DataFrame:
     """Rows of `solvency`, from one month's balance sheets. The system is given, or summed."""
     accounts = sheets.set_index("bank").sort_index()
     rows = regulatory_capital(sheets, settings).set_index("bank").sort_index()
     rows = rows.join(accounts[["total_assets", "equity"]])
+    whole = accounts["technical_capital"].fillna(accounts["tier1"] + accounts["tier2"])
+    rows["as_reported"] = whole.notna() & accounts["rwa_credit"].notna()
     bare = cannot_be_weighed(accounts) & (rows["total_assets"] > 0)
     members = rows[in_system(rows.index.to_series())]
     summed = SYSTEM not in rows.index and not members.empty
@@ -85,7 +107,9 @@ def monthly_solvency(sheets: pd.DataFrame, settings: SolvencySettings) -> pd.Dat
         f"The sum of {len(members)} entities.": (banks == SYSTEM) & summed,
         "Proxy: book equity stands for capital.": is_proxy,
         "Proxy: assets carry standard weights.": rows["rwa_source"] == "proxy",
-        "An estimate is no test of compliance.": on_proxy(rows),
+        "An estimate is no test of compliance.": is_estimate(rows),
+        "With so few loans, the estimate may be many times the true ratio.": is_unusable(rows),
+        "No market or operational risk is given, so the ratio is overstated.": credit_only(rows),
         "No Tier 2 is given.": banks.isin(sheets.loc[no_tier2, "bank"]) & ~is_proxy,
     }
     known = rows[["capital", "capital_source"]].assign(
@@ -182,7 +206,7 @@ def _sum(members: pd.DataFrame) -> pd.DataFrame:
     sources = {
         column: min(members[column], key=_WEAKEST_FIRST.index)
         for column in ("capital_source", "rwa_source")
-    }
+    } | {"as_reported": members["as_reported"].all()}
     return (
         members[[*_AMOUNTS, "total_assets", "equity"]]
         .sum(skipna=False)

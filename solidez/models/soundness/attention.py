@@ -11,8 +11,9 @@ import pandas as pd
 
 from solidez.entities import SYSTEM
 from solidez.models.capital.settings import SolvencySettings
-from solidez.models.capital.solvency import on_proxy
+from solidez.models.capital.solvency import is_estimate, on_proxy
 from solidez.models.contagion.what_if import EACH_BANK
+from solidez.models.soundness.income import yearly_pace
 from solidez.models.soundness.settings import AttentionSettings
 from solidez.models.status import Status
 from solidez.tables.soundness import ALERT, FLAGS, WATCH
@@ -71,11 +72,18 @@ def _flag(
 
 
 def _graded(
-    name: str, value: pd.Series, alert: tuple[float, pd.Series], watch: tuple[float, pd.Series]
+    name: str,
+    value: pd.Series,
+    alert: tuple["pd.Series | float", pd.Series],
+    watch: tuple[float, pd.Series],
 ) -> Iterator[pd.DataFrame]:
     """An alert where its condition holds, and else a watch where that one does."""
     yield _flag(name, value, *alert, level=ALERT)
     yield _flag(name, value, watch[0], watch[1] & ~alert[1])
+
+
+def _recent(rows: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame({"amount": rows["recent_income"], "months": rows["recent_months"]})
 
 
 def _on_accounts(
@@ -90,9 +98,15 @@ def _on_accounts(
 
     years = rows["years_to_floor"].where(solvent)
     soon, later = settings.losses_alert_years, settings.losses_watch_years
-    # With ample equity, as in a new lender, losses fall on shareholders long before depositors.
-    exposed = leverage <= settings.ample_equity
-    yield from _graded("losses", years, (soon, (years < soon) & exposed), (later, years < later))
+    # A new lender's ample equity is there to be spent, so its losses must be twice as fast.
+    horizon = pd.Series(soon, rows.index).mask(leverage > settings.ample_equity, soon / 2)
+    # The floor only stands for a legal limit, so being near it is not enough for an alert.
+    heavy = -yearly_pace(_recent(rows)) >= settings.losses_alert_share * rows["equity"]
+    yield from _graded(
+        "losses", years, (horizon, (years < horizon) & heavy), (later, years < later)
+    )
+    fall = -rows["equity_growth"].where(solvent)
+    yield _flag("equity_fall", fall, settings.equity_fall, fall > settings.equity_fall)
 
     arrears = rows["uncovered_arrears"]
     most, some = settings.arrears_alert, settings.arrears_watch
@@ -104,7 +118,7 @@ def _on_accounts(
 
 
 def _on_solvency(rows: pd.DataFrame, limits: SolvencySettings) -> Iterator[pd.DataFrame]:
-    solvency, minimum, proxy = rows["solvency"], limits.minimum, on_proxy(rows)
+    solvency, minimum, proxy = rows["solvency"], limits.minimum, is_estimate(rows)
     under = solvency < minimum
     yield _flag("solvency_breach", solvency, minimum, under & ~proxy, level=ALERT)
     yield _flag("solvency_estimate", solvency, minimum, under & proxy, proxy=True)
@@ -112,7 +126,8 @@ def _on_solvency(rows: pd.DataFrame, limits: SolvencySettings) -> Iterator[pd.Da
     sound = ~under & ~proxy
     with_buffers, tier1 = rows["minimum_with_buffers"], rows["tier1_solvency"]
     yield _flag("buffers", solvency, with_buffers, sound & (solvency < with_buffers))
-    yield _flag("tier1", tier1, rows["tier1_minimum"], sound & (tier1 < rows["tier1_minimum"]))
+    low = ~under & ~on_proxy(rows) & (tier1 < rows["tier1_minimum"])
+    yield _flag("tier1", tier1, rows["tier1_minimum"], low)
 
 
 def _on_models(evidence: Evidence, settings: AttentionSettings) -> Iterator[pd.DataFrame]:

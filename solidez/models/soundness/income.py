@@ -27,8 +27,9 @@ def annual_return(period_return: pd.Series, months: pd.Series) -> pd.Series:
 def recent_flow(rows: pd.DataFrame, column: str, month: pd.Timestamp) -> pd.DataFrame:
     """By bank, the `amount` of an income account in the last twelve months, and its `months`.
 
-    Where a balance sheet that this needs is absent, it is the period so far. If that is under six
-    months, the period before is added to it. `rows` has month, bank, `months` and the column.
+    Where a balance sheet that this needs is absent, the period before is added to the present one.
+    From six months on the present one stands alone, unless it is a loss that is slower than that of
+    the two together. `rows` has month, bank, `months` and the column.
     """
     rows = rows.loc[rows["month"] >= add_months(month, -24), ["bank", "month", "months", column]]
     known = {(bank, when): (amount, int(n)) for bank, when, n, amount in rows.dropna().values}
@@ -46,7 +47,8 @@ def _recent(
         year_ago = known.get((bank, add_months(month, -12)))
         if excess > 0 and year_ago and year_ago[1] == excess:
             return amount + closed[0] - year_ago[0], 12
-        if excess > 0 and span >= _SHORTEST_SPAN:
+        still_losing = closed[0] / closed[1] < amount / span < 0
+        if excess > 0 and span >= _SHORTEST_SPAN and not still_losing:
             break
         amount, span = amount + closed[0], span + closed[1]
     return amount, span

@@ -12,6 +12,7 @@ from solidez.models.capital.rows import annotated, withheld
 from solidez.models.soundness.income import annual_return, period_months, recent_flow, yearly_pace
 from solidez.models.soundness.settings import SoundnessSettings
 from solidez.models.status import Status
+from solidez.months import add_months
 
 # The system's figure is not summed over entities that hold less than this share of it.
 _MOST_OF_THE_SYSTEM = 0.8
@@ -65,12 +66,14 @@ def monthly_soundness(
     rows = rows[rows.notna().any(axis=1) | rows.index.isin(now.index)]
     entities = int(in_system(now.index.to_series()).sum())
     now = now.reindex(rows.index)
+    before = sheets[sheets["month"] == add_months(month, -12)].set_index("bank")["equity"]
     recent = recent_flow(sheets, "net_income", month).reindex(rows.index)
     loss = -yearly_pace(recent)
     spare = (now["equity"] - floor * now["total_assets"]).clip(lower=0)
     sums = is_sum.reindex([month], fill_value=False).iloc[0]
     is_system = rows.index.to_series() == SYSTEM
     rows = rows.assign(
+        equity_growth=now["equity"] / before.where(before > 0).reindex(rows.index) - 1,
         total_assets=now["total_assets"],
         equity=now["equity"],
         recent_income=recent["amount"],

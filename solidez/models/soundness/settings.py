@@ -12,10 +12,14 @@ class AttentionSettings(Section):
 
     losses_alert_years: float = Field(default=2.0, ge=0)
     """Alert if losses would take equity to the leverage minimum within so many years."""
+    losses_alert_share: float = Field(default=0.33, ge=0)
+    """That alert also needs a year's loss of at least this share of equity."""
     losses_watch_years: float = Field(default=4.0, ge=0)
-    """Watch if they would within so many."""
+    """Watch if losses would take equity to that minimum within so many years."""
     ample_equity: float = Field(default=0.25, gt=0, le=1)
-    """Losses give at most a watch while equity is above this share of assets."""
+    """While equity is above this share of assets, the alert's years are halved."""
+    equity_fall: float = Field(default=0.33, gt=0)
+    """Watch if equity has fallen by more than this share in twelve months, whatever the cause."""
     arrears_alert: float = Field(default=0.5, gt=0)
     """Alert if past-due loans exceed provisions by more than this share of equity."""
     arrears_watch: float = Field(default=0.25, gt=0)

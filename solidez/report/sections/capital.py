@@ -7,7 +7,7 @@ import pandas as pd
 
 from solidez.entities import SYSTEM
 from solidez.models.capital.risk_weights import MEASURED_ERROR, has_default_weights
-from solidez.models.capital.solvency import on_proxy
+from solidez.models.capital.solvency import credit_only, is_estimate, is_unusable, on_proxy
 from solidez.months import parse_month
 from solidez.report.alerts import flagged
 from solidez.report.content import Analysis, BankColumn, Cell, Content, Indicator, bank_column, ok
@@ -52,7 +52,7 @@ def _write(data: ReportData, language: Language) -> Content:
 
 def _system_solvency(data: ReportData, language: Language) -> Indicator | None:
     history, limits = ok(data.history(SOLVENCY), bank=SYSTEM), data.settings.capital.solvency
-    proxy = bool(on_proxy(history.tail(1)).any())
+    proxy = bool(is_estimate(history.tail(1)).any())
     error = language.text("capital.estimate.unmeasured")
     # It was measured on the SFC's own total, with both sources approximated.
     measured = (
@@ -69,31 +69,26 @@ def _system_solvency(data: ReportData, language: Language) -> Indicator | None:
         "solvency",
         write=language.percent,
         basis=[*_SOURCES, "summed"],
-        or_latest=True,
         minimum=language.percent(limits.minimum),
         error=error,
     )
-
-
-def _unusable(rows: pd.DataFrame) -> "pd.Series[bool]":
-    return (rows["rwa_source"] == "proxy") & (rows["solvency"] > MEASURED_ERROR.unusable_above)
 
 
 def _solvency_column(data: ReportData, language: Language) -> BankColumn:
     rows = data.now(SOLVENCY)
     column = bank_column(
         language,
-        "capital.column.estimate" if on_proxy(ok(rows)).all() else "capital.column.solvency",
+        "capital.column.estimate" if is_estimate(ok(rows)).all() else "capital.column.solvency",
         rows,
         "solvency",
-        proxy=on_proxy(rows),
+        proxy=is_estimate(rows),
         alert=rows["bank"].isin(flagged(data, "solvency_breach")),
         watch=rows["bank"].isin(flagged(data, "solvency_estimate", "buffers", "tier1")),
     )
     limit = language.percent(MEASURED_ERROR.unusable_above, 0)
     blank = Cell(why_absent=language.text("capital.unusable", limit=limit))
     return replace(
-        column, cells={**column.cells, **dict.fromkeys(rows["bank"][_unusable(rows)], blank)}
+        column, cells={**column.cells, **dict.fromkeys(rows["bank"][is_unusable(rows)], blank)}
     )
 
 
@@ -104,7 +99,7 @@ def _entities(rows: pd.DataFrame) -> pd.DataFrame:
 def _compliance(data: ReportData, language: Language) -> Iterator[str]:
     """Only reported solvency is held to the minimum."""
     say, rows = language.text, ok(data.now(SOLVENCY))
-    estimated, reported = _entities(rows[on_proxy(rows)]), _entities(rows[~on_proxy(rows)])
+    estimated, reported = _entities(rows[is_estimate(rows)]), _entities(rows[~is_estimate(rows)])
     if len(reported):
         under = reported["excess_over_minimum"] < 0
         thin = ~under & (reported["excess_over_buffers"] < 0)
@@ -118,10 +113,12 @@ def _compliance(data: ReportData, language: Language) -> Iterator[str]:
         yield language.qualified(None, sentence)
         if under.any() and thin.any():
             yield say("capital.also_thin", n=int(thin.sum()))
+        if partial := int(credit_only(reported).sum()):
+            yield say("capital.credit_only", n=partial)
         if len(estimated):
             yield say("capital.some_untested", n=len(estimated))
-    elif on_proxy(rows).any():
-        for solvency in ok(rows[on_proxy(rows)], bank=SYSTEM)["solvency"]:
+    elif is_estimate(rows).any():
+        for solvency in ok(rows[is_estimate(rows)], bank=SYSTEM)["solvency"]:
             yield say("capital.estimated", solvency=language.percent(solvency))
         yield say("capital.untested")
 
@@ -160,7 +157,7 @@ def _cautions(data: ReportData, language: Language) -> Iterator[str]:
             least=language.number(error.small_lenders[0], 1),
             most=language.number(error.small_lenders[1]),
         )
-    if _unusable(entities).any():
+    if is_unusable(entities).any():
         yield language.text(
             "capital.unusable_rows", limit=language.percent(error.unusable_above, 0)
         )

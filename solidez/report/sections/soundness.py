@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from solidez.entities import SYSTEM, is_bank
+from solidez.entities import SYSTEM
 from solidez.months import add_months
 from solidez.report.alerts import flagged, month_flags
 from solidez.report.content import Analysis, BankColumn, Content, bank_column, ok
@@ -16,7 +16,7 @@ from solidez.tables.soundness import ALERT, SOUNDNESS, WATCH
 
 _ON_FIRST_SCREEN = ("roe", "past_due_ratio", "liquid_assets")
 _COLUMNS = {
-    "leverage": ("negative_equity", "thin_equity", "capital_impairment"),
+    "leverage": ("negative_equity", "thin_equity", "capital_impairment", "equity_fall"),
     "roe": ("losses",),
     "past_due_ratio": (),
     "coverage": ("arrears",),
@@ -73,7 +73,7 @@ def system_state(data: ReportData, language: Language) -> str:
     say, rows = language.text, ok(data.now(SOUNDNESS))
     parts = list(_system_figures(data, language))
     sentences = [language.qualified(None, language.listing(parts)) + "."] if parts else []
-    banks = rows[rows["bank"].map(is_bank).astype(bool)].dropna(subset="recent_income")
+    banks = rows[rows["bank"].map(data.is_bank).astype(bool)].dropna(subset="recent_income")
     if len(banks):
         losing = int((banks["recent_income"] < 0).sum())
         key = "soundness.losing" if losing else "soundness.none_losing"
@@ -107,7 +107,7 @@ def _resilience(data: ReportData, language: Language) -> Iterator[str]:
     for row in ok(rows, bank=SYSTEM).to_dict("records"):
         if pd.notna(row["deposit_run"]):
             yield language.text("soundness.run", share=language.percent(row["deposit_run"], 0))
-    banks = rows[rows["bank"].map(is_bank).astype(bool)].dropna(subset="yield_rise")
+    banks = rows[rows["bank"].map(data.is_bank).astype(bool)].dropna(subset="yield_rise")
     if len(banks):
         rise = language.points(banks["yield_rise"].min(), signed=False)
         floor = language.percent(data.settings.capital.solvency.leverage_minimum, 0)

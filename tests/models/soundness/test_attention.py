@@ -41,6 +41,8 @@ def flags(*banks, loans=(), **results):
         ({"net_income": -44}, ["losses watch"]),
         ({"net_income": -22}, []),
         ({"net_income": -400, "equity": 600}, ["losses watch"]),
+        ({"net_income": -600, "equity": 600}, ["losses alert"]),
+        ({"net_income": -12, "equity": 43}, ["losses watch"]),
         ({"past_due_loans": 100, "provisions": 39}, ["arrears alert"]),
         ({"past_due_loans": 100, "provisions": 41}, ["arrears watch"]),
         ({"past_due_loans": 300, "provisions": 290}, []),
@@ -53,11 +55,19 @@ def flags(*banks, loans=(), **results):
         ({"equity": 80, "cash": 0}, ["solvency_estimate watch"]),
         ({"technical_capital": 80, "cash": 0}, ["solvency_estimate watch"]),
         ({"equity": 80, "rwa_credit": 1000}, ["solvency_estimate watch"]),
+        ({"tier1": 70, "rwa_credit": 900}, ["solvency_estimate watch"]),
+        ({"tier1": 70, "tier2": 0, "rwa_credit": 900}, ["solvency_breach alert"]),
         ({"equity": 95, "cash": 0}, []),
     ],
 )
 def test_the_rules(given, expected):
     assert flags(given) == [f"a {each}" for each in expected]
+
+
+def test_totals_can_show_a_fall_in_equity():
+    before = {"month": MONTH.replace(year=2023)}
+    banks = [before | {"equity": 200}, {}, before | {"bank": "b", "equity": 160}, {"bank": "b"}]
+    assert flags(*banks) == ["a equity_fall watch"]
 
 
 def test_alerts_come_first_and_the_largest_loss_leads():

@@ -89,12 +89,16 @@ def test_the_banks_that_lost_most_of_their_equity_lead_december_2024(real):
     assert "82% of the equity" in text
     assert "BBVA" not in text
     assert "11 of 30 banks are making a loss" in real.words("2024-12", "state")
+    assert "11 of 30 banks" in real.words("2024-12", "state", anonymous=True)
 
 
 def test_three_totals_assert_no_breach_and_give_no_all_clear(real):
     for table in ("solvency", "macroprudential_capital", "stress_summary", "contagion_bound"):
         assert set(real.rows(table, "month").loc["2025-12-01", "status"]) == {"missing_input"}
-    assert "2025-12-01" not in real.rows("attention", "month").index
+    flags = real.rows("attention", "month").loc[["2025-12-01"], ["bank", "flag", "level"]]
+    assert set(zip(flags["flag"], flags["level"], strict=True)) == {("equity_fall", "watch")}
+    # Bancolombia's equity nearly halved when its holding company was formed.
+    assert flags["bank"].iloc[0] == "1007"
     summary = real.words("2025-12", "summary")
     assert "minimum" not in summary
     assert "cannot tell whether any entity deserves an alert" in summary
