@@ -131,7 +131,7 @@ BANKS = (
     Bank("demo10", "Balcón de Cedro", MORTGAGE, 12e12, 0.170, -0.6),
     Bank("demo11", "Mochila Azul", CONSUMER, 10e12, 0.158, 0.0),
     Bank("demo12", "Semilla de Frailejón", MICROFINANCE, 7e12, 0.178, -0.2),
-    Bank("demo13", "Cometa de Agosto", CONSUMER, 5e12, 0.166, 0.3, heavy_costs=0.1),
+    Bank("demo13", "Cometa de Agosto", CONSUMER, 5e12, 0.166, 0.3, heavy_costs=0.14),
     Bank("demo14", "Totumo Nuevo", MICROFINANCE, 4e12, 0.168, 0.3),
 )
 

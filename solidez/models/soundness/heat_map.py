@@ -40,7 +40,8 @@ def monthly_heat_map(
             note = f"Ranking needs {settings.min_history} months with this figure."
             rows.append(row | NoResult(Status.TOO_LITTLE_HISTORY, note).columns)
             continue
-        percentile = (values.rank()[month] - 0.5) / len(values)
+        # Figures that differ only by the rounding of pesos are ties.
+        percentile = (values.round(6).rank()[month] - 0.5) / len(values)
         heat = {"high": percentile, "low": 1 - percentile, "extreme": abs(2 * percentile - 1)}
         rows.append(row | {"percentile": percentile, "heat": heat[worse]})
     return pd.DataFrame(rows)
