@@ -125,7 +125,10 @@ def alert_sentence(data: ReportData, language: Language, banks: Sequence[str]) -
 
 def carried_alerts(data: ReportData, language: Language) -> Iterator[str]:
     """Earlier alerts that the month's data can neither confirm nor lift."""
-    standing = _standing(data, data.month, inclusive=True)
+    tested = _tested(data)
+    if not is_computed(data):
+        tested = tested[tested["month"] < data.month]
+    standing = _standing(data, tested)
     standing = standing[standing["month"] < data.month]
     for month in sorted(set(standing["month"]), reverse=True):
         rows = standing[standing["month"] == month]
@@ -141,11 +144,10 @@ def carried_alerts(data: ReportData, language: Language) -> Iterator[str]:
 def alert_changes(data: ReportData, language: Language) -> Iterator[str]:
     """The alerts that have begun or ended since each entity was last tested."""
     tested = _tested(data)
-    earlier = tested[(tested["month"] < data.month) & (tested["flag"] != "negative_equity")]
-    if earlier.empty or not assessed(data):
+    earlier = tested[tested["month"] < data.month]
+    if earlier["flag"].eq("negative_equity").all() or not assessed(data):
         return
-    before = _standing(data, data.month, inclusive=False)
-    now = _standing(data, data.month, inclusive=True)
+    before, now = _standing(data, earlier), _standing(data, tested)
     present = set(tested.loc[tested["month"] == data.month, "bank"])
     changes = {
         "joined": [bank for bank in now["bank"] if bank not in set(before["bank"])],
@@ -167,13 +169,11 @@ def _tested(data: ReportData) -> pd.DataFrame:
     return rows[rows["bank"] != SYSTEM]
 
 
-def _standing(data: ReportData, month: pd.Timestamp, *, inclusive: bool) -> pd.DataFrame:
-    """The alerts that held when their rule was last applied to their entity.
+def _standing(data: ReportData, tested: pd.DataFrame) -> pd.DataFrame:
+    """The alerts that held when their rule was last applied to their entity, among `tested`.
 
     An entity that has dropped out while the rule was still applied to others has merged or closed.
     """
-    tested = _tested(data)
-    tested = tested[tested["month"] < month] if not (inclusive and is_computed(data)) else tested
     present = tested.loc[tested["month"] == tested["month"].max(), "bank"]
     last = tested.groupby(["bank", "flag"], as_index=False)["month"].max()
     latest = last["month"] == last.groupby("flag")["month"].transform("max")

@@ -1,7 +1,9 @@
 """A page for each entity: its flags, its indicators over time, and what each analysis finds."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -19,6 +21,8 @@ _RATIOS = (*WORSE_WHEN, "deposit_run", "yield_rise")
 _YEAR_ENDS = 3
 # A duration says little of a larger move, and no one plans for it.
 _LARGEST_RISE = 0.2
+
+_Rows = list[dict[Hashable, Any]]
 
 
 @dataclass(frozen=True)
@@ -41,9 +45,10 @@ def bank_pages(
     """By id, the page of each entity in the table of banks or on the list. Ids are no anchors."""
     flags, tested = {each.bank: each for each in watched}, assessed(data)
     listed = [bank for banks in table.ids.values() for bank in banks if bank != SYSTEM]
-    history = ok(data.history(SOUNDNESS))
-    by_bank = dict(list(history.groupby("bank")))
-    system = history[(history["bank"] == SYSTEM) & (history["month"] == data.month)]
+    by_bank: dict[str, _Rows] = defaultdict(list)
+    for row in ok(data.history(SOUNDNESS)).to_dict("records"):
+        by_bank[row["bank"]].append(row)
+    system = [row for row in by_bank[SYSTEM] if row["month"] == data.month]
     alerts = data.history(ATTENTION)
     alerts = alerts[(alerts["level"] == ALERT) & (alerts["month"] < data.month)]
     return {
@@ -53,7 +58,7 @@ def bank_pages(
             flags.get(bank),
             bank in tested,
             _earlier_alerts(language, alerts.loc[alerts["bank"] == bank, "month"]),
-            _indicators(data, language, by_bank.get(bank, history[:0]), system),
+            _indicators(data, language, by_bank[bank], system),
             list(_measures(table, bank)),
         )
         for number, bank in enumerate(dict.fromkeys([*listed, *flags]), start=1)
@@ -65,24 +70,21 @@ def _earlier_alerts(language: Language, months: pd.Series) -> str:
     return language.text("bank_page.earlier", months=language.listing(latest)) if latest else ""
 
 
-def _indicators(
-    data: ReportData, language: Language, rows: pd.DataFrame, system: pd.DataFrame
-) -> Grid:
+def _indicators(data: ReportData, language: Language, rows: _Rows, system: _Rows) -> Grid:
     """The last year-ends, the last month with earnings, and this month beside the system."""
-    earlier = rows[rows["month"] < data.month]
-    full = earlier.dropna(subset="roa")
-    year_ends = (full if len(full) else earlier)["month"].loc[lambda m: m.dt.month == 12]
-    months = {*year_ends.tail(_YEAR_ENDS), *full["month"].tail(1), data.month}
-    own = rows[rows["month"].isin(months)]
-    columns = [*own.to_dict("records"), *system.to_dict("records")]
+    earlier = [row for row in rows if row["month"] < data.month]
+    full = [row for row in earlier if pd.notna(row["roa"])]
+    year_ends = [row for row in full or earlier if row["month"].month == 12]
+    months = {data.month, *(row["month"] for row in [*year_ends[-_YEAR_ENDS:], *full[-1:]])}
+    own = [row for row in rows if row["month"] in months]
     lines = []
     for name in ("total_assets", "equity"):
-        amounts = [language.pesos(row[name]) for row in columns[: len(own)]]
+        amounts = [language.pesos(row[name]) for row in own]
         lines.append([language.text(f"soundness.term.{name}"), *amounts, *[ABSENT] * len(system)])
     for name in _RATIOS:
-        figures = [_figure(language, name, row[name]) for row in columns]
+        figures = [_figure(language, name, row[name]) for row in [*own, *system]]
         lines.append([language.text(f"soundness.term.{name}"), *figures])
-    headings = [language.month(month, short=True) for month in own["month"]]
+    headings = [language.month(row["month"], short=True) for row in own]
     return Grid(
         language.text("bank_page.indicators"),
         [language.text("bank_page.indicator"), *headings, *[language.text(SYSTEM)] * len(system)],
