@@ -9,6 +9,8 @@ KEY = ["month", "bank"]
 AMOUNTS = ["gross", "past_due", "risky"]
 WHOLE_BOOK = 0.95
 """Below this share of a lender's loans, a book or a set of records is only a part of them."""
+MOST_OF_THE_SYSTEM = 0.8
+"""The system is not summed over entities that hold less than this share of its assets."""
 # Past this share of loans, lenders that report in only one of two months are not just mergers.
 _MAX_UNMATCHED = 0.2
 # The most that lenders who start or stop reporting may add to growth, or take from it.

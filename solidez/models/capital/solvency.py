@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from solidez.entities import SYSTEM
-from solidez.models.capital.lending import in_system
+from solidez.models.capital.lending import MOST_OF_THE_SYSTEM, in_system
 from solidez.models.capital.risk_weights import (
     MEASURED_ERROR,
     TOTALS_ONLY,
@@ -20,8 +20,6 @@ from solidez.models.status import Status
 _VAR_TO_ASSETS = 100 / 9
 _AMOUNTS = ["tier1", "tier2", "capital", "rwa_credit", "rwa"]
 _NEGLIGIBLE = 0.01
-# The system is not summed over entities that hold less than this share of its assets.
-_MOST_ASSETS = 0.8
 _TIER1_BEFORE_PHASE_IN = 0.045
 _WEAKEST_FIRST = ("proxy", "components", "reported")
 
@@ -89,7 +87,8 @@ def monthly_solvency(sheets: pd.DataFrame, settings: SolvencySettings) -> pd.Dat
     summed = SYSTEM not in rows.index and not members.empty
     if summed:
         weighed = members[~bare[members.index]]
-        bare[SYSTEM] = weighed["total_assets"].sum() < _MOST_ASSETS * members["total_assets"].sum()
+        least = MOST_OF_THE_SYSTEM * members["total_assets"].sum()
+        bare[SYSTEM] = weighed["total_assets"].sum() < least
         members = members if bare[SYSTEM] else weighed
         rows = pd.concat([rows, _sum(members)]).rename_axis("bank")
     banks, capital, rwa = rows.index.to_series(), rows["capital"], rows["rwa"]

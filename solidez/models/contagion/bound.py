@@ -11,7 +11,7 @@ from solidez.models.capital.settings import SolvencySettings
 from solidez.models.contagion.settings import ContagionSettings
 from solidez.models.contagion.stress import monthly_what_ifs
 from solidez.models.contagion.system import bank_sheets
-from solidez.models.contagion.what_if import EACH_BANK
+from solidez.models.contagion.what_if import each_banks_failure
 from solidez.models.interbank.exposures import monthly_exposures, require_known
 from solidez.models.interbank.payments import CudLoans
 from solidez.models.interbank.settings import InterbankSettings
@@ -43,7 +43,7 @@ def monthly_bound(
     rows, _ = monthly_what_ifs(sheets, loan_book, links, each, solvency)
     if rows.empty:
         return rows
-    rows = rows.assign(bank=rows["what_if"].str.removeprefix(EACH_BANK)).reindex(columns=_KEPT)
+    rows = each_banks_failure(rows).reindex(columns=_KEPT)
     status = rows["status"].astype(object).fillna(Status.OK.value)
     between_banks = links.loc[(links[["lender", "borrower"]] != OUTSIDE).all(axis=1), "amount"]
     unsecured = "No secured totals are given." if banks[_SECURED].isna().all(axis=None) else None

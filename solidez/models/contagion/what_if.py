@@ -2,6 +2,7 @@
 
 from typing import Annotated, Self
 
+import pandas as pd
 from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
 from solidez.entities import MODALITIES
@@ -10,6 +11,12 @@ from solidez.section import Section
 ALL_LOANS = "all"
 EACH_BANK = "fail:"
 """How the name of each bank's own what-if begins."""
+
+
+def each_banks_failure(summary: pd.DataFrame) -> pd.DataFrame:
+    """The rows of `stress_summary` in which one bank fails alone, with that `bank`."""
+    rows = summary[summary["what_if"].str.startswith(EACH_BANK)]
+    return rows.assign(bank=rows["what_if"].str.removeprefix(EACH_BANK))
 
 
 def _share(given: object) -> float:

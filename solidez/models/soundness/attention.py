@@ -12,7 +12,7 @@ import pandas as pd
 from solidez.entities import SYSTEM
 from solidez.models.capital.settings import SolvencySettings
 from solidez.models.capital.solvency import is_estimate, on_proxy
-from solidez.models.contagion.what_if import EACH_BANK
+from solidez.models.contagion.what_if import each_banks_failure
 from solidez.models.soundness.income import yearly_pace
 from solidez.models.soundness.settings import AttentionSettings
 from solidez.models.status import Status
@@ -150,9 +150,7 @@ def _on_models(evidence: Evidence, settings: AttentionSettings) -> Iterator[pd.D
     lacking = ranges["lowest_capital_change"]
     yield _flag("macroprudential", lacking, material, lacking > material, proxy=ranges["proxy"])
 
-    what_ifs = evidence.stress_summary
-    failures = what_ifs[what_ifs["what_if"].str.startswith(EACH_BANK)]
-    failures = _entities(failures.assign(bank=failures["what_if"].str.removeprefix(EACH_BANK)))
+    failures = _entities(each_banks_failure(evidence.stress_summary))
     defaults = failures["added_defaults"]
     proxy = failures["exposure_source"].eq("estimated") | approximated
     yield _flag("contagion", defaults, 0.0, defaults > 0, proxy=proxy)

@@ -7,15 +7,20 @@ same ratio: stocks are those of the month's end, and returns are annualised by c
 import pandas as pd
 
 from solidez.entities import SYSTEM
-from solidez.models.capital.lending import AMOUNTS, KEY, in_system, loan_growth, loan_totals
+from solidez.models.capital.lending import (
+    AMOUNTS,
+    KEY,
+    MOST_OF_THE_SYSTEM,
+    in_system,
+    loan_growth,
+    loan_totals,
+)
 from solidez.models.capital.rows import annotated, withheld
 from solidez.models.soundness.income import annual_return, period_months, recent_flow, yearly_pace
 from solidez.models.soundness.settings import SoundnessSettings
 from solidez.models.status import Status
 from solidez.months import add_months
 
-# The system's figure is not summed over entities that hold less than this share of it.
-_MOST_OF_THE_SYSTEM = 0.8
 # Assets are some 1.5 times loans, so entities with less than this are under two thirds of it.
 _ASSETS_TO_SYSTEM_LOANS = 0.95
 
@@ -146,7 +151,7 @@ def _summed(accounts: pd.DataFrame, tops: pd.DataFrame, bottoms: pd.DataFrame) -
     held = usable.mul(size, axis=0).groupby("month").sum()
     system_loans = accounts["gross_loans"].where(banks == SYSTEM).groupby("month").max().ffill()
     least = pd.concat(
-        [_MOST_OF_THE_SYSTEM * size.groupby("month").sum(), _ASSETS_TO_SYSTEM_LOANS * system_loans],
+        [MOST_OF_THE_SYSTEM * size.groupby("month").sum(), _ASSETS_TO_SYSTEM_LOANS * system_loans],
         axis=1,
     ).max(axis=1)
     top, bottom = (terms.where(usable).groupby("month").sum() for terms in (tops, bottoms))

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from solidez.entities import SYSTEM
+from solidez.models.capital.solvency import on_proxy
 from solidez.report.alerts import flagged
 from solidez.report.charts.canvas import Canvas, with_figures
 from solidez.report.charts.rows import row_panel
@@ -42,14 +43,13 @@ def macroprudential(canvas: Canvas) -> None:
     if drawn.empty:
         return
     marks = {"solvency": _HELD, "required_solvency": _ASKED}
-    proxy = drawn[["capital_source", "rwa_source"]].eq("proxy").any(axis=1)
     ranges = with_figures(canvas.data.now(MACROPRUDENTIAL_RANGE)).set_index("bank")
     axes, shown = _held_against_asked(
         canvas,
         "macroprudential",
         rows,
         marks,
-        set(drawn.loc[proxy, "bank"]),
+        set(drawn.loc[on_proxy(drawn), "bank"]),
         short_banks=flagged(canvas.data, "macroprudential"),
     )
     if ranges.empty:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from solidez.models.capital.solvency import on_proxy
 from solidez.models.contagion.system import UNKNOWN
-from solidez.models.contagion.what_if import EACH_BANK
+from solidez.models.contagion.what_if import each_banks_failure
 from solidez.report.alerts import flagged
 from solidez.report.content import Analysis, BankColumn, Content, Grid, bank_column, ok
 from solidez.report.data import ReportData
@@ -87,9 +87,7 @@ def _allocated_column(data: ReportData, language: Language) -> BankColumn:
 
 def _failures(data: ReportData) -> pd.DataFrame:
     """The what-ifs in which one bank fails."""
-    rows = ok(data.now(STRESS_SUMMARY))
-    rows = rows[rows["what_if"].str.startswith(EACH_BANK)]
-    return rows.assign(bank=rows["what_if"].str.removeprefix(EACH_BANK))
+    return each_banks_failure(ok(data.now(STRESS_SUMMARY)))
 
 
 def _sentences(data: ReportData, language: Language) -> Iterator[str]:
@@ -129,13 +127,12 @@ def _sentences(data: ReportData, language: Language) -> Iterator[str]:
 def _grid(data: ReportData, language: Language) -> Grid:
     """What the allocation asks of each bank, beside the harm of its failure, the worst first."""
     allocated = ok(data.now(MACROPRUDENTIAL_CAPITAL)).set_index("bank")["required_solvency"]
-    ranges, cases = _ranges(data, language), [_failures(data), _pessimistic(data)]
+    ranges, failures, bound = _ranges(data, language), _failures(data), _pessimistic(data)
     harm = ["added_defaults", "added_capital_lost"]
-    banks = cases[0].sort_values([*harm, "bank"], ascending=[False, False, True])["bank"]
+    banks = failures.sort_values([*harm, "bank"], ascending=[False, False, True])["bank"]
     banks = list(dict.fromkeys([*banks, *allocated.index]))
-    harms = [
-        case.set_index("bank")[harm].reindex(banks) for case in cases[: 1 + bool(len(cases[1]))]
-    ]
+    cases = [failures, bound] if len(bound) else [failures]
+    harms = [case.set_index("bank")[harm].reindex(banks) for case in cases]
     rows = [
         [
             data.name(bank),
