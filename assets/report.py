@@ -2,14 +2,16 @@
 
 import time
 from functools import partial
-from typing import Any
 
 import dagster as dg
 import pandas as pd
 
 from assets.groups import STEPS
+from assets.lineage import monthly_asset
+from assets.mirror import Mirror
 from assets.monthly import show_computed
 from assets.runs import is_forced, run_months
+from assets.stored import Metadata
 from checks.sources import ingest
 from resources.pool import map_months
 from resources.project import ProjectResource
@@ -26,41 +28,45 @@ EVERY_MONTH = "every_month"
 LATEST = "latest"
 """Whatever the run's months: the project's latest report, and any that has gone out of date."""
 _REGULAR = [step for step in STEPS if not step.on_request]
+_DESCRIPTION = """The month's HTML report and Excel workbook, in the project's reports folder.
+
+A range writes only its last month that has results, unless the setting
+`report.every_month` or the run tag `solidez/report` = `every_month` asks for all.
+"""
 
 
-def report_asset(months: dg.PartitionsDefinition) -> dg.AssetsDefinition:
+def report_asset(
+    months: dg.PartitionsDefinition, code_version: str | None = None
+) -> dg.AssetsDefinition:
     """The asset that keeps the reports up to date."""
 
-    @dg.asset(
-        name=REPORT,
+    @monthly_asset(
+        REPORT,
+        months,
+        description=_DESCRIPTION,
         group_name=REPORT,
-        deps=[step.name for step in _REGULAR],
-        partitions_def=months,
-        backfill_policy=dg.BackfillPolicy.single_run(),
+        code_version=code_version,
         kinds={"python", "excel"},
     )
     def report(
         context: dg.AssetExecutionContext, project: ProjectResource, warehouse: WarehouseResource
     ) -> None:
-        """The month's HTML report and Excel workbook, in the project's reports folder.
-
-        A range writes only its last month that has results, unless the setting
-        `report.every_month` or the run tag `solidez/report` = `every_month` asks for all.
-        """
         with warehouse.writing() as store:
             settings = project.settings()
             ingest(project.open(), settings, store)
             shelf = Shelf(project.open(), Plan(STEPS, store, settings))
             editions = _asked(context, shelf)
             failures = _compute_what_lacks(context, shelf.plan, {e.month for e in editions})
-            metadata: dict[pd.Timestamp, dict[str, Any]] = {}
+            made: dict[str, Metadata] = {}
             for edition in editions:
                 try:
-                    made = _bring_up_to_date(shelf, edition, force=is_forced(context))
-                    metadata[edition.month] = made | metadata.get(edition.month, {})
+                    written = _bring_up_to_date(shelf, edition, force=is_forced(context))
+                    made.setdefault(month_label(edition.month), {}).update(written)
                 except StoreError as error:
                     failures.append(str(error))
-        _show(context, metadata, failed=bool(failures))
+            own = [] if failures else context.partition_keys
+            mirror = Mirror(context.instance, shelf.plan, context.log_event)
+            mirror.show(REPORT, {key: made.get(key, {}) for key in sorted({*own, *made})})
         if failures:
             raise dg.Failure("\n".join(failures), allow_retries=False)
 
@@ -97,33 +103,11 @@ def _compute_what_lacks(
     return [f"The report lacks {names}, which failed.\n{next(iter(refresh.failures.values()))}"]
 
 
-def _bring_up_to_date(shelf: Shelf, edition: Edition, *, force: bool) -> dict[str, Any]:
-    metadata: dict[str, Any] = {
-        path.name: dg.MetadataValue.path(path)
-        for path in (shelf.page(edition), shelf.workbook(edition))
-    }
-    if shelf.plan.settings.synthetic:
-        metadata["data"] = "SYNTHETIC"
+def _bring_up_to_date(shelf: Shelf, edition: Edition, *, force: bool) -> Metadata:
     if not (force or shelf.state(edition).pending):
-        return metadata
+        return {}
     from solidez.report.publish import publish_report
 
     started = time.perf_counter()
     publish_report(shelf, edition)
-    return metadata | {"seconds": round(time.perf_counter() - started, 3)}
-
-
-def _show(
-    context: dg.AssetExecutionContext, made: dict[pd.Timestamp, dict[str, Any]], *, failed: bool
-) -> None:
-    own = [] if failed else run_months(context)
-    for month in sorted({*own, *made}):
-        metadata = {"state": "not written: the month has no results, or the run did not ask for it"}
-        if month in made:
-            state = "written" if "seconds" in made[month] else "already up to date"
-            metadata = made[month] | {"state": state}
-        if month in own:
-            context.add_asset_metadata(metadata, partition_key=month_label(month))
-        else:
-            event = dg.AssetMaterialization(REPORT, partition=month_label(month), metadata=metadata)
-            context.log_event(event)
+    return {"state": "written", "seconds": round(time.perf_counter() - started, 3)}

@@ -7,6 +7,7 @@ from solidez.months import parse_month
 
 FORCE_TAG = "solidez/force"
 NO_CHART_TAG = "solidez/no_chart"
+NO_RECONCILE_TAG = ".solidez/no_reconcile"
 
 
 def is_forced(context: dg.AssetExecutionContext) -> bool:

@@ -2,18 +2,23 @@
 
 import dagster as dg
 
-from assets.describe import month_metadata, schema_metadata
-from assets.groups import SOURCES
-from assets.runs import is_forced, run_months
+from assets.describe import schema_metadata
+from assets.groups import SOURCES, STEPS
+from assets.lineage import INBOX, monthly_asset
+from assets.mirror import INBOX_VERSION, Mirror
+from assets.runs import is_forced
+from assets.stored import Metadata
 from checks.freshness import MONTHLY
 from checks.sources import ingest
 from resources.markdown import markdown_table
 from resources.project import ProjectResource
-from resources.shown import mark_shown, stored_marks
+from resources.shown import mark_shown
 from resources.warehouse import WarehouseResource
+from solidez.digest import digest_of
 from solidez.ingest.catalog import Catalog
-from solidez.months import month_label
+from solidez.pipeline.plan import Plan
 from solidez.pipeline.records import input_files
+from solidez.project import Project
 from solidez.tables.declaration import SourceTable
 from solidez.tables.records import INPUT_FILES
 
@@ -37,32 +42,38 @@ def inbox_asset(fed_by: list[dg.AssetsDefinition]) -> dg.AssetsDefinition:
         """
         with warehouse.writing() as store:
             parsed = ingest(project.open(), project.settings(), store, force=is_forced(context))
-            files = input_files(Catalog(store.folder))
-        preview = markdown_table(
-            ["file", "format"], files[["file", "format"]].fillna("rejected").values
-        )
-        return dg.MaterializeResult(
-            metadata={
-                "dagster/row_count": len(files),
-                "validation page": dg.MetadataValue.path(project.open().validation_page),
-                "files parsed": len(parsed),
-                "preview": dg.MetadataValue.md(preview),
-            }
-        )
+            metadata = inbox_metadata(project.open()) | {"files parsed": len(parsed)}
+            mark_shown(context.instance, INBOX, inbox_marks(project.open()), [INBOX])
+        return dg.MaterializeResult(metadata=metadata, data_version=INBOX_VERSION)
 
     return inbox
+
+
+def inbox_metadata(project: Project) -> Metadata:
+    """What the UI shows of the inbox as it was last read."""
+    files = input_files(Catalog(project.store))
+    rows = files[["file", "format"]].fillna("rejected").values
+    return {
+        "dagster/row_count": len(files),
+        "validation page": dg.MetadataValue.path(project.validation_page),
+        "preview": dg.MetadataValue.md(markdown_table(["file", "format"], rows)),
+    }
+
+
+def inbox_marks(project: Project) -> dict[str, str]:
+    """A digest that changes when the inbox is read with another result."""
+    entries = Catalog(project.store).entries
+    return {INBOX: digest_of({name: entry.reading for name, entry in entries.items()})}
 
 
 def source_asset(table: SourceTable, months: dg.PartitionsDefinition) -> dg.AssetsDefinition:
     """The asset of a source table. Its first partition also carries all earlier history."""
 
-    @dg.asset(
-        name=table.name,
+    @monthly_asset(
+        table.name,
+        months,
         description=table.description,
         group_name=SOURCES,
-        deps=["inbox"],
-        partitions_def=months,
-        backfill_policy=dg.BackfillPolicy.single_run(),
         kinds={"duckdb", "parquet"},
         metadata=schema_metadata([table]),
     )
@@ -72,12 +83,7 @@ def source_asset(table: SourceTable, months: dg.PartitionsDefinition) -> dg.Asse
         with warehouse.writing() as store:
             settings = project.settings()
             ingest(project.open(), settings, store)
-            earlier = [month for month in store.receipts(table) if month < settings.start]
-            for month in run_months(context):
-                carried = [*earlier, month] if month == settings.start else [month]
-                metadata = month_metadata(store, [table], carried)
-                context.add_asset_metadata(metadata, partition_key=month_label(month))
-            marks = stored_marks(store, table, settings.start)
-            mark_shown(context.instance, table.name, marks, list(context.partition_keys))
+            mirror = Mirror(context.instance, Plan(STEPS, store, settings), context.log_event)
+            mirror.show(table.name, {key: {} for key in context.partition_keys})
 
     return asset

@@ -8,6 +8,7 @@ from checks.freshness import MONTHLY
 from resources.alerts import alert_rejections
 from resources.markdown import markdown_table
 from resources.project import ProjectResource
+from resources.turns import asset_in_turn
 from resources.warehouse import WarehouseResource
 from solidez.pipeline.plan import Plan
 from solidez.pipeline.records import warehouse_of
@@ -15,13 +16,15 @@ from solidez.tables.records import PROVENANCE, RECORD_TABLES
 from solidez.tables.sources import SOURCE_TABLES
 
 
-@dg.asset(
-    name="warehouse_duckdb",
-    group_name="warehouse",
-    deps=[table.name for table in SOURCE_TABLES] + [step.name for step in STEPS],
-    kinds={"duckdb"},
-    freshness_policy=MONTHLY,
-    metadata=schema_metadata(RECORD_TABLES),
+@asset_in_turn(
+    dg.AssetSpec(
+        "warehouse_duckdb",
+        group_name="warehouse",
+        deps=[table.name for table in SOURCE_TABLES] + [step.name for step in STEPS],
+        kinds={"duckdb"},
+        freshness_policy=MONTHLY,
+        metadata=schema_metadata(RECORD_TABLES),
+    )
 )
 def warehouse_duckdb(
     project: ProjectResource, warehouse: WarehouseResource

@@ -4,60 +4,68 @@ They report, and do not block: validation has already kept the failing rows out 
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 import dagster as dg
 
+from checks.monthly import MonthlyCheck, evaluation
 from checks.suites import rules_for
 from resources.markdown import markdown_table
 from resources.project import ProjectResource
 from solidez.ingest.catalog import Catalog
 from solidez.ingest.findings import Finding, Severity
 from solidez.ingest.ledger import Ledger
+from solidez.months import month_label
 from solidez.settings import Settings
+from solidez.store.store import Store
 from solidez.tables.declaration import SourceTable
 
 _FINDINGS_SHOWN = 50
+_READABLE = dg.AssetCheckSpec("readable", asset="inbox", description="Every file can be read.")
 
 
 def source_check(table: SourceTable, months: dg.PartitionsDefinition) -> dg.AssetChecksDefinition:
     """The check of a source table. A month with errors fails; one with warnings only warns."""
+    return check_of_source(table).definition(months)
+
+
+def check_of_source(table: SourceTable) -> MonthlyCheck:
+    """What validation found in each month that has rows, stored or held back."""
+
+    def results(
+        store: Store, settings: Settings, keys: Collection[str]
+    ) -> dict[str, dg.AssetCheckResult]:
+        by_month: dict[str, list[Finding]] = defaultdict(list)
+        by_month |= {month_label(max(m, settings.start)): [] for m in store.receipts(table)}
+        for finding in Ledger.load(Catalog(store.folder), table).findings:
+            by_month[max(finding.month, settings.first_month)].append(finding)
+        return {key: _result(by_month[key]) for key in keys if key in by_month}
+
     names = ", ".join(dict.fromkeys(rule.name for rule in rules_for(table, Settings())))
-    spec = dg.AssetCheckSpec(
-        "great_expectations",
-        asset=table.name,
-        description=f"The month's rows against the table's suite: {names}.",
-        partitions_def=months,
+    return MonthlyCheck(
+        dg.AssetCheckKey(dg.AssetKey(table.name), "great_expectations"),
+        f"The month's rows against the table's suite: {names}.",
+        f"validate_{table.name}",
+        results,
     )
-
-    @dg.multi_asset_check(name=f"validate_{table.name}", specs=[spec], can_subset=True)
-    def check(
-        context: dg.AssetCheckExecutionContext, project: ProjectResource
-    ) -> Iterator[dg.AssetCheckEvaluation]:
-        first = project.settings().first_month
-        by_month = defaultdict(list)
-        for finding in Ledger.load(Catalog(project.open().store), table).findings:
-            by_month[max(finding.month, first)].append(finding)
-        for month in context.partition_keys:
-            yield _evaluation(spec, by_month[month], month)
-
-    return check
 
 
 def inbox_check() -> dg.AssetChecksDefinition:
     """The check that every file in the inbox could be read."""
-    spec = dg.AssetCheckSpec("readable", asset="inbox", description="Every file can be read.")
 
-    @dg.multi_asset_check(name="validate_inbox", specs=[spec], can_subset=True)
+    @dg.multi_asset_check(name="validate_inbox", specs=[_READABLE], can_subset=True)
     def check(project: ProjectResource) -> Iterator[dg.AssetCheckEvaluation]:
-        yield _evaluation(spec, Catalog(project.open().store).findings(), None)
+        yield readable(Catalog(project.open().store))
 
     return check
 
 
-def _evaluation(
-    spec: dg.AssetCheckSpec, findings: Sequence[Finding], month: str | None
-) -> dg.AssetCheckEvaluation:
+def readable(catalog: Catalog) -> dg.AssetCheckEvaluation:
+    """That check's result."""
+    return evaluation(_READABLE.key, _result(catalog.findings()))
+
+
+def _result(findings: Sequence[Finding]) -> dg.AssetCheckResult:
     errors = [finding for finding in findings if finding.severity is Severity.ERROR]
     warnings = [finding for finding in findings if finding.severity is Severity.WARNING]
     metadata: dict[str, dg.MetadataValue] = {
@@ -68,11 +76,8 @@ def _evaluation(
         rows = [(f.severity, f.rule, str(f)) for f in (errors + warnings)[:_FINDINGS_SHOWN]]
         table = markdown_table(["severity", "rule", "finding"], rows)
         metadata["findings"] = dg.MetadataValue.md(table)
-    return dg.AssetCheckEvaluation(
-        asset_key=spec.asset_key,
-        check_name=spec.name,
+    return dg.AssetCheckResult(
         passed=not findings,
         severity=dg.AssetCheckSeverity.ERROR if errors else dg.AssetCheckSeverity.WARN,
         metadata=metadata,
-        partition=month,
     )

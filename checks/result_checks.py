@@ -1,41 +1,47 @@
 """Asset checks on results, such as whether a matrix reconciles or an iteration converged."""
 
-from collections.abc import Iterator
+from collections.abc import Collection
 
 import dagster as dg
+import pandas as pd
 
-from resources.project import ProjectResource
+from checks.monthly import MonthlyCheck
 from solidez.months import parse_month
 from solidez.pipeline.result_check import ResultCheck
-from solidez.store.store import reading
+from solidez.settings import Settings
+from solidez.store.store import Store
 
 
 def result_check(
     declared: ResultCheck, asset: str, months: dg.PartitionsDefinition
 ) -> dg.AssetChecksDefinition:
     """Each month's outcome, with the keys of the rows that fail."""
+    return check_of_result(declared, asset).definition(months)
+
+
+def check_of_result(declared: ResultCheck, asset: str) -> MonthlyCheck:
+    """The check that every row of a month has the declared column true."""
     table, column = declared.table, declared.table.column(declared.column)
-    spec = dg.AssetCheckSpec(
-        column.name, asset=asset, description=column.description, partitions_def=months
+
+    def results(store: Store, _: Settings, keys: Collection[str]) -> dict[str, dg.AssetCheckResult]:
+        return {
+            key: _result(store.read(table, [month]), declared)
+            for key in keys
+            if (month := parse_month(key)) in store.receipts(table)
+        }
+
+    key = dg.AssetCheckKey(dg.AssetKey(asset), column.name)
+    return MonthlyCheck(key, column.description, f"check_{table.name}_{column.name}", results)
+
+
+def _result(rows: pd.DataFrame, declared: ResultCheck) -> dg.AssetCheckResult:
+    outcomes = rows[declared.column].astype("boolean")
+    keys = rows.loc[~outcomes.fillna(True), list(declared.table.key[1:])]
+    failing = [" ".join(map(str, key)) for key in keys.to_numpy()]
+    checked = int(outcomes.count())
+    return dg.AssetCheckResult(
+        passed=bool(checked) and not failing,
+        severity=dg.AssetCheckSeverity.WARN,
+        description=None if checked else "No row could be checked: see each row's status and note.",
+        metadata={"failing": dg.MetadataValue.text(", ".join(failing) or "none")},
     )
-
-    @dg.multi_asset_check(name=f"check_{table.name}_{column.name}", specs=[spec], can_subset=True)
-    def check(
-        context: dg.AssetCheckExecutionContext, project: ProjectResource
-    ) -> Iterator[dg.AssetCheckEvaluation]:
-        with reading(project.open().store) as store:
-            for month in context.partition_keys:
-                rows = store.relation(table, [parse_month(month)]).filter(f'NOT "{column.name}"')
-                failing = [
-                    " ".join(map(str, row[1:])) for row in rows.project(*table.key).fetchall()
-                ]
-                yield dg.AssetCheckEvaluation(
-                    asset_key=spec.asset_key,
-                    check_name=spec.name,
-                    passed=not failing,
-                    severity=dg.AssetCheckSeverity.WARN,
-                    metadata={"failing": dg.MetadataValue.text(", ".join(failing) or "none")},
-                    partition=month,
-                )
-
-    return check

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import dagster as dg
 import pandas as pd
 
+from assets.mirror import Mirror
 from assets.report import REPORT_TAG
 from assets.runs import FORCE_TAG, NO_CHART_TAG
-from resources.shown import shown_marks, stored_marks
-from solidez.months import month_label, spans
+from solidez.months import month_label, parse_month, spans
 from solidez.pipeline.plan import Plan, State
 from solidez.pipeline.step import Step
 from solidez.report.editions import REPORT, Choice, Shelf
@@ -88,10 +88,9 @@ def backlog(plan: Plan, instance: dg.DagsterInstance, scope: Scope) -> list[Requ
         for span in spans(sorted(set(stale).intersection(plan.months(step)))):
             together[span, True].append(step.name)
     nodes: list[Step | SourceTable] = [*SOURCE_TABLES, *scope.steps(plan)]
+    mirror = Mirror(instance, plan)
     for node in nodes:
-        stored = stored_marks(plan.store, node, plan.settings.start)
-        shown = shown_marks(instance, node.name)
-        due = [m for m in months if stored.get(month_label(m)) != shown.get(month_label(m))]
+        due = [parse_month(key) for key in mirror.behind(node.name, map(month_label, months))]
         if isinstance(node, Step):
             due += plan.pending(node, months)
             due += plan.ready(node).intersection(months) if scope.force else []

@@ -6,22 +6,23 @@ from typing import Any
 
 import dagster as dg
 
-from assets.groups import RESULT_CHECKS, STEPS
+from assets.groups import STEPS
+from assets.lineage import RESULTS, code_versions, inputs_asset, monthly_partitions
 from assets.monthly import step_asset
 from assets.open_data import sfc_open_data
+from assets.reconcile import MONTHLY_CHECKS, ReconciledWarehouse
 from assets.report import report_asset
 from assets.sources import inbox_asset, source_asset
+from assets.up_to_date import check_up_to_date
 from assets.warehouse import warehouse_duckdb
-from checks.asset_checks import inbox_check, source_check
+from checks.asset_checks import inbox_check
 from checks.freshness import recent
-from checks.result_checks import result_check
 from dagster_project.schedule import failure_sensor, monthly_schedule
 from dagster_project.sensors import inbox_sensor, warehouse_sensor
 from resources.open_data import OpenDataResource
 from resources.project import ProjectResource
-from resources.warehouse import WarehouseResource
-from solidez.months import TIME_ZONE
 from solidez.project import Project
+from solidez.report.editions import REPORT
 from solidez.tables.sources import SOURCE_TABLES
 
 MAIN_JOB = "monthly_stability"
@@ -32,7 +33,7 @@ def build_defs(project: Project) -> dg.Definitions:
     """Assets, checks, jobs, automation and resources for the project's folder."""
     settings = project.settings()
     downloads = [sfc_open_data] if settings.schedule.fetch else []
-    months = dg.MonthlyPartitionsDefinition(settings.first_month, fmt="%Y-%m", timezone=TIME_ZONE)
+    months, versions = monthly_partitions(settings), code_versions(settings)
     with warnings.catch_warnings():
         # Single-run backfills and checks by partition are not yet stable: Dagster is pinned.
         warnings.simplefilter("ignore", dg.BetaWarning)
@@ -42,20 +43,16 @@ def build_defs(project: Project) -> dg.Definitions:
                 *downloads,
                 inbox_asset(downloads),
                 *(source_asset(table, months) for table in SOURCE_TABLES),
-                *(step_asset(step, months) for step in STEPS),
-                report_asset(months),
+                *(step_asset(step, months, versions[step.name]) for step in STEPS),
+                report_asset(months, versions[REPORT]),
+                *(inputs_asset(name, months) for name in RESULTS),
                 warehouse_duckdb,
             ],
             asset_checks=[
                 inbox_check(),
                 recent,
-                *(source_check(table, months) for table in SOURCE_TABLES),
-                *(
-                    result_check(check, step.name, months)
-                    for step in STEPS
-                    for check in RESULT_CHECKS
-                    if check.table in step.writes
-                ),
+                check_up_to_date,
+                *(check.definition(months) for check in MONTHLY_CHECKS),
             ],
             jobs=_jobs(),
             schedules=[monthly_schedule(project, MAIN_JOB)],
@@ -67,7 +64,7 @@ def build_defs(project: Project) -> dg.Definitions:
             resources={
                 "open_data": OpenDataResource(folder=str(project.folder)),
                 "project": ProjectResource(folder=str(project.folder)),
-                "warehouse": WarehouseResource(folder=str(project.folder)),
+                "warehouse": ReconciledWarehouse(folder=str(project.folder)),
             },
             # A process for each asset would pay for the imports again. Months are spread instead.
             executor=dg.in_process_executor,
@@ -76,13 +73,14 @@ def build_defs(project: Project) -> dg.Definitions:
 
 def _jobs() -> list[Any]:
     """The main job, and one for each group that runs only on request."""
-    monthly = dg.AssetSelection.all() - dg.AssetSelection.assets(*ON_REQUEST)
+    reported = dg.AssetSelection.checks(check_up_to_date)
+    monthly = dg.AssetSelection.all() - dg.AssetSelection.assets(*ON_REQUEST) - reported
     return [
         dg.define_asset_job(MAIN_JOB, monthly, description="From the inbox to the report."),
         *(
             dg.define_asset_job(
                 f"run_{group}",
-                dg.AssetSelection.groups(group) | dg.AssetSelection.assets(warehouse_duckdb),
+                (dg.AssetSelection.groups(group) - reported) | dg.AssetSelection.assets(warehouse_duckdb),
                 description=f"The {group} analysis, which no schedule starts.",
             )
             for group in dict.fromkeys(ON_REQUEST.values())

@@ -6,6 +6,7 @@ can be killed after it writes. Comparing the two says which months the UI has ye
 
 import json
 from collections import defaultdict
+from collections.abc import Mapping
 from pathlib import Path
 
 import dagster as dg
@@ -33,6 +34,12 @@ def stored_marks(store: Store, node: Step | SourceTable, first: pd.Timestamp) ->
         for finding in Ledger.load(Catalog(store.folder), node).findings:
             parts[max(finding.month, month_label(first))].append(str(finding))
     return {label: digest_of(values) for label, values in parts.items()}
+
+
+def materialized(instance: dg.DagsterInstance, asset: str) -> Mapping[str, int]:
+    """The partitions that Dagster shows as materialized, each with the id of its latest event."""
+    kind = dg.DagsterEventType.ASSET_MATERIALIZATION
+    return instance.get_latest_storage_id_by_partition(dg.AssetKey(asset), kind)
 
 
 def shown_marks(instance: dg.DagsterInstance, asset: str) -> dict[str, str]:
