@@ -1,6 +1,7 @@
 """What each monthly asset is made from, and the version of the code and settings that make it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import wraps
 from typing import Any
 
 import dagster as dg
@@ -74,7 +75,17 @@ def inputs_asset(result: str, months: dg.PartitionsDefinition) -> dg.AssetSpec:
 def monthly_asset(
     name: str, months: dg.PartitionsDefinition, **attributes: Any
 ) -> Callable[[Callable[..., Any]], dg.AssetsDefinition]:
-    """Make the asset of a function. `attributes` are those of `dagster.AssetSpec`."""
+    """The asset of a function that reports its own months. `attributes` are `AssetSpec`'s."""
     deps = [*PARENTS[name], inputs_of(name) if name in RESULTS else INBOX]
     spec = dg.AssetSpec(name, deps=deps, partitions_def=months, **attributes)
-    return asset_in_turn(spec, 1 + list(PARENTS).index(name))
+
+    def build(function: Callable[..., None]) -> dg.AssetsDefinition:
+        # Unless it is a generator, Dagster takes its None for an output.
+        @wraps(function)
+        def with_no_output(*arguments: Any, **resources: Any) -> Iterator[None]:
+            function(*arguments, **resources)
+            yield from ()
+
+        return asset_in_turn(spec, 1 + list(PARENTS).index(name))(with_no_output)
+
+    return build

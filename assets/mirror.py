@@ -89,14 +89,14 @@ class Mirror:
         mark_shown(self.instance, asset, marks, list(months))
         self.flag_out_of_date(asset, with_data)
 
+    def unflagged(self, asset: str, keys: Iterable[str]) -> list[str]:
+        """Those of the stored months that are out of date, with Dagster not yet told so."""
+        stored, shown = self.stored[asset], shown_marks(self.instance, asset)
+        return [k for k in keys if shown.get(k) != State.OUT_OF_DATE and not stored.is_current(k)]
+
     def flag_out_of_date(self, asset: str, keys: Iterable[str]) -> None:
-        """Have Dagster show as unsynced those of the months that are out of date."""
-        shown = shown_marks(self.instance, asset)
-        due = [
-            key
-            for key in keys
-            if shown.get(key) != State.OUT_OF_DATE and not self.stored[asset].is_current(key)
-        ]
+        """Have Dagster show as unsynced those of the stored months that are out of date."""
+        due = self.unflagged(asset, keys)
         if not due:
             return
         # Unlike any version that it has had, whatever was undone and done again.
@@ -106,12 +106,15 @@ class Mirror:
             self._log(dg.AssetObservation(inputs_of(asset), description, partition=key, tags=tags))
         mark_shown(self.instance, asset, dict.fromkeys(due, State.OUT_OF_DATE), due)
 
+    def has_lost(self, asset: str) -> bool:
+        """Whether Dagster shows a month, or a finding on one, that the store no longer has."""
+        lost = self._materialized(asset).keys() - self.stored[asset].versions.keys()
+        lost |= shown_marks(self.instance, asset).keys() - self.made_from(asset).keys()
+        return not lost.isdisjoint(self.months)
+
     def wipe_if_lost(self, asset: str) -> None:
-        """Wipe the asset if Dagster shows a month that the store lacks. It cannot wipe just one."""
-        stored, months = self.stored[asset].versions, set(self.months)
-        lost = months.intersection(self._materialized(asset)).difference(stored)
-        held_back = months.intersection(shown_marks(self.instance, asset)).difference(stored)
-        if not lost and not held_back.difference(self.made_from(asset)):
+        """Have Dagster forget the asset's months, since it cannot forget just one."""
+        if not self.has_lost(asset):
             return
         # Its children point to events that are about to go. They are told first, in case of a kill.
         for child in (name for name, parents in PARENTS.items() if asset in parents):

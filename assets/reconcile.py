@@ -1,5 +1,8 @@
 """When a run ends, tells Dagster of all that it changed beyond its own assets and months."""
 
+from collections.abc import Callable, Iterator
+from functools import partial
+
 import dagster as dg
 
 from assets.groups import RESULT_CHECKS, STEPS
@@ -7,13 +10,14 @@ from assets.lineage import INBOX, PARENTS, RESULTS, monthly_partitions
 from assets.mirror import INBOX_VERSION, Mirror
 from assets.runs import NO_RECONCILE_TAG
 from assets.sources import inbox_marks, inbox_metadata
+from assets.stored import shelf_of
 from assets.up_to_date import up_to_date
 from checks.asset_checks import check_of_source, readable
-from checks.monthly import MonthlyCheck
+from checks.freshness import recent, recent_sources
+from checks.monthly import MonthlyCheck, evaluation
 from checks.result_checks import check_of_result
-from resources.shown import mark_shown, materialized, shown_marks
+from resources.shown import mark_shown, shown_marks
 from resources.warehouse import WarehouseResource
-from solidez.digest import digest_of
 from solidez.ingest.catalog import Catalog
 from solidez.pipeline.plan import Plan
 from solidez.project import Project
@@ -24,80 +28,104 @@ MONTHLY_CHECKS = [
     *map(check_of_source, SOURCE_TABLES),
     *(check_of_result(c, s.name) for s in STEPS for c in RESULT_CHECKS if c.table in s.writes),
 ]
-_UP_TO_DATE = ".up_to_date"
+
+
+Repair = Callable[[str], object]
+"""Mends one difference, within the run whose id it is given."""
 
 
 class ReconciledWarehouse(WarehouseResource):
-    """The warehouse, with the UI brought in line with it after each run, even one that fails."""
+    """The warehouse, with the UI brought in line with it as each run ends, even one that fails."""
 
     def teardown_after_execution(self, context: dg.InitResourceContext) -> None:
-        if context.instance and context.run and NO_RECONCILE_TAG not in context.run.tags:
-            reconcile(context.instance, Project.open(self.folder))
+        if not context.instance or not context.run or NO_RECONCILE_TAG in context.run.tags:
+            return
+        project = Project.open(self.folder)
+        with writing(project.store) as store:
+            for repair in _repairs(context.instance, Plan(STEPS, store, project.settings())):
+                repair(context.run.run_id)
 
 
-def reconcile(instance: dg.DagsterInstance, project: Project) -> None:
-    """Make Dagster's months, sync status and checks those of the store. It computes no result."""
-    with writing(project.store) as store:
-        mirror = Mirror(instance, Plan(STEPS, store, project.settings()))
-        _show_inbox(instance, project)
-        for asset in PARENTS:
-            mirror.wipe_if_lost(asset)
-            told = sorted({*mirror.behind(asset), *_wrongly_failed(mirror, asset)})
-            mirror.show(asset, {key: {} for key in told})
-            mirror.flag_out_of_date(asset, mirror.stored[asset].versions)
-            for check in MONTHLY_CHECKS:
-                if check.key.asset_key == dg.AssetKey(asset):
-                    _show_check(mirror, check, told)
-        _show_up_to_date(mirror)
+def is_reconciled(instance: dg.DagsterInstance, plan: Plan) -> bool:
+    """Whether Dagster's months, sync status and checks are the store's. Any run makes them so."""
+    return not any(_repairs(instance, plan))
 
 
-def _show_inbox(instance: dg.DagsterInstance, project: Project) -> None:
+def _repairs(instance: dg.DagsterInstance, plan: Plan) -> Iterator[Repair]:
+    """Each is looked for only once the one before it has been made."""
+    mirror = Mirror(instance, plan)
+    yield from _of_inbox(instance, shelf_of(plan).project)
+    for asset in PARENTS:
+        yield from _of_months(mirror, asset)
+    for asset in RESULTS:
+        yield from _of_up_to_date(mirror, asset)
+
+
+def _of_inbox(instance: dg.DagsterInstance, project: Project) -> Iterator[Repair]:
     """Any asset reads the inbox, whether or not the run selected it."""
     catalog, marks = Catalog(project.store), inbox_marks(project)
-    is_known = instance.get_latest_materialization_event(dg.AssetKey(INBOX))
-    if catalog.exists and not (is_known and shown_marks(instance, INBOX) == marks):
+
+    def show(_: str) -> None:
         tags = {"dagster/data_version": INBOX_VERSION.value}
         instance.report_runless_asset_event(
             dg.AssetMaterialization(INBOX, metadata=inbox_metadata(project), tags=tags)
         )
-        instance.report_runless_asset_event(readable(catalog))
+        instance.report_runless_asset_event(readable(instance, catalog))
+        late = evaluation(instance, recent.check_key, recent_sources(project))
+        instance.report_runless_asset_event(late)
         mark_shown(instance, INBOX, marks, [INBOX])
+
+    is_known = instance.get_latest_materialization_event(dg.AssetKey(INBOX))
+    if catalog.exists and not (is_known and shown_marks(instance, INBOX) == marks):
+        yield show
+
+
+def _of_months(mirror: Mirror, asset: str) -> Iterator[Repair]:
+    if mirror.has_lost(asset):
+        yield lambda _: mirror.wipe_if_lost(asset)
+    if told := sorted({*mirror.behind(asset), *_wrongly_failed(mirror, asset)}):
+        yield lambda _: mirror.show(asset, {key: {} for key in told})
+    if stale := mirror.unflagged(asset, mirror.stored[asset].versions):
+        yield lambda _: mirror.flag_out_of_date(asset, stale)
+    for check in MONTHLY_CHECKS:
+        if check.key.asset_key == dg.AssetKey(asset) and (due := _unchecked(mirror, check, told)):
+            yield partial(_evaluate, mirror, check, due)
 
 
 def _wrongly_failed(mirror: Mirror, asset: str) -> list[str]:
     """A run that is killed fails every month that it had not reached, even those that are done."""
-    stored = mirror.stored[asset]
-    if not stored.versions:
-        return []
+    instance, stored, key = mirror.instance, mirror.stored[asset], dg.AssetKey(asset)
     months = monthly_partitions(mirror.plan.settings)
-    shown = mirror.instance.get_status_by_partition(dg.AssetKey(asset), [*stored.versions], months)
-    failed = [key for key, status in (shown or {}).items() if status and status.name == "FAILED"]
-    return [key for key in failed if stored.is_current(key)]
+    shown = instance.get_status_by_partition(key, mirror.months, months) or {}
+    failed = {month for month, status in shown.items() if status and status.name == "FAILED"}
+    if failed.difference(stored.versions):
+        # The cache keeps a month with no data as failed, though a later run of it has ended well.
+        instance.wipe_asset_cached_status([key])
+    return [month for month in failed if month in stored.versions and stored.is_current(month)]
 
 
-def _show_check(mirror: Mirror, check: MonthlyCheck, told: list[str]) -> None:
-    instance, plan = mirror.instance, mirror.plan
+def _unchecked(mirror: Mirror, check: MonthlyCheck, told: list[str]) -> list[str]:
     shown = {
         info.partition_key
-        for info in instance.event_log_storage.get_asset_check_partition_info([check.key])
+        for info in mirror.instance.event_log_storage.get_asset_check_partition_info([check.key])
         if info.is_current and info.latest_execution_status.name != "PLANNED"
     }
     known = mirror.made_from(check.key.asset_key.to_user_string())
-    due = [key for key in mirror.months if key in told or (key in known and key not in shown)]
-    for evaluation in check.evaluate(instance, plan.store, plan.settings, due) if due else ():
-        instance.report_runless_asset_event(evaluation)
+    return [key for key in mirror.months if key in told or (key in known and key not in shown)]
 
 
-def _show_up_to_date(mirror: Mirror) -> None:
-    """The UI shows a result only if it is later than the asset's last materialization."""
-    instance, marks = mirror.instance, {}
-    shown = shown_marks(instance, _UP_TO_DATE)
-    for asset in RESULTS:
-        result = up_to_date(asset, mirror.stored[asset])
-        latest = max(materialized(instance, asset).values(), default=0)
-        marks[asset] = digest_of(result.metadata["months"].value, latest)
-        history = instance.event_log_storage.get_asset_check_execution_history
-        if marks[asset] != shown.get(asset) or not history(result.asset_check_key, 1):
-            instance.report_runless_asset_event(result)
-    if marks != shown:
-        mark_shown(instance, _UP_TO_DATE, marks, list(marks))
+def _evaluate(mirror: Mirror, check: MonthlyCheck, keys: list[str], run_id: str) -> None:
+    # Outside a run, Dagster takes a month's check once and refuses the next.
+    instance, kind = mirror.instance, dg.DagsterEventType.ASSET_CHECK_EVALUATION.value
+    run = instance.get_run_by_id(run_id)
+    for result in check.evaluate(instance, mirror.plan.store, mirror.plan.settings, keys):
+        event = dg.DagsterEvent(kind, run.job_name if run else "", event_specific_data=result)
+        instance.report_dagster_event(event, run_id)
+
+
+def _of_up_to_date(mirror: Mirror, asset: str) -> Iterator[Repair]:
+    instance = mirror.instance
+    result = up_to_date(instance, asset, mirror.stored[asset])
+    last = instance.event_log_storage.get_asset_check_execution_history(result.asset_check_key, 1)
+    if not last or last[0].evaluation != result:
+        yield lambda _: instance.report_runless_asset_event(result)

@@ -30,10 +30,12 @@ def check_up_to_date(
         stored = stored_assets(Plan(STEPS, store, project.settings()))
         for key in context.selected_asset_check_keys:
             asset = key.asset_key.to_user_string()
-            yield up_to_date(asset, stored[asset])
+            yield up_to_date(context.instance, asset, stored[asset])
 
 
-def up_to_date(asset: str, stored: StoredAsset) -> dg.AssetCheckEvaluation:
+def up_to_date(
+    instance: dg.DagsterInstance, asset: str, stored: StoredAsset
+) -> dg.AssetCheckEvaluation:
     """The check's result. What runs on request may have months that are not run yet."""
     months = defaultdict(list)
     for month, state in stored.standings():
@@ -47,4 +49,4 @@ def up_to_date(asset: str, stored: StoredAsset) -> dg.AssetCheckEvaluation:
         description=" ".join(f"{rows[state]}: {state}." for state in behind or rows),
         metadata={"months": dg.MetadataValue.md(markdown_table(["state", "months"], rows.items()))},
     )
-    return evaluation(dg.AssetCheckKey(dg.AssetKey(asset), _NAME), result)
+    return evaluation(instance, dg.AssetCheckKey(dg.AssetKey(asset), _NAME), result)

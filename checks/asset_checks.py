@@ -54,15 +54,17 @@ def inbox_check() -> dg.AssetChecksDefinition:
     """The check that every file in the inbox could be read."""
 
     @dg.multi_asset_check(name="validate_inbox", specs=[_READABLE], can_subset=True)
-    def check(project: ProjectResource) -> Iterator[dg.AssetCheckEvaluation]:
-        yield readable(Catalog(project.open().store))
+    def check(
+        context: dg.AssetCheckExecutionContext, project: ProjectResource
+    ) -> Iterator[dg.AssetCheckEvaluation]:
+        yield readable(context.instance, Catalog(project.open().store))
 
     return check
 
 
-def readable(catalog: Catalog) -> dg.AssetCheckEvaluation:
+def readable(instance: dg.DagsterInstance, catalog: Catalog) -> dg.AssetCheckEvaluation:
     """That check's result."""
-    return evaluation(_READABLE.key, _result(catalog.findings()))
+    return evaluation(instance, _READABLE.key, _result(catalog.findings()))
 
 
 def _result(findings: Sequence[Finding]) -> dg.AssetCheckResult:

@@ -6,6 +6,7 @@ import dagster as dg
 
 from resources.project import ProjectResource
 from solidez.months import last_complete_month, month_label, months_between
+from solidez.project import Project
 from solidez.store.store import reading
 from solidez.tables.sources import CORPORATE_ACTIONS, SHARES, SOURCE_TABLES
 
@@ -20,7 +21,12 @@ _OCCASIONAL = (SHARES, CORPORATE_ACTIONS)
 @dg.asset_check(asset="inbox")
 def recent(project: ProjectResource) -> dg.AssetCheckResult:
     """No source in use is further behind than late publishing explains."""
-    with reading(project.open().store) as store:
+    return recent_sources(project.open())
+
+
+def recent_sources(project: Project) -> dg.AssetCheckResult:
+    """That check's result."""
+    with reading(project.store) as store:
         latest = {
             table.name: max(store.receipts(table))
             for table in SOURCE_TABLES

@@ -34,9 +34,9 @@ class MonthlyCheck:
     ) -> Iterator[dg.AssetCheckEvaluation]:
         """Each partition's result, tied to its latest materialization."""
         results = self.results(store, settings, keys)
-        targets = _targets(instance, self.key.asset_key, results)
+        made = _latest(instance, self.key.asset_key, results)
         for key, result in results.items():
-            yield evaluation(self.key, result, key, targets.get(key))
+            yield _event(self.key, result, key, made.get(key))
 
     def definition(self, months: dg.PartitionsDefinition) -> dg.AssetChecksDefinition:
         """The check as a step of a run."""
@@ -59,12 +59,19 @@ class MonthlyCheck:
 
 
 def evaluation(
+    instance: dg.DagsterInstance, key: dg.AssetCheckKey, result: dg.AssetCheckResult
+) -> dg.AssetCheckEvaluation:
+    """The result of a check with no partitions, tied to the asset's latest materialization."""
+    latest = instance.fetch_materializations(key.asset_key, 1).records
+    return _event(key, result, None, next(iter(latest), None))
+
+
+def _event(
     key: dg.AssetCheckKey,
     result: dg.AssetCheckResult,
-    partition: str | None = None,
-    target: Target | None = None,
+    partition: str | None,
+    made: dg.EventLogRecord | None,
 ) -> dg.AssetCheckEvaluation:
-    """The result as an event. Dagster's own conversion takes no partition in a range run."""
     return dg.AssetCheckEvaluation(
         asset_key=key.asset_key,
         check_name=key.name,
@@ -73,20 +80,17 @@ def evaluation(
         description=result.description,
         metadata=result.metadata,
         partition=partition,
-        target_materialization_data=target,
+        target_materialization_data=None
+        if made is None
+        else Target(storage_id=made.storage_id, run_id=made.run_id, timestamp=made.timestamp),
     )
 
 
-def _targets(
+def _latest(
     instance: dg.DagsterInstance, asset: dg.AssetKey, keys: Collection[str]
-) -> dict[str | None, Target]:
+) -> dict[str | None, dg.EventLogRecord]:
     latest = materialized(instance, asset.to_user_string())
     if not (ids := [latest[key] for key in keys if key in latest]):
         return {}
     found = instance.fetch_materializations(dg.AssetRecordsFilter(asset, storage_ids=ids), len(ids))
-    return {
-        record.partition_key: Target(
-            storage_id=record.storage_id, run_id=record.run_id, timestamp=record.timestamp
-        )
-        for record in found.records
-    }
+    return {record.partition_key: record for record in found.records}

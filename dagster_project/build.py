@@ -80,7 +80,8 @@ def _jobs() -> list[Any]:
         *(
             dg.define_asset_job(
                 f"run_{group}",
-                (dg.AssetSelection.groups(group) - reported) | dg.AssetSelection.assets(warehouse_duckdb),
+                (dg.AssetSelection.groups(group) - reported)
+                | dg.AssetSelection.assets(warehouse_duckdb),
                 description=f"The {group} analysis, which no schedule starts.",
             )
             for group in dict.fromkeys(ON_REQUEST.values())

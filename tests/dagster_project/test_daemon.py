@@ -48,6 +48,10 @@ def months(instance, asset):
     return sorted(instance.get_materialized_partitions(dg.AssetKey(asset)))
 
 
+def without_data(instance, asset):
+    return [r.partition_key for r in instance.fetch_observations(dg.AssetKey(asset), 99).records]
+
+
 def test_the_sensor_takes_files_to_the_warehouse(live):
     folder, _, instance, webhook = live
     wait_for(lambda: months(instance, "srisk"), "the sensor's months")
@@ -72,7 +76,8 @@ def test_the_browser_shows_the_graph_launches_a_backfill_and_shows_the_checks(li
         selection.fill("[2024-03...2024-05]")
         selection.press("Enter")
         page.get_by_role("button", name="Launch backfill").click()
-        wait_for(lambda: "2024-05" in months(instance, "prices"), "the backfill")
+        wait_for(lambda: "2024-05" in without_data(instance, "prices"), "the backfill")
+        assert months(instance, "prices") == ["2024-01", "2024-02", "2024-03"]
         wait_for(lambda: all(run.is_finished for run in instance.get_runs()), "its run")
         assert instance.get_runs(limit=1)[0].is_success
         page.goto(f"{url}/assets/prices?view=checks")
@@ -91,20 +96,21 @@ def backfill(live):
         """mutation($p: LaunchBackfillParams!) { launchPartitionBackfill(backfillParams: $p)
             { ... on LaunchBackfillSuccess { backfillId } ... on PythonError { message } } }""",
         p={
-            "partitionNames": ["2024-03", "2024-04"],
+            "partitionNames": ["2024-02", "2024-03"],
             "assetSelection": [{"path": ["lrmes"]}, {"path": ["srisk"]}],
         },
     )
     return launched["launchPartitionBackfill"]["backfillId"]
 
 
-def test_a_schedule_tick_materializes_the_latest_month(live, backfill):
+def test_a_schedule_tick_looks_at_the_latest_month(live, backfill):
     _, url, instance, _ = live
     start = "mutation($s: ScheduleSelector!) { startSchedule(scheduleSelector: $s) { __typename } }"
     graphql(url, start, s=LOCATION | {"scheduleName": "monthly"})
     runs = wait_for(lambda: ended(instance, "dagster/schedule_name"), "a tick")
     assert all(run.is_success for run in runs)
-    assert month_label(last_complete_month()) in months(instance, "srisk")
+    assert month_label(last_complete_month()) in without_data(instance, "srisk")
+    assert months(instance, "srisk") == ["2024-01", "2024-02", "2024-03"]
 
 
 def test_the_daemon_runs_a_backfill_of_several_assets(live, backfill):
@@ -115,4 +121,5 @@ def test_the_daemon_runs_a_backfill_of_several_assets(live, backfill):
 
     wait_for(lambda: status() != "REQUESTED", "the backfill")
     assert status() == "COMPLETED_SUCCESS"
-    assert "2024-04" in months(instance, "srisk")
+    (run,) = instance.get_runs(dg.RunsFilter(tags={"dagster/backfill": backfill}))
+    assert len(instance.all_logs(run.run_id, dg.DagsterEventType.ASSET_MATERIALIZATION)) == 4

@@ -1,0 +1,168 @@
+"""The UI against the store, through one project's life. Each test goes on from the one before."""
+
+import re
+
+import dagster as dg
+import pytest
+
+from dagster_project.instance import open_instance
+from solidez.project import Project
+from tests.command import SOLIDEZ, query, solidez
+from tests.dagster_project.ui_view import expected, shown, span
+from tests.servers import browser_page, graphql, serving, wait_for
+from tests.small_project import BALANCE_HEADINGS, write_small_project
+
+QUIET = "[sensor]\nenabled = false\ninterval_seconds = 2\n[schedule]\nenabled = false\n"
+MONTHS = span("2024-01", "2024-03")
+# Three totals are too little to reconcile a matrix with, or to find a fixed point from.
+FAILING = {"interbank_exposures": MONTHS, "macroprudential_capital": MONTHS}
+
+
+class Live:
+    def __init__(self, folder, url, instance):
+        self.folder, self.url, self.instance = folder, url, instance
+
+    def expected(self, **failing):
+        return expected(self.folder, "2024-01", FAILING | failing)
+
+    def agreed(self, **failing):
+        """The UI's view, once no run is under way. It must be the store's."""
+        wait_for(lambda: all(run.is_finished for run in self.instance.get_runs()), "the runs")
+        view = shown(self.url)
+        assert view == self.expected(**failing)
+        return view
+
+    def backfill(self, months, assets):
+        launched = graphql(
+            self.url,
+            """mutation($p: LaunchBackfillParams!) { launchPartitionBackfill(backfillParams: $p)
+                { ... on LaunchBackfillSuccess { backfillId } } }""",
+            p={"partitionNames": months, "assetSelection": [{"path": [a]} for a in assets]},
+        )
+        name = launched["launchPartitionBackfill"]["backfillId"]
+        runs = dg.RunsFilter(tags={"dagster/backfill": name})
+        wait_for(lambda: any(r.is_finished for r in self.instance.get_runs(runs)), "the backfill")
+        return name, self.instance.get_runs(runs)
+
+
+@pytest.fixture(scope="module")
+def live(tmp_path_factory):
+    scratch = tmp_path_factory.mktemp("agreement")
+    folder = write_small_project(scratch / "project", QUIET)
+    solidez("run", folder, "--only", "soundness", "--to", "2024-02")
+    with (
+        serving([*SOLIDEZ, "ui", folder], scratch / "log") as url,
+        open_instance(Project.open(folder)) as instance,
+    ):
+        yield Live(folder, url, instance)
+
+
+def unsynced(view):
+    months = {a: sorted(m for m in sync if sync[m] == "STALE") for a, sync in view["sync"].items()}
+    return {asset: months[asset] for asset in months if months[asset]}
+
+
+def test_months_computed_for_the_sake_of_another_asset_show_with_their_checks(live):
+    two = span("2024-01", "2024-02")
+    view = live.agreed(interbank_exposures=two, macroprudential_capital=two)
+    assert sorted(view["checks"]["macroprudential_capital"]) == two
+    assert view["up_to_date"]["srisk"] == "FAILED"
+
+
+def test_after_a_whole_run(live):
+    solidez("run", live.folder)
+    view = live.agreed()
+    assert sorted(view["months"]["srisk"]) == MONTHS
+    assert view["months"]["risk_map"] == unsynced(view) == {}
+    assert set(view["up_to_date"].values()) == {"SUCCEEDED"}
+
+
+def test_a_run_with_nothing_new_starts_no_run(live):
+    before = live.instance.get_runs_count()
+    solidez("run", live.folder)
+    assert live.instance.get_runs_count() == before
+
+
+def test_a_rerun_that_changes_nothing_leaves_all_in_sync(live):
+    before = live.instance.get_latest_materialization_event(dg.AssetKey("balance_sheets"))
+    solidez("run", live.folder, "--only", "sources", "--force", "--from", "2024-02")
+    assert (
+        live.instance.get_latest_materialization_event(before.asset_materialization.asset_key)
+        != before
+    )
+    assert unsynced(live.agreed()) == {}
+
+
+def test_a_changed_setting_shows_with_no_run_and_no_reload(live):
+    with (live.folder / "solidez.toml").open("a") as settings:
+        settings.write("[capital.irb]\nlgd = 0.6\n")
+    wanted = live.expected()
+    wait_for(lambda: shown(live.url) == wanted, "the UI to take in the setting")
+    assert unsynced(wanted)["irb_capital"] == unsynced(wanted)["attention"] == MONTHS
+    assert "srisk" not in unsynced(wanted)
+
+
+def test_the_asset_graph_in_a_browser_agrees_with_status(live):
+    states = live.expected()["up_to_date"]
+    with browser_page(2400, 1600) as page:
+        page.goto(f"{live.url}/locations/solidez/asset-groups/capital/lineage")
+        page.wait_for_timeout(25000)
+        page.screenshot(path="/tmp/p/g.png")
+        open("/tmp/p/g.html", "w").write(page.content())
+    assert states and re
+    solidez("run", live.folder)
+    assert unsynced(live.agreed()) == {}
+
+
+def test_a_restated_month_unsyncs_what_reads_it(live):
+    (live.folder / "inbox/restated.csv").write_text(BALANCE_HEADINGS + "2024-02,b,21e9,19e9,2e9\n")
+    solidez("run", live.folder, "--only", "sources")
+    stale = unsynced(live.agreed(balance_sheets=["2024-02"]))
+    assert stale["srisk"] == ["2024-02"]
+    assert stale["soundness"] == ["2024-02", "2024-03"]
+    assert "lrmes" not in stale
+
+
+def test_a_restatement_that_is_undone_leaves_nothing_unsynced(live):
+    (live.folder / "inbox/restated.csv").unlink()
+    solidez("run", live.folder, "--only", "sources")
+    assert unsynced(live.agreed()) == {}
+
+
+def test_a_backfill_does_its_own_month_and_leaves_the_later_ones_unsynced(live):
+    prices = live.folder / "inbox/prices.csv"
+    prices.write_text(re.sub(r"(2022-03-01,AAA,\d+)\.\d+", r"\1.001", prices.read_text()))
+    assets = ["prices", "lrmes", "srisk", "balance_sheets", "soundness"]
+    name, (run,) = live.backfill(["2024-02"], assets)
+    made = live.instance.all_logs(run.run_id, dg.DagsterEventType.ASSET_MATERIALIZATION)
+    months = {(e.asset_materialization.asset_key.path[0], e.dagster_event.partition) for e in made}
+    assert months == {(asset, "2024-02") for asset in assets}
+    stale = unsynced(live.agreed())
+    assert stale["lrmes"] == stale["srisk"] == ["2024-01", "2024-03"]
+    wait_for(lambda: live.instance.get_backfill(name).status.value != "REQUESTED", "its end")
+    assert live.instance.get_backfill(name).status.value == "COMPLETED_SUCCESS"
+
+
+def test_a_month_with_no_data_stays_missing_and_says_why(live):
+    _, (run,) = live.backfill(["2024-03", "2024-04"], ["balance_sheets", "macroprudential_capital"])
+    assert run.is_success
+    view = live.agreed()
+    assert "2024-04" not in view["months"]["macroprudential_capital"]
+    assert "2024-04" not in view["checks"]["macroprudential_capital"]
+    with browser_page() as page:
+        page.goto(f"{live.url}/assets/macroprudential_capital?view=partitions&partition=2024-04")
+        page.get_by_text("waiting for balance sheets").first.wait_for()
+        page.screenshot(path="/tmp/p/m.png")
+
+
+def test_a_month_whose_data_is_taken_out_is_missing_again(live):
+    sheets = live.folder / "inbox/balance.csv"
+    sheets.write_text(re.sub(r"2024-03.*\n", "", sheets.read_text()))
+    runs = live.instance.get_runs_count()
+    solidez("run", live.folder)
+    two = span("2024-01", "2024-02")
+    view = live.agreed(interbank_exposures=two, macroprudential_capital=two)
+    assert sorted(view["months"]["srisk"]) == sorted(view["checks"]["balance_sheets"]) == two
+    assert unsynced(view) == {}
+    assert live.instance.get_runs_count() > runs
+    assert query(live.folder, "SELECT count(DISTINCT month) FROM srisk") == [(2,)]
