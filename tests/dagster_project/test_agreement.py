@@ -84,12 +84,9 @@ def test_a_run_with_nothing_new_starts_no_run(live):
 
 
 def test_a_rerun_that_changes_nothing_leaves_all_in_sync(live):
-    before = live.instance.get_latest_materialization_event(dg.AssetKey("balance_sheets"))
-    solidez("run", live.folder, "--only", "sources", "--force", "--from", "2024-02")
-    assert (
-        live.instance.get_latest_materialization_event(before.asset_materialization.asset_key)
-        != before
-    )
+    solidez("run", live.folder, "--only", "sources", "--force")
+    _, (run,) = live.backfill(["2024-02", "2024-03"], ["balance_sheets"])
+    assert len(live.instance.all_logs(run.run_id, dg.DagsterEventType.ASSET_MATERIALIZATION)) == 2
     assert unsynced(live.agreed()) == {}
 
 
