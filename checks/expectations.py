@@ -58,7 +58,8 @@ def _unexpected(
         index = result.expectation_config.meta["rule"]
         # An expectation that crashes looks like one that fails, but names no rows.
         if not result.result.get("unexpected_index_list"):
-            raise RuntimeError(f"{table.name}: {rules[index].name}: {result.exception_info}")
+            cause = "the expectation crashed" if table.confidential else result.exception_info
+            raise RuntimeError(f"{table.name}: {rules[index].name}: {cause}")
         yield index, result.result["unexpected_index_list"]
 
 
@@ -112,11 +113,12 @@ def _findings(
         ORDER BY found_in, "{table.subject}", _version"""
     )
     for row in examples.to_arrow_table().to_pylist():
+        named = {"_conflict": row.get("_conflict")} if table.confidential else row
         finding = Finding(
             severity=rule.severity,
             file="",
             rule=rule.name,
-            reason=rule.reason.format(**row),
+            reason=rule.reason.format(**named),
             remedy=rule.remedy,
             source=table.name,
             month=f"{row['found_in']:%Y-%m}",

@@ -22,7 +22,7 @@ class Rule:
     column: str
     measure: str
     reason: str
-    """May name the row's columns, `measure` and `detail` in braces."""
+    """May name the row's columns, `measure` and `detail` in braces, unless it is confidential."""
     remedy: str = _CORRECT
     severity: Severity = Severity.ERROR
     stages: tuple[Stage, ...] = ("offered",)

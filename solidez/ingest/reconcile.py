@@ -74,7 +74,8 @@ def reconcile(
         version = versions[rank]
         name = f"{version.file} (earlier version)" if newer[rank] else version.file
         files.setdefault(label, {})[name] = version.sha256
-    return Reconciled(findings + _disagreements(connection, table, versions), files)
+    findings += _disagreements(connection, table, versions)
+    return Reconciled([finding.disclosable() for finding in findings], files)
 
 
 def _newer_versions(catalog: Catalog, versions: Sequence[Version]) -> list[list[int | None]]:
@@ -95,7 +96,8 @@ def _disagreements(
             severity=Severity.WARNING,
             file=versions[row.newer].file,
             rule="files_agree",
-            reason=f"{versions[row.older].file} has {row.older_value}, and gives way to "
+            reason=f"{versions[row.older].file} has "
+            f"{'another value' if table.confidential else row.older_value}, and gives way to "
             f"{versions[row.newer].file}, which was modified later",
             remedy="If the other file is right, take this one out of the inbox.",
             source=table.name,

@@ -29,9 +29,24 @@ def compute_month(step: Step, data: MonthData) -> Computed:
     try:
         frames = step.compute(data)
         tables = {table: conform(table, frames[table], data.month) for table in step.writes}
-    except Exception:
-        return Computed(data.month, {}, time.perf_counter() - started, traceback.format_exc())
+    except Exception as error:
+        confidential = any(window.table.confidential for window in step.reads)
+        cause = _without_messages(error) if confidential else traceback.format_exc()
+        return Computed(data.month, {}, time.perf_counter() - started, cause)
     return Computed(data.month, tables, time.perf_counter() - started)
+
+
+def _without_messages(error: BaseException) -> str:
+    """The frames and type of the error and of those behind it. A message may quote a record."""
+    chain = [error]
+    while (behind := chain[0].__cause__ or chain[0].__context__) and behind not in chain:
+        chain.insert(0, behind)
+    tracebacks = (
+        f"Traceback (most recent call last):\n{''.join(traceback.format_tb(each.__traceback__))}"
+        f"{type(each).__name__} (its message is withheld: the step reads confidential records)\n"
+        for each in chain
+    )
+    return "\nThe above exception led to the following one:\n\n".join(tracebacks)
 
 
 # Given a step, its months' data and how many months there are. Results come in any order.

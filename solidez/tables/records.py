@@ -10,13 +10,13 @@ _FINDING = (
     text("rule", "The rule that it breaks."),
     text("source", "The source table, unless the whole file is unreadable.", required=False),
     day("month", "The month concerned.", required=False),
-    text("subject", "The bank, ticker or series concerned.", required=False),
+    text("subject", "The bank, ticker or series; NULL for loans and payments.", required=False),
     text("place", "The sheet, row or line of the first failing row.", required=False),
     text("column_name", "The column.", required=False),
-    text("value", "The value found.", required=False),
+    text("value", "The value found; NULL for loans and payments.", required=False),
     count("rows", "How many rows of that subject and month break the rule."),
 )
-_FINDING_KEY = ("file", "source", "month", "subject", "rule", "column_name")
+_FINDING_KEY = ("file", "source", "month", "subject", "rule", "column_name", "place")
 
 REJECTIONS = Table(
     "rejections",

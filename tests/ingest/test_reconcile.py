@@ -129,4 +129,5 @@ def test_equal_payments_all_count_but_a_restated_day_counts_once(inbox):
     assert inbox.findings("warning") == []
     inbox.put("restated.csv", CUD_HEAD, "2024-01-15,b,a,9,").ingest()
     assert inbox.rows(CUD_PAYMENTS, "amount") == [(100,), (100,), (9,)]
-    assert inbox.rules("warning") == [("files_agree", "b", "2024-01")]
+    assert inbox.rules("warning") == [("files_agree", "", "2024-01")]
+    assert {(f.file, f.place) for f in inbox.findings("warning")} == {("restated.csv", "line 2")}

@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 from solidez.sources.layout.cells import Cells, by_distinct, first
 from solidez.sources.layout.words import fold
 from solidez.sources.settings import DateOrder
+from solidez.sources.withholding import Quoting
 
 Plausible = Callable[[DateOrder, list[date]], bool]
 """Whether the dates that an order gives are what the format would hold."""
@@ -176,10 +177,11 @@ def mid_month_notes(days: pa.Array, places: pa.Array) -> tuple[str, ...]:
     row = first(pc.and_(pc.greater(pc.day(days), 1), pc.less(pc.day(days), 26)))
     if row is None:
         return ()
-    return (
-        f"{places[row]}: {days[row]} is in mid-month, and was taken for its month. "
-        "Check the year: Excel turns dic-24 into the 24th of December of the current year",
+    doubt = (
+        "is in mid-month, and was taken for its month. "
+        "Check the year: Excel turns dic-24 into the 24th of December of the current year"
     )
+    return (Quoting(f"{places[row]}: {days[row]} {doubt}", f"{places[row]}: the date {doubt}"),)
 
 
 def parse_times(cells: Cells) -> pa.Array:

@@ -7,6 +7,7 @@ import pyarrow.compute as pc
 
 from solidez.sources.layout.cells import Cells, first
 from solidez.sources.settings import DecimalMark
+from solidez.sources.withholding import Quoting
 
 _OTHER: dict[DecimalMark, DecimalMark] = {".": ",", ",": "."}
 _MISSING = r"(?i)^(-+|\x{2013}|\x{2014}|n\.?[ad]\.?|#?n/[ad]|nan|null|none|)$"
@@ -76,9 +77,10 @@ def decide_mark(cells: Cells, others: Sequence[Cells] = ()) -> DecimalMark:
     proven = sorted((mark for mark in _OTHER if mark in evidence), key=evidence.__getitem__)
     if len(proven) == 2:
         earlier, later = (evidence[mark] for mark in proven)
+        cause = f"the column mixes decimal marks: {cells.places[earlier]} has"
         raise cells.error(
             later,
-            f"the column mixes decimal marks: {cells.places[earlier]} has {cells.text[earlier]}",
+            Quoting(f"{cause} {cells.text[earlier]}", f"{cause} the other"),
             "Write all its numbers in one way.",
         )
     if proven:
@@ -103,10 +105,10 @@ def _check_conversion(cells: Cells, mark: DecimalMark, proof: int) -> None:
         return
     written = pc.if_else(pc.is_valid(numbers), None, parse_numbers(cells, mark, percent=True))
     largest = pc.max(pc.abs(written)).as_py()
+    cause = f"Excel seems to have dropped the decimal mark: {cells.places[proof]}"
     cells.refuse(
         pc.greater_equal(pc.abs(numbers), max(100 * largest, 1000)),
-        f"Excel seems to have dropped the decimal mark: {cells.places[proof]} has the text "
-        f"{cells.text[proof]}",
+        Quoting(f"{cause} has the text {cells.text[proof]}", f"{cause} is text"),
         "Use the file as it was downloaded. If the number is right, in solidez.toml add [[files]] "
         f'with this file\'s name as `file`, and decimal = "{mark}".',
     )
@@ -118,10 +120,12 @@ def rounding_notes(columns: Iterable[Cells]) -> tuple[str, ...]:
         text = _written(cells)
         row = first(pc.match_substring_regex(text, r"^-?\d([.,]\d{1,3})?E\+\d\d$"))
         if row is not None and not pc.any(pc.match_substring_regex(text, r"\d{4}E")).as_py():
-            return (
-                f"{cells.places[row]}, column {cells.heading!r}: {text[row]} has few digits. If "
-                "Excel rounded it, use the file as it was downloaded, or save it as xlsx",
+            where = f"{cells.places[row]}, column {cells.heading!r}"
+            doubt = (
+                "has few digits. If Excel rounded it, use the file as it was downloaded, "
+                "or save it as xlsx"
             )
+            return (Quoting(f"{where}: {text[row]} {doubt}", f"{where}: the number {doubt}"),)
     return ()
 
 

@@ -1,7 +1,7 @@
 """The plain layout of each source table: a row of headings, then a record in each row."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import nullcontext
 from dataclasses import replace
 
 import pyarrow as pa
@@ -19,12 +19,12 @@ from solidez.sources.readers.muric import ENTITY_SPELLINGS, from_muric
 from solidez.sources.readers.series_scale import scale_notes
 from solidez.sources.readers.spellings import spellings_of
 from solidez.sources.request import Request
+from solidez.sources.withholding import unquoted, withholding
 from solidez.tables.declaration import SourceTable, Unit
 from solidez.tables.sources import LOANS, MACRO, PRICES, SHARES, SOURCE_TABLES
 
 # Their cells may be empty, but a file without the heading means something else.
 _NEEDED_THOUGH_NULLABLE = ("factor", "code")
-_LONGEST_HARMLESS_VALUE = 3
 
 
 def needed_columns(table: SourceTable) -> list[str]:
@@ -32,20 +32,25 @@ def needed_columns(table: SourceTable) -> list[str]:
     return [c.name for c in table.columns if c.required or c.name in _NEEDED_THOUGH_NULLABLE]
 
 
+def read_confidential(sheet: Sheet, request: Request) -> list[Extract]:
+    """Loan or payment records, of which no error or note quotes a cell."""
+    with withholding():
+        found = _headings(sheet, request, confidential=True)
+        if heading := _muric_heading(sheet, request):
+            found[LOANS] = heading
+        extracts = _extracts(sheet, found, request)
+    return [replace(each, notes=tuple(map(unquoted, each.notes))) for each in extracts]
+
+
 def read_plain(sheet: Sheet, request: Request) -> list[Extract]:
-    """The rows of each table whose headings the sheet has."""
-    found = {
-        table: heading
-        for table in SOURCE_TABLES
-        if (heading := _heading(sheet, table, needed_columns(table), request))
-    }
-    if heading := _muric_heading(sheet, request):
-        found[LOANS] = heading
+    """The rows of each table whose headings the sheet has. Records give none to a public one."""
+    if records := read_confidential(sheet, request):
+        return records
+    found = _headings(sheet, request, confidential=False)
     if not found and request.has_ticker:
         heading = _heading(sheet, PRICES, ["date", "close"], request)
         found = {PRICES: heading} if heading else {}
-    used = {index for heading in found.values() for index in heading.columns.values()}
-    return [_extract(sheet, table, heading, used, request) for table, heading in found.items()]
+    return _extracts(sheet, found, request)
 
 
 def near_miss(sheet: Sheet, request: Request) -> InputError | None:
@@ -73,6 +78,15 @@ def near_miss(sheet: Sheet, request: Request) -> InputError | None:
     )
 
 
+def _headings(sheet: Sheet, request: Request, *, confidential: bool) -> dict[SourceTable, Heading]:
+    return {
+        table: heading
+        for table in SOURCE_TABLES
+        if table.confidential == confidential
+        and (heading := _heading(sheet, table, needed_columns(table), request))
+    }
+
+
 def _heading(
     sheet: Sheet, table: SourceTable, needed: list[str], request: Request
 ) -> Heading | None:
@@ -91,51 +105,43 @@ def _muric_heading(sheet: Sheet, request: Request) -> Heading | None:
     return heading if heading and "bank" not in sheet.folded_head[heading.row] else None
 
 
+def _extracts(sheet: Sheet, found: dict[SourceTable, Heading], request: Request) -> list[Extract]:
+    used = {index for heading in found.values() for index in heading.columns.values()}
+    return [_extract(sheet, table, heading, used, request) for table, heading in found.items()]
+
+
 def _extract(
     sheet: Sheet, table: SourceTable, heading: Heading, used: set[int], request: Request
 ) -> Extract:
     extra = [text for i, text in enumerate(sheet.head[heading.row]) if text and i not in used]
-    # Loan records come with debtors' particulars, of which nothing is kept.
-    private = table == LOANS and bool(extra)
     is_muric = "entity_code" in heading.columns
     adapt = from_muric if is_muric else lambda body: body
     fixed = {} if table != PRICES or "ticker" in heading.columns else {"ticker": request.ticker()}
 
     def stream() -> Iterator[pa.RecordBatch]:
-        with _withholding_values(private):
+        with withholding() if table.confidential else nullcontext():
             for part in sheet.batches(heading):
                 yield from typed_rows(table, adapt(part), notation, fixed).to_batches()
 
-    with _withholding_values(private):
-        if sheet.is_large:
-            body = adapt(survey(sheet.batches(heading), table.time_column, numeric_columns(table)))
-        else:
-            body = adapt(sheet.body(heading))
-        if table == SHARES or any(column.unit is Unit.PESOS for column in table.columns):
-            check_unit(body.margins)
-        notation = decide_notation(table, body, request.layout)
-        if sheet.is_large:
-            rows = pa.RecordBatchReader.from_batches(extract_schema(table), stream())
-        else:
-            rows = typed_rows(table, body, notation, fixed)
+    if sheet.is_large:
+        body = adapt(survey(sheet.batches(heading), table.time_column, numeric_columns(table)))
+    else:
+        body = adapt(sheet.body(heading))
+    if table == SHARES or any(column.unit is Unit.PESOS for column in table.columns):
+        check_unit(body.margins)
+    notation = decide_notation(table, body, request.layout)
+    if sheet.is_large:
+        rows = pa.RecordBatchReader.from_batches(extract_schema(table), stream())
+    else:
+        rows = typed_rows(table, body, notation, fixed)
     notes = body.notes + rounding_notes(body.columns[name] for name in notation.marks)
     if "month" in body.columns:
         days = parse_dates(body.columns["month"], notation.order, monthly=True)
         notes += mid_month_notes(days, body.places)
     if table == MACRO and isinstance(rows, pa.Table):
         notes += scale_notes(rows)
-    if extra and not private:
+    # Loan records come with debtors' particulars, of which nothing is kept.
+    if extra and table != LOANS:
         notes += (f"columns left out, which {table.name} does not have: {', '.join(extra)}",)
     name = "loan records with MURIC's fields" if is_muric else f"the plain layout of {table.name}"
     return Extract(table, name, rows, notes)
-
-
-@contextmanager
-def _withholding_values(private: bool) -> Iterator[None]:
-    """A cell that cannot be read may be a debtor's name or number, in the wrong column."""
-    try:
-        yield
-    except InputError as error:
-        if private and len(error.value) > _LONGEST_HARMLESS_VALUE:
-            raise replace(error, value="") from None
-        raise

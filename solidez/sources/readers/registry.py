@@ -6,7 +6,7 @@ from solidez.sources.extract import Extract
 from solidez.sources.layout.sheet import Sheet
 from solidez.sources.readers.bvc import read_bvc_index, read_bvc_shares
 from solidez.sources.readers.investing import read_investing
-from solidez.sources.readers.plain import read_plain
+from solidez.sources.readers.plain import read_confidential, read_plain
 from solidez.sources.readers.series import read_daily_macro, read_series
 from solidez.sources.readers.sfc_account_table import read_sfc_account_table
 from solidez.sources.readers.sfc_accounts import read_sfc_accounts
@@ -22,7 +22,9 @@ Reader = Callable[[Sheet, Request], list[Extract]]
 """Gives nothing if the sheet's `head` is not in its format. If it is, reads it or raises."""
 
 # The first to recognise a sheet reads it, so the plain layouts, which are the loosest, come last.
+# Loan and payment records come first, so that no reader of public data takes or quotes them.
 READERS: tuple[Reader, ...] = (
+    read_confidential,
     read_series,
     read_sfc_indicators,
     read_sfc_accounts,

@@ -77,7 +77,7 @@ def test_a_late_cell_with_the_other_mark_is_named_inside_its_archive(tmp_path):
     lines = [HEADINGS, *["2024-02-01;1;2;2,5;A"] * 50, "2024-02-01;1;2;2.5;A"]
     with zipfile.ZipFile(tmp_path / "cud.zip", "w") as archive:
         archive.writestr("pagos.csv", "\n".join(lines))
-    assert outcome(tmp_path / "cud.zip", 200)[2:] == ("pagos.csv, line 52", "monto", "2.5")
+    assert outcome(tmp_path / "cud.zip", 200)[2:] == ("pagos.csv, line 52", "monto", "")
 
 
 def test_parquet_in_batches(tmp_path):
