@@ -8,10 +8,9 @@ import dagster as dg
 
 from assets.groups import STEPS
 from resources.turns import asset_in_turn
-from solidez.code_digest import code_digest
 from solidez.digest import digest_of
 from solidez.months import TIME_ZONE
-from solidez.report.editions import _NO_BEARING, REPORT
+from solidez.report.editions import REPORT, report_version
 from solidez.settings import Settings
 from solidez.tables.sources import SOURCE_TABLES
 
@@ -33,12 +32,6 @@ PARENTS: dict[str, list[str]] = {table.name: [] for table in SOURCE_TABLES} | _R
 def monthly_partitions(settings: Settings) -> dg.PartitionsDefinition:
     """The one scheme that serves sources and results."""
     return dg.MonthlyPartitionsDefinition(settings.first_month, fmt="%Y-%m", timezone=TIME_ZONE)
-
-
-def report_version(settings: Settings) -> str:
-    return digest_of(
-        settings.model_dump(mode="json", exclude=_NO_BEARING), code_digest("solidez.report.*")
-    )
 
 
 def code_versions(settings: Settings) -> dict[str, str]:

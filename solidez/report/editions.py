@@ -17,6 +17,7 @@ from solidez.ingest.ledger import all_findings
 from solidez.months import month_label, parse_month
 from solidez.pipeline.plan import Plan, State
 from solidez.project import Project
+from solidez.settings import Settings
 from solidez.tables.sources import BALANCE_SHEETS, SHARES, SOURCE_TABLES
 from solidez.version import __version__
 
@@ -138,8 +139,12 @@ class Shelf:
             rows,
             [plan.state(step, month) for step in plan.steps],
             [finding.model_dump() for finding in findings if finding.month <= month_label(month)],
-            plan.settings.model_dump(mode="json", exclude=_NO_BEARING),
             self.language(edition),
-            code_digest("solidez.report.*"),
-            __version__,
+            report_version(plan.settings),
         )
+
+
+def report_version(settings: Settings) -> str:
+    """A digest of the code and the settings that bear on every edition."""
+    bearing = settings.model_dump(mode="json", exclude=_NO_BEARING)
+    return digest_of(bearing, code_digest("solidez.report.*"), __version__)
