@@ -7,6 +7,7 @@ from typing import Any
 import dagster as dg
 
 from assets.groups import STEPS
+from resources.shown import mark_shown
 from resources.turns import asset_in_turn
 from solidez.digest import digest_of
 from solidez.months import TIME_ZONE
@@ -73,12 +74,15 @@ def monthly_asset(
     spec = dg.AssetSpec(name, deps=deps, partitions_def=months, **attributes)
 
     def build(function: Callable[..., None]) -> dg.AssetsDefinition:
-        # Unless it is a generator, Dagster takes its None for an output.
         @wraps(function)
-        def with_no_output(*arguments: Any, **resources: Any) -> Iterator[None]:
-            function(*arguments, **resources)
-            yield from ()
+        def events(context: dg.AssetExecutionContext, **resources: Any) -> Iterator[dg.Output]:
+            # A user's own asset or check is skipped unless it gets an output. That marks every
+            # month of the run, so it goes first, and what the function reports then corrects it.
+            if context.job_def.dependency_structure.output_to_downstream_inputs_for_node(name):
+                mark_shown(context.instance, name, {}, list(context.partition_keys))
+                yield dg.Output(None)
+            function(context, **resources)
 
-        return asset_in_turn(spec, 1 + list(PARENTS).index(name))(with_no_output)
+        return asset_in_turn(spec, 1 + list(PARENTS).index(name))(events)
 
     return build
