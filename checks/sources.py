@@ -7,8 +7,9 @@ from checks.page import validation_page
 from checks.suites import CONSULTED, rules_for
 from solidez.code_digest import code_digest
 from solidez.ingest.catalog import Catalog
+from solidez.ingest.parsed import doubtful_rows
 from solidez.ingest.publish import Publisher
-from solidez.ingest.scan import changed_files, scan_inbox
+from solidez.ingest.scan import adopt_earlier_rows, changed_files, scan_inbox
 from solidez.project import Project
 from solidez.settings import Settings
 from solidez.store.atomic import write_text
@@ -26,6 +27,7 @@ def sources_are_current(project: Project, settings: Settings, store: Store) -> b
         project.validation_page.exists()
         and catalog.exists
         and not changed_files(project.inbox, catalog, settings)
+        and not doubtful_rows(catalog)
         and all(_publisher(store, catalog, table, settings).is_current() for table in _IN_ORDER)
     )
 
@@ -37,6 +39,7 @@ def ingest(project: Project, settings: Settings, store: Store, *, force: bool = 
     # Should this run be cut short, a page that tells of the last one must not pass for current.
     project.validation_page.unlink(missing_ok=True)
     catalog = Catalog(store.folder)
+    adopt_earlier_rows(project.inbox, store, catalog, settings)
     parsed = scan_inbox(project.inbox, catalog, settings, force=force)
     for table in _IN_ORDER:
         for other in CONSULTED.get(table, ()):

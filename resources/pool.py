@@ -8,10 +8,9 @@ from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
 from importlib import import_module
 
-from threadpoolctl import threadpool_limits
-
 from resources.cluster import dask_executor
 from resources.interpreter import collect_garbage_rarely, collect_recent_garbage
+from solidez.models.blas import one_blas_thread
 from solidez.models.threads import thread_limit, usable_cores
 from solidez.operations import ComputeSettings
 from solidez.pipeline.compute import Computed, compute_month
@@ -61,8 +60,7 @@ def _pays_to_spread(workers: int, times: list[float], months_left: int) -> bool:
 
 
 def _compute(step: Step, data: MonthData, threads: int = 1) -> Computed:
-    # One BLAS thread: the matrices are small, and sums then round alike on any number of cores.
-    with threadpool_limits(1, user_api="blas"), thread_limit(threads):
+    with one_blas_thread(), thread_limit(threads):
         result = compute_month(step, data)
     collect_recent_garbage()
     return result

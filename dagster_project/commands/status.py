@@ -11,12 +11,15 @@ from dagster_project.terminal.rows import print_table
 from dagster_project.terminal.summary import SYNTHETIC, print_findings
 from solidez.ingest.catalog import Catalog
 from solidez.ingest.ledger import all_findings
+from solidez.ingest.parsed import doubtful_rows
 from solidez.ingest.scan import changed_files
 from solidez.months import describe_months
 from solidez.pipeline.plan import Plan, State
+from solidez.pipeline.records import damaged_files
 from solidez.pipeline.step import Step
 from solidez.project import Project
 from solidez.report.editions import REPORT, Choice, Shelf
+from solidez.shell import suggested
 from solidez.store.store import reading
 from solidez.tables.sources import SOURCE_TABLES
 
@@ -41,7 +44,13 @@ def print_status(folder: Path) -> None:
             print_table(["analysis", "months", "state"], rows)
         out.print(f"\n{REPORT}", style="bold")
         print_table(["file", "state"], _report_rows(Shelf(project, plan), bool(changed)))
+        damaged = [rows.path for rows in doubtful_rows(catalog) if rows.damaged]
+        damaged += damaged_files(plan)
     out.print()
+    for path in damaged:
+        out.print(f"Damaged, and not used: {path}", style="red")
+    if damaged:
+        out.print(f"`{suggested('run', folder)}` mends what it can, and says what it cannot.")
     if changed:
         out.print(f"New, changed or taken out since the last run: {', '.join(changed)}.")
     print_findings(all_findings(catalog), errors=False)

@@ -21,6 +21,7 @@ from solidez.errors import SolidezError, UsageError
 from solidez.ingest.catalog import Catalog
 from solidez.ingest.findings import Finding, Severity
 from solidez.ingest.ledger import all_findings
+from solidez.models.blas import one_blas_thread
 from solidez.models.contagion.stress import StressTest
 from solidez.models.contagion.system import build_system
 from solidez.models.contagion.what_if import WhatIf
@@ -62,9 +63,9 @@ def print_stress(
     sheets = settings.interbank.without_non_banks(sheets)
     try:
         solvency = settings.capital.solvency
-        system = build_system(sheets, loan_book, exposures, settings.contagion, solvency)
-        test = StressTest(system, sheets)
-        stress = test.run(what_if)
+        with one_blas_thread():
+            system = build_system(sheets, loan_book, exposures, settings.contagion, solvency)
+            stress = StressTest(system, sheets).run(what_if)
     except NoResult as why:
         error = SolidezError if why.status is Status.NOT_CONVERGED else UsageError
         raise error(f"{label}: {why.note}") from None

@@ -4,6 +4,7 @@ A table is always published whole, whichever months a run asks for, so that the 
 month is never shorter than the files allow. Only what has changed is validated and written again.
 """
 
+import logging
 from collections import defaultdict
 from collections.abc import Iterator
 
@@ -17,13 +18,15 @@ from solidez.digest import digest_of
 from solidez.ingest.catalog import Catalog, Version
 from solidez.ingest.findings import Severity
 from solidez.ingest.ledger import Batch, Ledger
-from solidez.ingest.reconcile import Validator, reconcile
+from solidez.ingest.parsed import Doubtful, doubtful_rows
+from solidez.ingest.reconcile import Reconciled, Validator, reconcile
 from solidez.months import month_label, parse_month
 from solidez.progress import report_progress
 from solidez.store.receipt import Origin
 from solidez.store.store import Store
 from solidez.tables.declaration import SourceTable
 
+_log = logging.getLogger(__name__)
 _ALL_MONTHS = "all"
 
 
@@ -48,6 +51,7 @@ class Publisher:
 
     def publish(self, validate: Validator, *, force: bool = False) -> None:
         """Bring the table up to date. The caller holds the store's lock."""
+        self._drop_damaged_versions(validate)
         if self.is_current() and not force:
             return
         stale = list(self._batches) if force else self._stale()
@@ -80,7 +84,8 @@ class Publisher:
         return self._catalog.entries[version.file].versions[0].id == version.id
 
     def _stale(self) -> list[str]:
-        stored = {month_label(m): r.digest for m, r in self._store.receipts(self._table).items()}
+        receipts = self._store.receipts(self._table)
+        stored = {month_label(m): r.digest for m, r in receipts.items() if r.has_checksum}
         return [
             name
             for name in self._batches
@@ -92,12 +97,46 @@ class Publisher:
     def _orphans(self) -> list[pd.Timestamp]:
         """Stored months that no file gives rows to any more."""
         kept = {label for batch in self.ledger.batches.values() for label in batch.digests}
-        return [m for m in self._store.receipts(self._table) if month_label(m) not in kept]
+        stored = [*self._store.receipts(self._table), *self._store.damaged(self._table)]
+        return [month for month in stored if month_label(month) not in kept]
+
+    def _drop_damaged_versions(self, validate: Validator) -> None:
+        """The scan could not read these again. Stop, unless the table has no need of them."""
+        lost = [rows for rows in doubtful_rows(self._catalog) if rows.table == self._table]
+        for rows in lost:
+            if self._is_newest(rows.version):
+                raise rows.refusal()
+        for name, versions in self._batches.items():
+            if here := [rows for rows in lost if rows.version in versions]:
+                self._require_unneeded(name, here, validate)
+        for rows in lost:
+            del rows.version.months[self._table.name]
+            self._catalog.save()
+            self._batches = self._versions_by_batch()
+            rows.path.unlink(missing_ok=True)
+            _log.warning("%s was damaged, and is no longer needed.", rows.path)
+
+    def _require_unneeded(self, name: str, lost: list[Doubtful], validate: Validator) -> None:
+        """An earlier version is needed where the same file's rows are now rejected."""
+        sound = [v for v in self._batches[name] if all(v is not rows.version for rows in lost)]
+        for finding in self._reconcile(name, sound, validate).findings if sound else ():
+            for rows in lost:
+                held = finding.month in rows.version.months[self._table.name]
+                if (
+                    held
+                    and finding.severity is Severity.ERROR
+                    and finding.file == rows.version.file
+                ):
+                    raise rows.refusal()
+
+    def _reconcile(self, name: str, versions: list[Version], validate: Validator) -> Reconciled:
+        month = None if name == _ALL_MONTHS else parse_month(name)
+        return reconcile(self._store, self._catalog, self._table, versions, month, validate)
 
     def _publish_batch(self, name: str, validate: Validator) -> Batch:
         month = None if name == _ALL_MONTHS else parse_month(name)
         store, table = self._store, self._table
-        outcome = reconcile(store, self._catalog, table, self._batches[name], month, validate)
+        outcome = self._reconcile(name, self._batches[name], validate)
         digests = {}
         for when, rows in self._accepted(month):
             store.write(table, when, rows, Origin(outcome.files[month_label(when)]))

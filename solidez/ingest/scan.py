@@ -1,8 +1,9 @@
 """Looks through the inbox, and parses each file that is new or has changed."""
 
+import logging
 import os
 from collections import defaultdict
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import pyarrow as pa
@@ -14,13 +15,17 @@ from solidez.digest import digest_of, file_sha256
 from solidez.errors import InputError, StoreError
 from solidez.ingest.catalog import Catalog, Entry, Version
 from solidez.ingest.findings import Finding, Severity
+from solidez.ingest.parsed import adopt, doubtful_rows, parsed_schema, parsed_writer
 from solidez.months import month_label
 from solidez.progress import report_progress
-from solidez.sources.extract import Extract, extract_schema
+from solidez.sources.extract import Extract
 from solidez.sources.reading import is_ignored, open_source
 from solidez.sources.settings import SourceSettings
 from solidez.store.atomic import replacing
+from solidez.store.store import Store
 from solidez.tables.declaration import SourceTable
+
+_log = logging.getLogger(__name__)
 
 
 def list_inbox(inbox: Path) -> dict[str, Path]:
@@ -64,16 +69,51 @@ def scan_inbox(
     """Bring the catalog in line with the inbox. Returns the files that had to be parsed."""
     files = list_inbox(inbox)
     changed = set(changed_files(inbox, catalog, settings))
-    to_read = [name for name in files if force or name in changed]
+    doubtful = doubtful_rows(catalog, fresh=True)
+    # Rows that are in doubt are read again, if the file is still the one that they came from.
+    again = {
+        rows.version.file
+        for rows in doubtful
+        if (name := rows.version.file) in files
+        and rows.version.id == _reading(name, _sha256_now(files[name]), settings)
+    }
+    to_read = [name for name in files if force or name in changed or name in again]
     parsed = []
     for done, name in enumerate(to_read):
         report_progress("inbox", done, len(to_read))
-        catalog.entries[name], was_parsed = _examine(name, files[name], catalog, settings, force)
+        anew = force or name in again
+        catalog.entries[name], was_parsed = _examine(name, files[name], catalog, settings, anew)
         parsed += [name] if was_parsed else []
     report_progress("inbox", len(to_read), len(to_read))
     catalog.entries = {name: catalog.entries[name] for name in files if name in catalog.entries}
     catalog.save()
+    left = {rows.path for rows in doubtful_rows(catalog)}
+    for rows in (rows for rows in doubtful if rows.damaged and rows.path not in left):
+        name = rows.version.file
+        how = f"{name} has been read again" if name in parsed else "is no longer needed"
+        _log.warning("%s was damaged, and %s.", rows.path, how)
     return parsed
+
+
+def adopt_earlier_rows(
+    inbox: Path, store: Store, catalog: Catalog, settings: SourceSettings
+) -> None:
+    """Before a scan: vouch for the rows that have no checksum, and that it will not replace."""
+    files = list_inbox(inbox)
+    for rows in doubtful_rows(catalog):
+        version = rows.version
+        if rows.damaged or version.file not in files:
+            continue
+        sha256 = _sha256_now(files[version.file])
+        outdated = version.sha256 == sha256 and version.readers != _readers()
+        if not outdated and version.id != _reading(version.file, sha256, settings):
+            adopt(store, catalog, rows)
+
+
+def _sha256_now(path: Path) -> str:
+    with suppress(OSError):
+        return file_sha256(path) if path.is_file() else ""
+    return ""
 
 
 def file_stamp(path: Path) -> tuple[int, ...]:
@@ -136,8 +176,7 @@ def _parse(
                 draft = drafts.enter_context(
                     replacing(catalog.rows_file(entry.reading, table.name))
                 )
-                schema = extract_schema(table).append(pa.field("partial", pa.bool_()))
-                writers[table] = drafts.enter_context(pq.ParquetWriter(draft, schema))
+                writers[table] = drafts.enter_context(parsed_writer(draft, parsed_schema(table)))
             rows += _copy(extract, writers[table], months[table])
         if file_stamp(path) != entry.stamp:
             raise InputError("changed while it was being read", "Run again once it is complete.")

@@ -108,6 +108,8 @@ class Plan:
         return Origin(files, self._fingerprint(step, month), self.settings.values(step.settings))
 
     def _state(self, step: Step, month: pd.Timestamp) -> State:
+        if any(month in self.store.damaged(table) for table in step.writes):
+            return State.OUT_OF_DATE
         stored = [self.store.receipts(table).get(month) for table in step.writes]
         if month not in self.ready(step):
             return State.OUT_OF_DATE if any(stored) else State.WAITING
@@ -116,7 +118,7 @@ class Plan:
         if any(self.state(*parent) is not State.DONE for parent in self.upstream(step, month)):
             return State.OUT_OF_DATE
         fingerprint = self._fingerprint(step, month)
-        current = all(receipt and receipt.origin.fingerprint == fingerprint for receipt in stored)
+        current = all(r and r.has_checksum and r.origin.fingerprint == fingerprint for r in stored)
         return State.DONE if current else State.OUT_OF_DATE
 
     def _fingerprint(self, step: Step, month: pd.Timestamp) -> str:

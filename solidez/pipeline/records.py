@@ -1,6 +1,7 @@
 """What goes into the warehouse: the stored months, and the records about them."""
 
 import json
+from pathlib import Path
 
 import pandas as pd
 
@@ -19,7 +20,19 @@ from solidez.version import __version__
 
 def warehouse_of(project: Project, plan: Plan) -> Warehouse:
     """What the project's warehouse should hold now."""
-    return Warehouse(project.warehouse, plan.store, _published_months(plan), _record_frames(plan))
+    months, frames = _published_months(plan), _record_frames(plan)
+    return Warehouse(project.warehouse, plan.store, months, frames, damaged_files(plan))
+
+
+def damaged_files(plan: Plan) -> list[Path]:
+    """The damaged months of the sources, and of the results that are kept current."""
+    store = plan.store
+    return [store.path(t, month) for t in SOURCE_TABLES for month in sorted(store.damaged(t))] + [
+        store.path(table, month)
+        for step in plan.steps
+        for table in step.writes
+        for month in sorted(store.damaged(table).intersection(plan.months(step)))
+    ]
 
 
 def _published_months(plan: Plan) -> dict[Table, list[pd.Timestamp]]:

@@ -5,11 +5,13 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
+from solidez.errors import StoreError
 from solidez.months import month_label
 from solidez.pipeline.compute import MonthMapper, one_by_one
 from solidez.pipeline.plan import Plan, State
 from solidez.pipeline.step import MonthData, Step, Window
 from solidez.progress import report_progress
+from solidez.tables.sources import SOURCE_TABLES
 
 
 class Refresh:
@@ -26,6 +28,7 @@ class Refresh:
 
     def run(self, step: Step, months: Sequence[pd.Timestamp], *, force: bool = False) -> None:
         """Compute those of the months that are missing or out of date, or all with `force`."""
+        self._require_whole_sources()
         ready = [month for month in months if month in self._plan.ready(step)]
         for month in set(months).difference(ready):
             for table in step.writes:
@@ -35,6 +38,13 @@ class Refresh:
         if wanted:
             self._compute(step, wanted)
         self._plan.forget_states()
+
+    def _require_whole_sources(self) -> None:
+        """A damaged month must not pass for one that the inbox lacks."""
+        for table in SOURCE_TABLES:
+            if damaged := self._store.damaged(table):
+                path = self._store.path(table, min(damaged))
+                raise StoreError(f"{path} is damaged. `solidez run` makes it again.")
 
     def _with_upstream_done(self, step: Step, months: list[pd.Timestamp]) -> list[pd.Timestamp]:
         """Refresh what the months are computed from, and return those that can go ahead."""

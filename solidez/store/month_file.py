@@ -1,6 +1,5 @@
 """How a month's rows become a Parquet file: sorted by key, with their receipt in the footer."""
 
-import hashlib
 from functools import lru_cache
 from pathlib import Path
 
@@ -8,7 +7,9 @@ import duckdb
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from solidez.store.receipt import FOOTER_KEY, Receipt
+from solidez.store.checksum import BLANK, CHECKSUM_KEY, fill_in
+from solidez.store.encoding import held_digest, queried_digest, write_held
+from solidez.store.receipt import FOOTER_KEY, Receipt, require_sound
 from solidez.store.sql import Connection, quoted
 from solidez.tables.declaration import Table
 
@@ -21,17 +22,12 @@ class HeldRows:
     def __init__(self, table: Table, rows: pa.Table) -> None:
         typed = rows.select(table.names).cast(table.arrow_schema).replace_schema_metadata()
         self._rows = typed.sort_by([(name, "ascending") for name in _order(table)]).combine_chunks()
-        encoded = pa.BufferOutputStream()
-        pq.write_table(self._rows, encoded, compression="none", store_schema=False)
         self.count = len(rows)
-        self.digest = hashlib.sha256(encoded.getvalue()).hexdigest()[:32]
+        self.digest = held_digest(self._rows)
 
     def write(self, path: Path, receipt: Receipt) -> None:
-        with pq.ParquetWriter(
-            path, self._rows.schema, compression="zstd", store_schema=False
-        ) as writer:
-            writer.write_table(self._rows)
-            writer.add_key_value_metadata({FOOTER_KEY: receipt.to_json()})
+        write_held(self._rows, path, {FOOTER_KEY: receipt.to_json(), CHECKSUM_KEY: BLANK})
+        fill_in(path)
 
 
 class QueriedRows:
@@ -39,18 +35,18 @@ class QueriedRows:
 
     def __init__(self, table: Table, rows: duckdb.DuckDBPyRelation, connection: Connection) -> None:
         self._table, self._rows, self._connection = table, rows, connection
-        summed = f"count(*), coalesce(sum(hash(hash({quoted(table.names)}))), 0)"
-        ((self.count, total),) = rows.aggregate(summed).fetchall()
-        self.digest = f"{self.count:x}-{total:x}"
+        self.count, self.digest = queried_digest(rows, table.names)
 
     def write(self, path: Path, receipt: Receipt) -> None:
         self._rows.create_view("outgoing")
         columns, order = quoted(self._table.names), quoted(_order(self._table))
         self._connection.execute(
             f"COPY (SELECT {columns} FROM outgoing ORDER BY {order}) TO $path "
-            f"(FORMAT parquet, COMPRESSION zstd, KV_METADATA {{{FOOTER_KEY}: $receipt}})",
-            {"path": str(path), "receipt": receipt.to_json()},
+            "(FORMAT parquet, COMPRESSION zstd, "
+            f"KV_METADATA {{{FOOTER_KEY}: $receipt, {CHECKSUM_KEY}: $blank}})",
+            {"path": str(path), "receipt": receipt.to_json(), "blank": BLANK},
         )
+        fill_in(path)
 
 
 def read_month(path: Path, receipt: Receipt) -> pa.Table:
@@ -60,6 +56,7 @@ def read_month(path: Path, receipt: Receipt) -> pa.Table:
 
 @lru_cache(maxsize=5_000)
 def _read(path: Path, _digest: str) -> pa.Table:
+    require_sound(path)
     with pq.ParquetFile(path) as file:
         return file.read(use_threads=False).replace_schema_metadata()
 

@@ -1,13 +1,15 @@
 """What each stored month says of itself. It is in the Parquet footer, so it cannot go astray."""
 
 import json
-import os
 from dataclasses import dataclass, field
 from functools import lru_cache
+from pathlib import Path
 
-import pyarrow as pa
 import pyarrow.parquet as pq
 
+from solidez.errors import StoreError
+from solidez.store.checksum import UNREADABLE, Condition, check
+from solidez.store.row_check import rows_agree
 from solidez.version import __version__
 
 FOOTER_KEY = "solidez"
@@ -33,21 +35,39 @@ class Receipt:
     digest: str
     """Changes when the rows do, whatever their order."""
     origin: Origin
+    has_checksum: bool = True
+    """A file without one can be read, and is made again by the next run that covers it."""
 
     def to_json(self) -> str:
-        return json.dumps(vars(self) | {"origin": vars(self.origin)}, sort_keys=True)
+        fields = {"rows": self.rows, "digest": self.digest, "origin": vars(self.origin)}
+        return json.dumps(fields, sort_keys=True)
 
 
-def read_receipt(path: str) -> Receipt | None:
+def read_receipt(path: str, *, fresh: bool = False) -> Receipt | None:
     """The file's receipt. A damaged file has none, so it counts as absent and is made again."""
     try:
-        stat = os.stat(path)  # noqa: PTH116 (every asset asks for thousands, and Path is slow)
-        return _read(path, stat.st_ino, stat.st_mtime_ns, stat.st_size)
-    except (FileNotFoundError, pa.ArrowInvalid, KeyError, TypeError, ValueError):
+        found = check(path, fresh=fresh)
+        if found.condition is Condition.DAMAGED:
+            return None
+        return _read(path, found.condition is Condition.SOUND, found.crc, found.stamp)
+    except FileNotFoundError:
         return None
 
 
+def require_sound(path: Path) -> None:
+    """Check a month's file once more, just before its rows are used."""
+    if not read_receipt(str(path), fresh=True):
+        raise StoreError(f"{path} is damaged or gone. `solidez run` makes it again.")
+
+
 @lru_cache(maxsize=50_000)
-def _read(path: str, *_identity: int) -> Receipt:
-    fields = json.loads(pq.read_metadata(path).metadata[FOOTER_KEY.encode()])
-    return Receipt(fields["rows"], fields["digest"], Origin(**fields["origin"]))
+def _read(path: str, has_checksum: bool, *_identity: object) -> Receipt | None:
+    try:
+        fields = json.loads(pq.read_metadata(path).metadata[FOOTER_KEY.encode()])
+        receipt = Receipt(
+            fields["rows"], fields["digest"], Origin(**fields["origin"]), has_checksum
+        )
+        sound = has_checksum or rows_agree(Path(path), receipt.rows, receipt.digest)
+    except UNREADABLE:
+        return None
+    return receipt if sound else None

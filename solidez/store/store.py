@@ -20,7 +20,7 @@ from solidez.months import month_label, parse_month
 from solidez.store.atomic import remove_drafts, replacing
 from solidez.store.format import check_format, stamp_format
 from solidez.store.month_file import HeldRows, QueriedRows, read_month
-from solidez.store.receipt import Origin, Receipt, read_receipt
+from solidez.store.receipt import Origin, Receipt, read_receipt, require_sound
 from solidez.store.sql import Connection, as_declared, connect, read_parquet
 from solidez.tables.declaration import Table
 
@@ -34,6 +34,7 @@ class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._receipts: dict[Table, dict[pd.Timestamp, Receipt]] = {}
+        self._damaged: dict[Table, set[pd.Timestamp]] = {}
 
     @cached_property
     def connection(self) -> Connection:
@@ -45,16 +46,23 @@ class Store:
         return self.folder / table.name / f"{month_label(month)}.parquet"
 
     def receipts(self, table: Table) -> dict[pd.Timestamp, Receipt]:
-        """The table's stored months."""
+        """The table's stored months, without those that are damaged."""
         if table not in self._receipts:
             folder = self.folder / table.name
             names = fnmatch.filter(os.listdir(folder), _MONTH_FILES) if folder.is_dir() else []  # noqa: PTH208
-            self._receipts[table] = {
-                parse_month(name[:7]): receipt
-                for name in sorted(names)
-                if (receipt := read_receipt(f"{folder}/{name}"))
+            found = {parse_month(n[:7]): read_receipt(f"{folder}/{n}") for n in sorted(names)}
+            self._receipts[table] = {month: receipt for month, receipt in found.items() if receipt}
+            self._damaged[table] = {
+                month
+                for month, receipt in found.items()
+                if not receipt and self.path(table, month).exists()
             }
         return self._receipts[table]
+
+    def damaged(self, table: Table) -> set[pd.Timestamp]:
+        """The months whose files are damaged. Each stays in place until it is made again."""
+        self.receipts(table)
+        return self._damaged[table]
 
     def relation(
         self, table: Table, months: Iterable[pd.Timestamp] | None = None
@@ -63,6 +71,8 @@ class Store:
         paths = [self.path(table, month) for month in self._with_rows(table, months)]
         if not paths:
             return self.connection.from_arrow(table.arrow_schema.empty_table())
+        for path in paths:
+            require_sound(path)
         rows = read_parquet(self.connection, paths)
         return rows.project(as_declared(rows, table))
 
@@ -107,12 +117,19 @@ class Store:
         with replacing(self.path(table, month)) as draft:
             contents.write(draft, receipt)
         self.receipts(table)[month] = receipt
+        self._mended(table, month, "has been made again")
         return True
 
     def remove(self, table: Table, month: pd.Timestamp) -> None:
         """Take a month out of a table."""
         self.path(table, month).unlink(missing_ok=True)
         self.receipts(table).pop(month, None)
+        self._mended(table, month, "has been removed, since the inbox no longer gives that month")
+
+    def _mended(self, table: Table, month: pd.Timestamp, how: str) -> None:
+        if month in self.damaged(table):
+            self.damaged(table).remove(month)
+            _log.warning("%s was damaged, and %s.", self.path(table, month), how)
 
 
 @contextmanager

@@ -7,7 +7,7 @@ in place, and a client that has it open goes on seeing the tables as they were.
 import logging
 import shutil
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -35,6 +35,8 @@ class Warehouse:
     store: Store
     months: Mapping[Table, list[pd.Timestamp]]
     frames: Mapping[Table, pd.DataFrame]
+    damaged: Sequence[Path] = ()
+    """Months that belong in it and cannot be read. It is not built without them."""
 
     @property
     def tables(self) -> list[Table]:
@@ -43,10 +45,18 @@ class Warehouse:
 
     def is_current(self) -> bool:
         """Whether the file holds just that."""
-        return self.path.exists() and self._seal.exists() and self._seal.read_text() == self._mark()
+        if self.damaged or not (self.path.exists() and self._seal.exists()):
+            return False
+        return self._seal.read_bytes() == self._mark().encode()
 
     def publish(self) -> Path:
         """Build the file and swap it in. Returns where it is. The caller holds the store's lock."""
+        if self.damaged:
+            raise StoreError(
+                f"Damaged: {', '.join(map(str, self.damaged))}. So {self.path.name} is left as it "
+                f"was. Mend it with `{suggested('run', self.path.parent)}`, for every analysis "
+                "and month."
+            )
         spare = _spare(self.path)
         with replacing(spare) as draft:
             self._build(draft)

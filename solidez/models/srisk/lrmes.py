@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass
 
 import pandas as pd
 
+from solidez.models.blas import one_blas_thread
 from solidez.models.srisk.listings import Exchange
 from solidez.models.srisk.pair import FittedPair, IndexMargins, fit_pair
 from solidez.models.srisk.returns import PairedReturns, paired_returns
@@ -26,6 +27,7 @@ class MonthlyLrmes:
     fits: dict[str, FittedPair]
 
 
+@one_blas_thread()
 def monthly_lrmes(
     prices: pd.DataFrame,
     shares: pd.DataFrame,

@@ -1,0 +1,137 @@
+"""Finds the parsed rows that cannot be trusted, and vouches for those of an earlier release."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from solidez.errors import StoreError
+from solidez.ingest.catalog import Catalog, Version
+from solidez.ingest.findings import Severity
+from solidez.ingest.ledger import Ledger
+from solidez.months import month_label
+from solidez.sources.extract import extract_schema
+from solidez.store.atomic import replacing
+from solidez.store.checksum import BLANK, CHECKSUM_KEY, UNREADABLE, Condition, check, fill_in
+from solidez.store.sql import as_declared, quoted, read_parquet
+from solidez.store.store import Store
+from solidez.tables.declaration import SourceTable
+from solidez.tables.sources import SOURCE_TABLES
+
+
+@dataclass(frozen=True)
+class Doubtful:
+    """A version's rows for a table, in a file that is damaged or gone, or has no checksum."""
+
+    version: Version
+    table: SourceTable
+    path: Path
+    damaged: bool
+
+    def refusal(self) -> StoreError:
+        """For rows that are needed and cannot be read again."""
+        name = self.version.file
+        return StoreError(
+            f"{self.path} is damaged. It holds the last good version of {name}, which the inbox "
+            f"no longer has. Restore it from a backup, or correct {name}. To go on without those "
+            f"rows, take {name} out of the inbox for one run."
+        )
+
+
+def parsed_schema(table: SourceTable) -> pa.Schema:
+    """The columns of a file of parsed rows."""
+    return extract_schema(table).append(pa.field("partial", pa.bool_()))
+
+
+@contextmanager
+def parsed_writer(draft: Path, schema: pa.Schema) -> Iterator[pq.ParquetWriter]:
+    """A writer that ends the file with its checksum."""
+    with pq.ParquetWriter(draft, schema) as writer:
+        yield writer
+        writer.add_key_value_metadata({CHECKSUM_KEY: BLANK})
+    fill_in(draft)
+
+
+def doubtful_rows(catalog: Catalog, *, fresh: bool = False) -> list[Doubtful]:
+    """Every file of parsed rows that no checksum vouches for."""
+    found = []
+    for version in (v for entry in catalog.entries.values() for v in entry.versions):
+        for table in (table for table in SOURCE_TABLES if table.name in version.months):
+            path, condition = catalog.rows_file(version.id, table.name), Condition.DAMAGED
+            with suppress(FileNotFoundError):
+                condition = check(str(path), fresh=fresh).condition
+            if condition is not Condition.SOUND:
+                found.append(Doubtful(version, table, path, condition is Condition.DAMAGED))
+    return found
+
+
+def adopt(store: Store, catalog: Catalog, rows: Doubtful) -> None:
+    """Give a checksum to a file that has none, if it agrees with what was published from it."""
+    with suppress(_Unsound), replacing(rows.path) as draft:
+        schema = parsed_schema(rows.table)
+        with parsed_writer(draft, schema) as writer:
+            for group in _row_groups(rows.path, schema):
+                writer.write_table(group)
+        if _lacks_published_cells(store, catalog, rows, draft):
+            raise _Unsound
+
+
+class _Unsound(Exception):
+    pass
+
+
+def _row_groups(path: Path, schema: pa.Schema) -> Iterator[pa.Table]:
+    try:
+        with pq.ParquetFile(path) as file:
+            for index in range(file.num_row_groups):
+                group = file.read_row_group(index, use_threads=False)
+                group.validate(full=True)
+                # A group comes from one extract, which is partial or not as a whole.
+                if group["partial"].null_count or len(group["partial"].unique()) > 1:
+                    raise _Unsound
+                whole = pa.concat_tables([schema.empty_table(), group], promote_options="default")
+                yield whole.select(schema.names).cast(schema)
+    except UNREADABLE as error:
+        raise _Unsound from error
+
+
+def _lacks_published_cells(store: Store, catalog: Catalog, rows: Doubtful, draft: Path) -> bool:
+    """Whether, where the version is in use, a stored value is in none of the files behind it."""
+    version, table, connection = rows.version, rows.table, store.connection
+    behind = {
+        month: hashes
+        for month, receipt in store.receipts(table).items()
+        if version.sha256 in (hashes := set(receipt.origin.files.values()))
+    }
+    others = [
+        catalog.rows_file(other.id, table.name)
+        for entry in catalog.entries.values()
+        for other in entry.versions
+        if other.id != version.id and table.name in other.months
+        if any(other.sha256 in hashes for hashes in behind.values())
+    ]
+    newest = catalog.entries[version.file].versions[0].id == version.id
+    stands_in = [
+        f"{finding.month} {finding.subject}"
+        for finding in Ledger.load(catalog, table).findings
+        if finding.severity is Severity.ERROR
+        and finding.file == version.file
+        and finding.month in map(month_label, behind)
+    ]
+    store.relation(table, behind).create_view("published")
+    unit = f"""strftime("{table.time_column}", '%Y-%m') || ' ' || "{table.subject}" """
+    # If another of the files cannot be read, there is nothing to tell by.
+    with suppress(*UNREADABLE):
+        offered = read_parquet(connection, [draft, *others])
+        offered.project(as_declared(offered, table)).create_view("behind")
+        for name in table.names:
+            cell = quoted(dict.fromkeys([*table.key, name]))
+            lacking = f"""SELECT {cell} FROM published
+                WHERE "{name}" IS NOT NULL AND ($all OR list_contains($units::VARCHAR[], {unit}))
+                EXCEPT SELECT {cell} FROM behind LIMIT 1"""
+            if connection.execute(lacking, {"all": newest, "units": stands_in}).fetchall():
+                return True
+    return False

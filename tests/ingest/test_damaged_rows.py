@@ -1,0 +1,141 @@
+"""Damaged sources and parsed rows are made again from the inbox, or named."""
+
+import struct
+from random import Random
+
+import pytest
+
+from checks.sources import sources_are_current
+from solidez.errors import StoreError
+from solidez.ingest.catalog import Catalog
+from solidez.ingest.parsed import adopt, doubtful_rows
+from solidez.store.store import reading, writing
+from solidez.tables.sources import BALANCE_SHEETS, LOANS
+from tests.damage import flip, places, unpack_format_1
+
+HEAD = "month,bank,total_assets,liabilities,equity"
+LOAN_HEAD = "month,bank,loan_id,modality,rating,balance"
+GOOD, BAD, CORRECTED = "2024-01,a,100,90,10", "2024-01,a,100,90,50", "2024-01,a,100,80,20"
+
+
+def parsed(inbox, name, age=0):
+    catalog = Catalog(inbox.project.store)
+    version = catalog.entries[name].versions[age]
+    return catalog.rows_file(version.id, next(iter(version.months)))
+
+
+def is_current(inbox):
+    with reading(inbox.project.store) as store:
+        return sources_are_current(inbox.project, inbox.project.settings(), store)
+
+
+def test_whatever_the_inbox_still_holds_is_made_again(inbox, caplog):
+    inbox.put("b.csv", HEAD, GOOD).put("l.csv", LOAN_HEAD, "2024-01,a,1,micro,A,10").ingest()
+    files, random = sorted(inbox.project.store.rglob("*.parquet")), Random(3)
+    sound = [path.read_bytes() for path in files]
+    assert len(files) == 4
+    for round_of_flips in zip(*(places(path, random, 1) for path in files), strict=True):
+        caplog.clear()
+        for path, place in zip(files, round_of_flips, strict=True):
+            flip(path, *place)
+        assert inbox.ingest() == ["b.csv", "l.csv"]
+        assert [path.read_bytes() for path in files] == sound
+        assert all(caplog.text.count(f"{path} was damaged") == 1 for path in files)
+    assert inbox.rows(LOANS, "balance") == [(10,)]
+    assert is_current(inbox)
+
+
+def test_parsed_rows_that_are_gone_are_read_again(inbox):
+    inbox.put("b.csv", HEAD, GOOD).ingest()
+    parsed(inbox, "b.csv").unlink()
+    assert inbox.ingest() == ["b.csv"]
+    assert is_current(inbox)
+
+
+def test_a_damaged_month_that_no_file_gives_any_more_is_removed(inbox):
+    inbox.put("b.csv", HEAD, GOOD).ingest()
+    flip(path := inbox.project.store / "balance_sheets/2024-01.parquet", 30)
+    inbox.take_out("b.csv").ingest()
+    assert not path.exists()
+
+
+@pytest.mark.parametrize(("content", "age"), [((HEAD, BAD), 1), ((b"\0\1\2",), 0)])
+@pytest.mark.parametrize("remedy", ["restore", "correct", "take out"])
+def test_a_last_good_version_is_named_and_each_remedy_works(inbox, content, age, remedy):
+    inbox.put("b.csv", HEAD, GOOD).ingest()
+    inbox.put("b.csv", *content).ingest()
+    flip(path := parsed(inbox, "b.csv", age), 30)
+    for _ in range(2):
+        with pytest.raises(StoreError, match=r"last good version of b\.csv.*Restore") as refusal:
+            inbox.ingest()
+    assert str(path) in str(refusal.value)
+    assert inbox.rows(BALANCE_SHEETS, "equity") == [(10,)]
+    if remedy == "restore":
+        flip(path, 30)
+    elif remedy == "correct":
+        inbox.put("b.csv", HEAD, CORRECTED)
+    else:
+        inbox.take_out("b.csv")
+    inbox.ingest()
+    expected = {"restore": [(10,)], "correct": [(20,)], "take out": []}
+    assert inbox.rows(BALANCE_SHEETS, "equity") == expected[remedy]
+    assert is_current(inbox)
+
+
+def test_an_earlier_version_that_stands_in_for_nothing_stops_no_run(inbox, caplog):
+    inbox.put("b.csv", HEAD, GOOD).ingest()
+    inbox.put("b.csv", HEAD, CORRECTED, "2024-02,a,100,90,50").ingest()
+    flip(path := parsed(inbox, "b.csv", 1), 30)
+    inbox.ingest()
+    assert f"{path} was damaged, and is no longer needed" in caplog.text
+    assert inbox.rows(BALANCE_SHEETS, "equity") == [(20,)]
+    assert is_current(inbox)
+
+
+@pytest.fixture
+def earlier(inbox):
+    unpack_format_1(inbox.project.folder)
+    return inbox
+
+
+def test_an_earlier_release_s_files_gain_checksums_and_keep_their_rows(earlier, caplog):
+    before = earlier.rows(BALANCE_SHEETS, "month, bank, equity")
+    flip(parsed(earlier, "sheets.csv"), struct.pack("<d", 200e9))
+    earlier.ingest()
+    assert earlier.rows(BALANCE_SHEETS, "month, bank, equity") == before
+    assert doubtful_rows(Catalog(earlier.project.store)) == []
+    with reading(earlier.project.store) as store:
+        assert [r.has_checksum for r in store.receipts(BALANCE_SHEETS).values()] == [True, True]
+    assert "damaged" not in caplog.text
+
+
+def test_a_last_good_version_with_no_checksum_must_agree_with_what_was_published(earlier):
+    path, before = parsed(earlier, "totals.csv", 1), earlier.rows(BALANCE_SHEETS, "equity")
+    flip(path, path.read_bytes().index(struct.pack("<d", 80e9)))
+    for _ in range(2):
+        with pytest.raises(StoreError, match=r"last good version of totals\.csv"):
+            earlier.ingest()
+    assert earlier.rows(BALANCE_SHEETS, "equity") == before
+
+
+def test_no_flip_in_such_a_version_is_vouched_for_with_other_figures(earlier):
+    path, catalog = parsed(earlier, "totals.csv", 1), Catalog(earlier.project.store)
+    (rows,) = (rows for rows in doubtful_rows(catalog) if rows.path == path)
+    original, refused = path.read_bytes(), 0
+    with writing(earlier.project.store) as store:
+
+        def figures():
+            adopt(store, catalog, rows)
+            if rows in doubtful_rows(catalog):
+                return None
+            return store.connection.read_parquet(str(path)).project("* EXCLUDE place").fetchall()
+
+        sound = figures()
+        assert sound
+        path.write_bytes(original)
+        for place in places(path, Random(4), 8):
+            flip(path, *place)
+            assert (found := figures()) in (None, sound), place
+            refused += found is None
+            path.write_bytes(original)
+    assert refused

@@ -1,0 +1,87 @@
+"""A month's figures are the same to the last bit, wherever and whenever it is computed."""
+
+import os
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from importlib import import_module
+from threading import Event
+
+import pandas as pd
+from threadpoolctl import threadpool_info, threadpool_limits
+
+from resources.pool import map_months
+from solidez.operations import ComputeSettings
+from solidez.pipeline.step import MonthData, monthly_step
+from solidez.settings import Settings
+from tests.command import all_tables, solidez
+from tests.small_project import write_small_project
+
+TWO_THREADS = os.environ | {"OPENBLAS_NUM_THREADS": "2"}
+LATE_IMPORTS = """
+from tests.resources.test_pool import blas_threads, compute
+
+def work():
+    import arch, numba, scipy.optimize, statsmodels.api
+    print(*blas_threads())
+
+compute(work)
+"""
+
+
+def blas_threads():
+    return {each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"}
+
+
+def compute(work):
+    step = monthly_step(group="toy", reads=[], needs=[], writes=[])(lambda _: work())
+    data = MonthData(pd.Timestamp("2024-01-01"), Settings(), {})
+    (result,) = map_months(ComputeSettings(workers=1), step, [data], 1)
+    assert not result.error
+
+
+def test_a_resumed_run_gives_the_bits_of_an_unbroken_one(tmp_path):
+    """Whichever month a process computes first is the one that loads the libraries."""
+    unbroken = write_small_project(tmp_path / "unbroken", "[compute]\nworkers = 1\n")
+    resumed = shutil.copytree(unbroken, tmp_path / "resumed")
+    solidez("run", unbroken, "--only", "srisk", env=TWO_THREADS)
+    solidez("run", resumed, "--only", "srisk", "--to", "2024-01", env=TWO_THREADS)
+    solidez("run", resumed, "--only", "srisk", env=TWO_THREADS)
+    names = ["lrmes", "lrmes_estimates", "lrmes_diagnostics", "covar", "srisk"]
+    expected = all_tables(unbroken, names)
+    assert all(expected.values())
+    assert all_tables(resumed, names) == expected
+
+
+def test_a_library_that_a_step_imports_runs_on_one_thread_too(pytestconfig):
+    done = subprocess.run(
+        [sys.executable, "-c", LATE_IMPORTS],
+        capture_output=True,
+        text=True,
+        env=TWO_THREADS,
+        cwd=pytestconfig.rootpath,
+    )
+    assert done.stdout.split() == ["1"], done.stderr
+
+
+def test_a_month_that_ends_does_not_lift_the_limit_of_one_beside_it():
+    """A Dask worker computes several months at once, on threads."""
+    import_module("scipy.linalg")
+    first_in, second_in, seen = Event(), Event(), []
+
+    def first():
+        first_in.set()
+        assert second_in.wait(60)
+
+    def second():
+        second_in.set()
+        earlier.result(60)
+        seen.append(blas_threads())
+
+    with threadpool_limits(2, user_api="blas"), ThreadPoolExecutor(1) as pool:
+        before = blas_threads()
+        earlier = pool.submit(compute, first)
+        assert first_in.wait(60)
+        compute(second)
+        assert (seen, blas_threads()) == ([{1}], before)
