@@ -10,7 +10,7 @@ from importlib import import_module
 
 from resources.cluster import dask_executor
 from resources.interpreter import collect_garbage_rarely, collect_recent_garbage
-from solidez.models.blas import one_blas_thread
+from solidez.models.blas import limit_blas
 from solidez.models.threads import thread_limit, usable_cores
 from solidez.operations import ComputeSettings
 from solidez.pipeline.compute import Computed, compute_month
@@ -60,7 +60,9 @@ def _pays_to_spread(workers: int, times: list[float], months_left: int) -> bool:
 
 
 def _compute(step: Step, data: MonthData, threads: int = 1) -> Computed:
-    with one_blas_thread(), thread_limit(threads):
+    # Never lifted: a Dask worker may have other months in hand.
+    limit_blas()
+    with thread_limit(threads):
         result = compute_month(step, data)
     collect_recent_garbage()
     return result

@@ -1,31 +1,25 @@
 """Holds BLAS to one thread. The matrices are small, and sums then round alike in any process."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from importlib import import_module
 from threading import Lock
 
 from threadpoolctl import threadpool_limits
 
 _lock = Lock()
-_limit = ExitStack()
-_holders = 0
+
+
+def limit_blas() -> threadpool_limits:
+    """From now on. The limit is the whole process's, so threads that share it must not lift it."""
+    # A limit reaches only the libraries that are loaded, and SciPy brings a BLAS of its own.
+    import_module("scipy.linalg")
+    with _lock:
+        return threadpool_limits(1, user_api="blas")
 
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """The limit is the whole process's, so it lasts until the last thread leaves the block."""
-    global _holders
-    # A limit reaches only the libraries that are loaded, and SciPy brings a BLAS of its own.
-    import_module("scipy.linalg")
-    with _lock:
-        if not _holders:
-            _limit.enter_context(threadpool_limits(1, user_api="blas"))
-        _holders += 1
-    try:
+    """Within the block, for code that may run in a user's own process."""
+    with limit_blas():
         yield
-    finally:
-        with _lock:
-            _holders -= 1
-            if not _holders:
-                _limit.close()

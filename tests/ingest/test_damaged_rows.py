@@ -13,9 +13,9 @@ from solidez.store.store import reading, writing
 from solidez.tables.sources import BALANCE_SHEETS, LOANS
 from tests.damage import flip, places, unpack_format_1
 
-HEAD = "month,bank,total_assets,liabilities,equity"
-LOAN_HEAD = "month,bank,loan_id,modality,rating,balance"
-GOOD, BAD, CORRECTED = "2024-01,a,100,90,10", "2024-01,a,100,90,50", "2024-01,a,100,80,20"
+HEAD = "month,bank,loan_id,modality,rating,balance"
+GOOD, BAD, CORRECTED = (f"2024-01,a,1,micro,A,{balance}" for balance in (10, -5, 20))
+SHARES = "date,ticker,bank,shares", "2024-01-01,AAA,a,1000000"
 
 
 def parsed(inbox, name, age=0):
@@ -30,7 +30,7 @@ def is_current(inbox):
 
 
 def test_whatever_the_inbox_still_holds_is_made_again(inbox, caplog):
-    inbox.put("b.csv", HEAD, GOOD).put("l.csv", LOAN_HEAD, "2024-01,a,1,micro,A,10").ingest()
+    inbox.put("b.csv", HEAD, GOOD).put("s.csv", *SHARES).ingest()
     files, random = sorted(inbox.project.store.rglob("*.parquet")), Random(3)
     sound = [path.read_bytes() for path in files]
     assert len(files) == 4
@@ -38,7 +38,7 @@ def test_whatever_the_inbox_still_holds_is_made_again(inbox, caplog):
         caplog.clear()
         for path, place in zip(files, round_of_flips, strict=True):
             flip(path, *place)
-        assert inbox.ingest() == ["b.csv", "l.csv"]
+        assert inbox.ingest() == ["b.csv", "s.csv"]
         assert [path.read_bytes() for path in files] == sound
         assert all(caplog.text.count(f"{path} was damaged") == 1 for path in files)
     assert inbox.rows(LOANS, "balance") == [(10,)]
@@ -54,7 +54,7 @@ def test_parsed_rows_that_are_gone_are_read_again(inbox):
 
 def test_a_damaged_month_that_no_file_gives_any_more_is_removed(inbox):
     inbox.put("b.csv", HEAD, GOOD).ingest()
-    flip(path := inbox.project.store / "balance_sheets/2024-01.parquet", 30)
+    flip(path := inbox.project.store / "loans/2024-01.parquet", 30)
     inbox.take_out("b.csv").ingest()
     assert not path.exists()
 
@@ -69,7 +69,7 @@ def test_a_last_good_version_is_named_and_each_remedy_works(inbox, content, age,
         with pytest.raises(StoreError, match=r"last good version of b\.csv.*Restore") as refusal:
             inbox.ingest()
     assert str(path) in str(refusal.value)
-    assert inbox.rows(BALANCE_SHEETS, "equity") == [(10,)]
+    assert inbox.rows(LOANS, "balance") == [(10,)]
     if remedy == "restore":
         flip(path, 30)
     elif remedy == "correct":
@@ -78,17 +78,17 @@ def test_a_last_good_version_is_named_and_each_remedy_works(inbox, content, age,
         inbox.take_out("b.csv")
     inbox.ingest()
     expected = {"restore": [(10,)], "correct": [(20,)], "take out": []}
-    assert inbox.rows(BALANCE_SHEETS, "equity") == expected[remedy]
+    assert inbox.rows(LOANS, "balance") == expected[remedy]
     assert is_current(inbox)
 
 
 def test_an_earlier_version_that_stands_in_for_nothing_stops_no_run(inbox, caplog):
     inbox.put("b.csv", HEAD, GOOD).ingest()
-    inbox.put("b.csv", HEAD, CORRECTED, "2024-02,a,100,90,50").ingest()
+    inbox.put("b.csv", HEAD, CORRECTED, "2024-02,a,1,micro,A,-5").ingest()
     flip(path := parsed(inbox, "b.csv", 1), 30)
     inbox.ingest()
     assert f"{path} was damaged, and is no longer needed" in caplog.text
-    assert inbox.rows(BALANCE_SHEETS, "equity") == [(20,)]
+    assert inbox.rows(LOANS, "balance") == [(20,)]
     assert is_current(inbox)
 
 
@@ -135,7 +135,8 @@ def test_no_flip_in_such_a_version_is_vouched_for_with_other_figures(earlier):
         path.write_bytes(original)
         for place in places(path, Random(4), 8):
             flip(path, *place)
-            assert (found := figures()) in (None, sound), place
+            found = figures()
+            assert found in (None, sound), place
             refused += found is None
             path.write_bytes(original)
     assert refused

@@ -9,7 +9,8 @@ from importlib import import_module
 from threading import Event
 
 import pandas as pd
-from threadpoolctl import threadpool_info, threadpool_limits
+import pytest
+from threadpoolctl import threadpool_info
 
 from resources.pool import map_months
 from solidez.operations import ComputeSettings
@@ -19,15 +20,6 @@ from tests.command import all_tables, solidez
 from tests.small_project import write_small_project
 
 TWO_THREADS = os.environ | {"OPENBLAS_NUM_THREADS": "2"}
-LATE_IMPORTS = """
-from tests.resources.test_pool import blas_threads, compute
-
-def work():
-    import arch, numba, scipy.optimize, statsmodels.api
-    print(*blas_threads())
-
-compute(work)
-"""
 
 
 def blas_threads():
@@ -54,34 +46,42 @@ def test_a_resumed_run_gives_the_bits_of_an_unbroken_one(tmp_path):
     assert all_tables(resumed, names) == expected
 
 
-def test_a_library_that_a_step_imports_runs_on_one_thread_too(pytestconfig):
+def import_late():
+    def work():
+        for name in ("arch", "numba", "scipy.optimize", "statsmodels.api"):
+            import_module(name)
+        print(*blas_threads())
+
+    compute(work)
+
+
+def outlast_another_month():
+    """A Dask worker computes several months at once, on threads."""
+    import_module("scipy.linalg")
+    first_in, second_in = Event(), Event()
+
+    def first():
+        first_in.set()
+        second_in.wait()
+
+    def second():
+        second_in.set()
+        earlier.result()
+        print(*blas_threads())
+
+    with ThreadPoolExecutor(1) as pool:
+        earlier = pool.submit(compute, first)
+        first_in.wait()
+        compute(second)
+
+
+@pytest.mark.parametrize("case", ["import_late", "outlast_another_month"])
+def test_blas_stays_on_one_thread_in_a_new_process(case, pytestconfig):
     done = subprocess.run(
-        [sys.executable, "-c", LATE_IMPORTS],
+        [sys.executable, "-c", f"from tests.resources.test_pool import {case}; {case}()"],
         capture_output=True,
         text=True,
         env=TWO_THREADS,
         cwd=pytestconfig.rootpath,
     )
     assert done.stdout.split() == ["1"], done.stderr
-
-
-def test_a_month_that_ends_does_not_lift_the_limit_of_one_beside_it():
-    """A Dask worker computes several months at once, on threads."""
-    import_module("scipy.linalg")
-    first_in, second_in, seen = Event(), Event(), []
-
-    def first():
-        first_in.set()
-        assert second_in.wait(60)
-
-    def second():
-        second_in.set()
-        earlier.result(60)
-        seen.append(blas_threads())
-
-    with threadpool_limits(2, user_api="blas"), ThreadPoolExecutor(1) as pool:
-        before = blas_threads()
-        earlier = pool.submit(compute, first)
-        assert first_in.wait(60)
-        compute(second)
-        assert (seen, blas_threads()) == ([{1}], before)
