@@ -12,7 +12,6 @@ from solidez.errors import StoreError
 from solidez.ingest.catalog import Catalog, Version
 from solidez.ingest.findings import Severity
 from solidez.ingest.ledger import Ledger
-from solidez.months import month_label
 from solidez.sources.extract import extract_schema
 from solidez.store.atomic import replacing
 from solidez.store.checksum import BLANK, CHECKSUM_KEY, UNREADABLE, Condition, check, fill_in
@@ -106,20 +105,20 @@ def _lacks_published_cells(store: Store, catalog: Catalog, rows: Doubtful, draft
         for month, receipt in store.receipts(table).items()
         if version.sha256 in (hashes := set(receipt.origin.files.values()))
     }
+    # The newest version is in use where it was not rejected, and earlier ones where it was.
+    own = [each.id for each in catalog.entries[version.file].versions]
+    newest = version.id == own[0]
     others = [
         catalog.rows_file(other.id, table.name)
         for entry in catalog.entries.values()
         for other in entry.versions
-        if other.id != version.id and table.name in other.months
+        if other.id not in (own if newest else (own[0], version.id)) and table.name in other.months
         if any(other.sha256 in hashes for hashes in behind.values())
     ]
-    newest = catalog.entries[version.file].versions[0].id == version.id
-    stands_in = [
+    rejected = [
         f"{finding.month} {finding.subject}"
         for finding in Ledger.load(catalog, table).findings
-        if finding.severity is Severity.ERROR
-        and finding.file == version.file
-        and finding.month in map(month_label, behind)
+        if finding.severity is Severity.ERROR and finding.file == version.file
     ]
     store.relation(table, behind).create_view("published")
     unit = f"""strftime("{table.time_column}", '%Y-%m') || ' ' || "{table.subject}" """
@@ -130,8 +129,8 @@ def _lacks_published_cells(store: Store, catalog: Catalog, rows: Doubtful, draft
         for name in table.names:
             cell = quoted(dict.fromkeys([*table.key, name]))
             lacking = f"""SELECT {cell} FROM published
-                WHERE "{name}" IS NOT NULL AND ($all OR list_contains($units::VARCHAR[], {unit}))
+                WHERE "{name}" IS NOT NULL AND list_contains($units::VARCHAR[], {unit}) <> $newest
                 EXCEPT SELECT {cell} FROM behind LIMIT 1"""
-            if connection.execute(lacking, {"all": newest, "units": stands_in}).fetchall():
+            if connection.execute(lacking, {"newest": newest, "units": rejected}).fetchall():
                 return True
     return False

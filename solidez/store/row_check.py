@@ -1,5 +1,6 @@
 """Checks a month that has no checksum against the digest in its receipt."""
 
+import os
 from pathlib import Path
 
 import duckdb
@@ -19,7 +20,7 @@ def rows_agree(path: Path, count: int, digest: str) -> bool:
     with pq.ParquetFile(path) as file:
         writer, footer = file.metadata.created_by, file.metadata.metadata
         if writer.startswith("DuckDB"):
-            return _queried_agree(path, writer, count, digest)
+            return _is_whole(path, file) and _queried_agree(path, writer, count, digest)
         rows = file.read(use_threads=False).replace_schema_metadata().combine_chunks()
     rows.validate(full=True)
     if len(rows) != count:
@@ -32,6 +33,17 @@ def rows_agree(path: Path, count: int, digest: str) -> bool:
     write_held(rows, again, {key.decode(): value.decode() for key, value in footer.items()})
     expected, found = again.getvalue().to_pybytes(), path.read_bytes()
     return held_digest(rows) == digest and (found == expected or len(found) != len(expected))
+
+
+def _is_whole(path: Path, file: pq.ParquetFile) -> bool:
+    """What DuckDB's digest passes over: names, and pages that it reads and Arrow cannot."""
+    for index in range(file.num_row_groups):
+        file.read_row_group(index, use_threads=False).validate(full=True)
+    with path.open("rb") as raw:
+        raw.seek(-file.metadata.serialized_size - 8, os.SEEK_END)
+        footer = raw.read()
+    # The footer names a column in the schema, and again in each row group.
+    return all(footer.count(name.encode()) > file.num_row_groups for name in file.schema.names)
 
 
 def _queried_agree(path: Path, writer: str, count: int, digest: str) -> bool:

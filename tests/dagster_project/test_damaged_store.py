@@ -46,7 +46,7 @@ def test_a_plain_run_mends_each_kind_of_file_and_says_so(folder):
 def test_a_run_that_does_not_cover_the_damage_leaves_the_warehouse_whole(folder):
     before = all_tables(folder)
     flip(path := folder / "store/solvency/2024-12.parquet", 40)
-    done = solidez("run", folder, "--only", "interbank", expect=1)
+    done = solidez("run", folder, "--only", "sources", expect=1)
     assert f"Damaged: {path}. So warehouse.duckdb is left as it was" in done.stderr
     assert all_tables(folder) == before
 

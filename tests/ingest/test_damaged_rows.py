@@ -1,8 +1,10 @@
 """Damaged sources and parsed rows are made again from the inbox, or named."""
 
 import struct
+from contextlib import nullcontext
 from random import Random
 
+import pyarrow.parquet as pq
 import pytest
 
 from checks.sources import sources_are_current
@@ -90,6 +92,18 @@ def test_an_earlier_version_that_stands_in_for_nothing_stops_no_run(inbox, caplo
     assert f"{path} was damaged, and is no longer needed" in caplog.text
     assert inbox.rows(LOANS, "balance") == [(20,)]
     assert is_current(inbox)
+
+
+@pytest.mark.parametrize("balance", [10.0, 10.5])
+def test_the_rejected_version_does_not_vouch_for_the_one_that_stands_in(inbox, balance):
+    """Both hold the loan, and the earlier one has no checksum."""
+    inbox.put("b.csv", HEAD, GOOD).ingest()
+    inbox.put("b.csv", HEAD, GOOD, "2024-01,a,2,micro,A,-5").ingest()
+    rows = pq.read_table(path := parsed(inbox, "b.csv", 1)).replace_schema_metadata()
+    pq.write_table(rows.drop_columns("balance").append_column("balance", [[balance]]), path)
+    with nullcontext() if balance == 10 else pytest.raises(StoreError, match="last good version"):
+        inbox.ingest()
+    assert inbox.rows(LOANS, "balance") == [(10,)]
 
 
 @pytest.fixture

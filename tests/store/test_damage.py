@@ -96,6 +96,12 @@ def test_no_flip_changes_the_rows_of_a_file_with_no_checksum(tmp_path, table):
     assert caught > 15
 
 
+def test_a_column_renamed_in_a_large_month_with_no_checksum_is_caught(tmp_path):
+    path = put_queried_with_no_checksum(tmp_path)
+    flip(path, path.read_bytes().index(b"bank"), 1)
+    assert seen(tmp_path, SMALL, MAY) is None
+
+
 def test_another_version_of_a_library_condemns_no_file(tmp_path, monkeypatch):
     unpack_format_1(tmp_path)
     folder = tmp_path / "store"
