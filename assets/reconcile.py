@@ -1,6 +1,6 @@
 """When a run ends, tells Dagster of all that it changed beyond its own assets and months."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 import dagster as dg
@@ -30,8 +30,8 @@ MONTHLY_CHECKS = [
 ]
 
 
-Repair = Callable[[str], object]
-"""Mends one difference, within the run whose id it is given."""
+Repair = Callable[[dg.DagsterRun], object]
+"""Mends one difference, within the run that it is given."""
 
 
 class ReconciledWarehouse(WarehouseResource):
@@ -43,7 +43,7 @@ class ReconciledWarehouse(WarehouseResource):
         project = Project.open(self.folder)
         with writing(project.store) as store:
             for repair in _repairs(context.instance, Plan(STEPS, store, project.settings())):
-                repair(context.run.run_id)
+                repair(context.run)
 
 
 def is_reconciled(instance: dg.DagsterInstance, plan: Plan) -> bool:
@@ -53,6 +53,9 @@ def is_reconciled(instance: dg.DagsterInstance, plan: Plan) -> bool:
 
 def _repairs(instance: dg.DagsterInstance, plan: Plan) -> Iterator[Repair]:
     """Each is looked for only once the one before it has been made."""
+    if any(map(plan.store.damaged, SOURCE_TABLES)):
+        # Its months would pass for lost, until the next reading of the inbox makes them again.
+        return
     mirror = Mirror(instance, plan)
     yield from _of_inbox(instance, shelf_of(plan).project)
     for asset in PARENTS:
@@ -65,14 +68,13 @@ def _of_inbox(instance: dg.DagsterInstance, project: Project) -> Iterator[Repair
     """Any asset reads the inbox, whether or not the run selected it."""
     catalog, marks = Catalog(project.store), inbox_marks(project)
 
-    def show(_: str) -> None:
+    def show(run: dg.DagsterRun) -> None:
         tags = {"dagster/data_version": INBOX_VERSION.value}
         instance.report_runless_asset_event(
             dg.AssetMaterialization(INBOX, metadata=inbox_metadata(project), tags=tags)
         )
-        instance.report_runless_asset_event(readable(instance, catalog))
         late = evaluation(instance, recent.check_key, recent_sources(project))
-        instance.report_runless_asset_event(late)
+        _report(instance, [readable(instance, catalog), late], run)
         mark_shown(instance, INBOX, marks, [INBOX])
 
     is_known = instance.get_latest_materialization_event(dg.AssetKey(INBOX))
@@ -81,6 +83,7 @@ def _of_inbox(instance: dg.DagsterInstance, project: Project) -> Iterator[Repair
 
 
 def _of_months(mirror: Mirror, asset: str) -> Iterator[Repair]:
+    instance = mirror.instance
     if mirror.has_lost(asset):
         yield lambda _: mirror.wipe_if_lost(asset)
     if told := sorted({*mirror.behind(asset), *_wrongly_failed(mirror, asset)}):
@@ -89,7 +92,8 @@ def _of_months(mirror: Mirror, asset: str) -> Iterator[Repair]:
         yield lambda _: mirror.flag_out_of_date(asset, stale)
     for check in MONTHLY_CHECKS:
         if check.key.asset_key == dg.AssetKey(asset) and (due := _unchecked(mirror, check, told)):
-            yield partial(_evaluate, mirror, check, due)
+            results = check.evaluate(instance, mirror.plan.store, mirror.plan.settings, due)
+            yield partial(_report, instance, results)
 
 
 def _wrongly_failed(mirror: Mirror, asset: str) -> list[str]:
@@ -111,16 +115,7 @@ def _unchecked(mirror: Mirror, check: MonthlyCheck, told: list[str]) -> list[str
         if info.is_current and info.latest_execution_status.name != "PLANNED"
     }
     known = mirror.made_from(check.key.asset_key.to_user_string())
-    return [key for key in mirror.months if key in told or (key in known and key not in shown)]
-
-
-def _evaluate(mirror: Mirror, check: MonthlyCheck, keys: list[str], run_id: str) -> None:
-    # Outside a run, Dagster takes a month's check once and refuses the next.
-    instance, kind = mirror.instance, dg.DagsterEventType.ASSET_CHECK_EVALUATION.value
-    run = instance.get_run_by_id(run_id)
-    for result in check.evaluate(instance, mirror.plan.store, mirror.plan.settings, keys):
-        event = dg.DagsterEvent(kind, run.job_name if run else "", event_specific_data=result)
-        instance.report_dagster_event(event, run_id)
+    return [key for key in mirror.months if key in told or (known.get(key) and key not in shown)]
 
 
 def _of_up_to_date(mirror: Mirror, asset: str) -> Iterator[Repair]:
@@ -128,4 +123,14 @@ def _of_up_to_date(mirror: Mirror, asset: str) -> Iterator[Repair]:
     result = up_to_date(instance, asset, mirror.stored[asset])
     last = instance.event_log_storage.get_asset_check_execution_history(result.asset_check_key, 1)
     if not last or last[0].evaluation != result:
-        yield lambda _: instance.report_runless_asset_event(result)
+        yield partial(_report, instance, [result])
+
+
+def _report(
+    instance: dg.DagsterInstance, results: Iterable[dg.AssetCheckEvaluation], run: dg.DagsterRun
+) -> None:
+    # Outside a run, Dagster takes a month's check once and refuses the next.
+    kind = dg.DagsterEventType.ASSET_CHECK_EVALUATION.value
+    for result in results:
+        event = dg.DagsterEvent(kind, run.job_name, event_specific_data=result)
+        instance.report_dagster_event(event, run.run_id)

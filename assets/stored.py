@@ -81,11 +81,16 @@ class _Result(StoredAsset):
 
     @cached_property
     def versions(self) -> dict[str, str]:
-        tables = [self._plan.store.receipts(table) for table in self._step.writes]
+        store, tables = self._plan.store, self._step.writes
+        receipts = [store.receipts(table) for table in tables]
+        # A damaged month is out of date, not lost.
+        held = set().union(*receipts, *map(store.damaged, tables))
         return {
-            month_label(month): digest_of(digests)
+            month_label(month): digest_of(
+                [each[month].digest for each in receipts if month in each]
+            )
             for month in self._plan.months(self._step)
-            if (digests := [receipts[month].digest for receipts in tables if month in receipts])
+            if month in held
         }
 
     def metadata(self, key: str) -> Metadata:

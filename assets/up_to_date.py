@@ -25,7 +25,9 @@ _ON_REQUEST = [step.name for step in STEPS if step.on_request]
 def check_up_to_date(
     context: dg.OpExecutionContext, project: ProjectResource
 ) -> Iterator[dg.AssetCheckEvaluation]:
-    """For the UI's own runs. The jobs leave it out, since every run ends by reporting it."""
+    """For a run of checks alone. Any other reports this check as it ends, with all that it left."""
+    if context.job_def.asset_layer.executable_asset_keys:
+        return
     with reading(project.open().store) as store:
         stored = stored_assets(Plan(STEPS, store, project.settings()))
         for key in context.selected_asset_check_keys:

@@ -11,6 +11,7 @@ from solidez.ingest.parsed import doubtful_rows
 from solidez.ingest.publish import Publisher
 from solidez.ingest.scan import adopt_earlier_rows, changed_files, scan_inbox
 from solidez.project import Project
+from solidez.report.old_pages import redact_reports
 from solidez.settings import Settings
 from solidez.store.atomic import write_text
 from solidez.store.store import Store
@@ -38,6 +39,7 @@ def ingest(project: Project, settings: Settings, store: Store, *, force: bool = 
         return []
     # Should this run be cut short, a page that tells of the last one must not pass for current.
     project.validation_page.unlink(missing_ok=True)
+    redact_reports(project)
     catalog = Catalog(store.folder)
     adopt_earlier_rows(project.inbox, store, catalog, settings)
     parsed = scan_inbox(project.inbox, catalog, settings, force=force)

@@ -73,15 +73,13 @@ def build_defs(project: Project) -> dg.Definitions:
 
 def _jobs() -> list[Any]:
     """The main job, and one for each group that runs only on request."""
-    reported = dg.AssetSelection.checks(check_up_to_date)
-    monthly = dg.AssetSelection.all() - dg.AssetSelection.assets(*ON_REQUEST) - reported
+    monthly = dg.AssetSelection.all() - dg.AssetSelection.assets(*ON_REQUEST)
     return [
         dg.define_asset_job(MAIN_JOB, monthly, description="From the inbox to the report."),
         *(
             dg.define_asset_job(
                 f"run_{group}",
-                (dg.AssetSelection.groups(group) - reported)
-                | dg.AssetSelection.assets(warehouse_duckdb),
+                dg.AssetSelection.groups(group) | dg.AssetSelection.assets(warehouse_duckdb),
                 description=f"The {group} analysis, which no schedule starts.",
             )
             for group in dict.fromkeys(ON_REQUEST.values())

@@ -16,6 +16,7 @@ from solidez.ingest.scan import changed_files
 from solidez.months import describe_months
 from solidez.pipeline.plan import Plan, State
 from solidez.pipeline.records import damaged_files
+from solidez.pipeline.standing import standing
 from solidez.pipeline.step import Step
 from solidez.project import Project
 from solidez.report.editions import REPORT, Choice, Shelf
@@ -83,9 +84,7 @@ def _step_rows(plan: Plan, step: Step, changed: set[str]) -> list[tuple[str, str
 
 
 def _state(plan: Plan, step: Step, month: pd.Timestamp, changed: set[str]) -> str:
-    state = plan.state(step, month)
-    if state is State.WAITING:
-        return f"waiting for {' and '.join(plan.waiting_for(step, month))}"
+    state = standing(plan, step, month)
     if state is State.DONE and not changed.isdisjoint(plan.origin(step, month).files):
         return f"{State.OUT_OF_DATE} if the files that changed restate it"
     return state

@@ -108,11 +108,13 @@ def _lacks_published_cells(store: Store, catalog: Catalog, rows: Doubtful, draft
     # The newest version is in use where it was not rejected, and earlier ones where it was.
     own = [each.id for each in catalog.entries[version.file].versions]
     newest = version.id == own[0]
+    # A confidential finding names no subject. Its whole month may then come from either.
+    apart = own if newest else [version.id] if table.confidential else [own[0], version.id]
     others = [
         catalog.rows_file(other.id, table.name)
         for entry in catalog.entries.values()
         for other in entry.versions
-        if other.id not in (own if newest else (own[0], version.id)) and table.name in other.months
+        if other.id not in apart and table.name in other.months
         if any(other.sha256 in hashes for hashes in behind.values())
     ]
     rejected = [
@@ -121,7 +123,8 @@ def _lacks_published_cells(store: Store, catalog: Catalog, rows: Doubtful, draft
         if finding.severity is Severity.ERROR and finding.file == version.file
     ]
     store.relation(table, behind).create_view("published")
-    unit = f"""strftime("{table.time_column}", '%Y-%m') || ' ' || "{table.subject}" """
+    subject = "''" if table.confidential else f'"{table.subject}"'
+    unit = f"""strftime("{table.time_column}", '%Y-%m') || ' ' || {subject}"""
     # If another of the files cannot be read, there is nothing to tell by.
     with suppress(*UNREADABLE):
         offered = read_parquet(connection, [draft, *others])

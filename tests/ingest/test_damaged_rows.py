@@ -154,3 +154,20 @@ def test_no_flip_in_such_a_version_is_vouched_for_with_other_figures(earlier):
             refused += found is None
             path.write_bytes(original)
     assert refused
+
+
+@pytest.mark.parametrize("changed", [False, True])
+def test_loans_with_no_checksum_are_vouched_for_though_no_finding_names_their_bank(inbox, changed):
+
+    a, b = "2024-01,a,1,consumer,A,{}", "2024-01,b,2,consumer,A,{}"
+    inbox.put("b.csv", HEAD, a.format(1), b.format(2)).ingest()
+    inbox.put("b.csv", HEAD, a.format(3), b.format(-4)).ingest()
+    for age in (0, 1):
+        rows = pq.read_table(path := parsed(inbox, "b.csv", age)).replace_schema_metadata()
+        if age and changed:
+            rows = rows.set_column(rows.column_names.index("balance"), "balance", [[1.0, 2.5]])
+        pq.write_table(rows, path)
+    inbox.put("b.csv", HEAD, a.format(5), b.format(-6))
+    with pytest.raises(StoreError, match="last good version") if changed else nullcontext():
+        inbox.ingest()
+    assert inbox.rows(LOANS, "bank, balance") == [("a", 3 if changed else 5), ("b", 2)]
