@@ -3,13 +3,18 @@
 Dagster's own class builds an engine and opens the database for every statement, and SQLite then
 checkpoints on every close. A backfill writes several events for each asset and month, so that was
 most of its time. The files are the same: either class reads what the other wrote.
+
+The base class is the one that Dagster documents for `dagster.yaml`, by this same import path.
 """
 
+import os
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import lru_cache
 from typing import Any
 
+import dagster as dg
 import sqlalchemy
 from dagster._core.storage.event_log import SqliteEventLogStorage
 
@@ -27,12 +32,22 @@ class KeptOpenEventLog(SqliteEventLogStorage):
     def __init__(self, base_dir: str, inst_data: Any = None) -> None:
         # Each run has a database of its own, and a web server sees many runs.
         self._engine = lru_cache(maxsize=8)(self._open)
+        self._turn = threading.Lock()
         super().__init__(base_dir, inst_data)
 
     @contextmanager
-    def _connect(self, shard: str) -> Iterator[sqlalchemy.Connection]:
-        with self._db_lock, self._engine(shard).begin() as connection:
+    def run_connection(self, run_id: str | None = None) -> Iterator[sqlalchemy.Connection]:
+        with self._turn, self._engine(run_id).begin() as connection:
             yield connection
+
+    def index_connection(self) -> AbstractContextManager[sqlalchemy.Connection]:
+        return self.run_connection(_INDEX)
+
+    def store_event(self, event: dg.EventLogEntry) -> None:
+        super().store_event(event)
+        # The event is in the write-ahead log, but a run's page watches the database file.
+        with suppress(OSError):
+            os.utime(self.path_for_shard(event.run_id))
 
     def _open(self, shard: str) -> sqlalchemy.Engine:
         engine = sqlalchemy.create_engine(
@@ -45,8 +60,9 @@ class KeptOpenEventLog(SqliteEventLogStorage):
             connection.exec_driver_sql("PRAGMA synchronous = NORMAL")
             if shard != _INDEX:
                 connection.exec_driver_sql("PRAGMA journal_mode = WAL")
-        self._initdb(engine)
-        return engine
+        # Dagster makes the tables when it first connects.
+        with super().run_connection(shard):
+            return engine
 
     def dispose(self) -> None:
         self._engine.cache_clear()

@@ -37,10 +37,37 @@ def graphql(url, query, **variables):
     return answer["data"]
 
 
+def launch_backfill(url, assets, months):
+    launched = graphql(
+        url,
+        """mutation($p: LaunchBackfillParams!) { launchPartitionBackfill(backfillParams: $p)
+            { ... on LaunchBackfillSuccess { backfillId } ... on PythonError { message } } }""",
+        p={"partitionNames": months, "assetSelection": [{"path": [name]} for name in assets]},
+    )
+    return launched["launchPartitionBackfill"]["backfillId"]
+
+
+def alive(processes):
+    """Those that still run. One that has ended may wait a while to be reaped."""
+    left = []
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            if process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                left.append(process)
+    return left
+
+
 @contextmanager
 def serving(command, log, environment=None, **options):
     """Run a command that takes `--port`, and give its address once the assets have loaded."""
-    port = free_port()
+    with server_process(command, log, environment, **options) as (url, _):
+        yield url
+
+
+@contextmanager
+def server_process(command, log, environment=None, port=None, **options):
+    """As `serving`, but give the process too."""
+    port = port or free_port()
     url = f"http://127.0.0.1:{port}"
     # A background job ignores SIGINT. Dagster would inherit that, and then never stop.
     signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -62,9 +89,10 @@ def serving(command, log, environment=None, **options):
 
     try:
         wait_for(loaded, "the UI")
-        yield url
+        yield url, server
     finally:
-        started = psutil.Process(server.pid).children(recursive=True) if not server.poll() else []
+        ended = server.poll() is not None
+        started = [] if ended else psutil.Process(server.pid).children(recursive=True)
         server.terminate()
         with suppress(subprocess.TimeoutExpired):
             server.wait(60)
