@@ -1,6 +1,7 @@
 """The `solidez` command. Each command imports what it needs, so that the light ones start fast."""
 
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
@@ -25,6 +26,13 @@ def _month_option(flag: str, purpose: str) -> typer.models.OptionInfo:
     return typer.Option(flag, metavar="YYYY-MM", help=purpose)
 
 
+def _exit_with(work: Callable[[], int]) -> None:
+    """For the commands that start runs. Their imports are part of the work that Ctrl-C ends."""
+    from dagster_project.interrupts import interruptible
+
+    raise typer.Exit(interruptible(work))
+
+
 def _print_version(asked: bool) -> None:
     if asked:
         print(f"solidez {__version__}")
@@ -43,9 +51,13 @@ def _options(
 @app.command()
 def demo(folder: Folder = Path("demo")) -> None:
     """Write a synthetic banking system's files, run everything, and print the headline results."""
-    from dagster_project.commands.demo import run_demo
 
-    raise typer.Exit(run_demo(folder))
+    def work() -> int:
+        from dagster_project.commands.demo import run_demo
+
+        return run_demo(folder)
+
+    _exit_with(work)
 
 
 @app.command()
@@ -73,10 +85,14 @@ def run(
     ] = False,
 ) -> None:
     """Ingest and validate what is new, then compute the months that are missing or out of date."""
-    from dagster_project.commands.run import run_and_summarise
 
-    tables = details or bool(only)
-    raise typer.Exit(run_and_summarise(folder, first, last, only or [], force, details=tables))
+    def work() -> int:
+        from dagster_project.commands.run import run_and_summarise
+
+        tables = details or bool(only)
+        return run_and_summarise(folder, first, last, only or [], force, details=tables)
+
+    _exit_with(work)
 
 
 @app.command()
@@ -94,9 +110,13 @@ def report(
     ] = None,
 ) -> None:
     """Write a month's HTML report and Excel workbook, after computing what the month lacks."""
-    from dagster_project.commands.report import write_report
 
-    raise typer.Exit(write_report(folder, month, language, anonymous))
+    def work() -> int:
+        from dagster_project.commands.report import write_report
+
+        return write_report(folder, month, language, anonymous)
+
+    _exit_with(work)
 
 
 @app.command()

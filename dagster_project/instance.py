@@ -1,16 +1,30 @@
 """Dagster's own state, which lives inside the project folder."""
 
 import json
+import logging
+import re
+import time
 from pathlib import Path
 
 import dagster as dg
 from filelock import FileLock
 
 from dagster_project.orphans import fail_orphans
+from solidez.errors import SolidezError, UsageError
 from solidez.project import Project
 from solidez.store.atomic import write_text
 
 _MANAGED = "# Written by Solidez. Delete this line to keep your own changes to this file."
+_CAUSES = {
+    "authentication failed": "the database refused the user or the password",
+    "no password supplied": "the database asks for a password",
+    "does not exist": "the database or its user does not exist",
+    "permission denied": "the user may not make tables in the database",
+    "Could not parse": "the database's address is not a URL",
+    "No module named 'psycopg'": "the database's address must begin with postgresql+psycopg2://",
+    "dagster_postgres": "Solidez was installed without its `postgres` extra",
+    "psycopg2.OperationalError": "the database server cannot be reached",
+}
 
 
 def prepare_home(project: Project) -> Path:
@@ -38,6 +52,34 @@ def open_instance(project: Project) -> dg.DagsterInstance:
     home = prepare_home(project)
     # Two first runs would otherwise race to create Dagster's databases.
     with FileLock(home / ".lock"):
-        instance = dg.DagsterInstance.from_config(str(home))
+        instance = _load(home)
+        resumes_since(instance)
         fail_orphans(instance)
     return instance
+
+
+def resumes_since(instance: dg.DagsterInstance) -> float:
+    """When a release that resumes runs first saw this history. Earlier failures are left alone."""
+    path = Path(instance.storage_directory()) / "resumes_since"
+    if not path.exists():
+        write_text(path, str(time.time()))
+    return float(path.read_text(encoding="utf-8"))
+
+
+def _load(home: Path) -> dg.DagsterInstance:
+    """Dagster's errors and warnings may quote a password, so none of them is shown."""
+    path = home / "dagster.yaml"
+    logging.disable(logging.WARNING)
+    try:
+        return dg.DagsterInstance.from_config(str(home))
+    except Exception as error:
+        if path.read_text(encoding="utf-8").startswith(_MANAGED):
+            raise
+        told = f"{error} {error.__cause__} {error.__context__}"
+        if unset := re.search(r'environment variable "(\w+)" which is not set', told):
+            raise UsageError(f"{path} needs the variable {unset[1]}, which is not set.") from None
+        causes = (cause for sign, cause in _CAUSES.items() if sign in told)
+        cause = next(causes, f"Dagster cannot use these settings ({type(error).__name__})")
+        raise SolidezError(f"Cannot open the run history that {path} names: {cause}.") from None
+    finally:
+        logging.disable(logging.NOTSET)

@@ -1,35 +1,91 @@
-"""Marks as failed the runs of a command that was killed, which Dagster would show as running."""
+"""Ends the runs whose process is gone, which Dagster would show as running for ever."""
 
+import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
+from contextlib import contextmanager
 
 import dagster as dg
-from filelock import FileLock, Timeout
+import psutil
+
+from dagster_project.interrupts import on_interrupt
+from dagster_project.processes import is_alive
+from resources.owners import forget, holding, is_held
 
 _OWNER_TAG = ".solidez/owner"
+_Status = dg.DagsterRunStatus
+_UNDER_WAY = [_Status.NOT_STARTED, _Status.STARTING, _Status.STARTED, _Status.CANCELING]
+_LAUNCH_SECONDS = 180
+# The system gives a process's start to about a second.
+_CLOCK_SECONDS = 2
 
 
 @contextmanager
 def owning_runs(instance: dg.DagsterInstance) -> Iterator[dict[str, str]]:
-    """Tags that tie runs to this process, by a lock that lasts as long as it does."""
-    owner = uuid.uuid4().hex
-    with FileLock(_lock_file(instance, owner)):
-        yield {_OWNER_TAG: owner}
-    _lock_file(instance, owner).unlink(missing_ok=True)
+    """Tags that tie runs to this process, by a lock that lasts as long as it does.
+
+    An interrupt cancels them.
+    """
+    tags = {_OWNER_TAG: uuid.uuid4().hex}
+    canceled: list[str] = []
+
+    def announce() -> None:
+        # Dagster then takes the death of the pool's workers for part of the cancellation.
+        for run in instance.get_runs(dg.RunsFilter(statuses=_UNDER_WAY, tags=tags)):
+            instance.report_run_canceling(run)
+            canceled.append(run.run_id)
+
+    def cancel() -> None:
+        for run in instance.get_runs(dg.RunsFilter(tags=tags), limit=1):
+            if not run.is_finished or (run.is_failure and run.run_id in canceled):
+                instance.report_run_canceled(run, "The command was interrupted.")
+
+    with holding(instance, tags[_OWNER_TAG]), on_interrupt(announce, cancel):
+        yield tags
 
 
-def fail_orphans(instance: dg.DagsterInstance) -> None:
-    """Fail every unfinished run whose owner is gone."""
-    statuses = [dg.DagsterRunStatus[name] for name in ("NOT_STARTED", "STARTING", "STARTED")]
-    for run in instance.get_runs(dg.RunsFilter(statuses=statuses)):
-        if owner := run.tags.get(_OWNER_TAG):
-            with suppress(Timeout), FileLock(_lock_file(instance, owner), timeout=0):
-                now = instance.get_run_by_id(run.run_id)
-                if now and not now.is_finished:
-                    instance.report_run_failed(now, "The command that started this run was killed.")
+def fail_orphans(instance: dg.DagsterInstance, launch_seconds: float = _LAUNCH_SECONDS) -> None:
+    """Fail every unfinished run whose process is gone, or cancel it if that had been asked for.
+
+    A run that has no process yet is given `launch_seconds` to get one.
+    """
+    for record in instance.get_run_records(dg.RunsFilter(statuses=_UNDER_WAY)):
+        run = record.dagster_run
+        # A run that the UI executes again inherits the tags of a command's run.
+        owner = None if run.remote_job_origin else run.tags.get(_OWNER_TAG)
+        if is_held(instance, owner or run.run_id):
+            continue
+        launching = time.time() - record.update_timestamp.timestamp() < launch_seconds
+        if not owner and _may_have_worker(instance, run, launching):
+            continue
+        now = instance.get_run_by_id(run.run_id)
+        if now is None or now.status != run.status:
+            continue
+        if now.status is _Status.CANCELING:
+            instance.report_run_canceled(now)
+        else:
+            instance.report_run_failed(now, "The process of this run was stopped or killed.")
+        forget(instance, owner or run.run_id)
 
 
-def _lock_file(instance: dg.DagsterInstance, owner: str) -> Path:
-    return Path(instance.storage_directory()) / "owners" / f"{owner}.lock"
+def _may_have_worker(instance: dg.DagsterInstance, run: dg.DagsterRun, launching: bool) -> bool:
+    """A worker takes its lock only once it has loaded, and an earlier release's takes none."""
+    if run.status is _Status.NOT_STARTED:
+        # The daemon submits it when it takes up its tick or its backfill again.
+        return True
+    log = instance.get_records_for_run(run.run_id, of_type=dg.DagsterEventType.ENGINE_EVENT)
+    workers = [
+        (int(str(pid.value)), entry.timestamp)
+        for entry in (record.event_log_entry for record in log.records)
+        if (pid := entry.get_dagster_event().engine_event_data.metadata.get("pid"))
+    ]
+    return any(_still_runs(*worker) for worker in workers) if workers else launching
+
+
+def _still_runs(pid: int, seen: float) -> bool:
+    """A process that began after it was seen is another, with the same number."""
+    try:
+        process = psutil.Process(pid)
+        return process.create_time() < seen + _CLOCK_SECONDS and is_alive(process)
+    except psutil.Error:
+        return False

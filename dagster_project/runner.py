@@ -18,6 +18,7 @@ from dagster_project.backlog import (
 )
 from dagster_project.build import build_defs, job_for
 from dagster_project.instance import open_instance
+from dagster_project.interrupts import halt_if_interrupted
 from dagster_project.orphans import owning_runs
 from resources.alerts import alert_failure
 from solidez.pipeline.plan import Plan
@@ -78,13 +79,16 @@ class _Runs:
 
     def execute(self, request: Request) -> bool:
         """Run the request, and say whether all of it succeeded."""
-        result = self._defs.resolve_job_def(job_for(request.assets)).execute_in_process(
+        job = self._defs.resolve_job_def(job_for(request.assets))
+        halt_if_interrupted()
+        result = job.execute_in_process(
             run_config=_QUIET,
             instance=self._instance,
             asset_selection=[dg.AssetKey(name) for name in request.assets],
             tags=request.tags | self._tags,
             raise_on_error=False,
         )
+        halt_if_interrupted()
         self._record(result)
         if not result.success:
             failed = [str(event.step_key) for event in result.get_step_failure_events()]

@@ -10,6 +10,7 @@ from assets.groups import STEPS
 from assets.report import LATEST
 from checks.sources import sources_are_current
 from dagster_project.backlog import WAREHOUSE, Request, Scope, backlog, report_backlog
+from dagster_project.orphans import fail_orphans
 from solidez.digest import digest_of
 from solidez.ingest.scan import file_stamp, list_inbox
 from solidez.pipeline.plan import Plan
@@ -102,6 +103,7 @@ def _decide(project: Project, instance: dg.DagsterInstance, cursor: _Cursor) -> 
             return "The inbox is changing."
         if time.time() - cursor.since < settings.sensor.settle_seconds:
             return "Waiting for the inbox to settle."
+        fail_orphans(instance)
         if instance.get_runs_count(dg.RunsFilter(statuses=_UNFINISHED, tags={_SENSOR_TAG: _NAME})):
             return "Waiting for the sensor's last runs to end."
         if not is_read and cursor.read != listing:

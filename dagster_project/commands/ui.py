@@ -1,50 +1,118 @@
 """`solidez ui`."""
 
-import os
-import signal
-import socket
-import subprocess
 import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import dagster as dg
+import httpx
+from filelock import FileLock, Timeout
 
 from dagster_project.instance import open_instance
-from solidez.errors import UsageError
+from dagster_project.interrupts import stop_requests
+from dagster_project.orphans import fail_orphans
+from dagster_project.service.api import Api
+from dagster_project.service.reloading import Reloader
+from dagster_project.service.resuming import Resumer
+from dagster_project.service.servers import HOST, Servers, is_listening, wait_for_earlier_servers
+from solidez.errors import SolidezError, UsageError
 from solidez.project import Project
 
-_HOST = "127.0.0.1"
-_WORKSPACE = """load_from:
-  - python_module: {module_name: dagster_project.definitions, location_name: solidez}
-"""
+_TEND_SECONDS = 2
 
 
 def serve(folder: Path, port: int) -> int:
     """Run Dagster's web server and daemon until interrupted. Returns the exit status."""
     project = Project.open(folder)
     project.settings()
-    with socket.socket() as probe:
-        if probe.connect_ex((_HOST, port)) == 0:
+    with _alone(project):
+        if is_listening(port):
             raise UsageError(f"Port {port} is in use. Choose another with --port.")
-    open_instance(project).dispose()
-    workspace = project.dagster_home / "workspace.yaml"
-    workspace.write_text(_WORKSPACE, encoding="utf-8")
-    print(f"The Dagster UI will be at http://{_HOST}:{port}. Stop it with Ctrl-C.", flush=True)
-    command = [sys.executable, "-m", "dagster", "dev", "-w", str(workspace)]
-    options = ["--host", _HOST, "--port", str(port), "--log-level", "warning"]
-    environment = os.environ | {
-        "SOLIDEZ_HOME": str(project.folder),
-        "DAGSTER_HOME": str(project.dagster_home),
-        # `dg dev` would be one more dependency, for the same two processes.
-        "PYTHONWARNINGS": "ignore:Function `dev_command` is superseded",
-    }
-    # A script's background job ignores SIGINT. Dagster would inherit that, and then never stop.
-    signal.signal(signal.SIGINT, signal.default_int_handler)
-    with subprocess.Popen(
-        [*command, *options], cwd=project.dagster_home, env=environment
-    ) as server:
-        signal.signal(signal.SIGTERM, lambda *_: server.terminate())
-        try:
-            return server.wait()
-        except KeyboardInterrupt:
-            server.terminate()
-            server.wait()
-            return 0
+        with open_instance(project) as instance, TemporaryDirectory(prefix="solidez") as scratch:
+            # With no server running, no run is about to get a process.
+            fail_orphans(instance, launch_seconds=0)
+            servers = Servers(project, Path(scratch))
+            try:
+                _supervise(project, instance, servers, port)
+            finally:
+                servers.stop()
+                with _reporting_faults():
+                    fail_orphans(instance, launch_seconds=0)
+    return 0
+
+
+@contextmanager
+def _alone(project: Project) -> Iterator[None]:
+    """Two daemons would start every run twice."""
+    try:
+        lock = FileLock(project.dagster_home / ".ui.lock").acquire(timeout=1)
+    except Timeout:
+        raise UsageError(
+            f"`solidez ui` is already running for {project.folder}. Use that one, or stop it first."
+        ) from None
+    with lock:
+        wait_for_earlier_servers(project)
+        yield
+
+
+def _supervise(project: Project, instance: dg.DagsterInstance, servers: Servers, port: int) -> None:
+    """Returns when asked to stop, and raises if a server ends."""
+    asked_to_stop = stop_requests()
+    api = Api(port)
+    reloader, resumer = Reloader(project, api), Resumer(instance, api)
+    tended, stopping = threading.Event(), threading.Event()
+
+    def until(condition: Callable[[], bool]) -> bool:
+        while not asked_to_stop:
+            # A service manager may signal the servers a moment before this process.
+            if fault := servers.ended():
+                time.sleep(0.2)
+                if not asked_to_stop:
+                    raise SolidezError(f"{fault} Stopping the rest.")
+            elif condition():
+                return True
+            time.sleep(0.5)
+        return False
+
+    def tend() -> None:
+        while not stopping.is_set():
+            for chore in (reloader.tend, lambda: fail_orphans(instance), resumer.tend):
+                with _reporting_faults():
+                    if not stopping.is_set():
+                        chore()
+            tended.set()
+            stopping.wait(_TEND_SECONDS)
+
+    print(f"The Dagster UI will be at http://{HOST}:{port}. Stop it with Ctrl-C.", flush=True)
+    servers.start_code_server()
+    if not until(servers.code_is_served):
+        return
+    servers.start_web_server(port)
+    # The daemon would close a backfill whose run has failed and is not yet launched again.
+    if not resumer.due():
+        servers.start_daemon()
+    if not until(lambda: is_listening(port)):
+        return
+    # A reload takes seconds, and a request to stop does not wait for it.
+    threading.Thread(target=tend, daemon=True).start()
+    try:
+        if until(tended.is_set):
+            servers.start_daemon()
+            until(lambda: False)
+    finally:
+        stopping.set()
+
+
+@contextmanager
+def _reporting_faults() -> Iterator[None]:
+    """A server or a database that is away for a while ends nothing."""
+    try:
+        with suppress(httpx.TransportError):
+            yield
+    except Exception as error:
+        # A database's message may quote its address.
+        print(f"Could not look after the runs ({type(error).__name__}).", file=sys.stderr)

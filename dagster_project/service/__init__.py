@@ -1,0 +1,1 @@
+"""What `solidez ui` keeps running."""

@@ -1,0 +1,46 @@
+"""Keeps the definitions in step with solidez.toml."""
+
+import sys
+import time
+from pathlib import Path
+
+from dagster_project.service.api import Api
+from solidez.errors import SolidezError
+from solidez.project import Project
+
+_CHECK_SECONDS = 20
+
+
+class Reloader:
+    """Make it before the definitions first load, so that it misses no change."""
+
+    def __init__(self, project: Project, api: Api) -> None:
+        self._project, self._api = project, api
+        self._loaded = _contents(project.settings_file)
+        self._checked = time.monotonic()
+
+    def tend(self) -> None:
+        """Reload if the settings have changed, or the definitions are lost for another cause."""
+        if (present := _contents(self._project.settings_file)) != self._loaded:
+            if fault := self._fault():
+                print(f"Error: {fault}", file=sys.stderr, flush=True)
+            self._api.reload()
+            self._loaded, self._checked = present, time.monotonic()
+        elif time.monotonic() - self._checked > _CHECK_SECONDS:
+            if not self._api.is_loaded() and not self._fault():
+                self._api.reload()
+            self._checked = time.monotonic()
+
+    def _fault(self) -> str | None:
+        try:
+            Project.open(self._project.folder).settings()
+        except (SolidezError, OSError) as error:
+            return str(error)
+        return None
+
+
+def _contents(path: Path) -> bytes | None:
+    try:
+        return path.read_bytes()
+    except OSError:
+        return None
