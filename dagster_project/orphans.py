@@ -70,8 +70,8 @@ def fail_orphans(instance: dg.DagsterInstance, launch_seconds: float = _LAUNCH_S
 
 def _may_have_worker(instance: dg.DagsterInstance, run: dg.DagsterRun, launching: bool) -> bool:
     """A worker takes its lock only once it has loaded, and an earlier release's takes none."""
-    if run.status is _Status.NOT_STARTED:
-        # The daemon submits it when it takes up its tick or its backfill again.
+    if run.status is _Status.NOT_STARTED and not run.remote_job_origin:
+        # Someone's own program made it, and will start it.
         return True
     log = instance.get_records_for_run(run.run_id, of_type=dg.DagsterEventType.ENGINE_EVENT)
     workers = [

@@ -17,12 +17,13 @@ from dagster_project.interrupts import stop_requests
 from dagster_project.orphans import fail_orphans
 from dagster_project.service.api import Api
 from dagster_project.service.reloading import Reloader
-from dagster_project.service.resuming import Resumer
+from dagster_project.service.resuming import Resumer, blame_on_stop
 from dagster_project.service.servers import HOST, Servers, is_listening, wait_for_earlier_servers
 from solidez.errors import SolidezError, UsageError
 from solidez.project import Project
 
 _TEND_SECONDS = 2
+_NOTICE_SECONDS = 2
 
 
 def serve(folder: Path, port: int) -> int:
@@ -39,8 +40,10 @@ def serve(folder: Path, port: int) -> int:
             try:
                 _supervise(project, instance, servers, port)
             finally:
+                signaled = time.time() - _NOTICE_SECONDS
                 servers.stop()
                 with _reporting_faults():
+                    blame_on_stop(instance, signaled)
                     fail_orphans(instance, launch_seconds=0)
     return 0
 

@@ -13,8 +13,21 @@ MAX_REPEATS = 5
 """A run may be what kills its own process, as when it takes all the memory."""
 
 _SETTLED_TAG = ".solidez/settled"
+_STOPPED_TAG = ".solidez/stopped"
 _LATEST = 100
 _REFUSED_SECONDS = 30
+
+
+def blame_on_stop(instance: dg.DagsterInstance, since: float) -> None:
+    """A service manager may signal the runs too, and DuckDB makes a step's error of that."""
+    for run in _failed_since(instance, since):
+        instance.add_run_tags(run.run_id, {_STOPPED_TAG: run.run_id})
+
+
+def _failed_since(instance: dg.DagsterInstance, since: float) -> list[dg.DagsterRun]:
+    failed = dg.RunsFilter(statuses=[dg.DagsterRunStatus.FAILURE])
+    records = reversed(instance.get_run_records(failed, limit=_LATEST))
+    return [record.dagster_run for record in records if (record.end_time or 0) >= since]
 
 
 class Resumer:
@@ -28,12 +41,7 @@ class Resumer:
 
     def due(self) -> list[dg.DagsterRun]:
         """The runs that were cut short and have not been seen to, oldest first."""
-        failed = dg.RunsFilter(statuses=[dg.DagsterRunStatus.FAILURE])
-        return [
-            record.dagster_run
-            for record in reversed(self._instance.get_run_records(failed, limit=_LATEST))
-            if (record.end_time or 0) >= self._since and self._was_cut_short(record.dagster_run)
-        ]
+        return list(filter(self._was_cut_short, _failed_since(self._instance, self._since)))
 
     def tend(self) -> None:
         """Launch again what is due, once the definitions are there to run it."""
@@ -53,7 +61,8 @@ class Resumer:
         # Dagster's own retries, where dagster.yaml turns them on, go first.
         if run.tags.get("dagster/will_retry") == "true":
             return False
-        return run.tags.get("dagster/failure_reason") != "STEP_FAILURE"
+        in_a_step = run.tags.get("dagster/failure_reason") == "STEP_FAILURE"
+        return not in_a_step or run.tags.get(_STOPPED_TAG) == run.run_id
 
     def _resume(self, run: dg.DagsterRun) -> str | None:
         """Returns the reason if Dagster refuses."""
