@@ -1,5 +1,6 @@
 """Dagster's own state, which lives inside the project folder."""
 
+import glob
 import json
 import logging
 import re
@@ -71,7 +72,8 @@ def _load(home: Path) -> dg.DagsterInstance:
     path = home / "dagster.yaml"
     logging.disable(logging.WARNING)
     try:
-        return dg.DagsterInstance.from_config(str(home))
+        # Dagster takes the path for a pattern, and with brackets in it would find no settings.
+        return dg.DagsterInstance.from_config(str(home), glob.escape(str(path)))
     except Exception as error:
         if path.read_text(encoding="utf-8").startswith(_MANAGED):
             raise

@@ -76,7 +76,7 @@ def server_process(command, log, environment=None, port=None, **options):
             [*map(str, command), "--port", str(port)],
             stdout=output,
             stderr=output,
-            env=os.environ | (environment or {}),
+            env=os.environ | {"DAGSTER_DISABLE_TELEMETRY": "1"} | (environment or {}),
             **options,
         )
 

@@ -36,7 +36,7 @@ def serve(folder: Path, port: int) -> int:
         with open_instance(project) as instance, TemporaryDirectory(prefix="solidez") as scratch:
             # With no server running, no run is about to get a process.
             fail_orphans(instance, launch_seconds=0)
-            servers = Servers(project, Path(scratch))
+            servers = Servers(project, instance, Path(scratch))
             try:
                 _supervise(project, instance, servers, port)
             finally:

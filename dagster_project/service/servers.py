@@ -1,5 +1,6 @@
 """Starts and stops Dagster's code server, web server and daemon."""
 
+import glob
 import json
 import os
 import socket
@@ -9,6 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import dagster as dg
 import psutil
 from filelock import Timeout
 
@@ -43,7 +45,7 @@ def wait_for_earlier_servers(project: Project) -> None:
 class Servers:
     """The web server and the daemon share one code server, so a reload reaches both."""
 
-    def __init__(self, project: Project, scratch: Path) -> None:
+    def __init__(self, project: Project, instance: dg.DagsterInstance, scratch: Path) -> None:
         self._project = project
         self._workspace = project.dagster_home / "workspace.yaml"
         self._started: dict[str, subprocess.Popen[bytes]] = {}
@@ -52,6 +54,10 @@ class Servers:
         if sys.platform == "win32":
             with socket.create_server((HOST, 0)) as free:
                 self._address = {"host": HOST, "port": free.getsockname()[1]}
+        self._options = ["--log-level", "warning"]
+        if glob.escape(str(project.dagster_home)) != str(project.dagster_home):
+            # Dagster takes the path for a pattern, so the programs would not find dagster.yaml.
+            self._options += ["--instance-ref", dg.serialize_value(instance.get_ref())]
         quiet_trackers()
 
     def start_code_server(self) -> None:
@@ -111,12 +117,14 @@ class Servers:
     def _start(self, program: str, *arguments: str) -> None:
         command = [sys.executable, "-m", tethered.__name__, str(os.getpid()), program, *arguments]
         self._started[program] = subprocess.Popen(
-            [*command, "--log-level", "warning"],
+            [*command, *self._options],
             cwd=self._project.dagster_home,
             env=os.environ
             | {
                 "SOLIDEZ_HOME": str(self._project.folder),
                 "DAGSTER_HOME": str(self._project.dagster_home),
+                # Even if the user's own dagster.yaml does not say so.
+                "DAGSTER_DISABLE_TELEMETRY": "1",
                 # gRPC would send even these through `http_proxy`.
                 "no_grpc_proxy": f"{HOST},localhost",
             },

@@ -122,6 +122,11 @@ def test_the_web_server_and_the_daemon_listen_on_loopback_alone(service):
     assert listening == {("127.0.0.1", service.port)}
 
 
+def test_telemetry_is_off_though_the_folders_name_has_brackets(service):
+    assert not service.instance.telemetry_enabled
+    assert not (service.project.dagster_home / ".telemetry").exists()
+
+
 def test_a_second_ui_is_refused(service):
     second = solidez("ui", service.project.folder, "--port", free_port(), expect=2, timeout=180)
     assert "already running" in second.stderr
