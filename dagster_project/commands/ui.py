@@ -17,7 +17,7 @@ from dagster_project.interrupts import stop_requests
 from dagster_project.orphans import fail_orphans
 from dagster_project.service.api import Api
 from dagster_project.service.reloading import Reloader
-from dagster_project.service.resuming import Resumer, blame_on_stop
+from dagster_project.service.resuming import Resumer, excuse_failures
 from dagster_project.service.servers import HOST, Servers, is_listening, wait_for_earlier_servers
 from solidez.errors import SolidezError, UsageError
 from solidez.project import Project
@@ -43,7 +43,8 @@ def serve(folder: Path, port: int) -> int:
                 signaled = time.time() - _NOTICE_SECONDS
                 servers.stop()
                 with _reporting_faults():
-                    blame_on_stop(instance, signaled)
+                    # A service manager may signal the runs too, and in DuckDB that fails a step.
+                    excuse_failures(instance, signaled)
                     fail_orphans(instance, launch_seconds=0)
     return 0
 
@@ -66,7 +67,7 @@ def _supervise(project: Project, instance: dg.DagsterInstance, servers: Servers,
     """Returns when asked to stop, and raises if a server ends."""
     asked_to_stop = stop_requests()
     api = Api(port)
-    reloader, resumer = Reloader(project, api), Resumer(instance, api)
+    reloader, resumer = Reloader(project, instance, api), Resumer(instance, api)
     tended, stopping = threading.Event(), threading.Event()
 
     def until(condition: Callable[[], bool]) -> bool:

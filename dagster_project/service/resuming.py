@@ -13,15 +13,15 @@ MAX_REPEATS = 5
 """A run may be what kills its own process, as when it takes all the memory."""
 
 _SETTLED_TAG = ".solidez/settled"
-_STOPPED_TAG = ".solidez/stopped"
+_EXCUSED_TAG = ".solidez/excused"
 _LATEST = 100
 _REFUSED_SECONDS = 30
 
 
-def blame_on_stop(instance: dg.DagsterInstance, since: float) -> None:
-    """A service manager may signal the runs too, and DuckDB makes a step's error of that."""
+def excuse_failures(instance: dg.DagsterInstance, since: float) -> None:
+    """Take the runs that have failed since then for cut short, even if a step failed."""
     for run in _failed_since(instance, since):
-        instance.add_run_tags(run.run_id, {_STOPPED_TAG: run.run_id})
+        instance.add_run_tags(run.run_id, {_EXCUSED_TAG: run.run_id})
 
 
 def _failed_since(instance: dg.DagsterInstance, since: float) -> list[dg.DagsterRun]:
@@ -62,7 +62,7 @@ class Resumer:
         if run.tags.get("dagster/will_retry") == "true":
             return False
         in_a_step = run.tags.get("dagster/failure_reason") == "STEP_FAILURE"
-        return not in_a_step or run.tags.get(_STOPPED_TAG) == run.run_id
+        return not in_a_step or run.tags.get(_EXCUSED_TAG) == run.run_id
 
     def _resume(self, run: dg.DagsterRun) -> str | None:
         """Returns the reason if Dagster refuses."""

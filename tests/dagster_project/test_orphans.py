@@ -19,7 +19,8 @@ from dagster._core.test_utils import create_run_for_test
 
 from dagster_project.instance import open_instance
 from dagster_project.orphans import fail_orphans
-from dagster_project.service.resuming import MAX_REPEATS, Resumer, blame_on_stop
+from dagster_project.service.reloading import Reloader
+from dagster_project.service.resuming import MAX_REPEATS, Resumer, excuse_failures
 from resources.project import ProjectResource
 from solidez.project import Project
 
@@ -126,8 +127,24 @@ def test_a_step_that_fails_as_the_service_stops_was_cut_short(instance, api):
     failed(instance, tags=tags)
     signaled = time.time()
     stopped = failed(instance, tags=tags)
-    blame_on_stop(instance, signaled)
+    excuse_failures(instance, signaled)
     assert [run.run_id for run in Resumer(instance, api).due()] == [stopped.run_id]
+
+
+def test_a_step_that_fails_while_the_settings_are_broken_runs_again(instance, api, tmp_path):
+    project, tags = Project(tmp_path), {"dagster/failure_reason": "STEP_FAILURE"}
+    project.inbox.mkdir()
+    reloader, resumer = Reloader(project, instance, api), Resumer(instance, api)
+    failed(instance, tags=tags)
+    reloader.tend()
+    project.settings_file.write_text("first_month = ")
+    meanwhile = failed(instance, tags=tags)
+    reloader.tend()
+    assert resumer.due() == []
+    project.settings_file.write_text("")
+    reloader.tend()
+    assert [run.run_id for run in resumer.due()] == [meanwhile.run_id]
+    assert api.reload.call_count == 2
 
 
 def test_failures_from_before_the_upgrade_are_left_alone(instance, api, tmp_path):

@@ -132,6 +132,17 @@ def test_a_second_ui_is_refused(service):
     assert "already running" in second.stderr
 
 
+def test_the_definitions_come_back_if_their_process_is_killed(service):
+    def holders():
+        return [p for p in service.program("code-server").children() if alive([p])]
+
+    (holder,) = holders()
+    holder.kill()
+    wait_for(lambda: set(holders()) - {holder} and service.crons(), "another", PATIENCE)
+    tags = service.launch("inbox", case="definitions")
+    assert wait_for(lambda: service.runs(tags, "SUCCESS"), "a run", PATIENCE)
+
+
 def test_a_run_whose_worker_is_killed_runs_again_until_a_user_cancels_it(service):
     with service.store_lock:
         tags = service.launch("inbox", case="worker")
