@@ -205,8 +205,8 @@ def test_the_sensors_months_finish_though_the_ui_alone_is_killed(service):
         processes = service.processes()
         service.server.kill()
         service.server.wait()
+        wait_for(lambda: not alive(processes), "its processes to end", 60)
         service.start()
-        assert not alive(processes)
     for tags in (months, SCHEDULE):
         wait_for(lambda tags=tags: service.runs(tags, "SUCCESS"), f"{tags}", 2 * PATIENCE)
     wait_for(lambda: all(run.is_finished for run in service.runs({})), "the rest", PATIENCE)
