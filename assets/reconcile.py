@@ -38,7 +38,10 @@ class ReconciledWarehouse(WarehouseResource):
     """The warehouse, with the UI brought in line with it as each run ends, even one that fails."""
 
     def teardown_after_execution(self, context: dg.InitResourceContext) -> None:
-        if not context.instance or not context.run or NO_RECONCILE_TAG in context.run.tags:
+        if not context.instance or not context.run:
+            return
+        # A run that the UI executes again inherits the tags of a command's run.
+        if NO_RECONCILE_TAG in context.run.tags and not context.run.parent_run_id:
             return
         project = Project.open(self.folder)
         with writing(project.store) as store:

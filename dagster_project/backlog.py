@@ -8,11 +8,14 @@ import dagster as dg
 import pandas as pd
 
 from assets.mirror import Mirror
+from assets.reconcile import is_reconciled
 from assets.report import REPORT_TAG
 from assets.runs import FORCE_TAG, NO_CHART_TAG
 from solidez.months import month_label, parse_month, spans
 from solidez.pipeline.plan import Plan, State
+from solidez.pipeline.records import warehouse_of
 from solidez.pipeline.step import Step
+from solidez.project import Project
 from solidez.report.editions import REPORT, Choice, Shelf
 from solidez.tables.declaration import SourceTable
 from solidez.tables.sources import SOURCE_TABLES
@@ -133,3 +136,9 @@ def report_backlog(shelf: Shelf, scope: Scope) -> list[Request]:
         )
         for first, last in spans([edition.month for edition in due])
     ]
+
+
+def publishing_backlog(project: Project, plan: Plan, instance: dg.DagsterInstance) -> list[Request]:
+    """The run that would bring the warehouse and the UI in line with the store."""
+    in_line = warehouse_of(project, plan).is_current() and is_reconciled(instance, plan)
+    return [] if in_line else [Request((WAREHOUSE,))]

@@ -11,6 +11,7 @@ import dagster as dg
 from filelock import FileLock
 
 from dagster_project.orphans import fail_orphans
+from dagster_project.redaction import redact_history
 from solidez.errors import SolidezError, UsageError
 from solidez.project import Project
 from solidez.store.atomic import write_text
@@ -53,6 +54,7 @@ def open_instance(project: Project) -> dg.DagsterInstance:
     home = prepare_home(project)
     # Two first runs would otherwise race to create Dagster's databases.
     with FileLock(home / ".lock"):
+        redact_history(home)
         instance = _load(home)
         resumes_since(instance)
         fail_orphans(instance)

@@ -1,18 +1,20 @@
 """Runs the main job from the command line, in runs that the Dagster UI shows."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import dagster as dg
 
 from assets.groups import STEPS
+from assets.runs import NO_RECONCILE_TAG
 from checks.sources import sources_are_current
 from dagster_project.backlog import (
     WAREHOUSE,
     Request,
     Scope,
     backlog,
+    publishing_backlog,
     report_backlog,
     report_inputs,
 )
@@ -22,7 +24,6 @@ from dagster_project.interrupts import halt_if_interrupted
 from dagster_project.orphans import owning_runs
 from resources.alerts import alert_failure
 from solidez.pipeline.plan import Plan
-from solidez.pipeline.records import warehouse_of
 from solidez.project import Project
 from solidez.report.editions import Shelf
 from solidez.store.store import reading
@@ -60,9 +61,7 @@ def run_project(project: Project, scope: Scope) -> Outcome:
             run_all(lambda plan: report_inputs(Shelf(project, plan), instance, scope))
         if scope.has_report:
             run_all(lambda plan: report_backlog(Shelf(project, plan), scope))
-        run_all(
-            lambda plan: [] if warehouse_of(project, plan).is_current() else [Request((WAREHOUSE,))]
-        )
+        run_all(lambda plan: publishing_backlog(project, plan, instance))
         return runs.outcome
 
 
@@ -80,12 +79,14 @@ class _Runs:
     def execute(self, request: Request) -> bool:
         """Run the request, and say whether all of it succeeded."""
         job = self._defs.resolve_job_def(job_for(request.assets))
+        # The command's last run tells the UI of all that the others have changed.
+        later = {} if WAREHOUSE in request.assets else {NO_RECONCILE_TAG: "true"}
         halt_if_interrupted()
         result = job.execute_in_process(
             run_config=_QUIET,
             instance=self._instance,
             asset_selection=[dg.AssetKey(name) for name in request.assets],
-            tags=request.tags | self._tags,
+            tags=request.tags | self._tags | later,
             raise_on_error=False,
         )
         halt_if_interrupted()
@@ -93,11 +94,6 @@ class _Runs:
         if not result.success:
             failed = [str(event.step_key) for event in result.get_step_failure_events()]
             alert_failure(self._project, result.run_id, failed)
-        # Dagster skips all that follows a failure, though its other months can still be computed.
-        started = {event.step_key for event in result.all_events if event.is_step_start}
-        skipped = tuple(name for name in request.assets if name not in started)
-        if result.get_step_failure_events() and 0 < len(skipped) < len(request.assets):
-            self.execute(replace(request, assets=skipped))
         return result.success
 
     def _record(self, result: dg.ExecuteInProcessResult) -> None:

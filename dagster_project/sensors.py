@@ -9,12 +9,18 @@ from pydantic import BaseModel
 from assets.groups import STEPS
 from assets.report import LATEST
 from checks.sources import sources_are_current
-from dagster_project.backlog import WAREHOUSE, Request, Scope, backlog, report_backlog
+from dagster_project.backlog import (
+    WAREHOUSE,
+    Request,
+    Scope,
+    backlog,
+    publishing_backlog,
+    report_backlog,
+)
 from dagster_project.orphans import fail_orphans
 from solidez.digest import digest_of
 from solidez.ingest.scan import file_stamp, list_inbox
 from solidez.pipeline.plan import Plan
-from solidez.pipeline.records import warehouse_of
 from solidez.project import Project
 from solidez.report.editions import REPORT, Shelf
 from solidez.store.store import reading
@@ -59,7 +65,7 @@ def inbox_sensor(project: Project, job_name: str) -> dg.SensorDefinition:
 
 
 def warehouse_sensor(project: Project, job_name: str) -> dg.SensorDefinition:
-    """A backfill may leave the warehouse out of its selection, and a failure skips it."""
+    """A backfill may leave the warehouse out of its selection, and a killed run never reaches it."""
 
     @dg.sensor(
         name="warehouse_sensor",
@@ -68,17 +74,17 @@ def warehouse_sensor(project: Project, job_name: str) -> dg.SensorDefinition:
         default_status=dg.DefaultSensorStatus.RUNNING,
     )
     def sensor(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
-        """Brings warehouse.duckdb up to date after a run that did not."""
-        for run in context.instance.get_runs(limit=1):
+        """Brings warehouse.duckdb and the UI up to date, after a run or a change of settings."""
+        instance, settings = context.instance, project.settings()
+        for run in filter(lambda run: run.is_finished, instance.get_runs(limit=1)):
             is_own = run.tags.get(_SENSOR_TAG) == context.sensor_name
-            if run.is_finished and not is_own and run.run_id != context.cursor:
-                context.update_cursor(run.run_id)
+            after = (context.cursor or "").partition(" ")[0] if is_own else run.run_id
+            cursor = f"{after} {digest_of(settings.model_dump(mode='json'))}"
+            if cursor != context.cursor:
+                context.update_cursor(cursor)
                 with reading(project.store) as store:
-                    current = warehouse_of(
-                        project, Plan(STEPS, store, project.settings())
-                    ).is_current()
-                if not current:
-                    return dg.RunRequest(asset_selection=[dg.AssetKey(WAREHOUSE)])
+                    if publishing_backlog(project, Plan(STEPS, store, settings), instance):
+                        return dg.RunRequest(asset_selection=[dg.AssetKey(WAREHOUSE)])
         return dg.SkipReason("No run has left anything to publish.")
 
     return sensor
