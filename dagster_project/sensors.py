@@ -65,7 +65,7 @@ def inbox_sensor(project: Project, job_name: str) -> dg.SensorDefinition:
 
 
 def warehouse_sensor(project: Project, job_name: str) -> dg.SensorDefinition:
-    """A backfill may leave the warehouse out of its selection, and a killed run never reaches it."""
+    """A backfill may leave the warehouse out of its selection, and a run may be killed."""
 
     @dg.sensor(
         name="warehouse_sensor",

@@ -6,6 +6,7 @@ import dagster as dg
 import pytest
 
 from dagster_project.instance import open_instance
+from solidez.months import last_complete_month, month_label
 from solidez.project import Project
 from tests.command import SOLIDEZ, query, solidez
 from tests.dagster_project.ui_view import expected, shown, span
@@ -31,6 +32,9 @@ class Live:
         view = shown(self.url)
         assert view == self.expected(**failing)
         return view
+
+    def commands_runs(self):
+        return {run.run_id for run in self.instance.get_runs() if not run.remote_job_origin}
 
     def backfill(self, months, assets):
         launched = graphql(
@@ -78,9 +82,9 @@ def test_after_a_whole_run(live):
 
 
 def test_a_run_with_nothing_new_starts_no_run(live):
-    before = live.instance.get_runs_count()
+    before = live.commands_runs()
     solidez("run", live.folder)
-    assert live.instance.get_runs_count() == before
+    assert live.commands_runs() == before
 
 
 def test_a_rerun_that_changes_nothing_leaves_all_in_sync(live):
@@ -100,13 +104,18 @@ def test_a_changed_setting_shows_with_no_run_and_no_reload(live):
 
 
 def test_the_asset_graph_in_a_browser_agrees_with_status(live):
-    states = live.expected()["up_to_date"]
-    with browser_page(2400, 1600) as page:
+    wanted = live.expected()
+    partitions = len(span("2024-01", month_label(last_complete_month())))
+    with browser_page(2400, 2400) as page:
         page.goto(f"{live.url}/locations/solidez/asset-groups/capital/lineage")
-        page.wait_for_timeout(25000)
-        page.screenshot(path="/tmp/p/g.png")
-        open("/tmp/p/g.html", "w").write(page.content())
-    assert states and re
+        for asset in ("irb_capital", "solvency", "countercyclical_buffer"):
+            node = page.locator(f'[data-tooltip="{asset}"]').locator("xpath=../..").first
+            passed = int(wanted["up_to_date"][asset] == "SUCCEEDED")
+            node.get_by_text(f"{passed} / 1 Passed").wait_for()
+            filled = 100 * len(wanted["months"][asset]) // partitions
+            node.get_by_text(f"{filled}% filled", exact=True).wait_for()
+        page.goto(f"{live.url}/assets/irb_capital?view=partitions&partition=2024-02")
+        page.get_by_text("Unsynced").first.wait_for()
     solidez("run", live.folder)
     assert unsynced(live.agreed()) == {}
 
@@ -147,19 +156,18 @@ def test_a_month_with_no_data_stays_missing_and_says_why(live):
     assert "2024-04" not in view["months"]["macroprudential_capital"]
     assert "2024-04" not in view["checks"]["macroprudential_capital"]
     with browser_page() as page:
-        page.goto(f"{live.url}/assets/macroprudential_capital?view=partitions&partition=2024-04")
-        page.get_by_text("waiting for balance sheets").first.wait_for()
-        page.screenshot(path="/tmp/p/m.png")
+        page.goto(f"{live.url}/assets/macroprudential_capital?view=events")
+        page.get_by_text("No data: waiting for balance sheets").first.wait_for()
 
 
 def test_a_month_whose_data_is_taken_out_is_missing_again(live):
     sheets = live.folder / "inbox/balance.csv"
     sheets.write_text(re.sub(r"2024-03.*\n", "", sheets.read_text()))
-    runs = live.instance.get_runs_count()
+    runs = live.commands_runs()
     solidez("run", live.folder)
     two = span("2024-01", "2024-02")
     view = live.agreed(interbank_exposures=two, macroprudential_capital=two)
     assert sorted(view["months"]["srisk"]) == sorted(view["checks"]["balance_sheets"]) == two
     assert unsynced(view) == {}
-    assert live.instance.get_runs_count() > runs
+    assert live.commands_runs() > runs
     assert query(live.folder, "SELECT count(DISTINCT month) FROM srisk") == [(2,)]

@@ -84,7 +84,6 @@ def use_new_database(postgres, name, monkeypatch):
 def folder(small_run, tmp_path):
     folder = shutil.copytree(small_run[0], tmp_path / "project")
     (folder / ".dagster" / "dagster.yaml").write_text(recipe("postgres_url:"))
-    shutil.rmtree(folder / ".dagster" / "storage" / "shown", ignore_errors=True)
     return folder
 
 

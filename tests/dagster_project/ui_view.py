@@ -20,7 +20,8 @@ _VIEW = """query($keys: [AssetKeyInput!]!) { assetNodes(assetKeys: $keys) {
   assetPartitionStatuses { ... on TimePartitionStatuses { ranges { startKey endKey status } } }
   assetChecksOrError { ... on AssetChecks { checks {
     name executionForLatestMaterialization { status }
-    partitionStatuses { ... on AssetCheckTimePartitionStatuses { ranges { startKey endKey status } } }
+    partitionStatuses {
+      ... on AssetCheckTimePartitionStatuses { ranges { startKey endKey status } } }
   } } }
 } }"""
 
