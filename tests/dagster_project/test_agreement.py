@@ -10,7 +10,7 @@ from solidez.months import last_complete_month, month_label
 from solidez.project import Project
 from tests.command import SOLIDEZ, query, solidez
 from tests.dagster_project.ui_view import expected, shown, span
-from tests.servers import browser_page, graphql, serving, wait_for
+from tests.servers import browser_page, launch_backfill, serving, wait_for
 from tests.small_project import BALANCE_HEADINGS, write_small_project
 
 QUIET = "[sensor]\nenabled = false\ninterval_seconds = 2\n[schedule]\nenabled = false\n"
@@ -37,13 +37,7 @@ class Live:
         return {run.run_id for run in self.instance.get_runs() if not run.remote_job_origin}
 
     def backfill(self, months, assets):
-        launched = graphql(
-            self.url,
-            """mutation($p: LaunchBackfillParams!) { launchPartitionBackfill(backfillParams: $p)
-                { ... on LaunchBackfillSuccess { backfillId } } }""",
-            p={"partitionNames": months, "assetSelection": [{"path": [a]} for a in assets]},
-        )
-        name = launched["launchPartitionBackfill"]["backfillId"]
+        name = launch_backfill(self.url, assets, months)
         runs = dg.RunsFilter(tags={"dagster/backfill": name})
         wait_for(lambda: any(r.is_finished for r in self.instance.get_runs(runs)), "the backfill")
         return name, self.instance.get_runs(runs)
