@@ -28,8 +28,6 @@ MONTHLY_CHECKS = [
     *map(check_of_source, SOURCE_TABLES),
     *(check_of_result(c, s.name) for s in STEPS for c in RESULT_CHECKS if c.table in s.writes),
 ]
-
-
 Repair = Callable[[dg.DagsterRun], object]
 """Mends one difference, within the run that it is given."""
 
@@ -38,15 +36,18 @@ class ReconciledWarehouse(WarehouseResource):
     """The warehouse, with the UI brought in line with it as each run ends, even one that fails."""
 
     def teardown_after_execution(self, context: dg.InitResourceContext) -> None:
-        if not context.instance or not context.run:
+        instance = context.instance
+        run = instance.get_run_by_id(context.run.run_id) if instance and context.run else None
+        # A canceled run must not wait for the store. The sensor sees to what it leaves.
+        if not instance or not run or run.status is not dg.DagsterRunStatus.STARTED:
             return
         # A run that the UI executes again inherits the tags of a command's run.
-        if NO_RECONCILE_TAG in context.run.tags and not context.run.parent_run_id:
+        if NO_RECONCILE_TAG in run.tags and not run.parent_run_id:
             return
         project = Project.open(self.folder)
         with writing(project.store) as store:
-            for repair in _repairs(context.instance, Plan(STEPS, store, project.settings())):
-                repair(context.run)
+            for repair in _repairs(instance, Plan(STEPS, store, project.settings())):
+                repair(run)
 
 
 def is_reconciled(instance: dg.DagsterInstance, plan: Plan) -> bool:
