@@ -1,6 +1,6 @@
 """What each monthly asset is made from, and the version of the code and settings that make it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import wraps
 from typing import Any
 
@@ -43,6 +43,15 @@ def code_versions(settings: Settings) -> dict[str, str]:
         made_by = report_version(settings) if name == REPORT else own[name]
         versions[name] = digest_of(made_by, [versions.get(parent) for parent in parents])
     return versions
+
+
+def first_failures(failed: Sequence[str]) -> list[str]:
+    """Of a run's failed steps, those that do not come from another of them."""
+    after: set[str] = set()
+    for name, parents in PARENTS.items():
+        if any(parent in failed or parent in after for parent in parents or [INBOX]):
+            after.add(name)
+    return [name for name in failed if name not in after]
 
 
 def inputs_of(result: str) -> str:

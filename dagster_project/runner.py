@@ -7,6 +7,7 @@ from functools import cached_property
 import dagster as dg
 
 from assets.groups import STEPS
+from assets.lineage import first_failures
 from assets.runs import NO_RECONCILE_TAG
 from checks.sources import sources_are_current
 from dagster_project.backlog import (
@@ -93,7 +94,7 @@ class _Runs:
         self._record(result)
         if not result.success:
             failed = [str(event.step_key) for event in result.get_step_failure_events()]
-            alert_failure(self._project, result.run_id, failed)
+            alert_failure(self._project, result.run_id, first_failures(failed))
         return result.success
 
     def _record(self, result: dg.ExecuteInProcessResult) -> None:

@@ -3,6 +3,7 @@
 import dagster as dg
 import pandas as pd
 
+from assets.lineage import first_failures
 from assets.report import LATEST
 from dagster_project.backlog import Request
 from resources.alerts import alert_failure
@@ -42,6 +43,6 @@ def failure_sensor(project: Project) -> dg.SensorDefinition:
     def failure_alert(context: dg.RunFailureSensorContext) -> None:
         """Calls the webhook in the settings, if there is one, when a run fails."""
         steps = [str(event.step_key) for event in context.get_step_failure_events()]
-        alert_failure(project, context.dagster_run.run_id, steps)
+        alert_failure(project, context.dagster_run.run_id, first_failures(steps))
 
     return failure_alert
