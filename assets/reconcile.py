@@ -70,12 +70,13 @@ def _repairs(instance: dg.DagsterInstance, plan: Plan) -> Iterator[Repair]:
 
 def _of_inbox(instance: dg.DagsterInstance, project: Project) -> Iterator[Repair]:
     """Any asset reads the inbox, whether or not the run selected it."""
-    catalog, marks = Catalog(project.store), inbox_marks(project)
+    catalog = Catalog(project.store)
+    marks = inbox_marks(catalog)
 
     def show(run: dg.DagsterRun) -> None:
         tags = {"dagster/data_version": INBOX_VERSION.value}
         instance.report_runless_asset_event(
-            dg.AssetMaterialization(INBOX, metadata=inbox_metadata(project), tags=tags)
+            dg.AssetMaterialization(INBOX, metadata=inbox_metadata(project, catalog), tags=tags)
         )
         late = evaluation(instance, recent.check_key, recent_sources(project))
         _report(instance, [readable(instance, catalog), late], run)

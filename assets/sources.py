@@ -42,16 +42,17 @@ def inbox_asset(fed_by: list[dg.AssetsDefinition]) -> dg.AssetsDefinition:
         """
         with warehouse.writing() as store:
             parsed = ingest(project.open(), project.settings(), store, force=is_forced(context))
-            metadata = inbox_metadata(project.open()) | {"files parsed": len(parsed)}
-            mark_shown(context.instance, INBOX, inbox_marks(project.open()), [INBOX])
+            catalog = Catalog(store.folder)
+            metadata = inbox_metadata(project.open(), catalog) | {"files parsed": len(parsed)}
+            mark_shown(context.instance, INBOX, inbox_marks(catalog), [INBOX])
         return dg.MaterializeResult(metadata=metadata, data_version=INBOX_VERSION)
 
     return inbox
 
 
-def inbox_metadata(project: Project) -> Metadata:
+def inbox_metadata(project: Project, catalog: Catalog) -> Metadata:
     """What the UI shows of the inbox as it was last read."""
-    files = input_files(Catalog(project.store))
+    files = input_files(catalog)
     rows = files[["file", "format"]].fillna("rejected").values
     return {
         "dagster/row_count": len(files),
@@ -60,10 +61,9 @@ def inbox_metadata(project: Project) -> Metadata:
     }
 
 
-def inbox_marks(project: Project) -> dict[str, str]:
+def inbox_marks(catalog: Catalog) -> dict[str, str]:
     """A digest that changes when the inbox is read with another result."""
-    entries = Catalog(project.store).entries
-    return {INBOX: digest_of({name: entry.reading for name, entry in entries.items()})}
+    return {INBOX: digest_of({name: entry.reading for name, entry in catalog.entries.items()})}
 
 
 def source_asset(table: SourceTable, months: dg.PartitionsDefinition) -> dg.AssetsDefinition:
