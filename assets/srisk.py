@@ -10,6 +10,8 @@ from solidez.tables.sources import BALANCE_SHEETS, CORPORATE_ACTIONS, PRICES, SH
 from solidez.tables.srisk import (
     COVAR,
     LRMES,
+    LRMES_BACKTEST,
+    LRMES_BACKTEST_CASES,
     LRMES_DIAGNOSTICS,
     LRMES_ESTIMATES,
     MES_BACKTEST,
@@ -20,11 +22,12 @@ from solidez.tables.srisk import (
 
 _MARKET = [history(PRICES), all_dates(SHARES), history(CORPORATE_ACTIONS)]
 _VALUATION_ONLY = ("k", "max_quote_age_days")
+_BACKTEST_ONLY = ("backtest_return", "backtest_min_months")
 
 HEADLINE = Headline(
     "SRISK",
     SRISK,
-    ("bank", "k", "lrmes", "market_cap", "shortfall", "srisk"),
+    ("bank", "k", "lrmes", "lrmes_beta", "srisk", "srisk_beta"),
     order="k DESC, bank = 'system', srisk DESC, bank",
     limit=10,
     peak="srisk",
@@ -46,13 +49,18 @@ HEADLINE = Headline(
     ],
     settings=[
         "seed",
-        *(f"srisk.{key}" for key in SriskSettings.model_fields if key not in _VALUATION_ONLY),
+        *(
+            f"srisk.{key}"
+            for key in SriskSettings.model_fields
+            if key not in (*_VALUATION_ONLY, *_BACKTEST_ONLY)
+        ),
     ],
 )
 def lrmes(data: MonthData) -> dict[Table, pd.DataFrame]:
     """Each listed bank's expected fall in a market crisis, simulated from a GJR-GARCH-DCC model.
 
-    The same fits give the model's diagnostics, its one-day backtest and Delta-CoVaR.
+    The same fits give the model's diagnostics, its one-day backtest and Delta-CoVaR. A second
+    model, `lrmes_beta`, applies the share's beta over some weeks to the same crises.
     """
     from solidez.models.srisk.analysis import analyse_fits
     from solidez.models.srisk.lrmes import monthly_lrmes
@@ -79,3 +87,22 @@ def srisk(data: MonthData) -> dict[Table, pd.DataFrame]:
         data[LRMES], data[BALANCE_SHEETS], *market, data.month, data.settings.srisk
     )
     return {SRISK: rows}
+
+
+@monthly_step(
+    group="srisk",
+    reads=[history(LRMES), *_MARKET],
+    needs=[this_month(LRMES)],
+    writes=[LRMES_BACKTEST, LRMES_BACKTEST_CASES],
+    settings=[
+        f"srisk.{key}"
+        for key in (*_BACKTEST_ONLY, "market", "horizon", "max_idle_days", "max_jump", "splices")
+    ],
+)
+def lrmes_backtest(data: MonthData) -> dict[Table, pd.DataFrame]:
+    """Both models of LRMES against what the shares did in the market's falls so far."""
+    from solidez.models.srisk.backtest import monthly_lrmes_backtest
+
+    market = data[PRICES], data[SHARES], data[CORPORATE_ACTIONS]
+    result = monthly_lrmes_backtest(data[LRMES], *market, data.month, data.settings.srisk)
+    return {LRMES_BACKTEST: result.record, LRMES_BACKTEST_CASES: result.cases}

@@ -13,9 +13,12 @@ from solidez.tables.declaration import (
     result_table,
     text,
 )
+from solidez.tables.track_record import record_columns
 
 AUTOCORRELATION_LAGS = (1, 5, 10)
 MES_MODELS = ("dcc", "static", "rolling_mean")
+LRMES_MODELS = ("paper", "beta")
+_MODEL = text("model", "The paper's `lrmes`, or `lrmes_beta`.", of=LRMES_MODELS)
 
 
 def _correlation(name: str, description: str, *, required: bool = True) -> Column:
@@ -24,6 +27,10 @@ def _correlation(name: str, description: str, *, required: bool = True) -> Colum
 
 def _lrmes(description: str) -> Column:
     return Column("lrmes", "DOUBLE", description, Unit.FRACTION, minimum=-1, maximum=1)
+
+
+def _share(name: str, description: str, *, required: bool = False) -> Column:
+    return fraction(name, description, required=required, bounded=False)
 
 
 LRMES = result_table(
@@ -37,6 +44,34 @@ LRMES = result_table(
         count("paths", "All simulated paths."),
         text("ticker", "The share class whose returns are modelled."),
         count("returns", "Daily returns in the sample."),
+        _share("lrmes_beta", "The second model's: 1 - (1 - `market_fall`)^`beta`."),
+        _share("lrmes_beta_std_error", "Its standard error, from `beta` and from the simulation."),
+        _share("market_fall", "The index's mean fall on the crisis paths."),
+        number("beta", "The share's beta, from overlapping returns of some weeks.", required=False),
+        number("beta_std_error", "Its Newey-West standard error.", required=False),
+        number("implied_beta", "The beta at which that formula gives `lrmes`.", required=False),
+        _share("beta_residual_std", "The spread of the horizon's log return, given the index's."),
+        _share("residual_std", "The same spread on the crisis paths of the paper's model."),
+    ],
+)
+
+LRMES_BACKTEST = result_table(
+    "lrmes_backtest",
+    "Each model's record to date on the share's return when the market fell. `system` pools banks.",
+    [BANK, _MODEL],
+    record_columns("giving the share the index's return", "rmse"),
+)
+
+LRMES_BACKTEST_CASES = result_table(
+    "lrmes_backtest_cases",
+    "The forecasts behind the month's `lrmes_backtest`. Returns are arithmetic, over the horizon.",
+    [day("origin", "The month whose model made the forecast."), BANK, _MODEL],
+    [
+        _share("market_return", "The index's return after that month.", required=True),
+        _share("outcome", "The share's return.", required=True),
+        _share("forecast", "The model's, given the index's.", required=True),
+        _share("low", "The lower end of its 90% band.", required=True),
+        _share("high", "The upper end.", required=True),
     ],
 )
 
@@ -159,5 +194,13 @@ SRISK = result_table(
         pesos("std_error", "The simulation's standard error of `shortfall`."),
         count("banks", "For `system`, the banks summed. `note` names them.", required=False),
         count("banks_left_out", "For `system`, the listed banks with no figures.", required=False),
+        _share("lrmes_beta", "As `lrmes`, by the second model."),
+        pesos("shortfall_beta", "`shortfall` with `lrmes_beta`.", required=False, signed=True),
+        pesos("srisk_beta", "`srisk` with `lrmes_beta`.", required=False),
+        pesos(
+            "srisk_beta_std_error",
+            "The standard error of `shortfall_beta`; for `system`, the sum of its banks'.",
+            required=False,
+        ),
     ],
 )

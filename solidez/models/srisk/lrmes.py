@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 import pandas as pd
 
 from solidez.models.blas import one_blas_thread
+from solidez.models.srisk.beta import beta_lrmes
 from solidez.models.srisk.listings import Exchange
 from solidez.models.srisk.pair import FittedPair, IndexMargins, fit_pair
 from solidez.models.srisk.returns import PairedReturns, paired_returns
@@ -50,6 +51,10 @@ def monthly_lrmes(
             result = simulate_lrmes(pair, settings, random_stream(seed, month, "lrmes", bank))
             row |= asdict(result)
             status, notes = Status.OK, list(_cautions(pair, result, settings))
+            try:
+                row |= asdict(beta_lrmes(returns, result, settings))
+            except NoResult as failure:
+                notes.append(f"There is no lrmes_beta. {failure.note}")
         except NoResult as failure:
             status, notes = failure.status, [failure.note]
         notes += returns.notes if returns else ()

@@ -24,7 +24,7 @@ class PairedReturns:
 
 
 @dataclass(frozen=True)
-class _Moves:
+class Moves:
     """One series' adjusted log returns, NaN where left out, and the days on which they end."""
 
     ticker: str
@@ -35,7 +35,12 @@ class _Moves:
     confirmed: np.ndarray
     """Which span an action with a factor of 1, by which the user vouches for the move."""
 
+    def sizes(self) -> np.ndarray:
+        """The absolute returns, with zero for those that are confirmed or left out."""
+        return np.where(self.confirmed | np.isnan(self.returns), 0.0, np.abs(self.returns))
+
     def describe(self, t: np.intp) -> str:
+        """One of the returns, in words."""
         return f"{self.ticker} moved {np.expm1(self.returns[t]):+.0%} on {self.days[t]}"
 
 
@@ -53,8 +58,8 @@ def paired_returns(
     days, in_index, in_share = np.intersect1d(
         index.dates, share.dates, assume_unique=True, return_indices=True
     )
-    market = _log_returns(index, in_index, actions, settings)
-    own = _log_returns(share, in_share, actions, settings)
+    market = log_returns(index, in_index, actions, settings)
+    own = log_returns(share, in_share, actions, settings)
     gaps = np.diff(days) > np.timedelta64(settings.max_gap_days, "D")
     kept = ~(np.isnan(market.returns + own.returns) | gaps)
     if kept.sum() < settings.min_returns:
@@ -120,9 +125,9 @@ def _halt(listing: Listing, exchange: Exchange, settings: SriskSettings) -> str 
     return None
 
 
-def _log_returns(
+def log_returns(
     listing: Listing, positions: np.ndarray, actions: pd.DataFrame, settings: SriskSettings
-) -> _Moves:
+) -> Moves:
     """The returns between the closes at these positions."""
     days = listing.dates[positions]
     moves = np.diff(np.log(listing.closes[positions]))
@@ -140,11 +145,11 @@ def _log_returns(
         if 0 < (after := np.searchsorted(days, day)) < len(days):
             moves[after - 1] -= np.log(factor)
             explained[after - 1], confirmed[after - 1] = True, factor == 1
-    return _Moves(listing.ticker, days[1:], moves, explained, confirmed)
+    return Moves(listing.ticker, days[1:], moves, explained, confirmed)
 
 
 def _jumps(
-    moves: _Moves,
+    moves: Moves,
     kept: np.ndarray,
     settings: SriskSettings,
     noted: np.ndarray | np.bool = np.False_,
@@ -159,14 +164,14 @@ def _jumps(
             return f"{moves.describe(t)}, once its corporate action is applied."
         return f"{moves.describe(t)}, with no corporate action on record."
 
-    sizes = np.where(kept & ~moves.confirmed, np.abs(moves.returns), 0.0)
+    sizes = np.where(kept, moves.sizes(), 0.0)
     if (refused := np.flatnonzero(sizes >= np.log(settings.max_jump))).size:
         advice = "Correct the close or the action. A factor of 1 confirms a true move."
         raise NoResult(Status.MISSING_INPUT, f"{told(refused[0])} {advice}")
     return [told(t) for t in np.flatnonzero((sizes >= np.log(settings.suspect_jump)) & ~noted)]
 
 
-def _refuse_collapse(moves: _Moves, settings: SriskSettings) -> None:
+def _refuse_collapse(moves: Moves, settings: SriskSettings) -> None:
     levels = np.r_[0.0, np.nancumsum(moves.returns[-settings.horizon :])]
     if (fall := -np.expm1(levels[-1] - levels.max())) >= settings.collapse_fall:
         raise NoResult(

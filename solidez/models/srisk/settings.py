@@ -89,6 +89,14 @@ class SriskSettings(Section):
     """The fraction of the bank's crisis returns left out of each tail."""
     min_returns: int = Field(default=500, ge=100)
     """The fewest daily returns on which a model is fitted."""
+    beta_days: int = Field(default=21, ge=1, le=252)
+    """The trading days in each of the overlapping returns behind `lrmes_beta`."""
+    beta_min_windows: int = Field(default=20, ge=10)
+    """The fewest such returns, counted without overlap, on which beta is estimated."""
+    backtest_return: float = Field(default=-0.05, gt=-1, le=0)
+    """`lrmes_backtest` scores the months after which the index's return was below this."""
+    backtest_min_months: int = Field(default=6, ge=1)
+    """The fewest such months that make a record."""
     max_persistence: float = Field(default=1.01, ge=1, le=1.5)
     """A variance whose unconstrained persistence is above this is explosive."""
     collapse_fall: float = Field(default=0.75, gt=0, le=1)

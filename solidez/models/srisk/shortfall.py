@@ -3,7 +3,8 @@
     shortfall = k D - (1 - k) W (1 - LRMES)        SRISK = max(shortfall, 0)
 
 D is book liabilities and W the market value of equity. The system's SRISK sums only the positive
-shortfalls, since in a crisis one bank's surplus does not reach another.
+shortfalls, since in a crisis one bank's surplus does not reach another. The columns that end in
+`_beta` do the same with `lrmes_beta`.
 """
 
 from typing import Any
@@ -101,18 +102,21 @@ def _position(
         "market_cap": value,
         "liabilities": debts[bank],
         "std_error": value * lrmes["std_error"],
+        # A frame from before the second model has no such columns.
+        "lrmes_beta": np.float64(lrmes.get("lrmes_beta")),
+        "srisk_beta_std_error": value * np.float64(lrmes.get("lrmes_beta_std_error")),
         "status": Status.OK.value,
         "note": joined(*notes, lrmes["note"]),
     }
 
 
 def _shortfall(bank: Row, k: float) -> Row:
-    shortfall = k * bank["liabilities"] - (1 - k) * bank["market_cap"] * (1 - bank["lrmes"])
-    return bank | {
-        "shortfall": shortfall,
-        "srisk": max(shortfall, 0.0),
-        "std_error": (1 - k) * bank["std_error"],
-    }
+    row = bank | {name: (1 - k) * bank[name] for name in ("std_error", "srisk_beta_std_error")}
+    for model in ("", "_beta"):
+        kept = 1 - bank[f"lrmes{model}"]
+        shortfall = k * bank["liabilities"] - (1 - k) * bank["market_cap"] * kept
+        row |= {f"shortfall{model}": shortfall, f"srisk{model}": np.maximum(shortfall, 0.0)}
+    return row
 
 
 def _system(banks: list[Row]) -> Row:
@@ -129,7 +133,12 @@ def _system(banks: list[Row]) -> Row:
     figures = pd.DataFrame(covered)
     return row | {
         **figures[["market_cap", "liabilities", "shortfall", "srisk"]].sum(),
-        "lrmes": np.average(figures["lrmes"], weights=figures["market_cap"]),
+        **{
+            name: np.average(figures[name], weights=figures["market_cap"])
+            for name in ("lrmes", "lrmes_beta")
+        },
+        # The betas are estimated on the same days, so their errors are taken to move together.
+        **figures[["shortfall_beta", "srisk_beta", "srisk_beta_std_error"]].sum(skipna=False),
         # Each bank has its own random stream, so the errors are independent.
         "std_error": np.linalg.norm(figures["std_error"]),
         "status": Status.OK.value,

@@ -5,6 +5,7 @@ innovations. The market is simulated first, and the bank only on the paths that 
 """
 
 from dataclasses import dataclass
+from statistics import NormalDist
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from solidez.models.status import NoResult, Status
 _BLOCK = 2000
 # Overshoot the paths that the error calls for, so that one more round is usually the last.
 _OVERSHOOT = 1.1
+Z90 = NormalDist().inv_cdf(0.95)
+"""Half of a normal 90% band, in standard deviations."""
 
 
 @dataclass(frozen=True)
@@ -28,28 +31,35 @@ class Lrmes:
     std_error: float
     crisis_paths: int
     paths: int
+    market_fall: float = np.nan
+    """The market's mean fall on the crisis paths."""
+    market_fall_std_error: float = np.nan
+    implied_beta: float = np.nan
+    """The beta at which 1 - (1 - market_fall)^beta is `lrmes`."""
+    residual_std: float = np.nan
+    """The spread of the bank's log return around that beta times the market's."""
 
 
 def simulate_lrmes(pair: FittedPair, settings: SriskSettings, rng: np.random.Generator) -> Lrmes:
     """Draw `paths`, then more until the standard error is on target or the cap is reached."""
     cap = max(settings.paths, settings.max_paths)
-    returns, drawn, wanted = np.empty(0), 0, settings.paths
+    crises, drawn, wanted = np.empty((2, 0)), 0, settings.paths
     while True:
-        returns = np.r_[returns, _crisis_returns(pair, settings, wanted - drawn, rng)]
+        market, bank = crises = np.c_[crises, _crises(pair, settings, wanted - drawn, rng)]
         drawn = wanted
-        if len(returns) >= settings.min_crisis_paths:
+        if len(bank) >= settings.min_crisis_paths:
             with np.errstate(over="ignore", invalid="ignore"):
-                mean, error = trimmed_mean(returns, settings.trim)
+                mean, error = trimmed_mean(np.expm1(bank), settings.trim)
             # A share that is expected to double in a crash is a sign of runaway variance.
-            if not (mean < 1 and error < 1):
+            if not (-1 < mean < 1 and error < 1):
                 raise NoResult(Status.EXPLOSIVE, "The bank's simulated returns explode.")
             if error <= settings.target_std_error or drawn == cap:
-                return Lrmes(-mean, error, len(returns), drawn)
+                return Lrmes(-mean, error, len(bank), drawn, *_beside_market(market, bank, mean))
             growth = _OVERSHOOT * (error / settings.target_std_error) ** 2
         elif drawn == cap:
             raise NoResult(
                 Status.NO_CRISIS_PATH,
-                f"{len(returns)} of {drawn:,} paths are crises, and {settings.min_crisis_paths} "
+                f"{len(bank)} of {drawn:,} paths are crises, and {settings.min_crisis_paths} "
                 "are needed. Raise srisk.max_paths, or soften srisk.crisis_return.",
             )
         else:
@@ -69,24 +79,37 @@ def trimmed_mean(values: np.ndarray, trim: float) -> tuple[float, float]:
     return float(kept.mean()), float(spread * np.sqrt(n) / len(kept))
 
 
-def _crisis_returns(
+def _beside_market(
+    market: np.ndarray, bank: np.ndarray, mean: float
+) -> tuple[float, float, float, float]:
+    """The last four fields of `Lrmes`, from the crises' log returns and the bank's mean return."""
+    market_mean, error = trimmed_mean(np.expm1(market), 0.0)
+    beta = float(np.log1p(mean) / np.log1p(market_mean))
+    # From quantiles, since a few runaway paths would set a standard deviation.
+    low, high = np.quantile(bank - beta * market, [0.05, 0.95], method="nearest")
+    return -market_mean, error, beta, float(high - low) / (2 * Z90)
+
+
+def _crises(
     pair: FittedPair, settings: SriskSettings, paths: int, rng: np.random.Generator
 ) -> np.ndarray:
-    """The bank's arithmetic return on each crisis among so many new paths."""
+    """The market's log returns and the bank's, on each crisis among so many new paths."""
     market, bank, dcc, horizon = pair.market, pair.bank, pair.dcc, settings.horizon
     market_pool, own_pool = pair.innovations()
     market_drift, market_weights = market.cumulative_return(horizon)
     bank_drift, bank_weights = bank.cumulative_return(horizon)
     threshold = PERCENT * np.log1p(settings.crisis_return) - market_drift
-    totals = []
+    falls, totals = [], []
     for done in range(0, paths, _BLOCK):
         draws = _random_bits(rng, horizon, min(_BLOCK, paths - done))
         moves = simulate_market(
             draws, market_pool, market.garch, market.next_variance, market_weights
         )
+        crises = np.flatnonzero(moves < threshold)
+        falls.append(moves[crises])
         totals.append(
             simulate_bank(
-                draws.take(np.flatnonzero(moves < threshold), axis=1),
+                draws.take(crises, axis=1),
                 market_pool,
                 own_pool,
                 bank.garch,
@@ -98,8 +121,8 @@ def _crisis_returns(
                 dcc.next_q,
             )
         )
-    with np.errstate(over="ignore"):
-        return np.expm1((bank_drift + np.concatenate(totals)) / PERCENT)
+    moved = [market_drift + np.concatenate(falls), bank_drift + np.concatenate(totals)]
+    return np.array(moved) / PERCENT
 
 
 def _random_bits(rng: np.random.Generator, days: int, paths: int) -> np.ndarray:

@@ -1,0 +1,63 @@
+"""What the index and a share returned over the horizon that followed a month."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from solidez.models.srisk.listings import Exchange
+from solidez.models.srisk.returns import Moves, log_returns
+from solidez.models.srisk.settings import SriskSettings
+from solidez.models.status import NoResult, Status
+from solidez.months import month_end
+
+Row = dict[str, Any]
+
+
+def returns_after(
+    exchange: Exchange,
+    ticker: str,
+    months: Iterable[pd.Timestamp],
+    actions: pd.DataFrame,
+    settings: SriskSettings,
+) -> Iterator[Row | None]:
+    """For each month, `market_return`, the share's `outcome` and a status.
+
+    None stands for a horizon that has not passed, or over which the index cannot be trusted.
+    """
+    index, share = exchange.listing(settings.market), exchange.listing(ticker)
+    days, in_index, in_share = np.intersect1d(
+        index.dates, share.dates, assume_unique=True, return_indices=True
+    )
+    # `lrmes` has the status for a factor that is not positive. Here its return is left out.
+    actions = actions.assign(factor=actions["factor"].where(actions["factor"] > 0))
+    whole = log_returns(index, np.arange(len(index.dates)), actions, settings)
+    market = log_returns(index, in_index, actions, settings)
+    own = log_returns(share, in_share, actions, settings)
+    for month in months:
+        end = np.datetime64(month_end(month), "D")
+        start = np.searchsorted(index.dates, end, "right") - 1
+        horizon = slice(start, start + settings.horizon)
+        if horizon.stop >= len(index.dates) or _jump(whole, horizon, settings):
+            yield None
+            continue
+        due = index.dates[horizon.stop]
+        first, last = np.searchsorted(days, np.array([end, due]), "right") - 1
+        both = slice(first, last)
+        if last == first or due - days[last] > np.timedelta64(settings.max_idle_days, "D"):
+            reason = NoResult(Status.STOPPED_TRADING, f"{ticker} has no close near {due}.")
+        elif jump := _jump(own, both, settings):
+            reason = NoResult(Status.MISSING_INPUT, f"{jump}. A factor of 1 confirms a true move.")
+        else:
+            moves = np.array([market.returns[both], own.returns[both]])
+            totals = np.expm1(moves[:, ~np.isnan(moves).any(axis=0)].sum(axis=1))
+            yield {"market_return": totals[0], "outcome": totals[1], "status": Status.OK.value}
+            continue
+        yield {"market_return": np.expm1(np.nansum(whole.returns[horizon])), **reason.columns}
+
+
+def _jump(moves: Moves, window: slice, settings: SriskSettings) -> str | None:
+    """In words, the window's first return that is more likely a wrong close than a true move."""
+    refused = np.flatnonzero(moves.sizes()[window] >= np.log(settings.max_jump))
+    return moves.describe(window.start + refused[0]) if refused.size else None

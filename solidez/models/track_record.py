@@ -1,0 +1,63 @@
+"""A model's record: its past forecasts against what happened, beside a naive rival's."""
+
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from solidez.models.status import NoResult, Status
+from solidez.months import months_between
+
+Measure = Literal["mae", "rmse"]
+
+
+def track_record(
+    cases: pd.DataFrame, measure: Measure, months_ahead: int, min_origins: int
+) -> dict[str, object]:
+    """The columns of `record_columns`, or a status if there are too few forecasts to judge.
+
+    Args:
+        cases: A row for each forecast: its `origin` month, `forecast`, `naive` and `outcome`, and
+            the `low` and `high` ends of its 90% band, if it has one.
+        measure: The error by which a year is lost.
+        months_ahead: How far the forecasts look. Nearer origins share a part of their outcome.
+        min_origins: The fewest different origins that make a record.
+    """
+    origins = sorted(set(cases["origin"]))
+    if len(origins) < min_origins:
+        note = f"Stored months that can be scored: {len(origins)} of the {min_origins} needed."
+        return {**NoResult(Status.TOO_LITTLE_HISTORY, note).columns}
+    outcome = cases["outcome"].to_numpy(float)
+    own, naive = (outcome - cases[name].to_numpy(float) for name in ("forecast", "naive"))
+    years = cases["origin"].dt.year.to_numpy()
+    lost = [
+        str(year)
+        for year in np.unique(years)
+        if _errors(own[years == year])[measure] > _errors(naive[years == year])[measure]
+    ]
+    record: dict[str, object] = {
+        "cases": len(cases),
+        "periods": _separate_periods(origins, months_ahead),
+        "first_origin": origins[0],
+        "last_origin": origins[-1],
+        "bias": own.mean(),
+        **_errors(own),
+        **{f"naive_{name}": error for name, error in _errors(naive).items()},
+        "lost_years": ", ".join(lost) or None,
+    }
+    if "low" in cases:
+        record["coverage"] = cases["outcome"].between(cases["low"], cases["high"]).mean()
+        record["mean_width"] = (cases["high"] - cases["low"]).mean()
+    return record
+
+
+def _errors(misses: np.ndarray) -> dict[str, float]:
+    return {"mae": float(np.abs(misses).mean()), "rmse": float(np.sqrt(np.mean(misses**2)))}
+
+
+def _separate_periods(origins: list[pd.Timestamp], months_ahead: int) -> int:
+    count, last = 1, origins[0]
+    for origin in origins:
+        if months_between(last, origin) >= months_ahead:
+            count, last = count + 1, origin
+    return count
