@@ -8,6 +8,7 @@ from assets import (
     interbank,
     losses,
     net_capital,
+    outlook,
     riskmap,
     soundness,
     srisk,
@@ -19,7 +20,18 @@ from solidez.pipeline.result_check import ResultCheck
 from solidez.pipeline.step import Step
 from solidez.report.editions import REPORT
 
-_MODULES = (srisk, net_capital, capital, losses, interbank, contagion, stress, riskmap, soundness)
+_MODULES = (
+    srisk,
+    net_capital,
+    capital,
+    losses,
+    interbank,
+    contagion,
+    stress,
+    outlook,
+    riskmap,
+    soundness,
+)
 
 T = TypeVar("T")
 

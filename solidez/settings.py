@@ -17,6 +17,7 @@ from solidez.models.contagion.settings import ContagionSettings
 from solidez.models.interbank.settings import InterbankSettings
 from solidez.models.losses.settings import LossSettings
 from solidez.models.net_capital.settings import NetCapitalSettings
+from solidez.models.outlook.settings import OutlookSettings
 from solidez.models.riskmap.settings import RiskMapSettings
 from solidez.models.soundness.settings import SoundnessSettings
 from solidez.models.srisk.settings import SriskSettings
@@ -53,6 +54,7 @@ class Settings(SourceSettings):
     interbank: InterbankSettings = InterbankSettings()
     contagion: ContagionSettings = ContagionSettings()
     riskmap: RiskMapSettings = RiskMapSettings()
+    outlook: OutlookSettings = OutlookSettings()
     soundness: SoundnessSettings = SoundnessSettings()
     report: ReportSettings = ReportSettings()
 

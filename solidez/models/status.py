@@ -24,6 +24,7 @@ class Status(StrEnum):
     ZERO_RATIO = "zero_ratio"
     GAP = "gap"
     TOO_FEW_DEFAULTS = "too_few_defaults"
+    ERRATIC = "erratic"
 
 
 class NoResult(Exception):

@@ -5,7 +5,7 @@ A change is in points: of the series as published, of its yearly change, or of 1
 
 from solidez.tables.declaration import count, day, flag, fraction, number, result_table, text
 
-_SECTOR = text("sector", "The borrowers: `households`, `firms` or a sector of the settings.")
+SECTOR = text("sector", "The borrowers: `households`, `firms` or a sector of the settings.")
 _VARIABLE = text("variable", "The variable, as the settings name it.")
 _STEP = count("step", "Months ahead; 0 is the month itself.")
 _METHOD = text(
@@ -42,7 +42,7 @@ _RESIDUAL_TESTS = [
 RISK_MAP = result_table(
     "risk_map",
     "What an adverse path of each variable does to the past-due ratio, and how likely it is.",
-    [_SECTOR, text("shock", "The variable that is stressed.")],
+    [SECTOR, text("shock", "The variable that is stressed.")],
     [
         fraction(
             "probability",
@@ -65,7 +65,7 @@ RISK_SCENARIOS = result_table(
     "risk_scenarios",
     "The damage when variables move together, as in a past episode or in the user's scenario.",
     [
-        _SECTOR,
+        SECTOR,
         text("kind", "Where the scenario comes from.", of=("historical", "user")),
         text("scenario", "Its name."),
     ],
@@ -76,7 +76,7 @@ RISK_DISTRIBUTIONS = result_table(
     "risk_distributions",
     "The past-due ratio's distribution at the horizon, on the grid of quantiles.",
     [
-        _SECTOR,
+        SECTOR,
         text("kind", "What the variables follow.", of=("base", "shock", "historical", "user")),
         text("scenario", "`base`, or the name of the shock or scenario."),
         fraction("quantile", "The point of the grid."),
@@ -87,7 +87,7 @@ RISK_DISTRIBUTIONS = result_table(
 RISK_PATHS = result_table(
     "risk_paths",
     "Each variable's base and stressed path, after any seasonal adjustment and deflation.",
-    [_SECTOR, _VARIABLE, _STEP],
+    [SECTOR, _VARIABLE, _STEP],
     [
         number("base", "Under its mean equation: in its own unit, or percent if a yearly change."),
         number("stressed", "With its adverse quantile held, if it is shocked.", required=False),
@@ -97,14 +97,14 @@ RISK_PATHS = result_table(
 RISK_BANDS = result_table(
     "risk_bands",
     "The past-due ratio's predicted quantiles for each month up to the horizon, with no stress.",
-    [_SECTOR, _METHOD, _STEP],
+    [SECTOR, _METHOD, _STEP],
     [fraction(f"q{q:02d}", f"The {q / 100} quantile.") for q in (5, 25, 50, 75, 95)],
 )
 
 RISK_MODELS = result_table(
     "risk_models",
     "Each sector's past-due ratio, its base forecast, and how its mean equation fits.",
-    [_SECTOR],
+    [SECTOR],
     [
         fraction("ratio", "The month's past-due ratio."),
         *_BASE,
@@ -121,7 +121,7 @@ RISK_MODELS = result_table(
 RISK_VARIABLES = result_table(
     "risk_variables",
     "Each variable's data and own equation, or why it is left out.",
-    [_SECTOR, _VARIABLE],
+    [SECTOR, _VARIABLE],
     [
         text("series", "The macro series, or `loans`."),
         day("first_month", "The first of its unbroken months."),
@@ -137,7 +137,7 @@ RISK_COEFFICIENTS = result_table(
     "risk_coefficients",
     "The equation of the change in the ratio's logit, at the mean, the median and 0.9.",
     [
-        _SECTOR,
+        SECTOR,
         text("equation", "Which one.", of=("mean", "median", "q90")),
         text("variable", "A variable, `past_due_ratio` or `constant`."),
         count("lag", "In months."),
@@ -153,7 +153,7 @@ RISK_UNIT_ROOTS = result_table(
     "risk_unit_roots",
     "Unit-root tests of the ratio's logit and of each variable, in levels and in differences.",
     [
-        _SECTOR,
+        SECTOR,
         text("variable", "A variable, or `past_due_ratio`."),
         text("form", "What is tested.", of=("level", "difference")),
         text("test", "ADF, Phillips-Perron, KPSS or DF-GLS."),
@@ -169,7 +169,7 @@ RISK_UNIT_ROOTS = result_table(
 RISK_BACKTEST = result_table(
     "risk_backtest",
     "How often the past-due ratio fell inside the band predicted a horizon earlier, to date.",
-    [_SECTOR, _METHOD, fraction("band", "The share of outcomes that the band should hold.")],
+    [SECTOR, _METHOD, fraction("band", "The share of outcomes that the band should hold.")],
     [
         count("forecasts", "Stored maps whose outcome is known."),
         fraction("coverage", "The share of outcomes inside the band."),

@@ -12,7 +12,7 @@ from solidez.models.streams import random_stream
 Row = dict[str, object]
 
 # Ten years: a shorter sample may not hold one whole credit cycle.
-_SHORT_SAMPLE = 120
+SHORT_SAMPLE = 120
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ def potential_damage(model: SectorModel, stressed: np.ndarray) -> Row:
         **{f"damage_{key}": after[key] - before[key] for key in before},
         "negative_damage": any(after[key] < before[key] for key in ("mean", "q95")),
         "explosive": bool(model.equation.explosive(model.equation.quantiles).any()),
-        "short_sample": len(model.equation.sample.response) < _SHORT_SAMPLE,
+        "short_sample": len(model.equation.sample.response) < SHORT_SAMPLE,
     }
 
 

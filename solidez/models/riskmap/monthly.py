@@ -140,7 +140,8 @@ def _scenario_rows(
             if kind == "user":
                 paths, caution = user_paths(model, sector, own[name], settings)
             else:
-                paths, caution = historical_paths(model, episodes[name]), None
+                main = settings.main_variables.get(name, ())
+                paths, caution = historical_paths(model, episodes[name], main), None
         except NoResult as reason:
             yield "risk_scenarios", {**key, **reason.columns}
             continue

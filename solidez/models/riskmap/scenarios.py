@@ -1,5 +1,7 @@
 """Scenarios in which several variables move at once: a past episode, or the user's own."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -11,8 +13,14 @@ from solidez.months import add_months, month_label, month_range
 Paths = dict[str, np.ndarray]
 
 
-def historical_paths(model: SectorModel, start: pd.Timestamp) -> Paths:
-    """The changes seen from `start` on, in every variable of the ratio's equation."""
+def historical_paths(model: SectorModel, start: pd.Timestamp, main: Sequence[str] = ()) -> Paths:
+    """The changes seen from `start` on, in every variable of the ratio's equation.
+
+    With one of its `main` variables left out, the rest would pass for the whole episode.
+    """
+    if lacking := [name for name in main if name in model.left_out]:
+        why = " ".join(model.left_out[name].note for name in lacking)
+        raise NoResult(Status.MISSING_INPUT, f"It lacks its main variable. {why}")
     window = month_range(start, add_months(start, model.horizon - 1))
     paths = {
         name: driver.observed.diff().reindex(window).to_numpy()

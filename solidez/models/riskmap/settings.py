@@ -128,6 +128,10 @@ class RiskMapSettings(Section):
         default={"crisis_1998": "1998-07", "pandemic_2020": "2020-03"}
     )
     """Historical scenarios, each with the first month whose changes it replays."""
+    main_variables: dict[Name, tuple[Name, ...]] = Field(
+        default={"crisis_1998": ("interest_rate",), "pandemic_2020": ("unemployment", "sales")}
+    )
+    """What drove each of them. It has no figures for a sector whose model leaves one out."""
     households: Sector = Sector()
     firms: Firms = Firms()
     other_sectors: dict[Name, Sector] = Field(default_factory=dict)

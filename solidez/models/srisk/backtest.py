@@ -44,39 +44,36 @@ def monthly_lrmes_backtest(
     """
     exchange, lrmes = Exchange(prices, shares, month, settings), lrmes[lrmes["month"] <= month]
     made = lrmes[(lrmes["status"] == Status.OK) & lrmes["beta"].notna()]
-    rows = [
-        row
-        for ticker, own in made.sort_values(["month", "bank"]).groupby("ticker")
-        for row in _cases(own, returns_after(exchange, ticker, own["month"], actions, settings))
-    ]
+    rows: list[Row] = []
+    for ticker, own in made.sort_values(["month", "bank"]).groupby("ticker"):
+        outcomes = returns_after(exchange, ticker, own["month"], actions, settings)
+        for origin, seen in zip(own.to_dict("records"), outcomes, strict=True):
+            if seen and seen["market_return"] < settings.backtest_return:
+                rows += _cases(origin, seen)
     cases = pd.DataFrame(rows, columns=LRMES_BACKTEST_CASES.names).assign(month=month)
-    cases = cases[cases["market_return"] < settings.backtest_return].reset_index(drop=True)
-    record = [
-        {"month": month, "bank": bank, "model": model}
-        | _record(own[own["model"] == model], settings)
-        for bank in [*sorted(set(lrmes["bank"])), SYSTEM]
-        for own in [cases if bank == SYSTEM else cases[cases["bank"] == bank]]
-        for model in LRMES_MODELS
-    ]
+    record = []
+    for bank in [*sorted(set(lrmes["bank"])), SYSTEM]:
+        own = cases if bank == SYSTEM else cases[cases["bank"] == bank]
+        for model in LRMES_MODELS:
+            key = {"month": month, "bank": bank, "model": model}
+            record.append(key | _record(own[own["model"] == model], settings))
     return LrmesBacktest(pd.DataFrame(record, columns=LRMES_BACKTEST.names), cases)
 
 
-def _cases(made: pd.DataFrame, outcomes: Iterator[Row | None]) -> Iterator[Row]:
-    for row, seen in zip(made.to_dict("records"), outcomes, strict=True):
-        if seen is None:
-            continue
-        market = np.log1p(seen["market_return"])
-        beta_spread = np.hypot(row["beta_residual_std"], row["beta_std_error"] * market)
-        lines = {
-            "paper": (row["implied_beta"], row["residual_std"]),
-            "beta": (row["beta"], beta_spread),
-        }
-        for model, (beta, spread) in lines.items():
-            case = {"origin": row["month"], "bank": row["bank"], "model": model} | seen
-            if seen["status"] == Status.OK:
-                ends = np.expm1(beta * market + Z90 * spread * np.array([0, -1, 1]))
-                case |= dict(zip(("forecast", "low", "high"), ends, strict=True))
-            yield case
+def _cases(origin: Row, seen: Row) -> Iterator[Row]:
+    """Each model's forecast, from a row of `lrmes` and the returns that followed it."""
+    market = np.log1p(seen["market_return"])
+    beta_spread = np.hypot(origin["beta_residual_std"], origin["beta_std_error"] * market)
+    lines = {
+        "paper": (origin["implied_beta"], origin["residual_std"]),
+        "beta": (origin["beta"], beta_spread),
+    }
+    for model, (beta, spread) in lines.items():
+        case = {"origin": origin["month"], "bank": origin["bank"], "model": model} | seen
+        if seen["status"] == Status.OK:
+            ends = np.expm1(beta * market + Z90 * spread * np.array([0, -1, 1]))
+            case |= dict(zip(("forecast", "low", "high"), ends, strict=True))
+        yield case
 
 
 def _record(cases: pd.DataFrame, settings: SriskSettings) -> Row:

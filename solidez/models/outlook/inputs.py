@@ -1,0 +1,77 @@
+"""A sector's series as they stood in a month."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from solidez.models.outlook.settings import OutlookSettings
+from solidez.models.riskmap.series import ratio_logit, sector_book, variable_levels
+from solidez.models.riskmap.settings import RiskMapSettings, Sector, Variable
+from solidez.models.status import NoResult
+
+YEAR = 12
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A variable's levels on the ratio's months, and the series that they come from."""
+
+    levels: pd.Series
+    series: str
+    note: str | None = None
+
+
+class SectorSeries:
+    """Nothing after the month is kept."""
+
+    def __init__(
+        self,
+        loan_book: pd.DataFrame,
+        macro: pd.DataFrame,
+        month: pd.Timestamp,
+        sector: Sector,
+        riskmap: RiskMapSettings,
+        settings: OutlookSettings,
+    ) -> None:
+        self.month, self.sector, self.riskmap, self.settings = month, sector, riskmap, settings
+        self.loans = loan_book[loan_book["month"] <= month]
+        self.book = sector_book(self.loans, sector)
+        self._macro = macro[macro["month"] <= month]
+        self._levels: dict[tuple[Variable, pd.Timestamp], pd.Series] = {}
+
+    @cached_property
+    def logit(self) -> pd.Series:
+        """The past-due ratio's, over the unbroken months that end at this one."""
+        return ratio_logit(self.book, self.month, self.riskmap)
+
+    def read(self, variable: Variable, until: pd.Timestamp | None = None) -> Reading:
+        """The variable, if it is usable in the month, or was in the month `until`."""
+        # A change over twelve months holds no season.
+        key = variable.model_copy(update={"seasonal": False, "shock": None}), until or self.month
+        if key not in self._levels:
+            levels = variable_levels(key[0], self.book, self._macro, key[1], self.riskmap)
+            self._levels[key] = levels.reindex(self.logit.index)
+        return Reading(self._levels[key], variable.series)
+
+    def named(self, name: str) -> Reading:
+        """One of the sector's variables. The stand-in replaces a lending rate in every month."""
+        stand_in = Variable(series=self.settings.rate_stand_in)
+        if name not in self.sector.variables:
+            return self.read(stand_in)
+        try:
+            return self.read(self.sector.variables[name])
+        except NoResult as reason:
+            if name != self.settings.rate_variable:
+                raise
+            try:
+                levels = self.read(stand_in).levels
+            except NoResult as other:
+                raise NoResult(reason.status, f"{reason.note} {other.note}") from None
+            note = f"{reason.note} {stand_in.series} stands in for it over the whole sample."
+            return Reading(levels, stand_in.series, note)
+
+    def ended(self, variable: Variable) -> Reading:
+        """The variable up to its last month, however long ago."""
+        months = self._macro.loc[self._macro["series"] == variable.series, "month"]
+        return self.read(variable, months.max() if len(months) else None)

@@ -1,0 +1,135 @@
+"""A month's outlook and sensitivities, as the rows of their tables."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit, logit
+
+from solidez.models.blas import one_blas_thread
+from solidez.models.outlook.inputs import Reading, SectorSeries
+from solidez.models.outlook.lenders import lender_books, lender_outlooks, lenders_now
+from solidez.models.outlook.predictors import read_predictors
+from solidez.models.outlook.sensitivity import sensitivity
+from solidez.models.outlook.settings import OutlookSettings
+from solidez.models.outlook.subsets import subset_forecast
+from solidez.models.riskmap.damage import SHORT_SAMPLE, Row
+from solidez.models.riskmap.settings import RiskMapSettings
+from solidez.models.status import NoResult, Status, joined
+from solidez.months import add_months
+from solidez.tables.declaration import Table
+from solidez.tables.outlook import (
+    OUTLOOK_TABLES,
+    QUANTILES,
+    RISK_OUTLOOK,
+    RISK_OUTLOOK_LENDERS,
+    RISK_OUTLOOK_PATHS,
+    RISK_OUTLOOK_PREDICTORS,
+    RISK_SENSITIVITY,
+)
+
+Rows = Iterator[tuple[Table, Row]]
+
+_MONTHS_SHOWN = 60
+
+
+@one_blas_thread()
+def monthly_outlook(
+    loan_book: pd.DataFrame,
+    macro: pd.DataFrame,
+    bands: pd.DataFrame,
+    month: pd.Timestamp,
+    riskmap: RiskMapSettings,
+    settings: OutlookSettings,
+) -> dict[Table, pd.DataFrame]:
+    """Every sector's rows. `bands` is the month's `risk_bands`. Later data is ignored."""
+    tables: dict[Table, list[Row]] = defaultdict(list)
+    for name, sector in riskmap.sectors.items():
+        data = SectorSeries(loan_book, macro, month, sector, riskmap, settings)
+        books = lender_books(data.loans, sector)
+        own = bands[(bands["sector"] == name) & (bands["method"] == "simulated")]
+        try:
+            rows = list(_outlook_rows(data, books, own.sort_values("step")))
+        except NoResult as reason:
+            lenders = ({"bank": bank} for bank in lenders_now(books, month).index)
+            rows = [(RISK_OUTLOOK, {}), *((RISK_OUTLOOK_LENDERS, key) for key in lenders)]
+            rows = [(table, {**key, **reason.columns}) for table, key in rows]
+        for table, row in [*rows, *_sensitivity_rows(data)]:
+            tables[table].append({"month": month, "sector": name, "status": Status.OK.value} | row)
+    return {table: pd.DataFrame(tables[table], columns=table.names) for table in OUTLOOK_TABLES}
+
+
+def _outlook_rows(data: SectorSeries, books: pd.DataFrame, bands: pd.DataFrame) -> Rows:
+    levels, horizon = data.logit, data.riskmap.horizon
+    predictors = read_predictors(data)
+    usable = {name: each for name, each in predictors.items() if isinstance(each, Reading)}
+    fit = subset_forecast(
+        np.column_stack([reading.levels for reading in usable.values()]),
+        (levels.shift(-horizon) - levels).to_numpy(),
+        data.settings,
+    )
+    parts = pd.Series(fit.contributions, list(usable)).dropna()
+    change, offsets = float(parts.sum()), _offsets(bands)
+
+    for name, each in predictors.items():
+        if isinstance(each, NoResult):
+            row: Row = {**each.columns}
+        elif name in parts:
+            row = {"series": each.series, "contribution": parts[name], "note": each.note}
+        else:
+            row = {**NoResult(Status.TOO_LITTLE_HISTORY, "It has too few outcomes.").columns}
+        yield RISK_OUTLOOK_PREDICTORS, {"predictor": name} | row
+
+    for month, level in levels.iloc[-_MONTHS_SHOWN:-1].items():
+        yield RISK_OUTLOOK_PATHS, {"target_month": month, "ratio": expit(level)}
+    for step, offset in enumerate(offsets):
+        centre = levels.iloc[-1] + change * step / horizon
+        band = dict(zip(QUANTILES, expit(centre + offset), strict=True))
+        target = add_months(data.month, step)
+        yield RISK_OUTLOOK_PATHS, {"target_month": target, "ratio": expit(centre), **band}
+
+    left_out = ", ".join(name for name in predictors if name not in parts) or None
+    short = fit.outcomes < SHORT_SAMPLE
+    notes = [
+        *(usable[name].note and f"{name}: {usable[name].note}" for name in parts.index),
+        left_out and f"Left out: {left_out}.",
+        short and "Fitted on under ten years, which may not hold a whole credit cycle.",
+    ]
+    outlook = {
+        "ratio": expit(levels.iloc[-1]),
+        "forecast": expit(centre),
+        **band,
+        "horizon": horizon,
+        "regressions": fit.regressions,
+        "observations": fit.outcomes,
+        "short_sample": short,
+        "left_out": left_out,
+        "note": joined(*notes),
+    }
+    yield RISK_OUTLOOK, outlook
+    if len(lenders_now(books, data.month)):
+        for row in lender_outlooks(data, books, change, offsets[-1]):
+            yield RISK_OUTLOOK_LENDERS, row
+
+
+def _offsets(bands: pd.DataFrame) -> np.ndarray:
+    """The simulated band around its own median, in logits, as (step, quantile)."""
+    if bands.empty:
+        raise NoResult(Status.MISSING_INPUT, "The month has no risk map, which gives the band.")
+    if (first := bands.iloc[0])["status"] != Status.OK:
+        raise NoResult(Status(first["status"]), f"The map gives no band. {first['note']}")
+    ends, median = (bands[names].to_numpy(float) for names in (list(QUANTILES), ["q50"]))
+    if not ((ends > 0) & (ends < 1)).all():
+        raise NoResult(Status.EXPLOSIVE, "The map's band reaches 0% or 100%.")
+    return np.asarray(logit(ends) - logit(median))
+
+
+def _sensitivity_rows(data: SectorSeries) -> Rows:
+    for name, variable in data.sector.variables.items():
+        if variable.shock:
+            try:
+                row = sensitivity(data, name)
+            except NoResult as reason:
+                row = {**reason.columns}
+            yield RISK_SENSITIVITY, {"shock": name} | row

@@ -1,0 +1,64 @@
+"""The outlook's predictors. Each is signed so that more means worse arrears to come."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import pandas as pd
+
+from solidez.models.outlook.inputs import YEAR, Reading, SectorSeries
+from solidez.models.riskmap.settings import LOANS, RATIO, Variable
+from solidez.models.status import NoResult, Status, joined
+from solidez.months import month_label
+
+_DECADE = 10 * YEAR
+
+
+def read_predictors(data: SectorSeries) -> dict[str, Reading | NoResult]:
+    """Each predictor on the ratio's months, or why it cannot be used."""
+    settings, ratio = data.settings, Reading(data.logit, RATIO)
+
+    def macro(**variable: object) -> Callable[[], Reading]:
+        return lambda: data.read(Variable.model_validate(variable))
+
+    def yearly(levels: pd.Series) -> pd.Series:
+        return levels.diff(YEAR)
+
+    credit = macro(series=LOANS, transform="log", real=True)
+    recipes: dict[str, tuple[Callable[[], Reading], Callable[[pd.Series], pd.Series]]] = {
+        "yearly_change": (lambda: ratio, yearly),
+        "recent_change": (lambda: ratio, _adjusted_quarter),
+        "below_mean": (lambda: ratio, lambda y: y.rolling(_DECADE, _DECADE // 2).mean() - y),
+        "past_credit_growth": (credit, lambda x: x.diff(2 * YEAR).shift(YEAR)),
+        "credit_slowdown": (credit, lambda x: -yearly(yearly(x))),
+        "unemployment": (macro(series=settings.unemployment, transform="log"), yearly),
+        "inflation": (macro(series=data.riskmap.deflator, transform="yearly_change"), yearly),
+        "confidence": (macro(series=settings.confidence), lambda x: -yearly(x)),
+        "interest_rate": (lambda: data.named(settings.rate_variable), yearly),
+    }
+    found: dict[str, Reading | NoResult] = {}
+    for name, (read, form) in recipes.items():
+        try:
+            reading = read()
+            found[name] = _current(replace(reading, levels=form(reading.levels)), data)
+        except NoResult as reason:
+            found[name] = reason
+    return found
+
+
+def _adjusted_quarter(logit: pd.Series) -> pd.Series:
+    """The 3-month change, less the usual excess of those calendar months' changes."""
+    changes = logit.diff()
+    season = changes.groupby(logit.index.month).transform("mean") - changes.mean()
+    return (changes - season).rolling(3).sum()
+
+
+def _current(reading: Reading, data: SectorSeries) -> Reading:
+    """A series that is a little behind lends the month its latest value."""
+    known = reading.levels.iloc[-1 - data.riskmap.max_months_behind :].dropna()
+    if known.empty:
+        raise NoResult(Status.TOO_LITTLE_HISTORY, f"{reading.series} is too short to give it.")
+    if known.index[-1] == data.month:
+        return reading
+    levels = reading.levels.mask(reading.levels.index == data.month, known.iloc[-1])
+    note = joined(reading.note, f"The value is that of {month_label(known.index[-1])}.")
+    return Reading(levels, reading.series, note)

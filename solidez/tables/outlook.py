@@ -1,0 +1,123 @@
+"""The outlook for arrears, the sensitivities, and their records."""
+
+from solidez.tables.declaration import (
+    BANK,
+    Column,
+    count,
+    day,
+    flag,
+    fraction,
+    number,
+    pesos,
+    result_table,
+    text,
+)
+from solidez.tables.riskmap import SECTOR
+from solidez.tables.track_record import record_columns
+
+QUANTILES = {"q05": 0.05, "q25": 0.25, "q75": 0.75, "q95": 0.95}
+OUTLOOK_MODELS = ("outlook", "lenders", "map_held", "map_simulated")
+
+_SHOCK = text("shock", "The variable that is stressed.")
+_SERIES = text("series", "The series that was used, which may be a stand-in.")
+
+
+def _band(*, required: bool = True) -> list[Column]:
+    return [
+        fraction(name, f"The predicted {quantile} quantile.", required=required)
+        for name, quantile in QUANTILES.items()
+    ]
+
+
+_OUTLOOK = [
+    fraction("ratio", "The month's past-due ratio."),
+    fraction("forecast", "The ratio expected at the horizon: twelve months later, by default."),
+    *_band(),
+]
+
+RISK_OUTLOOK = result_table(
+    "risk_outlook",
+    "Where each sector's past-due ratio is heading.",
+    [SECTOR],
+    [
+        *_OUTLOOK,
+        count("horizon", "The months ahead."),
+        count("regressions", "The regressions that are averaged."),
+        count("observations", "The known outcomes behind the one that has the most."),
+        flag("short_sample", "They are under 120."),
+        text("left_out", "The predictors that could not be used.", required=False),
+    ],
+)
+
+RISK_OUTLOOK_LENDERS = result_table(
+    "risk_outlook_lenders",
+    "Each lender's past-due ratio in a sector, if it moves as the system's is expected to.",
+    [SECTOR, BANK],
+    [pesos("gross", "Its gross loans to the sector."), *_OUTLOOK],
+)
+
+RISK_OUTLOOK_PATHS = result_table(
+    "risk_outlook_paths",
+    "The fan chart: five years of the ratio, then a straight path of its logit to the forecast.",
+    [SECTOR, day("target_month", "The month that the row is about.")],
+    [fraction("ratio", "Observed up to `month`, and then expected."), *_band(required=False)],
+)
+
+RISK_OUTLOOK_PREDICTORS = result_table(
+    "risk_outlook_predictors",
+    "What moves each outlook, or why a predictor is left out.",
+    [SECTOR, text("predictor", "The predictor.")],
+    [_SERIES, number("contribution", "Its part of the forecast change in the ratio's logit.")],
+)
+
+RISK_SENSITIVITY = result_table(
+    "risk_sensitivity",
+    "How much higher the past-due ratio has been after a bad year of each variable.",
+    [SECTOR, _SHOCK],
+    [
+        number("shock_size", "A bad year's change less the usual, in points (100 times a log)."),
+        fraction("damage", "The rise in the ratio. NULL if not `adverse`.", required=False),
+        flag("adverse", "False where the estimate has the wrong sign: no adverse effect found."),
+        fraction("std_error", "Newey-West, of `damage`.", required=False, bounded=False),
+        flag("clear", "Whether the adverse effect is significant at 5%, one-sided."),
+        _SERIES,
+        fraction(
+            "own_series_damage",
+            "With a stand-in: `damage` by the variable's own series, over the months that it has.",
+            required=False,
+        ),
+        number("coefficient", "The change in the ratio's logit for a point of the variable."),
+        number("usual_change", "The median of the variable's 12-month changes."),
+        number("latest_change", "Its change in the 12 months to this one.", required=False),
+        count("observations", "The overlapping yearly changes that are fitted."),
+    ],
+)
+
+RISK_OUTLOOK_BACKTEST = result_table(
+    "risk_outlook_backtest",
+    "Each forecast's record to date on the past-due ratio at the horizon.",
+    [
+        SECTOR,
+        text(
+            "model",
+            "The outlook, the lenders' outlooks pooled, or the median and band of `risk_bands`.",
+            of=OUTLOOK_MODELS,
+        ),
+    ],
+    record_columns("no change", "mae"),
+)
+
+RISK_SENSITIVITY_BACKTEST = result_table(
+    "risk_sensitivity_backtest",
+    "Each adverse sensitivity's record on the next year's ratio, given the variable's move.",
+    [SECTOR, _SHOCK],
+    record_columns("no change", "mae", band=False),
+)
+
+OUTLOOK_TABLES = (
+    RISK_OUTLOOK,
+    RISK_OUTLOOK_LENDERS,
+    RISK_OUTLOOK_PATHS,
+    RISK_OUTLOOK_PREDICTORS,
+    RISK_SENSITIVITY,
+)
