@@ -8,7 +8,6 @@ from assets import (
     interbank,
     losses,
     net_capital,
-    outlook,
     riskmap,
     soundness,
     srisk,
@@ -20,18 +19,7 @@ from solidez.pipeline.result_check import ResultCheck
 from solidez.pipeline.step import Step
 from solidez.report.editions import REPORT
 
-_MODULES = (
-    srisk,
-    net_capital,
-    capital,
-    losses,
-    interbank,
-    contagion,
-    stress,
-    outlook,
-    riskmap,
-    soundness,
-)
+_MODULES = (srisk, net_capital, capital, losses, interbank, contagion, stress, riskmap, soundness)
 
 T = TypeVar("T")
 

@@ -1,10 +1,18 @@
-"""The credit risk map: from loans and macro series to damage, probability and a backtest."""
+"""Arrears ahead: from loans and macro series to the paper's map, the outlook and their records."""
 
 import pandas as pd
 
 from solidez.pipeline.headline import Headline
 from solidez.pipeline.step import MonthData, history, monthly_step, this_month
 from solidez.tables.declaration import Table
+from solidez.tables.outlook import (
+    OUTLOOK_TABLES,
+    RISK_OUTLOOK,
+    RISK_OUTLOOK_BACKTEST,
+    RISK_OUTLOOK_LENDERS,
+    RISK_SENSITIVITY,
+    RISK_SENSITIVITY_BACKTEST,
+)
 from solidez.tables.riskmap import (
     RISK_BACKTEST,
     RISK_BANDS,
@@ -19,6 +27,12 @@ from solidez.tables.riskmap import (
 )
 from solidez.tables.sources import LOAN_BOOK, MACRO, SCENARIOS
 
+OUTLOOK_HEADLINE = Headline(
+    "Outlook for arrears",
+    RISK_OUTLOOK,
+    ("sector", "ratio", "forecast", "q05", "q95"),
+    order="sector DESC",
+)
 HEADLINE = Headline(
     "Credit risk map",
     RISK_MAP,
@@ -37,6 +51,10 @@ _TABLES = (
     RISK_COEFFICIENTS,
     RISK_UNIT_ROOTS,
 )
+_SECTORS = [f"riskmap.{key}" for key in ("horizon", "households", "firms", "other_sectors")]
+_SERIES = [f"riskmap.{key}" for key in ("min_months", "max_months_behind", "deflator")]
+# In the order of the fields of `Forecasts`.
+_SCORED = (RISK_OUTLOOK, RISK_OUTLOOK_LENDERS, RISK_BANDS, RISK_SENSITIVITY)
 
 
 @monthly_step(
@@ -57,14 +75,29 @@ def risk_map(data: MonthData) -> dict[Table, pd.DataFrame]:
 
 @monthly_step(
     group="riskmap",
-    reads=[history(RISK_BANDS), history(LOAN_BOOK)],
+    reads=[this_month(RISK_BANDS), history(LOAN_BOOK), history(MACRO)],
     needs=[this_month(RISK_BANDS)],
-    writes=[RISK_BACKTEST],
-    settings=[f"riskmap.{key}" for key in ("horizon", "households", "firms", "other_sectors")],
+    writes=OUTLOOK_TABLES,
+    settings=["outlook", *_SECTORS, *_SERIES],
+)
+def risk_outlook(data: MonthData) -> dict[Table, pd.DataFrame]:
+    """Where each sector's and lender's past-due ratio is heading, and what each shock adds."""
+    from solidez.models.outlook.monthly import monthly_outlook
+
+    inputs, settings = (data[LOAN_BOOK], data[MACRO], data[RISK_BANDS]), data.settings
+    return monthly_outlook(*inputs, data.month, settings.riskmap, settings.outlook)
+
+
+@monthly_step(
+    group="riskmap",
+    reads=[history(table) for table in (*_SCORED, LOAN_BOOK)],
+    needs=[this_month(RISK_BANDS)],
+    writes=[RISK_BACKTEST, RISK_OUTLOOK_BACKTEST, RISK_SENSITIVITY_BACKTEST],
+    settings=["outlook.backtest_min_months", *_SECTORS],
 )
 def risk_backtest(data: MonthData) -> dict[Table, pd.DataFrame]:
-    """How often the past-due ratio has fallen inside the bands that earlier maps predicted."""
-    from solidez.models.riskmap.backtest import monthly_backtest
+    """The earlier maps, outlooks and sensitivities against what the past-due ratio then did."""
+    from solidez.models.outlook.backtest import Forecasts, monthly_records
 
-    rows = monthly_backtest(data[RISK_BANDS], data[LOAN_BOOK], data.month, data.settings.riskmap)
-    return {RISK_BACKTEST: rows}
+    made, settings = Forecasts(*(data[table] for table in _SCORED)), data.settings
+    return monthly_records(made, data[LOAN_BOOK], data.month, settings.riskmap, settings.outlook)

@@ -20,7 +20,8 @@ _SALES_SEASON = (-7.0, -4.0, 1.0, -3.0, 1.0, -1.0, 0.0, 1.5, 3.0, 3.0, 3.5, 2.0)
 _FOREIGN_STRESS = {"2008-08": 0.0, "2008-11": 0.5, "2009-03": 0.4, "2009-10": 0.0}
 """The one episode before the stock market's series begin, on the scale of `_market_stress`."""
 
-FIRST_MAP_MONTH = pd.Timestamp("2023-06-01")
+FIRST_MAP_MONTH = pd.Timestamp("2023-01-01")
+"""Early enough for twelve outlooks to have their outcome, which makes a record."""
 BUST_MONTH = pd.Timestamp("2022-07-01")
 """The risk map replays the year from here, in which rates peak and the crash comes."""
 

@@ -23,7 +23,7 @@ def track_record(
         months_ahead: How far the forecasts look. Nearer origins share a part of their outcome.
         min_origins: The fewest different origins that make a record.
     """
-    origins = sorted(set(cases["origin"]))
+    origins = sorted(cases["origin"].unique())
     if len(origins) < min_origins:
         note = f"Stored months that can be scored: {len(origins)} of the {min_origins} needed."
         return {**NoResult(Status.TOO_LITTLE_HISTORY, note).columns}

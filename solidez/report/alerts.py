@@ -13,6 +13,7 @@ from solidez.report.language import Language
 from solidez.report.vocabulary import some_of
 from solidez.tables.capital import SOLVENCY
 from solidez.tables.soundness import ALERT, ATTENTION, FLAGS, SOUNDNESS
+from solidez.tables.srisk import SRISK
 
 # The column of `soundness` without which a rule for an alert cannot be applied.
 _MEASURES = {
@@ -77,8 +78,9 @@ def _reason(
         )
         return f"{loss} {outlook}"
     if row["flag"] == "srisk":
-        k = language.percent(min(data.settings.srisk.k))
-        return language.text(key, amount=language.pesos(value), k=k)
+        k = min(data.settings.srisk.k)
+        second = ok(data.now(SRISK), bank=row["bank"], k=k)["srisk_beta"].max()
+        return language.text(key, amount=language.pesos_range(value, second), k=language.percent(k))
     if row["flag"] == "contagion":
         return language.text(key, n=int(value))
     # A ratio just past its limit must not print as the limit itself.

@@ -15,6 +15,8 @@ from solidez.tables.declaration import Table
 BANK_COLUMNS = ("bank", "lender", "borrower", "main_lender", "widest_bank", "payer", "payee")
 # These quote a file, which may be one that was never read and whose banks are thus unknown.
 _QUOTES = ("file", "reason", "remedy", "place", "value", "subject", "column_name", "sha256")
+# A year can be an entity's id too.
+_NO_NAMES = ("status", "lost_years")
 # Users write these themselves, and may call a bank by a part of its name.
 _USERS_WORDS = ("what_if", "description", "scenario")
 
@@ -59,7 +61,7 @@ class Disguise:
         rows = rows.copy()
         for column in table.columns:
             name = column.name
-            if column.type != "VARCHAR" or column.allowed or name == "status":
+            if column.type != "VARCHAR" or column.allowed or name in _NO_NAMES:
                 continue
             replace = self._replacer_of(name)
             if "file" in table.names and name in _QUOTES:

@@ -101,6 +101,6 @@ def _figure(language: Language, name: str, value: float) -> str:
 
 
 def _measures(table: BankTable, bank: str) -> Iterator[tuple[Section, BankColumn, Cell]]:
-    for section, columns in table.groups:
-        if section and SOUNDNESS not in section.analysis.tables:
-            yield from ((section, c, c.cells[bank]) for c in columns if bank in c.cells)
+    for section, column in table.measures:
+        if SOUNDNESS not in section.analysis.tables and bank in column.cells:
+            yield section, column, column.cells[bank]

@@ -22,6 +22,8 @@ class BankTable:
     """Names and cells, under `system`, `banks` and `others`, each from the largest down."""
     ids: dict[str, list[str]] = field(default_factory=dict)
     """The id of each of those rows."""
+    measures: Sequence[tuple[Section, BankColumn]] = ()
+    """Every analysis's columns, with those that only the entities' pages show."""
 
 
 def bank_table(data: ReportData, language: Language, sections: Sequence[Section]) -> BankTable:
@@ -33,7 +35,7 @@ def bank_table(data: ReportData, language: Language, sections: Sequence[Section]
     groups: list[tuple[Section | None, Sequence[BankColumn]]] = [
         (section, filled)
         for section, columns in offered
-        if (filled := [column for column in columns if column.cells])
+        if (filled := [column for column in columns if column.cells and column.in_table])
     ]
     columns = [column for _, filled in groups for column in filled]
     assets = dict(zip(sheets["bank"], sheets["total_assets"], strict=True))
@@ -45,4 +47,5 @@ def bank_table(data: ReportData, language: Language, sections: Sequence[Section]
         cells = [column.cells.get(bank, Cell()) for column in columns]
         blocks[block].append((bank_name(data, language, bank), cells))
         ids[block].append(bank)
-    return BankTable(groups, {block: rows for block, rows in blocks.items() if rows}, ids)
+    measures = [(section, column) for section in sections for column in section.content.columns]
+    return BankTable(groups, {block: rows for block, rows in blocks.items() if rows}, ids, measures)

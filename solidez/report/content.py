@@ -77,6 +77,8 @@ class BankColumn:
     heading: str
     unit: str
     cells: Mapping[str, Cell]
+    in_table: bool = True
+    """False keeps it to the entities' own pages."""
 
 
 @dataclass(frozen=True)
@@ -118,6 +120,19 @@ class Content:
     columns: Sequence[BankColumn] = ()
     grids: Sequence[Grid] = ()
     heat_map: HeatMap | None = None
+    below: "Subsection | None" = None
+
+
+@dataclass(frozen=True)
+class Subsection:
+    """What follows a section's main results, under a heading of its own."""
+
+    title: str
+    about: str
+    content: Content
+    """Its sentences, cautions and grids are shown."""
+    charts: tuple[str, ...] = ()
+    """Those of the analysis's charts that belong here."""
 
 
 @dataclass(frozen=True)
@@ -157,13 +172,22 @@ def bank_column(
     proxy: "pd.Series[bool] | bool" = False,
     alert: "pd.Series[bool] | bool" = False,
     watch: "pd.Series[bool] | bool" = False,
+    range_to: str | None = None,
     **values: str,
 ) -> BankColumn:
-    """A column of fractions or of pesos, headed by the message `key`."""
-    scale, unit = language.pesos_unit(rows[column].abs().max()) if pesos else (0.01, "%")
+    """A column of fractions or of pesos, headed by the message `key`.
+
+    With `range_to`, each cell is the range between `column` and that one.
+    """
+    ends = [column, range_to or column]
+    largest = rows[ends].astype(float).abs().max(axis=None)
+    scale, unit = language.pesos_unit(largest) if pesos else (0.01, "%")
     cells = {
         row["bank"]: Cell(
-            language.number(row[column] / scale, decimals), row["_p"], row["_a"], watch=row["_w"]
+            language.between(row[column] / scale, row[ends[1]] / scale, decimals),
+            row["_p"],
+            row["_a"],
+            watch=row["_w"],
         )
         if row["status"] == Status.OK
         else Cell(why_absent=language.text(reason_key(row)))

@@ -17,7 +17,8 @@ def indicator(
     history: pd.DataFrame,
     column: str,
     *,
-    write: Callable[[float], str],
+    write: Callable[..., str],
+    range_to: str | None = None,
     basis: Sequence[str] = (),
     proxy: bool = False,
     or_latest: bool = False,
@@ -29,18 +30,21 @@ def indicator(
     `history` has one row for each month with a figure. If a `basis` column differs between the
     last two, so did the sample or the source, and the sentence says so. The messages are
     `KEY.label`, `KEY.detail` and `KEY.subject`, filled with `values`. With `or_latest`, a month
-    that has no figure shows the latest of the year before, with its date.
+    that has no figure shows the latest of the year before, with its date. With `range_to`, the
+    figure is a range, and `write` is given that column's value too.
     """
     rows = history.dropna(subset=column).sort_values("month").tail(2)
     if rows.empty or rows["month"].iloc[-1] < add_months(data.month, -12 * or_latest):
         return None
     dated = None if rows["month"].iloc[-1] == data.month else rows["month"].iloc[-1]
-    shown = [write(value) for value in rows[column]]
+    ends = rows[[column, range_to] if range_to else [column]]
+    shown = [write(*values) for values in ends.itertuples(index=False)]
     change = ""
     if len(rows) > 1 and not dated:
-        rose = rows[column].iloc[1] > rows[column].iloc[0]
+        moves = ends.diff().iloc[1].dropna()
+        way = "rose" if (moves >= 0).all() else "fell" if (moves <= 0).all() else "moved"
         change = language.text(
-            "change.same" if shown[0] == shown[1] else "change.rose" if rose else "change.fell",
+            "change.same" if shown[0] == shown[1] else f"change.{way}",
             subject=language.text(f"{key}.subject", **values),
             before=shown[0],
             after=shown[1],

@@ -1,5 +1,6 @@
 """The report's words and number formats, in Spanish or English."""
 
+import re
 import tomllib
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -75,6 +76,10 @@ class Language:
             return ABSENT
         return self._unbroken("percent", self.number(100 * fraction, decimals, signed=signed))
 
+    def percent_range(self, one: float, other: float, decimals: int = 1) -> str:
+        """Two fractions as a range of percentages."""
+        return self._unbroken("percent", self.between(100 * one, 100 * other, decimals))
+
     def points(self, fraction: float, decimals: int = 1, *, signed: bool = True) -> str:
         """A difference between fractions, in percentage points."""
         if pd.isna(fraction):
@@ -92,6 +97,24 @@ class Language:
         figure = self.number(amount / scale, decimals, signed=signed)
         digits = figure.lstrip("+\N{MINUS SIGN}")
         return figure.removesuffix(digits) + self._unbroken(key, digits)
+
+    def pesos_range(self, one: float, other: float) -> str:
+        """Two amounts in the larger one's unit, the lesser first. A missing one is passed over."""
+        low, high = sorted((one, one if pd.isna(other) else other))
+        larger = self.pesos(high)
+        if self.pesos(low) == larger:
+            return larger
+        scale, _ = self.pesos_unit(float(f"{high:.3g}"))
+        digits = re.findall(r"[\d.,]+", larger)[0]
+        decimals = len(digits.partition("," if self.code == "es" else ".")[2])
+        return larger.replace(digits, self.between(low / scale, high / scale, decimals))
+
+    def between(self, one: float, other: float, decimals: int = 0) -> str:
+        """Two numbers as a range, the lesser first. One alone if they print alike or one lacks."""
+        known = sorted(value for value in (one, other) if pd.notna(value)) or [one]
+        ends = dict.fromkeys(self.number(value, decimals) for value in known)
+        # A dash beside a minus sign is hard to read.
+        return (self.text("range.to") if known[0] < 0 else "\N{EN DASH}").join(ends)
 
     def pesos_unit(self, largest: float) -> tuple[float, str]:
         """The divisor for an axis or a column that reaches `largest`, and the unit's name."""

@@ -4,6 +4,8 @@ import re
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
+import pandas as pd
+
 from solidez.entities import OUTSIDE, SYSTEM
 from solidez.report.data import ReportData
 from solidez.report.language import Language
@@ -36,6 +38,12 @@ def subject_of(data: ReportData, language: Language, row: Mapping[Hashable, Any]
     parts = [bank_name(data, language, row["bank"])] if "bank" in row else []
     parts += [term(language, k, row[k]) for k in ("sector", "shock", "modality") if k in row]
     return f"{parts[0]} ({parts[1].lower()})" if len(parts) > 1 else "".join(parts)
+
+
+def in_order(data: ReportData, rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows with their sectors in the order of the settings: households first."""
+    places = {name: place for place, name in enumerate(data.settings.riskmap.sectors)}
+    return rows.sort_values("sector", key=lambda sectors: sectors.map(places), kind="stable")
 
 
 def awaited(language: Language, wanted: str) -> str:

@@ -19,7 +19,10 @@ QUANTILES = {"q05": 0.05, "q25": 0.25, "q75": 0.75, "q95": 0.95}
 OUTLOOK_MODELS = ("outlook", "lenders", "map_held", "map_simulated")
 
 _SHOCK = text("shock", "The variable that is stressed.")
-_SERIES = text("series", "The series that was used, which may be a stand-in.")
+_SERIES = [
+    text("series", "The series that was used."),
+    flag("stand_in", "It replaces a lending rate that has ended, is absent or is too short."),
+]
 
 
 def _band(*, required: bool = True) -> list[Column]:
@@ -67,7 +70,7 @@ RISK_OUTLOOK_PREDICTORS = result_table(
     "risk_outlook_predictors",
     "What moves each outlook, or why a predictor is left out.",
     [SECTOR, text("predictor", "The predictor.")],
-    [_SERIES, number("contribution", "Its part of the forecast change in the ratio's logit.")],
+    [*_SERIES, number("contribution", "Its part of the forecast change in the ratio's logit.")],
 )
 
 RISK_SENSITIVITY = result_table(
@@ -75,17 +78,19 @@ RISK_SENSITIVITY = result_table(
     "How much higher the past-due ratio has been after a bad year of each variable.",
     [SECTOR, _SHOCK],
     [
-        number("shock_size", "A bad year's change less the usual, in points (100 times a log)."),
+        number("shock_size", "A bad year's change less the usual, in points."),
         fraction("damage", "The rise in the ratio. NULL if not `adverse`.", required=False),
         flag("adverse", "False where the estimate has the wrong sign: no adverse effect found."),
         fraction("std_error", "Newey-West, of `damage`.", required=False, bounded=False),
         flag("clear", "Whether the adverse effect is significant at 5%, one-sided."),
-        _SERIES,
+        *_SERIES,
         fraction(
             "own_series_damage",
             "With a stand-in: `damage` by the variable's own series, over the months that it has.",
             required=False,
         ),
+        flag("own_series_clear", "Whether that one is significant.", required=False),
+        flag("in_logs", "A point of the variable is one of 100 times its log, or about 1%."),
         number("coefficient", "The change in the ratio's logit for a point of the variable."),
         number("usual_change", "The median of the variable's 12-month changes."),
         number("latest_change", "Its change in the 12 months to this one.", required=False),

@@ -1,6 +1,5 @@
 """The record of the outlook, the paper's map and the sensitivities, each against no change."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,13 +9,15 @@ from scipy.special import expit, logit
 from solidez.models.outlook.inputs import YEAR
 from solidez.models.outlook.lenders import lender_books
 from solidez.models.outlook.settings import OutlookSettings
+from solidez.models.riskmap.backtest import monthly_backtest
 from solidez.models.riskmap.damage import Row
-from solidez.models.riskmap.series import sector_book
+from solidez.models.riskmap.series import sector_books
 from solidez.models.riskmap.settings import RiskMapSettings
 from solidez.models.status import Status
 from solidez.models.track_record import track_record
 from solidez.tables.declaration import Table
 from solidez.tables.outlook import RISK_OUTLOOK_BACKTEST, RISK_SENSITIVITY_BACKTEST
+from solidez.tables.riskmap import RISK_BACKTEST
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ def monthly_records(
 ) -> dict[Table, pd.DataFrame]:
     """Score every stored forecast whose outcome is known by the month."""
     loans, horizon = loan_book[loan_book["month"] <= month], riskmap.horizon
+    books = sector_books(loans, month, riskmap)
 
     def record(cases: pd.DataFrame, months_ahead: int) -> Row:
         cases = cases.dropna(subset=["forecast", "outcome"])
@@ -51,8 +53,7 @@ def monthly_records(
             rows[(rows["sector"] == name) & (rows["status"] == Status.OK)]
             for rows in (made.outlook, made.lenders, made.bands, made.sensitivity)
         )
-        book = sector_book(loans, sector)
-        outcomes, final = _outcomes(book, horizon), bands[bands["step"] == horizon]
+        outcomes, final = _outcomes(books[name], horizon), bands[bands["step"] == horizon]
         final = final.rename(columns={"q50": "forecast"}).join(outcomes, on="month")
         cases = {
             "outlook": outlook.join(outcomes, on="month"),
@@ -61,14 +62,17 @@ def monthly_records(
             "map_simulated": final[final["method"] == "simulated"],
         }
         models += [key | {"model": model} | record(each, horizon) for model, each in cases.items()]
+        given = _given_the_shock(sensitivity, _outcomes(books[name], YEAR))
         shocks += [
-            key | {"shock": shock} | record(each, YEAR)
-            for shock, each in _given_the_shock(
-                sensitivity, [n for n, v in sector.variables.items() if v.shock], book
-            )
+            key | {"shock": shock} | record(given[given["shock"] == shock], YEAR)
+            for shock, variable in sector.variables.items()
+            if variable.shock
         ]
     rows = {RISK_OUTLOOK_BACKTEST: models, RISK_SENSITIVITY_BACKTEST: shocks}
-    return {table: pd.DataFrame(rows[table], columns=table.names) for table in rows}
+    return {
+        RISK_BACKTEST: monthly_backtest(made.bands, loans, month, riskmap, books),
+        **{table: pd.DataFrame(rows[table], columns=table.names) for table in rows},
+    }
 
 
 def _outcomes(book: pd.DataFrame, horizon: int) -> pd.DataFrame:
@@ -81,22 +85,21 @@ def _outcomes(book: pd.DataFrame, horizon: int) -> pd.DataFrame:
 
 
 def _with_outcomes(lenders: pd.DataFrame, ratios: pd.Series, horizon: int) -> pd.DataFrame:
-    due = pd.DatetimeIndex(lenders["month"]) + pd.DateOffset(months=horizon)
-    outcome = ratios.reindex(pd.MultiIndex.from_arrays([due, lenders["bank"]]))
-    return lenders.assign(naive=lenders["ratio"], outcome=outcome.to_numpy())
+    outcome = _later(ratios, lenders, "bank", horizon)
+    return lenders.assign(naive=lenders["ratio"], outcome=outcome)
 
 
-def _given_the_shock(
-    sensitivity: pd.DataFrame, shocks: list[str], book: pd.DataFrame
-) -> Iterator[tuple[str, pd.DataFrame]]:
+def _given_the_shock(sensitivity: pd.DataFrame, outcomes: pd.DataFrame) -> pd.DataFrame:
     """What each adverse sensitivity said of the next year, given the variable's move in it."""
-    outcomes = _outcomes(book, YEAR)
-    for shock in shocks:
-        rows = sensitivity[sensitivity["shock"] == shock].set_index("month")
-        later = rows.reindex(pd.DatetimeIndex(rows.index) + pd.DateOffset(months=YEAR))
-        later = later.set_axis(rows.index)
-        move = later["latest_change"].where(later["series"] == rows["series"])
-        shift = (rows["coefficient"] * (move - rows["usual_change"])).to_numpy(float)
-        cases = outcomes.reindex(rows.index)
-        cases["forecast"] = expit(logit(cases["naive"].to_numpy(float)) + shift)
-        yield shock, cases[np.asarray(rows["adverse"], bool)].reset_index()
+    stored = sensitivity.set_index(["month", "shock"])
+    cases = sensitivity[sensitivity["adverse"].astype(bool)].join(outcomes, on="month")
+    move, series = (_later(stored[n], cases, "shock", YEAR) for n in ("latest_change", "series"))
+    shift = cases["coefficient"] * (move - cases["usual_change"])
+    shift = shift.where(series == cases["series"])
+    return cases.assign(forecast=expit((logit(cases["naive"]) + shift).astype(float)))
+
+
+def _later(values: pd.Series, rows: pd.DataFrame, key: str, months: int) -> np.ndarray:
+    """For each row, the value so many months after it. `values` is indexed by month and `key`."""
+    due = pd.DatetimeIndex(rows["month"]) + pd.DateOffset(months=months)
+    return np.asarray(values.reindex(pd.MultiIndex.from_arrays([due, rows[key]])))

@@ -19,7 +19,13 @@ class Reading:
 
     levels: pd.Series
     series: str
+    stand_in: bool = False
     note: str | None = None
+
+    @property
+    def columns(self) -> dict[str, object]:
+        """What a result row says of its source."""
+        return {"series": self.series, "stand_in": self.stand_in, "note": self.note}
 
 
 class SectorSeries:
@@ -69,7 +75,7 @@ class SectorSeries:
             except NoResult as other:
                 raise NoResult(reason.status, f"{reason.note} {other.note}") from None
             note = f"{reason.note} {stand_in.series} stands in for it over the whole sample."
-            return Reading(levels, stand_in.series, note)
+            return Reading(levels, stand_in.series, True, note)
 
     def ended(self, variable: Variable) -> Reading:
         """The variable up to its last month, however long ago."""

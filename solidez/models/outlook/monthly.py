@@ -76,7 +76,7 @@ def _outlook_rows(data: SectorSeries, books: pd.DataFrame, bands: pd.DataFrame) 
         if isinstance(each, NoResult):
             row: Row = {**each.columns}
         elif name in parts:
-            row = {"series": each.series, "contribution": parts[name], "note": each.note}
+            row = {**each.columns, "contribution": parts[name]}
         else:
             row = {**NoResult(Status.TOO_LITTLE_HISTORY, "It has too few outcomes.").columns}
         yield RISK_OUTLOOK_PREDICTORS, {"predictor": name} | row

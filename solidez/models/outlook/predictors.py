@@ -61,4 +61,4 @@ def _current(reading: Reading, data: SectorSeries) -> Reading:
         return reading
     levels = reading.levels.mask(reading.levels.index == data.month, known.iloc[-1])
     note = joined(reading.note, f"The value is that of {month_label(known.index[-1])}.")
-    return Reading(levels, reading.series, note)
+    return replace(reading, levels=levels, note=note)

@@ -26,12 +26,13 @@ def sensitivity(data: SectorSeries, name: str) -> Row:
     variable, reading = data.sector.variables[name], data.named(name)
     row = _regress(data, reading, up=variable.shock == "up")
     notes = [None if row["adverse"] else NO_EFFECT, reading.note]
-    if reading.series != variable.series:
+    if reading.stand_in:
         # The stand-in may move arrears less than the series did, which the reader must see.
         with suppress(NoResult):
             own = _regress(data, data.ended(variable), up=variable.shock == "up")
-            row["own_series_damage"] = own["damage"]
-    return row | {"series": reading.series, "note": joined(*notes)}
+            row |= {"own_series_damage": own["damage"], "own_series_clear": own["clear"]}
+    in_logs = variable.transform == "log" and not reading.stand_in
+    return row | reading.columns | {"in_logs": in_logs, "note": joined(*notes)}
 
 
 def _regress(data: SectorSeries, reading: Reading, *, up: bool) -> Row:

@@ -1,8 +1,10 @@
 """How often the ratio fell inside the bands that were predicted for it a horizon earlier."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
-from solidez.models.riskmap.series import sector_book
+from solidez.models.riskmap.series import sector_books
 from solidez.models.riskmap.settings import RiskMapSettings
 from solidez.models.status import NoResult, Status
 from solidez.months import add_months
@@ -12,14 +14,21 @@ _METHODS = ("held", "simulated")
 
 
 def monthly_backtest(
-    bands: pd.DataFrame, loan_book: pd.DataFrame, month: pd.Timestamp, settings: RiskMapSettings
+    bands: pd.DataFrame,
+    loan_book: pd.DataFrame,
+    month: pd.Timestamp,
+    settings: RiskMapSettings,
+    books: Mapping[str, pd.DataFrame] | None = None,
 ) -> pd.DataFrame:
-    """Rows of `risk_backtest`, over every stored forecast whose outcome is known by the month."""
+    """Rows of `risk_backtest`, over every stored forecast whose outcome is known by the month.
+
+    `books` is the result of `sector_books`, for a caller that has it already.
+    """
     horizon = settings.horizon
     final = bands[(bands["step"] == horizon) & (bands["status"] == Status.OK)]
     rows = []
-    for name, sector in settings.sectors.items():
-        ratio = sector_book(loan_book[loan_book["month"] <= month], sector)["ratio"]
+    for name, book in (books or sector_books(loan_book, month, settings)).items():
+        ratio = book["ratio"]
         for method in _METHODS:
             made = final[(final["sector"] == name) & (final["method"] == method)]
             due = pd.DatetimeIndex([add_months(origin, horizon) for origin in made["month"]])

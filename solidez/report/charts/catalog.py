@@ -12,6 +12,7 @@ from solidez.tables.declaration import Table
 from solidez.tables.interbank import INTERBANK_EXPOSURES
 from solidez.tables.losses import LOSS_HISTOGRAM
 from solidez.tables.net_capital import NET_CAPITAL_DECOMPOSITION
+from solidez.tables.outlook import RISK_OUTLOOK_PATHS
 from solidez.tables.riskmap import RISK_DISTRIBUTIONS, RISK_MAP
 from solidez.tables.srisk import LRMES, SRISK
 
@@ -40,6 +41,7 @@ CHARTS: dict[str, Chart] = {
     "losses": Chart(LOSS_HISTOGRAM, "losses:losses", main=True),
     "network": Chart(INTERBANK_EXPOSURES, "network:network"),
     "macroprudential": Chart(MACROPRUDENTIAL_CAPITAL, "capital:macroprudential", main=True),
+    "outlook": Chart(RISK_OUTLOOK_PATHS, "outlook:outlook", main=True),
     "stressed": Chart(RISK_DISTRIBUTIONS, "riskmap:stressed"),
     "risk_map": Chart(RISK_MAP, "riskmap:risk_map", main=True),
 }

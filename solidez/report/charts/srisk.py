@@ -17,14 +17,22 @@ _DASHES = ("-", "--", ":", "-.")
 
 
 def lrmes(canvas: Canvas) -> None:
-    """Each listed bank's LRMES, in its simulation band."""
+    """Each listed bank's LRMES by both models, each in its band."""
     rows = with_figures(canvas.data.history(LRMES))
     if rows.empty:
         return
-    canvas.heading(canvas.text("lrmes.axis"))
-    axes = _by_bank(canvas, Timeline(canvas, rows), rows, "lrmes", 0.01)
-    axes.set_ylim(bottom=min(0, axes.get_ylim()[0]))
+    timeline, panels = Timeline(canvas, rows), []
+    for model, column, error in (
+        ("paper", "lrmes", "std_error"),
+        ("beta", "lrmes_beta", "lrmes_beta_std_error"),
+    ):
+        if rows[column].notna().any():
+            canvas.heading(canvas.text("lrmes.axis", model=canvas.term("model", model)))
+            panels.append(_by_bank(canvas, timeline, rows, column, error, 0.01))
+    _same_scale(panels)
     canvas.note("band")
+    if len(panels) > 1:
+        canvas.note("beta_band")
 
 
 def srisk(canvas: Canvas) -> None:
@@ -34,18 +42,23 @@ def srisk(canvas: Canvas) -> None:
     if banks.empty:
         return
     timeline = Timeline(canvas, rows)
-    scale, unit = canvas.language.pesos_unit(rows[["srisk", "shortfall"]].abs().max(axis=None))
-    ratios = sorted(rows["k"].unique(), reverse=True)
+    amounts = rows[["srisk", "shortfall", "srisk_beta", "shortfall_beta"]]
+    scale, unit = canvas.language.pesos_unit(amounts.abs().max(axis=None))
+    ratios, both = sorted(rows["k"].unique(), reverse=True), system["srisk_beta"].notna().any()
     styles = [
         series_style(i)
         | {"color": INK, "markerfacecolor": "white" if i else INK, "linestyle": _DASHES[i % 4]}
         for i in range(len(ratios))
     ]
     canvas.heading(canvas.text("srisk.system", unit=unit))
-    canvas.legend(zip([_ratio(canvas, k) for k in ratios], styles, strict=True))
-    axes = timeline.panel(150)
+    legend = list(zip([_ratio(canvas, k) for k in ratios], styles, strict=True))
+    if both:
+        colours = {"paper": INK, "beta": VERMILION}
+        legend += [(canvas.term("model", m), {"color": colour}) for m, colour in colours.items()]
+    canvas.legend(legend)
+    axes = timeline.panel(190 if both else 150)
     for k, style in zip(ratios, styles, strict=True):
-        total = system[system["k"] == k].set_index("month")["srisk"]
+        total = system[system["k"] == k].set_index("month")[["srisk", "srisk_beta"]] / scale
         # The system's `std_error` is that of its net shortfall, in which surpluses count too.
         parts = banks[banks["k"] == k].set_index("month")
         low, high = (
@@ -53,15 +66,31 @@ def srisk(canvas: Canvas) -> None:
             for z in (-Z95, Z95)
         )
         timeline.band(axes, low / scale, high / scale, INK)
-        timeline.line(axes, total / scale, **style)
-    top = axes.get_ylim()[1] if system["srisk"].any() else 1
+        timeline.line(axes, total["srisk"], **style)
+        if both:
+            timeline.band(axes, total["srisk"], total["srisk_beta"], VERMILION)
+            face = VERMILION if style["markerfacecolor"] == INK else "white"
+            second = style | {"color": VERMILION, "markerfacecolor": face}
+            timeline.line(axes, total["srisk_beta"], label="beta", **second)
+    top = axes.get_ylim()[1] if system[["srisk", "srisk_beta"]].any(axis=None) else 1
     axes.set_ylim(-0.04 * top, top)
 
-    canvas.heading(canvas.text("srisk.banks", unit=unit, k=_ratio(canvas, ratios[0])))
-    axes = _by_bank(canvas, timeline, banks[banks["k"] == ratios[0]], "shortfall", scale)
-    axes.axhline(0, color=RULE, linewidth=1, zorder=1)
+    highest, panels = banks[banks["k"] == ratios[0]], []
+    for model, column, error in (
+        ("paper", "shortfall", "std_error"),
+        ("beta", "shortfall_beta", "srisk_beta_std_error"),
+    ):
+        if highest[column].notna().any():
+            name, k = canvas.term("model", model), _ratio(canvas, ratios[0])
+            canvas.heading(canvas.text("srisk.banks", model=name, unit=unit, k=k))
+            panels.append(_by_bank(canvas, timeline, highest, column, error, scale))
+            panels[-1].axhline(0, color=RULE, linewidth=1, zorder=1)
+    _same_scale(panels)
     canvas.note("band")
     canvas.note("srisk.band")
+    if both:
+        canvas.note("beta_band")
+        canvas.note("srisk.range")
     if banks.groupby("month")["bank"].agg(frozenset).nunique() > 1:
         canvas.warn("srisk.coverage")
 
@@ -106,16 +135,23 @@ def _ratio(canvas: Canvas, k: float) -> str:
 
 
 def _by_bank(
-    canvas: Canvas, timeline: Timeline, rows: pd.DataFrame, column: str, scale: float
+    canvas: Canvas, timeline: Timeline, rows: pd.DataFrame, column: str, error: str, scale: float
 ) -> Axes:
     # A bank keeps its colour from chart to chart, even if it has figures in only one.
     listed = sorted({*canvas.data.history(LRMES)["bank"], *rows["bank"]})
     styles = {bank: series_style(listed.index(bank)) for bank in sorted(set(rows["bank"]))}
     canvas.legend((canvas.name(bank), style) for bank, style in styles.items())
-    axes = timeline.panel(210)
+    axes = timeline.panel(170)
     for bank, style in styles.items():
         own = rows[rows["bank"] == bank].set_index("month")
-        value, error = own[column] / scale, Z95 * own["std_error"] / scale
-        timeline.band(axes, value - error, value + error, style["color"])
+        value, half = own[column] / scale, Z95 * own[error] / scale
+        timeline.band(axes, value - half, value + half, style["color"])
         timeline.line(axes, value, label=bank, **style)
     return axes
+
+
+def _same_scale(panels: list[Axes]) -> None:
+    """From zero at least, so that the two models can be compared by eye."""
+    limits = [0, *(limit for axes in panels for limit in axes.get_ylim())]
+    for axes in panels:
+        axes.set_ylim(min(limits), max(limits))

@@ -10,11 +10,13 @@ from solidez.report.charts.canvas import Canvas
 
 
 class Timeline:
-    """The months from the first with rows to the report's, numbered from 0 along the x axis."""
+    """The months from the first with rows to the report's, or to `last`, numbered from 0."""
 
-    def __init__(self, canvas: Canvas, rows: pd.DataFrame) -> None:
+    def __init__(
+        self, canvas: Canvas, rows: pd.DataFrame, last: pd.Timestamp | None = None
+    ) -> None:
         self._canvas = canvas
-        self._months = pd.date_range(rows["month"].min(), canvas.data.month, freq="MS")
+        self._months = pd.date_range(rows["month"].min(), last or canvas.data.month, freq="MS")
         self.x = np.arange(len(self._months))
 
     def panel(self, height: float) -> Axes:

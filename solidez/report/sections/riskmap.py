@@ -1,18 +1,34 @@
-"""What adverse macroeconomic paths do to households' and firms' past-due loans."""
+"""Households' and firms' past-due loans: the outlook first, and the paper's map below it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
-from solidez.report.content import Analysis, Content, Grid, Indicator, ok
+from solidez.report.content import Analysis, Content, Grid, Indicator, Subsection, ok
 from solidez.report.data import ReportData
 from solidez.report.indicators import indicator
 from solidez.report.language import Language
+from solidez.report.sections.outlook import outlook_content, sector_records
+from solidez.report.track_record import record_grid, record_sentence
 from solidez.report.vocabulary import some_of, subject_of, term
+from solidez.tables.outlook import RISK_OUTLOOK, RISK_SENSITIVITY
 from solidez.tables.riskmap import RISK_MAP
+
+_MAP_CHARTS = ("risk_map", "stressed")
 
 
 def _write(data: ReportData, language: Language) -> Content:
+    content = outlook_content(data, language)
+    if ok(data.now(RISK_MAP)).empty:
+        return content
+    title, about = (language.text(f"riskmap.paper.{part}") for part in ("title", "about"))
+    return replace(
+        content, below=Subsection(title, about, _papers_map(data, language), _MAP_CHARTS)
+    )
+
+
+def _papers_map(data: ReportData, language: Language) -> Content:
     say, percent = language.text, language.percent
     rows = ok(data.now(RISK_MAP)).sort_values("damage_mean", ascending=False)
     sentences = [
@@ -26,6 +42,11 @@ def _write(data: ReportData, language: Language) -> Content:
         )
         for row in rows.drop_duplicates("sector").to_dict("records")
     ]
+    sentences += [
+        record_sentence(language, name, record, "mae", rival="no_change")
+        for name, record in sector_records(data, language, "map_held")
+    ]
+    records = list(sector_records(data, language, "map_held", "map_simulated"))
     grid = [
         [
             term(language, "sector", row["sector"]),
@@ -41,8 +62,11 @@ def _write(data: ReportData, language: Language) -> Content:
     return Content(
         sentences,
         cautions=list(_cautions(data, language, rows)),
-        indicators=[_worst(data, language, rows)] if len(rows) else [],
-        grids=[Grid(say("riskmap.grid.title"), say("riskmap.grid.headings").split("|"), grid, 2)],
+        indicators=[_worst(data, language, rows)],
+        grids=[
+            Grid(say("riskmap.grid.title"), say("riskmap.grid.headings").split("|"), grid, 2),
+            record_grid(language, say("riskmap.paper.record"), records, "mae", rival="no_change"),
+        ],
     )
 
 
@@ -84,4 +108,6 @@ def _cautions(data: ReportData, language: Language, rows: pd.DataFrame) -> Itera
     yield language.text("riskmap.probability")
 
 
-ANALYSIS = Analysis("riskmap", (RISK_MAP,), ("risk_map", "stressed"), _write)
+ANALYSIS = Analysis(
+    "riskmap", (RISK_OUTLOOK, RISK_SENSITIVITY, RISK_MAP), ("outlook", *_MAP_CHARTS), _write
+)

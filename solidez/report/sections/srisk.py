@@ -1,13 +1,20 @@
 """The capital that listed banks would lack in a market crisis."""
 
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
 from solidez.entities import SYSTEM
+from solidez.models.status import Status
 from solidez.report.alerts import flagged
 from solidez.report.content import Analysis, Content, Grid, bank_column, ok
 from solidez.report.data import ReportData
 from solidez.report.indicators import indicator
 from solidez.report.language import Language
-from solidez.report.vocabulary import bank_name, some_of
-from solidez.tables.srisk import LRMES, SRISK
+from solidez.report.track_record import Row, record_grid, record_sentence
+from solidez.report.vocabulary import bank_name, some_of, term
+from solidez.tables.srisk import LRMES, LRMES_BACKTEST, SRISK
 
 
 def _write(data: ReportData, language: Language) -> Content:
@@ -19,23 +26,19 @@ def _write(data: ReportData, language: Language) -> Content:
     at_k = rows[rows["k"] == k]
     banks = ok(at_k[at_k["bank"] != SYSTEM])
     systems = ok(rows, bank=SYSTEM).to_dict("records")
-    sentences = [
-        say(
-            "srisk.short" if row["srisk"] > 0 else "srisk.not_short",
-            k=language.percent(row["k"]),
-            amount=language.pesos(row["srisk"]),
-            n=int((ok(rows[rows["bank"] != SYSTEM], k=row["k"])["srisk"] > 0).sum()),
-        )
-        for row in systems
-    ]
-    sentences += [
-        say("srisk.most_exposed", bank=data.name(row["bank"]), fall=language.percent(row["lrmes"]))
-        for row in ok(lrmes[lrmes["bank"] != SYSTEM]).nlargest(1, "lrmes").to_dict("records")
-    ]
+    sentences = [_shortfall(language, rows, system) for system in systems]
+    sentences += [*_why_they_differ(data, language, banks), *_most_exposed(data, language, lrmes)]
+    records = _records(data, language)
+    pooled = [(name, record) for name, record in records if record["bank"] == SYSTEM]
+    sentences += [record_sentence(language, *each, "rmse", rival="market") for each in pooled]
     fall = language.percent(-settings.crisis_return)
     cautions = [say("srisk.crisis", fall=fall, days=settings.horizon)]
     if len(banks):
         cautions.append(say("srisk.listed_only", n=len(banks)))
+    if len(ok(lrmes).dropna(subset="lrmes_beta")):
+        cautions.append(say("srisk.range"))
+    if any(record["status"] == Status.OK for _, record in pooled):
+        cautions.append(say("srisk.tested_on", fall=language.percent(-settings.backtest_return, 0)))
     noted = {bank for frame in (banks, ok(lrmes)) for bank in frame.dropna(subset="note")["bank"]}
     if noted:
         cautions.append(say("srisk.noted", banks=some_of(language, map(data.name, sorted(noted)))))
@@ -49,13 +52,14 @@ def _write(data: ReportData, language: Language) -> Content:
                 "srisk.indicator",
                 ok(data.history(SRISK), bank=SYSTEM, k=k),
                 "srisk",
-                write=language.pesos,
+                write=language.pesos_range,
+                range_to="srisk_beta",
                 basis=["banks"],
                 k=ratio,
             )
         ],
         columns=[
-            bank_column(language, "srisk.lrmes", lrmes, "lrmes"),
+            bank_column(language, "srisk.lrmes", lrmes, "lrmes", decimals=0, range_to="lrmes_beta"),
             bank_column(
                 language,
                 "srisk.column",
@@ -63,20 +67,71 @@ def _write(data: ReportData, language: Language) -> Content:
                 "srisk",
                 pesos=True,
                 decimals=2,
+                range_to="srisk_beta",
                 watch=at_k["bank"].isin(flagged(data, "srisk")),
                 k=ratio,
             ),
         ],
-        grids=[_grid(data, language)],
+        grids=[
+            _grid(data, language),
+            record_grid(language, say("srisk.record"), records, "rmse", rival="market"),
+        ],
     )
+
+
+def _shortfall(language: Language, rows: pd.DataFrame, system: Row) -> str:
+    """How much the banks would lack at one k, by the kinder model and by the harsher."""
+    banks = ok(rows[rows["bank"] != SYSTEM], k=system["k"])
+    both = pd.notna(system["srisk_beta"])
+    counts = [int((banks[name] > 0).sum()) for name in ("srisk", "srisk_beta")[: 1 + both]]
+    key = "not_short" if not max(counts) else "short" if min(counts) == max(counts) else "may_be"
+    return language.text(
+        f"srisk.{key}",
+        k=language.percent(system["k"]),
+        amount=language.pesos_range(system["srisk"], system["srisk_beta"]),
+        n=max(counts),
+    )
+
+
+def _why_they_differ(data: ReportData, language: Language, banks: pd.DataFrame) -> Iterator[str]:
+    betas = ok(data.now(LRMES)).set_index("bank")[["implied_beta", "beta"]].reindex(banks["bank"])
+    if len(betas) and betas.notna().all(axis=None):
+        implied, measured = np.average(betas, axis=0, weights=banks["market_cap"])
+        yield language.text(
+            "srisk.differ.lower" if implied < measured else "srisk.differ.higher",
+            implied=language.number(implied, 2),
+            measured=language.number(measured, 2),
+            days=data.settings.srisk.beta_days,
+        )
+
+
+def _most_exposed(data: ReportData, language: Language, lrmes: pd.DataFrame) -> Iterator[str]:
+    """No bank is singled out unless both models put it first."""
+    rows = ok(lrmes[lrmes["bank"] != SYSTEM]).set_index("bank")[["lrmes", "lrmes_beta"]]
+    if len(rows) and len(first := set(rows.dropna(axis=1).idxmax())) == 1:
+        bank = first.pop()
+        fall = language.percent_range(rows.at[bank, "lrmes"], rows.at[bank, "lrmes_beta"], 0)
+        yield language.text("srisk.most_exposed", bank=data.name(bank), fall=fall)
+
+
+def _records(data: ReportData, language: Language) -> list[tuple[str, Row]]:
+    """Both models' records for all the banks together, and then for each."""
+    rows = data.now(LRMES_BACKTEST).to_dict("records")
+    rows.sort(key=lambda row: (row["bank"] != SYSTEM, row["bank"], row["model"] != "paper"))
+    return [
+        (model if row["bank"] == SYSTEM else f"{data.name(row['bank'])} ({model.lower()})", row)
+        for row in rows
+        for model in [term(language, "model", row["model"])]
+    ]
 
 
 def _grid(data: ReportData, language: Language) -> Grid:
     rows = ok(data.now(SRISK))
     ratios = sorted(set(rows["k"]))
-    amounts = rows.pivot_table(index="bank", columns="k", values="srisk").to_dict("index")
+    amounts = rows.set_index(["bank", "k"])
     banks = rows.drop_duplicates("bank").sort_values("liabilities", ascending=False)
     scale, unit = language.pesos_unit(rows["liabilities"].max())
+    models = {"paper": "", "beta": "_beta"}
     return Grid(
         language.text("srisk.grid.title", unit=unit),
         [
@@ -86,12 +141,19 @@ def _grid(data: ReportData, language: Language) -> Grid:
         [
             [
                 bank_name(data, language, row["bank"]),
-                language.percent(row["lrmes"]),
+                term(language, "model", model),
+                language.percent(row[f"lrmes{suffix}"]),
                 *(language.number(row[name] / scale, 2) for name in ("market_cap", "liabilities")),
-                *(language.number(amounts[row["bank"]][k] / scale, 2) for k in ratios),
+                *(
+                    language.number(amounts.at[(row["bank"], k), f"srisk{suffix}"] / scale, 2)
+                    for k in ratios
+                ),
             ]
             for row in banks.to_dict("records")
+            for model, suffix in models.items()
+            if not suffix or pd.notna(row["srisk_beta"])
         ],
+        labels=2,
     )
 
 
