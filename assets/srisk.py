@@ -23,6 +23,7 @@ from solidez.tables.srisk import (
 _MARKET = [history(PRICES), all_dates(SHARES), history(CORPORATE_ACTIONS)]
 _VALUATION_ONLY = ("k", "max_quote_age_days")
 _BACKTEST_ONLY = ("backtest_return", "backtest_min_months")
+_LIMITS = ("max_idle_days", "max_gap_days", "max_jump")
 
 HEADLINE = Headline(
     "SRISK",
@@ -95,8 +96,7 @@ def srisk(data: MonthData) -> dict[Table, pd.DataFrame]:
     needs=[this_month(LRMES)],
     writes=[LRMES_BACKTEST, LRMES_BACKTEST_CASES],
     settings=[
-        f"srisk.{key}"
-        for key in (*_BACKTEST_ONLY, "market", "horizon", "max_idle_days", "max_jump", "splices")
+        f"srisk.{key}" for key in (*_BACKTEST_ONLY, "market", "horizon", "splices", *_LIMITS)
     ],
 )
 def lrmes_backtest(data: MonthData) -> dict[Table, pd.DataFrame]:

@@ -25,13 +25,15 @@ class Measurement:
         return f"{self.work}: {self.seconds:.3g} s ({beside}). {self.goal}".strip()
 
 
-def best_time(work: Callable[[], object], repeats: int = 3) -> float:
+def best_time(
+    work: Callable[[], object], repeats: int = 3, clock: Callable[[], float] = time.perf_counter
+) -> float:
     """The shortest of several runs, in seconds. The shortest leaves out compilation."""
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = clock()
         work()
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     return min(times)
 
 

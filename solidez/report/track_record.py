@@ -56,9 +56,9 @@ def record_grid(
             name,
             *_errors(language, record, measure),
             language.number(record[measure] / naive, 2) if naive else ABSENT,
+            language.points(record["bias"], _DECIMALS[measure]),
             language.percent(record.get("coverage", pd.NA), 0),
-            language.number(record["cases"]),
-            language.number(record["periods"]),
+            "{} ({})".format(*(language.number(record[n]) for n in ("cases", "periods"))),
             _years(record["lost_years"]) or say("record.no_year"),
         ]
         for name, record in records

@@ -18,7 +18,10 @@ from solidez.tables.track_record import record_columns
 QUANTILES = {"q05": 0.05, "q25": 0.25, "q75": 0.75, "q95": 0.95}
 OUTLOOK_MODELS = ("outlook", "lenders", "map_held", "map_simulated")
 
-_SHOCK = text("shock", "The variable that is stressed.")
+ENDED = "_ended"
+
+_SHOCK = text("shock", f"The variable. With `{ENDED}`, a lending rate on the months that it has.")
+_SHORT = flag("short_sample", "`observations` is under 120.")
 _SERIES = [
     text("series", "The series that was used."),
     flag("stand_in", "It replaces a lending rate that has ended, is absent or is too short."),
@@ -47,7 +50,7 @@ RISK_OUTLOOK = result_table(
         count("horizon", "The months ahead."),
         count("regressions", "The regressions that are averaged."),
         count("observations", "The known outcomes behind the one that has the most."),
-        flag("short_sample", "They are under 120."),
+        _SHORT,
         text("left_out", "The predictors that could not be used.", required=False),
     ],
 )
@@ -81,20 +84,15 @@ RISK_SENSITIVITY = result_table(
         number("shock_size", "A bad year's change less the usual, in points."),
         fraction("damage", "The rise in the ratio. NULL if not `adverse`.", required=False),
         flag("adverse", "False where the estimate has the wrong sign: no adverse effect found."),
-        fraction("std_error", "Newey-West, of `damage`.", required=False, bounded=False),
-        flag("clear", "Whether the adverse effect is significant at 5%, one-sided."),
+        fraction("std_error", "The standard error of `damage`.", required=False, bounded=False),
+        flag("clear", "The adverse effect is significant at 5%, one-sided, on ten years or more."),
         *_SERIES,
-        fraction(
-            "own_series_damage",
-            "With a stand-in: `damage` by the variable's own series, over the months that it has.",
-            required=False,
-        ),
-        flag("own_series_clear", "Whether that one is significant.", required=False),
         flag("in_logs", "A point of the variable is one of 100 times its log, or about 1%."),
         number("coefficient", "The change in the ratio's logit for a point of the variable."),
         number("usual_change", "The median of the variable's 12-month changes."),
         number("latest_change", "Its change in the 12 months to this one.", required=False),
         count("observations", "The overlapping yearly changes that are fitted."),
+        _SHORT,
     ],
 )
 

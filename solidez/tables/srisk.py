@@ -48,7 +48,7 @@ LRMES = result_table(
         _share("lrmes_beta_std_error", "Its standard error, from `beta` and from the simulation."),
         _share("market_fall", "The index's mean fall on the crisis paths."),
         number("beta", "The share's beta, from overlapping returns of some weeks.", required=False),
-        number("beta_std_error", "Its Newey-West standard error.", required=False),
+        number("beta_std_error", "Its standard error.", required=False),
         number("implied_beta", "The beta at which that formula gives `lrmes`.", required=False),
         _share("beta_residual_std", "The spread of the horizon's log return, given the index's."),
         _share("residual_std", "The same spread on the crisis paths of the paper's model."),

@@ -36,6 +36,24 @@ def test_srisk_of_may_2020_is_near_the_papers(real):
     assert 15e12 < srisk < 21e12
 
 
+def test_srisk_by_beta_in_december_2024_is_near_the_prototypes(real):
+    ((srisk,),) = query(
+        real,
+        "SELECT srisk_beta FROM srisk WHERE month = '2024-12-01' AND bank = 'system' AND k = 0.115",
+    )
+    assert srisk == pytest.approx(20.9e12, rel=0.02)
+
+
+def test_the_beta_model_beats_the_papers_with_and_without_2020(real):
+    last = "WHERE month = '2024-12-01' AND status = 'ok'"
+    errors = dict(query(real, f"SELECT model, rmse FROM lrmes_backtest {last} AND bank = 'system'"))
+    assert errors["beta"] <= 0.09 < errors["paper"]
+    calm = f"{last} AND origin NOT BETWEEN '2019-10-01' AND '2020-12-01' GROUP BY model"
+    squares = "SELECT model, avg((outcome - forecast) ** 2) FROM lrmes_backtest_cases"
+    errors = dict(query(real, f"{squares} {calm}"))
+    assert errors["beta"] < errors["paper"]
+
+
 def test_nothing_is_rejected(real):
     assert query(real, "FROM rejections") == []
     assert query(real, "SELECT count(*) FROM input_files WHERE rows > 0") == [(26,)]

@@ -60,3 +60,22 @@ def test_every_status_source_and_section_is_translated():
 def test_what_an_analysis_waits_for_is_translated():
     wanted = f"{CUD_PAYMENTS.unlocked_by} or {LOANS.unlocked_by} of 12 months before"
     assert awaited(ES, wanted) == "pagos del CUD o registros de cada crédito de 12 meses antes"
+
+
+@pytest.mark.parametrize(
+    ("ends", "spanish", "english"),
+    [
+        ((20.9e12, 12.96e12), "$13,0~20,9 billones", "COP 13.0~20.9 trillion"),
+        ((0, 5.13e12), "$0,00~5,13 billones", "COP 0.00~5.13 trillion"),
+        ((4e11, 9.999e11), "$0,40~1,00 billones", "COP 0.40~1.00 trillion"),
+        ((2.001e9, 2.002e9), "$2,00 mil millones", "COP 2.00 billion"),
+        ((3e6, float("nan")), "$3,00 millones", "COP 3.00 million"),
+    ],
+)
+def test_a_range_of_pesos_has_one_unit(ends, spanish, english):
+    found = [plain(each.pesos_range(*ends)).replace("\N{EN DASH}", "~") for each in (ES, EN)]
+    assert found == [spanish, english]
+
+
+def test_a_range_from_below_zero_has_a_word_for_its_dash():
+    assert plain(ES.percent_range(0.2, -0.05)) == "-5,0 a 20,0 %"

@@ -1,6 +1,6 @@
 """A sector's series as they stood in a month."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import pandas as pd
@@ -9,6 +9,7 @@ from solidez.models.outlook.settings import OutlookSettings
 from solidez.models.riskmap.series import ratio_logit, sector_book, variable_levels
 from solidez.models.riskmap.settings import RiskMapSettings, Sector, Variable
 from solidez.models.status import NoResult
+from solidez.months import month_label, months_between
 
 YEAR = 12
 
@@ -56,8 +57,9 @@ class SectorSeries:
         # A change over twelve months holds no season.
         key = variable.model_copy(update={"seasonal": False, "shock": None}), until or self.month
         if key not in self._levels:
+            months = self.logit.index
             levels = variable_levels(key[0], self.book, self._macro, key[1], self.riskmap)
-            self._levels[key] = levels.reindex(self.logit.index)
+            self._levels[key] = levels.reindex(months)
         return Reading(self._levels[key], variable.series)
 
     def named(self, name: str) -> Reading:
@@ -77,7 +79,10 @@ class SectorSeries:
             note = f"{reason.note} {stand_in.series} stands in for it over the whole sample."
             return Reading(levels, stand_in.series, True, note)
 
-    def ended(self, variable: Variable) -> Reading:
-        """The variable up to its last month, however long ago."""
-        months = self._macro.loc[self._macro["series"] == variable.series, "month"]
-        return self.read(variable, months.max() if len(months) else None)
+    def ended(self, variable: Variable) -> Reading | None:
+        """The variable up to its last month, if that is too long ago for it to be current."""
+        last = self._macro.loc[self._macro["series"] == variable.series, "month"].max()
+        if pd.isna(last) or months_between(last, self.month) <= self.riskmap.max_months_behind:
+            return None
+        note = f"Fitted on {variable.series} up to {month_label(last)}, where it ends."
+        return replace(self.read(variable, last), note=note)

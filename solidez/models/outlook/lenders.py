@@ -11,19 +11,29 @@ import pandas as pd
 from scipy.special import expit
 
 from solidez.entities import SYSTEM
-from solidez.models.outlook.inputs import SectorSeries
+from solidez.models.capital.lending import WHOLE_BOOK
+from solidez.models.outlook.inputs import YEAR, SectorSeries
 from solidez.models.riskmap.damage import Row
 from solidez.models.riskmap.settings import Sector
 from solidez.models.status import NoResult, Status
 from solidez.tables.outlook import QUANTILES
 
+# A lender that is the whole system strays from it only by rounding.
+_ROUNDING = 1e-9
+
 
 def lender_books(loan_book: pd.DataFrame, sector: Sector) -> pd.DataFrame:
-    """`gross` loans and the past-due `ratio`, by month and bank, of the sector's lenders."""
+    """`gross` loans and the past-due `ratio`, by month and bank, of the sector's lenders.
+
+    The ratio is NaN where the month lacks a kind of loan that mattered within the last year.
+    """
     rows = loan_book[loan_book["modality"].isin(sector.modalities) & (loan_book["bank"] != SYSTEM)]
-    sums = rows.sort_values("modality").groupby(["month", "bank"])[["gross", "past_due"]].sum()
-    sums = sums[sums["gross"] > 0].astype(float)
-    return sums.assign(ratio=sums["past_due"] / sums["gross"])[["gross", "ratio"]]
+    rows = rows.set_index(["month", "bank", "modality"])
+    gross, past_due = (rows[n].astype(float).unstack("modality") for n in ("gross", "past_due"))
+    total = gross.sum(axis=1)
+    absent = gross.groupby("bank").ffill(limit=YEAR).sum(axis=1) - total
+    ratio = (past_due.sum(axis=1) / total).where(absent <= (1 - WHOLE_BOOK) * total)
+    return pd.DataFrame({"gross": total, "ratio": ratio})[total > 0]
 
 
 def lenders_now(books: pd.DataFrame, month: pd.Timestamp) -> pd.DataFrame:
@@ -42,18 +52,21 @@ def lender_outlooks(
     needed = settings.lender_months // 2
     scales = strays.abs().rolling(settings.lender_months, needed).mean()
     # Each past outcome is scaled by what was known a horizon before it.
-    pool = (strays.rolling(horizon).sum() / scales.where(scales > 0).shift(horizon)).to_numpy()
+    earlier = scales.where(scales > _ROUNDING).shift(horizon)
+    pool = (strays.rolling(horizon).sum() / earlier).to_numpy()
     pool = pool[np.isfinite(pool)]
     own = np.quantile(pool, list(QUANTILES.values())) - np.median(pool) if len(pool) else offsets
 
     def outlook(bank: str, ratio: float) -> Row:
         centre, scale = logits.at[data.month, bank] + change, scales.at[data.month, bank]
+        if np.isnan(ratio):
+            raise NoResult(Status.INCOMPLETE, "The month lacks one of its kinds of loan.")
         if np.isnan(centre):
             raise NoResult(Status.ZERO_RATIO, f"The ratio is {ratio:.0%}, and has no logit.")
         if np.isnan(scale):
             note = f"It needs {needed} monthly changes in the last {settings.lender_months} months."
             raise NoResult(Status.TOO_LITTLE_HISTORY, note)
-        if len(pool) < settings.min_lender_outcomes:
+        if scale > _ROUNDING and len(pool) < settings.min_lender_outcomes:
             have = f"{len(pool)} past outcomes of the {settings.min_lender_outcomes} needed"
             raise NoResult(Status.TOO_LITTLE_HISTORY, f"The lenders' bands have {have}.")
         band = np.copysign(np.hypot(offsets, scale * own), offsets)
@@ -66,4 +79,4 @@ def lender_outlooks(
         try:
             yield {"bank": bank} | book | outlook(bank, book["ratio"])
         except NoResult as reason:
-            yield {"bank": bank, **reason.columns}
+            yield {"bank": bank} | book | reason.columns

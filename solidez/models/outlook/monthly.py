@@ -11,10 +11,10 @@ from solidez.models.blas import one_blas_thread
 from solidez.models.outlook.inputs import Reading, SectorSeries
 from solidez.models.outlook.lenders import lender_books, lender_outlooks, lenders_now
 from solidez.models.outlook.predictors import read_predictors
-from solidez.models.outlook.sensitivity import sensitivity
+from solidez.models.outlook.sensitivity import sensitivities
 from solidez.models.outlook.settings import OutlookSettings
 from solidez.models.outlook.subsets import subset_forecast
-from solidez.models.riskmap.damage import SHORT_SAMPLE, Row
+from solidez.models.riskmap.damage import SHORT_SAMPLE, SHORT_SAMPLE_NOTE, Row
 from solidez.models.riskmap.settings import RiskMapSettings
 from solidez.models.status import NoResult, Status, joined
 from solidez.months import add_months
@@ -55,7 +55,8 @@ def monthly_outlook(
             lenders = ({"bank": bank} for bank in lenders_now(books, month).index)
             rows = [(RISK_OUTLOOK, {}), *((RISK_OUTLOOK_LENDERS, key) for key in lenders)]
             rows = [(table, {**key, **reason.columns}) for table, key in rows]
-        for table, row in [*rows, *_sensitivity_rows(data)]:
+        rows += [(RISK_SENSITIVITY, row) for row in sensitivities(data)]
+        for table, row in rows:
             tables[table].append({"month": month, "sector": name, "status": Status.OK.value} | row)
     return {table: pd.DataFrame(tables[table], columns=table.names) for table in OUTLOOK_TABLES}
 
@@ -94,7 +95,7 @@ def _outlook_rows(data: SectorSeries, books: pd.DataFrame, bands: pd.DataFrame) 
     notes = [
         *(usable[name].note and f"{name}: {usable[name].note}" for name in parts.index),
         left_out and f"Left out: {left_out}.",
-        short and "Fitted on under ten years, which may not hold a whole credit cycle.",
+        short and SHORT_SAMPLE_NOTE,
     ]
     outlook = {
         "ratio": expit(levels.iloc[-1]),
@@ -123,13 +124,3 @@ def _offsets(bands: pd.DataFrame) -> np.ndarray:
     if not ((ends > 0) & (ends < 1)).all():
         raise NoResult(Status.EXPLOSIVE, "The map's band reaches 0% or 100%.")
     return np.asarray(logit(ends) - logit(median))
-
-
-def _sensitivity_rows(data: SectorSeries) -> Rows:
-    for name, variable in data.sector.variables.items():
-        if variable.shock:
-            try:
-                row = sensitivity(data, name)
-            except NoResult as reason:
-                row = {**reason.columns}
-            yield RISK_SENSITIVITY, {"shock": name} | row

@@ -13,6 +13,7 @@ Row = dict[str, object]
 
 # Ten years: a shorter sample may not hold one whole credit cycle.
 SHORT_SAMPLE = 120
+SHORT_SAMPLE_NOTE = "Fitted on under ten years, which may not hold a whole credit cycle."
 
 
 @dataclass(frozen=True)

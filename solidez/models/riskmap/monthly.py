@@ -8,6 +8,7 @@ import pandas as pd
 
 from solidez.models.riskmap import diagnostics
 from solidez.models.riskmap.damage import (
+    SHORT_SAMPLE_NOTE,
     Row,
     Simulation,
     at_quantile,
@@ -30,7 +31,7 @@ _BAND_QUANTILES = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.9
 _CAUTIONS = {
     "negative_damage": "The fit makes this stress lower the ratio's mean or 0.95 quantile.",
     "explosive": "Some quantile equations are explosive: distrust the tails.",
-    "short_sample": "Fitted on under ten years, which may not hold a whole credit cycle.",
+    "short_sample": SHORT_SAMPLE_NOTE,
 }
 
 

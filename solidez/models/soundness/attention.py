@@ -137,7 +137,9 @@ def _on_models(evidence: Evidence, settings: AttentionSettings) -> Iterator[pd.D
 
     # A bank that is short at the lowest ratio is short at all of them.
     listed = _entities(evidence.srisk[evidence.srisk["k"] == evidence.srisk["k"].min()])
-    yield _flag("srisk", listed["srisk"], 0.0, listed["srisk"] > 0)
+    # Where the two models disagree on whether there is a shortfall at all, no bank is named.
+    short = (listed["srisk"] > 0) & (listed.get("srisk_beta", 1) != 0)
+    yield _flag("srisk", listed["srisk"], 0.0, short)
 
     # Capital is only shared out, so one bank's proxy moves what is asked of all the others.
     ranges = _entities(evidence.macroprudential_range)

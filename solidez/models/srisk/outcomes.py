@@ -24,7 +24,7 @@ def returns_after(
 ) -> Iterator[Row | None]:
     """For each month, `market_return`, the share's `outcome` and a status.
 
-    None stands for a horizon that has not passed, or over which the index cannot be trusted.
+    None stands for a horizon that has not passed, or in which the index has a gap or a false jump.
     """
     index, share = exchange.listing(settings.market), exchange.listing(ticker)
     days, in_index, in_share = np.intersect1d(
@@ -35,11 +35,16 @@ def returns_after(
     whole = log_returns(index, np.arange(len(index.dates)), actions, settings)
     market = log_returns(index, in_index, actions, settings)
     own = log_returns(share, in_share, actions, settings)
+    gaps = np.diff(index.dates) > np.timedelta64(settings.max_gap_days, "D")
     for month in months:
         end = np.datetime64(month_end(month), "D")
         start = np.searchsorted(index.dates, end, "right") - 1
         horizon = slice(start, start + settings.horizon)
-        if horizon.stop >= len(index.dates) or _jump(whole, horizon, settings):
+        if (
+            horizon.stop >= len(index.dates)
+            or _jump(whole, horizon, settings)
+            or gaps[horizon].any()
+        ):
             yield None
             continue
         due = index.dates[horizon.stop]

@@ -9,7 +9,7 @@ from solidez.models.status import Status
 from solidez.months import add_months
 from solidez.report.content import BankColumn, Cell, Content, Grid, ok, reason_key
 from solidez.report.data import ReportData
-from solidez.report.language import ABSENT, Language
+from solidez.report.language import Language
 from solidez.report.track_record import Row, record_grid, record_sentence
 from solidez.report.vocabulary import in_order, subject_of, term
 from solidez.tables.outlook import (
@@ -22,7 +22,7 @@ from solidez.tables.outlook import (
 )
 
 _LARGEST_LENDERS = 8
-_DRIVERS = 2
+_DRIVERS = 3
 
 
 def outlook_content(data: ReportData, language: Language) -> Content:
@@ -37,7 +37,6 @@ def outlook_content(data: ReportData, language: Language) -> Content:
         for row in in_order(data, data.now(RISK_SENSITIVITY_BACKTEST)).to_dict("records")
     ]
     records = [*sector_records(data, language, "outlook", "lenders"), *given]
-    cautions = list(_cautions(data, language, outlooks, shocks))
     return Content(
         [
             *(_forecast(data, language, row) for row in outlooks.to_dict("records")),
@@ -48,7 +47,7 @@ def outlook_content(data: ReportData, language: Language) -> Content:
                 if record["sector"] in set(outlooks["sector"])
             ),
         ],
-        cautions=[*cautions, *[language.text("outlook.lenders_follow")] * bool(lenders)],
+        cautions=list(_cautions(data, language, outlooks, shocks)),
         columns=[_column(data, language, sector, rows) for sector, rows in lenders.items()],
         grids=[
             _sensitivities(data, language, shocks),
@@ -75,6 +74,8 @@ def _due(data: ReportData, language: Language) -> str:
 
 def _figures(language: Language, row: Row) -> dict[str, str]:
     band = language.percent_range(row["q05"], row["q95"])
+    if row["status"] != Status.OK:
+        band = language.text(reason_key(row))
     return {name: language.percent(row[name]) for name in ("ratio", "forecast")} | {"band": band}
 
 
@@ -82,32 +83,22 @@ def _forecast(data: ReportData, language: Language, row: Row) -> str:
     figures, sector = _figures(language, row), term(language, "sector", row["sector"])
     said = language.text("outlook.forecast", sector=sector, month=_due(data, language), **figures)
     parts = ok(data.now(RISK_OUTLOOK_PREDICTORS), sector=row["sector"]).set_index("predictor")
-    pushes = parts["contribution"] * np.sign(row["forecast"] - row["ratio"])
-    names = [term(language, "predictor", n) for n in pushes[pushes > 0].nlargest(_DRIVERS).index]
-    if not names or figures["forecast"] == figures["ratio"]:
-        return said
-    return f"{said} {language.text('outlook.drivers', predictors=language.listing(names))}"
+    largest = parts["contribution"].sort_values(key=abs, ascending=False).head(_DRIVERS)
+    for way, pushes in {"up": largest[largest > 0], "down": largest[largest < 0]}.items():
+        if names := [term(language, "predictor", name) for name in pushes.index]:
+            said += " " + language.text(f"outlook.{way}", predictors=language.listing(names))
+    return said
 
 
 def _worst(language: Language, rows: pd.DataFrame) -> str:
-    """A sector's largest sensitivity of those that can be told from zero, by either series."""
-    say, sector = language.text, term(language, "sector", rows["sector"].iloc[0])
-    found = [
-        (row[f"{kind}damage"], kind, row["shock"])
-        for row in rows.to_dict("records")
-        for kind in ("", "own_series_")
-        if pd.notna(row[f"{kind}clear"]) and row[f"{kind}clear"]
-    ]
-    if not found:
-        return say("outlook.none_clear", sector=sector)
-    damage, ended, shock = max(found)
-    said = say(
-        "outlook.worst",
-        sector=sector,
-        shock=term(language, "shock", shock).lower(),
-        damage=language.points(damage, 2, signed=False),
-    )
-    return f"{said} {say('outlook.own_series')}" if ended else said
+    """A sector's largest sensitivity, of those that can be told from zero."""
+    sector = term(language, "sector", rows["sector"].iloc[0])
+    if (clear := rows[rows["clear"].eq(True)]).empty:
+        return language.text("outlook.none_clear", sector=sector)
+    row = clear.loc[clear["damage"].idxmax()]
+    shock = term(language, "shock", row["shock"]).lower()
+    damage = language.points(row["damage"], 2, signed=False)
+    return language.text("outlook.worst", sector=sector, shock=shock, damage=damage)
 
 
 def _sensitivities(data: ReportData, language: Language, rows: pd.DataFrame) -> Grid:
@@ -115,24 +106,17 @@ def _sensitivities(data: ReportData, language: Language, rows: pd.DataFrame) -> 
         return language.text(f"outlook.sensitivity.{key}", **values)
 
     lines = []
-    rows = in_order(data, rows.sort_values("damage", ascending=False))
-    for row in rows.to_dict("records"):
+    for row in in_order(data, rows.sort_values("damage", ascending=False)).to_dict("records"):
         sector, shock = (term(language, kind, row[kind]) for kind in ("sector", "shock"))
+        if row["stand_in"]:
+            shock += f" ({term(language, 'series', row['series'])})"
         size = say("points", figure=language.number(row["shock_size"], 1, signed=True))
         if row["in_logs"]:
-            size = language.percent(np.expm1(row["shock_size"] / 100), 0, signed=True)
-        stand_in = f" ({term(language, 'series', row['series'])})" * bool(row["stand_in"])
+            share = np.expm1(row["shock_size"] / 100)
+            size = say("relative", figure=language.percent(share, 0, signed=True))
         finding = say("clear" if row["clear"] else "unclear" if row["adverse"] else "none")
         error = language.points(row["std_error"], 2, signed=False)
-        lines.append(
-            [sector, shock + stand_in, finding, size, language.points(row["damage"], 2), error]
-        )
-        if pd.notna(row["own_series_damage"]):
-            finding = say("clear" if row["own_series_clear"] else "unclear")
-            damage = language.points(row["own_series_damage"], 2)
-            lines.append(
-                [sector, f"{shock} ({say('own_series')})", finding, ABSENT, damage, ABSENT]
-            )
+        lines.append([sector, shock, finding, size, language.points(row["damage"], 2), error])
     return Grid(say("title"), say("headings").split("|"), lines, 3)
 
 
@@ -152,7 +136,7 @@ def _largest_lenders(data: ReportData, language: Language, sector: str, rows: pd
     name = term(language, "sector", sector)
     lines = [
         [data.name(row["bank"]), language.pesos(row["gross"]), *_figures(language, row).values()]
-        for row in ok(rows).nlargest(_LARGEST_LENDERS, "gross").to_dict("records")
+        for row in rows.nlargest(_LARGEST_LENDERS, "gross").to_dict("records")
     ]
     title = language.text("outlook.lenders.title", sector=name, month=_due(data, language))
     return Grid(title, language.text("outlook.lenders.headings").split("|"), lines)
@@ -173,7 +157,12 @@ def _cautions(
         names = (term(language, "predictor", name) for name in row["left_out"].split(", "))
         sector = term(language, "sector", row["sector"])
         yield language.text("outlook.left_out", sector=sector, predictors=language.listing(names))
-    if len(short := outlooks[outlooks["short_sample"].eq(True)]):
+    fitted = pd.concat([outlooks, shocks])
+    if len(short := fitted[fitted["short_sample"].eq(True)]):
         yield language.text("outlook.short_sample", sectors=sectors(short))
     if len(shocks):
         yield language.text("outlook.associations")
+    if len(ok(data.now(RISK_OUTLOOK_LENDERS))):
+        yield language.text("outlook.lenders_follow")
+    if len(ok(data.now(RISK_OUTLOOK_BACKTEST), model="outlook")):
+        yield language.text("record.rerun")

@@ -14,7 +14,7 @@ from solidez.report.indicators import indicator
 from solidez.report.language import Language
 from solidez.report.track_record import Row, record_grid, record_sentence
 from solidez.report.vocabulary import bank_name, some_of, term
-from solidez.tables.srisk import LRMES, LRMES_BACKTEST, SRISK
+from solidez.tables.srisk import LRMES, LRMES_BACKTEST, LRMES_BACKTEST_CASES, SRISK
 
 
 def _write(data: ReportData, language: Language) -> Content:
@@ -31,6 +31,7 @@ def _write(data: ReportData, language: Language) -> Content:
     records = _records(data, language)
     pooled = [(name, record) for name, record in records if record["bank"] == SYSTEM]
     sentences += [record_sentence(language, *each, "rmse", rival="market") for each in pooled]
+    sentences += _in_true_crises(data, language)
     fall = language.percent(-settings.crisis_return)
     cautions = [say("srisk.crisis", fall=fall, days=settings.horizon)]
     if len(banks):
@@ -39,6 +40,7 @@ def _write(data: ReportData, language: Language) -> Content:
         cautions.append(say("srisk.range"))
     if any(record["status"] == Status.OK for _, record in pooled):
         cautions.append(say("srisk.tested_on", fall=language.percent(-settings.backtest_return, 0)))
+        cautions.append(say("record.rerun"))
     noted = {bank for frame in (banks, ok(lrmes)) for bank in frame.dropna(subset="note")["bank"]}
     if noted:
         cautions.append(say("srisk.noted", banks=some_of(language, map(data.name, sorted(noted)))))
@@ -89,6 +91,7 @@ def _shortfall(language: Language, rows: pd.DataFrame, system: Row) -> str:
         f"srisk.{key}",
         k=language.percent(system["k"]),
         amount=language.pesos_range(system["srisk"], system["srisk_beta"]),
+        least=min(counts),
         n=max(counts),
     )
 
@@ -112,6 +115,26 @@ def _most_exposed(data: ReportData, language: Language, lrmes: pd.DataFrame) -> 
         bank = first.pop()
         fall = language.percent_range(rows.at[bank, "lrmes"], rows.at[bank, "lrmes_beta"], 0)
         yield language.text("srisk.most_exposed", bank=data.name(bank), fall=fall)
+
+
+def _in_true_crises(data: ReportData, language: Language) -> Iterator[str]:
+    """LRMES itself against the few falls that were as deep as its crisis."""
+    limit, cases = (
+        data.settings.srisk.crisis_return,
+        ok(data.now(LRMES_BACKTEST_CASES), model="beta"),
+    )
+    made = data.history(LRMES).set_index(["month", "bank"])[["lrmes", "lrmes_beta"]]
+    cases = cases[cases["market_return"] < limit].join(made, on=["origin", "bank"])
+    if len(cases):
+        falls, said = -cases["outcome"], cases[["lrmes", "lrmes_beta"]]
+        yield language.text(
+            "srisk.crises",
+            limit=language.percent(-limit),
+            n=len(cases),
+            fall=language.percent(falls.mean(), 0),
+            lrmes=language.percent_range(said["lrmes"].mean(), said["lrmes_beta"].mean(), 0),
+            beyond=int((falls > said.max(axis=1)).sum()),
+        )
 
 
 def _records(data: ReportData, language: Language) -> list[tuple[str, Row]]:

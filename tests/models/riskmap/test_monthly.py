@@ -192,3 +192,15 @@ def test_a_fit_on_under_ten_years_is_flagged(result):
     assert rows["short_sample"].all()
     assert rows["note"].str.contains("under ten years").all()
     assert not result["risk_map"]["short_sample"].any()
+
+
+def test_a_historical_scenario_without_its_main_variable_has_no_figures():
+    book, macro = economy()
+    ended = macro[(macro["series"] != "rate") | (macro["month"] < "2018-01")]
+    found = {}
+    for main in ("interest_rate", "jobs"):
+        settings = SETTINGS.model_copy(update={"main_variables": {"then": (main,)}})
+        found[main] = mapped(book, ended, settings=settings)["risk_scenarios"].iloc[0]
+    assert found["interest_rate"]["status"] == "missing_input"
+    assert found["interest_rate"]["note"] == "It lacks its main variable. rate ends in 2017-12."
+    assert found["jobs"][["status", "moved"]].tolist() == ["ok", "jobs"]

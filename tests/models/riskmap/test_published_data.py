@@ -1,4 +1,4 @@
-"""The map on the publishers' files, against the paper and an independent prototype."""
+"""The map and the outlook on the publishers' files, against the paper and a prototype."""
 
 import pandas as pd
 import pytest
@@ -7,11 +7,12 @@ from solidez.models.riskmap.settings import RiskMapSettings
 from solidez.store.store import reading
 from solidez.tables.sources import LOAN_BOOK, MACRO
 from tests.inbox import Inbox
+from tests.models.outlook.months import looked
 from tests.models.riskmap.economy import mapped
 
 
 @pytest.fixture(scope="module")
-def map_of(shared, tmp_path_factory):
+def published(shared, tmp_path_factory):
     folder, real = tmp_path_factory.mktemp("riskmap"), shared / "real"
     (folder / "solidez.toml").write_bytes((real / "solidez.toml").read_bytes())
     inbox = Inbox(folder)
@@ -19,10 +20,13 @@ def map_of(shared, tmp_path_factory):
         inbox.put(path.name, path.read_bytes())
     inbox.ingest()
     with reading(inbox.project.store) as store:
-        book, macro = store.read(LOAN_BOOK), store.read(MACRO)
+        return store.read(LOAN_BOOK), store.read(MACRO)
 
+
+@pytest.fixture(scope="module")
+def map_of(published):
     def rows(month, sector):
-        tables = mapped(book, macro, (), pd.Timestamp(month), RiskMapSettings(), sector)
+        tables = mapped(*published, (), pd.Timestamp(month), RiskMapSettings(), sector)
         return tables["risk_map"].set_index("shock")
 
     return rows
@@ -51,3 +55,30 @@ def test_december_2024_names_the_series_that_have_ended(map_of, sector, left_out
     rows = map_of("2024-12", sector)
     assert rows.loc["credit", ["status", "left_out"]].tolist() == ["ok", left_out]
     assert rows.loc["interest_rate", "note"] == f"rate_{sector} ends in 2021-07."
+
+
+@pytest.mark.parametrize(
+    ("sector", "modalities"), [("households", ["consumer", "housing"]), ("firms", ["commercial"])]
+)
+def test_the_outlook_beats_no_change_from_2015(published, sector, modalities):
+    """On every quarter's origin. The prototype's errors are 0.84 and 0.88 of no change's."""
+    book, macro = published
+    book = book[book["modality"].isin(modalities)]
+    sums = book.groupby("month")[["past_due", "gross"]].sum()
+    rows = pd.concat(
+        looked(book, macro, month, RiskMapSettings(), sector=sector)["risk_outlook"]
+        for month in pd.date_range("2015-01", "2024-04", freq="QS")
+    )
+    outcomes = (sums["past_due"] / sums["gross"]).shift(-12)[rows["month"]].to_numpy()
+    own, naive = (
+        (outcomes - rows[name]).abs().mean(skipna=False) for name in ("forecast", "ratio")
+    )
+    assert own <= 0.92 * naive
+
+
+def test_households_sensitivities_in_2019_are_the_prototypes(published):
+    rows = looked(*published, pd.Timestamp("2019-12"), RiskMapSettings())["risk_sensitivity"]
+    damage = rows.set_index("shock")["damage"]
+    assert 0.0043 <= damage["interest_rate"] <= 0.0070
+    assert 0.0004 <= damage["unemployment"] <= 0.0065
+    assert rows.loc[~rows["adverse"].astype(bool), "shock"].tolist() == ["credit"]

@@ -86,6 +86,12 @@ def test_models_give_a_watch_even_on_reported_figures():
     assert found == ["a irb watch", "a srisk watch"]
 
 
+@pytest.mark.parametrize(("paper", "beta", "flagged"), [(5, 9, True), (5, 0, False), (0, 9, False)])
+def test_a_watch_for_srisk_needs_both_models(paper, beta, flagged):
+    srisk = [{"bank": "a", "k": 0.115, "srisk": paper, "srisk_beta": beta}]
+    assert flags(REPORTED, srisk=srisk) == ["a srisk watch"] * flagged
+
+
 @pytest.mark.parametrize(
     ("other", "least", "flagged"),
     [(REPORTED, 0.2, True), (REPORTED, -0.01, False), ({"cash": 0}, 0.2, False), ({}, 0.6, True)],

@@ -93,3 +93,10 @@ def test_an_override_changes_one_tickers_model(usual):
     assert set(rows.index) == {"ar1", "ar7", "omega", "alpha", "gamma", "beta"}
     assert np.isnan(rows["std_error"]["omega"])
     assert result.lrmes["lrmes"][0] == usual.lrmes["lrmes"][0]
+
+
+def test_too_few_windows_for_a_beta_leave_the_papers_figure_and_say_why(usual):
+    rows = run(beta_days=63).lrmes
+    assert usual.lrmes["lrmes_beta"].notna().all() and rows["lrmes_beta"].isna().all()
+    assert rows["lrmes"].tolist() == usual.lrmes["lrmes"].tolist()
+    assert rows["note"].str.contains("The 63-day beta needs 1260 returns").all()

@@ -98,3 +98,18 @@ def test_a_split_after_the_last_close_leaves_the_market_value_alone(counted):
         actions=action_rows(("2020-06-29", "BBB", 0.1)),
     )
     assert rows["market_cap"][0.1, "2"] == pytest.approx(200)
+
+
+def test_the_second_model_gives_its_own_shortfall():
+    """At k = 0.1: 200 - 0.9 x 100 x 0.5, and 50 - 0.9 x 200 x 0.2."""
+    rows = run(LRMES.assign(lrmes_beta=[0.5, 0.8], lrmes_beta_std_error=0.02)).loc[0.1]
+    assert rows["srisk"].tolist() == pytest.approx([146, 0, 146])
+    assert rows["srisk_beta"].tolist() == pytest.approx([155, 14, 169])
+    assert rows["srisk_beta_std_error"].tolist() == pytest.approx([1.8, 3.6, 5.4])
+    assert rows.loc["system", "lrmes_beta"] == pytest.approx(0.7)
+
+
+def test_the_system_has_no_second_figure_unless_all_its_banks_do():
+    rows = run(LRMES.assign(lrmes_beta=[0.5, None], lrmes_beta_std_error=[0.02, None])).loc[0.1]
+    assert rows["srisk_beta"].isna().tolist() == [False, True, True]
+    assert run()["srisk_beta"].isna().all()

@@ -113,3 +113,20 @@ def test_runaway_paths_are_explosive(pair):
     with pytest.raises(NoResult) as failure:
         simulate(runaway)
     assert failure.value.status == Status.EXPLOSIVE
+
+
+def test_the_markets_fall_and_the_banks_spread_match_their_closed_forms():
+    """The market's log return is a truncated normal, and the bank's beta is 0.6 x 2 / 1.5."""
+    found = simulate(constant_pair(1.5, 2.0, 0.6), paths=600_000, trim=0)
+    sd, own = 0.015 * 63**0.5, 0.8 * 0.02 * 63**0.5
+    limit = np.log(0.775) / sd
+
+    def kept(power):
+        return np.exp((power * sd) ** 2 / 2) * norm.cdf(limit - power * sd) / norm.cdf(limit)
+
+    assert found.market_fall == pytest.approx(1 - kept(1), abs=4 * found.market_fall_std_error)
+    error = ((kept(2) - kept(1) ** 2) / found.crisis_paths) ** 0.5
+    assert found.market_fall_std_error == pytest.approx(error, rel=0.05)
+    implied = (np.log(kept(0.8)) + own**2 / 2) / np.log(kept(1))
+    assert found.implied_beta == pytest.approx(implied, abs=0.02)
+    assert found.residual_std == pytest.approx(own, rel=0.04)

@@ -17,6 +17,7 @@ from solidez.tables.contagion import MACROPRUDENTIAL_CAPITAL
 from solidez.tables.interbank import INTERBANK_EXPOSURES
 from solidez.tables.losses import LOSS_HISTOGRAM, LOSS_SUMMARY
 from solidez.tables.net_capital import NET_CAPITAL_DECOMPOSITION
+from solidez.tables.outlook import RISK_OUTLOOK, RISK_OUTLOOK_PATHS
 from solidez.tables.riskmap import RISK_DISTRIBUTIONS, RISK_MAP
 from solidez.tables.sources import BALANCE_SHEETS
 from solidez.tables.srisk import LRMES, SRISK
@@ -102,6 +103,14 @@ ROWS = {
         for kind, name, floor in (("shock", "sales", 0.05), ("base", "base", 0.02))
         for q in (0.02, 0.5, 0.98)
     ],
+    RISK_OUTLOOK_PATHS: rows(
+        "target_month ratio q05 q25 q75 q95",
+        (month(11), 0.03, None, None, None, None),
+        (month(12), 0.04, 0.04, 0.04, 0.04, 0.04),
+        (pd.Timestamp("2025-01-01"), 0.05, 0.02, 0.045, 0.06, 0.09),
+        sector="firms",
+    ),
+    RISK_OUTLOOK: rows("month forecast", (LAST_YEAR, 0.07), (month(1), 0.08), sector="firms"),
     RISK_MAP: rows(
         "month shock probability damage_mean status",
         (pd.Timestamp("2023-11-01"), "sales", 0.9, 0.09, "ok"),
@@ -148,6 +157,22 @@ def test_a_bank_in_surplus_does_not_widen_the_band_of_the_systems_srisk():
     assert_allclose(system.lines[0].get_ydata(), [3])
     assert_allclose(system.collections[-1].get_segments()[0][:, 1], [2.804, 3.196])
     assert_allclose(line(banks, "b").get_ydata(), [-5])
+
+
+def test_both_models_are_drawn_where_there_are_two():
+    second = {"shortfall_beta": 7e12, "srisk_beta": 7e12, "srisk_beta_std_error": 1e11}
+    system, paper, beta = panels("srisk", report_data({SRISK: [r | second for r in ROWS[SRISK]]}))
+    assert_allclose(system.collections[-1].get_segments()[0][:, 1], [3, 7])
+    assert_allclose([line(axes, "a").get_ydata() for axes in (paper, beta)], [[3], [7]])
+    assert paper.get_ylim() == beta.get_ylim()
+
+
+def test_the_fan_opens_from_the_month_beside_what_was_forecast_for_it():
+    (axes,) = panels("outlook")
+    drawn = [line(axes, name).get_ydata() for name in ("observed", "forecast", "earlier")]
+    assert_allclose(drawn, [[3, 4, np.nan], [np.nan, 4, 5], [np.nan, 7, np.nan]])
+    widest = axes.collections[-1].get_paths()[0].vertices
+    assert_allclose(np.unique(widest[widest[:, 0] == 2, 1]), [2, 9])
 
 
 def test_the_waterfall_ends_at_the_change():
