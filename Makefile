@@ -26,8 +26,9 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# frds's wheel is built for NumPy 1, and under NumPy 2 falls back to Python. So it is compiled here.
 bench: $(READY)
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[bench]"
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --no-binary frds frds
 	$(BIN)/python -m benchmarks
 
 docs: $(READY)

@@ -1,7 +1,7 @@
 """One bank-month of LRMES by both models, beside frds and beside `arch` on its own."""
 
 from collections.abc import Iterator
-from importlib.util import find_spec
+from importlib import import_module
 
 import numpy as np
 import pandas as pd
@@ -25,6 +25,15 @@ def _returns(days: int) -> PairedReturns:
         day *= np.sqrt(variance)
         variance = np.array([0.07, 0.2]) + (0.1 + 0.13 * (day < 0)) * day**2 + 0.79 * variance
     return PairedReturns("BANK", pd.date_range("1900", periods=days), *series.T.copy())
+
+
+def _has_compiled_frds() -> bool:
+    """Without its C++ code frds is far slower, and no fair baseline."""
+    try:
+        import_module("frds.measures.measures_ext")
+    except ImportError:
+        return False
+    return True
 
 
 def _frds(returns: PairedReturns, settings: SriskSettings) -> float:
@@ -57,10 +66,10 @@ def run(scale: int = 1) -> Iterator[Measurement]:
     seconds = best_time(both_models, 7)
     peers = "arch, two margins from one start and the market's paths, without DCC"
     yield Measurement(work, seconds, peers, arch_fits + arch_simulation)
-    if scale == 1 and find_spec("frds"):
+    if scale == 1 and _has_compiled_frds():
         yield Measurement(work, seconds, "frds", best_time(lambda: _frds(returns, settings), 2))
     elif scale == 1:
-        print("  frds is not installed, so it is not compared. `make bench` installs it.")
+        print("  frds with its C++ code is absent. `make bench` installs it.")
     crisis = simulate_lrmes(pair, settings, rng)
     yield Measurement(
         "LRMES, the second model alone",

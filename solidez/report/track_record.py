@@ -15,6 +15,7 @@ Row = Mapping[Hashable, Any]
 
 # So few periods cannot tell a smaller difference from luck.
 _MARGIN = 1.05
+_PERIODS_TO_JUDGE = 3
 _DECIMALS = {"mae": 2, "rmse": 1}
 
 
@@ -28,6 +29,8 @@ def record_sentence(
     error, naive = _errors(language, record, measure)
     own, other = record[measure], record[f"naive_{measure}"]
     key = "better" if own * _MARGIN < other else "worse" if other * _MARGIN < own else "level"
+    if record["periods"] < _PERIODS_TO_JUDGE:
+        key = "brief"
     held = language.percent(record["coverage"], 0)
     parts = [
         say(

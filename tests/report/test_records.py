@@ -99,6 +99,10 @@ def test_a_record_says_when_the_naive_rival_did_as_well_or_better(words):
     assert "Paper's model: on the record it does worse than assuming that the share" in text
     assert "Beta model: on the record it does about as well as" in text
     assert "Paper's model 12.1 pp 8.4 pp 1.44 -7.0 pp 80% 78 (12) 2015, 2018-2020" in text
+    brief = [row | {"periods": 2} for row in MARKET[LRMES_BACKTEST]]
+    assert "Paper's model: the record is still too short" in words(
+        MARKET | {LRMES_BACKTEST: brief}, "srisk"
+    )
 
 
 def test_the_true_crises_on_record_are_set_beside_lrmes_itself(words):

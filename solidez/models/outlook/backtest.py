@@ -19,6 +19,10 @@ from solidez.tables.declaration import Table
 from solidez.tables.outlook import RISK_OUTLOOK_BACKTEST, RISK_SENSITIVITY_BACKTEST
 from solidez.tables.riskmap import RISK_BACKTEST
 
+# What `track_record` calls the columns that it reads.
+_CASE = {"month": "origin", "q05": "low", "q95": "high"}
+_CASE |= {name: name for name in ("forecast", "naive", "outcome")}
+
 
 @dataclass(frozen=True)
 class Forecasts:
@@ -42,8 +46,9 @@ def monthly_records(
     books = sector_books(loans, month, riskmap)
 
     def record(cases: pd.DataFrame, months_ahead: int) -> Row:
-        cases = cases.dropna(subset=["forecast", "outcome"])
-        cases = cases.rename(columns={"month": "origin", "q05": "low", "q95": "high"})
+        columns = {_CASE[name]: cases[name].to_numpy() for name in _CASE if name in cases}
+        known = pd.notna(columns["forecast"] + columns["outcome"])
+        cases = pd.DataFrame({name: values[known] for name, values in columns.items()})
         return track_record(cases, "mae", months_ahead, settings.backtest_min_months)
 
     models, shocks = [], []

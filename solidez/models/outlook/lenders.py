@@ -57,8 +57,10 @@ def lender_outlooks(
     pool = pool[np.isfinite(pool)]
     own = np.quantile(pool, list(QUANTILES.values())) - np.median(pool) if len(pool) else offsets
 
+    now, latest = logits.loc[data.month].to_dict(), scales.loc[data.month].to_dict()
+
     def outlook(bank: str, ratio: float) -> Row:
-        centre, scale = logits.at[data.month, bank] + change, scales.at[data.month, bank]
+        centre, scale = now[bank] + change, latest[bank]
         if np.isnan(ratio):
             raise NoResult(Status.INCOMPLETE, "The month lacks one of its kinds of loan.")
         if np.isnan(centre):

@@ -3,6 +3,8 @@
 Logs are multiplied by 100 and yearly changes are in percent, so every change reads as points.
 """
 
+from typing import NamedTuple, Self
+
 import numpy as np
 import pandas as pd
 
@@ -28,11 +30,16 @@ def sector_book(loan_book: pd.DataFrame, sector: Sector) -> pd.DataFrame:
     the lenders that report in both months.
     """
     modalities = set(sector.modalities)
-    rows = loan_book[loan_book["modality"].isin(modalities)].sort_values(["bank", "modality"])
+    rows = loan_book[loan_book["modality"].isin(modalities)]
     months = _every_month(rows["month"])
-    given = _totals(rows[rows["bank"] == SYSTEM], len(modalities), months)
-    summed, matched = _lenders_sums(rows[in_system(rows["bank"])], len(modalities), months)
-    return given.fillna(summed).assign(matched=matched & given["gross_change"].isna())
+    system, lenders = (
+        _Books.of(rows[chosen], len(modalities), months)
+        for chosen in (rows["bank"] == SYSTEM, in_system(rows["bank"]))
+    )
+    with np.errstate(divide="ignore", invalid="ignore"):
+        given, (summed, matched) = _totals(system), _lenders_sums(lenders)
+    book = {name: np.where(np.isnan(given[name]), summed[name], given[name]) for name in given}
+    return pd.DataFrame(book | {"matched": matched & np.isnan(given["gross_change"])}, months)
 
 
 def sector_books(
@@ -43,36 +50,47 @@ def sector_books(
     return {name: sector_book(known, sector) for name, sector in settings.sectors.items()}
 
 
-def _lenders_sums(
-    rows: pd.DataFrame, modalities: int, months: pd.DatetimeIndex
-) -> tuple[pd.DataFrame, pd.Series]:
+class _Books(NamedTuple):
+    """Amounts as (month, bank and modality), NaN where there is no row."""
+
+    gross: np.ndarray
+    past_due: np.ndarray
+    complete: np.ndarray
+    """The months that have every modality."""
+
+    @classmethod
+    def of(cls, rows: pd.DataFrame, modalities: int, months: pd.DatetimeIndex) -> Self:
+        """Sorted, so that sums do not depend on the order of the rows."""
+        (bank, banks), (kind, _) = (pd.factorize(rows[n], sort=True) for n in ("bank", "modality"))
+        amounts = np.full((2, len(months), len(banks), modalities), np.nan)
+        place = months.get_indexer(rows["month"])
+        amounts[:, place, bank, kind] = rows[["gross", "past_due"]].to_numpy(float).T
+        gross, past_due = amounts.reshape(2, len(months), len(banks) * modalities)
+        return cls(gross, past_due, np.isfinite(amounts[0]).any(axis=1).all(axis=1))
+
+
+def _lenders_sums(books: _Books) -> tuple[dict[str, np.ndarray], np.ndarray]:
     """The lenders' totals, and the months whose changes leave out those that come or go.
 
     After a merger the totals are still comparable, and the remaining lenders' sums are not. With a
     report missing it is the other way round. The one that grows more like the median book is taken.
     """
-    summed = _totals(rows, modalities, months)
-    gross, past_due = (
-        rows.pivot(index="month", columns=["bank", "modality"], values=name)
-        .reindex(months)
-        .astype(float)
-        for name in ("gross", "past_due")
-    )
-    before = gross.shift()
-    both = gross.notna() & before.notna()
-    entered, left = (x.mask(both).sum(axis=1) / x.sum(axis=1) for x in (gross, before))
+    summed, gross, before = _totals(books), books.gross, _before(books.gross)
+    both = ~np.isnan(gross + before)
+    entered, left = (np.nansum(x, 1, where=~both) / np.nansum(x, 1) for x in (gross, before))
     now, then = (
-        _logs(gross.shift(lag).where(both).sum(axis=1), past_due.shift(lag).where(both).sum(axis=1))
-        for lag in (0, 1)
+        _logs(*(np.nansum(amounts, 1, where=both) for amounts in pair))
+        for pair in ((gross, books.past_due), (before, _before(books.past_due)))
     )
-    changes = now - then
-    usual = gross.where(gross > 0).apply(np.log).diff().median(axis=1)
-    nearer = (changes["gross_change"] - usual).abs() < (summed["gross_change"] - usual).abs()
+    growth = np.log(np.where((gross > 0) & (before > 0), gross / before, np.nan))
+    usual = pd.DataFrame(growth).median(axis=1).to_numpy()
+    changes = {name: now[name] - then[name] for name in now}
+    nearer = abs(changes["gross_change"] - usual) < abs(summed["gross_change"] - usual)
     broken = (entered > _MAX_UNMATCHED) | (left > _MAX_UNMATCHED)
     matched = nearer & (entered + left > _MIN_UNMATCHED) & ~broken
-    summed.loc[matched, changes.columns] = changes[matched]
-    summed.loc[broken, changes.columns] = np.nan
-    summed.loc[left > _MAX_UNMATCHED, "ratio"] = np.nan
+    for name, change in changes.items():
+        summed[name] = np.select([broken, matched], [np.nan, change], summed[name])
+    summed["ratio"][left > _MAX_UNMATCHED] = np.nan
     return summed, matched
 
 
@@ -85,21 +103,23 @@ def _every_month(months: pd.Series) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(every.astype(months.dtype), name="month")
 
 
-def _totals(rows: pd.DataFrame, modalities: int, months: pd.DatetimeIndex) -> pd.DataFrame:
-    by_month = rows.groupby("month")
-    sums = by_month[["gross", "past_due"]].sum()[by_month["modality"].nunique() == modalities]
-    sums = sums.reindex(months).astype(float)
-    gross = sums["gross"].where(sums["gross"] > 0)
-    changes = _logs(gross, sums["past_due"]).diff()
-    return changes.assign(ratio=sums["past_due"] / gross, gross=gross)
+def _before(values: np.ndarray) -> np.ndarray:
+    return np.concatenate([np.full_like(values[:1], np.nan), values[:-1]])
 
 
-def _logs(gross: pd.Series, past_due: pd.Series) -> pd.DataFrame:
+def _totals(books: _Books) -> dict[str, np.ndarray]:
+    gross, past_due = np.nansum(books.gross, 1), np.nansum(books.past_due, 1)
+    gross = np.where(books.complete & (gross > 0), gross, np.nan)
+    changes = {name: logs - _before(logs) for name, logs in _logs(gross, past_due).items()}
+    return changes | {"ratio": past_due / gross, "gross": gross}
+
+
+def _logs(gross: np.ndarray, past_due: np.ndarray) -> dict[str, np.ndarray]:
     """The ratio's logit and the log of gross loans, under the names of their changes."""
-    gross = gross.where(gross > 0)
+    gross = np.where(gross > 0, gross, np.nan)
     ratio = past_due / gross
-    odds = (ratio / (1 - ratio)).where((ratio > 0) & (ratio < 1))
-    return pd.DataFrame({"logit_change": odds, "gross_change": gross}).apply(np.log)
+    odds = np.where((ratio > 0) & (ratio < 1), ratio / (1 - ratio), np.nan)
+    return {"logit_change": np.log(odds), "gross_change": np.log(gross)}
 
 
 def ratio_logit(book: pd.DataFrame, month: pd.Timestamp, settings: RiskMapSettings) -> pd.Series:
