@@ -45,6 +45,7 @@ _STATUSES = {
     Status.ZERO_RATIO: "The past-due ratio is 0 or 1, so it has no logit.",
     Status.GAP: "Too few months follow the series' latest gap.",
     Status.TOO_FEW_DEFAULTS: "Too few resamples hold a default to give a value at risk.",
+    Status.ERRATIC: "The series moves so much that its band would be too wide to be useful.",
 }
 
 

@@ -26,6 +26,7 @@ SERIES = (
     "house_prices",
     "rate_households",
     "rate_firms",
+    "policy_rate",
     "sales_index",
     "industrial_confidence",
     "vix",
