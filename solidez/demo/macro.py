@@ -79,6 +79,7 @@ def _financial(economy: pd.DataFrame, stress: pd.Series) -> dict[str, pd.Series]
     return {
         "rate_households": economy["rate_households"],
         "rate_firms": economy["rate_firms"],
+        "policy_rate": economy["policy_rate"],
         "vix": 16 * np.exp(fear + noise(0.14, 0.7, "vix")),
         "cds": cds,
         "tes_10y": 4 + 0.3 * economy["policy_rate"] + cds / 90 + noise(0.3, 0.9, "tes"),
