@@ -53,7 +53,7 @@ def watch_list(data: ReportData, sections: Sequence[Section]) -> list[Watched]:
     for section in sections:
         for flag in section.content.flags if section.current else ():
             flags[flag.bank].append(replace(flag, kind=flag.kind or section.title))
-    assets = data.now(BALANCE_SHEETS).set_index("bank")["total_assets"]
+    assets = data.now(BALANCE_SHEETS).set_index("bank")["total_assets"].fillna(0)
     watched = [
         Watched(bank, data.name(bank), sorted(found, key=lambda f: (f.level != ALERT, -f.concern)))
         for bank, found in flags.items()

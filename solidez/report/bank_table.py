@@ -38,7 +38,7 @@ def bank_table(data: ReportData, language: Language, sections: Sequence[Section]
         if (filled := [column for column in columns if column.cells and column.in_table])
     ]
     columns = [column for _, filled in groups for column in filled]
-    assets = dict(zip(sheets["bank"], sheets["total_assets"], strict=True))
+    assets = dict(zip(sheets["bank"], sheets["total_assets"].fillna(0), strict=True))
     banks = {bank for column in columns for bank in column.cells} - {OUTSIDE}
     blocks: dict[str, list[tuple[str, list[Cell]]]] = {"system": [], "banks": [], "others": []}
     ids: dict[str, list[str]] = {block: [] for block in blocks}

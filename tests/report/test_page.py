@@ -1,3 +1,5 @@
+import re
+
 import pandas as pd
 import pytest
 
@@ -151,6 +153,16 @@ class TestSentences:
         monkeypatch.setattr("solidez.report.page.ANALYSES", (ANALYSES[0], own))
         text = words({LOSS_SUMMARY: [{"bank": "a"}]}, "attention")
         assert text.endswith("Beta alert Known. watch See the reasons Credit losses: Alfa")
+
+    def test_banks_of_unknown_size_come_last_and_leave_the_others_in_order(self, monkeypatch):
+        sizes = {"f": None, "a": 1e12, "e": None, "b": 2e12, "d": None, "c": 3e12}
+        sheets = [{"bank": b, "name": f"Bank-{b}", "total_assets": n} for b, n in sizes.items()]
+        flags = [Flag(bank, Concern.BREACH, "Odd.") for bank in sizes]
+        own = Analysis("losses", (LOSS_SUMMARY,), (), lambda *_: Content(flags=flags))
+        monkeypatch.setattr("solidez.report.page.ANALYSES", (ANALYSES[0], own))
+        rows = {BALANCE_SHEETS: sheets, LOSS_SUMMARY: [{"bank": "a"}]}
+        for part in ("banks", "attention"):
+            assert re.findall(r"Bank-(\w)", words(rows, part)) == list("cbadef")
 
     def test_the_heat_map_does_not_set_sums_beside_totals(self):
         cell = {"indicator": "leverage", "percentile": 0.1, "heat": 0.9, "observations": 5}
