@@ -5,6 +5,7 @@ from typing import TypeVar
 from assets import (
     capital,
     contagion,
+    credit_losses,
     interbank,
     losses,
     net_capital,
@@ -19,7 +20,7 @@ from solidez.pipeline.result_check import ResultCheck
 from solidez.pipeline.step import Step
 from solidez.report.editions import REPORT
 
-_MODULES = (srisk, net_capital, capital, losses, interbank, contagion, stress, riskmap, soundness)
+_MODULES = (srisk, net_capital, capital, credit_losses, losses, interbank, contagion, stress, riskmap, soundness)
 
 T = TypeVar("T")
 

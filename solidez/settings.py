@@ -14,6 +14,7 @@ from solidez.errors import UsageError
 from solidez.ingest.settings import ValidationSettings
 from solidez.models.capital.settings import CapitalSettings
 from solidez.models.contagion.settings import ContagionSettings
+from solidez.models.credit_losses.settings import CreditLossSettings
 from solidez.models.interbank.settings import InterbankSettings
 from solidez.models.losses.settings import LossSettings
 from solidez.models.net_capital.settings import NetCapitalSettings
@@ -50,6 +51,7 @@ class Settings(SourceSettings):
     srisk: SriskSettings = SriskSettings()
     net_capital: NetCapitalSettings = NetCapitalSettings()
     losses: LossSettings = LossSettings()
+    credit_losses: CreditLossSettings = CreditLossSettings()
     capital: CapitalSettings = CapitalSettings()
     interbank: InterbankSettings = InterbankSettings()
     contagion: ContagionSettings = ContagionSettings()

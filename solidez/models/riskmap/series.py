@@ -31,7 +31,7 @@ def sector_book(loan_book: pd.DataFrame, sector: Sector) -> pd.DataFrame:
     """
     modalities = set(sector.modalities)
     rows = loan_book[loan_book["modality"].isin(modalities)]
-    months = _every_month(rows["month"])
+    months = every_month(rows["month"])
     system, lenders = (
         _Books.of(rows[chosen], len(modalities), months)
         for chosen in (rows["bank"] == SYSTEM, in_system(rows["bank"]))
@@ -94,7 +94,8 @@ def _lenders_sums(books: _Books) -> tuple[dict[str, np.ndarray], np.ndarray]:
     return summed, matched
 
 
-def _every_month(months: pd.Series) -> pd.DatetimeIndex:
+def every_month(months: pd.Series) -> pd.DatetimeIndex:
+    """The months from the first of these to the last."""
     if months.empty:
         return pd.DatetimeIndex([], name="month")
     # Ten times faster than pandas' `date_range`.
@@ -177,7 +178,7 @@ def _published(
     if rows.empty:
         raise NoResult(Status.MISSING_INPUT, f"There is no series {series}.")
     _require_current(rows["month"].max(), series, month, settings)
-    return rows.set_index("month")["value"].reindex(_every_month(rows["month"]))
+    return rows.set_index("month")["value"].reindex(every_month(rows["month"]))
 
 
 def _require_current(

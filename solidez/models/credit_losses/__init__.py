@@ -1,0 +1,1 @@
+"""Each lender's loss distribution, from public files alone."""

@@ -1,0 +1,76 @@
+"""The lenders' loan books as arrays, and the system's ratios by modality."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit, logit
+
+from solidez.entities import MODALITIES, SYSTEM
+from solidez.models.capital.lending import WHOLE_BOOK
+from solidez.models.riskmap.series import every_month, sector_book
+from solidez.models.riskmap.settings import Sector
+
+YEAR = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Books:
+    """Amounts as (month, lender, modality). A lender's month is NaN unless its book is whole."""
+
+    months: pd.DatetimeIndex
+    banks: pd.Index
+    gross: np.ndarray
+    past_due: np.ndarray
+
+    @classmethod
+    def of(cls, loan_book: pd.DataFrame, sheets: pd.DataFrame) -> Self:
+        """A book is whole if it matches its balance sheet, or has last year's kinds of loan."""
+        rows = loan_book[loan_book["bank"] != SYSTEM]
+        months, banks = every_month(rows["month"]), pd.Index(sorted(rows["bank"].unique()))
+        amounts = np.full((2, len(months), len(banks), len(MODALITIES)), np.nan)
+        kinds = pd.Index(MODALITIES).get_indexer(rows["modality"])
+        place = months.get_indexer(rows["month"]), banks.get_indexer(rows["bank"]), kinds
+        amounts[:, *place] = rows[["gross", "past_due"]].to_numpy(float).T
+        gross = amounts[0]
+        carried = pd.DataFrame(gross.reshape(len(months), gross[:1].size)).ffill(limit=YEAR)
+        expected = np.nansum(carried.to_numpy(float).reshape(gross.shape), axis=2)
+        stated = sheets.pivot(index="month", columns="bank", values="gross_loans")
+        totals = stated.reindex(index=months, columns=banks).to_numpy(float)
+        expected = np.where(np.isnan(totals), expected, totals)
+        whole = np.isfinite(gross).any(axis=2) & (np.nansum(gross, 2) >= WHOLE_BOOK * expected)
+        return cls(months, banks, *np.where(whole[..., None], np.nan_to_num(amounts), np.nan))
+
+    def during(self, bank: str, last: pd.Timestamp, months: int = 0) -> np.ndarray:
+        """Gross and past-due loans as (2, months + 1, modality), up to the end of `last`."""
+        found = np.full((2, months + 1, len(MODALITIES)), np.nan)
+        if bank in self.banks and last in self.months:
+            end, column = int(self.months.searchsorted(last)) + 1, self.banks.get_loc(bank)
+            rows = slice(max(end - months - 1, 0), end)
+            found[:, rows.start - end :] = self.gross[rows, column], self.past_due[rows, column]
+        return found
+
+
+def by_modality(loan_book: pd.DataFrame, banks: pd.Index) -> np.ndarray:
+    """One month's gross and past-due loans, as (2, bank, modality). What has no row is 0."""
+    wide = (
+        loan_book.pivot(index="bank", columns="modality", values=name)
+        for name in ("gross", "past_due")
+    )
+    found = [each.reindex(index=banks, columns=list(MODALITIES)).to_numpy(float) for each in wide]
+    return np.nan_to_num(found)
+
+
+def shifted(gross: np.ndarray, past_due: np.ndarray, shift: np.ndarray) -> np.ndarray:
+    """Past-due loans after `shift` is added to the logit of their ratio to unchanged loans."""
+    ratio = np.divide(past_due, gross, out=np.zeros_like(gross), where=gross > 0)
+    return np.asarray(gross * expit(logit(np.minimum(ratio, 1)) + shift))
+
+
+def system_books(loan_book: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The system's `sector_book` of each modality."""
+    return {
+        modality: sector_book(loan_book, Sector.model_validate({"modalities": [modality]}))
+        for modality in MODALITIES
+    }

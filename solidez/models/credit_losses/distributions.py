@@ -1,0 +1,165 @@
+"""The provision charge of the next twelve months, simulated for each lender and summed."""
+
+import math
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from solidez.entities import SYSTEM, counts_in_system
+from solidez.models.capital.lending import MOST_OF_THE_SYSTEM, in_system
+from solidez.models.credit_losses.books import Books, by_modality
+from solidez.models.credit_losses.moves import Moves, past_moves
+from solidez.models.credit_losses.rule import ChargeRule
+from solidez.models.credit_losses.settings import CreditLossSettings
+from solidez.models.losses.statistics import quantiles, risk_measures
+from solidez.models.status import NoResult, Status, joined
+from solidez.models.streams import random_stream
+from solidez.tables.credit_losses import CREDIT_LOSS_QUANTILES, CREDIT_LOSSES, QUANTILES
+
+Row = Mapping[Hashable, Any]
+
+PROBABILITIES = np.r_[1, 5, 10:1000:10, 995, 999] / 1000
+_NO_LOANS = NoResult(Status.ZERO_BALANCE, "It has next to no loans.")
+_NO_ARREARS = "Nothing is past due, so the band holds the rule's error alone, and no large default."
+
+
+class Simulation:
+    """Every lender lives through the same draws of the system's year."""
+
+    def __init__(
+        self,
+        moves: Moves,
+        rule: ChargeRule,
+        month: pd.Timestamp,
+        settings: CreditLossSettings,
+        seed: int,
+    ) -> None:
+        self._moves, self._rule, self._settings = moves, rule, settings
+        self._stream = lambda bank: random_stream(seed, month, "credit_losses", bank)
+        stream = self._stream(SYSTEM)
+        years = stream.integers(len(moves.system), size=settings.draws)
+        self._half_year = np.exp(moves.system / 2)[years].T.copy()
+        self._common = stream.standard_normal(settings.draws)
+
+    def charges(
+        self, lender: Row, gross: np.ndarray, past_due: np.ndarray, share: float
+    ) -> np.ndarray:
+        """A lender's charge in each draw, in pesos. It has `share` of all past-due loans.
+
+        Each logit moves in a straight line, and Simpson's rule gives the year's mean arrears.
+        """
+        rule, settings, stream = self._rule, self._settings, self._stream(lender["bank"])
+        stray = stream.choice(np.exp(self._moves.peers(share, settings) / 2), settings.draws)
+        charges = lender["own_charge"] + lender["error"] * self._errors(stream)
+        for kind in np.flatnonzero(past_due):
+            start, odds = past_due[kind], self._half_year[kind] * stray
+            sound = max(gross[kind] - start, 0)
+            middle, end = (gross[kind] / (1 + sound / (start * by)) for by in (odds, odds**2))
+            charges += rule.on_stock[kind] * (start + 4 * middle + end) / 6
+            charges += rule.on_change * (end - start)
+        return np.asarray(charges)
+
+    def _errors(self, stream: np.random.Generator) -> np.ndarray:
+        """Student's t, of which all lenders share a part."""
+        settings = self._settings
+        shared, degrees = settings.error_correlation, settings.error_degrees
+        own = stream.standard_normal(settings.draws)
+        normal = math.sqrt(shared) * self._common + math.sqrt(1 - shared) * own
+        return np.asarray(normal / np.sqrt(stream.chisquare(degrees, settings.draws) / degrees))
+
+
+def monthly_losses(
+    rule: ChargeRule,
+    lenders: pd.DataFrame,
+    loan_book: pd.DataFrame,
+    sheets: pd.DataFrame,
+    month: pd.Timestamp,
+    settings: CreditLossSettings,
+    seed: int,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The rows of `credit_losses` and its quantiles. `lenders` is `charge_rule_lenders`."""
+    loan_book = loan_book[loan_book["month"] <= month]
+    lenders = lenders.sort_values("bank")
+    known = lenders["status"] == Status.OK.value
+    lending = lenders[known & lenders["lends"].eq(True)]
+    rows: list[Row] = lenders.loc[~known, ["bank", "status", "note"]].to_dict("records")
+    idle = lenders.loc[known, "bank"].drop(lending.index)
+    rows += [{"bank": bank, **_NO_LOANS.columns} for bank in idle]
+    try:
+        if lending.empty:
+            raise NoResult(Status.MISSING_INPUT, "No lender has both loans and a provision charge.")
+        moves = past_moves(loan_book, Books.of(loan_book, sheets), settings)
+    except NoResult as reason:
+        rows += [{"bank": bank, **reason.columns} for bank in [*lending["bank"], SYSTEM]]
+        return _frames(rows, {})
+
+    now = loan_book[loan_book["month"] == month]
+    simulation = Simulation(moves, rule, month, settings, seed)
+    gross, past_due = by_modality(now, pd.Index(lending["bank"]))
+    shares = past_due.sum(axis=1) / max(now.loc[now["bank"] != SYSTEM, "past_due"].sum(), 1)
+    stored, total = {}, np.zeros(settings.draws)
+
+    def keep(lender: Row, charges: np.ndarray, caution: str | None) -> None:
+        losses = np.sort(charges) / lender["exposure"]
+        stored[lender["bank"]] = quantiles(losses, PROBABILITIES)
+        note = joined(lender["note"], caution)
+        rows.append(_summary(lender, losses, rule, settings.confidence) | {"note": note})
+
+    for lender, *book in zip(lending.to_dict("records"), gross, past_due, shares, strict=True):
+        charges = simulation.charges(lender, *book)
+        keep(lender, charges, None if book[-1] else _NO_ARREARS)
+        total += charges * counts_in_system(lender["bank"])
+    try:
+        keep(_system(lending, now), total, rule.caution)
+    except NoResult as reason:
+        rows.append({"bank": SYSTEM, **reason.columns})
+    return _frames(rows, stored)
+
+
+def _system(lending: pd.DataFrame, book: pd.DataFrame) -> Row:
+    """The lenders' sums, if they hold most of the month's loans."""
+    members = lending[in_system(lending["bank"])]
+    loans = max(
+        book.loc[chosen, "gross"].sum()
+        for chosen in (book["bank"] == SYSTEM, in_system(book["bank"]))
+    )
+    exposure = members["exposure"].sum()
+    if not exposure or exposure < MOST_OF_THE_SYSTEM * loans:
+        note = f"The lenders with a figure hold {exposure / max(loans, 1):.0%} of the loans."
+        raise NoResult(Status.INCOMPLETE, note)
+    return {
+        "bank": SYSTEM,
+        "exposure": exposure,
+        "last_charge": members["last_charge"].sum(),
+        "accounts_month": members.groupby("accounts_month")["exposure"].sum().idxmax(),
+        "note": f"The sum of {len(members)} lenders.",
+    }
+
+
+def _summary(
+    lender: Row, losses: np.ndarray, rule: ChargeRule, confidence: float
+) -> dict[Hashable, Any]:
+    levels = quantiles(losses, np.array(list(QUANTILES.values())))
+    return {
+        **{name: lender[name] for name in ("bank", "exposure", "accounts_month")},
+        **risk_measures(losses, confidence),
+        **dict(zip(QUANTILES, levels, strict=True)),
+        "confidence": confidence,
+        "last_loss": lender["last_charge"] / lender["exposure"],
+        "default_rule": not rule.lender_years,
+        "status": Status.OK.value,
+    }
+
+
+def _frames(rows: list[Row], stored: Mapping[str, np.ndarray]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    losses = {
+        "bank": np.repeat(list(stored), len(PROBABILITIES)),
+        "probability": np.tile(PROBABILITIES, len(stored)),
+        "loss": np.ravel(list(stored.values())),
+    }
+    return (
+        pd.DataFrame(rows, columns=CREDIT_LOSSES.names),
+        pd.DataFrame(losses).reindex(columns=CREDIT_LOSS_QUANTILES.names),
+    )

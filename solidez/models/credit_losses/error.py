@@ -1,0 +1,29 @@
+"""How large the rule's errors have been: a Student's t whose scale falls with a lender's size."""
+
+import numpy as np
+from scipy.optimize import brentq, minimize_scalar
+
+_NO_ERROR = 1e-9
+# The mean of independent loans' errors falls with the square root of their number, and no faster.
+_STEEPEST = 0.5
+
+
+def fit_error(errors: np.ndarray, sizes: np.ndarray, degrees: float) -> tuple[float, float]:
+    """The likeliest s and g, if errors are s x size^-g times a Student's t centred on zero."""
+
+    def deviance(slope: float) -> float:
+        scales = _t_scale(errors * sizes**slope, degrees) * sizes**-slope
+        tails = (degrees + 1) / 2 * np.log1p((errors / scales) ** 2 / degrees)
+        return float(np.sum(np.log(scales) + tails))
+
+    slope = float(minimize_scalar(deviance, bounds=(0, _STEEPEST), method="bounded").x)
+    return _t_scale(errors * sizes**slope, degrees), slope
+
+
+def _t_scale(errors: np.ndarray, degrees: float) -> float:
+    def score(scale: float) -> float:
+        return float(np.mean((degrees + 1) * errors**2 / (degrees * scale**2 + errors**2)) - 1)
+
+    if score(_NO_ERROR) <= 0:
+        return _NO_ERROR
+    return float(brentq(score, _NO_ERROR, 2 * np.abs(errors).max()))

@@ -1,0 +1,103 @@
+"""The month's rule, and where each lender stands against it."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from solidez.entities import SYSTEM
+from solidez.models.credit_losses.books import YEAR, Books
+from solidez.models.credit_losses.rule import ChargeRule, fit_rule
+from solidez.models.credit_losses.settings import CreditLossSettings
+from solidez.models.credit_losses.years import Accounts, LenderYear
+from solidez.models.status import NoResult, Status, joined
+from solidez.months import add_months, month_label, months_between
+from solidez.tables.credit_losses import CHARGE_RULE_LENDERS
+
+_DECEMBER = 12
+_NO_BOOK = NoResult(Status.INCOMPLETE, "The loan book lacks it, or one of its kinds of loan.")
+
+
+def monthly_rule(
+    sheets: pd.DataFrame, loan_book: pd.DataFrame, month: pd.Timestamp, settings: CreditLossSettings
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The rows of `charge_rule` and `charge_rule_lenders`. Nothing after the month is used."""
+    sheets, loan_book = (
+        rows[(rows["month"] <= month) & (rows["bank"] != SYSTEM)] for rows in (sheets, loan_book)
+    )
+    accounts, books = Accounts(sheets), Books.of(loan_book, sheets)
+    closings = [end for end in accounts.months if end.month == _DECEMBER]
+    years = [year for end in closings for year in accounts.years(books, end)]
+    rule = fit_rule(sorted(years, key=lambda year: (year.end, year.bank)), settings)
+
+    banks = sorted({bank for rows in (sheets, loan_book) for bank in _in(rows, month)["bank"]})
+    latest = _latest_years(accounts, books, set(banks), add_months(month, -settings.max_age))
+    no_loans = set(_in(sheets, month).query("gross_loans == 0")["bank"])
+    no_charge = NoResult(
+        Status.MISSING_INPUT,
+        f"No balance sheet of the last {settings.max_age} months gives its provision charge "
+        "for three months or more. The SFC's Indicadores gerenciales workbook does.",
+    )
+    rows = []
+    for bank in banks:
+        loans = 0.0 if bank in no_loans else books.during(bank, month)[0].sum()
+        try:
+            if bank not in latest:
+                raise no_charge
+            rows.append({"bank": bank} | _standing(latest[bank], loans, month, books, rule, settings))
+        except NoResult as reason:
+            rows.append({"bank": bank, **reason.columns})
+    return pd.DataFrame([rule.columns]), pd.DataFrame(rows, columns=CHARGE_RULE_LENDERS.names)
+
+
+def _in(rows: pd.DataFrame, month: pd.Timestamp) -> pd.DataFrame:
+    return rows[rows["month"] == month]
+
+
+def _latest_years(
+    accounts: Accounts, books: Books, banks: set[str], since: pd.Timestamp
+) -> dict[str, LenderYear]:
+    latest: dict[str, LenderYear] = {}
+    for end in reversed(accounts.months):
+        if end >= since and set(_in(accounts.rows, end)["bank"]) & (banks - set(latest)):
+            latest = {year.bank: year for year in accounts.years(books, end)} | latest
+    return latest
+
+
+def _standing(
+    year: LenderYear,
+    loans: float,
+    month: pd.Timestamp,
+    books: Books,
+    rule: ChargeRule,
+    settings: CreditLossSettings,
+) -> dict[str, object]:
+    """A lender's row. Older accounts are scaled by the growth of its loans since."""
+    if np.isnan(loans):
+        raise _NO_BOOK
+    age, least = months_between(year.end, month), settings.min_loans * year.assets
+    lends = loans > least
+    row = {"exposure": loans, "lends": lends, "income": year.income, "last_charge": year.charge}
+    row |= {"accounts_month": year.end, "accounts_months": year.months}
+    if not lends:
+        return row | {"own_charge": year.charge, "error": 0.0}
+    if not year.loans > least:
+        note = f"The book has next to none of its loans in {month_label(year.end)}, its last year."
+        raise NoResult(Status.TOO_LITTLE_HISTORY, note)
+    own, growth = rule.own_charge(year), loans / year.loans
+    opening = add_months(year.end, -year.months)
+    short = not year.opening_loans > least
+    # Its charge may be that of a few months of lending, or of a book that came already provisioned.
+    new = short and np.isfinite(books.gross[books.months == opening]).any()
+    doubt = math.sqrt(max(YEAR / year.months, 1) * (1 + age / YEAR))
+    cautions = {
+        f"Its last income accounts are those of {month_label(year.end)}.": age,
+        f"Its charge and income are annualised from {year.months} months.": year.months != YEAR,
+        "The loan book does not reach back to the start of those accounts.": short and not new,
+        "It may be a new lender, so its charge is at least what its arrears suggest.": new,
+    }
+    return row | {
+        "own_charge": growth * (max(own, 0) if new else own),
+        "error": growth * doubt * rule.error_scale(year, settings.error_floor),
+        "note": joined(*(words for words, holds in cautions.items() if holds), rule.caution),
+    }

@@ -1,0 +1,119 @@
+"""The rule that turns arrears into a year's provision charge.
+
+    charge = own charge + sum over modalities of kappa x mean past-due loans + lambda x their rise
+
+Kappa is large where loans are soon written off, since a peso past due then stands for many that
+passed through. The lender's own charge makes the rule reproduce its last year.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import nnls
+
+from solidez.entities import MODALITIES
+from solidez.models.credit_losses.books import YEAR
+from solidez.models.credit_losses.error import fit_error
+from solidez.models.credit_losses.settings import CreditLossSettings
+from solidez.models.credit_losses.years import LenderYear
+
+_DEFAULTS = "There are too few whole years to fit on, so the rule has its default coefficients."
+_TRILLION = 1e12
+
+
+@dataclass(frozen=True, eq=False)
+class ChargeRule:
+    """A row of `charge_rule`."""
+
+    on_stock: np.ndarray
+    """Kappa, by modality."""
+    on_change: float
+    """Lambda."""
+    error: float = 0.0
+    """The scale of the error's Student's t, for each peso of `error_base`, at a trillion of loans."""
+    error_by_size: float = 0.0
+    """The power of a lender's loans by which that scale falls."""
+    lender_years: int = 0
+    """Those that it was fitted on: none for the defaults."""
+
+    @classmethod
+    def stored(cls, rows: pd.DataFrame) -> Self:
+        """From a month of `charge_rule`."""
+        row = rows.iloc[0]
+        on_stock = np.array([row[modality] for modality in MODALITIES], float)
+        figures = row["on_change"], row["error"], row["error_by_size"]
+        return cls(on_stock, *figures, int(row["lender_years"]))
+
+    @property
+    def columns(self) -> dict[str, object]:
+        """Its row of `charge_rule`."""
+        return dict(zip(MODALITIES, self.on_stock, strict=True)) | {
+            "on_change": self.on_change,
+            "error": self.error,
+            "error_by_size": self.error_by_size,
+            "lender_years": self.lender_years,
+            "default_rule": not self.lender_years,
+            "note": self.caution,
+        }
+
+    @property
+    def caution(self) -> str | None:
+        """What a result that rests on it should say."""
+        return None if self.lender_years else _DEFAULTS
+
+    def own_charge(self, year: LenderYear) -> float:
+        """The part of a year's charge that arrears do not explain."""
+        return float(year.charge - year.past_due @ self.on_stock - self.on_change * year.rise)
+
+    def error_base(self, year: LenderYear, floor: float) -> float:
+        """The pesos with which a lender's error grows: its charge, or what its arrears suggest."""
+        return float(floor * year.loans + max(year.charge, year.past_due @ self.on_stock))
+
+    def error_scale(self, year: LenderYear, floor: float) -> float:
+        """The scale of the error in the lender's next year, in pesos."""
+        smallness = (year.loans / _TRILLION) ** -self.error_by_size
+        return float(self.error * smallness * self.error_base(year, floor))
+
+
+def fit_rule(years: Sequence[LenderYear], settings: CreditLossSettings) -> ChargeRule:
+    """Non-negative least squares on whole years, weighted by 1 / sqrt(loans)."""
+    years = [
+        year
+        for year in years
+        if year.months == YEAR
+        and year.opening_loans > settings.min_loans * year.assets
+        and year.loans > settings.min_loans * year.assets
+    ]
+    if len(years) < settings.min_lender_years:
+        given = settings.default_rule
+        on_stock = np.array([getattr(given, modality) for modality in MODALITIES])
+        return ChargeRule(on_stock, given.on_change, given.error, given.error_by_size)
+    terms = np.array([[*year.past_due, year.rise, year.charge] for year in years])
+    terms /= np.sqrt([[year.loans] for year in years])
+    found, _ = nnls(terms[:, :-1], terms[:, -1])
+    rule = ChargeRule(found[:-1], found[-1], lender_years=len(years))
+    errors, sizes = _errors(rule, years, settings), np.array([year.loans for year in years])
+    known = ~np.isnan(errors)
+    error, by_size = fit_error(errors[known], sizes[known] / _TRILLION, settings.error_degrees)
+    return replace(rule, error=error, error_by_size=by_size)
+
+
+def _errors(
+    rule: ChargeRule, years: Sequence[LenderYear], settings: CreditLossSettings
+) -> np.ndarray:
+    """How far a lender's own charge has moved from each year to the next; NaN if unknown.
+
+    Until there are enough such pairs the own charges stand in, which is exact if half of each
+    carries over to the next year.
+    """
+    own = {(year.bank, year.end.year): rule.own_charge(year) for year in years}
+    now, later = (
+        np.array([own.get((year.bank, year.end.year + ahead), np.nan) for year in years])
+        for ahead in (0, 1)
+    )
+    base = np.array([rule.error_base(year, settings.error_floor) for year in years])
+    paired = np.isfinite(later).sum() >= settings.min_lender_years
+    return np.asarray((later - now if paired else now) / base)

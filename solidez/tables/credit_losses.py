@@ -1,0 +1,112 @@
+"""Loss distributions from public files, the rule behind them, and their record."""
+
+from solidez.entities import MODALITIES, SYSTEM
+from solidez.tables.declaration import (
+    BANK,
+    Column,
+    count,
+    day,
+    flag,
+    fraction,
+    number,
+    pesos,
+    result_table,
+    text,
+)
+from solidez.tables.track_record import record_columns
+
+QUANTILES = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95}
+SCOPES = ("banks", "others", SYSTEM)
+
+
+def _loss(name: str, description: str) -> Column:
+    return fraction(name, description, bounded=False)
+
+
+_DEFAULT_RULE = flag("default_rule", "The rule has its default coefficients, for lack of years.")
+_EXPOSURE = pesos("exposure", "Gross loans.")
+_ACCOUNTS_MONTH = day("accounts_month", "The month of the last income accounts.")
+_EXPECTED = _loss("expected_loss", "The mean charge.")
+_LAST = _loss("last_loss", "The last year's charge: the naive forecast.")
+_BAND = {name: _loss(name, f"The {level} quantile.") for name, level in QUANTILES.items()}
+_MEASURES = ("expected_loss", "value_at_risk", "unexpected_loss", "expected_shortfall")
+
+CHARGE_RULE = result_table(
+    "charge_rule",
+    "The rule that turns past-due loans into a year's net provision charge.",
+    [],
+    [
+        *(number(m, f"Kappa: the charge for each peso of {m} loans past due.") for m in MODALITIES),
+        number("on_change", "Lambda: the charge for each peso by which past-due loans rise."),
+        number("error", "Its error's scale over credit cost plus a floor, at a trillion of loans."),
+        number("error_by_size", "The power of a lender's loans by which that scale falls."),
+        count("lender_years", "The whole years that it is fitted on, all lenders together."),
+        _DEFAULT_RULE,
+    ],
+)
+
+CHARGE_RULE_LENDERS = result_table(
+    "charge_rule_lenders",
+    "Each entity's last year of provisions and income, and its own term in the rule.",
+    [BANK],
+    [
+        _EXPOSURE,
+        flag("lends", "Its loans are at least `credit_losses.min_loans` of its assets."),
+        pesos("last_charge", "Its last net provision charge, for a year.", signed=True),
+        pesos("income", "Its income before provisions and tax.", required=False, signed=True),
+        pesos("own_charge", "The part of its charge that arrears do not explain.", signed=True),
+        pesos("error", "The scale of the rule's error for it."),
+        _ACCOUNTS_MONTH,
+        count("accounts_months", "The months that those cover. Amounts are scaled to twelve."),
+    ],
+)
+
+CREDIT_LOSSES = result_table(
+    "credit_losses",
+    "The net provision charge of the next twelve months, as a share of `exposure`. "
+    "A negative one is a release.",
+    [BANK],
+    [
+        _EXPOSURE,
+        _EXPECTED,
+        *_BAND.values(),
+        _loss("value_at_risk", "The quantile at `confidence`."),
+        _loss("unexpected_loss", "The value at risk less the expected loss."),
+        _loss("expected_shortfall", "The mean charge beyond the value at risk."),
+        *(_loss(f"{name}_se", f"The simulation's standard error of `{name}`.") for name in _MEASURES),
+        fraction("confidence", "The level of the value at risk."),
+        _LAST,
+        _ACCOUNTS_MONTH,
+        _DEFAULT_RULE,
+    ],
+)
+
+CREDIT_LOSS_QUANTILES = result_table(
+    "credit_loss_quantiles",
+    "Each distribution of `credit_losses`, at every percentile and further into both tails.",
+    [BANK, fraction("probability", "The share of simulated years with no larger charge.")],
+    [_loss("loss", "The charge, as a share of the exposure.")],
+)
+
+CREDIT_LOSS_BACKTEST = result_table(
+    "credit_loss_backtest",
+    "The record to date of `credit_losses`. No month on the default rule is part of it.",
+    [text("scope", "Banks pooled, other lenders pooled, or the system's row.", of=SCOPES)],
+    record_columns("repeating the last year", "mae"),
+)
+
+CREDIT_LOSS_OUTCOMES = result_table(
+    "credit_loss_outcomes",
+    "The distributions of twelve months before, beside the charge that followed.",
+    [BANK],
+    [
+        day("origin", "The month of the distribution."),
+        pesos("exposure", "Gross loans then, of which the rest are shares."),
+        _EXPECTED,
+        _BAND["q05"],
+        _BAND["q95"],
+        _LAST,
+        _loss("outcome", "The actual charge."),
+        flag("inside", "It lies in the 90% band."),
+    ],
+)
