@@ -13,6 +13,7 @@ from assets import (
     soundness,
     srisk,
     stress,
+    stress_test,
 )
 from solidez.pipeline.graph import in_order
 from solidez.pipeline.headline import Headline
@@ -20,7 +21,7 @@ from solidez.pipeline.result_check import ResultCheck
 from solidez.pipeline.step import Step
 from solidez.report.editions import REPORT
 
-_MODULES = (srisk, net_capital, capital, credit_losses, losses, interbank, contagion, stress, riskmap, soundness)
+_MODULES = (srisk, net_capital, capital, credit_losses, losses, interbank, contagion, stress, stress_test, riskmap, soundness)
 
 T = TypeVar("T")
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from checks.rule import Rule, declared_rules
+from checks.scenarios import scenario_rules
 from solidez.ingest.findings import Severity
 from solidez.ingest.scale import THOUSANDFOLD
 from solidez.settings import Settings
@@ -35,6 +36,7 @@ def rules_for(table: SourceTable, settings: Settings) -> list[Rule]:
         sources.CUD_PAYMENTS: _cud_payments,
         sources.EXPOSURES: _exposures,
         sources.MACRO: _macro,
+        sources.STRESS_SCENARIOS: lambda _: scenario_rules(),
     }
     return [*declared_rules(table), *(own[table](settings) if table in own else [])]
 

@@ -22,6 +22,7 @@ from solidez.models.outlook.settings import OutlookSettings
 from solidez.models.riskmap.settings import RiskMapSettings
 from solidez.models.soundness.settings import SoundnessSettings
 from solidez.models.srisk.settings import SriskSettings
+from solidez.models.stress_test.settings import StressTestSettings
 from solidez.months import MONTH_PATTERN, parse_month
 from solidez.opendata.settings import FetchSettings
 from solidez.operations import AlertSettings, ComputeSettings, ScheduleSettings, SensorSettings
@@ -55,6 +56,7 @@ class Settings(SourceSettings):
     capital: CapitalSettings = CapitalSettings()
     interbank: InterbankSettings = InterbankSettings()
     contagion: ContagionSettings = ContagionSettings()
+    stress_test: StressTestSettings = StressTestSettings()
     riskmap: RiskMapSettings = RiskMapSettings()
     outlook: OutlookSettings = OutlookSettings()
     soundness: SoundnessSettings = SoundnessSettings()

@@ -25,6 +25,7 @@ class Status(StrEnum):
     GAP = "gap"
     TOO_FEW_DEFAULTS = "too_few_defaults"
     ERRATIC = "erratic"
+    NOT_REACHED = "not_reached"
 
 
 class NoResult(Exception):

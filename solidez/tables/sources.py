@@ -34,6 +34,8 @@ SERIES = (
     "tes_10y",
 )
 """The macro series that the analyses look for by default. A file may bring any other."""
+BUILT_IN_SCENARIOS = ("baseline", "downturn_2023", "crisis_1998")
+"""The stress test's own, the mildest first."""
 RATINGS = ("A", "B", "C", "D", "E")
 
 
@@ -267,6 +269,25 @@ SCENARIOS = SourceTable(
     unlocked_by="scenarios (a file with month, scenario, variable, step, change)",
 )
 
+STRESS_SCENARIOS = SourceTable(
+    "stress_scenarios",
+    "The user's own scenarios for the stress test: the economy in each of eight coming quarters.",
+    ("month", "scenario", "quarter"),
+    (
+        day("month", "The first month whose test uses this version of the scenario."),
+        text("scenario", "The scenario's name."),
+        Column("quarter", "BIGINT", "Quarters after the test's month, 1 to 8.", Unit.COUNT),
+        number("growth", "The growth of activity over a year before, in percent."),
+        number("unemployment", "The unemployment rate, in percent."),
+        number("policy_rate", "The policy rate, in percent."),
+        number("yield_rise", "The rise in bond yields since the month, in points.", required=False),
+        number("income_cut", "The fall in income before provisions, in percent.", required=False),
+    ),
+    subject="scenario",
+    unlocked_by="stress scenarios (a file with month, scenario, quarter, growth, unemployment, "
+    "policy_rate)",
+)
+
 SOURCE_TABLES = (
     BALANCE_SHEETS,
     LOAN_BOOK,
@@ -278,4 +299,5 @@ SOURCE_TABLES = (
     LOANS,
     MACRO,
     SCENARIOS,
+    STRESS_SCENARIOS,
 )

@@ -21,7 +21,7 @@ _UNCLASSIFIED = 0.02
 
 _OWN_LOANS = ["gross_loans", "commercial_loans"]
 
-_MATRIX_CAUTIONS = {
+MATRIX_CAUTIONS = {
     "estimated": "Proxy: the interbank matrix is estimated.",
     UNKNOWN: "The interbank matrix is unknown: defaults do not spread.",
 }
@@ -218,7 +218,7 @@ def _debts(exposures: pd.DataFrame, banks: pd.Index) -> tuple[np.ndarray, str]:
 
 
 def _matrix_cautions(exposures: pd.DataFrame, banks: pd.Index, source: str) -> list[str]:
-    cautions = [_MATRIX_CAUTIONS[source]] if source in _MATRIX_CAUTIONS else []
+    cautions = [MATRIX_CAUTIONS[source]] if source in MATRIX_CAUTIONS else []
     parties = {*exposures["lender"].dropna(), *exposures["borrower"].dropna()}
     if strangers := parties - {*banks, OUTSIDE}:
         cautions.append(

@@ -21,7 +21,7 @@ from solidez.sources.layout.sheet import Body
 from solidez.sources.layout.words import fold
 from solidez.sources.settings import DateOrder, DecimalMark, FileLayout
 from solidez.tables.declaration import Column, SourceTable
-from solidez.tables.sources import MACRO
+from solidez.tables.sources import MACRO, STRESS_SCENARIOS
 
 _NUMERIC_TYPES = ("DOUBLE", "BIGINT")
 _MODALITY_NAMES = {
@@ -80,7 +80,8 @@ def typed_rows(
 
 def _typed(table: SourceTable, column: Column, cells: Cells, notation: Notation) -> pa.Array:
     if column.type in _NUMERIC_TYPES:
-        values = parse_numbers(cells, notation.marks[column.name], percent=table == MACRO)
+        in_percent = table in (MACRO, STRESS_SCENARIOS) and column.type == "DOUBLE"
+        values = parse_numbers(cells, notation.marks[column.name], percent=in_percent)
         if column.type == "DOUBLE":
             return values
         broken = pc.or_(pc.not_equal(pc.floor(values), values), pc.greater(pc.abs(values), 1e15))

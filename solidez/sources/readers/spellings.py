@@ -126,6 +126,12 @@ _SPELLINGS = {
     "variable": ("indicador",),
     "step": ("paso",),
     "change": ("cambio", "variación"),
+    "quarter": ("trimestre",),
+    "growth": ("crecimiento", "crecimiento ise", "ise growth"),
+    "unemployment": ("desempleo", "tasa de desempleo", "unemployment rate"),
+    "policy_rate": ("tasa de política", "tasa de política monetaria", "tasa de intervención"),
+    "yield_rise": ("alza de rendimientos", "aumento de rendimientos"),
+    "income_cut": ("caída de ingresos", "recorte de ingresos"),
 }
 
 

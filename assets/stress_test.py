@@ -1,0 +1,138 @@
+"""The stress test: from scenarios through arrears, income and capital to contagion."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from solidez.pipeline.headline import Headline
+from solidez.pipeline.result_check import ResultCheck
+from solidez.pipeline.step import MonthData, history, monthly_step, months_back, this_month
+from solidez.tables.capital import SOLVENCY
+from solidez.tables.credit_losses import CHARGE_RULE, CHARGE_RULE_LENDERS
+from solidez.tables.declaration import Table
+from solidez.tables.interbank import INTERBANK_EXPOSURES
+from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK, MACRO, STRESS_SCENARIOS
+from solidez.tables.stress_test import (
+    REVERSE_STRESS_TEST,
+    STRESS_SATELLITE_BACKTEST,
+    STRESS_SATELLITES,
+    STRESS_SHOCKS,
+    STRESS_TEST,
+    STRESS_TEST_BACKTEST,
+    STRESS_TEST_PATHS,
+)
+
+if TYPE_CHECKING:
+    from solidez.models.stress_test.banks import Sources
+    from solidez.models.stress_test.monthly import Assumptions
+
+_RULE = (CHARGE_RULE, CHARGE_RULE_LENDERS)
+_BANKS = (BALANCE_SHEETS, LOAN_BOOK, INTERBANK_EXPOSURES, SOLVENCY, *_RULE)
+_INPUTS = [this_month(table) for table in (*_BANKS, STRESS_SHOCKS)]
+_MONTH = [this_month(BALANCE_SHEETS), this_month(LOAN_BOOK)]
+_ASSUMPTIONS = (
+    "capital.solvency",
+    "interbank.non_banks",
+    "soundness.duration",
+    *(f"stress_test.{key}" for key in ("tax", "payout")),
+    *(f"contagion.{key}" for key in ("market_var", "min_price", "min_coverage")),
+)
+
+ADDS_UP = ResultCheck(STRESS_TEST, "adds_up")
+
+HEADLINE = Headline(
+    "Stress test of all banks together",
+    STRESS_TEST,
+    ("scenario", "solvency_before", "lowest_solvency", "depletion", "proxy"),
+    where="bank = 'system'",
+    order="depletion DESC NULLS LAST, scenario",
+)
+
+
+@monthly_step(
+    group="stress_test",
+    reads=[history(table) for table in (LOAN_BOOK, MACRO, STRESS_SCENARIOS)]
+    + [this_month(BALANCE_SHEETS)],
+    needs=_MONTH,
+    writes=[STRESS_SHOCKS, STRESS_SATELLITES],
+    settings=[f"stress_test.{key}" for key in ("income_cut", "crisis_yield_rise", "satellites")],
+)
+def stress_shocks(data: MonthData) -> dict[Table, pd.DataFrame]:
+    """What each scenario does to arrears, yields and income in the next eight quarters."""
+    from solidez.models.stress_test.scenarios import monthly_shocks
+
+    inputs = data[LOAN_BOOK], data[MACRO], data[STRESS_SCENARIOS]
+    shocks, satellites = monthly_shocks(*inputs, data.month, data.settings.stress_test)
+    return {STRESS_SHOCKS: shocks, STRESS_SATELLITES: satellites}
+
+
+@monthly_step(
+    group="stress_test",
+    reads=_INPUTS,
+    needs=_INPUTS,
+    writes=[STRESS_TEST_PATHS],
+    settings=_ASSUMPTIONS,
+)
+def stress_test_paths(data: MonthData) -> dict[Table, pd.DataFrame]:
+    """Each bank's capital in each quarter of each scenario, after contagion."""
+    from solidez.models.stress_test.monthly import monthly_paths
+
+    return {STRESS_TEST_PATHS: monthly_paths(data[STRESS_SHOCKS], *_banks(data))}
+
+
+@monthly_step(
+    group="stress_test",
+    reads=[this_month(STRESS_TEST_PATHS)],
+    needs=[this_month(STRESS_TEST_PATHS)],
+    writes=[STRESS_TEST],
+)
+def stress_test(data: MonthData) -> dict[Table, pd.DataFrame]:
+    """What each bank would have left at its lowest, and what would have used up the rest."""
+    from solidez.models.stress_test.monthly import monthly_test
+
+    return {STRESS_TEST: monthly_test(data[STRESS_TEST_PATHS])}
+
+
+@monthly_step(
+    group="stress_test",
+    reads=_INPUTS,
+    needs=_INPUTS,
+    writes=[REVERSE_STRESS_TEST],
+    settings=[*_ASSUMPTIONS, "stress_test.max_multiple"],
+)
+def reverse_stress_test(data: MonthData) -> dict[Table, pd.DataFrame]:
+    """The smallest multiple of each scenario that takes a bank, or the system, to the minimum."""
+    from solidez.models.stress_test.monthly import monthly_reverse
+
+    return {REVERSE_STRESS_TEST: monthly_reverse(data[STRESS_SHOCKS], *_banks(data))}
+
+
+@monthly_step(
+    group="stress_test",
+    reads=[months_back(table, 12) for table in _RULE]
+    + [history(table) for table in (BALANCE_SHEETS, LOAN_BOOK, MACRO)],
+    needs=_MONTH,
+    writes=[STRESS_TEST_BACKTEST, STRESS_SATELLITE_BACKTEST],
+    settings=["stress_test.satellites", "interbank.non_banks"],
+)
+def stress_test_backtest(data: MonthData) -> dict[Table, pd.DataFrame]:
+    """The satellites' arrears and the banks' results against what happened, given the economy."""
+    from solidez.models.stress_test.backtest import Past, monthly_records
+
+    sheets = data.settings.interbank.without_non_banks(data[BALANCE_SHEETS])
+    past = Past(**{table.name: rows for table, rows in data.frames.items()})
+    settings = data.settings.stress_test.satellites
+    banks, satellites = monthly_records(replace(past, balance_sheets=sheets), data.month, settings)
+    return {STRESS_TEST_BACKTEST: banks, STRESS_SATELLITE_BACKTEST: satellites}
+
+
+def _banks(data: MonthData) -> "tuple[Sources, Assumptions]":
+    from solidez.models.stress_test.banks import Sources
+    from solidez.models.stress_test.monthly import Assumptions
+
+    given = data.settings
+    sources = Sources(**{table.name: data[table] for table in _BANKS})
+    sheets = given.interbank.without_non_banks(sources.balance_sheets)
+    models = given.stress_test, given.contagion, given.capital.solvency
+    return replace(sources, balance_sheets=sheets), Assumptions(*models, given.soundness.duration)

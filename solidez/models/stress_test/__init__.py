@@ -1,0 +1,1 @@
+"""One stress test, from a scenario through each bank's accounts to contagion."""

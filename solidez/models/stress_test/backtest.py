@@ -1,0 +1,106 @@
+"""The record of the satellites, and of the chain from the economy to each bank's result.
+
+Both are given the economy as it turned out, and are fitted on what was known a year before.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from solidez.entities import MODALITIES, SYSTEM, is_bank
+from solidez.models.credit_losses.books import YEAR
+from solidez.models.credit_losses.rule import ChargeRule
+from solidez.models.credit_losses.years import Accounts
+from solidez.models.status import NoResult, Status
+from solidez.models.stress_test.accounts import Lending
+from solidez.models.stress_test.economy import drivers, quarterly
+from solidez.models.stress_test.satellites import History, Satellite, arrears_paths
+from solidez.models.stress_test.settings import SatelliteSettings
+from solidez.models.track_record import track_record
+from solidez.months import add_months
+from solidez.tables.stress_test import STRESS_SATELLITE_BACKTEST, STRESS_TEST_BACKTEST
+
+_AHEAD = 4
+
+
+@dataclass(frozen=True)
+class Past:
+    """The rule and its lenders as stored twelve months before, and the sources up to now."""
+
+    charge_rule: pd.DataFrame
+    charge_rule_lenders: pd.DataFrame
+    balance_sheets: pd.DataFrame
+    loan_book: pd.DataFrame
+    macro: pd.DataFrame
+
+
+def monthly_records(
+    past: Past, month: pd.Timestamp, settings: SatelliteSettings
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The rows of `stress_test_backtest` and `stress_satellite_backtest`."""
+    records: list[dict[str, object]] = [{"modality": modality} for modality in MODALITIES]
+    try:
+        history = History(past.loan_book, drivers(quarterly(past.macro, month, settings)), settings)
+        records = _satellite_records(history, settings)
+        banks = _last_year(past, history, month)
+    except NoResult as reason:
+        records = [reason.columns | record for record in records]
+        banks = pd.DataFrame([{"bank": SYSTEM, **reason.columns}])
+    return (
+        banks.reindex(columns=STRESS_TEST_BACKTEST.names),
+        pd.DataFrame(records, columns=STRESS_SATELLITE_BACKTEST.names),
+    )
+
+
+def _satellite_records(history: History, settings: SatelliteSettings) -> list[dict[str, object]]:
+    """The past-due ratio four quarters ahead, from every quarter that has a satellite."""
+    cases = defaultdict(list)
+    for place, origin in enumerate(history.quarters[:-_AHEAD]):
+        for modality, satellite in history.fitted(place).items():
+            if isinstance(satellite, Satellite):
+                change = satellite.path(history.drivers[place + 1 : place + 1 + _AHEAD])[-1]
+                now, later = history.logits[modality][[place, place + _AHEAD]]
+                cases[modality].append([origin, *expit([now, now + change, later])])
+    records = []
+    for modality in MODALITIES:
+        known = pd.DataFrame(cases[modality], columns=["origin", "naive", "forecast", "outcome"])
+        record = track_record(known.dropna(), "mae", YEAR, settings.backtest_min_origins)
+        records.append({"modality": modality, "status": Status.OK.value, "note": None} | record)
+    return records
+
+
+def _last_year(past: Past, history: History, month: pd.Timestamp) -> pd.DataFrame:
+    """Each bank's charge and result, with no cut in income and no move in yields."""
+    origin = add_months(month, -YEAR)
+    accounts = Accounts(past.balance_sheets[past.balance_sheets["month"] <= month])
+    actual = {name: accounts.whole_year(name, month) for name in ("provision_charge", "net_income")}
+    lenders = past.charge_rule_lenders.set_index("bank").sort_index()
+    lenders = lenders.join(pd.DataFrame(actual)).dropna(subset=[*actual, "income"])
+    lenders = lenders[np.array([is_bank(bank) for bank in lenders.index], bool)]
+    if lenders.empty:
+        note = "No bank has income accounts both for the last twelve months and from before them."
+        raise NoResult(Status.MISSING_INPUT, note)
+    if not (rule := ChargeRule.stored(past.charge_rule)).lender_years:
+        raise NoResult(Status.TOO_LITTLE_HISTORY, "A year before, the rule had its defaults.")
+    book = past.loan_book[past.loan_book["month"] == origin]
+    satellites = history.fitted(len(history.quarters) - 1 - _AHEAD)
+    shifts = arrears_paths(satellites, history.drivers[-_AHEAD:], book)
+    if not np.isfinite(shifts).all():
+        raise NoResult(Status.GAP, "The macro series lack some of the last twelve months.")
+    lending = Lending.of(lenders, book)
+    charge = lending.provisions(lending.arrears(shifts), rule).sum(axis=0)
+    rows = pd.DataFrame(
+        {
+            "charge": charge,
+            "actual_charge": lenders["provision_charge"],
+            "last_charge": lenders["last_charge"],
+            "result": lending.income - charge,
+            "actual_result": lenders["net_income"],
+            "last_result": lenders["income"] - lenders["last_charge"],
+        }
+    )
+    rows.loc[SYSTEM] = rows.sum()
+    return rows.rename_axis("bank").reset_index().assign(origin=origin)

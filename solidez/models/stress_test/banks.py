@@ -1,0 +1,118 @@
+"""The month's banks as the test starts."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from solidez.entities import SYSTEM
+from solidez.models.capital.lending import MOST_OF_THE_SYSTEM
+from solidez.models.capital.settings import SolvencySettings
+from solidez.models.capital.solvency import is_estimate, is_unusable
+from solidez.models.contagion.settings import ContagionSettings
+from solidez.models.contagion.system import MATRIX_CAUTIONS, BankingSystem, build_system
+from solidez.models.credit_losses.rule import ChargeRule
+from solidez.models.status import NoResult, Status, joined
+from solidez.models.stress_test.accounts import Lending
+
+_NO_INCOME = NoResult(Status.MISSING_INPUT, "Its accounts lack net income or income tax.")
+_ESTIMATE = "Proxy: solvency is an estimate, and no test of compliance."
+
+
+@dataclass(frozen=True)
+class Sources:
+    """A month's rows of the tables that describe the banks."""
+
+    balance_sheets: pd.DataFrame
+    loan_book: pd.DataFrame
+    interbank_exposures: pd.DataFrame
+    solvency: pd.DataFrame
+    charge_rule: pd.DataFrame
+    charge_rule_lenders: pd.DataFrame
+
+
+@dataclass(frozen=True, eq=False)
+class Banks:
+    """Arrays follow `system.banks`. A bank that is not `tested` takes part in contagion alone."""
+
+    system: BankingSystem
+    lending: Lending
+    rule: ChargeRule
+    buffers: np.ndarray
+    """The capital that meets the minimum and the buffers."""
+    tested: np.ndarray
+    labels: pd.DataFrame
+    """`proxy`, `comparable` and `note`, of the tested banks and then of `system`."""
+    left_out: Mapping[str, NoResult]
+
+    def with_total(self, amounts: np.ndarray) -> np.ndarray:
+        """The tested banks' columns, and their sum: one for each of `labels`."""
+        own = amounts[..., self.tested]
+        return np.concatenate([own, own.sum(axis=-1, keepdims=True)], axis=-1)
+
+
+def opening_banks(
+    sources: Sources, contagion: ContagionSettings, limits: SolvencySettings
+) -> Banks:
+    """Capital and risk-weighted assets are those of `solvency`. Raises NoResult if none can be."""
+    sheets, book = sources.balance_sheets, sources.loan_book
+    system = build_system(sheets, book, sources.interbank_exposures, contagion, limits)
+    names = pd.Index(system.banks)
+    held = sources.solvency.set_index("bank").reindex(names)
+    lenders = sources.charge_rule_lenders.set_index("bank").reindex(names)
+    left_out = dict(system.left_out)
+    left_out |= dict.fromkeys(names[lenders["income"].isna()], _NO_INCOME)
+    for rows in (lenders, held):
+        failed = rows[rows["status"] != Status.OK.value].dropna(subset="status")
+        left_out |= {b: NoResult(Status(s), n) for b, s, n in failed[["status", "note"]].itertuples()}
+    tested = ~names.isin(list(left_out))
+    system = _on_stated_solvency(system, held)
+    if not tested.any():
+        raise left_out[names[0]]
+    if (share := system.rwa[tested].sum() / system.rwa.sum()) < MOST_OF_THE_SYSTEM:
+        note = f"The banks that can be tested hold {share:.0%} of the risk-weighted assets."
+        left_out[SYSTEM] = NoResult(Status.INCOMPLETE, note)
+    rule = ChargeRule.stored(sources.charge_rule)
+    lenders = lenders.assign(income=lenders["income"].where(tested))
+    lending = Lending.of(lenders, book)
+    cautions = pd.DataFrame(
+        {
+            _ESTIMATE: is_estimate(held),
+            "With so few loans, its estimate may be many times the true ratio.": is_unusable(held),
+            "Nothing is past due, so no scenario moves its arrears.": (
+                (lending.gross.sum(axis=1) > 0) & (lending.past_due.sum(axis=1) == 0)
+            ),
+            "No securities are given: it loses nothing on them.": names.isin(
+                sheets.loc[sheets["market_securities"].isna(), "bank"]
+            ),
+        }
+    )
+    notes = [
+        joined(*cautions.columns[holds], note)
+        for holds, note in zip(cautions.to_numpy(bool), lenders["note"], strict=True)
+    ]
+    labels = pd.DataFrame(
+        {"proxy": is_estimate(held), "comparable": ~is_unusable(held), "note": notes}
+    )[tested]
+    whole = joined(
+        f"The sum of {tested.sum()} banks.",
+        labels["proxy"].any() and _ESTIMATE,
+        MATRIX_CAUTIONS.get(system.exposure_source),
+        rule.caution,
+    )
+    total = {"proxy": labels["proxy"].any(), "comparable": True, "note": whole}
+    labels = pd.concat([labels, pd.DataFrame([total], [SYSTEM])])
+    buffers = held["minimum_with_buffers"].fillna(0).to_numpy(float) * system.rwa
+    return Banks(system, lending, rule, buffers, tested, labels, left_out)
+
+
+def _on_stated_solvency(system: BankingSystem, held: pd.DataFrame) -> BankingSystem:
+    """The contagion model adds an assumed market risk. Here that is a part of the stated total."""
+    capital, rwa = (
+        np.where(held["status"] == Status.OK.value, held[name].astype(float), own)
+        for name, own in {"capital": system.capital, "rwa": system.rwa}.items()
+    )
+    weight = np.minimum(system.market_weight, rwa / np.maximum(system.securities, 1))
+    fixed = rwa - weight * system.securities
+    return replace(system, capital=capital, fixed_rwa=fixed, market_weight=weight)

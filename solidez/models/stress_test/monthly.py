@@ -1,0 +1,130 @@
+"""A month's rows of the stress test, its paths and the reverse test."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from solidez.entities import SYSTEM
+from solidez.models.capital.settings import SolvencySettings
+from solidez.models.contagion.settings import ContagionSettings
+from solidez.models.contagion.system import bank_sheets
+from solidez.models.status import NoResult, Status, joined
+from solidez.models.stress_test.banks import Banks, Sources, opening_banks
+from solidez.models.stress_test.projection import Projection, project
+from solidez.models.stress_test.reverse import breaking_multiples
+from solidez.models.stress_test.settings import StressTestSettings
+from solidez.models.stress_test.shock import Shock
+from solidez.tables.stress_test import (
+    BASELINE,
+    PARTS,
+    REVERSE_STRESS_TEST,
+    STRESS_TEST,
+    STRESS_TEST_PATHS,
+)
+
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Assumptions:
+    """The settings that bear on the banks."""
+
+    test: StressTestSettings
+    contagion: ContagionSettings
+    limits: SolvencySettings
+    duration: float
+
+    def project(self, banks: Banks, shock: Shock) -> Projection:
+        """The banks' quarters under the shock."""
+        return project(banks, shock, self.duration, self.test)
+
+
+def monthly_paths(shocks: pd.DataFrame, sources: Sources, given: Assumptions) -> pd.DataFrame:
+    """The rows of `stress_test_paths`. A bank with no figures has quarter 0 alone."""
+
+    def paths(banks: Banks, shock: Shock) -> pd.DataFrame:
+        found, rwa = given.project(banks, shock), banks.with_total(banks.system.rwa)
+        loans, quarters = banks.with_total(banks.lending.gross.sum(axis=1)), len(found.capital)
+        figures = {
+            "solvency": found.capital / rwa,
+            "capital": found.capital,
+            "under_minimum": found.capital < given.limits.minimum * rwa,
+            "past_due_ratio": found.past_due / np.where(loans > 0, loans, np.nan),
+            **{name: part / rwa for name, part in found.used.items()},
+        }
+        rows = pd.concat([banks.labels.assign(rwa=rwa, quarter=q) for q in range(quarters)])
+        return rows.assign(**{name: values.ravel() for name, values in figures.items()})
+
+    rows = _each_scenario(shocks, sources, given, paths).reindex(columns=STRESS_TEST_PATHS.names)
+    return rows.fillna({"quarter": 0})
+
+
+def monthly_test(paths: pd.DataFrame) -> pd.DataFrame:
+    """The rows of `stress_test`: each path at its lowest, which may be its start."""
+    key = ["scenario", "bank"]
+    paths = paths.sort_values([*key, "quarter"])
+    first, last = (paths.drop_duplicates(key, keep=end).set_index(key) for end in ("first", "last"))
+    rows = paths.sort_values([*key, "solvency", "quarter"]).drop_duplicates(key).set_index(key)
+    depletion, known = first["solvency"] - rows["solvency"], rows["status"] == Status.OK.value
+    rows = rows.assign(
+        solvency_before=first["solvency"],
+        lowest_solvency=rows["solvency"],
+        final_solvency=last["solvency"],
+        lowest_quarter=rows["quarter"].where(known),
+        depletion=depletion,
+        capital_before=first["capital"],
+        lowest_capital=rows["capital"],
+        adds_up=((rows[list(PARTS)].sum(axis=1) - depletion).abs() < _ROUNDING).where(known),
+    )
+    return rows.reset_index()[STRESS_TEST.names]
+
+
+def monthly_reverse(shocks: pd.DataFrame, sources: Sources, given: Assumptions) -> pd.DataFrame:
+    """The rows of `reverse_stress_test`. The baseline has no shock to multiply."""
+    most = given.test.max_multiple
+    holds = NoResult(Status.NOT_REACHED, f"It stays above the minimum up to {most:g} times.")
+
+    def multiples(banks: Banks, shock: Shock) -> pd.DataFrame:
+        least = given.limits.minimum * banks.with_total(banks.system.rwa)
+        found = breaking_multiples(
+            lambda m: given.project(banks, shock.times(m)).capital.min(axis=0) <= least, most
+        )
+        rows = banks.labels.assign(multiple=found, status=Status.OK.value)
+        rows.loc[np.isnan(found), list(holds.columns)] = list(holds.columns.values())
+        return rows
+
+    rows = _each_scenario(shocks[shocks["scenario"] != BASELINE], sources, given, multiples)
+    return rows.reindex(columns=REVERSE_STRESS_TEST.names)
+
+
+def _each_scenario(
+    shocks: pd.DataFrame,
+    sources: Sources,
+    given: Assumptions,
+    figures: Callable[[Banks, Shock], pd.DataFrame],
+) -> pd.DataFrame:
+    """`figures` gives rows indexed by bank. Every other bank gets a status in their place."""
+    everyone = [*bank_sheets(sources.balance_sheets).index, SYSTEM]
+    try:
+        banks: Banks | NoResult = opening_banks(sources, given.contagion, given.limits)
+    except NoResult as reason:
+        banks = reason
+    found = []
+    for name, quarters in shocks.groupby("scenario"):
+        scenario = quarters.iloc[0]
+        try:
+            if isinstance(banks, NoResult):
+                raise banks
+            if scenario["status"] != Status.OK:
+                raise NoResult(Status(scenario["status"]), scenario["note"])
+            rows = figures(banks, Shock.stored(quarters)).drop(index=[*banks.left_out], errors="ignore")
+            notes = [joined(scenario["note"], note) for note in rows["note"]]
+            found.append(rows.assign(scenario=name, hindsight=scenario["hindsight"], note=notes))
+            lacking = banks.left_out
+        except NoResult as reason:
+            lacking = dict.fromkeys(everyone, reason)
+        statuses = [{"scenario": name, **reason.columns} for reason in lacking.values()]
+        found.append(pd.DataFrame(statuses, list(lacking)))
+    return pd.concat(found).rename_axis("bank").reset_index()

@@ -1,0 +1,124 @@
+"""How each modality's arrears have followed the economy, quarter by quarter.
+
+    dy = c + phi y[t-1] + b1 growth + b2 change in unemployment + b3 change in the policy rate
+           + d December
+
+y is the logit of the system's past-due ratio. Phi and b1 are at most 0, and b2 and b3 at least 0,
+so that a worse economy never lowers arrears.
+
+A sample without a deep recession can leave b1 and b2 at 0, and a recession would then cost nothing.
+So each modality is fitted again, with both held to at least the modalities' mean: in 1998 they
+all rose by about as much.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import nnls
+
+from solidez.entities import MODALITIES
+from solidez.models.credit_losses.books import system_books
+from solidez.models.riskmap.series import ratio_logit
+from solidez.models.riskmap.settings import RiskMapSettings
+from solidez.models.status import NoResult, Status
+from solidez.models.stress_test.settings import SatelliteSettings
+from solidez.months import parse_month
+from solidez.tables.stress_test import SATELLITE_TERMS
+
+DRIVERS = list(SATELLITE_TERMS)[2:]
+
+# In the order of `SATELLITE_TERMS`. The constant and December's term may have either sign.
+_SIGNS = np.array([0, -1, -1, 1, 1, 0])
+_SHARED = np.isin(list(SATELLITE_TERMS), ("growth", "unemployment"))
+_DIRECTIONS = np.hstack([np.eye(6)[:, _SIGNS >= 0], -np.eye(6)[:, _SIGNS <= 0]])
+
+
+@dataclass(frozen=True, eq=False)
+class Satellite:
+    """One modality's regression, fitted up to some quarter."""
+
+    coefficients: np.ndarray
+    """In the order of `SATELLITE_TERMS`."""
+    start: float
+    """The logit in that quarter."""
+    terms: np.ndarray
+    """The quarters that were fitted, by term."""
+
+    def path(self, drivers: np.ndarray) -> np.ndarray:
+        """The change in the logit from `start`, given each following quarter's `DRIVERS`."""
+        constant, pull = self.coefficients[:2]
+        levels = [self.start]
+        for push in drivers @ self.coefficients[2:]:
+            levels.append(levels[-1] + constant + pull * levels[-1] + push)
+        return np.array(levels[1:]) - self.start
+
+    def outside(self, drivers: np.ndarray) -> list[str]:
+        """The drivers that go beyond all that was fitted."""
+        seen = self.terms[:, 2:]
+        beyond = ((drivers < seen.min(axis=0)) | (drivers > seen.max(axis=0))).any(axis=0)
+        return [name for name, holds in zip(DRIVERS, beyond, strict=True) if holds]
+
+
+Satellites = Mapping[str, Satellite | NoResult]
+
+
+class History:
+    """Each modality's quarters beside the economy's. `economy` has the `DRIVERS`, by quarter."""
+
+    def __init__(
+        self, loan_book: pd.DataFrame, economy: pd.DataFrame, settings: SatelliteSettings
+    ) -> None:
+        self.quarters, self._settings = pd.DatetimeIndex(economy.index), settings
+        self.drivers = economy[DRIVERS].to_numpy(float)
+        self.logits: dict[str, np.ndarray] = {}
+        self.lacking: dict[str, NoResult] = {}
+        month = self.quarters[-1]
+        for modality, book in system_books(loan_book[loan_book["month"] <= month]).items():
+            try:
+                logit = ratio_logit(book, month, RiskMapSettings())
+                self.logits[modality] = logit.reindex(self.quarters).to_numpy()
+            except NoResult as reason:
+                self.lacking[modality] = reason
+        starts = self.quarters - pd.DateOffset(months=2)
+        self._chosen = starts >= parse_month(settings.first_month)
+        for first, last in settings.left_out:
+            self._chosen &= (self.quarters < parse_month(first)) | (starts > parse_month(last))
+
+    def fitted(self, last: int) -> Satellites:
+        """Each modality's satellite on the quarters up to that place, or why it has none."""
+        found: dict[str, Satellite | NoResult] = dict(self.lacking)
+        samples, needed = {}, self._settings.min_quarters
+        for modality, logit in self.logits.items():
+            before = np.r_[np.nan, logit[:-1]]
+            rows = np.column_stack([np.ones_like(logit), before, self.drivers, logit - before])
+            rows = rows[: last + 1][(self._chosen & np.isfinite(rows).all(axis=1))[: last + 1]]
+            if len(rows) >= needed:
+                samples[modality] = rows[:, :-1], rows[:, -1]
+            else:
+                note = f"Arrears and the economy share {len(rows)} quarters of the {needed} needed."
+                found[modality] = NoResult(Status.TOO_LITTLE_HISTORY, note)
+        if samples:
+            mean = np.mean([_signed_fit(*sample) for sample in samples.values()], axis=0)
+            least = self._settings.least_share * mean * _SHARED
+            for modality, (terms, changes) in samples.items():
+                coefficients = least + _signed_fit(terms, changes - terms @ least)
+                found[modality] = Satellite(coefficients, self.logits[modality][last], terms)
+        return {modality: found[modality] for modality in MODALITIES}
+
+
+def _signed_fit(terms: np.ndarray, changes: np.ndarray) -> np.ndarray:
+    """Least squares under `_SIGNS`. A free term enters twice, once with each sign."""
+    return np.asarray(_DIRECTIONS @ nnls(terms @ _DIRECTIONS, changes)[0])
+
+
+def arrears_paths(satellites: Satellites, drivers: np.ndarray, book: pd.DataFrame) -> np.ndarray:
+    """(Quarter, modality). Raises NoResult if the month's `book` has arrears with no satellite."""
+    paths = np.zeros((len(drivers), len(MODALITIES)))
+    for place, (modality, satellite) in enumerate(satellites.items()):
+        if isinstance(satellite, Satellite):
+            paths[:, place] = satellite.path(drivers)
+        elif book.loc[book["modality"] == modality, "past_due"].any():
+            raise NoResult(satellite.status, f"No satellite for {modality} loans. {satellite.note}")
+    return paths

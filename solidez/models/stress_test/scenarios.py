@@ -1,0 +1,78 @@
+"""The month's scenarios as shocks: the built-in ones, and the user's through the satellites."""
+
+import numpy as np
+import pandas as pd
+
+from solidez.entities import MODALITIES
+from solidez.models.riskmap.scenarios import scenarios_in_force
+from solidez.models.status import NoResult, joined
+from solidez.models.stress_test.economy import continued, drivers, quarterly
+from solidez.models.stress_test.satellites import (
+    DRIVERS,
+    History,
+    Satellite,
+    Satellites,
+    arrears_paths,
+)
+from solidez.models.stress_test.settings import StressTestSettings
+from solidez.models.stress_test.shock import REPLAYED_UNTIL, Shock, built_in
+from solidez.months import month_label
+from solidez.tables.stress_test import QUARTERS, SATELLITE_TERMS, STRESS_SATELLITES
+
+
+def monthly_shocks(
+    loan_book: pd.DataFrame,
+    macro: pd.DataFrame,
+    scenarios: pd.DataFrame,
+    month: pd.Timestamp,
+    settings: StressTestSettings,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The rows of `stress_shocks` and `stress_satellites`. Nothing after the month is used."""
+    rows = [_replay(name, shock, month) for name, shock in built_in(settings).items()]
+    past: pd.DataFrame | NoResult
+    try:
+        past = quarterly(macro, month, settings.satellites)
+        satellites = History(loan_book, drivers(past), settings.satellites).fitted(len(past) - 1)
+    except NoResult as reason:
+        past, satellites = reason, dict.fromkeys(MODALITIES, reason)
+    book = loan_book[loan_book["month"] == month]
+    for name, path in scenarios_in_force(scenarios, month).items():
+        try:
+            if isinstance(past, NoResult):
+                raise past
+            own = _own(path.sort_values("quarter"), past, satellites, book)
+        except NoResult as reason:
+            own = pd.DataFrame({"quarter": range(1, QUARTERS + 1), **reason.columns})
+        rows.append(own.assign(scenario=name))
+    fitted = [{"modality": modality, **_row(each)} for modality, each in satellites.items()]
+    return pd.concat(rows, ignore_index=True), pd.DataFrame(fitted, columns=STRESS_SATELLITES.names)
+
+
+def _replay(name: str, shock: Shock, month: pd.Timestamp) -> pd.DataFrame:
+    until = REPLAYED_UNTIL.get(name, month)
+    note = f"Hindsight: it replays events up to {month_label(until)}, after this month."
+    later = until > month
+    return shock.rows.assign(scenario=name, hindsight=later, note=note if later else None)
+
+
+def _own(
+    path: pd.DataFrame, past: pd.DataFrame, satellites: Satellites, book: pd.DataFrame
+) -> pd.DataFrame:
+    """No ratio falls, or its pull to the mean could make a recession milder than the baseline."""
+    coming = drivers(continued(past, path))[DRIVERS].to_numpy(float)[-QUARTERS:]
+    rise, cut = (np.nan_to_num(path[n].to_numpy(float)) / 100 for n in ("yield_rise", "income_cut"))
+    shock = Shock(np.maximum(arrears_paths(satellites, coming, book), 0), rise, cut)
+    fitted = [each for each in satellites.values() if isinstance(each, Satellite)]
+    beyond = ", ".join(dict.fromkeys(name for each in fitted for name in each.outside(coming)))
+    note = joined(
+        beyond and f"It goes beyond what the satellites were fitted on in {beyond}.",
+        not cut.any() and "It gives no cut in income.",
+    )
+    return shock.rows.assign(hindsight=False, extrapolated=bool(beyond), note=note)
+
+
+def _row(satellite: Satellite | NoResult) -> dict[str, object]:
+    if isinstance(satellite, NoResult):
+        return {**satellite.columns}
+    terms = dict(zip(SATELLITE_TERMS, satellite.coefficients, strict=True))
+    return terms | {"quarters": len(satellite.terms)}

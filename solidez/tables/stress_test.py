@@ -1,0 +1,146 @@
+"""The stress test: its scenarios, each bank's path, the reverse test, and their records."""
+
+from solidez.entities import MODALITIES
+from solidez.tables.declaration import (
+    BANK,
+    Column,
+    count,
+    day,
+    flag,
+    fraction,
+    number,
+    pesos,
+    result_table,
+    text,
+)
+from solidez.tables.sources import BUILT_IN_SCENARIOS, MODALITY
+from solidez.tables.track_record import record_columns
+
+BASELINE, DOWNTURN, CRISIS = BUILT_IN_SCENARIOS
+QUARTERS = 8
+PARTS = {
+    "income": "Income before provisions and tax. It is negative where it adds to capital.",
+    "provisions": "The provision charge.",
+    "securities": "The loss on securities from the rise in yields.",
+    "tax_and_dividends": "Tax and dividends.",
+    "fire_sales": "The further loss on securities when banks under the minimum sell theirs.",
+    "interbank_losses": "Loans that defaulted banks do not repay. In `system` it is 0, since "
+    "those banks' negative capital holds that loss already.",
+}
+SATELLITE_TERMS = {
+    "constant": "The constant.",
+    "level": "On the last quarter's logit.",
+    "growth": "On a point of yearly growth in activity.",
+    "unemployment": "On a point of yearly change in unemployment.",
+    "policy_rate": "On a point of yearly change in the policy rate, two quarters before.",
+    "december": "In the quarter that holds December.",
+}
+
+
+def _ratio(name: str, description: str, *, required: bool = True) -> Column:
+    return fraction(name, description, required=required, bounded=False)
+
+
+def _signed(name: str, description: str) -> Column:
+    return pesos(name, description, signed=True)
+
+
+_SCENARIO = text("scenario", f"{', '.join(f'`{n}`' for n in BUILT_IN_SCENARIOS)}, or the user's own.")
+_QUARTER = count("quarter", "Quarters after the month.")
+_HINDSIGHT = flag("hindsight", "The scenario replays events that came after the month.")
+_RWA = pesos("rwa", "Risk-weighted assets, which do not change.")
+_PARTS = [_ratio(name, description) for name, description in PARTS.items()]
+_LABELS = [
+    flag("proxy", "Solvency is an estimate, and cannot show a breach."),
+    flag("comparable", "False where that estimate may be many times the true ratio."),
+    _HINDSIGHT,
+]
+
+STRESS_SHOCKS = result_table(
+    "stress_shocks",
+    "Each scenario as the banks meet it, measured from the month.",
+    [_SCENARIO, _QUARTER],
+    [
+        *(number(m, f"The change in the logit of the {m} past-due ratio.") for m in MODALITIES),
+        _ratio("yield_rise", "The rise in yields."),
+        _ratio("income_cut", "The fall in income before provisions and tax."),
+        _HINDSIGHT,
+        flag("extrapolated", "The user's path leaves the satellites' sample.", required=False),
+    ],
+)
+
+STRESS_SATELLITES = result_table(
+    "stress_satellites",
+    "The coefficients of the quarterly change in the logit of each modality's past-due ratio.",
+    [MODALITY],
+    [
+        *(number(name, description) for name, description in SATELLITE_TERMS.items()),
+        count("quarters", "The quarters that are fitted."),
+    ],
+)
+
+STRESS_TEST_PATHS = result_table(
+    "stress_test_paths",
+    "Each bank in each quarter of each scenario, from quarter 0. From `income` to "
+    "`interbank_losses` are the points of solvency used up so far.",
+    [_SCENARIO, BANK, _QUARTER],
+    [
+        _ratio("solvency", "Capital over risk-weighted assets, after contagion."),
+        _signed("capital", "Capital, after contagion."),
+        _RWA,
+        flag("under_minimum", "Solvency is under the minimum."),
+        fraction("past_due_ratio", "Past-due loans over gross loans.", required=False),
+        *_PARTS,
+        *_LABELS,
+    ],
+)
+
+STRESS_TEST = result_table(
+    "stress_test",
+    "Each bank at its lowest in each scenario. `system` is the sum of the banks. "
+    "From `income` to `interbank_losses` are the parts of `depletion`.",
+    [_SCENARIO, BANK],
+    [
+        _ratio("solvency_before", "The month's solvency."),
+        _ratio("lowest_solvency", "The lowest of the month and the eight quarters after it."),
+        _ratio("depletion", "`solvency_before` less `lowest_solvency`."),
+        *_PARTS,
+        count("lowest_quarter", "The quarter of the lowest; 0 if solvency never falls."),
+        _ratio("final_solvency", "Solvency in the last quarter."),
+        _signed("capital_before", "The month's capital."),
+        _signed("lowest_capital", "Capital at the lowest."),
+        _RWA,
+        flag("under_minimum", "The lowest is under the minimum."),
+        flag("adds_up", "The parts of the depletion sum to it."),
+        *_LABELS,
+    ],
+)
+
+REVERSE_STRESS_TEST = result_table(
+    "reverse_stress_test",
+    "How large each scenario must be to take a bank, or the system, to the minimum.",
+    [_SCENARIO, BANK],
+    [number("multiple", "The smallest that does, to 0.01. It is 0 if no shock is needed."), *_LABELS],
+)
+
+STRESS_TEST_BACKTEST = result_table(
+    "stress_test_backtest",
+    "The last twelve months as the test would have given them, had it known the economy's path.",
+    [BANK],
+    [
+        day("origin", "The month that it starts from."),
+        _signed("charge", "The model's provision charge."),
+        _signed("actual_charge", "The actual one."),
+        _signed("last_charge", "That of the year before: the naive forecast."),
+        _signed("result", "The model's result before tax. A negative one names a loss-maker."),
+        _signed("actual_result", "Actual net income."),
+        _signed("last_result", "The result before tax of the year before: the naive forecast."),
+    ],
+)
+
+STRESS_SATELLITE_BACKTEST = result_table(
+    "stress_satellite_backtest",
+    "Each satellite's record on the past-due ratio a year ahead, given the economy's path.",
+    [MODALITY],
+    record_columns("no change", "mae", band=False),
+)
