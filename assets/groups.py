@@ -21,7 +21,19 @@ from solidez.pipeline.result_check import ResultCheck
 from solidez.pipeline.step import Step
 from solidez.report.editions import REPORT
 
-_MODULES = (srisk, net_capital, capital, credit_losses, losses, interbank, contagion, stress, stress_test, riskmap, soundness)
+_MODULES = (
+    srisk,
+    net_capital,
+    capital,
+    credit_losses,
+    losses,
+    interbank,
+    contagion,
+    stress,
+    stress_test,
+    riskmap,
+    soundness,
+)
 
 T = TypeVar("T")
 

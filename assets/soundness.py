@@ -10,8 +10,17 @@ from solidez.tables.soundness import ATTENTION, SOUNDNESS, SOUNDNESS_HEAT_MAP
 from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK
 from solidez.tables.srisk import SRISK
 from solidez.tables.stress import STRESS_SUMMARY
+from solidez.tables.stress_test import STRESS_TEST_BREACHES
 
-_EVIDENCE = (SOUNDNESS, SOLVENCY, CAPITAL_COVERAGE, SRISK, MACROPRUDENTIAL_RANGE, STRESS_SUMMARY)
+_EVIDENCE = (
+    SOUNDNESS,
+    SOLVENCY,
+    CAPITAL_COVERAGE,
+    SRISK,
+    MACROPRUDENTIAL_RANGE,
+    STRESS_SUMMARY,
+    STRESS_TEST_BREACHES,
+)
 
 
 @monthly_step(

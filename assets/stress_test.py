@@ -20,6 +20,7 @@ from solidez.tables.stress_test import (
     STRESS_SHOCKS,
     STRESS_TEST,
     STRESS_TEST_BACKTEST,
+    STRESS_TEST_BREACHES,
     STRESS_TEST_PATHS,
 )
 
@@ -85,13 +86,14 @@ def stress_test_paths(data: MonthData) -> dict[Table, pd.DataFrame]:
     group="stress_test",
     reads=[this_month(STRESS_TEST_PATHS)],
     needs=[this_month(STRESS_TEST_PATHS)],
-    writes=[STRESS_TEST],
+    writes=[STRESS_TEST, STRESS_TEST_BREACHES],
 )
 def stress_test(data: MonthData) -> dict[Table, pd.DataFrame]:
     """What each bank would have left at its lowest, and what would have used up the rest."""
-    from solidez.models.stress_test.monthly import monthly_test
+    from solidez.models.stress_test.monthly import monthly_breaches, monthly_test
 
-    return {STRESS_TEST: monthly_test(data[STRESS_TEST_PATHS])}
+    rows = monthly_test(data[STRESS_TEST_PATHS])
+    return {STRESS_TEST: rows, STRESS_TEST_BREACHES: monthly_breaches(rows)}
 
 
 @monthly_step(

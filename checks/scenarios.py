@@ -30,7 +30,9 @@ _PERCENT = {
 def scenario_rules() -> list[Rule]:
     """Its name, its quarters, and figures that are plausible as percentages."""
     every = f"range(1, {QUARTERS + 1})"
-    lacking = f"list_filter({every}, lambda q: NOT list_contains(list(quarter) OVER {_SCENARIO}, q))"
+    lacking = (
+        f"list_filter({every}, lambda q: NOT list_contains(list(quarter) OVER {_SCENARIO}, q))"
+    )
     return [
         Rule(
             "own_name",

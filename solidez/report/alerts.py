@@ -22,8 +22,8 @@ _MEASURES = {
     "capital_impairment": "equity_to_paid_in",
     "arrears": "uncovered_arrears",
 }
-_ROUGH = ("arrears", "capital_impairment", "equity_fall", "macroprudential")
-_FROM_MODELS = ("irb", "srisk", "contagion", "macroprudential")
+_ROUGH = ("arrears", "capital_impairment", "equity_fall", "stress_test", "macroprudential")
+_FROM_MODELS = ("stress_test", "irb", "srisk", "contagion", "macroprudential")
 
 
 def flagged(data: ReportData, *flags: str, level: str | None = None) -> list[str]:

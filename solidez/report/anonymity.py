@@ -11,6 +11,7 @@ import pandas as pd
 from solidez.digest import digest_of
 from solidez.entities import OUTSIDE, SYSTEM, is_bank
 from solidez.tables.declaration import Table
+from solidez.tables.sources import BUILT_IN_SCENARIOS
 
 BANK_COLUMNS = ("bank", "lender", "borrower", "main_lender", "widest_bank", "payer", "payee")
 # These quote a file, which may be one that was never read and whose banks are thus unknown.
@@ -54,7 +55,9 @@ class Disguise:
         self._tickers = {ticker: words[ticker] for ticker in tickers}
         words |= {bank: self._ids[bank] for bank in ids}
         self._text = _replacer(words)
-        self._users_text = _replacer(_telling_words(names, self._ids) | words)
+        # The year in a built-in scenario's name can be an entity's id.
+        kept = {name: name for name in BUILT_IN_SCENARIOS}
+        self._users_text = _replacer(_telling_words(names, self._ids) | words | kept)
 
     def __call__(self, table: Table, rows: pd.DataFrame) -> pd.DataFrame:
         """The rows in disguise, sorted afresh, since their order follows the ids."""

@@ -76,6 +76,10 @@ class Language:
             return ABSENT
         return self._unbroken("percent", self.number(100 * fraction, decimals, signed=signed))
 
+    def level(self, confidence: float) -> str:
+        """A confidence level as a percentage, with the decimals that it has."""
+        return self.percent(confidence, len(f"{100 * confidence:g}".partition(".")[2]))
+
     def percent_range(self, one: float, other: float, decimals: int = 1) -> str:
         """Two fractions as a range of percentages."""
         return self._unbroken("percent", self.between(100 * one, 100 * other, decimals))

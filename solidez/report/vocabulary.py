@@ -9,7 +9,7 @@ import pandas as pd
 from solidez.entities import OUTSIDE, SYSTEM
 from solidez.report.data import ReportData
 from solidez.report.language import Language
-from solidez.tables.sources import SOURCE_TABLES
+from solidez.tables.sources import BUILT_IN_SCENARIOS, SOURCE_TABLES
 
 _MOST_NAMED = 6
 
@@ -37,6 +37,7 @@ def subject_of(data: ReportData, language: Language, row: Mapping[Hashable, Any]
     """What a result row is about, such as a bank and a kind of loan. Empty for a whole month."""
     parts = [bank_name(data, language, row["bank"])] if "bank" in row else []
     parts += [term(language, k, row[k]) for k in ("sector", "shock", "modality") if k in row]
+    parts += [scenario_name(language, row["scenario"])] if "scenario" in row else []
     return f"{parts[0]} ({parts[1].lower()})" if len(parts) > 1 else "".join(parts)
 
 
@@ -44,6 +45,19 @@ def in_order(data: ReportData, rows: pd.DataFrame) -> pd.DataFrame:
     """The rows with their sectors in the order of the settings: households first."""
     places = {name: place for place, name in enumerate(data.settings.riskmap.sectors)}
     return rows.sort_values("sector", key=lambda sectors: sectors.map(places), kind="stable")
+
+
+def scenario_name(language: Language, name: str, *, hindsight: bool = False) -> str:
+    """A scenario of the stress test, marked if it replays what came after the month."""
+    words = term(language, "stress_scenario", name)
+    return language.text("stress_test.with_hindsight", scenario=words) if hindsight else words
+
+
+def scenarios_in(rows: pd.DataFrame) -> list[str]:
+    """The stress test's scenarios: the built-in ones, the gravest first, and then the user's."""
+    names = set(rows["scenario"])
+    built_in = [name for name in reversed(BUILT_IN_SCENARIOS) if name in names]
+    return built_in + sorted(names.difference(built_in))
 
 
 def awaited(language: Language, wanted: str) -> str:

@@ -73,9 +73,13 @@ CREDIT_LOSSES = result_table(
         _loss("value_at_risk", "The quantile at `confidence`."),
         _loss("unexpected_loss", "The value at risk less the expected loss."),
         _loss("expected_shortfall", "The mean charge beyond the value at risk."),
-        *(_loss(f"{name}_se", f"The simulation's standard error of `{name}`.") for name in _MEASURES),
+        *(
+            _loss(f"{name}_se", f"The simulation's standard error of `{name}`.")
+            for name in _MEASURES
+        ),
         fraction("confidence", "The level of the value at risk."),
         _LAST,
+        flag("no_arrears", "Nothing is past due, so no large default is in the distribution."),
         _ACCOUNTS_MONTH,
         _DEFAULT_RULE,
     ],

@@ -25,6 +25,7 @@ FLAGS = (
     "buffers",
     "thin_equity",
     "solvency_estimate",
+    "stress_test",
     "irb",
     "srisk",
     "contagion",

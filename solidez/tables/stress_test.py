@@ -45,7 +45,9 @@ def _signed(name: str, description: str) -> Column:
     return pesos(name, description, signed=True)
 
 
-_SCENARIO = text("scenario", f"{', '.join(f'`{n}`' for n in BUILT_IN_SCENARIOS)}, or the user's own.")
+_SCENARIO = text(
+    "scenario", f"{', '.join(f'`{n}`' for n in BUILT_IN_SCENARIOS)}, or the user's own."
+)
 _QUARTER = count("quarter", "Quarters after the month.")
 _HINDSIGHT = flag("hindsight", "The scenario replays events that came after the month.")
 _RWA = pesos("rwa", "Risk-weighted assets, which do not change.")
@@ -116,11 +118,25 @@ STRESS_TEST = result_table(
     ],
 )
 
+STRESS_TEST_BREACHES = result_table(
+    "stress_test_breaches",
+    "The banks that a built-in scenario takes under the minimum. `attention` reads this, so that "
+    "no scenario of the user's bears on it.",
+    [_SCENARIO, BANK],
+    [
+        _ratio("capital_lost", "The share of its capital that it loses.", required=False),
+        *_LABELS,
+    ],
+)
+
 REVERSE_STRESS_TEST = result_table(
     "reverse_stress_test",
     "How large each scenario must be to take a bank, or the system, to the minimum.",
     [_SCENARIO, BANK],
-    [number("multiple", "The smallest that does, to 0.01. It is 0 if no shock is needed."), *_LABELS],
+    [
+        number("multiple", "The smallest that does, to 0.01. It is 0 if no shock is needed."),
+        *_LABELS,
+    ],
 )
 
 STRESS_TEST_BACKTEST = result_table(

@@ -1,7 +1,7 @@
 """The provision charge of the next twelve months, simulated for each lender and summed."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,7 @@ from solidez.models.status import NoResult, Status, joined
 from solidez.models.streams import random_stream
 from solidez.tables.credit_losses import CREDIT_LOSS_QUANTILES, CREDIT_LOSSES, QUANTILES
 
-Row = Mapping[Hashable, Any]
+Row = Mapping[Any, Any]
 
 PROBABILITIES = np.r_[1, 5, 10:1000:10, 995, 999] / 1000
 _NO_LOANS = NoResult(Status.ZERO_BALANCE, "It has next to no loans.")
@@ -101,18 +101,19 @@ def monthly_losses(
     shares = past_due.sum(axis=1) / max(now.loc[now["bank"] != SYSTEM, "past_due"].sum(), 1)
     stored, total = {}, np.zeros(settings.draws)
 
-    def keep(lender: Row, charges: np.ndarray, caution: str | None) -> None:
+    def keep(lender: Row, charges: np.ndarray, *, no_arrears: bool) -> None:
         losses = np.sort(charges) / lender["exposure"]
         stored[lender["bank"]] = quantiles(losses, PROBABILITIES)
-        note = joined(lender["note"], caution)
-        rows.append(_summary(lender, losses, rule, settings.confidence) | {"note": note})
+        note = joined(lender["note"], no_arrears and _NO_ARREARS, rule.caution)
+        labels = {"no_arrears": no_arrears, "default_rule": not rule.lender_years, "note": note}
+        rows.append({**_summary(lender, losses, settings.confidence), **labels})
 
     for lender, *book in zip(lending.to_dict("records"), gross, past_due, shares, strict=True):
         charges = simulation.charges(lender, *book)
-        keep(lender, charges, None if book[-1] else _NO_ARREARS)
+        keep(lender, charges, no_arrears=not book[-1])
         total += charges * counts_in_system(lender["bank"])
     try:
-        keep(_system(lending, now), total, rule.caution)
+        keep(_system(lending, now), total, no_arrears=False)
     except NoResult as reason:
         rows.append({"bank": SYSTEM, **reason.columns})
     return _frames(rows, stored)
@@ -138,9 +139,7 @@ def _system(lending: pd.DataFrame, book: pd.DataFrame) -> Row:
     }
 
 
-def _summary(
-    lender: Row, losses: np.ndarray, rule: ChargeRule, confidence: float
-) -> dict[Hashable, Any]:
+def _summary(lender: Row, losses: np.ndarray, confidence: float) -> Row:
     levels = quantiles(losses, np.array(list(QUANTILES.values())))
     return {
         **{name: lender[name] for name in ("bank", "exposure", "accounts_month")},
@@ -148,7 +147,6 @@ def _summary(
         **dict(zip(QUANTILES, levels, strict=True)),
         "confidence": confidence,
         "last_loss": lender["last_charge"] / lender["exposure"],
-        "default_rule": not rule.lender_years,
         "status": Status.OK.value,
     }
 

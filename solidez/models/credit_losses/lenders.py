@@ -44,7 +44,9 @@ def monthly_rule(
         try:
             if bank not in latest:
                 raise no_charge
-            rows.append({"bank": bank} | _standing(latest[bank], loans, month, books, rule, settings))
+            rows.append(
+                {"bank": bank} | _standing(latest[bank], loans, month, books, rule, settings)
+            )
         except NoResult as reason:
             rows.append({"bank": bank, **reason.columns})
     return pd.DataFrame([rule.columns]), pd.DataFrame(rows, columns=CHARGE_RULE_LENDERS.names)
@@ -99,5 +101,5 @@ def _standing(
     return row | {
         "own_charge": growth * (max(own, 0) if new else own),
         "error": growth * doubt * rule.error_scale(year, settings.error_floor),
-        "note": joined(*(words for words, holds in cautions.items() if holds), rule.caution),
+        "note": joined(*(words for words, holds in cautions.items() if holds)),
     }

@@ -33,7 +33,7 @@ class ChargeRule:
     on_change: float
     """Lambda."""
     error: float = 0.0
-    """The scale of the error's Student's t, for each peso of `error_base`, at a trillion of loans."""
+    """The error's scale for each peso of `error_base`, at a trillion pesos of loans."""
     error_by_size: float = 0.0
     """The power of a lender's loans by which that scale falls."""
     lender_years: int = 0

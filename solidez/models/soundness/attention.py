@@ -5,7 +5,7 @@ that is only recalled gives at most a watch.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -17,6 +17,7 @@ from solidez.models.soundness.income import yearly_pace
 from solidez.models.soundness.settings import AttentionSettings
 from solidez.models.status import Status
 from solidez.tables.soundness import ALERT, FLAGS, WATCH
+from solidez.tables.stress_test import DOWNTURN, STRESS_TEST_BREACHES
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,9 @@ class Evidence:
     srisk: pd.DataFrame
     macroprudential_range: pd.DataFrame
     stress_summary: pd.DataFrame
+    stress_test_breaches: pd.DataFrame = field(
+        default_factory=lambda: pd.DataFrame(columns=STRESS_TEST_BREACHES.names)
+    )
 
 
 def monthly_attention(
@@ -134,6 +138,13 @@ def _on_models(evidence: Evidence, settings: AttentionSettings) -> Iterator[pd.D
     irb = _entities(evidence.capital_coverage)
     uncovered = irb["basel_coverage"] == "not_covered"
     yield _flag("irb", irb["capital_to_loans"], irb["basel_capital"], uncovered, proxy=irb["proxy"])
+
+    # Half the banks can fail a crisis, so the milder replay is the one that tells them apart.
+    breaches = evidence.stress_test_breaches
+    stressed = _entities(breaches[breaches["scenario"] == DOWNTURN])
+    lost, estimated = stressed["capital_lost"], stressed["proxy"].astype(bool)
+    least = estimated * settings.stress_loss_on_proxy
+    yield _flag("stress_test", lost, least, lost > least, proxy=estimated)
 
     # A bank that is short at the lowest ratio is short at all of them.
     listed = _entities(evidence.srisk[evidence.srisk["k"] == evidence.srisk["k"].min()])

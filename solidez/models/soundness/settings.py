@@ -32,6 +32,8 @@ class AttentionSettings(Section):
     """Watch if every shock asks for this share more capital than the bank holds."""
     macroprudential_shortfall_on_proxy: float = Field(default=0.5, ge=0)
     """The same where capital or risk weights are approximated, whose error must be outweighed."""
+    stress_loss_on_proxy: float = Field(default=0.5, ge=0)
+    """An estimate under the minimum in `downturn_2023` is a watch if this share of capital goes."""
 
     @model_validator(mode="after")
     def _watch_comes_first(self) -> Self:

@@ -61,9 +61,7 @@ def securities_price(yield_rise: np.ndarray, duration: float) -> np.ndarray:
     return np.asarray(np.maximum(1 - duration * highest, 0))
 
 
-def paid_out(
-    results: np.ndarray, spare: np.ndarray, settings: StressTestSettings
-) -> np.ndarray:
+def paid_out(results: np.ndarray, spare: np.ndarray, settings: StressTestSettings) -> np.ndarray:
     """Tax and dividends on each quarter's result, for banks with `spare` capital over the buffers.
 
     No dividend takes a bank under its buffers. Were the whole share paid by one just above them,

@@ -65,7 +65,9 @@ def opening_banks(
     left_out |= dict.fromkeys(names[lenders["income"].isna()], _NO_INCOME)
     for rows in (lenders, held):
         failed = rows[rows["status"] != Status.OK.value].dropna(subset="status")
-        left_out |= {b: NoResult(Status(s), n) for b, s, n in failed[["status", "note"]].itertuples()}
+        left_out |= {
+            b: NoResult(Status(s), n) for b, s, n in failed[["status", "note"]].itertuples()
+        }
     tested = ~names.isin(list(left_out))
     system = _on_stated_solvency(system, held)
     if not tested.any():
@@ -89,7 +91,7 @@ def opening_banks(
         }
     )
     notes = [
-        joined(*cautions.columns[holds], note)
+        joined(*cautions.columns[holds], note, rule.caution)
         for holds, note in zip(cautions.to_numpy(bool), lenders["note"], strict=True)
     ]
     labels = pd.DataFrame(

@@ -15,7 +15,9 @@ _MONTHS_BEHIND = 3
 _NEEDED = {"unemployment": 4, "policy_rate": 4 + _RATE_LAG}
 
 
-def quarterly(macro: pd.DataFrame, month: pd.Timestamp, settings: SatelliteSettings) -> pd.DataFrame:
+def quarterly(
+    macro: pd.DataFrame, month: pd.Timestamp, settings: SatelliteSettings
+) -> pd.DataFrame:
     """Each quarter's mean yearly growth, unemployment and policy rate, by its last month."""
     names = (settings.activity, settings.unemployment, settings.policy_rate)
     rows = macro[macro["series"].isin(names) & (macro["month"] <= month)]

@@ -16,11 +16,13 @@ from solidez.models.stress_test.projection import Projection, project
 from solidez.models.stress_test.reverse import breaking_multiples
 from solidez.models.stress_test.settings import StressTestSettings
 from solidez.models.stress_test.shock import Shock
+from solidez.tables.sources import BUILT_IN_SCENARIOS
 from solidez.tables.stress_test import (
     BASELINE,
     PARTS,
     REVERSE_STRESS_TEST,
     STRESS_TEST,
+    STRESS_TEST_BREACHES,
     STRESS_TEST_PATHS,
 )
 
@@ -81,6 +83,14 @@ def monthly_test(paths: pd.DataFrame) -> pd.DataFrame:
     return rows.reset_index()[STRESS_TEST.names]
 
 
+def monthly_breaches(test: pd.DataFrame) -> pd.DataFrame:
+    """The rows of `stress_test_breaches`, from those of `stress_test`."""
+    rows = test[test["scenario"].isin(BUILT_IN_SCENARIOS) & (test["bank"] != SYSTEM)]
+    rows = rows[rows["under_minimum"].eq(True)]
+    before = rows["capital_before"].where(rows["capital_before"] > 0)
+    return rows.assign(capital_lost=1 - rows["lowest_capital"] / before)[STRESS_TEST_BREACHES.names]
+
+
 def monthly_reverse(shocks: pd.DataFrame, sources: Sources, given: Assumptions) -> pd.DataFrame:
     """The rows of `reverse_stress_test`. The baseline has no shock to multiply."""
     most = given.test.max_multiple
@@ -119,7 +129,9 @@ def _each_scenario(
                 raise banks
             if scenario["status"] != Status.OK:
                 raise NoResult(Status(scenario["status"]), scenario["note"])
-            rows = figures(banks, Shock.stored(quarters)).drop(index=[*banks.left_out], errors="ignore")
+            rows = figures(banks, Shock.stored(quarters)).drop(
+                index=[*banks.left_out], errors="ignore"
+            )
             notes = [joined(scenario["note"], note) for note in rows["note"]]
             found.append(rows.assign(scenario=name, hindsight=scenario["hindsight"], note=notes))
             lacking = banks.left_out

@@ -22,7 +22,9 @@ class Projection:
     past_due: np.ndarray
 
 
-def project(banks: Banks, shock: Shock, duration: float, settings: StressTestSettings) -> Projection:
+def project(
+    banks: Banks, shock: Shock, duration: float, settings: StressTestSettings
+) -> Projection:
     """Contagion is cleared afresh in every quarter, so each bank meets it at its own worst."""
     system, lending = banks.system, banks.lending
     arrears, prices = lending.arrears(shock.arrears), securities_price(shock.yield_rise, duration)
@@ -39,7 +41,9 @@ def project(banks: Banks, shock: Shock, duration: float, settings: StressTestSet
     for quarter in range(1, len(capital)):
         if (capital[quarter] < system.minimum * system.rwa).any():
             spread = _cleared(system, capital[quarter], prices[quarter])
-            capital[quarter], used["fire_sales"][quarter], used["interbank_losses"][quarter] = spread
+            capital[quarter], used["fire_sales"][quarter], used["interbank_losses"][quarter] = (
+                spread
+            )
 
     used = {name: banks.with_total(part) for name, part in used.items()}
     capital = banks.with_total(capital)

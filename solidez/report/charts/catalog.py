@@ -8,6 +8,7 @@ from solidez.report.data import ReportData
 from solidez.report.language import Language
 from solidez.tables.capital import CAPITAL_COVERAGE, COUNTERCYCLICAL_BUFFER
 from solidez.tables.contagion import MACROPRUDENTIAL_CAPITAL
+from solidez.tables.credit_losses import CREDIT_LOSSES
 from solidez.tables.declaration import Table
 from solidez.tables.interbank import INTERBANK_EXPOSURES
 from solidez.tables.losses import LOSS_HISTOGRAM
@@ -15,6 +16,7 @@ from solidez.tables.net_capital import NET_CAPITAL_DECOMPOSITION
 from solidez.tables.outlook import RISK_OUTLOOK_PATHS
 from solidez.tables.riskmap import RISK_DISTRIBUTIONS, RISK_MAP
 from solidez.tables.srisk import LRMES, SRISK
+from solidez.tables.stress_test import STRESS_TEST, STRESS_TEST_PATHS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -38,6 +40,10 @@ CHARTS: dict[str, Chart] = {
     "net_capital": Chart(NET_CAPITAL_DECOMPOSITION, "srisk:net_capital"),
     "irb": Chart(CAPITAL_COVERAGE, "capital:irb", main=True),
     "buffer": Chart(COUNTERCYCLICAL_BUFFER, "capital:buffer"),
+    "stress_paths": Chart(STRESS_TEST_PATHS, "stress_test:paths", main=True),
+    "stress_waterfall": Chart(STRESS_TEST_PATHS, "stress_test:waterfall"),
+    "stress_ranking": Chart(STRESS_TEST, "stress_test:ranking", main=True),
+    "credit_losses": Chart(CREDIT_LOSSES, "credit_losses:credit_losses", main=True),
     "losses": Chart(LOSS_HISTOGRAM, "losses:losses", main=True),
     "network": Chart(INTERBANK_EXPOSURES, "network:network"),
     "macroprudential": Chart(MACROPRUDENTIAL_CAPITAL, "capital:macroprudential", main=True),

@@ -2,12 +2,15 @@
 
 from typing import Any
 
+import pandas as pd
+from matplotlib.axes import Axes
+
 from solidez.entities import MODALITIES, SYSTEM
 from solidez.report.charts.canvas import Canvas, with_figures
 from solidez.report.charts.style import INK, SKY, SMALL, VERMILION
 from solidez.tables.losses import LOSS_HISTOGRAM, LOSS_SUMMARY
 
-_MARKS: dict[str, dict[str, Any]] = {
+MARKS: dict[str, dict[str, Any]] = {
     "expected_loss": {"color": INK, "linestyle": "--", "linewidth": 1.3},
     "value_at_risk": {"color": VERMILION, "linestyle": "-", "linewidth": 1.8},
 }
@@ -23,11 +26,9 @@ def losses(canvas: Canvas) -> None:
     kinds = [kind for kind in ("all", *MODALITIES) if kind in known]
     if not kinds:
         return
-    language = canvas.language
-    confidence = summary["confidence"].iloc[0]
-    level = language.percent(confidence, len(f"{100 * confidence:g}".partition(".")[2]))
+    level = canvas.language.level(summary["confidence"].iloc[0])
     canvas.heading(canvas.text("losses.heading"))
-    canvas.legend((canvas.text(f"losses.{name}", level=level), _MARKS[name]) for name in _MARKS)
+    canvas.legend((canvas.text(f"losses.{name}", level=level), MARKS[name]) for name in MARKS)
     titles = [canvas.term("modality", kind) for kind in kinds]
     panels = canvas.grid(titles, 84 if canvas.narrow else 120, columns=2 if len(kinds) == 4 else 3)
     for axes, kind in zip(panels, kinds, strict=True):
@@ -35,18 +36,7 @@ def losses(canvas: Canvas) -> None:
         own = bins[(bins["modality"] == kind) & ~bins["overflow"].astype(bool)].sort_values("bin")
         edges = [*(100 * own["lower"]), 100 * own["upper"].max()]
         axes.stairs(100 * own["probability"], edges, fill=True, color=SKY, alpha=0.75)
-        for (name, style), height in zip(_MARKS.items(), (0.95, 0.6), strict=True):
-            loss = summary.at[kind, name]
-            axes.axvline(100 * loss, label=name, **style)
-            axes.annotate(
-                language.percent(loss, 2),
-                (100 * loss, height),
-                (4, 0),
-                xycoords=("data", "axes fraction"),
-                textcoords="offset points",
-                size=SMALL,
-                va="center_baseline",
-            )
+        mark_losses(canvas, axes, summary.loc[[kind]].iloc[0], decimals=2)
         low, high = axes.get_xlim()
         value_at_risk = 100 * summary.at[kind, "value_at_risk"]
         axes.set_xlim(max(0, low), max(high, value_at_risk + 0.3 * (value_at_risk - low)))
@@ -58,3 +48,18 @@ def losses(canvas: Canvas) -> None:
     canvas.note("losses.scales")
     if bins["overflow"].any():
         canvas.note("losses.overflow")
+
+
+def mark_losses(canvas: Canvas, axes: Axes, summary: pd.Series, *, decimals: int) -> None:
+    """A line and a figure at the expected loss, and at the value at risk."""
+    for (name, style), height in zip(MARKS.items(), (0.95, 0.6), strict=True):
+        axes.axvline(100 * summary[name], label=name, **style)
+        axes.annotate(
+            canvas.language.percent(summary[name], decimals),
+            (100 * summary[name], height),
+            (4, 0),
+            xycoords=("data", "axes fraction"),
+            textcoords="offset points",
+            size=SMALL,
+            va="center_baseline",
+        )

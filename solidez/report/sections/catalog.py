@@ -1,10 +1,19 @@
 """The report's sections, in order. To add one, write its module and list it here."""
 
-from solidez.report.sections import capital, contagion, losses, riskmap, soundness, srisk
+from solidez.report.sections import (
+    capital,
+    contagion,
+    losses,
+    riskmap,
+    soundness,
+    srisk,
+    stress_test,
+)
 
 ANALYSES = (
     soundness.ANALYSIS,
     capital.ANALYSIS,
+    stress_test.ANALYSIS,
     srisk.ANALYSIS,
     losses.ANALYSIS,
     contagion.ANALYSIS,

@@ -1,73 +1,145 @@
-"""The distribution of a year's credit losses."""
+"""The distribution of a year's credit losses: from public files, and then from loan records."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import pandas as pd
 
 from solidez.entities import SYSTEM
-from solidez.report.content import Analysis, Content, Grid, bank_column, ok
+from solidez.report.content import Analysis, Content, Grid, Subsection, bank_column, ok
 from solidez.report.data import ReportData
 from solidez.report.indicators import indicator
 from solidez.report.language import Language
-from solidez.report.vocabulary import term
+from solidez.report.sections.bootstrap import bootstrap_content
+from solidez.report.track_record import record_grid, record_sentence
+from solidez.report.vocabulary import some_of
+from solidez.tables.credit_losses import (
+    CREDIT_LOSS_BACKTEST,
+    CREDIT_LOSS_OUTCOMES,
+    CREDIT_LOSSES,
+    SCOPES,
+)
 from solidez.tables.losses import LOSS_SUMMARY
 
-_WHOLE = "all"
-_LOSSES = ("expected_loss", "value_at_risk", "unexpected_loss")
+_LATEST_YEARS = 5
 
 
 def _write(data: ReportData, language: Language) -> Content:
-    say, percent = language.text, language.percent
-    rows = data.now(LOSS_SUMMARY)
-    whole = rows[rows["modality"] == _WHOLE]
-    system = ok(rows, bank=SYSTEM)
-    kinds = system[system["modality"] != _WHOLE].sort_values("expected_loss", ascending=False)
-    totals = ok(system, modality=_WHOLE).to_dict("records")
-    sentences = [
-        say(
-            "losses.system",
-            expected=percent(row["expected_loss"], 2),
-            provisions=language.pesos(row["provisions"]),
-            var=percent(row["value_at_risk"], 2),
-            confidence=percent(row["confidence"]),
-        )
-        for row in totals
-    ]
-    sentences += [
-        say(
-            "losses.riskiest",
-            modality=term(language, "modality", row["modality"]).lower(),
-            expected=percent(row["expected_loss"], 2),
-        )
-        for row in kinds.head(1).to_dict("records")
-    ]
-    grid = [
-        [
-            term(language, "modality", row["modality"]),
-            language.number(row["loans"]),
-            language.number(row["sample_size"]),
-            language.pesos(row["balance"]),
-            *(percent(row[name], 2) for name in _LOSSES),
-        ]
-        for row in kinds.to_dict("records") + totals
-    ]
-    borrowed = rows["note"].str.contains("LGDs stand in", regex=False).any()
-    history = ok(data.history(LOSS_SUMMARY), bank=SYSTEM, modality=_WHOLE)
+    public = _public(data, language) if len(ok(data.now(CREDIT_LOSSES))) else Content()
+    if ok(data.now(LOSS_SUMMARY)).empty:
+        return public
+    paper = bootstrap_content(data, language)
+    title, about = (language.text(f"losses.bootstrap.{part}") for part in ("title", "about"))
+    return replace(
+        public,
+        indicators=public.indicators if any(public.indicators) else paper.indicators,
+        columns=[
+            *public.columns,
+            *(replace(column, in_table=not public.columns) for column in paper.columns),
+        ],
+        below=Subsection(title, about, paper, ("losses",)),
+    )
+
+
+def _public(data: ReportData, language: Language) -> Content:
+    say, rows = language.text, data.now(CREDIT_LOSSES)
+    stored = data.now(CREDIT_LOSS_BACKTEST).set_index("scope").to_dict("index")
+    records = {scope: stored[scope] for scope in SCOPES if scope in stored}
+    named = [(say(f"credit_losses.scope.{scope}"), record) for scope, record in records.items()]
+    sentences = list(_findings(data, language, ok(rows)))
+    if banks := records.get("banks"):
+        sentences.append(record_sentence(language, *named[0], "mae", rival="last_year"))
+        if pd.notna(width := banks["mean_width"]):
+            sentences[-1] += " " + say("credit_losses.width", width=_points(language, width))
+    history = ok(data.history(CREDIT_LOSSES), bank=SYSTEM)
+    band = bank_column(language, "credit_losses.column.band", rows, "q05", range_to="q95")
     return Content(
         sentences,
-        cautions=[say("losses.sample"), *([say("losses.borrowed_lgd")] if borrowed else [])],
+        cautions=list(_cautions(data, language, ok(rows))),
         indicators=[
             indicator(
                 data,
                 language,
-                "losses.indicator",
+                "credit_losses.indicator",
                 history,
                 "expected_loss",
-                write=lambda loss: percent(loss, 2),
+                write=language.percent,
+                basis=["accounts_month"],
             )
         ],
         columns=[
-            bank_column(language, f"losses.column.{name}", whole, name, decimals=2)
-            for name in ("expected_loss", "unexpected_loss")
+            bank_column(language, "credit_losses.column.expected", rows, "expected_loss"),
+            replace(band, in_table=False),
+            bank_column(language, "credit_losses.column.var", rows, "value_at_risk"),
         ],
-        grids=[Grid(say("losses.grid.title"), say("losses.grid.headings").split("|"), grid)],
+        grids=[
+            record_grid(language, say("credit_losses.record"), named, "mae", rival="last_year"),
+            _by_year(data, language),
+        ],
     )
 
 
-ANALYSIS = Analysis("losses", (LOSS_SUMMARY,), ("losses",), _write)
+def _points(language: Language, fraction: float) -> str:
+    return language.points(fraction, signed=False)
+
+
+def _findings(data: ReportData, language: Language, rows: pd.DataFrame) -> Iterator[str]:
+    percent = language.percent
+    for row in ok(rows, bank=SYSTEM).to_dict("records"):
+        yield language.text(
+            "credit_losses.system",
+            expected=percent(row["expected_loss"]),
+            amount=language.pesos(row["expected_loss"] * row["exposure"]),
+            band=language.percent_range(row["q05"], row["q95"]),
+            var=percent(row["value_at_risk"]),
+            confidence=language.level(row["confidence"]),
+            last=percent(row["last_loss"]),
+        )
+    banks = rows[rows["bank"].map(data.is_bank).astype(bool)]
+    if len(banks) > 1:
+        ends = banks["expected_loss"].min(), banks["expected_loss"].max()
+        yield language.text("credit_losses.spread", range=language.percent_range(*ends))
+
+
+def _cautions(data: ReportData, language: Language, rows: pd.DataFrame) -> Iterator[str]:
+    yield language.text("credit_losses.method")
+    yield language.text("credit_losses.tail")
+    if rows["default_rule"].any():
+        yield language.text("credit_losses.default_rule")
+    lenders = rows[rows["bank"] != SYSTEM]
+    for month, older in lenders[lenders["accounts_month"] < data.month].groupby("accounts_month"):
+        yield language.text("credit_losses.older", n=len(older), month=language.month(month))
+    if len(clean := lenders[lenders["no_arrears"].eq(True)]):
+        names = some_of(language, map(data.name, clean["bank"]))
+        yield language.text("credit_losses.no_arrears", banks=names)
+    if len(ok(data.now(CREDIT_LOSS_BACKTEST))):
+        yield language.text("record.rerun")
+
+
+def _by_year(data: ReportData, language: Language) -> Grid:
+    """The system and the banks' bands, in the last years that ended in December."""
+    outcomes, percent, lines = data.history(CREDIT_LOSS_OUTCOMES), language.percent, []
+    for month, rows in outcomes[outcomes["month"].dt.month == 12].groupby("month"):
+        system = rows.set_index("bank").reindex([SYSTEM]).iloc[0]
+        banks = rows[rows["bank"].map(data.is_bank).astype(bool)]
+        above = banks[banks["outcome"] > banks["q95"]].sort_values("exposure", ascending=False)
+        inside = language.text(
+            "credit_losses.years.inside", n=int(banks["inside"].sum()), total=len(banks)
+        )
+        lines.append(
+            [
+                language.month(month, short=True),
+                some_of(language, map(data.name, above["bank"]))
+                or language.text("credit_losses.years.none"),
+                inside,
+                _points(language, (banks["q95"] - banks["q05"]).median()),
+                percent(system["expected_loss"]),
+                language.percent_range(system["q05"], system["q95"]),
+                percent(system["outcome"]),
+            ]
+        )
+    title, headings = (language.text(f"credit_losses.years.{n}") for n in ("title", "headings"))
+    return Grid(title, headings.split("|"), lines[-_LATEST_YEARS:], labels=2)
+
+
+ANALYSIS = Analysis("losses", (CREDIT_LOSSES, LOSS_SUMMARY), ("credit_losses", "losses"), _write)

@@ -1,0 +1,116 @@
+"""The system's path under each scenario, what uses up its capital, and the banks in order."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from solidez.entities import SYSTEM
+from solidez.report.charts.canvas import Canvas, with_figures
+from solidez.report.charts.rows import row_panel
+from solidez.report.charts.style import BLUE, GREEN, MUTED, SMALL, VERMILION, series_style
+from solidez.report.vocabulary import scenario_name, scenarios_in
+from solidez.tables.stress_test import CRISIS, PARTS, STRESS_TEST, STRESS_TEST_PATHS
+
+
+def paths(canvas: Canvas) -> None:
+    """The solvency of all banks together, quarter by quarter."""
+    rows = _system_paths(canvas)
+    if rows.empty:
+        return
+    minimum = canvas.data.settings.capital.solvency.minimum
+    floor: dict[str, Any] = {"color": MUTED, "linestyle": "--", "linewidth": 1.2}
+    styles = _styles(canvas)
+    canvas.heading(canvas.text("stress.solvency"))
+    named = [(_name(canvas, rows, name), styles[name]) for name in scenarios_in(rows)]
+    level = canvas.language.percent(minimum)
+    canvas.legend([*named, (canvas.text("stress.minimum", level=level), floor)])
+    axes = canvas.panel(190, below=44)
+    for name, path in rows.groupby("scenario"):
+        axes.plot(path["quarter"], 100 * path["solvency"], label=name, **styles[str(name)])
+    axes.axhline(100 * minimum, label="minimum", **floor)
+    axes.set_ylim(
+        bottom=min(0, 110 * rows["solvency"].min()), top=110 * max(rows["solvency"].max(), minimum)
+    )
+    axes.set_xlabel(canvas.text("stress.quarters"))
+    canvas.scale(axes.yaxis)
+    _warn(canvas, rows)
+
+
+def waterfall(canvas: Canvas) -> None:
+    """From the system's solvency to its lowest in the crisis, or to its last if it never falls."""
+    rows = _system_paths(canvas)
+    path = rows[rows["scenario"] == CRISIS].set_index("quarter")
+    if path.empty:
+        return
+    quarter = path["solvency"].idxmin() or path.index[-1]
+    start, end = 100 * path["solvency"].iloc[0], 100 * path["solvency"][quarter]
+    # Between banks a default moves a loss and adds none, so the system has no such part.
+    parts = [name for name in PARTS if name != "interbank_losses"]
+    moves = -100 * path.loc[[quarter], parts].to_numpy(float)[0]
+    lefts = np.r_[0, start + moves.cumsum() - moves, 0]
+    widths = np.r_[start, moves, end]
+    labels = [canvas.text(f"stress.part.{name}", n=quarter) for name in ("start", *parts, "end")]
+    canvas.heading(_name(canvas, rows, CRISIS))
+    axes = row_panel(canvas, labels, canvas.text("stress.of_rwa"), pitch=22, right=44)
+    colours = [BLUE, *(GREEN if move > 0 else VERMILION for move in moves), BLUE]
+    axes.barh(range(len(labels)), widths, 0.65, left=lefts, color=colours)
+    for row, (left, width) in enumerate(zip(lefts, widths, strict=True)):
+        figure = canvas.language.number(width, 1, signed=0 < row <= len(parts))
+        axes.annotate(
+            figure,
+            (max(left, left + width), row),
+            (4, 0),
+            textcoords="offset points",
+            size=SMALL,
+            va="center_baseline",
+        )
+    canvas.note("stress.no_interbank")
+    _warn(canvas, path)
+
+
+def ranking(canvas: Canvas) -> None:
+    """Each bank's depletion in the crisis as a bar, and in the other scenarios as marks."""
+    rows = with_figures(canvas.data.now(STRESS_TEST))
+    rows = rows[rows["comparable"].eq(True)]
+    points = 100 * rows.pivot(index="bank", columns="scenario", values="depletion")
+    if CRISIS not in points:
+        return
+    points = points.sort_values(CRISIS, ascending=False, kind="stable")
+    styles = _styles(canvas)
+    bar = {"color": styles[CRISIS]["color"], "alpha": 0.45}
+    marks = {
+        name: styles[name] | {"linestyle": ""} for name in scenarios_in(rows) if name != CRISIS
+    }
+    legend = {CRISIS: bar | {"linewidth": 9, "solid_capstyle": "butt"}} | marks
+    canvas.legend((_name(canvas, rows, name), style) for name, style in legend.items())
+    names = [canvas.name(bank) for bank in points.index]
+    axes = row_panel(canvas, names, canvas.text("stress.depletion"), pitch=16)
+    places = np.arange(len(points))
+    axes.barh(places, points[CRISIS], 0.7, label=CRISIS, **bar)
+    for name, style in marks.items():
+        axes.plot(points[name], places, label=name, clip_on=False, **style)
+    axes.set_xlim(left=0)
+    _warn(canvas, rows)
+
+
+def _system_paths(canvas: Canvas) -> pd.DataFrame:
+    rows = with_figures(canvas.data.now(STRESS_TEST_PATHS))
+    return rows[rows["bank"] == SYSTEM].sort_values(["scenario", "quarter"])
+
+
+def _styles(canvas: Canvas) -> dict[str, dict[str, Any]]:
+    """The same in all three charts. The crisis comes first, and takes the second colour: red."""
+    names = scenarios_in(canvas.data.now(STRESS_TEST_PATHS))
+    order = [*names[1:2], *names[:1], *names[2:]]
+    return {name: series_style(place) | {"markersize": 4} for place, name in enumerate(order)}
+
+
+def _name(canvas: Canvas, rows: pd.DataFrame, name: str) -> str:
+    later = rows.loc[rows["scenario"] == name, "hindsight"].any()
+    return scenario_name(canvas.language, name, hindsight=later)
+
+
+def _warn(canvas: Canvas, rows: pd.DataFrame) -> None:
+    if rows["proxy"].any():
+        canvas.warn("stress.proxy")

@@ -1,0 +1,63 @@
+"""How well each part of the stress test has done, and which parts have no record."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from solidez.entities import SYSTEM
+from solidez.report.content import Content, Grid, Subsection, ok
+from solidez.report.data import ReportData
+from solidez.report.language import Language
+from solidez.report.track_record import record_grid
+from solidez.report.vocabulary import term
+from solidez.tables.stress_test import STRESS_SATELLITE_BACKTEST, STRESS_TEST_BACKTEST
+
+_LATEST_YEARS = 5
+
+
+def record_subsection(data: ReportData, language: Language) -> Subsection:
+    """The satellites against no change, and the chain against each bank's year."""
+    say = language.text
+    satellites, years = ok(data.now(STRESS_SATELLITE_BACKTEST)), _years(data, language)
+    named = [(term(language, "modality", r["modality"]), r) for r in satellites.to_dict("records")]
+    content = Content(
+        [
+            *_satellites(language, satellites),
+            say(f"stress_test.record.{'chain' if years.rows else 'no_chain'}"),
+        ],
+        cautions=[say("stress_test.record.untested"), say("record.rerun")],
+        grids=[
+            years,
+            record_grid(
+                language, say("stress_test.record.satellites"), named, "mae", rival="no_change"
+            ),
+        ],
+    )
+    return Subsection(say("stress_test.record.title"), say("stress_test.record.about"), content)
+
+
+def _satellites(language: Language, rows: pd.DataFrame) -> Iterator[str]:
+    if rows.empty:
+        yield language.text("stress_test.record.no_satellites")
+    wins = rows["mae"] < rows["naive_mae"]
+    for key, chosen in {"win": rows[wins], "lose": rows[~wins]}.items():
+        if kinds := [term(language, "modality", kind).lower() for kind in chosen["modality"]]:
+            yield language.text(f"stress_test.record.{key}", kinds=language.listing(kinds))
+
+
+def _years(data: ReportData, language: Language) -> Grid:
+    """The last Decembers. No bank is named: a false alarm would read as a finding."""
+    history, lines = ok(data.history(STRESS_TEST_BACKTEST)), []
+    for month, rows in history[history["month"].dt.month == 12].groupby("month"):
+        total, banks = ok(rows, bank=SYSTEM).iloc[0], rows[rows["bank"] != SYSTEM]
+        named, lost = banks["result"] < 0, banks["actual_result"] < 0
+        counts = (lost, named & lost, ~named & lost, named & ~lost)
+        lines.append(
+            [
+                language.month(month, short=True),
+                *(language.pesos(total[n]) for n in ("charge", "actual_charge", "last_charge")),
+                *(language.number(chosen.sum()) for chosen in counts),
+            ]
+        )
+    title, headings = (language.text(f"stress_test.record.{n}") for n in ("years", "headings"))
+    return Grid(title, headings.split("|"), lines[-_LATEST_YEARS:])

@@ -1,0 +1,217 @@
+"""What each bank would have left under each scenario."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import pandas as pd
+
+from solidez.entities import SYSTEM
+from solidez.models.status import Status
+from solidez.report.alerts import flagged
+from solidez.report.content import Analysis, BankColumn, Cell, Content, Grid, ok, reason_key
+from solidez.report.data import ReportData
+from solidez.report.indicators import indicator
+from solidez.report.language import ABSENT, Language
+from solidez.report.sections.stress_record import record_subsection
+from solidez.report.track_record import Row
+from solidez.report.vocabulary import bank_name, scenario_name, scenarios_in, some_of
+from solidez.tables.credit_losses import CHARGE_RULE, CHARGE_RULE_LENDERS
+from solidez.tables.interbank import INTERBANK_EXPOSURES
+from solidez.tables.stress_test import (
+    BASELINE,
+    CRISIS,
+    DOWNTURN,
+    REVERSE_STRESS_TEST,
+    STRESS_SHOCKS,
+    STRESS_TEST,
+    STRESS_TEST_PATHS,
+)
+
+_REPLAYS = (CRISIS, DOWNTURN)
+_MOST_NAMED = 3
+# A multiple moves with the opening ratio, so a second decimal would say more than is known.
+_LEAST_MULTIPLE = 0.1
+
+
+def _write(data: ReportData, language: Language) -> Content:
+    rows, reverse = data.now(STRESS_TEST), data.now(REVERSE_STRESS_TEST)
+    history = ok(data.history(STRESS_TEST), bank=SYSTEM, scenario=CRISIS)
+    scenarios = scenarios_in(ok(rows))
+    depletions = {name: _depletion(data, language, rows, name) for name in scenarios}
+    multiples = {name: _multiples(data, language, reverse, name) for name in scenarios_in(reverse)}
+    return Content(
+        list(_findings(data, language, ok(rows), reverse)),
+        cautions=list(_cautions(data, language, ok(rows))),
+        indicators=[
+            indicator(
+                data,
+                language,
+                "stress_test.indicator",
+                history,
+                "depletion",
+                write=lambda depletion: language.points(depletion, signed=False),
+                basis=["proxy"],
+                proxy=bool(ok(rows)["proxy"].any()),
+            )
+        ],
+        columns=[
+            *(replace(column, in_table=name == CRISIS) for name, column in depletions.items()),
+            *multiples.values(),
+        ],
+        grids=[_scenarios(data, language, ok(rows)), _ranking(data, language, ok(rows), multiples)],
+        below=record_subsection(data, language),
+    )
+
+
+def _findings(
+    data: ReportData, language: Language, rows: pd.DataFrame, reverse: pd.DataFrame
+) -> Iterator[str]:
+    say, percent = language.text, language.percent
+    system = ok(rows, bank=SYSTEM).set_index("scenario").to_dict("index")
+    for name in (each for each in scenarios_in(rows) if each in system):
+        row = system[name]
+        yield say(
+            "stress_test.falls" if row["lowest_quarter"] else "stress_test.holds",
+            scenario=scenario_name(language, name, hindsight=row["hindsight"]),
+            ratio=say("stress_test.estimated" if row["proxy"] else "stress_test.reported"),
+            depletion=language.points(row["depletion"], signed=False),
+            before=percent(row["solvency_before"]),
+            lowest=percent(row["lowest_solvency"]),
+            final=percent(row["final_solvency"]),
+            quarter=int(row["lowest_quarter"]),
+        )
+    banks = rows[(rows["bank"] != SYSTEM) & (rows["scenario"] == CRISIS)]
+    worst = banks[banks["comparable"].eq(True) & (banks["depletion"] > 0)]
+    if len(worst := worst.nlargest(_MOST_NAMED, "depletion")):
+        named = (
+            f"{data.name(bank)} ({language.points(points, signed=False)})"
+            for bank, points in zip(worst["bank"], worst["depletion"], strict=True)
+        )
+        yield say("stress_test.most", banks=language.listing(named))
+    if len(under := banks[banks["under_minimum"].eq(True)]):
+        key = "under_estimated" if under["proxy"].any() else "under"
+        share = percent(under["rwa"].sum() / banks["rwa"].sum(), 0)
+        yield say(f"stress_test.{key}", n=len(under), total=len(banks), share=share)
+    whole = reverse[(reverse["bank"] == SYSTEM) & (reverse["scenario"] == CRISIS)]
+    for row in whole.to_dict("records"):
+        if multiple := _multiple(data, language, row):
+            yield say("stress_test.reverse", multiple=multiple)
+
+
+def _cautions(data: ReportData, language: Language, rows: pd.DataFrame) -> Iterator[str]:
+    say, percent, settings = language.text, language.percent, data.settings
+    yield say(
+        "stress_test.assumptions",
+        tax=percent(settings.stress_test.tax, 0),
+        payout=percent(settings.stress_test.payout, 0),
+        duration=language.number(settings.soundness.duration, 1),
+        minimum=percent(settings.capital.solvency.minimum),
+    )
+    yield say("stress_test.on_top")
+    if rows["proxy"].any():
+        yield say("stress_test.proxy")
+    if len(apart := rows[rows["comparable"].eq(False)]):
+        yield say("stress_test.apart", banks=some_of(language, map(data.name, apart["bank"])))
+    links = data.now(INTERBANK_EXPOSURES)
+    if (links["status"] != Status.OK).any():
+        yield say("stress_test.no_matrix")
+    elif (links["source"] == "estimated").any():
+        yield say("charts.estimated")
+    shocks = ok(data.now(STRESS_SHOCKS))
+    for flag in ("hindsight", "extrapolated"):
+        if names := scenarios_in(shocks[shocks[flag].eq(True)]):
+            listed = language.listing(scenario_name(language, name) for name in names)
+            yield say(f"stress_test.{flag}", scenarios=listed)
+    if data.now(CHARGE_RULE)["default_rule"].any():
+        yield say("stress_test.default_rule")
+    lenders = data.now(CHARGE_RULE_LENDERS)
+    if (lenders.loc[lenders["bank"].isin(rows["bank"]), "accounts_month"] < data.month).any():
+        yield say("stress_test.older")
+
+
+def _depletion(data: ReportData, language: Language, rows: pd.DataFrame, name: str) -> BankColumn:
+    watched = flagged(data, "stress_test")
+
+    def cell(row: Row) -> Cell:
+        if row["status"] != Status.OK:
+            return Cell(why_absent=language.text(reason_key(row)))
+        if not row["comparable"]:
+            return Cell(why_absent=language.text("stress_test.not_comparable"))
+        points = language.number(100 * row["depletion"], 1)
+        return Cell(points, row["proxy"], watch=name != BASELINE and row["bank"] in watched)
+
+    cells = {row["bank"]: cell(row) for row in rows[rows["scenario"] == name].to_dict("records")}
+    heading = language.text("stress_test.column", scenario=scenario_name(language, name))
+    return BankColumn(heading, language.text("stress_test.points"), cells)
+
+
+def _multiple(data: ReportData, language: Language, row: Row) -> str:
+    """Empty where there is none to show."""
+    if row["status"] == Status.NOT_REACHED:
+        return ">\N{NO-BREAK SPACE}" + language.number(data.settings.stress_test.max_multiple, 1)
+    if row["status"] != Status.OK:
+        return ""
+    if 0 < row["multiple"] < _LEAST_MULTIPLE:
+        return "<\N{NO-BREAK SPACE}" + language.number(_LEAST_MULTIPLE, 1)
+    return language.number(row["multiple"], 1)
+
+
+def _multiples(data: ReportData, language: Language, rows: pd.DataFrame, name: str) -> BankColumn:
+    cells = {
+        row["bank"]: Cell(text, bool(row["proxy"]))
+        for row in rows[(rows["scenario"] == name) & rows["comparable"].eq(True)].to_dict("records")
+        if (text := _multiple(data, language, row))
+    }
+    heading = language.text("stress_test.multiple", scenario=scenario_name(language, name))
+    return BankColumn(heading, "\N{MULTIPLICATION SIGN}", cells, in_table=False)
+
+
+def _scenarios(data: ReportData, language: Language, rows: pd.DataFrame) -> Grid:
+    """Each scenario's assumptions, beside what it does to the system."""
+    shocks, paths = ok(data.now(STRESS_SHOCKS)), ok(data.now(STRESS_TEST_PATHS), bank=SYSTEM)
+    lines = []
+    for name in scenarios_in(rows):
+        shock, path = (each[each["scenario"] == name] for each in (shocks, paths))
+        result = ok(rows, scenario=name).set_index("bank").reindex([SYSTEM]).iloc[0]
+        lines.append(
+            [
+                scenario_name(language, name, hindsight=shock["hindsight"].any()),
+                language.percent_range(shock["income_cut"].min(), shock["income_cut"].max(), 0),
+                language.points(max(shock["yield_rise"].max(), 0)),
+                language.percent(path["past_due_ratio"].max()),
+                language.points(result["depletion"], signed=False),
+                language.percent(result["lowest_solvency"]) + "*" * bool(path["proxy"].any()),
+            ]
+        )
+    title, headings = (language.text(f"stress_test.scenarios.{n}") for n in ("title", "headings"))
+    return Grid(title, headings.split("|"), lines)
+
+
+def _ranking(
+    data: ReportData, language: Language, rows: pd.DataFrame, multiples: dict[str, BankColumn]
+) -> Grid:
+    """By depletion in the crisis. Where the ratio is of no use, the share of capital alone."""
+    crisis = ok(rows, scenario=CRISIS).assign(whole=lambda found: found["bank"] == SYSTEM)
+    crisis = crisis.sort_values(
+        ["whole", "comparable", "depletion"], ascending=False, kind="stable"
+    )
+    lines = []
+    for row in crisis.to_dict("records"):
+        mark, before = "*" * row["proxy"], row["capital_before"]
+        ratios = [
+            language.points(row["depletion"], signed=False),
+            *(language.percent(row[n]) + mark for n in ("solvency_before", "lowest_solvency")),
+        ]
+        cells = (multiples[n].cells.get(row["bank"], Cell()) for n in _REPLAYS if n in multiples)
+        reverse = [cell.text + "*" * cell.proxy for cell in cells]
+        lost = language.percent(1 - row["lowest_capital"] / before, 0) if before > 0 else ABSENT
+        points, *levels = ratios if row["comparable"] else [ABSENT] * len(ratios)
+        lines.append([bank_name(data, language, row["bank"]), points, lost, *levels, *reverse])
+    title, headings = (language.text(f"stress_test.ranking.{n}") for n in ("title", "headings"))
+    shown = headings.split("|")
+    return Grid(title, shown if multiples else shown[: -len(_REPLAYS)], lines)
+
+
+ANALYSIS = Analysis(
+    "stress_test", (STRESS_TEST,), ("stress_paths", "stress_waterfall", "stress_ranking"), _write
+)
