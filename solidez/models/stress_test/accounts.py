@@ -55,10 +55,9 @@ class Lending:
         return np.asarray((self.income - np.outer(cut, np.abs(self.income))) / 4)
 
 
-def securities_price(yield_rise: np.ndarray, duration: float) -> np.ndarray:
-    """What a peso of securities is worth in each quarter, from 1 at the opening."""
-    highest = np.maximum.accumulate(np.r_[0, yield_rise])
-    return np.asarray(np.maximum(1 - duration * highest, 0))
+def price_fall(yield_rise: np.ndarray, duration: float) -> np.ndarray:
+    """The share of their value that securities have lost by each quarter, from quarter 0."""
+    return np.asarray(duration * np.maximum.accumulate(np.r_[0, yield_rise]))
 
 
 def paid_out(results: np.ndarray, spare: np.ndarray, settings: StressTestSettings) -> np.ndarray:

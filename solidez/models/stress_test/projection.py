@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solidez.models.contagion.clearing import clear
-from solidez.models.contagion.system import BankingSystem
-from solidez.models.stress_test.accounts import paid_out, securities_price
+from solidez.models.stress_test.accounts import paid_out, price_fall
 from solidez.models.stress_test.banks import Banks
 from solidez.models.stress_test.settings import StressTestSettings
 from solidez.models.stress_test.shock import Shock
+from solidez.tables.stress_test import PARTS
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,25 +25,32 @@ class Projection:
 def project(
     banks: Banks, shock: Shock, duration: float, settings: StressTestSettings
 ) -> Projection:
-    """Contagion is cleared afresh in every quarter, so each bank meets it at its own worst."""
+    """Contagion is cleared afresh in every quarter, so each bank meets it at its own worst.
+
+    Yields and fire sales each take points off the month's price. Were a fire sale to fall on what
+    the yields had left, a larger rise in yields could leave more capital.
+    """
     system, lending = banks.system, banks.lending
-    arrears, prices = lending.arrears(shock.arrears), securities_price(shock.yield_rise, duration)
+    arrears = lending.arrears(shock.arrears)
+    # With what a fire sale can take, the fall is never more than the whole price.
+    fall = np.minimum(price_fall(shock.yield_rise, duration), system.min_price)
     flows = {
         "income": -lending.earnings(shock.income_cut),
         "provisions": lending.provisions(arrears, banks.rule),
-        "securities": np.outer(-np.diff(prices), system.securities),
+        "securities": np.outer(np.diff(fall), system.securities),
     }
     results = -np.sum(list(flows.values()), axis=0)
     flows["tax_and_dividends"] = paid_out(results, system.capital - banks.buffers, settings)
-    used = {name: np.pad(flow, ((1, 0), (0, 0))).cumsum(axis=0) for name, flow in flows.items()}
-    capital = system.capital - np.sum(list(used.values()), axis=0)
-    used |= {name: np.zeros_like(capital) for name in ("fire_sales", "interbank_losses")}
-    for quarter in range(1, len(capital)):
-        if (capital[quarter] < system.minimum * system.rwa).any():
-            spread = _cleared(system, capital[quarter], prices[quarter])
-            capital[quarter], used["fire_sales"][quarter], used["interbank_losses"][quarter] = (
-                spread
-            )
+    used = {name: np.zeros((len(results) + 1, len(system.banks))) for name in PARTS}
+    for name, flow in flows.items():
+        flow.cumsum(axis=0, out=used[name][1:])
+    capital = system.capital - sum(used.values())
+    for quarter in np.flatnonzero((capital[1:] < system.minimum * system.rwa).any(axis=1)) + 1:
+        # The losses on loans and from yields are in the capital, so neither is passed again.
+        end = clear(replace(system, capital=capital[quarter].copy()), np.zeros(len(system.banks)))
+        capital[quarter] = end.net_worth[0]
+        used["fire_sales"][quarter] = end.fire_sale_loss[0]
+        used["interbank_losses"][quarter] = end.written_off[0]
 
     used = {name: banks.with_total(part) for name, part in used.items()}
     capital = banks.with_total(capital)
@@ -51,14 +58,3 @@ def project(
     capital[:, -1] += used["interbank_losses"][:, -1]
     used["interbank_losses"][:, -1] = 0
     return Projection(capital, used, banks.with_total(arrears.sum(axis=2)))
-
-
-def _cleared(system: BankingSystem, capital: np.ndarray, price: float) -> tuple[np.ndarray, ...]:
-    """Capital after contagion, and the losses from fire sales and from other banks' defaults.
-
-    The loss on loans is in the capital, so the shock is zero. That on securities is added back,
-    since the clearing takes it from their opening price.
-    """
-    stressed = replace(system, capital=capital + (1 - price) * system.securities)
-    end = clear(stressed, np.zeros(len(capital)), price)
-    return end.net_worth[0], (price - end.price[0]) * system.securities, end.written_off[0]

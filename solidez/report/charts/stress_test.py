@@ -79,7 +79,7 @@ def ranking(canvas: Canvas) -> None:
     points = points.sort_values(CRISIS, ascending=False, kind="stable")
     styles = _styles(canvas)
     bar = {"color": styles[CRISIS]["color"], "alpha": 0.45}
-    marks = {
+    marks: dict[str, dict[str, Any]] = {
         name: styles[name] | {"linestyle": ""} for name in scenarios_in(rows) if name != CRISIS
     }
     legend = {CRISIS: bar | {"linewidth": 9, "solid_capstyle": "butt"}} | marks

@@ -1,0 +1,102 @@
+"""Small banks, taken through the stress test as a month's steps would."""
+
+import numpy as np
+import pandas as pd
+
+from solidez.models.capital.settings import SolvencySettings
+from solidez.models.capital.solvency import monthly_solvency
+from solidez.models.contagion.settings import ContagionSettings
+from solidez.models.stress_test.banks import Sources
+from solidez.models.stress_test.monthly import (
+    Assumptions,
+    monthly_paths,
+    monthly_reverse,
+    monthly_test,
+)
+from solidez.models.stress_test.settings import StressTestSettings
+from solidez.models.stress_test.shock import Shock
+from solidez.tables.capital import SOLVENCY
+from solidez.tables.credit_losses import CHARGE_RULE, CHARGE_RULE_LENDERS
+from solidez.tables.interbank import INTERBANK_EXPOSURES
+from solidez.tables.stress_test import (
+    REVERSE_STRESS_TEST,
+    STRESS_SHOCKS,
+    STRESS_TEST,
+    STRESS_TEST_PATHS,
+)
+from tests.models.capital.frames import book, sheets
+from tests.models.credit_losses.world import as_stored
+from tests.report.fixtures import frame_of
+
+MILLION = 1_000_000
+RULE = {"commercial": 0.2, "consumer": 1.0, "housing": 0.4, "micro": 0.6, "on_change": 0.3}
+BANK = {
+    "capital": 130,
+    "rwa": 1000,
+    "loans": 800,
+    "past_due": 40,
+    "securities": 200,
+    "income": 80,
+    "own_charge": -8,
+}
+
+
+def shock(arrears=0.0, yield_rise=0.0, income_cut=0.0):
+    """Each is a figure for every quarter, or eight of them."""
+    arrears, rise, cut = (np.broadcast_to(x, 8) * 1.0 for x in (arrears, yield_rise, income_cut))
+    return Shock(np.repeat(arrears[:, None], 4, axis=1), rise, cut)
+
+
+def sources(banks, debts=(), modality="consumer"):
+    """`banks` maps each id to how it differs from BANK, and `debts` has (borrower, lender, amount).
+
+    Amounts are in millions.
+    """
+    amounts = MILLION * pd.DataFrame([BANK | own for own in banks.values()], list(banks))
+    each = list(amounts.rename_axis("bank").reset_index().itertuples())
+    accounts = sheets(
+        *(
+            {"bank": b.bank, "total_assets": 2 * b.rwa, "technical_capital": b.capital}
+            | {"rwa_credit": b.rwa, "market_securities": b.securities, "gross_loans": b.loans}
+            for b in each
+        )
+    )
+    loans = [{"bank": b.bank, "gross": b.loans, "past_due": b.past_due} for b in each]
+    lenders = [
+        {"bank": b.bank, "lends": True, "income": b.income, "own_charge": b.own_charge}
+        for b in each
+    ]
+    links = [
+        {"borrower": borrower, "lender": lender, "amount": MILLION * amount, "source": "reported"}
+        for borrower, lender, amount in debts
+    ]
+    return Sources(
+        accounts,
+        book(*(row | {"modality": modality} for row in loans)),
+        frame_of(INTERBANK_EXPOSURES, links),
+        as_stored(SOLVENCY, monthly_solvency(accounts, SolvencySettings())),
+        frame_of(CHARGE_RULE, [RULE | {"lender_years": 50}]),
+        frame_of(CHARGE_RULE_LENDERS, lenders),
+    )
+
+
+def assumptions(min_price=0.87):
+    contagion = ContagionSettings(min_price=min_price)
+    return Assumptions(StressTestSettings(), contagion, SolvencySettings(), 3.0)
+
+
+def _shocks(given):
+    return as_stored(STRESS_SHOCKS, given.rows.assign(scenario="s", hindsight=False))
+
+
+def run_test(banks, given, min_price=0.87):
+    """The rows of `stress_test` by bank, and of its paths by bank and quarter."""
+    paths = monthly_paths(_shocks(given), banks, assumptions(min_price))
+    paths = as_stored(STRESS_TEST_PATHS, paths)
+    summary = as_stored(STRESS_TEST, monthly_test(paths))
+    return summary.set_index("bank"), paths.set_index(["bank", "quarter"])
+
+
+def run_reverse(banks, given, min_price=0.87):
+    rows = monthly_reverse(_shocks(given), banks, assumptions(min_price))
+    return as_stored(REVERSE_STRESS_TEST, rows).set_index("bank")

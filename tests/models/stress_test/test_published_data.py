@@ -1,0 +1,100 @@
+"""The loss distributions and the stress test on the real history."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+from scipy.special import logit
+
+from assets.groups import STEPS
+from solidez.entities import MODALITIES, is_bank
+from solidez.models.stress_test.settings import StressTestSettings
+from solidez.models.stress_test.shock import built_in
+from solidez.pipeline.plan import Plan
+from solidez.pipeline.refresh import Refresh
+from solidez.store.store import reading, writing
+from solidez.tables.sources import LOAN_BOOK
+from solidez.tables.stress_test import PARTS
+from tests.command import writable_copy
+from tests.computed import Computed
+
+DECEMBERS = list(pd.date_range("2021-12", "2024-12", freq="12MS"))
+
+
+@pytest.fixture(scope="module")
+def real(shared, tmp_path_factory):
+    folder = writable_copy(shared / "real", tmp_path_factory.mktemp("stress") / "project")
+    history = shared / "real-history" / "inbox" / "sfc" / "ig_2022_12.xls"
+    (folder / "inbox" / history.name).write_bytes(history.read_bytes())
+    settings = folder / "solidez.toml"
+    later = re.sub(r"(?m)^first_month\b.*$", 'first_month = "2021-12"', settings.read_text("utf-8"))
+    settings.write_text(later, "utf-8")
+    computed = Computed(folder)
+    with writing(computed.project.store) as store:
+        refresh = Refresh(Plan(STEPS, store, computed.project.settings()))
+        for step in (step for step in STEPS if step.group in ("losses", "stress_test")):
+            refresh.run(step, DECEMBERS)
+    assert refresh.failures == {}
+    return computed
+
+
+def test_the_bands_hold_and_are_no_wider_than_that_needs(real):
+    record = real.rows("credit_loss_backtest", "month", "scope").loc[DECEMBERS[-1], "banks"]
+    assert record["periods"] == 3
+    assert 0.85 <= record["coverage"] <= 0.95
+    cases = real.rows("credit_loss_outcomes").loc[lambda rows: rows["bank"].map(is_bank)]
+    low, high = (0.8 * cases[end] + 0.2 * cases["expected_loss"] for end in ("q05", "q95"))
+    assert cases["outcome"].between(low, high).mean() < 0.85
+
+
+def test_the_systems_expected_loss_is_near_the_prototypes(real):
+    found = real.rows("credit_losses", "bank", "month").sort_index().loc["system", "expected_loss"]
+    assert found[DECEMBERS[:3]].tolist() == approx([0.0260, 0.0247, 0.0365], abs=0.005)
+
+
+def test_the_scenarios_are_in_order_for_29_banks_or_more(real):
+    rows = real.rows("stress_test").query("month == '2024-12-01' and status == 'ok'")
+    lowest = rows.pivot(index="bank", columns="scenario", values="lowest_solvency")
+    assert len(lowest.drop("system").dropna()) >= 29
+    system = lowest.loc["system"]
+    assert system["baseline"] >= system["downturn_2023"] > system["crisis_1998"]
+    assert rows[list(PARTS)].sum(axis=1).tolist() == approx(rows["depletion"].tolist(), abs=1e-12)
+
+
+def test_it_starts_from_the_months_solvency(real):
+    stated = real.rows("solvency", "month", "bank")["solvency"]
+    rows = real.rows("stress_test", "month", "bank").query("status == 'ok' and bank != 'system'")
+    assert rows["solvency_before"].tolist() == approx(stated[rows.index].tolist())
+
+
+def test_2023_given_its_economy(real):
+    rows = real.rows("stress_test_backtest").query("month == '2023-12-01'").set_index("bank")
+    system, banks = rows.loc["system"], rows.drop("system")
+    assert system[["actual_charge", "last_charge"]].tolist() == approx(
+        [22.3e12, 12.9e12], rel=0.005
+    )
+    assert system["charge"] == approx(24.0e12, rel=0.05)
+    lost = banks[banks["actual_result"] < 0]
+    assert (len(lost), (lost["result"] < 0).sum()) == (8, 6)
+
+
+def test_the_satellites_lose_to_no_change_for_commercial_and_housing_loans(real):
+    rows = real.rows("stress_satellite_backtest").query("month == '2024-12-01'")
+    assert set(rows["cases"]) == {41}
+    assert set(rows.loc[rows["mae"] > rows["naive_mae"], "modality"]) == {"commercial", "housing"}
+
+
+@pytest.mark.parametrize(
+    ("name", "start"), [("crisis_1998", "1997-12"), ("downturn_2023", "2022-12")]
+)
+def test_the_replays_are_the_systems_own_moves(real, name, start):
+    with reading(real.project.store) as store:
+        book = store.read(LOAN_BOOK).query("bank == 'system'")
+    ratios = book.assign(ratio=book["past_due"] / book["gross"])
+    ratios = ratios.pivot(index="month", columns="modality", values="ratio")
+    ratios["micro"] = ratios["micro"].fillna(ratios["consumer"])
+    logits = logit(ratios.loc[pd.date_range(start, periods=9, freq="3MS"), list(MODALITIES)].values)
+    shipped = built_in(StressTestSettings())[name].arrears
+    assert np.abs(logits[1:] - logits[0] - shipped).max() <= 0.005
