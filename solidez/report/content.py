@@ -147,6 +147,8 @@ class Analysis:
     write: Callable[[ReportData, Language], Content]
     leads: bool = False
     """Its first sentence is part of the page's opening paragraph."""
+    optional: tuple[Table, ...] = ()
+    """Those of `tables` that few can fill. A section that has figures does not wait for them."""
 
 
 def ok(rows: pd.DataFrame, **equal: object) -> pd.DataFrame:

@@ -54,19 +54,22 @@ def section_of(analysis: Analysis, data: ReportData, language: Language) -> Sect
         analysis.write(seen, language) if has_figures else Content(),
         dated=None if seen is data else month,
         current=has_figures and seen is data,
-        lacks=[*_lacks(analysis, data, language), *withheld],
+        lacks=[*_lacks(analysis, data, language, has_figures=has_figures), *withheld],
         gaps=list(_gaps(analysis, seen, language)),
         title=language.text(f"{analysis.group}.title"),
     )
 
 
-def _lacks(analysis: Analysis, data: ReportData, language: Language) -> Iterator[str]:
+def _lacks(
+    analysis: Analysis, data: ReportData, language: Language, *, has_figures: bool
+) -> Iterator[str]:
     steps = [step for step in data.progress if set(step.tables) & set(analysis.tables)]
     if data.month < (first := data.settings.start_of(analysis.group)):
         yield language.text("lack.starts", month=language.month(first))
     elif any(step.state.pending for step in steps):
         stale = any(step.state is State.OUT_OF_DATE for step in steps)
         yield language.text("lack.out_of_date" if stale else "lack.not_run")
+    steps = [s for s in steps if not (has_figures and set(s.tables) & set(analysis.optional))]
     if wanted := dict.fromkeys(words for step in steps for words in step.waiting_for):
         # A choice of inputs says nothing new if one of them is needed anyway.
         needed = [w for w in wanted if not any(other in w for other in wanted if other != w)]

@@ -22,12 +22,16 @@ from solidez.tables.credit_losses import (
 from solidez.tables.losses import LOSS_SUMMARY
 
 _LATEST_YEARS = 5
+_TOO_NARROW = 0.8
 
 
 def _write(data: ReportData, language: Language) -> Content:
     public = _public(data, language) if len(ok(data.now(CREDIT_LOSSES))) else Content()
     if ok(data.now(LOSS_SUMMARY)).empty:
-        return public
+        months = ok(data.history(LOSS_SUMMARY))["month"]
+        last = language.month(months.max()) if len(months) else None
+        absent = language.text(f"losses.bootstrap.{'earlier' if last else 'absent'}", month=last)
+        return replace(public, cautions=[*public.cautions, absent])
     paper = bootstrap_content(data, language)
     title, about = (language.text(f"losses.bootstrap.{part}") for part in ("title", "about"))
     return replace(
@@ -102,6 +106,8 @@ def _findings(data: ReportData, language: Language, rows: pd.DataFrame) -> Itera
 
 
 def _cautions(data: ReportData, language: Language, rows: pd.DataFrame) -> Iterator[str]:
+    if (ok(data.now(CREDIT_LOSS_BACKTEST), scope="banks")["coverage"] < _TOO_NARROW).any():
+        yield language.text("credit_losses.too_narrow")
     yield language.text("credit_losses.method")
     yield language.text("credit_losses.tail")
     if rows["default_rule"].any():
@@ -142,4 +148,10 @@ def _by_year(data: ReportData, language: Language) -> Grid:
     return Grid(title, headings.split("|"), lines[-_LATEST_YEARS:], labels=2)
 
 
-ANALYSIS = Analysis("losses", (CREDIT_LOSSES, LOSS_SUMMARY), ("credit_losses", "losses"), _write)
+ANALYSIS = Analysis(
+    "losses",
+    (CREDIT_LOSSES, LOSS_SUMMARY),
+    ("credit_losses", "losses"),
+    _write,
+    optional=(LOSS_SUMMARY,),
+)

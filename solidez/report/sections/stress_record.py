@@ -52,11 +52,13 @@ def _years(data: ReportData, language: Language) -> Grid:
         total, banks = ok(rows, bank=SYSTEM).iloc[0], rows[rows["bank"] != SYSTEM]
         named, lost = banks["result"] < 0, banks["actual_result"] < 0
         counts = (lost, named & lost, ~named & lost, named & ~lost)
+        again = banks["last_result"] < 0
         lines.append(
             [
                 language.month(month, short=True),
                 *(language.pesos(total[n]) for n in ("charge", "actual_charge", "last_charge")),
                 *(language.number(chosen.sum()) for chosen in counts),
+                f"{(again & lost).sum()} ({(again & ~lost).sum()})",
             ]
         )
     title, headings = (language.text(f"stress_test.record.{n}") for n in ("years", "headings"))

@@ -36,6 +36,10 @@ _LEAST_MULTIPLE = 0.1
 def _write(data: ReportData, language: Language) -> Content:
     rows, reverse = data.now(STRESS_TEST), data.now(REVERSE_STRESS_TEST)
     history = ok(data.history(STRESS_TEST), bank=SYSTEM, scenario=CRISIS)
+    # The rule is fitted again each December, which can move the result more than the banks have.
+    history["rule"] = history["month"].map(
+        data.history(CHARGE_RULE).set_index("month")["lender_years"]
+    )
     scenarios = scenarios_in(ok(rows))
     depletions = {name: _depletion(data, language, rows, name) for name in scenarios}
     multiples = {name: _multiples(data, language, reverse, name) for name in scenarios_in(reverse)}
@@ -50,7 +54,7 @@ def _write(data: ReportData, language: Language) -> Content:
                 history,
                 "depletion",
                 write=lambda depletion: language.points(depletion, signed=False),
-                basis=["proxy"],
+                basis=["proxy", "rule"],
                 proxy=bool(ok(rows)["proxy"].any()),
             )
         ],
