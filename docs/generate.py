@@ -46,6 +46,7 @@ _STATUSES = {
     Status.GAP: "Too few months follow the series' latest gap.",
     Status.TOO_FEW_DEFAULTS: "Too few resamples hold a default to give a value at risk.",
     Status.ERRATIC: "The series moves so much that its band would be too wide to be useful.",
+    Status.NOT_REACHED: "No multiple that the reverse test tried takes the bank to the minimum.",
 }
 
 

@@ -8,6 +8,7 @@ from solidez.tables.contagion import MACROPRUDENTIAL_RANGE
 from solidez.tables.soundness import ATTENTION
 from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK
 from solidez.tables.srisk import SRISK
+from solidez.tables.stress_test import STRESS_TEST_BREACHES
 from tests.models.capital.frames import MONTH, book, sheets, typed
 
 REPORTED = {"rwa_credit": 1000, "technical_capital": 150}
@@ -16,7 +17,7 @@ REPORTED = {"rwa_credit": 1000, "technical_capital": 150}
 def flags(*banks, loans=(), **results):
     """Banks have assets of 1,000 and equity of 120 unless they say otherwise."""
     frames = {BALANCE_SHEETS: sheets(*banks), LOAN_BOOK: book(*loans)}
-    for table in (SRISK, MACROPRUDENTIAL_RANGE):
+    for table in (SRISK, MACROPRUDENTIAL_RANGE, STRESS_TEST_BREACHES):
         frames[table] = typed(
             table, [row | {"status": "ok"} for row in results.get(table.name, [])]
         )
@@ -101,3 +102,17 @@ def test_a_macroprudential_shortfall_must_hold_at_every_shock(other, least, flag
     ranges = [changes | {"proxy": False}, {"bank": "b", "proxy": False}]
     found = flags(REPORTED, other | {"bank": "b"}, macroprudential_range=ranges)
     assert found == ["a macroprudential watch"] * flagged
+
+
+@pytest.mark.parametrize(
+    ("scenario", "lost", "proxy", "watched"),
+    [
+        ("downturn_2023", 0.2, False, True),
+        ("downturn_2023", 0.4, True, False),
+        ("downturn_2023", 1.5, True, True),
+        ("crisis_1998", 1.5, False, False),
+    ],
+)
+def test_a_breach_in_the_stress_test_is_at_most_a_watch(scenario, lost, proxy, watched):
+    breach = {"bank": "a", "scenario": scenario, "capital_lost": lost, "proxy": proxy}
+    assert flags({}, stress_test_breaches=[breach]) == ["a stress_test watch"] * watched

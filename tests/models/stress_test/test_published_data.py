@@ -1,6 +1,7 @@
 """The loss distributions and the stress test on the real history."""
 
 import re
+import shutil
 
 import numpy as np
 import pandas as pd
@@ -26,8 +27,10 @@ DECEMBERS = list(pd.date_range("2021-12", "2024-12", freq="12MS"))
 @pytest.fixture(scope="module")
 def real(shared, tmp_path_factory):
     folder = writable_copy(shared / "real", tmp_path_factory.mktemp("stress") / "project")
-    history = shared / "real-history" / "inbox" / "sfc" / "ig_2022_12.xls"
-    (folder / "inbox" / history.name).write_bytes(history.read_bytes())
+    shutil.copytree(
+        shared / "real-history", folder, copy_function=shutil.copyfile, dirs_exist_ok=True
+    )
+    folder.chmod(0o755)
     settings = folder / "solidez.toml"
     later = re.sub(r"(?m)^first_month\b.*$", 'first_month = "2021-12"', settings.read_text("utf-8"))
     settings.write_text(later, "utf-8")
@@ -55,7 +58,7 @@ def test_the_systems_expected_loss_is_near_the_prototypes(real):
 
 
 def test_the_scenarios_are_in_order_for_29_banks_or_more(real):
-    rows = real.rows("stress_test").query("month == '2024-12-01' and status == 'ok'")
+    rows = real.rows("stress_test", "month").loc[DECEMBERS[-1]].query("status == 'ok'")
     lowest = rows.pivot(index="bank", columns="scenario", values="lowest_solvency")
     assert len(lowest.drop("system").dropna()) >= 29
     system = lowest.loc["system"]
@@ -70,7 +73,7 @@ def test_it_starts_from_the_months_solvency(real):
 
 
 def test_2023_given_its_economy(real):
-    rows = real.rows("stress_test_backtest").query("month == '2023-12-01'").set_index("bank")
+    rows = real.rows("stress_test_backtest", "month").loc[DECEMBERS[2]].set_index("bank")
     system, banks = rows.loc["system"], rows.drop("system")
     assert system[["actual_charge", "last_charge"]].tolist() == approx(
         [22.3e12, 12.9e12], rel=0.005
@@ -81,7 +84,7 @@ def test_2023_given_its_economy(real):
 
 
 def test_the_satellites_lose_to_no_change_for_commercial_and_housing_loans(real):
-    rows = real.rows("stress_satellite_backtest").query("month == '2024-12-01'")
+    rows = real.rows("stress_satellite_backtest", "month").loc[DECEMBERS[-1]]
     assert set(rows["cases"]) == {41}
     assert set(rows.loc[rows["mae"] > rows["naive_mae"], "modality"]) == {"commercial", "housing"}
 

@@ -22,6 +22,7 @@ from solidez.tables.riskmap import RISK_DISTRIBUTIONS, RISK_MAP
 from solidez.tables.sources import BALANCE_SHEETS
 from solidez.tables.srisk import LRMES, SRISK
 from tests.report.fixtures import report_data
+from tests.report.stressed import LOSSES, STRESS
 
 EN, ES = Language("en"), Language("es")
 SCRIPT, DOLLARS = "<script>alert(1)</script>", '$x^$ id="a" href="#b"'
@@ -121,6 +122,7 @@ ROWS = {
         sector="firms",
     ),
 }
+ROWS |= LOSSES | STRESS
 DATA = report_data(ROWS)
 
 
@@ -284,3 +286,25 @@ def test_the_bytes_do_not_depend_on_the_order_of_rows(svgs, key):
 def test_a_png_is_small():
     png = draw_png("srisk", DATA, ES)
     assert png.startswith(b"\x89PNG") and len(png) < 60_000
+
+
+def test_each_lenders_band_is_drawn_and_the_systems_histogram_holds_its_distribution():
+    system, lenders = panels("credit_losses")
+    assert system.patches[0].get_data().values.sum() == pytest.approx(98)
+    most = next(bars for bars in lenders.collections if bars.get_label() == "most")
+    assert_allclose(most.get_segments(), [[(1, 0), (6, 0)], [(-1, 1), (9, 1)]])
+    assert_allclose(line(lenders, "value_at_risk").get_xdata(), [8, 12])
+
+
+def test_the_waterfall_runs_from_the_opening_solvency_to_the_lowest():
+    (axes,) = panels("stress_waterfall")
+    bars = [(bar.get_x(), bar.get_x() + bar.get_width()) for bar in axes.patches]
+    assert_allclose(bars, [(0, 15), (15, 18), (18, 12), (12, 11), (11, 10.5), (10.5, 10), (0, 10)])
+
+
+def test_the_paths_and_the_ranking_of_the_stress_test():
+    assert_allclose(line(panels("stress_paths")[0], "crisis_1998").get_ydata(), [15, 10, 11])
+    (axes,) = panels("stress_ranking")
+    # The bank whose ratio cannot be compared is left out.
+    assert_allclose([bar.get_width() for bar in axes.patches], [8, 5, 2])
+    assert "Proxy: solvency is estimated." in texts(draw_svg("stress_ranking", DATA, EN))

@@ -1,0 +1,87 @@
+"""The loss distributions and the stress test, as the page words them."""
+
+from dataclasses import replace
+
+import pytest
+
+from solidez.pipeline.plan import State
+from solidez.report.anonymity import Disguise
+from solidez.report.data import Progress
+from solidez.report.language import Language
+from solidez.report.page import render_page
+from solidez.tables.credit_losses import CREDIT_LOSS_BACKTEST
+from solidez.tables.losses import LOSS_SUMMARY
+from solidez.tables.sources import BALANCE_SHEETS, LOANS
+from solidez.tables.stress_test import STRESS_TEST
+from tests.computed import text_of
+from tests.report.fixtures import frame_of, report_data
+from tests.report.stressed import LOSSES, STRESS
+
+NAMES = {"a": "Alfa", "b": "Beta", "c": "Gamma"}
+SHEETS = {BALANCE_SHEETS: [{"bank": bank, "name": name} for bank, name in NAMES.items()]}
+NO_LOANS = Progress("loss_summary", "losses", (LOSS_SUMMARY,), State.WAITING, (LOANS.unlocked_by,))
+
+
+@pytest.fixture
+def words(monkeypatch):
+    monkeypatch.setattr("solidez.report.page.draw_svg", lambda *_, **__: None)
+
+    def text(rows, part, code="en"):
+        data = replace(report_data(SHEETS | rows), progress=(NO_LOANS,))
+        return text_of(render_page(data, Language(code)), part)
+
+    return text
+
+
+def test_the_losses_come_with_their_record_and_do_not_wait_for_loan_records(words):
+    said = words(LOSSES, "losses")
+    assert "expected to be 3.0% of its loans (COP 300 billion), against 2.5%" in said
+    assert "Its 90% band held 91% of 82 cases. Its mean width was 7.3 pp." in said
+    assert "Dec 2024 Beta 1 of 2 5.0 pp 3.0% 1.0\N{EN DASH}6.0% 2.5%" in said
+    assert "Waiting" not in said
+    assert "too narrow" not in said
+    assert "Waiting for loan records" in words({}, "losses")
+
+
+def test_bands_that_have_failed_are_called_too_narrow(words):
+    failed = [LOSSES[CREDIT_LOSS_BACKTEST][0] | {"coverage": 0.5}]
+    assert "too narrow" in words(LOSSES | {CREDIT_LOSS_BACKTEST: failed}, "losses")
+
+
+def test_the_bootstrap_stands_below(words):
+    summary = {"bank": "system", "modality": "all", "expected_loss": 0.0106, "confidence": 0.99}
+    assert "is 1.06% of the balance" in words(LOSSES | {LOSS_SUMMARY: [summary]}, "losses-below")
+
+
+def test_the_stress_test_leads_with_points_and_states_its_assumptions(words):
+    said = words(STRESS, "stress_test")
+    assert "Crisis of 1998: banks lose 5.0 pp of estimated solvency, from 15.0% to 10.0%" in said
+    assert "lost by Beta (8.0 pp) and Alfa (2.0 pp)." in said
+    assert "Crisis of 1998 25% +3.0 pp" in said
+    assert "Beta 8.0 pp 57% 14.0%* 6.0%* < 0.1*" in said
+    assert "14.0%* > 5.0*" in said
+    assert "hindsight" not in said
+
+
+def test_a_ratio_that_cannot_be_compared_is_never_shown(words):
+    said = words(STRESS, "stress_test")
+    assert "Gamma \N{EN DASH} 36% \N{EN DASH} \N{EN DASH}" in said
+    assert "400" not in said + words(STRESS, "banks")
+
+
+def test_the_record_counts_false_alarms_and_says_where_the_satellites_lose(words):
+    said = words(STRESS, "stress_test-below")
+    assert "COP 24.0 trillion COP 22.0 trillion COP 13.0 trillion 1 1 0 1 0 (0)" in said
+    assert "do worse than assuming no change for: housing." in said
+
+
+@pytest.mark.parametrize(("code", "label"), [("en", "hindsight"), ("es", "hechos posteriores")])
+def test_a_replay_of_later_events_is_labelled(words, code, label):
+    later = {table: [row | {"hindsight": True} for row in rows] for table, rows in STRESS.items()}
+    assert f"1998 ({label}):" in words(later, "stress_test", code)
+
+
+def test_a_disguise_keeps_the_name_of_a_scenario_whose_year_is_an_entitys_id():
+    rows = frame_of(STRESS_TEST, [{"scenario": "downturn_2023", "bank": "2023"}])
+    hidden = Disguise(["2023"], {}, {}, 1)(STRESS_TEST, rows)
+    assert hidden[["scenario", "bank"]].iloc[0].tolist() == ["downturn_2023", "A"]
