@@ -15,7 +15,15 @@ from solidez.tables.credit_losses import (
 from solidez.tables.declaration import Table
 from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK
 
-_RULE = ("min_lender_years", "max_age", "min_loans", "error_floor", "error_degrees", "default_rule")
+_RULE = (
+    "min_lender_years",
+    "max_jump",
+    "max_age",
+    "min_loans",
+    "error_floor",
+    "error_degrees",
+    "default_rule",
+)
 
 HEADLINE = Headline(
     "Provision charge in the next twelve months",

@@ -88,7 +88,9 @@ def _reason(
     while decimals < 3 and round(100 * (value - row["threshold"]), decimals) == 0:
         decimals += 1
     shown = {name: language.percent(row[name], decimals) for name in ("value", "threshold")}
-    return language.text(key, **shown)
+    return language.text(
+        key, cut=language.percent(data.settings.stress_test.income_cut, 0), **shown
+    )
 
 
 def is_computed(data: ReportData) -> bool:

@@ -1,7 +1,7 @@
 """What an analysis puts on the page. All of it is plain text, which the template escapes."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any
 
@@ -149,6 +149,8 @@ class Analysis:
     """Its first sentence is part of the page's opening paragraph."""
     optional: tuple[Table, ...] = ()
     """Those of `tables` that few can fill. A section that has figures does not wait for them."""
+    gaps_where: Mapping[str, str] = field(default_factory=dict, hash=False)
+    """Only the rows with these values are explained, where the others would repeat them."""
 
 
 def ok(rows: pd.DataFrame, **equal: object) -> pd.DataFrame:

@@ -75,13 +75,15 @@ def _lacks(
         needed = [w for w in wanted if not any(other in w for other in wanted if other != w)]
         inputs = "; ".join(awaited(language, words) for words in needed)
         yield language.text("lack.waiting", inputs=inputs)
+    if not has_figures and data.month >= first and language.has(f"{analysis.group}.needs"):
+        yield language.text(f"{analysis.group}.needs")
 
 
 def _gaps(analysis: Analysis, data: ReportData, language: Language) -> Iterator[str]:
     for table in analysis.tables:
         subjects = defaultdict(list)
         for row in data.now(table).to_dict("records"):
-            if row["status"] != Status.OK:
+            if row["status"] != Status.OK and analysis.gaps_where.items() <= row.items():
                 subjects[reason_key(row)].append(subject_of(data, language, row))
         for reason, names in subjects.items():
             yield language.text(

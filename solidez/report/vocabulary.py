@@ -37,7 +37,6 @@ def subject_of(data: ReportData, language: Language, row: Mapping[Hashable, Any]
     """What a result row is about, such as a bank and a kind of loan. Empty for a whole month."""
     parts = [bank_name(data, language, row["bank"])] if "bank" in row else []
     parts += [term(language, k, row[k]) for k in ("sector", "shock", "modality") if k in row]
-    parts += [scenario_name(language, row["scenario"])] if "scenario" in row else []
     return f"{parts[0]} ({parts[1].lower()})" if len(parts) > 1 else "".join(parts)
 
 

@@ -24,6 +24,7 @@ def _loss(name: str, description: str) -> Column:
 
 
 _DEFAULT_RULE = flag("default_rule", "The rule has its default coefficients, for lack of years.")
+NEW_LENDER = flag("new_lender", "It began to lend in its last year, so its figures are less sure.")
 _EXPOSURE = pesos("exposure", "Gross loans.")
 _ACCOUNTS_MONTH = day("accounts_month", "The month of the last income accounts.")
 _EXPECTED = _loss("expected_loss", "The mean charge.")
@@ -47,11 +48,13 @@ CHARGE_RULE = result_table(
 
 CHARGE_RULE_LENDERS = result_table(
     "charge_rule_lenders",
-    "Each entity's last year of provisions and income, and its own term in the rule.",
+    "Each entity's last year of provisions and income, and its own term in the rule. Amounts "
+    "from an earlier month's accounts are scaled by the growth of its loans since.",
     [BANK],
     [
         _EXPOSURE,
         flag("lends", "Its loans are at least `credit_losses.min_loans` of its assets."),
+        NEW_LENDER,
         pesos("last_charge", "Its last net provision charge, for a year.", signed=True),
         pesos("income", "Its income before provisions and tax.", required=False, signed=True),
         pesos("own_charge", "The part of its charge that arrears do not explain.", signed=True),

@@ -1,6 +1,7 @@
 """The stress test: its scenarios, each bank's path, the reverse test, and their records."""
 
 from solidez.entities import MODALITIES
+from solidez.tables.credit_losses import NEW_LENDER
 from solidez.tables.declaration import (
     BANK,
     Column,
@@ -55,6 +56,7 @@ _PARTS = [_ratio(name, description) for name, description in PARTS.items()]
 _LABELS = [
     flag("proxy", "Solvency is an estimate, and cannot show a breach."),
     flag("comparable", "False where that estimate may be many times the true ratio."),
+    NEW_LENDER,
     _HINDSIGHT,
 ]
 

@@ -14,6 +14,7 @@ RESULTS = [*(step.name for step in STEPS), "report"]
 MONTHLY_CHECKS = dict.fromkeys(SOURCES, "great_expectations") | {
     "interbank_exposures": "reconciles",
     "macroprudential_capital": "converged",
+    "stress_test": "adds_up",
 }
 _VIEW = """query($keys: [AssetKeyInput!]!) { assetNodes(assetKeys: $keys) {
   assetKey { path } partitionKeys staleStatusByPartition

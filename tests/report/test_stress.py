@@ -12,7 +12,7 @@ from solidez.report.page import render_page
 from solidez.tables.credit_losses import CREDIT_LOSS_BACKTEST
 from solidez.tables.losses import LOSS_SUMMARY
 from solidez.tables.sources import BALANCE_SHEETS, LOANS
-from solidez.tables.stress_test import STRESS_TEST
+from solidez.tables.stress_test import STRESS_SHOCKS, STRESS_TEST
 from tests.computed import text_of
 from tests.report.fixtures import frame_of, report_data
 from tests.report.stressed import LOSSES, STRESS
@@ -35,12 +35,15 @@ def words(monkeypatch):
 
 def test_the_losses_come_with_their_record_and_do_not_wait_for_loan_records(words):
     said = words(LOSSES, "losses")
-    assert "expected to be 3.0% of its loans (COP 300 billion), against 2.5%" in said
+    assert (
+        "expected to be 3.0% of its loans (COP 300 billion), against 2.5% in the year to Dec"
+        in said
+    )
     assert "Its 90% band held 91% of 82 cases. Its mean width was 7.3 pp." in said
     assert "Dec 2024 Beta 1 of 2 5.0 pp 3.0% 1.0\N{EN DASH}6.0% 2.5%" in said
     assert "Waiting" not in said
     assert "too narrow" not in said
-    assert "Waiting for loan records" in words({}, "losses")
+    assert "five years of the monthly loan book by entity" in words({}, "losses")
 
 
 def test_bands_that_have_failed_are_called_too_narrow(words):
@@ -85,3 +88,14 @@ def test_a_disguise_keeps_the_name_of_a_scenario_whose_year_is_an_entitys_id():
     rows = frame_of(STRESS_TEST, [{"scenario": "downturn_2023", "bank": "2023"}])
     hidden = Disguise(["2023"], {}, {}, 1)(STRESS_TEST, rows)
     assert hidden[["scenario", "bank"]].iloc[0].tolist() == ["downturn_2023", "A"]
+
+
+def test_a_scenario_with_no_result_says_once_what_it_needs(words):
+    failed = {"scenario": "mine", "status": "missing_input"}
+    rows = STRESS | {
+        STRESS_TEST: [*STRESS[STRESS_TEST], *(failed | {"bank": bank} for bank in NAMES)],
+        STRESS_SHOCKS: [*STRESS[STRESS_SHOCKS], *(failed | {"quarter": q} for q in (1, 2))],
+    }
+    said = words(rows, "stress_test")
+    assert "mine: no result, because an input is missing. A scenario of your own needs the" in said
+    assert said.count("an input is missing") == 1

@@ -23,6 +23,8 @@ class Books:
     banks: pd.Index
     gross: np.ndarray
     past_due: np.ndarray
+    seen: np.ndarray
+    """(Month, lender): the most loans that any source has given it so far, whole or not."""
 
     @classmethod
     def of(cls, loan_book: pd.DataFrame, sheets: pd.DataFrame) -> Self:
@@ -40,7 +42,13 @@ class Books:
         totals = stated.reindex(index=months, columns=banks).to_numpy(float)
         expected = np.where(np.isnan(totals), expected, totals)
         whole = np.isfinite(gross).any(axis=2) & (np.nansum(gross, 2) >= WHOLE_BOOK * expected)
-        return cls(months, banks, *np.where(whole[..., None], np.nan_to_num(amounts), np.nan))
+        gross, past_due = np.where(whole[..., None], np.nan_to_num(amounts), np.nan)
+        return cls(months, banks, gross, past_due, np.maximum.accumulate(expected))
+
+    def began_after(self, bank: str, month: pd.Timestamp, least: float) -> bool:
+        """Whether it had no more than `least` in loans up to a month in which others had more."""
+        seen = self.seen[self.months == month]
+        return bool(seen.any() and seen[0, self.banks.get_loc(bank)] <= least)
 
     def during(self, bank: str, last: pd.Timestamp, months: int = 0) -> np.ndarray:
         """Gross and past-due loans as (2, months + 1, modality), up to the end of `last`."""

@@ -80,7 +80,7 @@ def _standing(
     age, least = months_between(year.end, month), settings.min_loans * year.assets
     lends = loans > least
     row = {"exposure": loans, "lends": lends, "income": year.income, "last_charge": year.charge}
-    row |= {"accounts_month": year.end, "accounts_months": year.months}
+    row |= {"accounts_month": year.end, "accounts_months": year.months, "new_lender": False}
     if not lends:
         return row | {"own_charge": year.charge, "error": 0.0}
     if not year.loans > least:
@@ -90,15 +90,18 @@ def _standing(
     opening = add_months(year.end, -year.months)
     short = not year.opening_loans > least
     # Its charge may be that of a few months of lending, or of a book that came already provisioned.
-    new = short and np.isfinite(books.gross[books.months == opening]).any()
+    new = books.began_after(year.bank, opening, least)
     doubt = math.sqrt(max(YEAR / year.months, 1) * (1 + age / YEAR))
     cautions = {
         f"Its last income accounts are those of {month_label(year.end)}.": age,
         f"Its charge and income are annualised from {year.months} months.": year.months != YEAR,
-        "The loan book does not reach back to the start of those accounts.": short and not new,
+        "The loan book lacks the start of its last year of accounts.": short and not new,
         "It may be a new lender, so its charge is at least what its arrears suggest.": new,
     }
     return row | {
+        "new_lender": new,
+        "last_charge": growth * year.charge,
+        "income": growth * year.income,
         "own_charge": growth * (max(own, 0) if new else own),
         "error": growth * doubt * rule.error_scale(year, settings.error_floor),
         "note": joined(*(words for words, holds in cautions.items() if holds)),

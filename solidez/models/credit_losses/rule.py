@@ -87,14 +87,18 @@ def fit_rule(years: Sequence[LenderYear], settings: CreditLossSettings) -> Charg
         and year.opening_loans > settings.min_loans * year.assets
         and year.loans > settings.min_loans * year.assets
     ]
-    if len(years) < settings.min_lender_years:
+    # Loans that are bought or sold move arrears with no charge to match.
+    steady = [
+        y for y in years if abs(np.log(y.loans / y.opening_loans)) < np.log(settings.max_jump)
+    ]
+    if len(steady) < settings.min_lender_years:
         given = settings.default_rule
         on_stock = np.array([getattr(given, modality) for modality in MODALITIES])
         return ChargeRule(on_stock, given.on_change, given.error, given.error_by_size)
-    terms = np.array([[*year.past_due, year.rise, year.charge] for year in years])
-    terms /= np.sqrt([[year.loans] for year in years])
+    terms = np.array([[*year.past_due, year.rise, year.charge] for year in steady])
+    terms /= np.sqrt([[year.loans] for year in steady])
     found, _ = nnls(terms[:, :-1], terms[:, -1])
-    rule = ChargeRule(found[:-1], found[-1], lender_years=len(years))
+    rule = ChargeRule(found[:-1], found[-1], lender_years=len(steady))
     errors, sizes = _errors(rule, years, settings), np.array([year.loans for year in years])
     known = ~np.isnan(errors)
     error, by_size = fit_error(errors[known], sizes[known] / _TRILLION, settings.error_degrees)

@@ -6,7 +6,7 @@ from solidez.section import Section
 
 
 class DefaultRule(Section):
-    """The rule for a month with too few years to fit on. These are Colombia's for 2021 to 2024."""
+    """The rule for a month with too few years to fit on. It is from a study of 2021 to 2024."""
 
     commercial: float = Field(default=0.15, ge=0)
     """A year's charge for each peso of commercial loans that is past due."""
@@ -33,6 +33,8 @@ class CreditLossSettings(Section):
     """The level of the value at risk and of the expected shortfall."""
     min_lender_years: int = Field(default=20, ge=10)
     """The fewest whole years, all lenders together, on which the rule or its error is fitted."""
+    max_jump: float = Field(default=1.5, gt=1)
+    """The rule is not fitted on a year in which a lender's loans rose or fell by this factor."""
     max_age: int = Field(default=24, ge=0)
     """A lender's last income accounts serve for so many months after their own."""
     min_loans: float = Field(default=0.01, ge=0, lt=1)

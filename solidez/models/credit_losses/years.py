@@ -30,7 +30,7 @@ class LenderYear:
     past_due: np.ndarray
     """The mean over those months, by modality."""
     rise: float
-    """The change in all past-due loans. It is 0 where the opening book is unknown."""
+    """The change in all past-due loans. It is 0 where the book holds under half of those months."""
 
 
 class Accounts:
@@ -56,6 +56,8 @@ class Accounts:
         for bank, amount, span in charges[charges["months"] >= _SHORTEST_SPAN].itertuples():
             gross, past_due = books.during(bank, end, int(span))
             known = ~np.isnan(past_due[:, 0])
+            first = int(known.argmax())
+            rise = (past_due[-1] - past_due[first]).sum() * YEAR / max(span - first, 1)
             yield LenderYear(
                 bank,
                 end,
@@ -66,5 +68,5 @@ class Accounts:
                 opening_loans=gross[0].sum(),
                 loans=gross[-1].sum(),
                 past_due=past_due[known].mean(axis=0) if known[-1] else past_due[-1],
-                rise=np.nan_to_num((past_due[-1] - past_due[0]).sum() * YEAR / span),
+                rise=rise if first <= span / 2 else 0.0,
             )

@@ -141,7 +141,8 @@ def _on_models(evidence: Evidence, settings: AttentionSettings) -> Iterator[pd.D
 
     # Half the banks can fail a crisis, so the milder replay is the one that tells them apart.
     breaches = evidence.stress_test_breaches
-    stressed = _entities(breaches[breaches["scenario"] == DOWNTURN])
+    unsure = breaches["hindsight"].eq(True) | breaches["new_lender"].eq(True)
+    stressed = _entities(breaches[(breaches["scenario"] == DOWNTURN) & ~unsure])
     lost, estimated = stressed["capital_lost"], stressed["proxy"].astype(bool)
     least = estimated * settings.stress_loss_on_proxy
     yield _flag("stress_test", lost, least, lost > least, proxy=estimated)

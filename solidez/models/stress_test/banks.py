@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from solidez.entities import SYSTEM
 from solidez.models.capital.lending import MOST_OF_THE_SYSTEM
 from solidez.models.capital.settings import SolvencySettings
 from solidez.models.capital.solvency import is_estimate, is_unusable
+from solidez.models.contagion.clearing import clear
 from solidez.models.contagion.settings import ContagionSettings
 from solidez.models.contagion.system import MATRIX_CAUTIONS, BankingSystem, build_system
 from solidez.models.credit_losses.rule import ChargeRule
@@ -43,8 +45,13 @@ class Banks:
     """The capital that meets the minimum and the buffers."""
     tested: np.ndarray
     labels: pd.DataFrame
-    """`proxy`, `comparable` and `note`, of the tested banks and then of `system`."""
+    """`proxy`, `comparable`, `new_lender` and `note`: the tested banks, and then `system`."""
     left_out: Mapping[str, NoResult]
+
+    @cached_property
+    def priced_in(self) -> np.ndarray:
+        """The loss from the sales of banks that start under the minimum: no scenario's doing."""
+        return np.asarray(clear(self.system, np.zeros(len(self.tested))).fire_sale_loss[0])
 
     def with_total(self, amounts: np.ndarray) -> np.ndarray:
         """The tested banks' columns, and their sum: one for each of `labels`."""
@@ -70,8 +77,8 @@ def opening_banks(
         }
     tested = ~names.isin(list(left_out))
     system = _on_stated_solvency(system, held)
-    if not tested.any():
-        raise left_out[names[0]]
+    if not (tested.all() or lenders.loc[tested, "lends"].any()):
+        raise left_out[names[~tested][0]]
     if (share := system.rwa[tested].sum() / system.rwa.sum()) < MOST_OF_THE_SYSTEM:
         note = f"The banks that can be tested hold {share:.0%} of the risk-weighted assets."
         left_out[SYSTEM] = NoResult(Status.INCOMPLETE, note)
@@ -96,14 +103,14 @@ def opening_banks(
     ]
     labels = pd.DataFrame(
         {"proxy": is_estimate(held), "comparable": ~is_unusable(held), "note": notes}
-    )[tested]
+    ).assign(new_lender=lenders["new_lender"].eq(True))[tested]
     whole = joined(
         f"The sum of {tested.sum()} banks.",
         labels["proxy"].any() and _ESTIMATE,
         MATRIX_CAUTIONS.get(system.exposure_source),
         rule.caution,
     )
-    total = {"proxy": labels["proxy"].any(), "comparable": True, "note": whole}
+    total = {"proxy": labels["proxy"].any(), "comparable": True, "new_lender": False, "note": whole}
     labels = pd.concat([labels, pd.DataFrame([total], [SYSTEM])])
     buffers = held["minimum_with_buffers"].fillna(0).to_numpy(float) * system.rwa
     return Banks(system, lending, rule, buffers, tested, labels, left_out)

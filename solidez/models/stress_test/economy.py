@@ -44,6 +44,17 @@ def continued(past: pd.DataFrame, path: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([past, path[list(_LEVELS)].set_axis(pd.DatetimeIndex(ends))]).sort_index()
 
 
+def unchanged(past: pd.DataFrame, quarters: int) -> pd.DataFrame:
+    """A path with the usual growth, the last year's unemployment and the last policy rate."""
+    path = {
+        "quarter": range(1, quarters + 1),
+        "growth": past["growth"].median(),
+        "unemployment": np.resize(past["unemployment"].tail(4), quarters),
+        "policy_rate": past["policy_rate"].iloc[-1],
+    }
+    return pd.DataFrame(path)
+
+
 def drivers(levels: pd.DataFrame) -> pd.DataFrame:
     """The satellites' terms: yearly growth, two yearly changes, and whether December is in."""
     return levels.assign(

@@ -47,10 +47,11 @@ def project(
     capital = system.capital - sum(used.values())
     for quarter in np.flatnonzero((capital[1:] < system.minimum * system.rwa).any(axis=1)) + 1:
         # The losses on loans and from yields are in the capital, so neither is passed again.
-        end = clear(replace(system, capital=capital[quarter].copy()), np.zeros(len(system.banks)))
-        capital[quarter] = end.net_worth[0]
-        used["fire_sales"][quarter] = end.fire_sale_loss[0]
-        used["interbank_losses"][quarter] = end.written_off[0]
+        stressed = replace(system, capital=capital[quarter] + banks.priced_in)
+        end = clear(stressed, np.zeros(len(system.banks)))
+        sold = np.maximum(end.fire_sale_loss[0] - banks.priced_in, 0)
+        used["fire_sales"][quarter], used["interbank_losses"][quarter] = sold, end.written_off[0]
+        capital[quarter] -= sold + end.written_off[0]
 
     used = {name: banks.with_total(part) for name, part in used.items()}
     capital = banks.with_total(capital)

@@ -6,7 +6,7 @@ import pandas as pd
 from solidez.entities import MODALITIES
 from solidez.models.riskmap.scenarios import scenarios_in_force
 from solidez.models.status import NoResult, joined
-from solidez.models.stress_test.economy import continued, drivers, quarterly
+from solidez.models.stress_test.economy import continued, drivers, quarterly, unchanged
 from solidez.models.stress_test.satellites import (
     DRIVERS,
     History,
@@ -58,10 +58,18 @@ def _replay(name: str, shock: Shock, month: pd.Timestamp) -> pd.DataFrame:
 def _own(
     path: pd.DataFrame, past: pd.DataFrame, satellites: Satellites, book: pd.DataFrame
 ) -> pd.DataFrame:
-    """No ratio falls, or its pull to the mean could make a recession milder than the baseline."""
-    coming = drivers(continued(past, path))[DRIVERS].to_numpy(float)[-QUARTERS:]
+    """A recovery that would come in an unchanged economy earns no credit, and no ratio falls.
+
+    Otherwise the pull of high arrears to their mean could hide a recession.
+    """
+    coming, calm = (
+        drivers(continued(past, each))[DRIVERS].to_numpy(float)[-QUARTERS:]
+        for each in (path, unchanged(past, QUARTERS))
+    )
+    recovery = np.minimum(arrears_paths(satellites, calm, book), 0)
+    arrears = np.maximum(arrears_paths(satellites, coming, book) - recovery, 0)
     rise, cut = (np.nan_to_num(path[n].to_numpy(float)) / 100 for n in ("yield_rise", "income_cut"))
-    shock = Shock(np.maximum(arrears_paths(satellites, coming, book), 0), rise, cut)
+    shock = Shock(arrears, rise, cut)
     fitted = [each for each in satellites.values() if isinstance(each, Satellite)]
     beyond = ", ".join(dict.fromkeys(name for each in fitted for name in each.outside(coming)))
     note = joined(

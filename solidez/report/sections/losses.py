@@ -14,6 +14,8 @@ from solidez.report.sections.bootstrap import bootstrap_content
 from solidez.report.track_record import record_grid, record_sentence
 from solidez.report.vocabulary import some_of
 from solidez.tables.credit_losses import (
+    CHARGE_RULE,
+    CHARGE_RULE_LENDERS,
     CREDIT_LOSS_BACKTEST,
     CREDIT_LOSS_OUTCOMES,
     CREDIT_LOSSES,
@@ -98,6 +100,7 @@ def _findings(data: ReportData, language: Language, rows: pd.DataFrame) -> Itera
             var=percent(row["value_at_risk"]),
             confidence=language.level(row["confidence"]),
             last=percent(row["last_loss"]),
+            month=language.month(row["accounts_month"]),
         )
     banks = rows[rows["bank"].map(data.is_bank).astype(bool)]
     if len(banks) > 1:
@@ -110,16 +113,27 @@ def _cautions(data: ReportData, language: Language, rows: pd.DataFrame) -> Itera
         yield language.text("credit_losses.too_narrow")
     yield language.text("credit_losses.method")
     yield language.text("credit_losses.tail")
-    if rows["default_rule"].any():
-        yield language.text("credit_losses.default_rule")
-    lenders = rows[rows["bank"] != SYSTEM]
-    for month, older in lenders[lenders["accounts_month"] < data.month].groupby("accounts_month"):
-        yield language.text("credit_losses.older", n=len(older), month=language.month(month))
-    if len(clean := lenders[lenders["no_arrears"].eq(True)]):
+    yield from rule_cautions(data, language, rows["bank"])
+    if len(clean := rows[rows["no_arrears"].eq(True)]):
         names = some_of(language, map(data.name, clean["bank"]))
         yield language.text("credit_losses.no_arrears", banks=names)
     if len(ok(data.now(CREDIT_LOSS_BACKTEST))):
         yield language.text("record.rerun")
+
+
+def rule_cautions(data: ReportData, language: Language, banks: pd.Series) -> Iterator[str]:
+    """What is less sure in the rule for provisions, and in these entities' last year."""
+    if data.now(CHARGE_RULE)["default_rule"].any():
+        yield language.text("credit_losses.default_rule")
+    rows = ok(data.now(CHARGE_RULE_LENDERS))
+    rows = rows[rows["bank"].isin(banks)]
+    for month, older in rows[rows["accounts_month"] < data.month].groupby("accounts_month"):
+        yield language.text("credit_losses.older", n=len(older), month=language.month(month))
+    if count := int((rows["accounts_months"] != 12).sum()):
+        yield language.text("credit_losses.annualised", n=count)
+    if len(new := rows[rows["new_lender"].eq(True)]):
+        names = some_of(language, map(data.name, new["bank"]))
+        yield language.text("credit_losses.new_lenders", banks=names)
 
 
 def _by_year(data: ReportData, language: Language) -> Grid:

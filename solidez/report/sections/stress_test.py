@@ -8,14 +8,24 @@ import pandas as pd
 from solidez.entities import SYSTEM
 from solidez.models.status import Status
 from solidez.report.alerts import flagged
-from solidez.report.content import Analysis, BankColumn, Cell, Content, Grid, ok, reason_key
+from solidez.report.content import (
+    Analysis,
+    BankColumn,
+    Cell,
+    Content,
+    Grid,
+    Indicator,
+    ok,
+    reason_key,
+)
 from solidez.report.data import ReportData
 from solidez.report.indicators import indicator
 from solidez.report.language import ABSENT, Language
+from solidez.report.sections.losses import rule_cautions
 from solidez.report.sections.stress_record import record_subsection
 from solidez.report.track_record import Row
 from solidez.report.vocabulary import bank_name, scenario_name, scenarios_in, some_of
-from solidez.tables.credit_losses import CHARGE_RULE, CHARGE_RULE_LENDERS
+from solidez.tables.credit_losses import CHARGE_RULE
 from solidez.tables.interbank import INTERBANK_EXPOSURES
 from solidez.tables.stress_test import (
     BASELINE,
@@ -35,29 +45,13 @@ _LEAST_MULTIPLE = 0.1
 
 def _write(data: ReportData, language: Language) -> Content:
     rows, reverse = data.now(STRESS_TEST), data.now(REVERSE_STRESS_TEST)
-    history = ok(data.history(STRESS_TEST), bank=SYSTEM, scenario=CRISIS)
-    # The rule is fitted again each December, which can move the result more than the banks have.
-    history["rule"] = history["month"].map(
-        data.history(CHARGE_RULE).set_index("month")["lender_years"]
-    )
     scenarios = scenarios_in(ok(rows))
     depletions = {name: _depletion(data, language, rows, name) for name in scenarios}
     multiples = {name: _multiples(data, language, reverse, name) for name in scenarios_in(reverse)}
     return Content(
         list(_findings(data, language, ok(rows), reverse)),
         cautions=list(_cautions(data, language, ok(rows))),
-        indicators=[
-            indicator(
-                data,
-                language,
-                "stress_test.indicator",
-                history,
-                "depletion",
-                write=lambda depletion: language.points(depletion, signed=False),
-                basis=["proxy", "rule"],
-                proxy=bool(ok(rows)["proxy"].any()),
-            )
-        ],
+        indicators=[_indicator(data, language)],
         columns=[
             *(replace(column, in_table=name == CRISIS) for name, column in depletions.items()),
             *multiples.values(),
@@ -65,6 +59,26 @@ def _write(data: ReportData, language: Language) -> Content:
         grids=[_scenarios(data, language, ok(rows)), _ranking(data, language, ok(rows), multiples)],
         below=record_subsection(data, language),
     )
+
+
+def _indicator(data: ReportData, language: Language) -> Indicator | None:
+    history = ok(data.history(STRESS_TEST), bank=SYSTEM, scenario=CRISIS)
+    found = indicator(
+        data,
+        language,
+        "stress_test.indicator",
+        history,
+        "depletion",
+        write=lambda depletion: language.points(depletion, signed=False),
+        basis=["proxy"],
+        proxy=bool(history["proxy"].tail(1).any()),
+    )
+    # A year more in the rule's sample can move the result more than the banks have.
+    rules = data.history(CHARGE_RULE)
+    years = rules.loc[rules["month"].isin(history["month"].nlargest(2)), "lender_years"]
+    if found and found.change and years.nunique() > 1:
+        return replace(found, change=f"{found.change} {language.text('stress_test.refitted')}")
+    return found
 
 
 def _findings(
@@ -126,11 +140,10 @@ def _cautions(data: ReportData, language: Language, rows: pd.DataFrame) -> Itera
         if names := scenarios_in(shocks[shocks[flag].eq(True)]):
             listed = language.listing(scenario_name(language, name) for name in names)
             yield say(f"stress_test.{flag}", scenarios=listed)
-    if data.now(CHARGE_RULE)["default_rule"].any():
-        yield say("stress_test.default_rule")
-    lenders = data.now(CHARGE_RULE_LENDERS)
-    if (lenders.loc[lenders["bank"].isin(rows["bank"]), "accounts_month"] < data.month).any():
-        yield say("stress_test.older")
+    failed = data.now(STRESS_SHOCKS).query("status != 'ok'").drop_duplicates("scenario")
+    for row in failed.to_dict("records"):
+        yield say("stress_test.failed", scenario=row["scenario"], reason=say(reason_key(row)))
+    yield from rule_cautions(data, language, rows["bank"])
 
 
 def _depletion(data: ReportData, language: Language, rows: pd.DataFrame, name: str) -> BankColumn:
@@ -217,5 +230,9 @@ def _ranking(
 
 
 ANALYSIS = Analysis(
-    "stress_test", (STRESS_TEST,), ("stress_paths", "stress_waterfall", "stress_ranking"), _write
+    "stress_test",
+    (STRESS_TEST,),
+    ("stress_paths", "stress_waterfall", "stress_ranking"),
+    _write,
+    gaps_where={"scenario": BASELINE},
 )

@@ -83,6 +83,22 @@ def test_a_new_lenders_few_months_do_not_pass_for_a_year():
     assert "new lender" in row["note"]
 
 
+def test_a_gap_a_year_ago_does_not_make_a_lender_new():
+    known = {"2023-11": 40, "2024-03": 45, "2024-12": 60}
+    own = (CONSUMER | {"month": pd.Timestamp(m), "past_due": n} for m, n in known.items())
+    row = lender(sheets({"provision_charge": 5}), book(*own, {"bank": "old", "month": YEAR_AGO}))
+    assert not row["new_lender"]
+    assert row["own_charge"] == approx(5 - 1.18 * 52.5 - 0.31 * 15 * 12 / 9)
+
+
+def test_a_year_in_which_a_lender_sold_its_loans_is_not_fitted():
+    accounts, loans = world()
+    loans.loc[(loans["bank"] == "b00") & (loans["month"] == MONTH), ["gross", "past_due"]] /= 2
+    rule = rule_of(accounts.assign(gross_loans=np.nan), loans)[0]
+    assert rule[TERMS].iloc[0].tolist() == approx([*KAPPA, LAMBDA])
+    assert rule["lender_years"].item() == 12 * 19 - 1
+
+
 @pytest.mark.parametrize("stated", [None, 2000])
 def test_a_book_that_lacks_a_kind_of_loan_gives_no_figure(stated):
     loans = book({"month": YEAR_AGO}, CONSUMER | {"month": YEAR_AGO}, CONSUMER)

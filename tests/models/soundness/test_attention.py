@@ -116,3 +116,9 @@ def test_a_macroprudential_shortfall_must_hold_at_every_shock(other, least, flag
 def test_a_breach_in_the_stress_test_is_at_most_a_watch(scenario, lost, proxy, watched):
     breach = {"bank": "a", "scenario": scenario, "capital_lost": lost, "proxy": proxy}
     assert flags({}, stress_test_breaches=[breach]) == ["a stress_test watch"] * watched
+
+
+@pytest.mark.parametrize("doubt", ["hindsight", "new_lender"])
+def test_no_watch_rests_on_later_events_or_on_a_new_lenders_first_year(doubt):
+    breach = {"bank": "a", "scenario": "downturn_2023", "capital_lost": 0.9, "proxy": False}
+    assert flags({}, stress_test_breaches=[breach | {doubt: True}]) == []

@@ -66,10 +66,15 @@ def test_a_cut_deepens_a_loss_and_no_charge_is_negative():
 
 def test_a_fire_sale_adds_to_the_loss_from_yields():
     # Yields take 6%. Bank a sells all it has, half of the market, which takes 1 - 0.81^0.5.
-    banks = sources({"a": QUIET | {"capital": 50}, "b": QUIET | {"capital": 300}})
+    banks = sources({"a": QUIET | {"capital": 90.5, "income": -40}, "b": QUIET | {"capital": 300}})
     summary = run_test(banks, shock(yield_rise=0.02), min_price=0.81)[0]
     assert parts(summary.loc["b"]) == pesos(0, 0, 12, 0, 20, 0)
     assert [summary.loc["b", "lowest_capital"]] == pesos(300 - 200 * 0.16)
+
+
+def test_a_bank_that_starts_under_the_minimum_costs_the_others_nothing_with_no_shock():
+    summary = run_test(sources({"a": QUIET | {"capital": 50}, "b": QUIET}), shock())[0]
+    assert summary["depletion"].tolist() == [0, 0, 0]
 
 
 def test_a_default_costs_its_lender_and_counts_once_in_the_system():

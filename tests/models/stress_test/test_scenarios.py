@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 from scipy.optimize import lsq_linear
+from scipy.special import expit
 
 from solidez.entities import MODALITIES
 from solidez.models.stress_test.backtest import Past, monthly_records
@@ -59,12 +60,26 @@ def test_a_modality_that_has_ignored_recessions_responds_as_the_mean_does():
     assert fitted.loc["consumer", ["growth", "unemployment"]].tolist() == approx([-0.0075, 0.015])
 
 
-def test_a_users_path_moves_arrears_as_the_true_process_would():
-    own = scenario(yield_rise=2.0, income_cut=10.0)
-    rows = shocks(loan_book(), macro(), own)[0].loc["own"]
-    coming = own[list(levels())].set_axis(pd.date_range("2025-03", periods=8, freq="3MS"))
-    path = logits(pd.concat([levels(), coming]))
-    assert rows["housing"].tolist() == approx((path[-8:] - path[MONTH]).tolist())
+@pytest.mark.parametrize("start", [0.7, 2.0])
+def test_a_users_path_moves_arrears_as_the_true_process_would_less_any_recovery(start):
+    """With arrears twice what the economy explains, they would fall if nothing changed."""
+    own, book, past = scenario(yield_rise=2.0, income_cut=10.0), loan_book(), levels()
+    now = logits(past)[MONTH] + np.log(start)
+    book.loc[book["month"] == MONTH, "past_due"] = 1e12 * expit(now)
+    rows = shocks(book, macro(), own, left_out=[("2024-12", "2024-12")])[0].loc["own"]
+
+    def path(coming):
+        quarters = pd.concat(
+            [past, coming.set_axis(pd.date_range("2025-03", periods=8, freq="3MS"))]
+        )
+        return logits(quarters)[-8:] + np.log(start) * 0.9 ** np.arange(1, 9) - now
+
+    calm = pd.concat([past[-4:]] * 2).assign(
+        growth=past["growth"][4:].median(), policy_rate=past["policy_rate"][MONTH]
+    )
+    assert (path(calm).iloc[-1] < 0) == (start > 1)
+    expected = path(own[list(past)]) - path(calm).clip(upper=0)
+    assert rows["housing"].tolist() == approx(expected.tolist())
     assert rows[["yield_rise", "income_cut"]].iloc[0].tolist() == [0.02, 0.1]
     assert rows["extrapolated"].all()
 
