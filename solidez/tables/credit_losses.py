@@ -24,7 +24,7 @@ def _loss(name: str, description: str) -> Column:
 
 
 _DEFAULT_RULE = flag("default_rule", "The rule has its default coefficients, for lack of years.")
-NEW_LENDER = flag("new_lender", "It began to lend in its last year, so its figures are less sure.")
+NEW_LENDER = flag("new_lender", "Its id had no loans a year before, so its figures are less sure.")
 _EXPOSURE = pesos("exposure", "Gross loans.")
 _ACCOUNTS_MONTH = day("accounts_month", "The month of the last income accounts.")
 _EXPECTED = _loss("expected_loss", "The mean charge.")

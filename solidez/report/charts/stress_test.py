@@ -54,7 +54,7 @@ def waterfall(canvas: Canvas) -> None:
     canvas.heading(_name(canvas, rows, CRISIS))
     axes = row_panel(canvas, labels, canvas.text("stress.of_rwa"), pitch=22, right=44)
     colours = [BLUE, *(GREEN if move > 0 else VERMILION for move in moves), BLUE]
-    axes.barh(range(len(labels)), widths, 0.65, left=lefts, color=colours)
+    axes.barh(range(len(labels)), widths, _thickness(canvas), left=lefts, color=colours)
     for row, (left, width) in enumerate(zip(lefts, widths, strict=True)):
         figure = canvas.language.number(width, 1, signed=0 < row <= len(parts))
         axes.annotate(
@@ -87,7 +87,7 @@ def ranking(canvas: Canvas) -> None:
     names = [canvas.name(bank) for bank in points.index]
     axes = row_panel(canvas, names, canvas.text("stress.depletion"), pitch=16)
     places = np.arange(len(points))
-    axes.barh(places, points[CRISIS], 0.7, label=CRISIS, **bar)
+    axes.barh(places, points[CRISIS], _thickness(canvas), label=CRISIS, **bar)
     for name, style in marks.items():
         axes.plot(points[name], places, label=name, clip_on=False, **style)
     axes.set_xlim(left=0)
@@ -104,6 +104,11 @@ def _styles(canvas: Canvas) -> dict[str, dict[str, Any]]:
     names = scenarios_in(canvas.data.now(STRESS_TEST_PATHS))
     order = [*names[1:2], *names[:1], *names[2:]]
     return {name: series_style(place) | {"markersize": 4} for place, name in enumerate(order)}
+
+
+def _thickness(canvas: Canvas) -> float:
+    """On a phone, a bar shares its row with its label."""
+    return 0.4 if canvas.narrow else 0.7
 
 
 def _name(canvas: Canvas, rows: pd.DataFrame, name: str) -> str:

@@ -58,7 +58,9 @@ def _public(data: ReportData, language: Language) -> Content:
         if pd.notna(width := banks["mean_width"]):
             sentences[-1] += " " + say("credit_losses.width", width=_points(language, width))
     history = ok(data.history(CREDIT_LOSSES), bank=SYSTEM)
+    history["fresh"] = history["accounts_month"] == history["month"]
     band = bank_column(language, "credit_losses.column.band", rows, "q05", range_to="q95")
+    tail = bank_column(language, "credit_losses.column.var", rows, "value_at_risk")
     return Content(
         sentences,
         cautions=list(_cautions(data, language, ok(rows))),
@@ -70,13 +72,12 @@ def _public(data: ReportData, language: Language) -> Content:
                 history,
                 "expected_loss",
                 write=language.percent,
-                basis=["accounts_month"],
+                basis=["fresh"],
             )
         ],
         columns=[
             bank_column(language, "credit_losses.column.expected", rows, "expected_loss"),
-            replace(band, in_table=False),
-            bank_column(language, "credit_losses.column.var", rows, "value_at_risk"),
+            *(replace(column, in_table=False) for column in (band, tail)),
         ],
         grids=[
             record_grid(language, say("credit_losses.record"), named, "mae", rival="last_year"),
