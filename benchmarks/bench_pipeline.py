@@ -4,7 +4,6 @@ The difference between the two is orchestration. The usual size is the demo. The
 real month from 2015, which needs the publishers' files in `../shared/real`.
 """
 
-import shutil
 import subprocess
 import sys
 import time
@@ -14,8 +13,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.measure import Measurement, watch
-
-_REAL = Path(__file__).resolve().parents[2] / "shared" / "real"
+from benchmarks.real_data import REAL, writable_copy
 
 
 def run(scale: int = 1) -> Iterator[Measurement]:
@@ -25,10 +23,10 @@ def run(scale: int = 1) -> Iterator[Measurement]:
             yield _compare("The demo", pair, ["demo"], "Goal: 90 s.")
             yield _compare("The demo, with nothing new", pair, ["run"], "Goal: 5 s.")
             return
-        if not _REAL.is_dir():
-            print(f"  The real data is not measured: there is no {_REAL}")
+        if not REAL.is_dir():
+            print(f"  The real data is not measured: there is no {REAL}")
             return
-        pair = [_copy_real(Path(scratch, name)) for name in ("real with", "real without")]
+        pair = [writable_copy(Path(scratch, name), REAL) for name in ("real with", "real without")]
         yield _compare("Real data, from 2015", pair, ["run"], "Goal: 360 s and 2 GB.")
         yield _compare("Real data, with nothing new", pair, ["run"], "Goal: 5 s.")
         # Dearer than a new month, since every file is parsed and validated again.
@@ -52,13 +50,6 @@ def _time(module: str, *arguments: object) -> tuple[float, int]:
     if child.returncode:
         raise RuntimeError(f"{' '.join(command)} exited with {child.returncode}")
     return time.perf_counter() - start, peak
-
-
-def _copy_real(folder: Path) -> Path:
-    shutil.copytree(_REAL, folder, copy_function=shutil.copyfile)
-    for path in [folder, *filter(Path.is_dir, folder.rglob("*"))]:
-        path.chmod(0o755)
-    return folder
 
 
 def _without_dagster(command: str, folder: str, *options: str) -> None:

@@ -14,6 +14,7 @@ from tempfile import TemporaryDirectory
 from assets import contagion, credit_losses, stress_test
 from assets.groups import STEPS
 from benchmarks.measure import Measurement, best_time
+from benchmarks.real_data import HISTORY, REAL, writable_copy
 from checks.sources import ingest
 from solidez.demo.project import write_demo
 from solidez.models.blas import one_blas_thread
@@ -23,8 +24,7 @@ from solidez.pipeline.refresh import Refresh
 from solidez.project import Project
 from solidez.store.store import writing
 
-_ROOT = Path(__file__).resolve().parents[1]
-_REAL = [_ROOT.parent / "shared" / name for name in ("real", "real-history")]
+_EXAMPLE = Path(__file__).resolve().parents[1] / "examples" / "stress_scenario.csv"
 _MONTH = parse_month("2024-12")
 
 
@@ -52,12 +52,8 @@ def run(scale: int = 1) -> Iterator[Measurement]:
 
 
 def _project(folder: Path) -> tuple[Project, str]:
-    if not all(source.is_dir() for source in _REAL):
+    if not (REAL.is_dir() and HISTORY.is_dir()):
         write_demo(folder)
         return Project.open(folder), "demo"
-    for source in _REAL:
-        for file in filter(Path.is_file, source.rglob("*")):
-            (target := folder / file.relative_to(source)).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(file, target)
-    shutil.copy(_ROOT / "examples" / "stress_scenario.csv", folder / "inbox")
+    shutil.copy(_EXAMPLE, writable_copy(folder, REAL, HISTORY) / "inbox")
     return Project.open(folder), "real"

@@ -9,6 +9,7 @@ from solidez.errors import UsageError
 
 MONTH_PATTERN = r"^[12][0-9]{3}-(0[1-9]|1[0-2])$"
 TIME_ZONE = "America/Bogota"
+YEAR = 12
 
 
 @cache

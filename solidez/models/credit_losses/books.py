@@ -11,8 +11,7 @@ from solidez.entities import MODALITIES, SYSTEM
 from solidez.models.capital.lending import WHOLE_BOOK
 from solidez.models.riskmap.series import every_month, sector_book
 from solidez.models.riskmap.settings import Sector
-
-YEAR = 12
+from solidez.months import YEAR
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from solidez.entities import SYSTEM
-from solidez.models.credit_losses.books import YEAR, Books
+from solidez.models.credit_losses.books import Books
 from solidez.models.credit_losses.rule import ChargeRule, fit_rule
 from solidez.models.credit_losses.settings import CreditLossSettings
 from solidez.models.credit_losses.years import Accounts, LenderYear
 from solidez.models.status import NoResult, Status, joined
-from solidez.months import add_months, month_label, months_between
+from solidez.months import YEAR, add_months, month_label, months_between
 from solidez.tables.credit_losses import CHARGE_RULE_LENDERS
 
 _DECEMBER = 12

@@ -7,9 +7,10 @@ import pandas as pd
 from scipy.special import logit
 
 from solidez.entities import MODALITIES
-from solidez.models.credit_losses.books import YEAR, Books, shifted, system_books
+from solidez.models.credit_losses.books import Books, shifted, system_books
 from solidez.models.credit_losses.settings import CreditLossSettings
 from solidez.models.status import NoResult, Status
+from solidez.months import YEAR
 
 # Under this past-due ratio one loan moves the logit by whole units, which says nothing of others.
 _LEAST_RATIO = 0.005

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from solidez.models.credit_losses.books import YEAR, Books
+from solidez.models.credit_losses.books import Books
 from solidez.models.soundness.income import period_months, recent_flow
+from solidez.months import YEAR
 
 _SHORTEST_SPAN = 3
 

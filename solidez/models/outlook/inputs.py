@@ -11,8 +11,6 @@ from solidez.models.riskmap.settings import RiskMapSettings, Sector, Variable
 from solidez.models.status import NoResult
 from solidez.months import month_label, months_between
 
-YEAR = 12
-
 
 @dataclass(frozen=True)
 class Reading:

@@ -12,10 +12,11 @@ from scipy.special import expit
 
 from solidez.entities import SYSTEM
 from solidez.models.capital.lending import WHOLE_BOOK
-from solidez.models.outlook.inputs import YEAR, SectorSeries
+from solidez.models.outlook.inputs import SectorSeries
 from solidez.models.riskmap.damage import Row
 from solidez.models.riskmap.settings import Sector
 from solidez.models.status import NoResult, Status
+from solidez.months import YEAR
 from solidez.tables.outlook import QUANTILES
 
 # A lender that is the whole system strays from it only by rounding.

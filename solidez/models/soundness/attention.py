@@ -5,7 +5,7 @@ that is only recalled gives at most a watch.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import pandas as pd
 
@@ -17,7 +17,7 @@ from solidez.models.soundness.income import yearly_pace
 from solidez.models.soundness.settings import AttentionSettings
 from solidez.models.status import Status
 from solidez.tables.soundness import ALERT, FLAGS, WATCH
-from solidez.tables.stress_test import DOWNTURN, STRESS_TEST_BREACHES
+from solidez.tables.stress_test import DOWNTURN
 
 
 @dataclass(frozen=True)
@@ -30,9 +30,7 @@ class Evidence:
     srisk: pd.DataFrame
     macroprudential_range: pd.DataFrame
     stress_summary: pd.DataFrame
-    stress_test_breaches: pd.DataFrame = field(
-        default_factory=lambda: pd.DataFrame(columns=STRESS_TEST_BREACHES.names)
-    )
+    stress_test_breaches: pd.DataFrame
 
 
 def monthly_attention(

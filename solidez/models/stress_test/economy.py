@@ -3,10 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from solidez.models.credit_losses.books import YEAR
 from solidez.models.status import NoResult, Status
 from solidez.models.stress_test.settings import SatelliteSettings
-from solidez.months import add_months, month_label
+from solidez.months import YEAR, add_months, month_label
 
 _LEVELS = ("growth", "unemployment", "policy_rate")
 _RATE_LAG = 2

@@ -82,18 +82,20 @@ class History:
             except NoResult as reason:
                 self.lacking[modality] = reason
         starts = self.quarters - pd.DateOffset(months=2)
-        self._chosen = starts >= parse_month(settings.first_month)
+        chosen = starts >= parse_month(settings.first_month)
         for first, last in settings.left_out:
-            self._chosen &= (self.quarters < parse_month(first)) | (starts > parse_month(last))
+            chosen &= (self.quarters < parse_month(first)) | (starts > parse_month(last))
+        self._samples = {
+            modality: _sample(logit, self.drivers, chosen)
+            for modality, logit in self.logits.items()
+        }
 
     def fitted(self, last: int) -> Satellites:
         """Each modality's satellite on the quarters up to that place, or why it has none."""
         found: dict[str, Satellite | NoResult] = dict(self.lacking)
         samples, needed = {}, self._settings.min_quarters
-        for modality, logit in self.logits.items():
-            before = np.r_[np.nan, logit[:-1]]
-            rows = np.column_stack([np.ones_like(logit), before, self.drivers, logit - before])
-            rows = rows[: last + 1][(self._chosen & np.isfinite(rows).all(axis=1))[: last + 1]]
+        for modality, (places, every_row) in self._samples.items():
+            rows = every_row[places <= last]
             if len(rows) >= needed:
                 samples[modality] = rows[:, :-1], rows[:, -1]
             else:
@@ -106,6 +108,16 @@ class History:
                 coefficients = least + _signed_fit(terms, changes - terms @ least)
                 found[modality] = Satellite(coefficients, self.logits[modality][last], terms)
         return {modality: found[modality] for modality in MODALITIES}
+
+
+def _sample(
+    logit: np.ndarray, drivers: np.ndarray, chosen: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The places of the chosen quarters that lack nothing, and each one's terms and change."""
+    before = np.r_[np.nan, logit[:-1]]
+    rows = np.column_stack([np.ones_like(logit), before, drivers, logit - before])
+    places = np.flatnonzero(chosen & np.isfinite(rows).all(axis=1))
+    return places, rows[places]
 
 
 def _signed_fit(terms: np.ndarray, changes: np.ndarray) -> np.ndarray:
