@@ -109,7 +109,8 @@ def monthly_losses(
         rows.append({**_summary(lender, losses, settings.confidence), **labels})
 
     for lender, *book in zip(lending.to_dict("records"), gross, past_due, shares, strict=True):
-        charges = simulation.charges(lender, *book)
+        # The error has no upper bound, but a book that does not grow cannot lose more than itself.
+        charges = np.minimum(simulation.charges(lender, *book), lender["exposure"])
         keep(lender, charges, no_arrears=not book[-1])
         total += charges * counts_in_system(lender["bank"])
     try:

@@ -63,6 +63,18 @@ def test_the_system_is_the_sum_and_the_stored_distribution_is_the_summarised_one
     assert (rows["expected_shortfall"] > rows["value_at_risk"]).all()
 
 
+def test_no_lender_loses_more_than_its_loans():
+    accounts, loans = world(noise=0.002)
+    last = (accounts["bank"] == "b00") & (accounts["month"] == MONTH)
+    book = loans.loc[(loans["bank"] == "b00") & (loans["month"] == MONTH), "gross"].sum()
+    accounts.loc[last, "provision_charge"] = 0.95 * book
+    rows, stored = losses_of(accounts, loans)
+    worst = rows.set_index("bank").loc["b00"]
+    assert worst[["value_at_risk", "expected_shortfall"]].tolist() == approx([1, 1])
+    assert worst["q05"] < worst["expected_loss"] < 1
+    assert stored["loss"].max() == approx(1)
+
+
 def test_later_data_and_the_order_of_rows_change_nothing():
     accounts, loans = world(noise=0.002)
     known = [rows[rows["month"] <= EARLIER] for rows in (accounts, loans)]
