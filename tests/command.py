@@ -33,7 +33,7 @@ def all_tables(folder, names=None, where="true"):
 
 
 def writable_copy(source, target):
-    shutil.copytree(source, target, copy_function=shutil.copyfile)
+    shutil.copytree(source, target, copy_function=shutil.copyfile, dirs_exist_ok=True)
     for path in [target, *target.rglob("*")]:
         path.chmod(0o755 if path.is_dir() else 0o644)
     return target

@@ -77,6 +77,10 @@ class ReportData:
         """The same tables, seen from an earlier month."""
         return replace(self, month=month, progress=(), findings={})
 
+    def banks_in(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """The rows of banks, without other lenders and the system."""
+        return rows[rows["bank"].map(self.is_bank).astype(bool)]
+
     def name(self, bank: str) -> str:
         """The bank's latest name, or its id where it has none."""
         return self._names.get(bank, bank)

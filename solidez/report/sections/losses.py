@@ -6,6 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from solidez.entities import SYSTEM
+from solidez.months import YEAR
 from solidez.report.content import Analysis, Content, Grid, Subsection, bank_column, ok
 from solidez.report.data import ReportData
 from solidez.report.indicators import indicator
@@ -103,7 +104,7 @@ def _findings(data: ReportData, language: Language, rows: pd.DataFrame) -> Itera
             last=percent(row["last_loss"]),
             month=language.month(row["accounts_month"]),
         )
-    banks = rows[rows["bank"].map(data.is_bank).astype(bool)]
+    banks = data.banks_in(rows)
     if len(banks) > 1:
         ends = banks["expected_loss"].min(), banks["expected_loss"].max()
         yield language.text("credit_losses.spread", range=language.percent_range(*ends))
@@ -130,7 +131,7 @@ def rule_cautions(data: ReportData, language: Language, banks: pd.Series) -> Ite
     rows = rows[rows["bank"].isin(banks)]
     for month, older in rows[rows["accounts_month"] < data.month].groupby("accounts_month"):
         yield language.text("credit_losses.older", n=len(older), month=language.month(month))
-    if count := int((rows["accounts_months"] != 12).sum()):
+    if count := int((rows["accounts_months"] != YEAR).sum()):
         yield language.text("credit_losses.annualised", n=count)
     if len(new := rows[rows["new_lender"].eq(True)]):
         names = some_of(language, map(data.name, new["bank"]))
@@ -142,7 +143,7 @@ def _by_year(data: ReportData, language: Language) -> Grid:
     outcomes, percent, lines = data.history(CREDIT_LOSS_OUTCOMES), language.percent, []
     for month, rows in outcomes[outcomes["month"].dt.month == 12].groupby("month"):
         system = rows.set_index("bank").reindex([SYSTEM]).iloc[0]
-        banks = rows[rows["bank"].map(data.is_bank).astype(bool)]
+        banks = data.banks_in(rows)
         above = banks[banks["outcome"] > banks["q95"]].sort_values("exposure", ascending=False)
         inside = language.text(
             "credit_losses.years.inside", n=int(banks["inside"].sum()), total=len(banks)

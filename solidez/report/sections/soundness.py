@@ -73,7 +73,7 @@ def system_state(data: ReportData, language: Language) -> str:
     say, rows = language.text, ok(data.now(SOUNDNESS))
     parts = list(_system_figures(data, language))
     sentences = [language.qualified(None, language.listing(parts)) + "."] if parts else []
-    banks = rows[rows["bank"].map(data.is_bank).astype(bool)].dropna(subset="recent_income")
+    banks = data.banks_in(rows).dropna(subset="recent_income")
     if len(banks):
         losing = int((banks["recent_income"] < 0).sum())
         key = "soundness.losing" if losing else "soundness.none_losing"
@@ -107,7 +107,7 @@ def _resilience(data: ReportData, language: Language) -> Iterator[str]:
     for row in ok(rows, bank=SYSTEM).to_dict("records"):
         if pd.notna(row["deposit_run"]):
             yield language.text("soundness.run", share=language.percent(row["deposit_run"], 0))
-    banks = rows[rows["bank"].map(data.is_bank).astype(bool)].dropna(subset="yield_rise")
+    banks = data.banks_in(rows).dropna(subset="yield_rise")
     if len(banks):
         rise = language.points(banks["yield_rise"].min(), signed=False)
         floor = language.percent(data.settings.capital.solvency.leverage_minimum, 0)

@@ -135,12 +135,12 @@ def _cautions(data: ReportData, language: Language, rows: pd.DataFrame) -> Itera
         yield say("stress_test.no_matrix")
     elif (links["source"] == "estimated").any():
         yield say("charts.estimated")
-    shocks = ok(data.now(STRESS_SHOCKS))
+    shocks = data.now(STRESS_SHOCKS)
     for flag in ("hindsight", "extrapolated"):
-        if names := scenarios_in(shocks[shocks[flag].eq(True)]):
+        if names := scenarios_in(ok(shocks[shocks[flag].eq(True)])):
             listed = language.listing(scenario_name(language, name) for name in names)
             yield say(f"stress_test.{flag}", scenarios=listed)
-    failed = data.now(STRESS_SHOCKS).query("status != 'ok'").drop_duplicates("scenario")
+    failed = shocks[shocks["status"] != Status.OK].drop_duplicates("scenario")
     for row in failed.to_dict("records"):
         yield say("stress_test.failed", scenario=row["scenario"], reason=say(reason_key(row)))
     yield from rule_cautions(data, language, rows["bank"])

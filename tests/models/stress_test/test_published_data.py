@@ -1,7 +1,6 @@
 """The loss distributions and the stress test on the real history."""
 
 import re
-import shutil
 
 import numpy as np
 import pandas as pd
@@ -27,10 +26,7 @@ DECEMBERS = list(pd.date_range("2021-12", "2024-12", freq="12MS"))
 @pytest.fixture(scope="module")
 def real(shared, tmp_path_factory):
     folder = writable_copy(shared / "real", tmp_path_factory.mktemp("stress") / "project")
-    shutil.copytree(
-        shared / "real-history", folder, copy_function=shutil.copyfile, dirs_exist_ok=True
-    )
-    folder.chmod(0o755)
+    writable_copy(shared / "real-history", folder)
     settings = folder / "solidez.toml"
     later = re.sub(r"(?m)^first_month\b.*$", 'first_month = "2021-12"', settings.read_text("utf-8"))
     settings.write_text(later, "utf-8")
