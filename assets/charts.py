@@ -6,7 +6,7 @@ from typing import Any
 import dagster as dg
 import pandas as pd
 
-from solidez.months import month_label
+from solidez.core.months import month_label
 from solidez.pipeline.plan import Plan
 from solidez.pipeline.step import Step
 from solidez.report.charts.catalog import CHARTS, draw_png

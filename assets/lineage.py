@@ -7,10 +7,10 @@ from typing import Any
 import dagster as dg
 
 from assets.groups import STEPS
-from resources.shown import mark_shown
+from resources.shown import record_shown
 from resources.turns import asset_in_turn
-from solidez.digest import digest_of
-from solidez.months import TIME_ZONE
+from solidez.core.digest import digest_of
+from solidez.core.months import TIME_ZONE
 from solidez.report.editions import REPORT, report_version
 from solidez.settings import Settings
 from solidez.tables.sources import SOURCE_TABLES
@@ -88,7 +88,7 @@ def monthly_asset(
             # A user's own asset or check is skipped unless it gets an output. That marks every
             # month of the run, so it goes first, and what the function reports then corrects it.
             if context.job_def.dependency_structure.output_to_downstream_inputs_for_node(name):
-                mark_shown(context.instance, name, {}, list(context.partition_keys))
+                record_shown(context.instance, name, {}, list(context.partition_keys))
                 yield dg.Output(None)
             function(context, **resources)
 

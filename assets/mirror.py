@@ -12,9 +12,9 @@ import dagster as dg
 
 from assets.lineage import INBOX, PARENTS, RESULTS, code_versions, inputs_of
 from assets.stored import Metadata, stored_assets
-from resources.shown import mark_shown, materialized, shown_marks, stored_marks
-from solidez.digest import digest_of
-from solidez.months import month_label
+from resources.shown import materialized, record_shown, shown_digests, stored_digests
+from solidez.core.digest import digest_of
+from solidez.core.months import month_label
 from solidez.pipeline.plan import Plan, State
 from solidez.pipeline.step import Step
 from solidez.tables.declaration import SourceTable
@@ -50,14 +50,14 @@ class Mirror:
 
     def behind(self, asset: str, keys: Iterable[str] | None = None) -> list[str]:
         """Those of the months, or of all, that Dagster does not show as they are stored."""
-        stored, shown = self.stored[asset], shown_marks(self.instance, asset)
+        stored, shown = self.stored[asset], shown_digests(self.instance, asset)
         return [
             key
             for key in (self.months if keys is None else keys)
             if (key in stored.versions and key not in self._materialized(asset))
             or (
                 key in self.made_from(asset)
-                and shown.get(key) != self._mark(asset, key)
+                and shown.get(key) != self._digest(asset, key)
                 and stored.is_current(key)
             )
         ]
@@ -85,13 +85,13 @@ class Mirror:
                 why = stored.why_missing(key)
                 self._log(dg.AssetObservation(asset, f"No data: {why}.", {"state": why}, key))
         self._materialized.cache_clear()
-        marks = {key: self._mark(asset, key) for key in months if key in self.made_from(asset)}
-        mark_shown(self.instance, asset, marks, list(months))
+        digests = {key: self._digest(asset, key) for key in months if key in self.made_from(asset)}
+        record_shown(self.instance, asset, digests, list(months))
         self.flag_out_of_date(asset, with_data)
 
     def unflagged(self, asset: str, keys: Iterable[str]) -> list[str]:
         """Those of the stored months that are out of date, with Dagster not yet told so."""
-        stored, shown = self.stored[asset], shown_marks(self.instance, asset)
+        stored, shown = self.stored[asset], shown_digests(self.instance, asset)
         return [k for k in keys if shown.get(k) != State.OUT_OF_DATE and not stored.is_current(k)]
 
     def flag_out_of_date(self, asset: str, keys: Iterable[str]) -> None:
@@ -104,12 +104,12 @@ class Mirror:
         description = f"What this month of {asset} was computed from has changed."
         for key in due:
             self._log(dg.AssetObservation(inputs_of(asset), description, partition=key, tags=tags))
-        mark_shown(self.instance, asset, dict.fromkeys(due, State.OUT_OF_DATE), due)
+        record_shown(self.instance, asset, dict.fromkeys(due, State.OUT_OF_DATE), due)
 
     def has_lost(self, asset: str) -> bool:
         """Whether Dagster shows a month, or a finding on one, that the store no longer has."""
         lost = self._materialized(asset).keys() - self.stored[asset].versions.keys()
-        lost |= shown_marks(self.instance, asset).keys() - self.made_from(asset).keys()
+        lost |= shown_digests(self.instance, asset).keys() - self.made_from(asset).keys()
         return not lost.isdisjoint(self.months)
 
     def wipe_if_lost(self, asset: str) -> None:
@@ -118,11 +118,11 @@ class Mirror:
             return
         # Its children point to events that are about to go. They are told first, in case of a kill.
         for child in (name for name, parents in PARENTS.items() if asset in parents):
-            shown = shown_marks(self.instance, child)
-            in_sync = [key for key, mark in shown.items() if mark != State.OUT_OF_DATE]
-            mark_shown(self.instance, child, {}, in_sync)
+            shown = shown_digests(self.instance, child)
+            in_sync = [key for key, digest in shown.items() if digest != State.OUT_OF_DATE]
+            record_shown(self.instance, child, {}, in_sync)
         self.instance.wipe_assets([dg.AssetKey(asset)])
-        mark_shown(self.instance, asset, {}, list(shown_marks(self.instance, asset)))
+        record_shown(self.instance, asset, {}, list(shown_digests(self.instance, asset)))
         self._materialized.cache_clear()
 
     @cached_property
@@ -134,12 +134,12 @@ class Mirror:
         node = self._nodes.get(asset)
         if node is None:
             return self.stored[asset].versions
-        marks = stored_marks(self.plan.store, node, self.plan.settings.start)
+        digests = stored_digests(self.plan.store, node, self.plan.settings.start)
         if isinstance(node, Step):
-            return {key: marks.get(key, "") for key in self.stored[asset].versions}
-        return marks
+            return {key: digests.get(key, "") for key in self.stored[asset].versions}
+        return digests
 
-    def _mark(self, asset: str, key: str) -> str:
+    def _digest(self, asset: str, key: str) -> str:
         """Changes whenever Dagster would no longer show the month as it is."""
         versions = [self.stored[name].versions.get(key) for name in (asset, *PARENTS[asset])]
         return digest_of(self.made_from(asset).get(key), versions, self._code_versions.get(asset))

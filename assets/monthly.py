@@ -18,7 +18,7 @@ from checks.sources import ingest
 from resources.pool import map_months
 from resources.project import ProjectResource
 from resources.warehouse import WarehouseResource
-from solidez.months import describe_months, month_label
+from solidez.core.months import describe_months, month_label
 from solidez.pipeline.plan import Plan
 from solidez.pipeline.refresh import Refresh
 from solidez.pipeline.step import Step

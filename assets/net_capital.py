@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from solidez.core.months import parse_month
 from solidez.models.net_capital.settings import NetCapitalSettings
-from solidez.months import parse_month
 from solidez.pipeline.step import MonthData, history, monthly_step, this_month
 from solidez.tables.declaration import Table
 from solidez.tables.net_capital import (

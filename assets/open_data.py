@@ -7,8 +7,8 @@ from resources.alerts import alert_failure
 from resources.markdown import markdown_table
 from resources.open_data import OpenDataResource
 from resources.project import ProjectResource
-from solidez.months import add_months, last_complete_month, month_label
-from solidez.opendata.fetch import Outcome
+from solidez.core.months import add_months, last_complete_month, month_label
+from solidez.opendata.fetch import FetchStatus
 
 
 @dg.asset(group_name=SOURCES, check_specs=[dg.AssetCheckSpec("fetched", asset="sfc_open_data")])
@@ -22,7 +22,7 @@ def sfc_open_data(
     last = last_complete_month()
     try:
         months = open_data.fetch(add_months(last, 1 - project.settings().schedule.months), last)
-        problems = [month.problem for month in months if month.outcome is Outcome.FAILED]
+        problems = [month.problem for month in months if month.outcome is FetchStatus.FAILED]
     except dg.Failure as failure:
         months, problems = [], [str(failure.description)]
     if problems:

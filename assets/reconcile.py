@@ -9,14 +9,14 @@ from assets.groups import RESULT_CHECKS, STEPS
 from assets.lineage import INBOX, PARENTS, RESULTS, monthly_partitions
 from assets.mirror import INBOX_VERSION, Mirror
 from assets.runs import NO_RECONCILE_TAG
-from assets.sources import inbox_marks, inbox_metadata
-from assets.stored import shelf_of
+from assets.sources import inbox_digests, inbox_metadata
+from assets.stored import report_files_of
 from assets.up_to_date import up_to_date
 from checks.asset_checks import check_of_source, readable
 from checks.freshness import recent, recent_sources
 from checks.monthly import MonthlyCheck, evaluation
 from checks.result_checks import check_of_result
-from resources.shown import mark_shown, shown_marks
+from resources.shown import record_shown, shown_digests
 from resources.warehouse import WarehouseResource
 from solidez.ingest.catalog import Catalog
 from solidez.pipeline.plan import Plan
@@ -61,7 +61,7 @@ def _repairs(instance: dg.DagsterInstance, plan: Plan) -> Iterator[Repair]:
         # Its months would pass for lost, until the next reading of the inbox makes them again.
         return
     mirror = Mirror(instance, plan)
-    yield from _of_inbox(instance, shelf_of(plan).project)
+    yield from _of_inbox(instance, report_files_of(plan).project)
     for asset in PARENTS:
         yield from _of_months(mirror, asset)
     for asset in RESULTS:
@@ -71,7 +71,7 @@ def _repairs(instance: dg.DagsterInstance, plan: Plan) -> Iterator[Repair]:
 def _of_inbox(instance: dg.DagsterInstance, project: Project) -> Iterator[Repair]:
     """Any asset reads the inbox, whether or not the run selected it."""
     catalog = Catalog(project.store)
-    marks = inbox_marks(catalog)
+    digests = inbox_digests(catalog)
 
     def show(run: dg.DagsterRun) -> None:
         tags = {"dagster/data_version": INBOX_VERSION.value}
@@ -80,10 +80,10 @@ def _of_inbox(instance: dg.DagsterInstance, project: Project) -> Iterator[Repair
         )
         late = evaluation(instance, recent.check_key, recent_sources(project))
         _report(instance, [readable(instance, catalog), late], run)
-        mark_shown(instance, INBOX, marks, [INBOX])
+        record_shown(instance, INBOX, digests, [INBOX])
 
     is_known = instance.get_latest_materialization_event(dg.AssetKey(INBOX))
-    if catalog.exists and not (is_known and shown_marks(instance, INBOX) == marks):
+    if catalog.exists and not (is_known and shown_digests(instance, INBOX) == digests):
         yield show
 
 

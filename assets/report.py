@@ -16,11 +16,11 @@ from checks.sources import ingest
 from resources.pool import map_months
 from resources.project import ProjectResource
 from resources.warehouse import WarehouseResource
-from solidez.errors import StoreError, UsageError
-from solidez.months import month_label
+from solidez.core.errors import StoreError, UsageError
+from solidez.core.months import month_label
 from solidez.pipeline.plan import Plan
 from solidez.pipeline.refresh import Refresh
-from solidez.report.editions import REPORT, Choice, Edition, Shelf
+from solidez.report.editions import REPORT, Choice, Edition, ReportFiles
 
 REPORT_TAG = "solidez/report"
 """Which reports a run writes: `every_month`, `latest`, or editions' names with commas between."""
@@ -54,18 +54,18 @@ def report_asset(
         with warehouse.writing() as store:
             settings = project.settings()
             ingest(project.open(), settings, store)
-            shelf = Shelf(project.open(), Plan(STEPS, store, settings))
-            editions = _asked(context, shelf)
-            failures = _compute_what_lacks(context, shelf.plan, {e.month for e in editions})
+            reports = ReportFiles(project.open(), Plan(STEPS, store, settings))
+            editions = _asked(context, reports)
+            failures = _compute_what_lacks(context, reports.plan, {e.month for e in editions})
             made: dict[str, Metadata] = {}
             for edition in editions:
                 try:
-                    written = _bring_up_to_date(shelf, edition, force=is_forced(context))
+                    written = _bring_up_to_date(reports, edition, force=is_forced(context))
                     made.setdefault(month_label(edition.month), {}).update(written)
                 except StoreError as error:
                     failures.append(str(error))
             own = [] if failures else context.partition_keys
-            mirror = Mirror(context.instance, shelf.plan, context.log_event)
+            mirror = Mirror(context.instance, reports.plan, context.log_event)
             mirror.show(REPORT, {key: made.get(key, {}) for key in sorted({*own, *made})})
         if failures:
             raise dg.Failure("\n".join(failures), allow_retries=False)
@@ -73,14 +73,14 @@ def report_asset(
     return report
 
 
-def _asked(context: dg.AssetExecutionContext, shelf: Shelf) -> list[Edition]:
+def _asked(context: dg.AssetExecutionContext, reports: ReportFiles) -> list[Edition]:
     tag = context.run.tags.get(REPORT_TAG, "")
     if tag == LATEST:
-        return shelf.wanted(shelf.plan.calendar, Choice(open_ended=True))
+        return reports.wanted(reports.plan.calendar, Choice(open_ended=True))
     if tag in ("", EVERY_MONTH):
-        return shelf.wanted(run_months(context), Choice(every_month=bool(tag)))
+        return reports.wanted(run_months(context), Choice(every_month=bool(tag)))
     editions = [Edition.named(name.strip()) for name in tag.split(",")]
-    if not all(edition and edition.month in shelf.plan.calendar for edition in editions):
+    if not all(edition and edition.month in reports.plan.calendar for edition in editions):
         raise UsageError(
             f"The tag {REPORT_TAG} is {tag!r}. Give {EVERY_MONTH}, {LATEST}, "
             "or reports of the project's months, such as 2024-12,2024-12-anonymous."
@@ -103,11 +103,11 @@ def _compute_what_lacks(
     return [f"The report lacks {names}, which failed.\n{next(iter(refresh.failures.values()))}"]
 
 
-def _bring_up_to_date(shelf: Shelf, edition: Edition, *, force: bool) -> Metadata:
-    if not (force or shelf.state(edition).pending):
+def _bring_up_to_date(reports: ReportFiles, edition: Edition, *, force: bool) -> Metadata:
+    if not (force or reports.state(edition).pending):
         return {}
     from solidez.report.publish import publish_report
 
     started = time.perf_counter()
-    publish_report(shelf, edition)
+    publish_report(reports, edition)
     return {"state": "written", "seconds": round(time.perf_counter() - started, 3)}

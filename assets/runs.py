@@ -3,7 +3,7 @@
 import dagster as dg
 import pandas as pd
 
-from solidez.months import parse_month
+from solidez.core.months import parse_month
 
 FORCE_TAG = "solidez/force"
 NO_CHART_TAG = "solidez/no_chart"

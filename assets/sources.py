@@ -12,9 +12,9 @@ from checks.freshness import MONTHLY
 from checks.sources import ingest
 from resources.markdown import markdown_table
 from resources.project import ProjectResource
-from resources.shown import mark_shown
+from resources.shown import record_shown
 from resources.warehouse import WarehouseResource
-from solidez.digest import digest_of
+from solidez.core.digest import digest_of
 from solidez.ingest.catalog import Catalog
 from solidez.pipeline.plan import Plan
 from solidez.pipeline.records import input_files
@@ -44,7 +44,7 @@ def inbox_asset(fed_by: list[dg.AssetsDefinition]) -> dg.AssetsDefinition:
             parsed = ingest(project.open(), project.settings(), store, force=is_forced(context))
             catalog = Catalog(store.folder)
             metadata = inbox_metadata(project.open(), catalog) | {"files parsed": len(parsed)}
-            mark_shown(context.instance, INBOX, inbox_marks(catalog), [INBOX])
+            record_shown(context.instance, INBOX, inbox_digests(catalog), [INBOX])
         return dg.MaterializeResult(metadata=metadata, data_version=INBOX_VERSION)
 
     return inbox
@@ -61,7 +61,7 @@ def inbox_metadata(project: Project, catalog: Catalog) -> Metadata:
     }
 
 
-def inbox_marks(catalog: Catalog) -> dict[str, str]:
+def inbox_digests(catalog: Catalog) -> dict[str, str]:
     """A digest that changes when the inbox is read with another result."""
     return {INBOX: digest_of({name: entry.reading for name, entry in catalog.entries.items()})}
 

@@ -9,13 +9,13 @@ import dagster as dg
 import pandas as pd
 
 from assets.describe import month_metadata
-from solidez.digest import digest_of
-from solidez.months import month_label, parse_month
+from solidez.core.digest import digest_of
+from solidez.core.months import month_label, parse_month
 from solidez.pipeline.plan import Plan, State
 from solidez.pipeline.standing import standing
 from solidez.pipeline.step import Step
 from solidez.project import Project
-from solidez.report.editions import REPORT, Choice, Edition, Shelf
+from solidez.report.editions import REPORT, Choice, Edition, ReportFiles
 from solidez.tables.declaration import SourceTable
 from solidez.tables.sources import SOURCE_TABLES
 
@@ -107,45 +107,48 @@ class _Result(StoredAsset):
 
 
 class _Reports(StoredAsset):
-    def __init__(self, shelf: Shelf) -> None:
-        self._shelf = shelf
+    def __init__(self, reports: ReportFiles) -> None:
+        self._reports = reports
 
     @cached_property
     def _editions(self) -> dict[str, list[Edition]]:
         editions = defaultdict(list)
-        for edition in self._shelf.existing(self._shelf.plan.calendar):
+        for edition in self._reports.existing(self._reports.plan.calendar):
             editions[month_label(edition.month)].append(edition)
         return editions
 
     @cached_property
     def versions(self) -> dict[str, str]:
-        seals = {key: map(self._shelf.seal, editions) for key, editions in self._editions.items()}
+        files = {
+            key: map(self._reports.fingerprint_file, editions)
+            for key, editions in self._editions.items()
+        }
         return {
-            key: digest_of([seal.read_bytes().hex() for seal in paths if seal.is_file()])
-            for key, paths in seals.items()
+            key: digest_of([path.read_bytes().hex() for path in paths if path.is_file()])
+            for key, paths in files.items()
         }
 
     def metadata(self, key: str) -> Metadata:
         return {
             path.name: dg.MetadataValue.path(path)
             for edition in self._editions[key]
-            for path in (self._shelf.page(edition), self._shelf.workbook(edition))
+            for path in (self._reports.page(edition), self._reports.workbook(edition))
         }
 
     def why_missing(self, key: str) -> str:
         return "not written: the month has no results, or the run did not ask for it"
 
     def is_current(self, key: str) -> bool:
-        return all(self._shelf.state(edition) is State.DONE for edition in self._editions[key])
+        return all(self._reports.state(edition) is State.DONE for edition in self._editions[key])
 
     def standings(self) -> list[tuple[pd.Timestamp, str]]:
-        wanted = self._shelf.wanted(self._shelf.plan.calendar, Choice(open_ended=True))
-        return [(edition.month, self._shelf.state(edition)) for edition in wanted]
+        wanted = self._reports.wanted(self._reports.plan.calendar, Choice(open_ended=True))
+        return [(edition.month, self._reports.state(edition)) for edition in wanted]
 
 
-def shelf_of(plan: Plan) -> Shelf:
+def report_files_of(plan: Plan) -> ReportFiles:
     """The reports of the plan's project."""
-    return Shelf(Project(plan.store.folder.parent), plan)
+    return ReportFiles(Project(plan.store.folder.parent), plan)
 
 
 def stored_assets(plan: Plan) -> dict[str, StoredAsset]:
@@ -153,5 +156,5 @@ def stored_assets(plan: Plan) -> dict[str, StoredAsset]:
     return {
         **{table.name: _Source(plan, table) for table in SOURCE_TABLES},
         **{step.name: _Result(plan, step) for step in plan.steps},
-        REPORT: _Reports(shelf_of(plan)),
+        REPORT: _Reports(report_files_of(plan)),
     }

@@ -12,7 +12,7 @@ from checks.monthly import evaluation
 from resources.markdown import markdown_table
 from resources.project import ProjectResource
 from resources.turns import checks_in_turn
-from solidez.months import describe_months
+from solidez.core.months import describe_months
 from solidez.pipeline.plan import Plan, State
 from solidez.store.store import reading
 

@@ -9,15 +9,15 @@ from collections.abc import Iterator
 import pandas as pd
 
 from benchmarks.measure import Measurement, best_time
+from solidez.core.entities import SYSTEM
+from solidez.core.months import add_months
 from solidez.demo import accounts, macro
 from solidez.demo.system import LAST_MONTH
-from solidez.entities import SYSTEM
 from solidez.models.blas import one_blas_thread
 from solidez.models.outlook.backtest import Forecasts, monthly_records
 from solidez.models.outlook.monthly import monthly_outlook
 from solidez.models.riskmap.backtest import monthly_backtest
 from solidez.models.riskmap.monthly import monthly_map
-from solidez.months import add_months
 from solidez.settings import Settings
 from solidez.tables.outlook import RISK_OUTLOOK, RISK_OUTLOOK_LENDERS, RISK_SENSITIVITY
 

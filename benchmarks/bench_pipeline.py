@@ -56,14 +56,14 @@ def _without_dagster(command: str, folder: str, *options: str) -> None:
     from assets.groups import STEPS
     from checks.sources import ingest
     from resources.pool import map_months, start_workers
+    from solidez.core.months import parse_month
     from solidez.demo.project import write_demo
-    from solidez.months import parse_month
-    from solidez.operations import ComputeSettings
     from solidez.pipeline.plan import Plan
     from solidez.pipeline.records import warehouse_of
     from solidez.pipeline.refresh import Refresh
     from solidez.project import Project
-    from solidez.report.editions import Choice, Shelf
+    from solidez.report.editions import Choice, ReportFiles
+    from solidez.settings.operations import ComputeSettings
     from solidez.store.store import writing
 
     if command == "demo":
@@ -79,12 +79,12 @@ def _without_dagster(command: str, folder: str, *options: str) -> None:
         for step in STEPS:
             if command == "demo" or not step.on_request:
                 refresh.run(step, [m for m in plan.months(step) if first <= m <= last], force=force)
-        shelf = Shelf(project, plan)
-        for edition in shelf.wanted([m for m in plan.calendar if first <= m <= last], Choice()):
-            if force or shelf.state(edition).pending:
+        reports = ReportFiles(project, plan)
+        for edition in reports.wanted([m for m in plan.calendar if first <= m <= last], Choice()):
+            if force or reports.state(edition).pending:
                 from solidez.report.publish import publish_report
 
-                publish_report(shelf, edition)
+                publish_report(reports, edition)
         if not (warehouse := warehouse_of(project, plan)).is_current():
             warehouse.publish()
 

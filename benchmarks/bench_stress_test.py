@@ -16,9 +16,9 @@ from assets.groups import STEPS
 from benchmarks.measure import Measurement, best_time
 from benchmarks.real_data import HISTORY, REAL, writable_copy
 from checks.sources import ingest
+from solidez.core.months import parse_month
 from solidez.demo.project import write_demo
 from solidez.models.blas import one_blas_thread
-from solidez.months import parse_month
 from solidez.pipeline.plan import Plan
 from solidez.pipeline.refresh import Refresh
 from solidez.project import Project

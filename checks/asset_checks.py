@@ -12,11 +12,11 @@ from checks.monthly import MonthlyCheck, evaluation
 from checks.suites import rules_for
 from resources.markdown import markdown_table
 from resources.project import ProjectResource
+from solidez.core.months import month_label
 from solidez.ingest.catalog import Catalog
 from solidez.ingest.causes import by_cause
 from solidez.ingest.findings import Finding, Severity
-from solidez.ingest.ledger import Ledger
-from solidez.months import month_label
+from solidez.ingest.validation_log import ValidationLog
 from solidez.settings import Settings
 from solidez.store.store import Store
 from solidez.tables.declaration import SourceTable
@@ -38,7 +38,7 @@ def check_of_source(table: SourceTable) -> MonthlyCheck:
     ) -> dict[str, dg.AssetCheckResult]:
         by_month: dict[str, list[Finding]] = defaultdict(list)
         by_month |= {month_label(max(m, settings.start)): [] for m in store.receipts(table)}
-        for finding in Ledger.load(Catalog(store.folder), table).findings:
+        for finding in ValidationLog.load(Catalog(store.folder), table).findings:
             by_month[max(finding.month, settings.first_month)].append(finding)
         return {key: _result(by_month[key]) for key in keys if key in by_month}
 

@@ -5,7 +5,7 @@ from datetime import timedelta
 import dagster as dg
 
 from resources.project import ProjectResource
-from solidez.months import last_complete_month, month_label, months_between
+from solidez.core.months import last_complete_month, month_label, months_between
 from solidez.project import Project
 from solidez.store.store import reading
 from solidez.tables.sources import CORPORATE_ACTIONS, SHARES, SOURCE_TABLES

@@ -3,11 +3,11 @@
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from checks.suites import rules_for
+from solidez.core.months import describe_months
 from solidez.ingest.catalog import Catalog
 from solidez.ingest.causes import by_cause
 from solidez.ingest.findings import Severity
-from solidez.ingest.ledger import Ledger, all_findings
-from solidez.months import describe_months
+from solidez.ingest.validation_log import ValidationLog, all_findings
 from solidez.settings import Settings
 from solidez.store.store import Store
 from solidez.tables.declaration import SourceTable
@@ -34,7 +34,7 @@ def _source(
     store: Store, catalog: Catalog, table: SourceTable, settings: Settings
 ) -> dict[str, object]:
     receipts = store.receipts(table)
-    severities = [finding.severity for finding in Ledger.load(catalog, table).findings]
+    severities = [finding.severity for finding in ValidationLog.load(catalog, table).findings]
     return {
         "name": table.name,
         "rows": sum(receipt.rows for receipt in receipts.values()),

@@ -6,7 +6,7 @@ import dagster as dg
 import pandas as pd
 
 from checks.monthly import MonthlyCheck
-from solidez.months import parse_month
+from solidez.core.months import parse_month
 from solidez.pipeline.result_check import ResultCheck
 from solidez.settings import Settings
 from solidez.store.store import Store

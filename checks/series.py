@@ -3,7 +3,7 @@
 from checks.rule import Rule, warning
 from checks.series_bases import RISE, odd_base
 from solidez.settings import Settings
-from solidez.sources.readers.series_kinds import MEANINGS, Kind
+from solidez.sources.readers.series_kinds import MEANINGS, SeriesKind
 from solidez.tables import sources
 
 # Those for which `validation.index_jump` stands in for the usual move.
@@ -19,7 +19,7 @@ def series_rules(settings: Settings) -> list[Rule]:
     moves = _usual_moves(settings)
     levels = {name: move for name, move in moves.items() if MEANINGS[name].is_level}
     others = {name: move for name, move in moves.items() if name not in levels}
-    balances = [name for name in others if MEANINGS[name].kind is Kind.BALANCE]
+    balances = [name for name in others if MEANINGS[name].kind is SeriesKind.BALANCE]
     # A rate's range fixes its unit. A strict setting gives more warnings, but refuses no more.
     odd = odd_base({name: max(move, MEANINGS[name].usual_move) for name, move in levels.items()})
     drift = f"({RISE.format(month='month')}) ** greatest({step} - {usual}, 0) - 1"

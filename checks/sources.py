@@ -5,7 +5,7 @@ from functools import partial
 from checks.expectations import validate
 from checks.page import validation_page
 from checks.suites import CONSULTED, rules_for
-from solidez.code_digest import code_digest
+from solidez.core.code_digest import code_digest
 from solidez.ingest.catalog import Catalog
 from solidez.ingest.parsed import doubtful_rows
 from solidez.ingest.publish import Publisher

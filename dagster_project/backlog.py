@@ -11,12 +11,12 @@ from assets.mirror import Mirror
 from assets.reconcile import is_reconciled
 from assets.report import REPORT_TAG
 from assets.runs import FORCE_TAG, NO_CHART_TAG
-from solidez.months import month_label, parse_month, spans
+from solidez.core.months import month_label, parse_month, spans
 from solidez.pipeline.plan import Plan, State
 from solidez.pipeline.records import warehouse_of
 from solidez.pipeline.step import Step
 from solidez.project import Project
-from solidez.report.editions import REPORT, Choice, Shelf
+from solidez.report.editions import REPORT, Choice, ReportFiles
 from solidez.tables.declaration import SourceTable
 from solidez.tables.sources import SOURCE_TABLES
 
@@ -54,7 +54,7 @@ class Scope:
 
 
 @dataclass(frozen=True)
-class Request:
+class PlannedRun:
     """One run: some assets, over an unbroken span of months if they have partitions."""
 
     assets: tuple[str, ...]
@@ -82,7 +82,7 @@ class Request:
         }
 
 
-def backlog(plan: Plan, instance: dg.DagsterInstance, scope: Scope) -> list[Request]:
+def backlog(plan: Plan, instance: dg.DagsterInstance, scope: Scope) -> list[PlannedRun]:
     """The runs that would bring the scope up to date, in order. The inbox must have been read."""
     months = scope.months(plan)
     together = defaultdict(list)
@@ -106,7 +106,7 @@ def backlog(plan: Plan, instance: dg.DagsterInstance, scope: Scope) -> list[Requ
     in_order = sorted(together, key=lambda key: (key[1], key[0][0] - key[0][1], key[0]))
     last_run = {name: key for key in in_order for name in together[key]}
     return [
-        Request(
+        PlannedRun(
             tuple(together[key]),
             key[0],
             force=scope.force,
@@ -116,19 +116,21 @@ def backlog(plan: Plan, instance: dg.DagsterInstance, scope: Scope) -> list[Requ
     ]
 
 
-def report_inputs(shelf: Shelf, instance: dg.DagsterInstance, scope: Scope) -> list[Request]:
+def report_inputs(
+    reports: ReportFiles, instance: dg.DagsterInstance, scope: Scope
+) -> list[PlannedRun]:
     """The runs that would compute what the months of the scope's reports lack."""
-    editions = shelf.wanted(scope.months(shelf.plan), scope.choice)
+    editions = reports.wanted(scope.months(reports.plan), scope.choice)
     months = spans([edition.month for edition in editions])
-    return [request for span in months for request in backlog(shelf.plan, instance, Scope(*span))]
+    return [request for span in months for request in backlog(reports.plan, instance, Scope(*span))]
 
 
-def report_backlog(shelf: Shelf, scope: Scope) -> list[Request]:
+def report_backlog(reports: ReportFiles, scope: Scope) -> list[PlannedRun]:
     """The runs that would write the scope's reports, given the results as they stand."""
-    editions = shelf.wanted(scope.months(shelf.plan), scope.choice)
-    due = [edition for edition in editions if scope.force or shelf.state(edition).pending]
+    editions = reports.wanted(scope.months(reports.plan), scope.choice)
+    due = [edition for edition in editions if scope.force or reports.state(edition).pending]
     return [
-        Request(
+        PlannedRun(
             (REPORT,),
             (first, last),
             ",".join(edition.name for edition in due if first <= edition.month <= last),
@@ -138,7 +140,9 @@ def report_backlog(shelf: Shelf, scope: Scope) -> list[Request]:
     ]
 
 
-def publishing_backlog(project: Project, plan: Plan, instance: dg.DagsterInstance) -> list[Request]:
+def publishing_backlog(
+    project: Project, plan: Plan, instance: dg.DagsterInstance
+) -> list[PlannedRun]:
     """The run that would bring the warehouse and the UI in line with the store."""
     in_line = warehouse_of(project, plan).is_current() and is_reconciled(instance, plan)
-    return [] if in_line else [Request((WAREHOUSE,))]
+    return [] if in_line else [PlannedRun((WAREHOUSE,))]

@@ -8,8 +8,8 @@ from typing import Annotated
 import typer
 
 from resources.interpreter import collect_garbage_rarely
-from solidez.errors import SolidezError, UsageError
-from solidez.shell import suggested
+from solidez.core.errors import SolidezError, UsageError
+from solidez.core.shell import suggested
 from solidez.version import __version__
 
 app = typer.Typer(
@@ -63,7 +63,7 @@ def demo(folder: Folder = Path("demo")) -> None:
 @app.command()
 def init(folder: Folder) -> None:
     """Make a project folder, with commented settings and a template for each plain layout."""
-    from solidez.scaffold import create_project
+    from solidez.project.scaffold import create_project
 
     project = create_project(folder)
     print(f"Put your files in {project.inbox}, then run: {suggested('run', folder)}")

@@ -12,7 +12,7 @@ from filelock import FileLock
 
 from dagster_project.orphans import fail_orphans
 from dagster_project.redaction import redact_history
-from solidez.errors import SolidezError, UsageError
+from solidez.core.errors import SolidezError, UsageError
 from solidez.project import Project
 from solidez.store.atomic import write_text
 

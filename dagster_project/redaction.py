@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from resources.markdown import markdown_table
-from solidez.errors import StoreError
+from solidez.core.errors import StoreError
 from solidez.ingest.old_quotes import clean_line
 from solidez.store.atomic import replacing, write_text
 

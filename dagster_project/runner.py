@@ -12,7 +12,7 @@ from assets.runs import NO_RECONCILE_TAG
 from checks.sources import sources_are_current
 from dagster_project.backlog import (
     WAREHOUSE,
-    Request,
+    PlannedRun,
     Scope,
     backlog,
     publishing_backlog,
@@ -26,14 +26,14 @@ from dagster_project.orphans import owning_runs
 from resources.alerts import alert_failure
 from solidez.pipeline.plan import Plan
 from solidez.project import Project
-from solidez.report.editions import Shelf
+from solidez.report.editions import ReportFiles
 from solidez.store.store import reading
 
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
 
 @dataclass
-class Outcome:
+class RunResults:
     """What the runs did."""
 
     computed: dict[str, list[str]] = field(default_factory=dict)
@@ -41,7 +41,7 @@ class Outcome:
     failures: list[str] = field(default_factory=list)
 
 
-def run_project(project: Project, scope: Scope) -> Outcome:
+def run_project(project: Project, scope: Scope) -> RunResults:
     """Ingest what is new, materialize what is missing or out of date, report and publish."""
     settings = project.settings()
     with reading(project.store) as store:
@@ -49,19 +49,19 @@ def run_project(project: Project, scope: Scope) -> Outcome:
     with open_instance(project) as instance, owning_runs(instance) as owner:
         runs = _Runs(project, instance, owner)
 
-        def run_all(requests_for: Callable[[Plan], list[Request]]) -> None:
+        def run_all(requests_for: Callable[[Plan], list[PlannedRun]]) -> None:
             with reading(project.store) as store:
                 requests = requests_for(Plan(STEPS, store, settings))
             for request in requests:
                 runs.execute(request)
 
-        if read_inbox and not runs.execute(Request(("inbox",), force=scope.force)):
+        if read_inbox and not runs.execute(PlannedRun(("inbox",), force=scope.force)):
             return runs.outcome
         run_all(lambda plan: backlog(plan, instance, scope))
         if scope.has_report and scope.groups:
-            run_all(lambda plan: report_inputs(Shelf(project, plan), instance, scope))
+            run_all(lambda plan: report_inputs(ReportFiles(project, plan), instance, scope))
         if scope.has_report:
-            run_all(lambda plan: report_backlog(Shelf(project, plan), scope))
+            run_all(lambda plan: report_backlog(ReportFiles(project, plan), scope))
         run_all(lambda plan: publishing_backlog(project, plan, instance))
         return runs.outcome
 
@@ -71,13 +71,13 @@ class _Runs:
         self, project: Project, instance: dg.DagsterInstance, tags: dict[str, str]
     ) -> None:
         self._project, self._instance, self._tags = project, instance, tags
-        self.outcome = Outcome()
+        self.outcome = RunResults()
 
     @cached_property
     def _defs(self) -> dg.Definitions:
         return build_defs(self._project)
 
-    def execute(self, request: Request) -> bool:
+    def execute(self, request: PlannedRun) -> bool:
         """Run the request, and say whether all of it succeeded."""
         job = self._defs.resolve_job_def(job_for(request.assets))
         # The command's last run tells the UI of all that the others have changed.

@@ -5,9 +5,9 @@ import pandas as pd
 
 from assets.lineage import first_failures
 from assets.report import LATEST
-from dagster_project.backlog import Request
+from dagster_project.backlog import PlannedRun
 from resources.alerts import alert_failure
-from solidez.months import TIME_ZONE, add_months
+from solidez.core.months import TIME_ZONE, add_months
 from solidez.project import Project
 
 
@@ -28,7 +28,7 @@ def monthly_schedule(project: Project, job_name: str) -> dg.ScheduleDefinition:
         first = max(add_months(last, 1 - now.schedule.months), now.start)
         if first > last:
             return dg.SkipReason("No month since first_month has ended yet.")
-        return dg.RunRequest(tags=Request((), (first, last), LATEST).tags)
+        return dg.RunRequest(tags=PlannedRun((), (first, last), LATEST).tags)
 
     return monthly
 

@@ -11,18 +11,18 @@ from assets.report import LATEST
 from checks.sources import sources_are_current
 from dagster_project.backlog import (
     WAREHOUSE,
-    Request,
+    PlannedRun,
     Scope,
     backlog,
     publishing_backlog,
     report_backlog,
 )
 from dagster_project.orphans import fail_orphans
-from solidez.digest import digest_of
+from solidez.core.digest import digest_of
 from solidez.ingest.scan import file_stamp, list_inbox
 from solidez.pipeline.plan import Plan
 from solidez.project import Project
-from solidez.report.editions import REPORT, Shelf
+from solidez.report.editions import REPORT, ReportFiles
 from solidez.store.store import reading
 
 _NAME = "inbox_sensor"
@@ -90,7 +90,9 @@ def warehouse_sensor(project: Project, job_name: str) -> dg.SensorDefinition:
     return sensor
 
 
-def _decide(project: Project, instance: dg.DagsterInstance, cursor: _Cursor) -> list[Request] | str:
+def _decide(
+    project: Project, instance: dg.DagsterInstance, cursor: _Cursor
+) -> list[PlannedRun] | str:
     """The runs to start, or why there are none. Moves the cursor on."""
     settings = project.settings()
     listing = digest_of(
@@ -114,7 +116,7 @@ def _decide(project: Project, instance: dg.DagsterInstance, cursor: _Cursor) -> 
             return "Waiting for the sensor's last runs to end."
         if not is_read and cursor.read != listing:
             cursor.read = listing
-            return [Request(("inbox",))]
+            return [PlannedRun(("inbox",))]
         if not is_read:
             return "The inbox could not be read: see the last run. Mend the cause and run it again."
         cursor.handled = listing
@@ -127,6 +129,6 @@ def _decide(project: Project, instance: dg.DagsterInstance, cursor: _Cursor) -> 
         # A file that is rejected whole changes no month, but the report tells of it.
         return (
             requests
-            or report_backlog(Shelf(project, plan), Scope())
+            or report_backlog(ReportFiles(project, plan), Scope())
             or "The change affects no month."
         )

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from assets.groups import STEPS
-from solidez.models.status import Status
-from solidez.settings_guide import settings_blocks
+from solidez.settings.guide import settings_blocks
 from solidez.tables.declaration import NOTE, STATUS, Column, Table
 from solidez.tables.records import RECORD_TABLES
 from solidez.tables.sources import SOURCE_TABLES
+from solidez.tables.status import Status
 
 DOCS = Path(__file__).parent
 

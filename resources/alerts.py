@@ -4,10 +4,10 @@ import json
 import logging
 from collections.abc import Sequence
 
-from solidez.digest import digest_of
+from solidez.core.digest import digest_of
 from solidez.ingest.catalog import Catalog
 from solidez.ingest.findings import Severity
-from solidez.ingest.ledger import all_findings
+from solidez.ingest.validation_log import all_findings
 from solidez.project import Project
 from solidez.store.atomic import write_text
 

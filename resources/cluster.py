@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
 
-from solidez.code_digest import code_digest
-from solidez.errors import SolidezError, UsageError
+from solidez.core.code_digest import code_digest
+from solidez.core.errors import SolidezError, UsageError
 from solidez.version import __version__
 
 _WAIT_SECONDS = 30

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import dagster as dg
 import pandas as pd
 
-from solidez.errors import SolidezError
+from solidez.core.errors import SolidezError
 from solidez.opendata.datasets import choose_datasets
 from solidez.opendata.fetch import Fetched, fetch_months
 from solidez.project import Project

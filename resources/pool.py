@@ -12,9 +12,9 @@ from resources.cluster import dask_executor
 from resources.interpreter import collect_garbage_rarely, collect_recent_garbage
 from solidez.models.blas import limit_blas
 from solidez.models.threads import thread_limit, usable_cores
-from solidez.operations import ComputeSettings
 from solidez.pipeline.compute import Computed, compute_month
 from solidez.pipeline.step import MonthData, Step
+from solidez.settings.operations import ComputeSettings
 
 # Starting workers costs them some seconds of imports, so less work than this stays in the process.
 _WORTH_STARTING_SECONDS = 6.0

@@ -12,17 +12,17 @@ from pathlib import Path
 import dagster as dg
 import pandas as pd
 
-from solidez.digest import digest_of
+from solidez.core.digest import digest_of
+from solidez.core.months import month_label
 from solidez.ingest.catalog import Catalog
-from solidez.ingest.ledger import Ledger
-from solidez.months import month_label
+from solidez.ingest.validation_log import ValidationLog
 from solidez.pipeline.step import Step
 from solidez.store.atomic import write_text
 from solidez.store.store import Store
 from solidez.tables.declaration import SourceTable
 
 
-def stored_marks(store: Store, node: Step | SourceTable, first: pd.Timestamp) -> dict[str, str]:
+def stored_digests(store: Store, node: Step | SourceTable, first: pd.Timestamp) -> dict[str, str]:
     """A digest for each partition that has something to show."""
     parts = defaultdict(list)
     if isinstance(node, Step):
@@ -31,7 +31,7 @@ def stored_marks(store: Store, node: Step | SourceTable, first: pd.Timestamp) ->
     else:
         for month, receipt in store.receipts(node).items():
             parts[month_label(max(month, first))].append(receipt.digest)
-        for finding in Ledger.load(Catalog(store.folder), node).findings:
+        for finding in ValidationLog.load(Catalog(store.folder), node).findings:
             parts[max(finding.month, month_label(first))].append(str(finding))
     return {label: digest_of(values) for label, values in parts.items()}
 
@@ -42,7 +42,7 @@ def materialized(instance: dg.DagsterInstance, asset: str) -> Mapping[str, int]:
     return instance.get_latest_storage_id_by_partition(dg.AssetKey(asset), kind)
 
 
-def shown_marks(instance: dg.DagsterInstance, asset: str) -> dict[str, str]:
+def shown_digests(instance: dg.DagsterInstance, asset: str) -> dict[str, str]:
     """The digests as they were when each partition was last materialized."""
     try:
         return dict(json.loads(_path(instance, asset).read_bytes()))
@@ -50,12 +50,14 @@ def shown_marks(instance: dg.DagsterInstance, asset: str) -> dict[str, str]:
         return {}
 
 
-def mark_shown(
-    instance: dg.DagsterInstance, asset: str, marks: dict[str, str], partitions: list[str]
+def record_shown(
+    instance: dg.DagsterInstance, asset: str, digests: dict[str, str], partitions: list[str]
 ) -> None:
     """Record that the partitions have been materialized as they are stored."""
-    shown = shown_marks(instance, asset) | {key: marks.get(key, "") for key in partitions}
-    write_text(_path(instance, asset), json.dumps({k: mark for k, mark in shown.items() if mark}))
+    shown = shown_digests(instance, asset) | {key: digests.get(key, "") for key in partitions}
+    write_text(
+        _path(instance, asset), json.dumps({key: each for key, each in shown.items() if each})
+    )
 
 
 def _path(instance: dg.DagsterInstance, asset: str) -> Path:

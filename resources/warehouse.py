@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import dagster as dg
 
-from solidez.errors import SolidezError
+from solidez.core.errors import SolidezError
 from solidez.project import Project
 from solidez.store.store import Store, writing
 

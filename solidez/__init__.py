@@ -7,8 +7,10 @@ every worker process import this package.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from solidez.compat import importer, old_names
+
 if TYPE_CHECKING:
-    from solidez.errors import InputError, SolidezError
+    from solidez.core.errors import InputError, SolidezError
     from solidez.models.capital.vasicek import asset_correlation, basel_capital, loss_quantile
     from solidez.models.riskmap.monthly import monthly_map
     from solidez.models.srisk.lrmes import monthly_lrmes
@@ -31,9 +33,9 @@ __all__ = [
 ]
 
 _HOMES = {
-    "InputError": "errors",
+    "InputError": "core.errors",
     "Settings": "settings",
-    "SolidezError": "errors",
+    "SolidezError": "core.errors",
     "asset_correlation": "models.capital.vasicek",
     "basel_capital": "models.capital.vasicek",
     "load_settings": "settings",
@@ -45,7 +47,12 @@ _HOMES = {
 }
 
 
+importer.install()
+
+
 def __getattr__(name: str) -> object:
+    if f"{__name__}.{name}" in old_names.MODULES:
+        return import_module(f"{__name__}.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

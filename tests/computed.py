@@ -5,7 +5,7 @@ import re
 from unittest import mock
 
 from assets.groups import STEPS
-from solidez.months import parse_month
+from solidez.core.months import parse_month
 from solidez.pipeline.plan import Plan
 from solidez.pipeline.refresh import Refresh
 from solidez.report.data import load_report_data

@@ -4,7 +4,7 @@ import os
 
 from checks.sources import ingest
 from solidez.ingest.catalog import Catalog
-from solidez.ingest.ledger import all_findings
+from solidez.ingest.validation_log import all_findings
 from solidez.project import Project
 from solidez.store.store import reading, writing
 

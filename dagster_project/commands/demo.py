@@ -6,10 +6,10 @@ from assets.groups import GROUPS
 from dagster_project.commands.run import run_and_summarise
 from dagster_project.terminal.console import console
 from resources.pool import start_workers
+from solidez.core.shell import suggested
 from solidez.demo.project import write_demo
-from solidez.operations import ComputeSettings
 from solidez.project import Project
-from solidez.shell import suggested
+from solidez.settings.operations import ComputeSettings
 
 
 def run_demo(folder: Path) -> int:

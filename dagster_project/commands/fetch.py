@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from dagster_project.terminal.console import console, showing_progress
-from solidez.errors import UsageError
-from solidez.months import describe_months, last_complete_month, month_label, parse_month
+from solidez.core.errors import UsageError
+from solidez.core.months import describe_months, last_complete_month, month_label, parse_month
+from solidez.core.shell import suggested
 from solidez.opendata.datasets import Dataset, choose_datasets
-from solidez.opendata.fetch import Fetched, Outcome, fetch_months
+from solidez.opendata.fetch import Fetched, FetchStatus, fetch_months
 from solidez.project import Project
-from solidez.shell import suggested
 
 
 def fetch_and_summarise(
@@ -31,15 +31,15 @@ def fetch_and_summarise(
     for dataset in datasets:
         _print_dataset(dataset, [result for result in results if result.dataset == dataset])
     outcomes = {result.outcome for result in results}
-    if outcomes & {Outcome.FETCHED, Outcome.RESTATED}:
+    if outcomes & {FetchStatus.FETCHED, FetchStatus.RESTATED}:
         console().print(f"The inbox has new data. Next: {suggested('run', folder)}")
     _print_problems(results)
-    return int(Outcome.FAILED in outcomes)
+    return int(FetchStatus.FAILED in outcomes)
 
 
 def _print_dataset(dataset: Dataset, results: list[Fetched]) -> None:
     console().print(f"{dataset.name} ({dataset.identifier})")
-    for outcome in Outcome:
+    for outcome in FetchStatus:
         if months := [result.month for result in results if result.outcome is outcome]:
             console().print(f"  {outcome}: {describe_months(months)}")
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from dagster_project.terminal.console import console
 from dagster_project.terminal.rows import print_csv
-from solidez.errors import InputError, SolidezError, UsageError
+from solidez.core.errors import InputError, SolidezError, UsageError
 from solidez.project import Project
 from solidez.settings import Settings
 from solidez.sources.extract import Extract

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from dagster_project.commands.run import run_and_summarise
-from solidez.errors import UsageError
+from solidez.core.errors import UsageError
 from solidez.report.editions import REPORT
 
 

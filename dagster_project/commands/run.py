@@ -9,14 +9,14 @@ from dagster_project.backlog import Scope
 from dagster_project.runner import run_project
 from dagster_project.terminal.console import console, showing_progress
 from dagster_project.terminal.summary import print_reports, print_summary
-from solidez.errors import UsageError
+from solidez.core.errors import UsageError
+from solidez.core.months import last_complete_month, month_label, parse_month
 from solidez.ingest.catalog import Catalog
 from solidez.ingest.findings import Severity
-from solidez.ingest.ledger import all_findings
-from solidez.months import last_complete_month, month_label, parse_month
+from solidez.ingest.validation_log import all_findings
 from solidez.pipeline.plan import Plan
 from solidez.project import Project
-from solidez.report.editions import REPORT, Shelf
+from solidez.report.editions import REPORT, ReportFiles
 from solidez.settings import Settings
 from solidez.store.store import reading
 
@@ -49,7 +49,7 @@ def run_and_summarise(
     with reading(project.store) as store:
         plan = Plan(STEPS, store, settings)
         print_summary(plan, scope, outcome, findings, details=details)
-        reported = print_reports(Shelf(project, plan), scope)
+        reported = print_reports(ReportFiles(project, plan), scope)
     console().print(f"Took {time.perf_counter() - started:.0f} s. Tables: {project.warehouse}")
     rejected = any(finding.severity is Severity.ERROR for finding in findings)
     return int(bool(outcome.failures) or rejected or (list(groups) == [REPORT] and not reported))

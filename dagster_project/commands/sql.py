@@ -7,7 +7,7 @@ from pathlib import Path
 import duckdb
 
 from dagster_project.terminal.rows import print_csv, print_table
-from solidez.errors import UsageError
+from solidez.core.errors import UsageError
 from solidez.project import Project
 from solidez.store.warehouse import open_warehouse
 

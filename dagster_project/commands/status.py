@@ -9,18 +9,18 @@ from assets.groups import SOURCES, STEPS
 from dagster_project.terminal.console import console
 from dagster_project.terminal.rows import print_table
 from dagster_project.terminal.summary import SYNTHETIC, print_findings
+from solidez.core.months import describe_months
+from solidez.core.shell import suggested
 from solidez.ingest.catalog import Catalog
-from solidez.ingest.ledger import all_findings
 from solidez.ingest.parsed import doubtful_rows
 from solidez.ingest.scan import changed_files
-from solidez.months import describe_months
+from solidez.ingest.validation_log import all_findings
 from solidez.pipeline.plan import Plan, State
 from solidez.pipeline.records import damaged_files
 from solidez.pipeline.standing import standing
 from solidez.pipeline.step import Step
 from solidez.project import Project
-from solidez.report.editions import REPORT, Choice, Shelf
-from solidez.shell import suggested
+from solidez.report.editions import REPORT, Choice, ReportFiles
 from solidez.store.store import reading
 from solidez.tables.sources import SOURCE_TABLES
 
@@ -44,7 +44,7 @@ def print_status(folder: Path) -> None:
             rows = [row for step in steps for row in _step_rows(plan, step, set(changed))]
             print_table(["analysis", "months", "state"], rows)
         out.print(f"\n{REPORT}", style="bold")
-        print_table(["file", "state"], _report_rows(Shelf(project, plan), bool(changed)))
+        print_table(["file", "state"], _report_rows(ReportFiles(project, plan), bool(changed)))
         damaged = [rows.path for rows in doubtful_rows(catalog) if rows.damaged]
         damaged += damaged_files(plan)
     out.print()
@@ -66,13 +66,13 @@ def _source_rows(plan: Plan) -> list[tuple[str, str, str]]:
     return rows
 
 
-def _report_rows(shelf: Shelf, inbox_changed: bool) -> list[tuple[str, str]]:
+def _report_rows(reports: ReportFiles, inbox_changed: bool) -> list[tuple[str, str]]:
     rows = []
-    for edition in shelf.wanted(shelf.plan.calendar, Choice(open_ended=True)):
-        state: str = shelf.state(edition)
+    for edition in reports.wanted(reports.plan.calendar, Choice(open_ended=True)):
+        state: str = reports.state(edition)
         if state is State.DONE and inbox_changed:
             state = f"{State.OUT_OF_DATE} if the files that changed bear on it"
-        rows.append((shelf.page(edition).relative_to(shelf.project.folder).as_posix(), state))
+        rows.append((reports.page(edition).relative_to(reports.project.folder).as_posix(), state))
     return rows or [("none", "waiting for a month with results")]
 
 

@@ -17,16 +17,15 @@ from dagster_project.terminal.cascade import print_cascade, print_cautions
 from dagster_project.terminal.console import showing_progress
 from dagster_project.terminal.rows import print_csv
 from dagster_project.terminal.summary import print_findings
-from solidez.errors import SolidezError, UsageError
+from solidez.core.errors import SolidezError, UsageError
+from solidez.core.months import describe_months, last_complete_month, month_label, parse_month
 from solidez.ingest.catalog import Catalog
 from solidez.ingest.findings import Finding, Severity
-from solidez.ingest.ledger import all_findings
+from solidez.ingest.validation_log import all_findings
 from solidez.models.blas import one_blas_thread
 from solidez.models.contagion.stress import StressTest
 from solidez.models.contagion.system import build_system
 from solidez.models.contagion.what_if import WhatIf
-from solidez.models.status import NoResult, Status
-from solidez.months import describe_months, last_complete_month, month_label, parse_month
 from solidez.pipeline.plan import Plan, State
 from solidez.pipeline.step import Step
 from solidez.project import Project
@@ -35,6 +34,7 @@ from solidez.store.store import reading
 from solidez.tables.conform import conform
 from solidez.tables.interbank import INTERBANK_EXPOSURES
 from solidez.tables.sources import BALANCE_SHEETS, CUD_PAYMENTS, EXPOSURES, LOAN_BOOK
+from solidez.tables.status import NoResult, Status
 from solidez.tables.stress import STRESS_RESULTS
 
 _FLAGS = {"loss": "--loss", "securities_fall": "--securities-fall"}

@@ -19,7 +19,7 @@ from dagster_project.service.api import Api
 from dagster_project.service.reloading import Reloader
 from dagster_project.service.resuming import Resumer, excuse_failures
 from dagster_project.service.servers import HOST, Servers, is_listening, wait_for_earlier_servers
-from solidez.errors import SolidezError, UsageError
+from solidez.core.errors import SolidezError, UsageError
 from solidez.project import Project
 
 _TEND_SECONDS = 2

@@ -8,7 +8,7 @@ import dagster as dg
 
 from dagster_project.service.api import Api
 from dagster_project.service.resuming import excuse_failures
-from solidez.errors import SolidezError
+from solidez.core.errors import SolidezError
 from solidez.project import Project
 
 _CHECK_SECONDS = 20

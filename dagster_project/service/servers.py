@@ -16,7 +16,7 @@ from filelock import Timeout
 
 from dagster_project.processes import descendants, is_alive, kill, quiet_trackers, wait_for_end
 from dagster_project.service import tethered
-from solidez.errors import SolidezError
+from solidez.core.errors import SolidezError
 from solidez.project import Project
 
 HOST = "127.0.0.1"

@@ -8,7 +8,7 @@ from dagster_project.terminal.console import console
 from dagster_project.terminal.rows import print_table
 from dagster_project.terminal.summary import SYNTHETIC
 from solidez.models.contagion.stress import Stress
-from solidez.models.status import Status
+from solidez.tables.status import Status
 
 _NAMES_SHOWN = 8
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TimeElapsedColumn
 
-from solidez.progress import PROGRESS
+from solidez.core.progress import PROGRESS
 
 _QUIET_SECONDS = 60
 

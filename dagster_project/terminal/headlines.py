@@ -7,8 +7,8 @@ import pandas as pd
 
 from dagster_project.terminal.console import console
 from dagster_project.terminal.rows import print_table
-from solidez.entities import SYSTEM
-from solidez.months import month_label
+from solidez.core.entities import SYSTEM
+from solidez.core.months import month_label
 from solidez.pipeline.headline import Headline
 from solidez.pipeline.plan import Plan
 from solidez.tables.declaration import Column, Unit

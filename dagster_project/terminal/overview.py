@@ -4,7 +4,7 @@ import textwrap
 
 from dagster_project.backlog import Scope
 from dagster_project.terminal.console import console
-from solidez.months import month_label
+from solidez.core.months import month_label
 from solidez.pipeline.plan import Plan, State
 from solidez.report.alerts import alert_sentence, carried_alerts, untested
 from solidez.report.attention import watch_list, watches_by_kind

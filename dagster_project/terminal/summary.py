@@ -8,18 +8,18 @@ import pandas as pd
 
 from assets.groups import HEADLINES
 from dagster_project.backlog import Scope
-from dagster_project.runner import Outcome
+from dagster_project.runner import RunResults
 from dagster_project.terminal.console import console
 from dagster_project.terminal.headlines import print_headline
 from dagster_project.terminal.overview import print_overview
+from solidez.core.months import describe_months, month_label, parse_month, spans
 from solidez.ingest.causes import by_cause
 from solidez.ingest.findings import Finding, Severity
-from solidez.models.status import Status
-from solidez.months import describe_months, month_label, parse_month, spans
 from solidez.pipeline.plan import Plan, State
 from solidez.pipeline.step import Step
-from solidez.report.editions import REPORT, Shelf
+from solidez.report.editions import REPORT, ReportFiles
 from solidez.tables.soundness import ATTENTION
+from solidez.tables.status import Status
 
 SYNTHETIC = "SYNTHETIC DATA: these banks and figures are invented."
 _REJECTIONS_SHOWN = 20
@@ -28,7 +28,7 @@ _SPANS_SHOWN = 3
 
 
 def print_summary(
-    plan: Plan, scope: Scope, outcome: Outcome, findings: list[Finding], *, details: bool = False
+    plan: Plan, scope: Scope, outcome: RunResults, findings: list[Finding], *, details: bool = False
 ) -> None:
     """What was computed, who needs attention, what is missing, and what was rejected or failed.
 
@@ -56,20 +56,22 @@ def print_summary(
         console(errors=True).print(f"Failed: {failure}", style="red")
 
 
-def print_reports(shelf: Shelf, scope: Scope) -> bool:
+def print_reports(reports: ReportFiles, scope: Scope) -> bool:
     """Where the run's report is, and which are out of date. Returns whether it has a report."""
-    out, months = console(), scope.months(shelf.plan)
-    if stale := [e.name for e in shelf.existing(shelf.plan.calendar) if shelf.state(e).pending]:
+    out, months = console(), scope.months(reports.plan)
+    if stale := [
+        e.name for e in reports.existing(reports.plan.calendar) if reports.state(e).pending
+    ]:
         out.print(f"Reports that are out of date: {', '.join(stale)}.", style="yellow")
     if not scope.has_report:
         return False
-    chosen = shelf.chosen(months, scope.choice)
+    chosen = reports.chosen(months, scope.choice)
     if not chosen:
         when = describe_months(months) or "these months"
         out.print(f"No report: there are no results for {when}. `solidez status` says why.")
-    elif shelf.state(chosen[-1]) is State.DONE:
-        out.print(f"Report: {shelf.page(chosen[-1])}", style="bold")
-        out.print(f"Workbook: {shelf.workbook(chosen[-1])}")
+    elif reports.state(chosen[-1]) is State.DONE:
+        out.print(f"Report: {reports.page(chosen[-1])}", style="bold")
+        out.print(f"Workbook: {reports.workbook(chosen[-1])}")
     return bool(chosen)
 
 
@@ -92,7 +94,7 @@ def print_findings(findings: Sequence[Finding], *, errors: bool = True) -> None:
         console(errors=errors).print(f"And {more:,} more, in the table `rejections`.", style="red")
 
 
-def _print_computed(plan: Plan, outcome: Outcome, details: bool) -> None:
+def _print_computed(plan: Plan, outcome: RunResults, details: bool) -> None:
     done = {
         step: [parse_month(label) for label in labels]
         for step in plan.steps

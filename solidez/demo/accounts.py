@@ -5,10 +5,10 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from solidez.core.entities import MODALITIES, SYSTEM
 from solidez.demo.economy import drivers, past_due_ratios, system_loans
 from solidez.demo.paths import carried, lagged, noise
 from solidez.demo.system import BANKS, FIRST_ACCOUNTS_MONTH, MONTHS, Bank
-from solidez.entities import MODALITIES, SYSTEM
 
 _SHARES_OF_RISKY = {"rated_b": 0.40, "rated_c": 0.18, "rated_d": 0.21, "rated_e": 0.21}
 _PROVISION_COVERAGE = 1.2

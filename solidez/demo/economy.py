@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from solidez.core.entities import MODALITIES
 from solidez.demo.paths import carried, lagged, noise, through
 from solidez.demo.system import BANKS, BASE_MONTH, CYCLE, MONTHS
-from solidez.entities import MODALITIES
 
 PERSISTENCE = 0.3
 _PAST_DUE_NOISE = 0.008

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from solidez.core.entities import SYSTEM
 from solidez.demo.accounts import loan_book
 from solidez.demo.economy import SEGMENTS, drivers
 from solidez.demo.paths import demo_stream
 from solidez.demo.system import BASE_MONTH, LAST_MONTH
-from solidez.entities import SYSTEM
 from solidez.models.losses.guarantees import Guarantee
 from solidez.tables.sources import RATINGS
 

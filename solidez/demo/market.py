@@ -31,7 +31,7 @@ _CRASH_SPILLOVER = 0.5
 
 
 @dataclass(frozen=True)
-class Listing:
+class ListedBank:
     """A bank's ordinary shares."""
 
     ticker: str
@@ -46,10 +46,10 @@ class Listing:
 
 
 LISTINGS = (
-    Listing("CONDOR", "demo01", 600_000_000, 1.55, 0.020, 0.75),
-    Listing("CEIBA", "demo02", 450_000_000, 2.15, 0.021, 0.65),
-    Listing("PARAMOS", "demo03", 330_000_000, 1.75, 0.016, 0.45),
-    Listing("FARO", "demo05", 70_000_000, 2.05, 0.022, 0.55),
+    ListedBank("CONDOR", "demo01", 600_000_000, 1.55, 0.020, 0.75),
+    ListedBank("CEIBA", "demo02", 450_000_000, 2.15, 0.021, 0.65),
+    ListedBank("PARAMOS", "demo03", 330_000_000, 1.75, 0.016, 0.45),
+    ListedBank("FARO", "demo05", 70_000_000, 2.05, 0.022, 0.55),
 )
 
 PREFERRED = "PFCONDOR"

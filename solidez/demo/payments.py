@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from solidez.core.months import add_months, month_end, month_label, month_range
 from solidez.demo import accounts
 from solidez.demo.economy import drivers
 from solidez.demo.paths import demo_stream
 from solidez.demo.system import BANKS, LAST_MONTH, business_days
 from solidez.models.interbank.estimation import minimum_density
 from solidez.models.interbank.furfine import DAYS_IN_YEAR
-from solidez.months import add_months, month_end, month_label, month_range
 
 FIRST_PAYMENTS_MONTH = pd.Timestamp("2024-07-01")
 NON_BANKS = ("demo_treasury", "demo_pensions", "demo_trust", "demo_broker", "demo_insurer")

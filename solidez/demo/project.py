@@ -3,11 +3,11 @@
 import json
 from pathlib import Path
 
+from solidez.core.errors import UsageError
+from solidez.core.months import month_label
 from solidez.demo import accounts, loans, macro, market, payments
 from solidez.demo.formats import investing_export, plain_csv
 from solidez.demo.system import FIRST_RESULT_MONTH, LAST_MONTH
-from solidez.errors import UsageError
-from solidez.months import month_label
 from solidez.project import Project
 
 # Investing.com adjusts its closes for splits, so the share that splits comes as a plain file.

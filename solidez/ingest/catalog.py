@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pydantic import BaseModel, ValidationError
 
-from solidez.errors import StoreError
+from solidez.core.errors import StoreError
 from solidez.ingest.findings import Finding
 from solidez.store.atomic import write_text
 
@@ -13,7 +13,7 @@ ANY_MONTH = "any"
 """Among a version's months, stands for MURIC's credits, which may serve any month."""
 
 
-class Version(BaseModel):
+class FileVersion(BaseModel):
     """One readable state of a file."""
 
     id: str
@@ -51,7 +51,7 @@ class Entry(BaseModel):
     reading: str
     """A digest of the content and of all else that bears on how it is read."""
     error: Finding | None = None
-    versions: list[Version] = []
+    versions: list[FileVersion] = []
     """Newest first. An older one stays while it stands in for rows that a newer one got wrong."""
 
 

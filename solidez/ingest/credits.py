@@ -6,8 +6,8 @@ from pathlib import PurePosixPath
 
 import pandas as pd
 
-from solidez.ingest.catalog import ANY_MONTH, Version
-from solidez.months import month_label
+from solidez.core.months import month_label
+from solidez.ingest.catalog import ANY_MONTH, FileVersion
 from solidez.sources.layout.dates import MONTH_NUMBERS
 from solidez.sources.layout.words import fold
 from solidez.store.sql import Connection
@@ -27,7 +27,7 @@ _TERMS = """SELECT bank, loan_id,
 
 
 def credit_tables(
-    versions: Sequence[Version], month: pd.Timestamp | None, current: Sequence[bool]
+    versions: Sequence[FileVersion], month: pd.Timestamp | None, current: Sequence[bool]
 ) -> dict[int, bool]:
     """The rank of each version with credits, and whether its name makes it the month's own."""
     months = [version.months.get(LOANS.name, []) for version in versions]

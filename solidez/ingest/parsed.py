@@ -8,10 +8,10 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from solidez.errors import StoreError
-from solidez.ingest.catalog import Catalog, Version
+from solidez.core.errors import StoreError
+from solidez.ingest.catalog import Catalog, FileVersion
 from solidez.ingest.findings import Severity
-from solidez.ingest.ledger import Ledger
+from solidez.ingest.validation_log import ValidationLog
 from solidez.sources.extract import PLACE, extract_schema
 from solidez.store.atomic import replacing
 from solidez.store.checksum import BLANK, CHECKSUM_KEY, UNREADABLE, Condition, check, fill_in
@@ -27,7 +27,7 @@ _SELDOM_REPEAT = (PLACE, "loan_id", "balance", "amount", "reference")
 class Doubtful:
     """A version's rows for a table, in a file that is damaged or gone, or has no checksum."""
 
-    version: Version
+    version: FileVersion
     table: SourceTable
     path: Path
     damaged: bool
@@ -126,7 +126,7 @@ def _lacks_published_cells(store: Store, catalog: Catalog, rows: Doubtful, draft
     ]
     rejected = [
         f"{finding.month} {finding.subject}"
-        for finding in Ledger.load(catalog, table).findings
+        for finding in ValidationLog.load(catalog, table).findings
         if finding.severity is Severity.ERROR and finding.file == version.file
     ]
     store.relation(table, behind).create_view("published")

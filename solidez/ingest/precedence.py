@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from solidez.ingest.catalog import ANY_MONTH, Version
+from solidez.ingest.catalog import ANY_MONTH, FileVersion
 
 
 @dataclass(frozen=True, order=True)
@@ -18,7 +18,7 @@ class Claim:
     """The day on which it was issued, else its last month."""
     modified_ns: int
     file: str
-    version: Version = field(compare=False)
+    version: FileVersion = field(compare=False)
 
     def reason_over(self, other: "Claim") -> str:
         """Why it wins, in words that follow its file's name."""
@@ -36,7 +36,7 @@ class Claim:
         return f"is dated {self.own_date}" if self.version.issued else f"reaches {self.own_date}"
 
 
-def claims(versions: Iterable[Version], table_name: str) -> list[Claim]:
+def claims(versions: Iterable[FileVersion], table_name: str) -> list[Claim]:
     """The claim of each version that has rows for the table, the weakest first."""
     dated = [(v, _own_date(v, table_name)) for v in versions if v.months.get(table_name)]
     found = []
@@ -49,6 +49,6 @@ def claims(versions: Iterable[Version], table_name: str) -> list[Claim]:
     return sorted(found)
 
 
-def _own_date(version: Version, table_name: str) -> str:
+def _own_date(version: FileVersion, table_name: str) -> str:
     months = (month for month in version.months[table_name] if month != ANY_MONTH)
     return version.issued or max(months, default="")

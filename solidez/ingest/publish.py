@@ -12,16 +12,16 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from solidez.code_digest import code_digest
-from solidez.digest import digest_of
-from solidez.ingest.catalog import ANY_MONTH, Catalog, Version
+from solidez.core.code_digest import code_digest
+from solidez.core.digest import digest_of
+from solidez.core.months import month_label, parse_month
+from solidez.core.progress import report_progress
+from solidez.ingest.catalog import ANY_MONTH, Catalog, FileVersion
 from solidez.ingest.findings import Severity
-from solidez.ingest.ledger import Batch, Ledger
 from solidez.ingest.parsed import Doubtful, doubtful_rows
 from solidez.ingest.precedence import claims
 from solidez.ingest.reconcile import Reconciled, Validator, reconcile
-from solidez.months import month_label, parse_month
-from solidez.progress import report_progress
+from solidez.ingest.validation_log import Batch, ValidationLog
 from solidez.store.receipt import Origin
 from solidez.store.store import Store
 from solidez.tables.declaration import SourceTable
@@ -41,12 +41,12 @@ class Publisher:
         self, store: Store, catalog: Catalog, table: SourceTable, context: object = None
     ) -> None:
         self._store, self._catalog, self._table, self._context = store, catalog, table, context
-        self.ledger = Ledger.load(catalog, table)
+        self.log = ValidationLog.load(catalog, table)
         self._batches = self._versions_by_batch()
 
     def is_current(self) -> bool:
         """Whether there is nothing to do."""
-        same_batches = self._batches.keys() == self.ledger.batches.keys()
+        same_batches = self._batches.keys() == self.log.batches.keys()
         return same_batches and not self._stale() and not self._orphans()
 
     def publish(self, validate: Validator, *, force: bool = False) -> None:
@@ -57,15 +57,15 @@ class Publisher:
         stale = list(self._batches) if force else self._stale()
         for done, name in enumerate(stale):
             report_progress(self._table.name, done, len(stale))
-            self.ledger.batches[name] = self._publish_batch(name, validate)
+            self.log.batches[name] = self._publish_batch(name, validate)
         report_progress(self._table.name, len(stale), len(stale))
-        self.ledger.batches = {name: self.ledger.batches[name] for name in self._batches}
+        self.log.batches = {name: self.log.batches[name] for name in self._batches}
         for month in self._orphans():
             self._store.remove(self._table, month)
         self._drop_superseded_versions()
-        self.ledger.save(self._catalog, self._table)
+        self.log.save(self._catalog, self._table)
 
-    def _versions_by_batch(self) -> dict[str, list[Version]]:
+    def _versions_by_batch(self) -> dict[str, list[FileVersion]]:
         """Record-level tables are large, and their rules span no months: a month is a batch."""
         versions = [v for entry in self._catalog.entries.values() for v in reversed(entry.versions)]
         ranked = [claim.version for claim in claims(versions, self._table.name)]
@@ -82,7 +82,7 @@ class Publisher:
         newest = [v.id for v in self._batches[name] if self._is_newest(v)]
         return digest_of(newest, self._context, code_digest(__name__))
 
-    def _is_newest(self, version: Version) -> bool:
+    def _is_newest(self, version: FileVersion) -> bool:
         return self._catalog.entries[version.file].versions[0].id == version.id
 
     def _stale(self) -> list[str]:
@@ -91,14 +91,14 @@ class Publisher:
         return [
             name
             for name in self._batches
-            if (batch := self.ledger.batches.get(name)) is None
+            if (batch := self.log.batches.get(name)) is None
             or batch.fingerprint != self._fingerprint(name)
             or not batch.digests.items() <= stored.items()
         ]
 
     def _orphans(self) -> list[pd.Timestamp]:
         """Stored months that no file gives rows to any more."""
-        kept = {label for batch in self.ledger.batches.values() for label in batch.digests}
+        kept = {label for batch in self.log.batches.values() for label in batch.digests}
         stored = [*self._store.receipts(self._table), *self._store.damaged(self._table)]
         return [month for month in stored if month_label(month) not in kept]
 
@@ -131,7 +131,7 @@ class Publisher:
                 ):
                     raise rows.refusal()
 
-    def _reconcile(self, name: str, versions: list[Version], validate: Validator) -> Reconciled:
+    def _reconcile(self, name: str, versions: list[FileVersion], validate: Validator) -> Reconciled:
         month = None if name == _ALL_MONTHS else parse_month(name)
         return reconcile(self._store, self._catalog, self._table, versions, month, validate)
 
@@ -158,7 +158,7 @@ class Publisher:
             yield month, accepted
 
     def _drop_superseded_versions(self) -> None:
-        rejected = {f.file for f in self.ledger.findings if f.severity is Severity.ERROR}
+        rejected = {f.file for f in self.log.findings if f.severity is Severity.ERROR}
         for name, entry in self._catalog.entries.items():
             if name not in rejected:
                 for version in entry.versions[1:]:
@@ -167,4 +167,4 @@ class Publisher:
                     entry.versions.pop()
         self._catalog.save()
         self._batches = self._versions_by_batch()
-        self.ledger.batches = {name: self.ledger.batches[name] for name in self._batches}
+        self.log.batches = {name: self.log.batches[name] for name in self._batches}

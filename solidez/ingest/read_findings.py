@@ -2,9 +2,9 @@
 
 import re
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
+from solidez.core.months import month_label
 from solidez.ingest.findings import Finding, Severity
-from solidez.months import month_label
 from solidez.sources.extract import HeldBack
 
 # The full stop of an abbreviation, as in `Banco S.A. Bogotá`, ends no sentence.

@@ -10,7 +10,7 @@ from typing import Literal
 
 import pandas as pd
 
-from solidez.ingest.catalog import Catalog, Version
+from solidez.ingest.catalog import Catalog, FileVersion
 from solidez.ingest.credits import credit_tables
 from solidez.ingest.findings import Finding, Severity
 from solidez.ingest.merge import disagreements, merge, offer, offered_units
@@ -42,7 +42,7 @@ def reconcile(
     store: Store,
     catalog: Catalog,
     table: SourceTable,
-    versions: Sequence[Version],
+    versions: Sequence[FileVersion],
     month: pd.Timestamp | None,
     validate: Validator,
 ) -> Reconciled:
@@ -94,7 +94,7 @@ def reconcile(
     return Reconciled([finding.disclosable() for finding in findings], files)
 
 
-def _newer_versions(catalog: Catalog, versions: Sequence[Version]) -> list[list[int | None]]:
+def _newer_versions(catalog: Catalog, versions: Sequence[FileVersion]) -> list[list[int | None]]:
     """For each version, the ranks of the same file's later ones; None for one with no rows here."""
     ranks = {version.id: rank for rank, version in enumerate(versions)}
     chains = [[v.id for v in catalog.entries[version.file].versions] for version in versions]
@@ -105,7 +105,7 @@ def _newer_versions(catalog: Catalog, versions: Sequence[Version]) -> list[list[
 
 
 def _disagreements(
-    connection: Connection, catalog: Catalog, table: SourceTable, versions: Sequence[Version]
+    connection: Connection, catalog: Catalog, table: SourceTable, versions: Sequence[FileVersion]
 ) -> list[Finding]:
     if len(versions) < 2 or (found := disagreements(connection, table)).empty:
         return []

@@ -11,17 +11,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from solidez.code_digest import code_digest
-from solidez.digest import digest_of, file_sha256
-from solidez.errors import InputError, StoreError
-from solidez.ingest.catalog import ANY_MONTH, Catalog, Entry, Version
+from solidez.core.code_digest import code_digest
+from solidez.core.digest import digest_of, file_sha256
+from solidez.core.errors import InputError, StoreError
+from solidez.core.months import month_label
+from solidez.core.progress import report_progress
+from solidez.ingest.catalog import ANY_MONTH, Catalog, Entry, FileVersion
 from solidez.ingest.parsed import adopt, doubtful_rows, parsed_schema, parsed_writer
 from solidez.ingest.read_findings import held_finding, note_finding, rejection
-from solidez.months import month_label
-from solidez.progress import report_progress
 from solidez.sources.extract import Extract
 from solidez.sources.reading import is_ignored, open_source
-from solidez.sources.request import Request
+from solidez.sources.request import ReadRequest
 from solidez.sources.settings import SourceSettings
 from solidez.store.atomic import replacing
 from solidez.store.store import Store
@@ -107,7 +107,7 @@ class _Arrivals:
         self._before = [entry.versions[0] for entry in catalog.entries.values() if entry.versions]
         self._now = max([time.time_ns(), *(version.arrival + 1 for version in self._before)])
 
-    def record(self, version: Version) -> None:
+    def record(self, version: FileVersion) -> None:
         same = [each for each in self._before if each.sha256 == version.sha256]
         if earlier := max(same, key=lambda each: each.file == version.file, default=None):
             version.arrived_ns, version.modified_ns = earlier.arrival, earlier.modified_ns
@@ -185,7 +185,7 @@ def _examine(
 
 def _parse(
     name: str, path: Path, entry: Entry, catalog: Catalog, settings: SourceSettings
-) -> Version:
+) -> FileVersion:
     months: dict[SourceTable, set[str]] = defaultdict(set)
     rows = 0
     with open_source(path, settings) as extracts, ExitStack() as drafts:
@@ -200,7 +200,7 @@ def _parse(
             rows += _copy(extract, writers[table], months[table])
         if file_stamp(path) != entry.stamp:
             raise InputError("changed while it was being read", "Run again once it is complete.")
-    return Version(
+    return FileVersion(
         id=entry.reading,
         file=name,
         sha256=entry.sha256,
@@ -214,7 +214,7 @@ def _parse(
             for table, note in dict.fromkeys((e.table.name, n) for e in extracts for n in e.notes)
         ],
         issued=max((e.issued.isoformat() for e in extracts if e.issued), default=""),
-        priority=Request((path.name,), settings).layout.priority or 0,
+        priority=ReadRequest((path.name,), settings).layout.priority or 0,
         held_back=[
             held_finding(name, e.table.name, held) for e in extracts for held in e.held_back
         ],

@@ -2,10 +2,10 @@
 
 from pydantic import Field
 
-from solidez.section import Section
+from solidez.core.settings_section import SettingsSection
 
 
-class ValidationSettings(Section):
+class ValidationSettings(SettingsSection):
     """The limits that inputs are held to."""
 
     identity_tolerance: float = Field(default=1e-4, ge=0, le=0.05)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solidez.models.status import NoResult, Status
+from solidez.tables.status import NoResult, Status
 
 # Bartlett's weights also shrink the correlations inside a window. With lags of one window they
 # keep about 75% of a slope's variance, and with three, 92%.

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import highspy
 import numpy as np
 
-from solidez.models.status import NoResult, Status
+from solidez.tables.status import NoResult, Status
 
 _LARGE_SAMPLE = 2_000
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import chdtrc
 
-from solidez.models.status import NoResult, Status
+from solidez.tables.status import NoResult, Status
 
 
 class ChiSquaredTest(NamedTuple):

@@ -5,7 +5,7 @@ import hashlib
 import numpy as np
 import pandas as pd
 
-from solidez.months import month_label
+from solidez.core.months import month_label
 
 
 def random_stream(seed: int, month: pd.Timestamp, *names: str) -> np.random.Generator:

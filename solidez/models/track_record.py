@@ -5,8 +5,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from solidez.models.status import NoResult, Status
-from solidez.months import months_between
+from solidez.core.months import months_between
+from solidez.tables.status import NoResult, Status
 
 Measure = Literal["mae", "rmse"]
 

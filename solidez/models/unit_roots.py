@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solidez.models.status import NoResult, Status
+from solidez.tables.status import NoResult, Status
 
 NAMES = ("adf", "pp", "kpss", "dfgls")
 MIN_OBSERVATIONS = 16

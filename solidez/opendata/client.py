@@ -14,7 +14,7 @@ from email.utils import parsedate_to_datetime
 import httpx
 from tenacity import RetryCallState, Retrying, retry_if_exception_type
 
-from solidez.errors import SolidezError, UsageError
+from solidez.core.errors import SolidezError, UsageError
 from solidez.opendata.pages import Page
 from solidez.opendata.protocols import (
     COUNT,
@@ -25,7 +25,7 @@ from solidez.opendata.protocols import (
     soda2,
     soda3,
 )
-from solidez.opendata.settings import FetchSettings
+from solidez.settings.fetch import FetchSettings
 from solidez.version import __version__
 
 TOKEN_VARIABLE = "SOCRATA_APP_TOKEN"
@@ -71,7 +71,7 @@ class _Setback(Exception):
 
 
 @dataclass(frozen=True)
-class Version:
+class DatasetVersion:
     """The state of some rows. Adding, changing or deleting any of them changes it."""
 
     rows: int
@@ -104,11 +104,11 @@ class SocrataClient:
             reraise=True,
         )
 
-    def version(self, identifier: str, where: str) -> Version:
+    def version(self, identifier: str, where: str) -> DatasetVersion:
         """How many rows meet the condition, and when the latest of them changed."""
         match self._query(Query(identifier, COUNT, where)):
             case Page(["row_count", "last_update"], [[count, updated]]) if count.isdecimal():
-                return Version(int(count), updated)
+                return DatasetVersion(int(count), updated)
         raise FetchError("The answer is not a row count. Check fetch.base_url and any proxy.")
 
     def page(self, identifier: str, where: str, offset: int, size: int | None = None) -> Page:
@@ -136,7 +136,7 @@ class SocrataClient:
                 steps = ['set fetch.api_version = "3"'] * (self._settings.api_version != "auto")
                 steps += [f"it {_GET_A_TOKEN}"] * (not self._token)
                 raise FetchError(
-                    f"{error}. Version 2.1 of the API seems to be gone. "
+                    f"{error}. DatasetVersion 2.1 of the API seems to be gone. "
                     f"Use version 3: {'; '.join(steps)}."
                 ) from None
             return self._ask_in_version_3(query)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from solidez.errors import UsageError
-from solidez.months import add_months
+from solidez.core.errors import UsageError
+from solidez.core.months import add_months
 from solidez.settings import Settings
 from solidez.sources.readers.account_map import needed_accounts
 

@@ -5,8 +5,8 @@ from contextlib import suppress
 from dataclasses import astuple
 from pathlib import Path
 
-from solidez.digest import digest_of
-from solidez.opendata.client import FetchError, SocrataClient, Version
+from solidez.core.digest import digest_of
+from solidez.opendata.client import DatasetVersion, FetchError, SocrataClient
 from solidez.opendata.pages import CREATED_AT, ROW_ID, Page
 from solidez.store.atomic import replacing
 
@@ -14,8 +14,8 @@ _PASSES = 3
 
 
 def download(
-    client: SocrataClient, identifier: str, where: str, version: Version, folder: Path
-) -> tuple[Page, Version]:
+    client: SocrataClient, identifier: str, where: str, version: DatasetVersion, folder: Path
+) -> tuple[Page, DatasetVersion]:
     """Every row, sorted, and their version. Pages wait in `folder` for a later try to resume."""
     for _ in range(_PASSES):
         kept = folder / digest_of(identifier, where, astuple(version), client.api_version)

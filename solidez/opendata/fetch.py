@@ -10,20 +10,20 @@ from enum import StrEnum
 import pandas as pd
 from filelock import FileLock
 
-from solidez.errors import StoreError
-from solidez.months import (
+from solidez.core.errors import StoreError
+from solidez.core.months import (
     last_complete_month,
     month_label,
     month_range,
     months_between,
     parse_month,
 )
+from solidez.core.progress import report_progress
 from solidez.opendata.client import FetchError, PortalUnavailable, SocrataClient, connect
 from solidez.opendata.datasets import DATASETS, Dataset
 from solidez.opendata.download import discard, download
 from solidez.opendata.month_file import MonthFile, state_folder
 from solidez.opendata.pages import Page
-from solidez.progress import report_progress
 from solidez.project import Project
 from solidez.settings import Settings
 from solidez.store.atomic import remove_drafts
@@ -33,7 +33,7 @@ _log = logging.getLogger(__name__)
 _FAILURES_IN_A_ROW = 3
 
 
-class Outcome(StrEnum):
+class FetchStatus(StrEnum):
     """What came of a month, in the words that the user reads."""
 
     FETCHED = "fetched"
@@ -53,7 +53,7 @@ class Fetched:
 
     dataset: Dataset
     month: pd.Timestamp
-    outcome: Outcome
+    outcome: FetchStatus
     problem: str = ""
 
 
@@ -83,10 +83,10 @@ def fetch_months(
                     outcome = _refresh(client, dataset, month, file, settings, force)
                     failures[dataset] = 0
             except (FetchError, StoreError, OSError) as error:
-                outcome, problem = Outcome.FAILED, str(error)
+                outcome, problem = FetchStatus.FAILED, str(error)
                 unavailable |= isinstance(error, PortalUnavailable)
                 failures[dataset] += 1
-            results.append(Fetched(dataset, month, outcome or Outcome.NOT_TRIED, problem))
+            results.append(Fetched(dataset, month, outcome or FetchStatus.NOT_TRIED, problem))
     if not unavailable:
         report_progress("Fetching", len(wanted), len(wanted))
     return results
@@ -94,7 +94,7 @@ def fetch_months(
 
 def _without_asking(
     dataset: Dataset, month: pd.Timestamp, file: MonthFile, settings: Settings, force: bool
-) -> Outcome | None:
+) -> FetchStatus | None:
     """The outcome of a month that needs no request."""
     if force:
         return None
@@ -102,10 +102,10 @@ def _without_asking(
     if record := file.current_record():
         settled = months_between(month, parse_month(record.checked)) >= settled_at
         same_rows = record.where == dataset.where(month, settings)
-        return Outcome.PRESENT if settled and same_rows else None
+        return FetchStatus.PRESENT if settled and same_rows else None
     if file.is_foreign():
-        return Outcome.FOREIGN
-    return Outcome.UNPUBLISHED if month < dataset.first_month else None
+        return FetchStatus.FOREIGN
+    return FetchStatus.UNPUBLISHED if month < dataset.first_month else None
 
 
 def _refresh(
@@ -115,23 +115,23 @@ def _refresh(
     file: MonthFile,
     settings: Settings,
     force: bool,
-) -> Outcome:
+) -> FetchStatus:
     where = dataset.where(month, settings)
     version = client.version(dataset.identifier, where)
     existed = file.path.exists()
-    outcome = Outcome.WITHDRAWN if existed else Outcome.UNPUBLISHED
+    outcome = FetchStatus.WITHDRAWN if existed else FetchStatus.UNPUBLISHED
     record = None if force else file.current_record()
     if record and (record.where, record.version) == (where, version):
         file.note_check(record)
-        outcome = Outcome.UNCHANGED
+        outcome = FetchStatus.UNCHANGED
     elif version.rows:
         table, version = download(client, dataset.identifier, where, version, file.pages)
         try:
             if table.rows:
                 _check_month(table, dataset, month)
-                outcome = Outcome.RESTATED if existed else Outcome.FETCHED
+                outcome = FetchStatus.RESTATED if existed else FetchStatus.FETCHED
                 if not file.save(file.content_for(table), where, version):
-                    outcome = Outcome.UNCHANGED
+                    outcome = FetchStatus.UNCHANGED
         except FetchError:
             discard(file.pages)
             raise

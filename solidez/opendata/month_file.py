@@ -10,14 +10,14 @@ from pathlib import Path
 import pandas as pd
 from pydantic import BaseModel, ValidationError
 
-from solidez.digest import file_sha256
-from solidez.months import last_complete_month, month_label
-from solidez.opendata.client import FetchError, Version
+from solidez.core.digest import file_sha256
+from solidez.core.months import last_complete_month, month_label
+from solidez.core.settings_section import MonthText
+from solidez.opendata.client import DatasetVersion, FetchError
 from solidez.opendata.datasets import Dataset
 from solidez.opendata.pages import Page
 from solidez.opendata.restatement import adds_nothing
 from solidez.project import Project
-from solidez.section import MonthText
 from solidez.store.atomic import move_over, remove_drafts, replacing, write_text
 
 
@@ -30,7 +30,7 @@ class Record(BaseModel):
     """What was asked for and written, and the latest complete month at the last check."""
 
     where: str
-    version: Version
+    version: DatasetVersion
     checked: MonthText
     sha256: str
     replaces: str | None = None
@@ -75,7 +75,7 @@ class MonthFile:
                 return content
         return table.to_csv()
 
-    def save(self, content: bytes, where: str, version: Version) -> bool:
+    def save(self, content: bytes, where: str, version: DatasetVersion) -> bool:
         """Make the file hold `content`, and say whether that changed it."""
         record = Record(
             where=where,

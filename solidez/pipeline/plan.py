@@ -5,8 +5,8 @@ from enum import StrEnum
 
 import pandas as pd
 
-from solidez.digest import digest_of
-from solidez.months import last_complete_month, month_range
+from solidez.core.digest import digest_of
+from solidez.core.months import last_complete_month, month_range
 from solidez.pipeline.step import Step, Window
 from solidez.settings import Settings
 from solidez.store.receipt import Origin

@@ -8,7 +8,7 @@ import pandas as pd
 from solidez.ingest.catalog import Catalog
 from solidez.ingest.causes import by_cause
 from solidez.ingest.findings import Finding, Severity
-from solidez.ingest.ledger import all_findings
+from solidez.ingest.validation_log import all_findings
 from solidez.pipeline.plan import Plan, State
 from solidez.project import Project
 from solidez.store.format import FORMAT_VERSION

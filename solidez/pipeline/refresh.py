@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from solidez.errors import StoreError
-from solidez.months import month_label
+from solidez.core.errors import StoreError
+from solidez.core.months import month_label
+from solidez.core.progress import report_progress
 from solidez.pipeline.compute import MonthMapper, one_by_one
 from solidez.pipeline.plan import Plan, State
 from solidez.pipeline.step import MonthData, Step, Window
-from solidez.progress import report_progress
 from solidez.tables.sources import SOURCE_TABLES
 
 

@@ -8,9 +8,9 @@ from functools import cached_property
 
 import pandas as pd
 
-from solidez.code_digest import code_digest
-from solidez.months import add_months, month_end
-from solidez.section import Section
+from solidez.core.code_digest import code_digest
+from solidez.core.months import add_months, month_end
+from solidez.core.settings_section import SettingsSection
 from solidez.settings import Settings
 from solidez.tables.declaration import Table
 
@@ -101,7 +101,7 @@ class Step:
     def code_roots(self) -> tuple[str, ...]:
         """Where its code starts: the function, its settings' classes, and what checks its rows."""
         sections = [Settings.model_fields[key.partition(".")[0]].default for key in self.settings]
-        modules = {type(each).__module__ for each in sections if isinstance(each, Section)}
+        modules = {type(each).__module__ for each in sections if isinstance(each, SettingsSection)}
         function = f"{self.compute.__module__}:{self.compute.__qualname__}"
         return (function, *sorted(modules), "solidez.pipeline.compute")
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from solidez.entities import SYSTEM
+from solidez.core.entities import SYSTEM
 from solidez.models.capital.solvency import is_estimate
 from solidez.report.content import Concern, Flag, ok
 from solidez.report.data import ReportData

@@ -8,8 +8,8 @@ from string import ascii_uppercase
 
 import pandas as pd
 
-from solidez.digest import digest_of
-from solidez.entities import OUTSIDE, SYSTEM, is_bank
+from solidez.core.digest import digest_of
+from solidez.core.entities import OUTSIDE, SYSTEM, is_bank
 from solidez.tables.declaration import Table
 from solidez.tables.sources import BUILT_IN_SCENARIOS
 

@@ -9,7 +9,7 @@ from solidez.report.alerts import alert_changes
 from solidez.report.content import Concern, Flag, ok
 from solidez.report.data import ReportData
 from solidez.report.language import Language
-from solidez.report.section import Section
+from solidez.report.section import ReportSection
 from solidez.report.vocabulary import some_of
 from solidez.tables.soundness import ALERT, SOUNDNESS, WATCH
 from solidez.tables.sources import BALANCE_SHEETS
@@ -44,7 +44,7 @@ class Watched:
         return all(flag.proxy for flag in self.flags)
 
 
-def watch_list(data: ReportData, sections: Sequence[Section]) -> list[Watched]:
+def watch_list(data: ReportData, sections: Sequence[ReportSection]) -> list[Watched]:
     """The banks flagged in the report's month: alerts first, and then as `attention` ranks them.
 
     A bank that only a section of the user's own flags follows, by concern and by size.
@@ -76,7 +76,7 @@ def watches_by_kind(watched: Sequence[Watched]) -> dict[str, list[Watched]]:
 
 
 def list_changes(
-    data: ReportData, language: Language, sections: Sequence[Section]
+    data: ReportData, language: Language, sections: Sequence[ReportSection]
 ) -> Iterator[str]:
     """Who has joined or left the list since each analysis's previous month with figures."""
     yield from alert_changes(data, language)

@@ -7,14 +7,14 @@ from typing import Any
 
 import pandas as pd
 
-from solidez.entities import SYSTEM
+from solidez.core.entities import SYSTEM
 from solidez.report.alerts import assessed
 from solidez.report.attention import Watched
 from solidez.report.bank_table import BankTable
 from solidez.report.content import BankColumn, Cell, Grid, ok
 from solidez.report.data import ReportData
 from solidez.report.language import ABSENT, Language
-from solidez.report.section import Section
+from solidez.report.section import ReportSection
 from solidez.tables.soundness import ALERT, ATTENTION, SOUNDNESS, WORSE_WHEN
 
 _RATIOS = (*WORSE_WHEN, "deposit_run", "yield_rise")
@@ -36,7 +36,7 @@ class BankPage:
     """Whether the month has the figures on which an alert could rest."""
     earlier_alerts: str
     indicators: Grid
-    measures: list[tuple[Section, BankColumn, Cell]]
+    measures: list[tuple[ReportSection, BankColumn, Cell]]
 
 
 def bank_pages(
@@ -100,7 +100,7 @@ def _figure(language: Language, name: str, value: float) -> str:
     return language.points(value, signed=False)
 
 
-def _measures(table: BankTable, bank: str) -> Iterator[tuple[Section, BankColumn, Cell]]:
+def _measures(table: BankTable, bank: str) -> Iterator[tuple[ReportSection, BankColumn, Cell]]:
     for section, column in table.measures:
         if SOUNDNESS not in section.analysis.tables and bank in column.cells:
             yield section, column, column.cells[bank]

@@ -3,36 +3,38 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from solidez.entities import OUTSIDE, SYSTEM
-from solidez.models.status import Status
+from solidez.core.entities import OUTSIDE, SYSTEM
 from solidez.report.content import BankColumn, Cell, bank_column
 from solidez.report.data import ReportData
 from solidez.report.language import Language
-from solidez.report.section import Section
+from solidez.report.section import ReportSection
 from solidez.report.vocabulary import bank_name
 from solidez.tables.sources import BALANCE_SHEETS
+from solidez.tables.status import Status
 
 
 @dataclass(frozen=True)
 class BankTable:
     """Columns under the analysis that gives them, and rows by kind of entity."""
 
-    groups: list[tuple[Section | None, Sequence[BankColumn]]]
+    groups: list[tuple[ReportSection | None, Sequence[BankColumn]]]
     blocks: dict[str, list[tuple[str, list[Cell]]]]
     """Names and cells, under `system`, `banks` and `others`, each from the largest down."""
     ids: dict[str, list[str]] = field(default_factory=dict)
     """The id of each of those rows."""
-    measures: Sequence[tuple[Section, BankColumn]] = ()
+    measures: Sequence[tuple[ReportSection, BankColumn]] = ()
     """Every analysis's columns, with those that only the entities' pages show."""
 
 
-def bank_table(data: ReportData, language: Language, sections: Sequence[Section]) -> BankTable:
+def bank_table(
+    data: ReportData, language: Language, sections: Sequence[ReportSection]
+) -> BankTable:
     """Every entity that has a balance sheet or a measure."""
     sheets = data.now(BALANCE_SHEETS).assign(status=Status.OK.value)
     size = bank_column(language, "banks.assets", sheets, "total_assets", pesos=True, decimals=2)
-    offered: list[tuple[Section | None, Sequence[BankColumn]]] = [(None, [size])]
+    offered: list[tuple[ReportSection | None, Sequence[BankColumn]]] = [(None, [size])]
     offered += [(section, section.content.columns) for section in sections]
-    groups: list[tuple[Section | None, Sequence[BankColumn]]] = [
+    groups: list[tuple[ReportSection | None, Sequence[BankColumn]]] = [
         (section, filled)
         for section, columns in offered
         if (filled := [column for column in columns if column.cells and column.in_table])

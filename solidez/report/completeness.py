@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from solidez.entities import SYSTEM
+from solidez.core.entities import SYSTEM
 from solidez.report.content import Grid
 from solidez.report.data import ReportData
 from solidez.report.language import ABSENT, Language
-from solidez.report.section import Section
+from solidez.report.section import ReportSection
 from solidez.report.vocabulary import some_of, term
 from solidez.tables.declaration import Table
 from solidez.tables.records import REJECTIONS, WARNINGS
@@ -18,7 +18,7 @@ _MOST_FINDINGS = 25
 
 
 def completeness(
-    data: ReportData, language: Language, sections: Sequence[Section]
+    data: ReportData, language: Language, sections: Sequence[ReportSection]
 ) -> Iterator[str]:
     """A few sentences for the first screen."""
     say = language.text

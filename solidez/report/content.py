@@ -8,11 +8,11 @@ from typing import Any
 import pandas as pd
 
 from solidez.models.capital.risk_weights import TOTALS_ONLY
-from solidez.models.status import Status
 from solidez.report.data import ReportData
 from solidez.report.language import ABSENT, Language
 from solidez.tables.declaration import Table
 from solidez.tables.soundness import ALERT, WATCH
+from solidez.tables.status import Status
 
 
 class Concern(IntEnum):

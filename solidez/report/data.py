@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from solidez.entities import SYSTEM, is_bank
+from solidez.core.entities import SYSTEM, is_bank
 from solidez.ingest.catalog import Catalog
 from solidez.pipeline.plan import Plan, State
 from solidez.pipeline.records import finding_frames

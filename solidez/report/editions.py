@@ -10,11 +10,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from solidez.code_digest import code_digest
-from solidez.digest import digest_of
+from solidez.core.code_digest import code_digest
+from solidez.core.digest import digest_of
+from solidez.core.months import month_label, parse_month
 from solidez.ingest.catalog import Catalog
-from solidez.ingest.ledger import all_findings
-from solidez.months import month_label, parse_month
+from solidez.ingest.validation_log import all_findings
 from solidez.pipeline.plan import Plan, State
 from solidez.project import Project
 from solidez.settings import Settings
@@ -63,7 +63,7 @@ class Choice:
     language: str | None = None
 
 
-class Shelf:
+class ReportFiles:
     """A project's reports."""
 
     def __init__(self, project: Project, plan: Plan) -> None:
@@ -76,7 +76,7 @@ class Shelf:
     def workbook(self, edition: Edition) -> Path:
         return self.project.reports / f"{edition.name}.xlsx"
 
-    def seal(self, edition: Edition) -> Path:
+    def fingerprint_file(self, edition: Edition) -> Path:
         """Holds the fingerprint that the edition had when its files were written."""
         return self.project.store / "reports" / f"{edition.name}.seal"
 
@@ -113,8 +113,8 @@ class Shelf:
         """Whether the files are there, and hold what would be written now."""
         if not (self.page(edition).is_file() and self.workbook(edition).is_file()):
             return State.MISSING
-        seal = self.seal(edition)
-        current = seal.is_file() and seal.read_bytes() == self.fingerprint(edition).encode()
+        stored = self.fingerprint_file(edition)
+        current = stored.is_file() and stored.read_bytes() == self.fingerprint(edition).encode()
         return State.DONE if current else State.OUT_OF_DATE
 
     def fingerprint(self, edition: Edition) -> str:

@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from solidez.models.status import Status
-from solidez.months import add_months
+from solidez.core.months import add_months
 from solidez.report.content import HeatCell, HeatMap
 from solidez.report.data import ReportData
 from solidez.report.language import ABSENT, Language
 from solidez.tables.soundness import SOUNDNESS_HEAT_MAP, WORSE_WHEN
+from solidez.tables.status import Status
 
 _MONTHS_SHOWN = 36
 _SHADES = 5

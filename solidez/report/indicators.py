@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import pandas as pd
 
-from solidez.months import add_months
+from solidez.core.months import add_months
 from solidez.report.content import Indicator
 from solidez.report.data import ReportData
 from solidez.report.language import Language

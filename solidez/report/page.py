@@ -13,7 +13,7 @@ from solidez.report.charts.catalog import draw_svg
 from solidez.report.completeness import completeness, data_grids
 from solidez.report.data import ReportData
 from solidez.report.language import Language
-from solidez.report.section import Section, section_of
+from solidez.report.section import ReportSection, section_of
 from solidez.report.sections.catalog import ANALYSES
 from solidez.version import __version__
 
@@ -64,7 +64,7 @@ def render_page(data: ReportData, language: Language) -> str:
     )
 
 
-def _figures(section: Section, language: Language) -> Iterator[_Figure]:
+def _figures(section: ReportSection, language: Language) -> Iterator[_Figure]:
     for key in section.analysis.charts:
         if wide := draw_svg(key, section.data, language):
             narrow = draw_svg(key, section.data, language, narrow=True)

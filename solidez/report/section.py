@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from solidez.models.status import Status
 from solidez.pipeline.plan import State
 from solidez.report.content import Analysis, Content, ok, reason_key
 from solidez.report.data import ReportData
 from solidez.report.language import Language
 from solidez.report.vocabulary import awaited, some_of, subject_of
+from solidez.tables.status import Status
 
 
 @dataclass(frozen=True)
-class Section:
+class ReportSection:
     """`data` is seen from the latest month in which the analysis has figures."""
 
     analysis: Analysis
@@ -38,7 +38,7 @@ class Section:
         return self.analysis.leads and self.current and not ok(main).empty
 
 
-def section_of(analysis: Analysis, data: ReportData, language: Language) -> Section:
+def section_of(analysis: Analysis, data: ReportData, language: Language) -> ReportSection:
     """The analysis in the report's month or, failing that, in its latest with figures."""
     months = sorted({m for table in analysis.tables for m in data.months(table)}, reverse=True)
     latest = next((m for m in months if any(len(ok(data.at(t, m))) for t in analysis.tables)), None)
@@ -48,7 +48,7 @@ def section_of(analysis: Analysis, data: ReportData, language: Language) -> Sect
         language.text("lack.in_month", month=language.month(data.month, short=True), sentence=gap)
         for gap in (() if seen is data else _gaps(analysis, data, language))
     ]
-    return Section(
+    return ReportSection(
         analysis,
         seen,
         analysis.write(seen, language) if has_figures else Content(),

@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from solidez.models.status import Status
 from solidez.models.track_record import Measure
 from solidez.report.content import Grid
 from solidez.report.language import ABSENT, Language
+from solidez.tables.status import Status
 
 Row = Mapping[Hashable, Any]
 

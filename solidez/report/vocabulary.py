@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from solidez.entities import OUTSIDE, SYSTEM
+from solidez.core.entities import OUTSIDE, SYSTEM
 from solidez.report.data import ReportData
 from solidez.report.language import Language
 from solidez.tables.sources import BUILT_IN_SCENARIOS, SOURCE_TABLES

@@ -9,7 +9,7 @@ import pandas as pd
 import xlsxwriter
 from xlsxwriter.worksheet import Worksheet
 
-from solidez.entities import OUTSIDE, SYSTEM
+from solidez.core.entities import OUTSIDE, SYSTEM
 from solidez.models.capital.solvency import is_estimate
 from solidez.pipeline.plan import State
 from solidez.report.anonymity import BANK_COLUMNS

@@ -6,7 +6,7 @@ from datetime import date
 
 import pyarrow as pa
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from solidez.tables.declaration import SourceTable
 
 PLACE = "place"

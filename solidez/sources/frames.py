@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pyarrow as pa
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from solidez.sources.reading import open_source
 from solidez.sources.settings import SourceSettings
 from solidez.tables.sources import SOURCE_TABLES

@@ -10,16 +10,16 @@ from tempfile import TemporaryDirectory
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from solidez.sources.extract import PLACE, Extract
-from solidez.sources.layout.containers import Kind, Member, is_ignored_name, unpack
+from solidez.sources.layout.containers import FileKind, Member, is_ignored_name, unpack
 from solidez.sources.layout.parquet import ParquetSheet
 from solidez.sources.layout.sheet import Sheet
 from solidez.sources.layout.text import NotTabularError, text_sheets
 from solidez.sources.layout.workbook import worksheets
 from solidez.sources.readers.price_meaning import checked_closes
 from solidez.sources.readers.registry import NEAR_MISSES, READERS
-from solidez.sources.request import Request
+from solidez.sources.request import ReadRequest
 from solidez.sources.settings import SourceSettings
 from solidez.tables.sources import PRICES
 
@@ -66,7 +66,7 @@ def _read(members: list[Member], settings: SourceSettings, ticker: str | None) -
     unread: list[InputError] = []
     for member in members:
         try:
-            found, skipped = _read_member(member, Request(member.names, settings, ticker))
+            found, skipped = _read_member(member, ReadRequest(member.names, settings, ticker))
         except NotTabularError as error:
             found, skipped = [], [error]
         except InputError as error:
@@ -80,17 +80,17 @@ def _read(members: list[Member], settings: SourceSettings, ticker: str | None) -
     return _by_table(extracts)
 
 
-def _read_member(member: Member, request: Request) -> tuple[list[Extract], list[InputError]]:
+def _read_member(member: Member, request: ReadRequest) -> tuple[list[Extract], list[InputError]]:
     """The extracts, and why each part that gave none did not."""
-    if member.kind is Kind.PDF:
+    if member.kind is FileKind.PDF:
         raise NotTabularError("the file is a PDF", "Download the data as Excel or CSV.")
     # Each part is a sheet, or the ways in which one text file may be split.
     parts: list[Sequence[Sheet]]
-    if member.kind is Kind.WORKBOOK:
+    if member.kind is FileKind.WORKBOOK:
         parts = [[sheet] for sheet in worksheets(member.path) if any(map(any, sheet.head))]
         if not parts:
             raise NotTabularError("the workbook is empty", "Download or save it again.")
-    elif member.kind is Kind.PARQUET:
+    elif member.kind is FileKind.PARQUET:
         parts = [[ParquetSheet(member.path)]]
     else:
         parts = [text_sheets(member.path, request.layout.encoding)]

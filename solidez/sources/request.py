@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from solidez.sources.entries import entry_to_paste
 from solidez.sources.settings import FileLayout, SourceSettings, matches
 
 
 @dataclass(frozen=True)
-class Request:
+class ReadRequest:
     """A file to read, with what the user has said of it."""
 
     names: tuple[str, ...]

@@ -7,7 +7,7 @@ from unicodedata import normalize
 
 from pydantic import Field, field_validator
 
-from solidez.section import Section
+from solidez.core.settings_section import SettingsSection
 from solidez.sources.readers.account_map import check_overrides
 from solidez.tables.sources import SOURCE_TABLES
 
@@ -24,7 +24,7 @@ def matches(pattern: str, names: Iterable[str]) -> bool:
     return any(name == wanted or fnmatchcase(name, wanted) for name in folded)
 
 
-class PriceFile(Section):
+class PriceFile(SettingsSection):
     """The ticker of price exports that have none inside."""
 
     file: str
@@ -33,7 +33,7 @@ class PriceFile(Section):
     """The ticker that the file's closes belong to."""
 
 
-class SeriesFile(Section):
+class SeriesFile(SettingsSection):
     """Where a macro series is in a publisher's export."""
 
     name: str
@@ -46,7 +46,7 @@ class SeriesFile(Section):
     """The column heading or row label: the first exact match, else the first that starts so."""
 
 
-class FileLayout(Section):
+class FileLayout(SettingsSection):
     """How a file is written, where its content leaves that in doubt."""
 
     file: str
@@ -82,7 +82,7 @@ class FileLayout(Section):
         return columns
 
 
-class SourceSettings(Section):
+class SourceSettings(SettingsSection):
     """The settings that bear on how files are read."""
 
     prices: tuple[PriceFile, ...] = ()

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Self
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 
 
 class Quoting(str):

@@ -9,7 +9,7 @@ from pathlib import Path
 import duckdb
 from tenacity import retry, retry_if_exception_type, stop_after_delay, wait_fixed
 
-from solidez.errors import StoreError
+from solidez.core.errors import StoreError
 
 _DRAFT_SUFFIX = ".draft"
 

@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from solidez.errors import StoreError
+from solidez.core.errors import StoreError
 from solidez.store.atomic import write_text
 
 FORMAT_VERSION = 1

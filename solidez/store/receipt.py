@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pyarrow.parquet as pq
 
-from solidez.errors import StoreError
+from solidez.core.errors import StoreError
 from solidez.store.checksum import UNREADABLE, Condition, check
 from solidez.store.row_check import rows_agree
 from solidez.version import __version__

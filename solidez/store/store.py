@@ -15,8 +15,8 @@ import pandas as pd
 import pyarrow as pa
 from filelock import FileLock, Timeout
 
-from solidez.errors import StoreError
-from solidez.months import month_label, parse_month
+from solidez.core.errors import StoreError
+from solidez.core.months import month_label, parse_month
 from solidez.store.atomic import remove_drafts, replacing
 from solidez.store.format import check_format, stamp_format
 from solidez.store.month_file import HeldRows, QueriedRows, read_month

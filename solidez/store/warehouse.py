@@ -15,9 +15,9 @@ from pathlib import Path
 import duckdb
 import pandas as pd
 
-from solidez.digest import digest_of
-from solidez.errors import StoreError, UsageError
-from solidez.shell import suggested
+from solidez.core.digest import digest_of
+from solidez.core.errors import StoreError, UsageError
+from solidez.core.shell import suggested
 from solidez.store.atomic import FileInUse, move_over, replacing, write_text
 from solidez.store.sql import OFFLINE, Connection
 from solidez.store.store import Store
@@ -45,9 +45,9 @@ class Warehouse:
 
     def is_current(self) -> bool:
         """Whether the file holds just that."""
-        if self.damaged or not (self.path.exists() and self._seal.exists()):
+        if self.damaged or not (self.path.exists() and self._fingerprint_file.exists()):
             return False
-        return self._seal.read_bytes() == self._mark().encode()
+        return self._fingerprint_file.read_bytes() == self._fingerprint().encode()
 
     def publish(self) -> Path:
         """Build the file and swap it in. Returns where it is. The caller holds the store's lock."""
@@ -72,14 +72,14 @@ class Warehouse:
             return spare
         # A client that wrote to the old file may have left a log that does not fit the new one.
         self.path.with_name(f"{self.path.name}.wal").unlink(missing_ok=True)
-        write_text(self._seal, self._mark())
+        write_text(self._fingerprint_file, self._fingerprint())
         return self.path
 
     @property
-    def _seal(self) -> Path:
+    def _fingerprint_file(self) -> Path:
         return self.store.folder / "warehouse.seal"
 
-    def _mark(self) -> str:
+    def _fingerprint(self) -> str:
         stored = {
             table.name: [self.store.receipts(table)[month].digest for month in months]
             for table, months in self.months.items()

@@ -4,8 +4,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from solidez.models.status import Status
 from solidez.tables.declaration import Column, Table
+from solidez.tables.status import Status
 
 # A sum of shares may pass a bound by a rounding error.
 _ROUNDING = 1e-9

@@ -1,6 +1,6 @@
 """Loss distributions from public files, the rule behind them, and their record."""
 
-from solidez.entities import MODALITIES, SYSTEM
+from solidez.core.entities import MODALITIES, SYSTEM
 from solidez.tables.declaration import (
     BANK,
     Column,

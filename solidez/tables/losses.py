@@ -1,6 +1,6 @@
 """The results on credit losses. No row describes a single loan."""
 
-from solidez.entities import MODALITIES
+from solidez.core.entities import MODALITIES
 from solidez.tables.declaration import (
     BANK,
     count,

@@ -1,6 +1,6 @@
 """The tables that files fill."""
 
-from solidez.entities import MODALITIES
+from solidez.core.entities import MODALITIES
 from solidez.tables.declaration import (
     BANK,
     MONTH,

@@ -1,6 +1,6 @@
 """The stress test: its scenarios, each bank's path, the reverse test, and their records."""
 
-from solidez.entities import MODALITIES
+from solidez.core.entities import MODALITIES
 from solidez.tables.credit_losses import NEW_LENDER
 from solidez.tables.declaration import (
     BANK,

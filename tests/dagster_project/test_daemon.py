@@ -6,7 +6,7 @@ import dagster as dg
 import pytest
 
 from dagster_project.instance import open_instance
-from solidez.months import last_complete_month, month_label
+from solidez.core.months import last_complete_month, month_label
 from solidez.project import Project
 from tests.command import SOLIDEZ, query
 from tests.servers import browser_page, graphql, serving, wait_for

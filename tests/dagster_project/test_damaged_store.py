@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from assets.groups import STEPS
-from solidez.errors import StoreError
+from solidez.core.errors import StoreError
 from solidez.pipeline.plan import Plan
 from solidez.pipeline.refresh import Refresh
 from solidez.project import Project

@@ -9,7 +9,7 @@ from assets.groups import STEPS
 from dagster_project.backlog import Scope
 from dagster_project.instance import open_instance
 from dagster_project.runner import run_project
-from solidez.months import parse_month
+from solidez.core.months import parse_month
 from solidez.project import Project
 from solidez.report.charts.catalog import CHARTS
 from tests.command import all_tables, query, solidez

@@ -10,12 +10,12 @@ import openpyxl
 import pytest
 
 from assets.report import EVERY_MONTH, REPORT_TAG
-from dagster_project.backlog import Request, Scope
+from dagster_project.backlog import PlannedRun, Scope
 from dagster_project.build import MAIN_JOB, build_defs
 from dagster_project.commands.report import write_report
 from dagster_project.commands.status import print_status
 from dagster_project.runner import run_project
-from solidez.months import parse_month
+from solidez.core.months import parse_month
 from solidez.project import Project
 from tests.small_project import closes, write_small_project
 
@@ -102,7 +102,7 @@ def test_a_report_is_written_again_only_for_what_bears_on_it(project):
 @pytest.mark.usefixtures("plain_page")
 def test_the_asset_computes_what_is_out_of_date_and_a_tag_asks_for_every_month(project):
     restate(project, "2024-03,a,Banco Uno,30000000001,29", "2024-03,a,Banco Uno,38000000001,37")
-    tags = Request((), (FEBRUARY, APRIL)).tags | {REPORT_TAG: EVERY_MONTH}
+    tags = PlannedRun((), (FEBRUARY, APRIL)).tags | {REPORT_TAG: EVERY_MONTH}
     job = build_defs(project).resolve_job_def(MAIN_JOB)
     job.execute_in_process(asset_selection=[dg.AssetKey("report")], tags=tags)
     assert workbooks(project) == ["2024-02", "2024-03", "2024-04"]

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from dagster_project.commands.stress import print_stress
-from solidez.errors import UsageError
+from solidez.core.errors import UsageError
 from tests.command import query, solidez
 
 SHEETS = """month,bank,name,total_assets,liabilities,equity,gross_loans,rwa_credit

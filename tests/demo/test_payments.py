@@ -1,11 +1,11 @@
 import pandas as pd
 import pytest
 
+from solidez.core.months import month_end
 from solidez.demo import accounts
 from solidez.demo.payments import CODES, NON_BANKS, UNCODED, cud_payments, planted_loans
 from solidez.models.interbank.furfine import match_loans
 from solidez.models.interbank.settings import MatchingSettings
-from solidez.months import month_end
 from tests.models.interbank.market import links, run
 
 

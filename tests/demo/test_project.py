@@ -4,9 +4,9 @@ import sys
 import pandas as pd
 import pytest
 
+from solidez.core.errors import UsageError
 from solidez.demo import market
 from solidez.demo.project import write_demo
-from solidez.errors import UsageError
 from solidez.settings import load_settings
 
 

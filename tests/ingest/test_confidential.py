@@ -12,9 +12,9 @@ import pytest
 
 from checks import expectations
 from checks.suites import rules_for
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from solidez.ingest.catalog import Catalog
-from solidez.ingest.ledger import all_findings
+from solidez.ingest.validation_log import all_findings
 from solidez.pipeline.compute import compute_month
 from solidez.pipeline.records import finding_frames
 from solidez.pipeline.step import MonthData, monthly_step, this_month

@@ -8,7 +8,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from checks.sources import sources_are_current
-from solidez.errors import StoreError
+from solidez.core.errors import StoreError
 from solidez.ingest.catalog import Catalog
 from solidez.ingest.parsed import adopt, doubtful_rows
 from solidez.store.store import reading, writing

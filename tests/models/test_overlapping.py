@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from solidez.models.overlapping import fit_overlapping
-from solidez.models.status import NoResult
+from solidez.tables.status import NoResult
 from tests.models.peers import overlapping_errors
 
 

@@ -5,7 +5,7 @@ from scipy.optimize import linprog
 from statsmodels.datasets import engel
 
 from solidez.models.quantile_regression import quantile_regression
-from solidez.models.status import NoResult, Status
+from solidez.tables.status import NoResult, Status
 
 
 def sample(rows, seed=0):

@@ -4,7 +4,7 @@ from scipy import stats
 from statsmodels.stats.diagnostic import acorr_ljungbox, het_arch
 
 from solidez.models.residual_tests import arch_lm, jarque_bera, ljung_box
-from solidez.models.status import NoResult
+from solidez.tables.status import NoResult
 
 RESIDUALS = np.random.default_rng(0).standard_t(6, 200) + 0.1
 

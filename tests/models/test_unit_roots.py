@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from statsmodels.tsa.stattools import adfuller
 
-from solidez.models.status import NoResult
 from solidez.models.unit_roots import unit_root_tests
+from solidez.tables.status import NoResult
 
 NOISE = np.random.default_rng(0).standard_normal(300)
 

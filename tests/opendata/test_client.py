@@ -6,9 +6,9 @@ from email.utils import format_datetime
 import pytest
 from pydantic import ValidationError
 
-from solidez.errors import UsageError
+from solidez.core.errors import UsageError
 from solidez.opendata.client import FetchError, PortalUnavailable, connect
-from solidez.opendata.settings import FetchSettings
+from solidez.settings.fetch import FetchSettings
 from tests.opendata.portal import error, serving_portal
 
 

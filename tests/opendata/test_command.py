@@ -6,8 +6,8 @@ import pytest
 
 from dagster_project.commands.fetch import fetch_and_summarise
 from resources.open_data import OpenDataResource
-from solidez.errors import UsageError
-from solidez.opendata.fetch import Outcome
+from solidez.core.errors import UsageError
+from solidez.opendata.fetch import FetchStatus
 from tests.command import solidez
 from tests.opendata.portal import write_settings
 
@@ -46,7 +46,7 @@ def test_wrong_usage(project, portal, first, last, names, message):
 def test_the_resource_fetches(project):
     month = pd.Timestamp("2024-01")
     (result,) = OpenDataResource(folder=str(project.folder)).fetch(month, month, ["solvency"])
-    assert result.outcome is Outcome.FETCHED
+    assert result.outcome is FetchStatus.FETCHED
 
 
 def test_the_publishers_rows_arrive_as_they_are(project, portal, shared):

@@ -9,7 +9,7 @@ import pytest
 
 from solidez.opendata import month_file
 from solidez.opendata.datasets import choose_datasets
-from solidez.opendata.fetch import Outcome, fetch_months
+from solidez.opendata.fetch import FetchStatus, fetch_months
 from solidez.opendata.pages import Page
 from tests.opendata.portal import DEFAULTS, error, solvency_rows, table, write_settings
 from tests.sources.files import read
@@ -59,7 +59,7 @@ def interrupt(portal, project):
     """The count and two pages arrive, and the third page fails twice."""
     start = len(portal.requests)
     portal.script = {start + n: lambda _: error(503) for n in (4, 5)}
-    assert fetch(project).outcome is Outcome.FAILED
+    assert fetch(project).outcome is FetchStatus.FAILED
     portal.script = {}
     portal.requests.clear()
 
@@ -67,7 +67,7 @@ def interrupt(portal, project):
 def test_pages_make_one_file_of_the_month_with_its_duplicates(portal, project, file):
     january = [*solvency_rows(banks=1), *solvency_rows()]
     portal.publish(SOLVENCY, [*january, *solvency_rows("2023-12-31"), *solvency_rows("2024-02-01")])
-    assert fetch(project).outcome is Outcome.FETCHED
+    assert fetch(project).outcome is FetchStatus.FETCHED
     assert rows_of(file) == january
     assert portal.offsets() == [0, 2, 4]
     assert list(file.parent.iterdir()) == [file]
@@ -107,13 +107,13 @@ def test_a_month_is_fetched_again_when_other_accounts_are_needed(
     portal.publish("mxk5-ce6w", [row, row | {"cuenta": "999999"}])
     fetch(project, "cuif")
     monkeypatch.setattr("solidez.opendata.datasets.needed_accounts", lambda _: ["100000", "999999"])
-    assert fetch(project, "cuif").outcome is Outcome.RESTATED
+    assert fetch(project, "cuif").outcome is FetchStatus.RESTATED
 
 
 def test_an_interrupted_month_resumes(portal, project, file):
     interrupt(portal, project)
     assert not list(project.inbox.rglob("*"))
-    assert fetch(project).outcome is Outcome.FETCHED
+    assert fetch(project).outcome is FetchStatus.FETCHED
     assert portal.offsets() == [4]
     assert rows_of(file) == solvency_rows()
 
@@ -141,7 +141,7 @@ def test_missing_rows_fail_the_month(portal, project, file):
     portal.script[4] = lambda _: table([list(solvency_rows()[0])])
     assert "counts 5 rows but sent 4" in fetch(project).problem
     assert not file.exists()
-    assert fetch(project).outcome is Outcome.FETCHED
+    assert fetch(project).outcome is FetchStatus.FETCHED
 
 
 def test_rows_of_another_month_fail_the_month(portal, project, file):
@@ -154,44 +154,44 @@ def test_a_recent_month_is_replaced_only_if_its_rows_differ(portal, project, fil
     fetch(project)
     before = file.stat()
     portal.requests.clear()
-    assert fetch(project).outcome is Outcome.UNCHANGED
+    assert fetch(project).outcome is FetchStatus.UNCHANGED
     assert len(portal.requests) == 1
     portal.publish(SOLVENCY, solvency_rows())
-    assert fetch(project).outcome is Outcome.UNCHANGED
+    assert fetch(project).outcome is FetchStatus.UNCHANGED
     assert (file.stat().st_ino, file.stat().st_mtime_ns) == (before.st_ino, before.st_mtime_ns)
     portal.publish(SOLVENCY, solvency_rows(value="9"))
     interrupt(portal, project)
     assert rows_of(file) == solvency_rows()
-    assert fetch(project).outcome is Outcome.RESTATED
+    assert fetch(project).outcome is FetchStatus.RESTATED
     assert rows_of(file) == solvency_rows(value="9")
 
 
 def test_a_month_fetched_young_is_checked_once_more_then_skipped(portal, project, file, today):
     fetch(project)
     today("2025-06")
-    assert fetch(project).outcome is Outcome.UNCHANGED
+    assert fetch(project).outcome is FetchStatus.UNCHANGED
     portal.publish(SOLVENCY, solvency_rows(value="9"))
     portal.requests.clear()
-    assert fetch(project).outcome is Outcome.PRESENT
+    assert fetch(project).outcome is FetchStatus.PRESENT
     assert not portal.requests
-    assert fetch(project, force=True).outcome is Outcome.RESTATED
+    assert fetch(project, force=True).outcome is FetchStatus.RESTATED
     file.unlink()
-    assert fetch(project).outcome is Outcome.FETCHED
+    assert fetch(project).outcome is FetchStatus.FETCHED
 
 
 def test_an_empty_month_writes_nothing_and_removes_nothing(portal, project, file):
     fetch(project)
     portal.publish(SOLVENCY, solvency_rows("2023-12-31"))
-    assert fetch(project).outcome is Outcome.WITHDRAWN
+    assert fetch(project).outcome is FetchStatus.WITHDRAWN
     file.unlink()
-    assert fetch(project).outcome is Outcome.UNPUBLISHED
+    assert fetch(project).outcome is FetchStatus.UNPUBLISHED
     assert not file.exists()
 
 
 def test_an_edited_file_is_never_overwritten(project, file):
     fetch(project)
     file.write_text("mine")
-    assert fetch(project).outcome is Outcome.FOREIGN
+    assert fetch(project).outcome is FetchStatus.FOREIGN
     assert "Move it away" in fetch(project, force=True).problem
     assert file.read_text() == "mine"
 
@@ -199,9 +199,9 @@ def test_an_edited_file_is_never_overwritten(project, file):
 def test_a_file_without_a_record_is_adopted_if_it_is_the_portals(project):
     fetch(project)
     (project.folder / ".fetch/solvency_2024-01.json").write_text("{")
-    assert fetch(project).outcome is Outcome.FOREIGN
-    assert fetch(project, force=True).outcome is Outcome.UNCHANGED
-    assert fetch(project).outcome is Outcome.UNCHANGED
+    assert fetch(project).outcome is FetchStatus.FOREIGN
+    assert fetch(project, force=True).outcome is FetchStatus.UNCHANGED
+    assert fetch(project).outcome is FetchStatus.UNCHANGED
 
 
 @pytest.mark.parametrize(("code", "value"), [(errno.EXDEV, "9"), (errno.ENOSPC, "12.5")])
@@ -223,8 +223,8 @@ def test_a_broken_data_set_is_given_up_and_the_others_go_on(portal, project):
     write_settings(project.folder, portal.url, retries=0)
     datasets = choose_datasets(["loans", "solvency"])
     results = fetch_months(project, pd.Timestamp("2023-12"), None, datasets)
-    assert [r.outcome for r in results[::2]] == [*[Outcome.FAILED] * 3, Outcome.NOT_TRIED]
-    assert [r.month for r in results if r.outcome is Outcome.FETCHED] == [JANUARY]
+    assert [r.outcome for r in results[::2]] == [*[FetchStatus.FAILED] * 3, FetchStatus.NOT_TRIED]
+    assert [r.month for r in results if r.outcome is FetchStatus.FETCHED] == [JANUARY]
 
 
 def restated(first, second):
@@ -242,10 +242,10 @@ def capital(file):
 
 def test_new_stamps_replace_a_file_only_if_they_name_another_winner(portal, project, file):
     for days, outcome, value in [
-        ((2, 1), Outcome.FETCHED, 1),
-        ((4, 3), Outcome.UNCHANGED, 1),
-        ((5, 5), Outcome.UNCHANGED, 1),
-        ((5, 6), Outcome.RESTATED, 2),
+        ((2, 1), FetchStatus.FETCHED, 1),
+        ((4, 3), FetchStatus.UNCHANGED, 1),
+        ((5, 5), FetchStatus.UNCHANGED, 1),
+        ((5, 6), FetchStatus.RESTATED, 2),
     ]:
         portal.publish(SOLVENCY, restated(*days))
         assert (fetch(project).outcome, capital(file)) == (outcome, [value])
@@ -271,21 +271,21 @@ def as_first_released(project, file, rows):
 
 def test_a_file_of_the_first_release_is_not_rewritten_for_stamps_alone(portal, project, file):
     content = as_first_released(project, file, solvency_rows())
-    assert (fetch(project).outcome, len(portal.requests)) == (Outcome.UNCHANGED, 1)
+    assert (fetch(project).outcome, len(portal.requests)) == (FetchStatus.UNCHANGED, 1)
     portal.publish(SOLVENCY, solvency_rows())
-    assert fetch(project).outcome is fetch(project, force=True).outcome is Outcome.UNCHANGED
+    assert fetch(project).outcome is fetch(project, force=True).outcome is FetchStatus.UNCHANGED
     assert file.read_bytes() == content
 
 
 def test_a_file_of_the_first_release_gets_the_stamps_that_settle_it(portal, project, file):
     as_first_released(project, file, restated(2, 1))
     portal.publish(SOLVENCY, restated(2, 1))
-    assert (fetch(project, force=True).outcome, capital(file)) == (Outcome.RESTATED, [1])
+    assert (fetch(project, force=True).outcome, capital(file)) == (FetchStatus.RESTATED, [1])
 
 
 def test_a_mirror_without_system_fields_still_serves(portal, project, file):
     portal.system_fields = False
-    assert fetch(project).outcome is Outcome.FETCHED
+    assert fetch(project).outcome is FetchStatus.FETCHED
     assert Page.parse(file.read_bytes()).fields == list(solvency_rows()[0])
     assert portal.offsets() == [0, 0, 2, 4]
 

@@ -4,10 +4,10 @@ import logging
 
 import pytest
 
-from solidez.errors import UsageError
+from solidez.core.errors import UsageError
 from solidez.opendata.client import FetchError, connect
 from solidez.opendata.protocols import Query, soda3
-from solidez.opendata.settings import FetchSettings
+from solidez.settings.fetch import FetchSettings
 from tests.opendata.portal import error, serving_portal
 
 WHERE = "fecha >= '2024-01-01T00:00:00'"

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from solidez.months import month_label, parse_month
+from solidez.core.months import month_label, parse_month
 from solidez.pipeline.plan import Plan, State
 from solidez.pipeline.refresh import Refresh
 from solidez.pipeline.step import history, monthly_step, this_month

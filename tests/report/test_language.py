@@ -3,11 +3,11 @@ from string import Formatter
 import pandas as pd
 import pytest
 
-from solidez.models.status import Status
 from solidez.report.language import Language, messages
 from solidez.report.sections.catalog import ANALYSES
 from solidez.report.vocabulary import awaited
 from solidez.tables.sources import CUD_PAYMENTS, LOANS, SOURCE_TABLES
+from solidez.tables.status import Status
 
 ES, EN = Language("es"), Language("en")
 

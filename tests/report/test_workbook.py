@@ -4,7 +4,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from solidez.months import parse_month
+from solidez.core.months import parse_month
 from solidez.pipeline.plan import State
 from solidez.report.data import Progress, ReportData
 from solidez.report.language import Language

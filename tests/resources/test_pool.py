@@ -13,9 +13,9 @@ import pytest
 from threadpoolctl import threadpool_info
 
 from resources.pool import map_months
-from solidez.operations import ComputeSettings
 from solidez.pipeline.step import MonthData, monthly_step
 from solidez.settings import Settings
+from solidez.settings.operations import ComputeSettings
 from tests.command import all_tables, solidez
 from tests.small_project import write_small_project
 

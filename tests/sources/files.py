@@ -8,7 +8,7 @@ import pytest
 import xlsxwriter
 import xlwt
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from solidez.sources.extract import extract_schema
 from solidez.sources.reading import open_source
 from solidez.sources.settings import SourceSettings

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from solidez.sources.layout import limits
 from solidez.sources.reading import is_ignored
 from tests.sources.files import column, delimited, read, refusal, write, xls, xlsx

@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 
-from solidez.errors import StoreError
+from solidez.core.errors import StoreError
 from solidez.store import checksum, row_check
 from solidez.store.receipt import Origin
 from solidez.store.store import reading, writing

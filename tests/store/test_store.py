@@ -6,7 +6,7 @@ import duckdb
 import pandas as pd
 import pytest
 
-from solidez.errors import StoreError
+from solidez.core.errors import StoreError
 from solidez.store import atomic
 from solidez.store.receipt import Origin
 from solidez.store.store import reading, writing

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from solidez.entities import SYSTEM
+from solidez.core.entities import SYSTEM
+from solidez.core.months import month_label, months_between
 from solidez.models.capital.lending import in_system, loan_growth, loan_totals, macro_growth
 from solidez.models.capital.rows import annotated, withheld
 from solidez.models.capital.settings import BufferSettings, GrowthSettings
-from solidez.models.status import NoResult, Status
-from solidez.months import month_label, months_between
+from solidez.tables.status import NoResult, Status
 
 
 def band(z_score: float, settings: BufferSettings) -> float:

@@ -5,15 +5,15 @@ from itertools import product
 
 import pandas as pd
 
-from solidez.entities import is_bank
+from solidez.core.entities import is_bank
+from solidez.core.months import parse_month
 from solidez.models.capital.fgls import fit_fgls
 from solidez.models.capital.lending import KEY, loan_growth, loan_totals, macro_growth
 from solidez.models.capital.margin import intermediation_margin
 from solidez.models.capital.risk_weights import cannot_be_weighed, with_loan_split
 from solidez.models.capital.settings import CapitalSettings, DeterminantsSettings
 from solidez.models.capital.solvency import on_proxy, regulatory_capital
-from solidez.models.status import NoResult, Status
-from solidez.months import parse_month
+from solidez.tables.status import NoResult, Status
 
 
 @dataclass(frozen=True)

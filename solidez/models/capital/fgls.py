@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc, ndtr
 
-from solidez.models.status import NoResult, Status
+from solidez.tables.status import NoResult, Status
 
 _UNIT_ROOT = 1 - 1e-6
 _EXACT_FIT = 1e-20

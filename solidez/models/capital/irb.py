@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from solidez.entities import SYSTEM
+from solidez.core.entities import SYSTEM
 from solidez.models.capital.lending import AMOUNTS, WHOLE_BOOK, in_system, loan_totals
 from solidez.models.capital.rows import annotated, withheld
 from solidez.models.capital.settings import IrbSettings
@@ -13,7 +13,7 @@ from solidez.models.capital.vasicek import (
     basel_capital,
     loss_quantile,
 )
-from solidez.models.status import Status
+from solidez.tables.status import Status
 
 _RETAIL: dict[str, AssetClass] = {
     "consumer": "other_retail",

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from solidez.entities import SYSTEM, counts_in_system
+from solidez.core.entities import SYSTEM, counts_in_system
 
 KEY = ["month", "bank"]
 AMOUNTS = ["gross", "past_due", "risky"]

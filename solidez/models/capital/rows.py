@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from solidez.models.status import Status
+from solidez.tables.status import Status
 
 _KEPT = ("month", "bank", "status", "note")
 

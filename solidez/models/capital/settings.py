@@ -5,13 +5,13 @@ from typing import Annotated, Literal, Self
 import pandas as pd
 from pydantic import Field, StringConstraints, model_validator
 
-from solidez.months import month_label
-from solidez.section import MonthText, Section
+from solidez.core.months import month_label
+from solidez.core.settings_section import MonthText, SettingsSection
 
 Year = Annotated[str, StringConstraints(pattern=r"^[12][0-9]{3}$")]
 
 
-class IrbSettings(Section):
+class IrbSettings(SettingsSection):
     """The one-factor model of credit losses."""
 
     pd_measure: Literal["past_due", "risky"] = "past_due"
@@ -26,7 +26,7 @@ class IrbSettings(Section):
     """The effective maturity of commercial loans in Basel's formula, in years."""
 
 
-class SolvencySettings(Section):
+class SolvencySettings(SettingsSection):
     """Regulatory capital and what is required of it, as shares of risk-weighted assets."""
 
     minimum: float = Field(default=0.09, gt=0, lt=1)
@@ -67,7 +67,7 @@ class SolvencySettings(Section):
         return self.systemic_banks_by_year[max(years)] if years else self.systemic_banks
 
 
-class BufferSettings(Section):
+class BufferSettings(SettingsSection):
     """The countercyclical buffer."""
 
     deflator: str = "cpi"
@@ -96,7 +96,7 @@ class BufferSettings(Section):
         return self
 
 
-class GrowthSettings(Section):
+class GrowthSettings(SettingsSection):
     """The requirement on loan growth and secondary funding."""
 
     kappa: float = Field(default=0.134, ge=0, lt=1)
@@ -109,7 +109,7 @@ class GrowthSettings(Section):
     """The most that is required. The paper's formula has no limit, and can pass 100%."""
 
 
-class DeterminantsSettings(Section):
+class DeterminantsSettings(SettingsSection):
     """The panel regression of economic capital."""
 
     min_quarters: int = Field(default=8, ge=3)
@@ -122,7 +122,7 @@ class DeterminantsSettings(Section):
     """Dummies of the even specifications, each 1 from a month: `{ "1007" = "2005-07" }`."""
 
 
-class CapitalSettings(Section):
+class CapitalSettings(SettingsSection):
     """Capital requirements."""
 
     irb: IrbSettings = IrbSettings()

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from solidez.entities import SYSTEM
+from solidez.core.entities import SYSTEM
 from solidez.models.capital.lending import MOST_OF_THE_SYSTEM, in_system
 from solidez.models.capital.risk_weights import (
     MEASURED_ERROR,
@@ -14,7 +14,7 @@ from solidez.models.capital.risk_weights import (
 from solidez.models.capital.rows import annotated, withheld
 from solidez.models.capital.settings import SolvencySettings
 from solidez.models.capital.tiers import tier1_from_components, tier2_from_components
-from solidez.models.status import Status
+from solidez.tables.status import Status
 
 # The regulation's own factor from a value at risk to risk-weighted assets.
 _VAR_TO_ASSETS = 100 / 9

@@ -21,7 +21,7 @@ from solidez.models.contagion.fixed_point import (
 from solidez.models.contagion.incremental import Measure, Risk, incremental_risk
 from solidez.models.contagion.settings import ContagionSettings
 from solidez.models.contagion.system import BankingSystem
-from solidez.models.status import NoResult, Status
+from solidez.tables.status import NoResult, Status
 
 # A method gives way to the next when its residual has not improved for so many iterations.
 _PATIENCE = 60

@@ -16,7 +16,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from solidez.models.contagion.backtests import christoffersen, kupiec
 from solidez.models.quantile_regression import quantile_regression
-from solidez.models.status import NoResult, Status
+from solidez.tables.status import NoResult, Status
 
 _ROUNDING = 1e-9
 

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Mapping
 from difflib import get_close_matches
 
-from solidez.models.status import NoResult, Status
+from solidez.tables.status import NoResult, Status
 
 
 def find_bank(wanted: str, names: Mapping[str, str]) -> str:

@@ -6,7 +6,7 @@ one adds repos and simultáneas as if their collateral were worthless, and uses 
 
 import pandas as pd
 
-from solidez.entities import OUTSIDE
+from solidez.core.entities import OUTSIDE
 from solidez.models.capital.settings import SolvencySettings
 from solidez.models.contagion.settings import ContagionSettings
 from solidez.models.contagion.stress import monthly_what_ifs
@@ -15,7 +15,7 @@ from solidez.models.contagion.what_if import each_banks_failure
 from solidez.models.interbank.exposures import monthly_exposures, require_known
 from solidez.models.interbank.payments import CudLoans
 from solidez.models.interbank.settings import InterbankSettings
-from solidez.models.status import NoResult, Status, joined
+from solidez.tables.status import NoResult, Status, joined
 
 _PESSIMISTIC = {"source": "estimated", "estimator": "minimum_density", "include_secured": True}
 _KEPT = ["bank", "added_defaults", "added_capital_lost", "interbank_loss", "status", "note"]

@@ -16,10 +16,10 @@ from functools import cached_property
 
 import numpy as np
 
-from solidez.models.contagion.kernels import MAX_ROUNDS, NOBODY, Books, settle_scenarios
+from solidez.models.contagion.kernels import MAX_ROUNDS, NOBODY, BankArrays, settle_scenarios
 from solidez.models.contagion.system import BankingSystem
-from solidez.models.status import NoResult, Status
 from solidez.models.threads import map_threads
+from solidez.tables.status import NoResult, Status
 
 # Scenarios times banks in one task: enough to outweigh starting a thread.
 _TASK = 150_000
@@ -121,9 +121,9 @@ def clearing_prices(system: BankingSystem, shocks: np.ndarray, absent: int = NOB
     return price
 
 
-def books_of(system: BankingSystem) -> Books:
+def books_of(system: BankingSystem) -> BankArrays:
     """The system as the kernels take it."""
-    return Books(
+    return BankArrays(
         system.capital,
         system.fixed_rwa,
         system.securities,

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from solidez.entities import OUTSIDE, SYSTEM
+from solidez.core.entities import OUTSIDE, SYSTEM
 from solidez.models.contagion.clearing import Clearing
 from solidez.models.contagion.system import UNKNOWN
 from solidez.models.contagion.tails import quantile_with_error
-from solidez.models.status import NoResult, Status
+from solidez.tables.status import NoResult, Status
 
 
 def loss_rows(clearing: Clearing, tail: float) -> pd.DataFrame:

@@ -10,7 +10,7 @@ MAX_ROUNDS = 1_000_000
 NOBODY = -1
 
 
-class Books(NamedTuple):
+class BankArrays(NamedTuple):
     """The banks as the kernels take them."""
 
     capital: np.ndarray
@@ -25,7 +25,7 @@ class Books(NamedTuple):
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def _settle(
-    books: Books,
+    books: BankArrays,
     shock: np.ndarray,
     opening_price: float,
     absent: int,
@@ -70,7 +70,7 @@ def _settle(
 
 @njit(cache=True, nogil=True)
 def settle_scenarios(
-    books: Books,
+    books: BankArrays,
     shocks: np.ndarray,
     opening_price: float,
     absent: int,
@@ -90,7 +90,7 @@ def settle_scenarios(
 
 @njit(cache=True, nogil=True)
 def worst_without(
-    books: Books,
+    books: BankArrays,
     shocks: np.ndarray,
     prices: np.ndarray,
     losses: np.ndarray,

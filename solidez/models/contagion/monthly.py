@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from solidez.entities import SYSTEM
+from solidez.core.entities import SYSTEM
 from solidez.models.capital.settings import SolvencySettings
 from solidez.models.contagion.allocation import Allocation, allocate_capital, standard_errors
 from solidez.models.contagion.clearing import clear, clearing_prices
@@ -16,7 +16,7 @@ from solidez.models.contagion.scenarios import bootstrapped_shocks, draw_scores,
 from solidez.models.contagion.settings import ContagionSettings
 from solidez.models.contagion.system import BankingSystem, bank_sheets, build_system
 from solidez.models.contagion.tails import quantile_with_error
-from solidez.models.status import NoResult, joined
+from solidez.tables.status import NoResult, joined
 
 _FEW_IN_TAIL = 50
 

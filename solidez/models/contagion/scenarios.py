@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from solidez.entities import SYSTEM
+from solidez.core.entities import SYSTEM
 from solidez.models.contagion.settings import ContagionSettings
 from solidez.models.contagion.system import BankingSystem
-from solidez.models.status import NoResult, Status
 from solidez.models.streams import random_stream
+from solidez.tables.status import NoResult, Status
 
 
 def draw_scores(

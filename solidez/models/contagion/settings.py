@@ -4,15 +4,15 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator, model_validator
 
+from solidez.core.settings_section import SettingsSection
 from solidez.models.contagion.what_if import EACH_BANK, WhatIf
-from solidez.section import Section
 
 Step = Annotated[float, Field(gt=0, le=1)]
 
 _PAPER = {"shocked_loans": "commercial", "capital": "equity", "floor": 0.0, "adaptive": False}
 
 
-class SweepSettings(Section):
+class SweepSettings(SettingsSection):
     """The grid of `solidez run --only sweep`."""
 
     gammas: tuple[Step, ...] = Field(default=(0.1, 0.5, 0.9), min_length=2)
@@ -23,7 +23,7 @@ class SweepSettings(Section):
     """The gammas agree if no bank's required solvency differs between them by more than this."""
 
 
-class ContagionSettings(Section):
+class ContagionSettings(SettingsSection):
     """Clearing with fire sales, and the capital that follows each bank's part in systemic risk."""
 
     preset: Literal["default", "paper"] = "default"

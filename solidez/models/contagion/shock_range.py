@@ -8,7 +8,7 @@ from solidez.models.contagion.allocation import allocate_capital
 from solidez.models.contagion.scenarios import draw_scores, normal_shocks
 from solidez.models.contagion.settings import ContagionSettings
 from solidez.models.contagion.system import bank_sheets, build_system
-from solidez.models.status import NoResult, Status, joined
+from solidez.tables.status import NoResult, Status, joined
 
 _FALLBACK = "For some shock, expected shortfall stands for the value at risk."
 

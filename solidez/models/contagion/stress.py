@@ -25,7 +25,7 @@ from solidez.models.contagion.system import (
     unknown_loans,
 )
 from solidez.models.contagion.what_if import EACH_BANK, WhatIf
-from solidez.models.status import NoResult, Status
+from solidez.tables.status import NoResult, Status
 
 _LOSSES = ["loan_loss", "securities_loss", "interbank_loss"]
 

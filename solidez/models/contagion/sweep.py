@@ -8,8 +8,8 @@ from solidez.models.contagion.allocation import allocate_capital
 from solidez.models.contagion.scenarios import draw_scores, normal_shocks
 from solidez.models.contagion.settings import ContagionSettings
 from solidez.models.contagion.system import BankingSystem, build_system
-from solidez.models.status import NoResult, Status
 from solidez.models.threads import map_threads
+from solidez.tables.status import NoResult, Status
 
 
 def monthly_sweep(

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from solidez.entities import MODALITIES, OUTSIDE, is_bank
+from solidez.core.entities import MODALITIES, OUTSIDE, is_bank
 from solidez.models.capital.risk_weights import TOTALS_ONLY, cannot_be_weighed, with_loan_split
 from solidez.models.capital.settings import SolvencySettings
 from solidez.models.capital.solvency import regulatory_capital
 from solidez.models.contagion.settings import ContagionSettings
-from solidez.models.status import NoResult, Status, joined
+from solidez.tables.status import NoResult, Status, joined
 
 UNKNOWN = "unknown"
 NO_LINKS = "none"

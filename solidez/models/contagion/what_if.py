@@ -5,8 +5,8 @@ from typing import Annotated, Self
 import pandas as pd
 from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
-from solidez.entities import MODALITIES
-from solidez.section import Section
+from solidez.core.entities import MODALITIES
+from solidez.core.settings_section import SettingsSection
 
 ALL_LOANS = "all"
 EACH_BANK = "fail:"
@@ -33,7 +33,7 @@ def _share(given: object) -> float:
 Share = Annotated[float, BeforeValidator(_share)]
 
 
-class WhatIf(Section):
+class WhatIf(SettingsSection):
     """A what-if that is computed every month, with the options of `solidez stress`."""
 
     model_config = ConfigDict(coerce_numbers_to_str=True)

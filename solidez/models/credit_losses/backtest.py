@@ -2,13 +2,13 @@
 
 import pandas as pd
 
-from solidez.entities import SYSTEM, is_bank
+from solidez.core.entities import SYSTEM, is_bank
+from solidez.core.months import YEAR, add_months
 from solidez.models.capital.lending import MOST_OF_THE_SYSTEM, in_system
 from solidez.models.credit_losses.years import Accounts
-from solidez.models.status import Status
 from solidez.models.track_record import track_record
-from solidez.months import YEAR, add_months
 from solidez.tables.credit_losses import CREDIT_LOSS_BACKTEST, CREDIT_LOSS_OUTCOMES
+from solidez.tables.status import Status
 
 _CASE = {"expected_loss": "forecast", "last_loss": "naive", "q05": "low", "q95": "high"}
 

@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
-from solidez.entities import MODALITIES, SYSTEM
+from solidez.core.entities import MODALITIES, SYSTEM
+from solidez.core.months import YEAR
 from solidez.models.capital.lending import WHOLE_BOOK
 from solidez.models.riskmap.series import every_month, sector_book
 from solidez.models.riskmap.settings import Sector
-from solidez.months import YEAR
 
 
 @dataclass(frozen=True, eq=False)
-class Books:
+class LoanBooks:
     """Amounts as (month, lender, modality). A lender's month is NaN unless its book is whole."""
 
     months: pd.DatetimeIndex

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from solidez.entities import SYSTEM, counts_in_system
+from solidez.core.entities import SYSTEM, counts_in_system
 from solidez.models.capital.lending import MOST_OF_THE_SYSTEM, in_system
-from solidez.models.credit_losses.books import Books, by_modality
-from solidez.models.credit_losses.moves import Moves, past_moves
+from solidez.models.credit_losses.books import LoanBooks, by_modality
+from solidez.models.credit_losses.moves import RatioChanges, past_moves
 from solidez.models.credit_losses.rule import ChargeRule
 from solidez.models.credit_losses.settings import CreditLossSettings
 from solidez.models.losses.statistics import quantiles, risk_measures
-from solidez.models.status import NoResult, Status, joined
 from solidez.models.streams import random_stream
 from solidez.tables.credit_losses import CREDIT_LOSS_QUANTILES, CREDIT_LOSSES, QUANTILES
+from solidez.tables.status import NoResult, Status, joined
 
 Row = Mapping[Any, Any]
 
@@ -25,12 +25,12 @@ _NO_LOANS = NoResult(Status.ZERO_BALANCE, "It has next to no loans.")
 _NO_ARREARS = "Nothing is past due, so the band holds the rule's error alone, and no large default."
 
 
-class Simulation:
+class LossSimulation:
     """Every lender lives through the same draws of the system's year."""
 
     def __init__(
         self,
-        moves: Moves,
+        moves: RatioChanges,
         rule: ChargeRule,
         month: pd.Timestamp,
         settings: CreditLossSettings,
@@ -90,13 +90,13 @@ def monthly_losses(
     try:
         if lending.empty:
             raise NoResult(Status.MISSING_INPUT, "No lender has both loans and a provision charge.")
-        moves = past_moves(loan_book, Books.of(loan_book, sheets), settings)
+        moves = past_moves(loan_book, LoanBooks.of(loan_book, sheets), settings)
     except NoResult as reason:
         rows += [{"bank": bank, **reason.columns} for bank in [*lending["bank"], SYSTEM]]
         return _frames(rows, {})
 
     now = loan_book[loan_book["month"] == month]
-    simulation = Simulation(moves, rule, month, settings, seed)
+    simulation = LossSimulation(moves, rule, month, settings, seed)
     gross, past_due = by_modality(now, pd.Index(lending["bank"]))
     shares = past_due.sum(axis=1) / max(now.loc[now["bank"] != SYSTEM, "past_due"].sum(), 1)
     stored, total = {}, np.zeros(settings.draws)

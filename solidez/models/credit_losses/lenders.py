@@ -5,14 +5,14 @@ import math
 import numpy as np
 import pandas as pd
 
-from solidez.entities import SYSTEM
-from solidez.models.credit_losses.books import Books
+from solidez.core.entities import SYSTEM
+from solidez.core.months import YEAR, add_months, month_label, months_between
+from solidez.models.credit_losses.books import LoanBooks
 from solidez.models.credit_losses.rule import ChargeRule, fit_rule
 from solidez.models.credit_losses.settings import CreditLossSettings
 from solidez.models.credit_losses.years import Accounts, LenderYear
-from solidez.models.status import NoResult, Status, joined
-from solidez.months import YEAR, add_months, month_label, months_between
 from solidez.tables.credit_losses import CHARGE_RULE_LENDERS
+from solidez.tables.status import NoResult, Status, joined
 
 _DECEMBER = 12
 _NO_BOOK = NoResult(Status.INCOMPLETE, "The loan book lacks it, or one of its kinds of loan.")
@@ -25,7 +25,7 @@ def monthly_rule(
     sheets, loan_book = (
         rows[(rows["month"] <= month) & (rows["bank"] != SYSTEM)] for rows in (sheets, loan_book)
     )
-    accounts, books = Accounts(sheets), Books.of(loan_book, sheets)
+    accounts, books = Accounts(sheets), LoanBooks.of(loan_book, sheets)
     closings = [end for end in accounts.months if end.month == _DECEMBER]
     years = [year for end in closings for year in accounts.years(books, end)]
     rule = fit_rule(sorted(years, key=lambda year: (year.end, year.bank)), settings)
@@ -57,7 +57,7 @@ def _in(rows: pd.DataFrame, month: pd.Timestamp) -> pd.DataFrame:
 
 
 def _latest_years(
-    accounts: Accounts, books: Books, banks: set[str], since: pd.Timestamp
+    accounts: Accounts, books: LoanBooks, banks: set[str], since: pd.Timestamp
 ) -> dict[str, LenderYear]:
     latest: dict[str, LenderYear] = {}
     for end in reversed(accounts.months):
@@ -70,7 +70,7 @@ def _standing(
     year: LenderYear,
     loans: float,
     month: pd.Timestamp,
-    books: Books,
+    books: LoanBooks,
     rule: ChargeRule,
     settings: CreditLossSettings,
 ) -> dict[str, object]:

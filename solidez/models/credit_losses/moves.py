@@ -6,18 +6,18 @@ import numpy as np
 import pandas as pd
 from scipy.special import logit
 
-from solidez.entities import MODALITIES
-from solidez.models.credit_losses.books import Books, shifted, system_books
+from solidez.core.entities import MODALITIES
+from solidez.core.months import YEAR
+from solidez.models.credit_losses.books import LoanBooks, shifted, system_books
 from solidez.models.credit_losses.settings import CreditLossSettings
-from solidez.models.status import NoResult, Status
-from solidez.months import YEAR
+from solidez.tables.status import NoResult, Status
 
 # Under this past-due ratio one loan moves the logit by whole units, which says nothing of others.
 _LEAST_RATIO = 0.005
 
 
 @dataclass(frozen=True, eq=False)
-class Moves:
+class RatioChanges:
     """Changes in the logit of past-due ratios."""
 
     system: np.ndarray
@@ -35,7 +35,9 @@ class Moves:
         return np.asarray(nearest - np.median(nearest))
 
 
-def past_moves(loan_book: pd.DataFrame, books: Books, settings: CreditLossSettings) -> Moves:
+def past_moves(
+    loan_book: pd.DataFrame, books: LoanBooks, settings: CreditLossSettings
+) -> RatioChanges:
     """Raises NoResult if the loan book is too short."""
     changes = _system_changes(loan_book)
     known = changes.dropna()
@@ -46,7 +48,7 @@ def past_moves(loan_book: pd.DataFrame, books: Books, settings: CreditLossSettin
     if len(strays) < settings.min_peers:
         have = f"{len(strays)} yearly changes of the {settings.min_peers} needed"
         raise NoResult(Status.TOO_LITTLE_HISTORY, f"The loan book by entity gives {have}.")
-    return Moves((known - known.median()).to_numpy(), strays, sizes)
+    return RatioChanges((known - known.median()).to_numpy(), strays, sizes)
 
 
 def _system_changes(loan_book: pd.DataFrame) -> pd.DataFrame:
@@ -59,7 +61,7 @@ def _system_changes(loan_book: pd.DataFrame) -> pd.DataFrame:
     return changes.assign(**dict.fromkeys(set(MODALITIES) - overdue, 0.0))
 
 
-def _strays(books: Books, system: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _strays(books: LoanBooks, system: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Both ratios are to the opening loans, so uneven growth counts as straying too."""
     gross, past_due = books.gross[:-YEAR], books.past_due[:-YEAR]
     loans, opening = gross.sum(axis=2), past_due.sum(axis=2)

@@ -14,11 +14,11 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import nnls
 
-from solidez.entities import MODALITIES
+from solidez.core.entities import MODALITIES
+from solidez.core.months import YEAR
 from solidez.models.credit_losses.error import fit_error
 from solidez.models.credit_losses.settings import CreditLossSettings
 from solidez.models.credit_losses.years import LenderYear
-from solidez.months import YEAR
 
 _DEFAULTS = "There are too few whole years to fit on, so the rule has its default coefficients."
 _TRILLION = 1e12

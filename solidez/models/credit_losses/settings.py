@@ -2,10 +2,10 @@
 
 from pydantic import Field
 
-from solidez.section import Section
+from solidez.core.settings_section import SettingsSection
 
 
-class DefaultRule(Section):
+class DefaultRule(SettingsSection):
     """The rule for a month with too few years to fit on. It is from a study of 2021 to 2024."""
 
     commercial: float = Field(default=0.15, ge=0)
@@ -24,7 +24,7 @@ class DefaultRule(Section):
     """The power of a lender's loans by which that scale falls."""
 
 
-class CreditLossSettings(Section):
+class CreditLossSettings(SettingsSection):
     """Loss distributions from public files, and the rule that turns arrears into provisions."""
 
     draws: int = Field(default=20_000, ge=1_000, le=1_000_000)

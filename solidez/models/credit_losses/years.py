@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from solidez.models.credit_losses.books import Books
+from solidez.core.months import YEAR
+from solidez.models.credit_losses.books import LoanBooks
 from solidez.models.soundness.income import period_months, recent_flow
-from solidez.months import YEAR
 
 _SHORTEST_SPAN = 3
 
@@ -49,7 +49,7 @@ class Accounts:
         flow = recent_flow(self.rows, column, end)
         return flow.loc[flow["months"] == YEAR, "amount"]
 
-    def years(self, books: Books, end: pd.Timestamp) -> Iterator[LenderYear]:
+    def years(self, books: LoanBooks, end: pd.Timestamp) -> Iterator[LenderYear]:
         """The year up to `end` of every entity that has a quarter's charge or more by then."""
         charges, earned = (recent_flow(self.rows, n, end) for n in ("provision_charge", "income"))
         income = (earned["amount"] * YEAR / earned["months"]).to_dict()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solidez.models.status import NoResult, Status
+from solidez.tables.status import NoResult, Status
 
 # Shares of the market's total.
 _DUST = 1e-13

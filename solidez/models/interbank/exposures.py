@@ -5,13 +5,13 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from solidez.entities import OUTSIDE, SYSTEM, is_bank
+from solidez.core.entities import OUTSIDE, SYSTEM, is_bank
 from solidez.models.interbank.estimation import maximum_entropy, minimum_density, with_outside
 from solidez.models.interbank.payments import CudLoans
 from solidez.models.interbank.positions import cud_positions
 from solidez.models.interbank.settings import InterbankSettings
-from solidez.models.status import NoResult, Status
 from solidez.models.streams import random_stream
+from solidez.tables.status import NoResult, Status
 
 _PAIR = ["lender", "borrower"]
 _Links = tuple[pd.DataFrame, list[str]]

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from solidez.entities import OUTSIDE, SYSTEM
+from solidez.core.entities import OUTSIDE, SYSTEM
 from solidez.models.capital.settings import SolvencySettings
 from solidez.models.capital.solvency import regulatory_capital
 from solidez.models.interbank.debt_rank import debt_rank
 from solidez.models.interbank.exposures import bank_sheets, banks_in, require_known
 from solidez.models.interbank.settings import InterbankSettings
-from solidez.models.status import NoResult
+from solidez.tables.status import NoResult
 
 _ESTIMATED = "The matrix is estimated: these figures reflect the estimator, not observed links."
 _PROXY = "Proxy: in DebtRank, book equity stands for some banks' capital."

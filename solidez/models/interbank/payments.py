@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from solidez.cud_codes import CudSettings
+from solidez.models.interbank.cud_codes import CudSettings
 from solidez.models.interbank.furfine import match_loans
 from solidez.models.interbank.settings import MatchingSettings
 

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
+from solidez.core.months import describe_months, month_end, month_label, month_range, spans
 from solidez.models.interbank.ledger import IN_PARTS, NO_OPENING, SAME_DAY, follow_loans
 from solidez.models.interbank.payments import CudLoans
 from solidez.models.interbank.settings import InterbankSettings
-from solidez.models.status import NoResult, Status
-from solidez.months import describe_months, month_end, month_label, month_range, spans
+from solidez.tables.status import NoResult, Status
 
 _DAY = pd.Timedelta(days=1)
 # Holy Thursday to Easter Sunday is the longest that the system stays closed.

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from solidez.entities import SYSTEM
+from solidez.core.entities import SYSTEM
 from solidez.models.interbank.exposures import bank_sheets, banks_in, require_known, sheet_totals
 from solidez.models.interbank.settings import InterbankSettings
-from solidez.models.status import NoResult, Status
+from solidez.tables.status import NoResult, Status
 
 # Balance sheets are published in millions of pesos.
 _ROUNDING = 1e6

@@ -5,10 +5,10 @@ from typing import Literal, Self
 import pandas as pd
 from pydantic import Field, model_validator
 
-from solidez.section import Section
+from solidez.core.settings_section import SettingsSection
 
 
-class MatchingSettings(Section):
+class MatchingSettings(SettingsSection):
     """Which pairs of uncoded payments count as a loan and its repayment."""
 
     min_amount: float = Field(default=500e6, gt=0)
@@ -31,7 +31,7 @@ class MatchingSettings(Section):
         return self
 
 
-class InterbankSettings(Section):
+class InterbankSettings(SettingsSection):
     """The exposure matrix and its network indicators."""
 
     source: Literal["auto", "cud", "reported", "estimated"] = "auto"

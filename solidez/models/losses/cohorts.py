@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from solidez.entities import BANK_TYPE, OFFICIAL_INSTITUTION_TYPE, SYSTEM, entity_type
+from solidez.core.entities import BANK_TYPE, OFFICIAL_INSTITUTION_TYPE, SYSTEM, entity_type
+from solidez.core.months import add_months
 from solidez.models.losses.lgd import connect, priced, system_members, weighted_lgd, with_system
 from solidez.models.losses.settings import LossSettings
-from solidez.models.status import NoResult, Status, joined
-from solidez.months import add_months
+from solidez.tables.status import NoResult, Status, joined
 
 HORIZON = 12
 _LENDER_TYPES = {

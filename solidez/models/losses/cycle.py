@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from solidez.entities import SYSTEM
+from solidez.core.entities import SYSTEM
+from solidez.core.months import add_months
 from solidez.models.capital.lending import macro_growth
 from solidez.models.losses.settings import LossSettings
-from solidez.models.status import NoResult, Status
-from solidez.months import add_months
+from solidez.tables.status import NoResult, Status
 
 
 def annual_growth(macro: pd.DataFrame, series: str) -> pd.Series:

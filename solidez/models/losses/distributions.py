@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from solidez.entities import SYSTEM
+from solidez.core.entities import SYSTEM
 from solidez.models.losses.bootstrap import defaulted_shares, sample_size, size_with_defaults
 from solidez.models.losses.cohorts import Cohort
 from solidez.models.losses.lgd import weighted_lgd
@@ -23,9 +23,9 @@ from solidez.models.losses.statistics import (
     quantiles,
     risk_measures,
 )
-from solidez.models.status import Status, joined
 from solidez.models.streams import random_stream
 from solidez.models.threads import map_threads
+from solidez.tables.status import Status, joined
 
 ALL = "all"
 _FROM_COHORT = ("bank", "modality", "loans", "balance", "status", "note")

@@ -3,10 +3,10 @@
 import duckdb
 import pandas as pd
 
-from solidez.entities import SYSTEM, counts_in_system
+from solidez.core.entities import SYSTEM, counts_in_system
 from solidez.models.losses.guarantees import UNKNOWN, Guarantee, guarantee_kind
 from solidez.models.losses.settings import LossSettings
-from solidez.models.status import NoResult, Status
+from solidez.tables.status import NoResult, Status
 
 # Whole centavos add up exactly, so no total depends on row order or on the number of threads.
 _BY_GUARANTEE = """

@@ -4,14 +4,14 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from solidez.core.settings_section import SettingsSection
 from solidez.models.losses.guarantees import Guarantee
-from solidez.section import Section
 
 Share = Annotated[float, Field(ge=0, le=1)]
 Rating = Literal["B", "C", "D", "E"]
 
 
-class CommercialLgd(Section):
+class CommercialLgd(SettingsSection):
     """The loss given default of commercial loans, by guarantee."""
 
     inadmissible: Share = 0.55
@@ -41,7 +41,7 @@ class MicroLgd(CommercialLgd):
     """With no guarantee, or one whose name is unknown."""
 
 
-class DefaultRatings(Section):
+class DefaultRatings(SettingsSection):
     """The best rating that counts as a default. Loans rated better are performing."""
 
     commercial: Rating = "C"
@@ -54,7 +54,7 @@ class DefaultRatings(Section):
     """For microcredit."""
 
 
-class LossSettings(Section):
+class LossSettings(SettingsSection):
     """Credit loss distributions."""
 
     resamples: int = Field(default=100_000, ge=1_000, le=10_000_000)

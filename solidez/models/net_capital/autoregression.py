@@ -12,7 +12,7 @@ from numba import njit
 from scipy.special import fdtrc
 
 from solidez.models.residual_tests import ChiSquaredTest, chi_squared_test, ljung_box
-from solidez.models.status import NoResult, Status
+from solidez.tables.status import NoResult, Status
 
 _COLLINEAR = 1e-6
 

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from solidez.entities import SYSTEM, counts_in_system
+from solidez.core.entities import SYSTEM, counts_in_system
 from solidez.models.net_capital.deflators import price_indices
 from solidez.models.net_capital.settings import NetCapitalSettings
 from solidez.models.srisk.listings import Listing
-from solidez.models.status import Status
+from solidez.tables.status import Status
 
 NET = "net_capital"
 SERIES = ("vix", "cds", "tes_10y", "market", "unemployment", "ise", "gross_loans")

@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from solidez.entities import SYSTEM
+from solidez.core.entities import SYSTEM
+from solidez.core.months import month_label, parse_month
 from solidez.models.net_capital.deflators import Deflator, choose_deflator
 from solidez.models.net_capital.settings import NetCapitalSettings
-from solidez.models.status import NoResult, Status, joined
-from solidez.months import month_label, parse_month
 from solidez.tables.net_capital import NET_CAPITAL_DECOMPOSITION
+from solidez.tables.status import NoResult, Status, joined
 
 Row = dict[str, Any]
 EFFECTS = tuple(f"{x}_effect" for x in ("equity", "valuation", "lrmes", "liabilities", "cross"))

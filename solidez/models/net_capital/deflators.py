@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from solidez.months import describe_months, month_label
+from solidez.core.months import describe_months, month_label
 
 
 def price_indices(

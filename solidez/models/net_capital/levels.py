@@ -5,10 +5,10 @@ net capital = (1 - k) W' - k D        break-even k = W' / (D + W')        W' = W
 
 import pandas as pd
 
-from solidez.entities import SYSTEM
+from solidez.core.entities import SYSTEM
 from solidez.models.net_capital.deflators import choose_deflator
-from solidez.models.status import Status, joined
 from solidez.tables.net_capital import NET_CAPITAL
+from solidez.tables.status import Status, joined
 
 
 def monthly_net_capital(

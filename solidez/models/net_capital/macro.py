@@ -10,15 +10,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import betainc
 
+from solidez.core.months import describe_months, month_range, months_between, spans
 from solidez.models.net_capital import autoregression as var
 from solidez.models.net_capital.changes import NET, SERIES, Changes, monthly_changes, varies
 from solidez.models.net_capital.sample import var_sample
 from solidez.models.net_capital.settings import NetCapitalSettings
 from solidez.models.residual_tests import ChiSquaredTest, arch_lm, jarque_bera, ljung_box
-from solidez.models.status import NoResult, Status, joined
 from solidez.models.streams import random_stream
 from solidez.models.unit_roots import NAMES, unit_root_tests
-from solidez.months import describe_months, month_range, months_between, spans
 from solidez.tables.declaration import Table
 from solidez.tables.net_capital import (
     ALL,
@@ -31,6 +30,7 @@ from solidez.tables.net_capital import (
     NET_CAPITAL_VAR,
     VAR_TABLES,
 )
+from solidez.tables.status import NoResult, Status, joined
 
 Row = dict[str, Any]
 

@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from solidez.core.months import month_label, months_between
 from solidez.models.net_capital.autoregression import fitted_rows
 from solidez.models.net_capital.changes import NET, Changes, varies
 from solidez.models.net_capital.settings import NetCapitalSettings
-from solidez.models.status import NoResult, Status
-from solidez.months import month_label, months_between
+from solidez.tables.status import NoResult, Status
 
 FINANCIAL = "financial"
 
 
 @dataclass(frozen=True)
-class Sample:
+class VarSample:
     """The VAR's variables in order, by month. An incomplete month is NaN throughout."""
 
     frame: pd.DataFrame
@@ -33,7 +33,7 @@ def first_component(changes: pd.DataFrame) -> tuple[pd.Series, np.ndarray, float
     return standard @ loadings, loadings, float(variances[-1] / variances.sum())
 
 
-def var_sample(changes: Changes, settings: NetCapitalSettings) -> Sample:
+def var_sample(changes: Changes, settings: NetCapitalSettings) -> VarSample:
     """The variables that have enough current data, or NoResult if they make no VAR."""
     known = changes.frame[changes.frame[NET].notna()]
     _require_history(changes.frame[NET].notna(), "the change in net capital", settings)
@@ -63,7 +63,9 @@ def var_sample(changes: Changes, settings: NetCapitalSettings) -> Sample:
     frame = frame[[name for name in settings.ordering if name in frame]].asfreq("MS")
     if gaps := frame[NET].isna().sum():
         notes.append(f"{gaps} months within the sample are incomplete.")
-    return Sample(frame, component, notes + [changes.notes[n] for n in kept if n in changes.notes])
+    return VarSample(
+        frame, component, notes + [changes.notes[n] for n in kept if n in changes.notes]
+    )
 
 
 def _require_history(complete: pd.Series, what: str, settings: NetCapitalSettings) -> None:

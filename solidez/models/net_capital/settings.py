@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from solidez.section import MonthText, Section
+from solidez.core.settings_section import MonthText, SettingsSection
 
 Variable = Literal["ise", "unemployment", "net_capital", "financial"]
 Financial = Literal["vix", "cds", "tes_10y", "market"]
@@ -15,7 +15,7 @@ TestLags = Annotated[
 ]
 
 
-class NetCapitalSettings(Section):
+class NetCapitalSettings(SettingsSection):
     """Net capital under stress, and its relation to the macro-financial series."""
 
     deflators: tuple[str, ...] = ("cpi_ex_food", "cpi")

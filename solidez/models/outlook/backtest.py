@@ -6,18 +6,18 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
+from solidez.core.months import YEAR
 from solidez.models.outlook.lenders import lender_books
 from solidez.models.outlook.settings import OutlookSettings
 from solidez.models.riskmap.backtest import monthly_backtest
 from solidez.models.riskmap.damage import Row
 from solidez.models.riskmap.series import sector_books
 from solidez.models.riskmap.settings import RiskMapSettings
-from solidez.models.status import Status
 from solidez.models.track_record import track_record
-from solidez.months import YEAR
 from solidez.tables.declaration import Table
 from solidez.tables.outlook import RISK_OUTLOOK_BACKTEST, RISK_SENSITIVITY_BACKTEST
 from solidez.tables.riskmap import RISK_BACKTEST
+from solidez.tables.status import Status
 
 # What `track_record` calls the columns that it reads.
 _CASE = {"month": "origin", "q05": "low", "q95": "high"}

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import pandas as pd
 
+from solidez.core.months import month_label, months_between
 from solidez.models.outlook.settings import OutlookSettings
 from solidez.models.riskmap.series import ratio_logit, sector_book, variable_levels
 from solidez.models.riskmap.settings import RiskMapSettings, Sector, Variable
-from solidez.models.status import NoResult
-from solidez.months import month_label, months_between
+from solidez.tables.status import NoResult
 
 
 @dataclass(frozen=True)

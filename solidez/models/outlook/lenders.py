@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from solidez.entities import SYSTEM
+from solidez.core.entities import SYSTEM
+from solidez.core.months import YEAR
 from solidez.models.capital.lending import WHOLE_BOOK
 from solidez.models.outlook.inputs import SectorSeries
 from solidez.models.riskmap.damage import Row
 from solidez.models.riskmap.settings import Sector
-from solidez.models.status import NoResult, Status
-from solidez.months import YEAR
 from solidez.tables.outlook import QUANTILES
+from solidez.tables.status import NoResult, Status
 
 # A lender that is the whole system strays from it only by rounding.
 _ROUNDING = 1e-9

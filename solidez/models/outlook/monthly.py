@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
+from solidez.core.months import add_months
 from solidez.models.blas import one_blas_thread
 from solidez.models.outlook.inputs import Reading, SectorSeries
 from solidez.models.outlook.lenders import lender_books, lender_outlooks, lenders_now
@@ -16,8 +17,6 @@ from solidez.models.outlook.settings import OutlookSettings
 from solidez.models.outlook.subsets import subset_forecast
 from solidez.models.riskmap.damage import SHORT_SAMPLE, SHORT_SAMPLE_NOTE, Row
 from solidez.models.riskmap.settings import RiskMapSettings
-from solidez.models.status import NoResult, Status, joined
-from solidez.months import add_months
 from solidez.tables.declaration import Table
 from solidez.tables.outlook import (
     OUTLOOK_TABLES,
@@ -28,6 +27,7 @@ from solidez.tables.outlook import (
     RISK_OUTLOOK_PREDICTORS,
     RISK_SENSITIVITY,
 )
+from solidez.tables.status import NoResult, Status, joined
 
 Rows = Iterator[tuple[Table, Row]]
 

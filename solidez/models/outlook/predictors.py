@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import pandas as pd
 
+from solidez.core.months import YEAR, month_label
 from solidez.models.outlook.inputs import Reading, SectorSeries
 from solidez.models.riskmap.settings import LOANS, RATIO, Variable
-from solidez.models.status import NoResult, Status, joined
-from solidez.months import YEAR, month_label
+from solidez.tables.status import NoResult, Status, joined
 
 _DECADE = 10 * YEAR
 

@@ -12,13 +12,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, stdtrit
 
+from solidez.core.months import YEAR
 from solidez.models.outlook.inputs import Reading, SectorSeries
 from solidez.models.overlapping import fit_overlapping
 from solidez.models.riskmap.damage import SHORT_SAMPLE, SHORT_SAMPLE_NOTE, Row
 from solidez.models.riskmap.settings import Variable
-from solidez.models.status import NoResult, Status, joined
-from solidez.months import YEAR
 from solidez.tables.outlook import ENDED
+from solidez.tables.status import NoResult, Status, joined
 
 NO_EFFECT = "No adverse effect found."
 _CONFIDENCE = 0.95

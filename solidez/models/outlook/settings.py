@@ -2,10 +2,10 @@
 
 from pydantic import Field
 
-from solidez.section import Section
+from solidez.core.settings_section import SettingsSection
 
 
-class OutlookSettings(Section):
+class OutlookSettings(SettingsSection):
     """The outlook for arrears and the sensitivities. Sectors and horizon are `[riskmap]`'s."""
 
     penalty: float = Field(default=0.3, gt=0)

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from solidez.models.outlook.settings import OutlookSettings
-from solidez.models.status import NoResult, Status
+from solidez.tables.status import NoResult, Status
 
 
 @dataclass(frozen=True)

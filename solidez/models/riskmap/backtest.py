@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from solidez.core.months import add_months
 from solidez.models.riskmap.series import sector_books
 from solidez.models.riskmap.settings import RiskMapSettings
-from solidez.models.status import NoResult, Status
-from solidez.months import add_months
+from solidez.tables.status import NoResult, Status
 
 _BANDS = {0.5: ("q25", "q75"), 0.9: ("q05", "q95")}
 _METHODS = ("held", "simulated")

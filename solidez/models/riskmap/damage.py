@@ -17,7 +17,7 @@ SHORT_SAMPLE_NOTE = "Fitted on under ten years, which may not hold a whole credi
 
 
 @dataclass(frozen=True)
-class Simulation:
+class SimulatedPaths:
     """Paths, as (horizon, paths), on which every equation draws a new quantile each month."""
 
     changes: dict[str, np.ndarray]
@@ -26,7 +26,7 @@ class Simulation:
 
 def simulate(
     model: SectorModel, paths: int, seed: int, month: pd.Timestamp, sector: str
-) -> Simulation:
+) -> SimulatedPaths:
     """Draw the variables independently of one another, and the ratio given them."""
 
     # A uniform draw among crossing quantiles is a uniform draw among the rearranged ones.
@@ -38,7 +38,7 @@ def simulate(
         name: driver.changes(driver.equation.quantiles, model.horizon, draws(name))
         for name, driver in model.drivers.items()
     }
-    return Simulation(changes, model.ratios(model.equation.quantiles, changes, draws(RATIO)))
+    return SimulatedPaths(changes, model.ratios(model.equation.quantiles, changes, draws(RATIO)))
 
 
 def at_quantile(values: np.ndarray, grid: np.ndarray, quantile: float) -> np.ndarray:
@@ -86,7 +86,7 @@ def potential_damage(model: SectorModel, stressed: np.ndarray) -> Row:
 
 
 def deterioration(
-    model: SectorModel, name: str, threshold: float, simulation: Simulation
+    model: SectorModel, name: str, threshold: float, simulation: SimulatedPaths
 ) -> dict[str, float]:
     """The share of a variable's paths that take the mean equation's ratio to the threshold."""
 

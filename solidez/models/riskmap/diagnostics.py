@@ -6,15 +6,15 @@ from contextlib import suppress
 import numpy as np
 from scipy.special import stdtr
 
+from solidez.core.months import months_between
 from solidez.models.quantile_regression import quantile_regression
 from solidez.models.residual_tests import arch_lm, jarque_bera, ljung_box
 from solidez.models.riskmap.damage import Row, summary
 from solidez.models.riskmap.equation import Equation, aic, mean_errors, quantile_errors
 from solidez.models.riskmap.model import SectorModel
 from solidez.models.riskmap.settings import RATIO
-from solidez.models.status import NoResult
 from solidez.models.unit_roots import NAMES, unit_root_tests
-from solidez.months import months_between
+from solidez.tables.status import NoResult
 
 _TEST_LAGS = 12
 _FAULTS = {

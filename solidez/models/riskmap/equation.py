@@ -15,7 +15,7 @@ import pandas as pd
 
 from solidez.models.quantile_regression import quantile_regression
 from solidez.models.riskmap.settings import CONSTANT
-from solidez.models.status import NoResult, Status
+from solidez.tables.status import NoResult, Status
 
 _SPARE_OBSERVATIONS = 12
 
@@ -31,7 +31,7 @@ INTERCEPT = Term(CONSTANT, 0)
 
 
 @dataclass(frozen=True)
-class Sample:
+class RegressionSample:
     """A response and its regressors. The first term is the constant."""
 
     name: str
@@ -39,18 +39,18 @@ class Sample:
     design: np.ndarray
     response: np.ndarray
 
-    def keeping(self, columns: Sequence[int]) -> "Sample":
+    def keeping(self, columns: Sequence[int]) -> "RegressionSample":
         """The same months, with the constant and these other columns."""
         kept = [0, *(column for column in columns if column)]
         terms = tuple(self.terms[column] for column in kept)
-        return Sample(self.name, terms, self.design[:, kept], self.response)
+        return RegressionSample(self.name, terms, self.design[:, kept], self.response)
 
 
 @dataclass(frozen=True)
 class Equation:
     """A fitted equation. `mean` has a coefficient a term, and `quantiles` a row a quantile."""
 
-    sample: Sample
+    sample: RegressionSample
     mean: np.ndarray
     quantiles: np.ndarray
     has_constant: bool
@@ -76,7 +76,9 @@ class Equation:
         return np.asarray(np.abs(np.linalg.eigvals(companion)).max(axis=1) >= 1)
 
 
-def lagged_sample(changes: pd.DataFrame, name: str, lags: Mapping[str, Collection[int]]) -> Sample:
+def lagged_sample(
+    changes: pd.DataFrame, name: str, lags: Mapping[str, Collection[int]]
+) -> RegressionSample:
     """The months in which the column `name` and every lag are known."""
     terms = [Term(variable, lag) for variable in lags for lag in sorted(set(lags[variable]))]
     values = {variable: changes[variable].to_numpy() for variable in {name, *lags}}
@@ -94,7 +96,7 @@ def lagged_sample(changes: pd.DataFrame, name: str, lags: Mapping[str, Collectio
         raise NoResult(Status.CONSTANT_SERIES, note)
     if np.ptp(data[:, 0]) == 0:
         raise NoResult(Status.CONSTANT_SERIES, f"{name} is constant over the months in common.")
-    return Sample(name, (INTERCEPT, *terms), design, data[:, 0])
+    return RegressionSample(name, (INTERCEPT, *terms), design, data[:, 0])
 
 
 def aic(residuals: np.ndarray, coefficients: int) -> float:
@@ -103,7 +105,9 @@ def aic(residuals: np.ndarray, coefficients: int) -> float:
     return float(len(residuals) * np.log(variance) + 2 * coefficients)
 
 
-def eliminate_backward(sample: Sample, protected: Collection[str], *, constant: bool) -> Sample:
+def eliminate_backward(
+    sample: RegressionSample, protected: Collection[str], *, constant: bool
+) -> RegressionSample:
     """Drop the weakest term while that lowers AIC. A protected variable keeps one lag at least."""
     columns = list(range(0 if constant else 1, len(sample.terms)))
     y = sample.response
@@ -121,7 +125,7 @@ def eliminate_backward(sample: Sample, protected: Collection[str], *, constant: 
     return sample.keeping(columns)
 
 
-def shortest_order(sample: Sample) -> Sample:
+def shortest_order(sample: RegressionSample) -> RegressionSample:
     """Of the autoregressions of order 0, 1, 2 and so on, the one with the lowest AIC."""
 
     def score(size: int) -> float:
@@ -131,7 +135,7 @@ def shortest_order(sample: Sample) -> Sample:
     return sample.keeping(range(min(range(1, len(sample.terms) + 1), key=score)))
 
 
-def fit_equation(sample: Sample, grid: np.ndarray, *, constant: bool) -> Equation:
+def fit_equation(sample: RegressionSample, grid: np.ndarray, *, constant: bool) -> Equation:
     """Least squares, and an exact quantile regression at each point of the grid."""
     first = 0 if constant else 1
     mean = np.zeros(len(sample.terms))
@@ -148,7 +152,7 @@ def mean_errors(equation: Equation) -> np.ndarray:
     return np.r_[[np.nan] * first, np.sqrt(variance * np.diag(np.linalg.inv(x.T @ x)))]
 
 
-def quantile_errors(sample: Sample, estimates: np.ndarray, quantile: float) -> np.ndarray:
+def quantile_errors(sample: RegressionSample, estimates: np.ndarray, quantile: float) -> np.ndarray:
     """Standard errors under identically distributed errors: q (1 - q) s^2 inv(X'X).
 
     The sparsity s is a difference quotient of the residuals' quantiles, over the bandwidth of Hall

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from solidez.core.months import add_months, month_range, months_between
 from solidez.models.riskmap.equation import (
     Equation,
     eliminate_backward,
@@ -18,8 +19,7 @@ from solidez.models.riskmap.equation import (
 )
 from solidez.models.riskmap.series import ratio_logit, sector_book, variable_levels
 from solidez.models.riskmap.settings import RATIO, RiskMapSettings, Sector, Variable
-from solidez.models.status import NoResult, Status
-from solidez.months import add_months, month_range, months_between
+from solidez.tables.status import NoResult, Status
 
 
 @dataclass(frozen=True)

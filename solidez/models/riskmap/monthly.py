@@ -6,11 +6,12 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
+from solidez.core.months import add_months, describe_months, parse_month
 from solidez.models.riskmap import diagnostics
 from solidez.models.riskmap.damage import (
     SHORT_SAMPLE_NOTE,
     Row,
-    Simulation,
+    SimulatedPaths,
     at_quantile,
     deterioration,
     potential_damage,
@@ -21,8 +22,7 @@ from solidez.models.riskmap.damage import (
 from solidez.models.riskmap.model import SectorModel, fit_sector
 from solidez.models.riskmap.scenarios import historical_paths, scenarios_in_force, user_paths
 from solidez.models.riskmap.settings import RiskMapSettings
-from solidez.models.status import NoResult, joined
-from solidez.months import add_months, describe_months, parse_month
+from solidez.tables.status import NoResult, joined
 
 Rows = Iterator[tuple[str, Row]]
 """Rows, each with the name of its table."""
@@ -86,7 +86,9 @@ def _fit_rows(model: SectorModel, settings: RiskMapSettings) -> Rows:
         yield from ((table, row) for row in rows)
 
 
-def _forecast_rows(model: SectorModel, simulation: Simulation, settings: RiskMapSettings) -> Rows:
+def _forecast_rows(
+    model: SectorModel, simulation: SimulatedPaths, settings: RiskMapSettings
+) -> Rows:
     yield from _distribution_rows(model, "base", "base", model.base)
     quantiles, held = list(_BAND_QUANTILES.values()), model.distribution({})
     bands = {
@@ -107,7 +109,7 @@ def _forecast_rows(model: SectorModel, simulation: Simulation, settings: RiskMap
 
 
 def _shock_rows(
-    model: SectorModel, shocks: list[str], simulation: Simulation, settings: RiskMapSettings
+    model: SectorModel, shocks: list[str], simulation: SimulatedPaths, settings: RiskMapSettings
 ) -> Rows:
     for name in shocks:
         if name in model.left_out:

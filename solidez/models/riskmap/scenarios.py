@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from solidez.core.months import add_months, month_label, month_range
 from solidez.models.riskmap.model import SectorModel
 from solidez.models.riskmap.settings import RiskMapSettings
-from solidez.models.status import NoResult, Status
-from solidez.months import add_months, month_label, month_range
+from solidez.tables.status import NoResult, Status
 
 Paths = dict[str, np.ndarray]
 

@@ -7,7 +7,7 @@ The level is a random walk with drift, and the twelve seasons sum to a disturban
 
 import numpy as np
 
-from solidez.models.status import NoResult, Status
+from solidez.tables.status import NoResult, Status
 
 # The logs of the irregular's and the seasons' variances, over the level's.
 _START = (-1.0, -4.0)

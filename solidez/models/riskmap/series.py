@@ -8,12 +8,12 @@ from typing import NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from solidez.entities import SYSTEM
+from solidez.core.entities import SYSTEM
+from solidez.core.months import add_months, month_label, months_between
 from solidez.models.capital.lending import in_system, macro_growth
 from solidez.models.riskmap.seasonal import seasonally_adjusted
 from solidez.models.riskmap.settings import LOANS, RiskMapSettings, Sector, Variable
-from solidez.models.status import NoResult, Status
-from solidez.months import add_months, month_label, months_between
+from solidez.tables.status import NoResult, Status
 
 # Past this share of loans, lenders that report in only one of two months are not just mergers.
 _MAX_UNMATCHED = 0.2

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StringConstraints, model_validator
 
-from solidez.section import MonthText, Section
+from solidez.core.settings_section import MonthText, SettingsSection
 
 RATIO = "past_due_ratio"
 """What the tables call the explained variable."""
@@ -17,7 +17,7 @@ Modality = Literal["commercial", "consumer", "housing", "micro"]
 Lags = dict[Name, tuple[Annotated[int, Field(ge=0, le=12)], ...]]
 
 
-class Variable(Section):
+class Variable(SettingsSection):
     """A variable that explains a sector's past-due ratio."""
 
     series: str
@@ -32,7 +32,7 @@ class Variable(Section):
     """The adverse direction. A variable without one is not on the map."""
 
 
-class Sector(Section):
+class Sector(SettingsSection):
     """A group of borrowers. The defaults are those of households."""
 
     modalities: tuple[Modality, ...] = Field(default=("consumer", "housing"), min_length=1)
@@ -97,7 +97,7 @@ class Firms(Sector):
     """The lags that `lags = "preset"` uses: by default the paper's table 2."""
 
 
-class RiskMapSettings(Section):
+class RiskMapSettings(SettingsSection):
     """The credit risk map."""
 
     horizon: int = Field(default=12, ge=1, le=36)

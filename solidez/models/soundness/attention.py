@@ -9,14 +9,14 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from solidez.entities import SYSTEM
+from solidez.core.entities import SYSTEM
 from solidez.models.capital.settings import SolvencySettings
 from solidez.models.capital.solvency import is_estimate, on_proxy
 from solidez.models.contagion.what_if import each_banks_failure
 from solidez.models.soundness.income import yearly_pace
 from solidez.models.soundness.settings import AttentionSettings
-from solidez.models.status import Status
 from solidez.tables.soundness import ALERT, FLAGS, WATCH
+from solidez.tables.status import Status
 from solidez.tables.stress_test import DOWNTURN
 
 

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from solidez.entities import SYSTEM
+from solidez.core.entities import SYSTEM
 from solidez.models.soundness.settings import SoundnessSettings
-from solidez.models.status import NoResult, Status
 from solidez.tables.soundness import WORSE_WHEN
+from solidez.tables.status import NoResult, Status
 
 # The loan book's lenders add up to its total, so for these a sum and a total are alike.
 _OF_LOANS = ("past_due_ratio", "risky_ratio")

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from solidez.core.months import add_months
 from solidez.models.capital.margin import months_accumulated
-from solidez.months import add_months
 
 _SHORTEST_SPAN = 6
 """Fewer months than this say too little of a year."""

@@ -6,7 +6,8 @@ same ratio: stocks are those of the month's end, and returns are annualised by c
 
 import pandas as pd
 
-from solidez.entities import SYSTEM
+from solidez.core.entities import SYSTEM
+from solidez.core.months import add_months
 from solidez.models.capital.lending import (
     AMOUNTS,
     KEY,
@@ -18,8 +19,7 @@ from solidez.models.capital.lending import (
 from solidez.models.capital.rows import annotated, withheld
 from solidez.models.soundness.income import annual_return, period_months, recent_flow, yearly_pace
 from solidez.models.soundness.settings import SoundnessSettings
-from solidez.models.status import Status
-from solidez.months import add_months
+from solidez.tables.status import Status
 
 # Assets are some 1.5 times loans, so entities with less than this are under two thirds of it.
 _ASSETS_TO_SYSTEM_LOANS = 0.95

@@ -4,10 +4,10 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from solidez.section import Section
+from solidez.core.settings_section import SettingsSection
 
 
-class AttentionSettings(Section):
+class AttentionSettings(SettingsSection):
     """When an entity gets an alert, and when a watch."""
 
     losses_alert_years: float = Field(default=2.0, ge=0)
@@ -46,7 +46,7 @@ class AttentionSettings(Section):
         return self
 
 
-class SoundnessSettings(Section):
+class SoundnessSettings(SettingsSection):
     """Financial soundness indicators."""
 
     duration: float = Field(default=3.0, gt=0, le=30)

@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from solidez.entities import SYSTEM
+from solidez.core.entities import SYSTEM
 from solidez.models.srisk.covar import next_day_covar
 from solidez.models.srisk.descriptive import Row, return_correlations, return_statistics
 from solidez.models.srisk.diagnostics import diagnostics
@@ -13,7 +13,6 @@ from solidez.models.srisk.lrmes import MonthlyLrmes
 from solidez.models.srisk.mes import backtest_mes, mes_scores
 from solidez.models.srisk.pair import FittedPair
 from solidez.models.srisk.settings import SriskSettings
-from solidez.models.status import NoResult, Status, joined
 from solidez.tables.declaration import Table
 from solidez.tables.srisk import (
     COVAR,
@@ -23,6 +22,7 @@ from solidez.tables.srisk import (
     RETURN_CORRELATIONS,
     RETURN_STATISTICS,
 )
+from solidez.tables.status import NoResult, Status, joined
 
 
 def analyse_fits(month: MonthlyLrmes, settings: SriskSettings) -> dict[Table, pd.DataFrame]:

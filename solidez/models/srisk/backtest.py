@@ -10,14 +10,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from solidez.entities import SYSTEM
+from solidez.core.entities import SYSTEM
 from solidez.models.srisk.listings import Exchange
 from solidez.models.srisk.outcomes import Row, returns_after
 from solidez.models.srisk.settings import SriskSettings
 from solidez.models.srisk.simulation import Z90
-from solidez.models.status import Status, joined
 from solidez.models.track_record import track_record
 from solidez.tables.srisk import LRMES_BACKTEST, LRMES_BACKTEST_CASES, LRMES_MODELS
+from solidez.tables.status import Status, joined
 
 _TRADING_DAYS_A_MONTH = 21
 

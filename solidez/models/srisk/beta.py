@@ -13,7 +13,7 @@ from solidez.models.overlapping import fit_overlapping
 from solidez.models.srisk.returns import PERCENT, PairedReturns
 from solidez.models.srisk.settings import SriskSettings
 from solidez.models.srisk.simulation import Lrmes
-from solidez.models.status import NoResult, Status
+from solidez.tables.status import NoResult, Status
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ import numpy as np
 
 from solidez.models.srisk.likelihood import Estimate, Likelihood
 from solidez.models.srisk.recursions import filter_dcc
-from solidez.models.status import NoResult, Status
+from solidez.tables.status import NoResult, Status
 
 # The likelihood is flat in b when a is small, and often has one peak of short memory and one of
 # long. So the search starts at each of these b, from the a that suits it best.

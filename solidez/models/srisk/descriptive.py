@@ -7,8 +7,8 @@ import numpy as np
 
 from solidez.models.residual_tests import shape
 from solidez.models.srisk.returns import PERCENT, PairedReturns
-from solidez.models.status import NoResult, Status
 from solidez.tables.srisk import AUTOCORRELATION_LAGS
+from solidez.tables.status import NoResult, Status
 
 Row = dict[str, object]
 

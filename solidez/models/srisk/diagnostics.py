@@ -14,7 +14,7 @@ from solidez.models.residual_tests import (
 )
 from solidez.models.srisk.pair import FittedPair
 from solidez.models.srisk.settings import SriskSettings
-from solidez.models.status import NoResult
+from solidez.tables.status import NoResult
 
 Case = tuple[str, str, str, int, Callable[[], ChiSquaredTest]]
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import minimize
 
-from solidez.models.status import NoResult, Status
+from solidez.tables.status import NoResult, Status
 
 _FEASIBLE = 1e-7
 _STEP = 1e-6

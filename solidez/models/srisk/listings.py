@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from solidez.entities import SYSTEM
+from solidez.core.entities import SYSTEM
+from solidez.core.months import month_end
 from solidez.models.srisk.settings import SriskSettings
-from solidez.months import month_end
 
 _YAHOO = ".CL"
 

@@ -12,10 +12,10 @@ from solidez.models.srisk.pair import FittedPair, IndexMargins, fit_pair
 from solidez.models.srisk.returns import PairedReturns, paired_returns
 from solidez.models.srisk.settings import SriskSettings
 from solidez.models.srisk.simulation import Lrmes, simulate_lrmes
-from solidez.models.status import NoResult, Status, joined
 from solidez.models.streams import random_stream
 from solidez.models.threads import map_threads
 from solidez.tables.srisk import LRMES, LRMES_ESTIMATES
+from solidez.tables.status import NoResult, Status, joined
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ import numpy as np
 from solidez.models.srisk.likelihood import Estimate, Likelihood
 from solidez.models.srisk.recursions import filter_margin
 from solidez.models.srisk.settings import MarginSettings
-from solidez.models.status import NoResult, Status
+from solidez.tables.status import NoResult, Status
 
 GARCH_NAMES = ("omega", "alpha", "gamma", "beta")
 

@@ -19,8 +19,8 @@ from scipy.special import erfcx
 from solidez.models.srisk.pair import FittedPair
 from solidez.models.srisk.returns import PERCENT
 from solidez.models.srisk.settings import SriskSettings
-from solidez.models.status import NoResult, Status, joined
 from solidez.tables.srisk import MES_MODELS
+from solidez.tables.status import NoResult, Status, joined
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from solidez.core.months import month_end
 from solidez.models.srisk.listings import Exchange
-from solidez.models.srisk.returns import Moves, log_returns
+from solidez.models.srisk.returns import AdjustedReturns, log_returns
 from solidez.models.srisk.settings import SriskSettings
-from solidez.models.status import NoResult, Status
-from solidez.months import month_end
+from solidez.tables.status import NoResult, Status
 
 Row = dict[str, Any]
 
@@ -62,7 +62,7 @@ def returns_after(
         yield {"market_return": np.expm1(np.nansum(whole.returns[horizon])), **reason.columns}
 
 
-def _jump(moves: Moves, window: slice, settings: SriskSettings) -> str | None:
+def _jump(moves: AdjustedReturns, window: slice, settings: SriskSettings) -> str | None:
     """In words, the window's first return that is more likely a wrong close than a true move."""
     refused = np.flatnonzero(moves.sizes()[window] >= np.log(settings.max_jump))
     return moves.describe(window.start + refused[0]) if refused.size else None

@@ -12,7 +12,7 @@ from solidez.models.srisk.dcc import Dcc, fit_dcc
 from solidez.models.srisk.margin import Margin, fit_margin
 from solidez.models.srisk.returns import PairedReturns
 from solidez.models.srisk.settings import SriskSettings
-from solidez.models.status import NoResult
+from solidez.tables.status import NoResult
 
 
 @dataclass(frozen=True)

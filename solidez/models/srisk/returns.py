@@ -7,7 +7,7 @@ import pandas as pd
 
 from solidez.models.srisk.listings import Exchange, Listing, actions_of
 from solidez.models.srisk.settings import SriskSettings
-from solidez.models.status import NoResult, Status
+from solidez.tables.status import NoResult, Status
 
 PERCENT = 100.0
 
@@ -24,7 +24,7 @@ class PairedReturns:
 
 
 @dataclass(frozen=True)
-class Moves:
+class AdjustedReturns:
     """One series' adjusted log returns, NaN where left out, and the days on which they end."""
 
     ticker: str
@@ -145,7 +145,7 @@ def without_carried_closes(share: Listing, index: Listing, settings: SriskSettin
 
 def log_returns(
     listing: Listing, positions: np.ndarray, actions: pd.DataFrame, settings: SriskSettings
-) -> Moves:
+) -> AdjustedReturns:
     """The returns between the closes at these positions."""
     days = listing.dates[positions]
     moves = np.diff(np.log(listing.closes[positions]))
@@ -163,11 +163,11 @@ def log_returns(
         if 0 < (after := np.searchsorted(days, day)) < len(days):
             moves[after - 1] -= np.log(factor)
             explained[after - 1], confirmed[after - 1] = True, factor == 1
-    return Moves(listing.ticker, days[1:], moves, explained, confirmed)
+    return AdjustedReturns(listing.ticker, days[1:], moves, explained, confirmed)
 
 
 def _jumps(
-    moves: Moves,
+    moves: AdjustedReturns,
     kept: np.ndarray,
     settings: SriskSettings,
     noted: np.ndarray | np.bool = np.False_,
@@ -189,7 +189,7 @@ def _jumps(
     return [told(t) for t in np.flatnonzero((sizes >= np.log(settings.suspect_jump)) & ~noted)]
 
 
-def _refuse_collapse(moves: Moves, settings: SriskSettings) -> None:
+def _refuse_collapse(moves: AdjustedReturns, settings: SriskSettings) -> None:
     levels = np.r_[0.0, np.nancumsum(moves.returns[-settings.horizon :])]
     if (fall := -np.expm1(levels[-1] - levels.max())) >= settings.collapse_fall:
         raise NoResult(

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, StringConstraints, model_validator
 
-from solidez.section import Section
+from solidez.core.settings_section import SettingsSection
 
 
 def _ordered_set(values: Sequence[float]) -> tuple[float, ...]:
@@ -17,7 +17,7 @@ Lags = Annotated[tuple[Annotated[int, Field(ge=1, le=30)], ...], AfterValidator(
 Ratios = Annotated[tuple[Annotated[float, Field(gt=0, lt=1)], ...], AfterValidator(_ordered_set)]
 
 
-class MarginSettings(Section):
+class MarginSettings(SettingsSection):
     """The model of one series' daily returns."""
 
     ar_lags: Lags = (1,)
@@ -38,7 +38,7 @@ class MarginSettings(Section):
     """Start the variance from the first 75 days, as `arch` does, or from the whole sample."""
 
 
-class MarginOverride(Section):
+class MarginOverride(SettingsSection):
     """One ticker's departures from `[srisk.margin]`."""
 
     ticker: Ticker
@@ -57,7 +57,7 @@ class MarginOverride(Section):
     """Whether this ticker's long-run variance is tied to the sample's."""
 
 
-class Splice(Section):
+class Splice(SettingsSection):
     """A change of ticker. The new one takes over from its first close."""
 
     old: Ticker
@@ -66,7 +66,7 @@ class Splice(Section):
     """The ticker that continues it, such as CIBEST or COLCAP."""
 
 
-class SriskSettings(Section):
+class SriskSettings(SettingsSection):
     """SRISK and the long-run marginal expected shortfall."""
 
     k: Ratios = Field(default=(0.115, 0.15), min_length=1)

@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from solidez.entities import SYSTEM
+from solidez.core.entities import SYSTEM
 from solidez.models.srisk.listings import Exchange, actions_of
 from solidez.models.srisk.settings import SriskSettings
-from solidez.models.status import NoResult, Status, joined
 from solidez.tables.srisk import SRISK
+from solidez.tables.status import NoResult, Status, joined
 
 Row = dict[str, Any]
 

@@ -13,7 +13,7 @@ from solidez.models.srisk.pair import FittedPair
 from solidez.models.srisk.recursions import simulate_bank, simulate_market
 from solidez.models.srisk.returns import PERCENT
 from solidez.models.srisk.settings import SriskSettings
-from solidez.models.status import NoResult, Status
+from solidez.tables.status import NoResult, Status
 
 # Paths simulated at a time: few enough that their draws stay in the processor's cache.
 _BLOCK = 2000

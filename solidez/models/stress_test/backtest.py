@@ -10,16 +10,16 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from solidez.entities import MODALITIES, SYSTEM, is_bank
+from solidez.core.entities import MODALITIES, SYSTEM, is_bank
+from solidez.core.months import YEAR, add_months
 from solidez.models.credit_losses.rule import ChargeRule
 from solidez.models.credit_losses.years import Accounts
-from solidez.models.status import NoResult, Status
 from solidez.models.stress_test.accounts import Lending
 from solidez.models.stress_test.economy import drivers, quarterly
 from solidez.models.stress_test.satellites import History, Satellite, arrears_paths
 from solidez.models.stress_test.settings import SatelliteSettings
 from solidez.models.track_record import track_record
-from solidez.months import YEAR, add_months
+from solidez.tables.status import NoResult, Status
 from solidez.tables.stress_test import STRESS_SATELLITE_BACKTEST, STRESS_TEST_BACKTEST
 
 _AHEAD = 4

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from solidez.entities import SYSTEM
+from solidez.core.entities import SYSTEM
 from solidez.models.capital.lending import MOST_OF_THE_SYSTEM
 from solidez.models.capital.settings import SolvencySettings
 from solidez.models.capital.solvency import is_estimate, is_unusable
@@ -15,8 +15,8 @@ from solidez.models.contagion.clearing import clear
 from solidez.models.contagion.settings import ContagionSettings
 from solidez.models.contagion.system import MATRIX_CAUTIONS, BankingSystem, build_system
 from solidez.models.credit_losses.rule import ChargeRule
-from solidez.models.status import NoResult, Status, joined
 from solidez.models.stress_test.accounts import Lending
+from solidez.tables.status import NoResult, Status, joined
 
 _NO_INCOME = NoResult(Status.MISSING_INPUT, "Its accounts lack net income or income tax.")
 _ESTIMATE = "Proxy: solvency is an estimate, and no test of compliance."

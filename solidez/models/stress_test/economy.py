@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from solidez.models.status import NoResult, Status
+from solidez.core.months import YEAR, add_months, month_label
 from solidez.models.stress_test.settings import SatelliteSettings
-from solidez.months import YEAR, add_months, month_label
+from solidez.tables.status import NoResult, Status
 
 _LEVELS = ("growth", "unemployment", "policy_rate")
 _RATE_LAG = 2

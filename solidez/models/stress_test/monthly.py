@@ -6,17 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from solidez.entities import SYSTEM
+from solidez.core.entities import SYSTEM
 from solidez.models.capital.settings import SolvencySettings
 from solidez.models.contagion.settings import ContagionSettings
 from solidez.models.contagion.system import bank_sheets
-from solidez.models.status import NoResult, Status, joined
 from solidez.models.stress_test.banks import Banks, Sources, opening_banks
 from solidez.models.stress_test.projection import Projection, project
 from solidez.models.stress_test.reverse import breaking_multiples
 from solidez.models.stress_test.settings import StressTestSettings
 from solidez.models.stress_test.shock import Shock
 from solidez.tables.sources import BUILT_IN_SCENARIOS
+from solidez.tables.status import NoResult, Status, joined
 from solidez.tables.stress_test import (
     BASELINE,
     PARTS,

@@ -18,13 +18,13 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import nnls
 
-from solidez.entities import MODALITIES
+from solidez.core.entities import MODALITIES
+from solidez.core.months import parse_month
 from solidez.models.credit_losses.books import system_books
 from solidez.models.riskmap.series import ratio_logit
 from solidez.models.riskmap.settings import RiskMapSettings
-from solidez.models.status import NoResult, Status
 from solidez.models.stress_test.settings import SatelliteSettings
-from solidez.months import parse_month
+from solidez.tables.status import NoResult, Status
 from solidez.tables.stress_test import SATELLITE_TERMS
 
 DRIVERS = list(SATELLITE_TERMS)[2:]

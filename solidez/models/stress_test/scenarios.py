@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from solidez.entities import MODALITIES
+from solidez.core.entities import MODALITIES
+from solidez.core.months import month_label
 from solidez.models.riskmap.scenarios import scenarios_in_force
-from solidez.models.status import NoResult, joined
 from solidez.models.stress_test.economy import continued, drivers, quarterly, unchanged
 from solidez.models.stress_test.satellites import (
     DRIVERS,
@@ -16,7 +16,7 @@ from solidez.models.stress_test.satellites import (
 )
 from solidez.models.stress_test.settings import StressTestSettings
 from solidez.models.stress_test.shock import REPLAYED_UNTIL, Shock, built_in
-from solidez.months import month_label
+from solidez.tables.status import NoResult, joined
 from solidez.tables.stress_test import QUARTERS, SATELLITE_TERMS, STRESS_SATELLITES
 
 

@@ -2,10 +2,10 @@
 
 from pydantic import Field
 
-from solidez.section import MonthText, Section
+from solidez.core.settings_section import MonthText, SettingsSection
 
 
-class SatelliteSettings(Section):
+class SatelliteSettings(SettingsSection):
     """The regressions that turn a macroeconomic path into arrears."""
 
     activity: str = "ise"
@@ -26,7 +26,7 @@ class SatelliteSettings(Section):
     """The fewest past forecasts that make a record."""
 
 
-class StressTestSettings(Section):
+class StressTestSettings(SettingsSection):
     """The stress test. Securities have `soundness.duration`, and contagion is `[contagion]`'s."""
 
     income_cut: float = Field(default=0.25, ge=0, le=1)

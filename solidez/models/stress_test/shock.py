@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from solidez.entities import MODALITIES
+from solidez.core.entities import MODALITIES
 from solidez.models.stress_test.settings import StressTestSettings
 from solidez.tables.stress_test import BASELINE, CRISIS, DOWNTURN, QUARTERS
 

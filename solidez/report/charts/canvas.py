@@ -14,11 +14,11 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from matplotlib.transforms import Affine2D
 
-from solidez.models.status import Status
 from solidez.report.charts.style import INK, MUTED, SIZE, SMALL, fit, text_width, wrap
 from solidez.report.data import ReportData
 from solidez.report.language import Language
 from solidez.report.vocabulary import bank_name, term
+from solidez.tables.status import Status
 
 WIDE, NARROW = 760, 328
 MARGIN = 4

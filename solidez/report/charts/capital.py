@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 
-from solidez.entities import SYSTEM
+from solidez.core.entities import SYSTEM
 from solidez.models.capital.solvency import on_proxy
 from solidez.report.alerts import flagged
 from solidez.report.charts.canvas import Canvas, with_figures

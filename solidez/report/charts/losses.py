@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 
-from solidez.entities import MODALITIES, SYSTEM
+from solidez.core.entities import MODALITIES, SYSTEM
 from solidez.report.charts.canvas import Canvas, with_figures
 from solidez.report.charts.style import INK, SKY, SMALL, VERMILION
 from solidez.tables.losses import LOSS_HISTOGRAM, LOSS_SUMMARY

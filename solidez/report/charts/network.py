@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.patches import FancyArrowPatch
 
-from solidez.entities import OUTSIDE
+from solidez.core.entities import OUTSIDE
 from solidez.report.charts.canvas import MARGIN, Canvas, with_figures
 from solidez.report.charts.style import BLUE, MUTED, SMALL, VERMILION, fit
 from solidez.tables.interbank import INTERBANK_CENTRALITY, INTERBANK_EXPOSURES

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from solidez.entities import SYSTEM
+from solidez.core.entities import SYSTEM
 from solidez.report.charts.canvas import Canvas, with_figures
 from solidez.report.charts.rows import row_panel
 from solidez.report.charts.style import BLUE, GREEN, MUTED, SMALL, VERMILION, series_style

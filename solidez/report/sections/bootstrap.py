@@ -1,6 +1,6 @@
 """The paper's loss distributions, from loan records."""
 
-from solidez.entities import SYSTEM
+from solidez.core.entities import SYSTEM
 from solidez.report.content import Content, Grid, bank_column, ok
 from solidez.report.data import ReportData
 from solidez.report.indicators import indicator

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import pandas as pd
 
-from solidez.entities import SYSTEM
+from solidez.core.entities import SYSTEM
+from solidez.core.months import parse_month
 from solidez.models.capital.risk_weights import MEASURED_ERROR, has_default_weights
 from solidez.models.capital.solvency import credit_only, is_estimate, is_unusable, on_proxy
-from solidez.months import parse_month
 from solidez.report.alerts import flagged
 from solidez.report.content import Analysis, BankColumn, Cell, Content, Indicator, bank_column, ok
 from solidez.report.data import ReportData

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from solidez.entities import SYSTEM
-from solidez.months import YEAR
+from solidez.core.entities import SYSTEM
+from solidez.core.months import YEAR
 from solidez.report.content import Analysis, Content, Grid, Subsection, bank_column, ok
 from solidez.report.data import ReportData
 from solidez.report.indicators import indicator

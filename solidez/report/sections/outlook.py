@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from solidez.models.status import Status
-from solidez.months import add_months
+from solidez.core.months import add_months
 from solidez.report.content import BankColumn, Cell, Content, Grid, ok, reason_key
 from solidez.report.data import ReportData
 from solidez.report.language import Language
@@ -20,6 +19,7 @@ from solidez.tables.outlook import (
     RISK_SENSITIVITY,
     RISK_SENSITIVITY_BACKTEST,
 )
+from solidez.tables.status import Status
 
 _LARGEST_LENDERS = 8
 _DRIVERS = 3

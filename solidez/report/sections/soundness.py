@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from solidez.entities import SYSTEM
-from solidez.months import add_months
+from solidez.core.entities import SYSTEM
+from solidez.core.months import add_months
 from solidez.report.alerts import flagged, month_flags
 from solidez.report.content import Analysis, BankColumn, Content, bank_column, ok
 from solidez.report.data import ReportData

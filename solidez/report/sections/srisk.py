@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from solidez.entities import SYSTEM
-from solidez.models.status import Status
+from solidez.core.entities import SYSTEM
 from solidez.report.alerts import flagged
 from solidez.report.content import Analysis, Content, Grid, bank_column, ok
 from solidez.report.data import ReportData
@@ -15,6 +14,7 @@ from solidez.report.language import Language
 from solidez.report.track_record import Row, record_grid, record_sentence
 from solidez.report.vocabulary import bank_name, some_of, term
 from solidez.tables.srisk import LRMES, LRMES_BACKTEST, LRMES_BACKTEST_CASES, SRISK
+from solidez.tables.status import Status
 
 
 def _write(data: ReportData, language: Language) -> Content:

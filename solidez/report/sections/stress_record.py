@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from solidez.entities import SYSTEM
+from solidez.core.entities import SYSTEM
 from solidez.report.content import Content, Grid, Subsection, ok
 from solidez.report.data import ReportData
 from solidez.report.language import Language

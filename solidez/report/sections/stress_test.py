@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from solidez.entities import SYSTEM
-from solidez.models.status import Status
+from solidez.core.entities import SYSTEM
 from solidez.report.alerts import flagged
 from solidez.report.content import (
     Analysis,
@@ -27,6 +26,7 @@ from solidez.report.track_record import Row
 from solidez.report.vocabulary import bank_name, scenario_name, scenarios_in, some_of
 from solidez.tables.credit_losses import CHARGE_RULE
 from solidez.tables.interbank import INTERBANK_EXPOSURES
+from solidez.tables.status import Status
 from solidez.tables.stress_test import (
     BASELINE,
     CRISIS,

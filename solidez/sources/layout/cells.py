@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 
 _BLANKS = " \t\r\n\u00a0\u2007\u2009\u202f\u200b\ufeff"
 # Above this a float no longer tells one whole number from the next.

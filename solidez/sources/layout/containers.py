@@ -10,7 +10,7 @@ from io import BufferedIOBase
 from pathlib import Path, PurePath, PurePosixPath
 from typing import IO
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from solidez.sources.layout import limits
 
 _SYSTEM_NAMES = {"thumbs.db", "ehthumbs.db", "desktop.ini", "icon\r", "__macosx", "$recycle.bin"}
@@ -19,7 +19,7 @@ _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 DOWNLOAD_AGAIN = "Download or save it again."
 
 
-class Kind(Enum):
+class FileKind(Enum):
     """What a file's first bytes say that it is."""
 
     TEXT = auto()
@@ -31,12 +31,12 @@ class Kind(Enum):
 
 
 _SIGNATURES = {
-    b"\xd0\xcf\x11\xe0": Kind.WORKBOOK,
-    b"PAR1": Kind.PARQUET,
-    b"PK\x03\x04": Kind.ZIP,
-    b"PK\x05\x06": Kind.ZIP,
-    b"\x1f\x8b": Kind.GZIP,
-    b"%PDF": Kind.PDF,
+    b"\xd0\xcf\x11\xe0": FileKind.WORKBOOK,
+    b"PAR1": FileKind.PARQUET,
+    b"PK\x03\x04": FileKind.ZIP,
+    b"PK\x05\x06": FileKind.ZIP,
+    b"\x1f\x8b": FileKind.GZIP,
+    b"%PDF": FileKind.PDF,
 }
 
 
@@ -45,7 +45,7 @@ class Member:
     """A file that is not an archive, on disk."""
 
     path: Path
-    kind: Kind
+    kind: FileKind
     names: tuple[str, ...]
     """Its name, then those of the archives around it."""
     place: str = ""
@@ -71,14 +71,16 @@ def unpack(path: Path, scratch: Path) -> list[Member]:
         raise InputError("the archive's compression is not supported", "Unpack it.") from None
 
 
-def _kind(path: Path) -> Kind:
+def _kind(path: Path) -> FileKind:
     with path.open("rb") as file:
         start = file.read(4)
-    kind = next((kind for sign, kind in _SIGNATURES.items() if start.startswith(sign)), Kind.TEXT)
-    if kind is Kind.ZIP:
+    kind = next(
+        (kind for sign, kind in _SIGNATURES.items() if start.startswith(sign)), FileKind.TEXT
+    )
+    if kind is FileKind.ZIP:
         with zipfile.ZipFile(path) as archive:
             if _WORKBOOK_PARTS & set(archive.namelist()):
-                return Kind.WORKBOOK
+                return FileKind.WORKBOOK
     return kind
 
 
@@ -92,11 +94,11 @@ class _Unpacker:
 
     def members(self, path: Path, names: tuple[str, ...], place: str) -> Iterator[Member]:
         kind = _kind(path)
-        if kind not in (Kind.ZIP, Kind.GZIP):
+        if kind not in (FileKind.ZIP, FileKind.GZIP):
             yield Member(path, kind, names, place)
         elif len(names) > limits.ARCHIVE_DEPTH:
             raise InputError(f"archives nest more than {limits.ARCHIVE_DEPTH} deep", "Unpack them.")
-        elif kind is Kind.GZIP:
+        elif kind is FileKind.GZIP:
             with gzip.open(path) as stream:
                 inner = self._copy(stream)
             yield from self.members(inner, (PurePath(names[0]).stem, *names), place)

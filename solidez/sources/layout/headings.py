@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from solidez.sources.layout.sheet import Heading, Sheet
 from solidez.sources.layout.words import fold
 

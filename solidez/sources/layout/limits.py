@@ -1,6 +1,6 @@
 """Limits far above real use, so that a wrong file is refused before it fills memory or disk."""
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 
 MIB = 2**20
 FILE_BYTES = 8192 * MIB

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from solidez.sources.layout.cells import cell_text, text_in
 from solidez.sources.layout.dates import read_date
 from solidez.sources.layout.words import fold

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import pyarrow as pa
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from solidez.sources.layout.cells import cell_text
 from solidez.sources.layout.margins import Row
 from solidez.sources.layout.sheet import HEAD_ROWS

@@ -7,7 +7,7 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from solidez.sources.layout.cells import Cells, numbered
 from solidez.sources.layout.containers import DOWNLOAD_AGAIN
 from solidez.sources.layout.margins import Row

@@ -11,7 +11,7 @@ from unicodedata import normalize
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from solidez.entities import MODALITIES, SYSTEM, entity_type
+from solidez.core.entities import MODALITIES, SYSTEM, entity_type
 from solidez.sources.extract import extract_schema
 from solidez.sources.layout.cells import Cells, by_distinct, bytes_of
 from solidez.sources.layout.dates import Plausible, decide_order, parse_dates, parse_times

@@ -13,7 +13,7 @@ from typing import TextIO
 
 import pyarrow as pa
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from solidez.sources.layout import limits
 from solidez.sources.layout.cells import Cells, numbered
 from solidez.sources.layout.chunks import count_lines, regular_columns

@@ -11,7 +11,7 @@ from pathlib import Path
 import pyarrow as pa
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from solidez.sources.layout import limits
 from solidez.sources.layout.cells import Cells
 from solidez.sources.layout.containers import DOWNLOAD_AGAIN

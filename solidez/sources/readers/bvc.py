@@ -16,7 +16,7 @@ from solidez.sources.readers.closes import (
     with_figure,
     without,
 )
-from solidez.sources.request import Request
+from solidez.sources.request import ReadRequest
 
 # The columns that `prices` lacks mark the format, and help to settle the decimal mark.
 _SHARES = {
@@ -30,7 +30,7 @@ _SHARES = {
 _INDEX = {"date": ["Fecha"], "close": ["Valor hoy"], "previous": ["Valor ayer"]}
 
 
-def read_bvc_shares(sheet: Sheet, request: Request) -> list[Extract]:
+def read_bvc_shares(sheet: Sheet, request: ReadRequest) -> list[Extract]:
     """The closes of each ticker in the file."""
     needed = ("date", "ticker", "close", "high")
     heading = find_heading(sheet, _SHARES, needed, "date", request.layout.columns)
@@ -54,7 +54,7 @@ def _untraded(rows: pa.Table, body: Body) -> set[str]:
     return places - traded - (with_figure(body.columns["high"]) - still)
 
 
-def read_bvc_index(sheet: Sheet, request: Request) -> list[Extract]:
+def read_bvc_index(sheet: Sheet, request: ReadRequest) -> list[Extract]:
     """An index's closes. The file does not say which index it is."""
     heading = find_heading(sheet, _INDEX, _INDEX, "date", {})
     if not heading:

@@ -9,7 +9,7 @@ from statistics import median
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from solidez.sources.extract import Extract
 from solidez.sources.layout.cells import Cells
 from solidez.sources.layout.dates import Plausible
@@ -17,7 +17,7 @@ from solidez.sources.layout.records import decide_notation, typed_rows
 from solidez.sources.layout.sheet import Body
 from solidez.sources.readers.price_meaning import AS_A_SERIES, HIGHEST_CLOSE, HIGHEST_RATE
 from solidez.sources.readers.securities import security_named
-from solidez.sources.request import Request
+from solidez.sources.request import ReadRequest
 from solidez.tables.sources import PRICES
 
 _ADJUSTED = (
@@ -27,7 +27,7 @@ _ADJUSTED = (
 
 
 def closes(
-    body: Body, request: Request, ticker: str | None = None, plausible: Plausible | None = None
+    body: Body, request: ReadRequest, ticker: str | None = None, plausible: Plausible | None = None
 ) -> pa.Table:
     """The rows that have a close. Exports leave it empty on a day with no trading."""
     notation = decide_notation(PRICES, body, request.layout, plausible)
@@ -54,7 +54,7 @@ def export(described: str, rows: pa.Table, notes: tuple[str, ...] = ()) -> Extra
 
 
 def nameless_export(
-    described: str, body: Body, request: Request, plausible: Plausible | None = None
+    described: str, body: Body, request: ReadRequest, plausible: Plausible | None = None
 ) -> Extract:
     """The closes of a file with no ticker inside: the user gives it, else the file's name."""
     security = None if request.has_ticker else security_named(request.names[0])

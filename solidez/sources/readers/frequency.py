@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from solidez.sources.extract import Extract, extract_schema
 from solidez.sources.layout.dates import mid_month_notes
 from solidez.tables.sources import MACRO

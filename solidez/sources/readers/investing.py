@@ -10,7 +10,7 @@ from solidez.sources.layout.sheet import Heading, Sheet
 from solidez.sources.readers.closes import nameless_export, refuse_yields
 from solidez.sources.readers.securities import security_named
 from solidez.sources.readers.series_listing import unnamed_series
-from solidez.sources.request import Request
+from solidez.sources.request import ReadRequest
 from solidez.sources.settings import DateOrder
 
 _COLUMNS = ("date", "last", "open", "high", "low", "change")
@@ -20,7 +20,7 @@ _EDITIONS: dict[str, tuple[DateOrder, tuple[str, ...]]] = {
 }
 
 
-def read_investing(sheet: Sheet, request: Request) -> list[Extract]:
+def read_investing(sheet: Sheet, request: ReadRequest) -> list[Extract]:
     """The closes, under the ticker that the user or the file's name gives."""
     for language, (order, headings) in _EDITIONS.items():
         spellings = {name: [heading] for name, heading in zip(_COLUMNS, headings, strict=True)}
@@ -31,7 +31,7 @@ def read_investing(sheet: Sheet, request: Request) -> list[Extract]:
 
 
 def _extract(
-    sheet: Sheet, heading: Heading, language: str, usual: DateOrder, request: Request
+    sheet: Sheet, heading: Heading, language: str, usual: DateOrder, request: ReadRequest
 ) -> Extract:
     def plausible(order: DateOrder, days: list[date]) -> bool:
         # Daily dates are in doubt only when all fall in the first twelve days of one month.

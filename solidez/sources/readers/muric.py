@@ -5,15 +5,15 @@ from dataclasses import replace
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from solidez.entities import entity_id
-from solidez.errors import InputError
+from solidez.core.entities import entity_id
+from solidez.core.errors import InputError
 from solidez.sources.entries import entry_to_paste
 from solidez.sources.layout.cells import Cells, by_distinct
 from solidez.sources.layout.headings import candidate_rows, find_heading, locate
 from solidez.sources.layout.records import parse_ids
 from solidez.sources.layout.sheet import Body, Heading, Sheet
 from solidez.sources.readers.spellings import spellings_of
-from solidez.sources.request import Request
+from solidez.sources.request import ReadRequest
 from solidez.tables.sources import LOANS
 
 ENTITY_SPELLINGS = {
@@ -32,7 +32,7 @@ _DISBURSED = {"disbursed": ("fecha desembolso", "fecha de desembolso")}
 _MODALITY_CODES = {"1": "commercial", "2": "consumer", "3": "housing", "4": "micro"}
 
 
-def loans_heading(sheet: Sheet, request: Request) -> Heading | None:
+def loans_heading(sheet: Sheet, request: ReadRequest) -> Heading | None:
     """Loan records whose bank is a column, a type and a code, or a setting.
 
     Under MURIC's own id, a table may also be its movements alone, or its credits alone.
@@ -66,7 +66,7 @@ def loans_heading(sheet: Sheet, request: Request) -> Heading | None:
     return None
 
 
-def muric_near_miss(sheet: Sheet, request: Request) -> InputError | None:
+def muric_near_miss(sheet: Sheet, request: ReadRequest) -> InputError | None:
     """What a sheet with MURIC's id lacks to be one of its tables."""
     for _, folded in candidate_rows(sheet):
         if _OWN_ID in folded:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pyarrow as pa
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from solidez.sources.extract import Extract, extract_schema
 from solidez.sources.layout.ahead import one_ahead
 from solidez.sources.layout.dates import mid_month_notes, parse_dates
@@ -27,7 +27,7 @@ from solidez.sources.readers.muric import (
 )
 from solidez.sources.readers.series_meaning import checked_series
 from solidez.sources.readers.spellings import spellings_of
-from solidez.sources.request import Request
+from solidez.sources.request import ReadRequest
 from solidez.sources.withholding import unquoted, withholding
 from solidez.tables.declaration import SourceTable, Unit
 from solidez.tables.sources import LOANS, MACRO, PRICES, SHARES, SOURCE_TABLES
@@ -41,7 +41,7 @@ def needed_columns(table: SourceTable) -> list[str]:
     return [c.name for c in table.columns if c.required or c.name in _NEEDED_THOUGH_NULLABLE]
 
 
-def read_confidential(sheet: Sheet, request: Request) -> list[Extract]:
+def read_confidential(sheet: Sheet, request: ReadRequest) -> list[Extract]:
     """Loan or payment records, of which no error or note quotes a cell."""
     with withholding():
         found = _headings(sheet, request, confidential=True)
@@ -54,7 +54,7 @@ def read_confidential(sheet: Sheet, request: Request) -> list[Extract]:
     return [replace(each, notes=tuple(map(unquoted, each.notes))) for each in extracts]
 
 
-def read_plain(sheet: Sheet, request: Request) -> list[Extract]:
+def read_plain(sheet: Sheet, request: ReadRequest) -> list[Extract]:
     """The rows of each table whose headings the sheet has. Records give none to a public one."""
     if records := read_confidential(sheet, request):
         return records
@@ -65,12 +65,12 @@ def read_plain(sheet: Sheet, request: Request) -> list[Extract]:
     return _extracts(sheet, found, request)
 
 
-def is_plain(sheet: Sheet, request: Request) -> bool:
+def is_plain(sheet: Sheet, request: ReadRequest) -> bool:
     """Whether the sheet has the headings of any table's plain layout."""
     return any(_heading(sheet, table, needed_columns(table), request) for table in SOURCE_TABLES)
 
 
-def near_miss(sheet: Sheet, request: Request) -> InputError | None:
+def near_miss(sheet: Sheet, request: ReadRequest) -> InputError | None:
     """What the sheet lacks, if it has most of the headings of a plain layout."""
     misses = []
     for table in SOURCE_TABLES:
@@ -95,7 +95,9 @@ def near_miss(sheet: Sheet, request: Request) -> InputError | None:
     )
 
 
-def _headings(sheet: Sheet, request: Request, *, confidential: bool) -> dict[SourceTable, Heading]:
+def _headings(
+    sheet: Sheet, request: ReadRequest, *, confidential: bool
+) -> dict[SourceTable, Heading]:
     return {
         table: heading
         for table in SOURCE_TABLES
@@ -105,19 +107,21 @@ def _headings(sheet: Sheet, request: Request, *, confidential: bool) -> dict[Sou
 
 
 def _heading(
-    sheet: Sheet, table: SourceTable, needed: list[str], request: Request
+    sheet: Sheet, table: SourceTable, needed: list[str], request: ReadRequest
 ) -> Heading | None:
     own = request.layout.columns
     return find_heading(sheet, spellings_of(table), needed, table.time_column, own)
 
 
-def _extracts(sheet: Sheet, found: dict[SourceTable, Heading], request: Request) -> list[Extract]:
+def _extracts(
+    sheet: Sheet, found: dict[SourceTable, Heading], request: ReadRequest
+) -> list[Extract]:
     used = {index for heading in found.values() for index in heading.columns.values()}
     return [_extract(sheet, table, heading, used, request) for table, heading in found.items()]
 
 
 def _extract(
-    sheet: Sheet, table: SourceTable, heading: Heading, used: set[int], request: Request
+    sheet: Sheet, table: SourceTable, heading: Heading, used: set[int], request: ReadRequest
 ) -> Extract:
     extra = [text for i, text in enumerate(sheet.head[heading.row]) if text and i not in used]
     muric = described(heading, sheet) if table == LOANS else None

@@ -8,7 +8,7 @@ from statistics import median
 
 import pyarrow as pa
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from solidez.sources.layout.words import fold
 from solidez.sources.readers.securities import INDEX, SECURITIES, is_listed, price_range
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from solidez.sources.extract import Extract
 from solidez.sources.layout.sheet import Sheet
 from solidez.sources.readers.bvc import read_bvc_index, read_bvc_shares
@@ -24,9 +24,9 @@ from solidez.sources.readers.ticker_columns import (
     read_ticker_columns,
 )
 from solidez.sources.readers.yahoo import read_yahoo, read_yfinance
-from solidez.sources.request import Request
+from solidez.sources.request import ReadRequest
 
-Reader = Callable[[Sheet, Request], list[Extract]]
+Reader = Callable[[Sheet, ReadRequest], list[Extract]]
 """Gives nothing if the sheet's `head` is not in its format. If it is, reads it or raises."""
 
 # The first to recognise a sheet reads it, so the plain layouts, which are the loosest, come last.
@@ -52,7 +52,7 @@ READERS: tuple[Reader, ...] = (
 )
 
 # Why no reader took a sheet. The first that has an answer gives it.
-NEAR_MISSES: tuple[Callable[[Sheet, Request], InputError | None], ...] = (
+NEAR_MISSES: tuple[Callable[[Sheet, ReadRequest], InputError | None], ...] = (
     sfc_near_miss,
     not_closes,
     near_miss,

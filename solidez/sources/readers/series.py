@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from solidez.sources.extract import Extract, extract_schema
 from solidez.sources.layout.headings import find_heading
 from solidez.sources.layout.records import parse_ids
@@ -17,6 +17,7 @@ from solidez.sources.readers.frequency import Observation, is_daily, monthly_ext
 from solidez.sources.readers.periods import is_period
 from solidez.sources.readers.plain import is_plain
 from solidez.sources.readers.series_beside_prices import prices_beside, unread_securities
+from solidez.sources.readers.series_candidate import Candidate, days_of, observations
 from solidez.sources.readers.series_issued import issued_on
 from solidez.sources.readers.series_kinds import CPI_BASE
 from solidez.sources.readers.series_known import (
@@ -31,11 +32,11 @@ from solidez.sources.readers.series_listing import listed, which_series
 from solidez.sources.readers.series_meaning import screened, unless_empty
 from solidez.sources.readers.series_narrowing import narrowing
 from solidez.sources.readers.series_presets import presets
-from solidez.sources.readers.series_shapes import Candidate, candidates, days_of, observations
+from solidez.sources.readers.series_shapes import candidates
 from solidez.sources.readers.series_wording import says_change
 from solidez.sources.readers.series_year_month import year_and_month
 from solidez.sources.readers.spellings import spellings_of
-from solidez.sources.request import Request
+from solidez.sources.request import ReadRequest
 from solidez.sources.settings import SeriesFile, matches
 from solidez.tables.sources import MACRO
 
@@ -60,7 +61,7 @@ class _Wanted(NamedTuple):
 _PLANS: dict[int, list[_Wanted]] = {}
 
 
-def read_series(sheet: Sheet, request: Request) -> list[Extract]:
+def read_series(sheet: Sheet, request: ReadRequest) -> list[Extract]:
     """The series in one sheet. A series workbook's other sheets give no rows, and no note."""
     planned = _plan(sheet, request)
     if not (wanted := planned or _self_named(sheet, request)):
@@ -77,7 +78,7 @@ def read_series(sheet: Sheet, request: Request) -> list[Extract]:
     ]
 
 
-def read_daily_macro(sheet: Sheet, request: Request) -> list[Extract]:
+def read_daily_macro(sheet: Sheet, request: ReadRequest) -> list[Extract]:
     """The plain layout of `macro`, if a series in it is daily or the year has its own column."""
     heading = _plain_heading(sheet, request)
     if not heading:
@@ -110,11 +111,11 @@ def read_daily_macro(sheet: Sheet, request: Request) -> list[Extract]:
     return unless_empty([replace(first, notes=body.notes + first.notes), *others])
 
 
-def _plain_heading(sheet: Sheet, request: Request) -> Heading | None:
+def _plain_heading(sheet: Sheet, request: ReadRequest) -> Heading | None:
     return find_heading(sheet, spellings_of(MACRO), MACRO.names, "month", request.layout.columns)
 
 
-def _plan(sheet: Sheet, request: Request) -> list[_Wanted]:
+def _plan(sheet: Sheet, request: ReadRequest) -> list[_Wanted]:
     """What is wanted of the sheet's file, worked out once for a workbook."""
     if not isinstance(sheet, Worksheet):
         return _wanted([sheet], request)
@@ -129,7 +130,7 @@ def _book_of(sheet: Worksheet) -> list[Sheet]:
     return [sheet if name == sheet.name else Worksheet(book, name) for name in book.sheet_names]
 
 
-def _wanted(sheets: Sequence[Sheet], request: Request) -> list[_Wanted]:
+def _wanted(sheets: Sequence[Sheet], request: ReadRequest) -> list[_Wanted]:
     """What to take from a file. Any entry for it turns the presets off."""
     if len(sheets) == 1 and _plain_heading(sheets[0], request):
         return []
@@ -167,7 +168,7 @@ def _of_presets(sheets: Sequence[Sheet]) -> list[_Wanted]:
     ]
 
 
-def _self_named(sheet: Sheet, request: Request) -> list[_Wanted]:
+def _self_named(sheet: Sheet, request: ReadRequest) -> list[_Wanted]:
     """The series that the sheet's headings name, else the one that the file's name does."""
     if request.has_ticker:
         return []
@@ -183,7 +184,7 @@ def _self_named(sheet: Sheet, request: Request) -> list[_Wanted]:
     return _headed(sheet, request)
 
 
-def _headed(sheet: Sheet, request: Request) -> list[_Wanted]:
+def _headed(sheet: Sheet, request: ReadRequest) -> list[_Wanted]:
     texts = {cell for cells in sheet.head[:_TITLE_ROWS] for cell in cells if cell[:1].isalpha()}
     if sheet.is_large or not any(map(series_within, texts)) or is_plain(sheet, request):
         return []
@@ -238,7 +239,7 @@ def _match(offered: Sequence[Candidate], label: str | None) -> Sequence[Candidat
     return (exact or levels or starts)[:1]
 
 
-def _extract(series: _Wanted, request: Request) -> Extract:
+def _extract(series: _Wanted, request: ReadRequest) -> Extract:
     name, sheet = series.name, series.sheet
     chosen = series.column or _chosen(name, sheet, series.label)
     found = chosen.read(request.layout)

@@ -8,10 +8,10 @@ from solidez.sources.layout.sheet import Sheet
 from solidez.sources.readers.securities import is_surely_listed
 from solidez.sources.readers.series_shapes import Candidate, candidates
 from solidez.sources.readers.ticker_columns import read_banrep_colcap, read_ticker_columns
-from solidez.sources.request import Request
+from solidez.sources.request import ReadRequest
 
 
-def prices_beside(sheet: Sheet, request: Request, taken: Sequence[Candidate]) -> list[Extract]:
+def prices_beside(sheet: Sheet, request: ReadRequest, taken: Sequence[Candidate]) -> list[Extract]:
     """What the price readers make of the other columns."""
     columns = {candidate.index for candidate in taken}
     # The price readers pass over a column whose heading folds to nothing.

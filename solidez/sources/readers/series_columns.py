@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from datetime import date
 from functools import partial
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from solidez.sources.layout.cells import numbered
 from solidez.sources.layout.margins import Row, is_blank, split_footer
 from solidez.sources.layout.sheet import Sheet

@@ -9,7 +9,7 @@ CPI_BASE = date(2018, 12, 1)
 """The month in which DANE's current index is 100."""
 
 
-class Kind(StrEnum):
+class SeriesKind(StrEnum):
     """What a series' figures are, in words for a message."""
 
     INDEX = "an index"
@@ -24,7 +24,7 @@ class Kind(StrEnum):
 class Meaning:
     """A series' kind, range and usual move."""
 
-    kind: Kind
+    kind: SeriesKind
     example: float
     lowest: float
     highest: float
@@ -36,7 +36,7 @@ class Meaning:
     @property
     def is_level(self) -> bool:
         """Whether the publisher chooses its base or unit, so that the range does not fix it."""
-        return self.kind in (Kind.INDEX, Kind.AMOUNT)
+        return self.kind in (SeriesKind.INDEX, SeriesKind.AMOUNT)
 
     def floor(self, month: date) -> float:
         """The lowest plausible value in that month."""
@@ -48,25 +48,25 @@ class Meaning:
 
 
 # The floors of a level lie above any yearly growth of their time, and leave room for a later base.
-_CONSUMER_PRICES = Meaning(Kind.INDEX, 105.4, 0.001, 2000, 0.10, {2000: 15, 2015: 30})
-_UNEMPLOYMENT = Meaning(Kind.RATE, 10.5, 2, 45, 1.0)
+_CONSUMER_PRICES = Meaning(SeriesKind.INDEX, 105.4, 0.001, 2000, 0.10, {2000: 15, 2015: 30})
+_UNEMPLOYMENT = Meaning(SeriesKind.RATE, 10.5, 2, 45, 1.0)
 
 # The ranges and moves hold 1998-99 and 2020, and the seasons of an unadjusted series.
 MEANINGS = {
     "cpi": _CONSUMER_PRICES,
     "cpi_ex_food": _CONSUMER_PRICES,
-    "ppi": Meaning(Kind.INDEX, 113.7, 0.001, 2000, 0.10, {2000: 15, 2015: 40}),
-    "house_prices": Meaning(Kind.INDEX, 325.9, 0.001, 20_000, 0.10, {2000: 15, 2015: 30}),
-    "ise": Meaning(Kind.INDEX, 110.2, 30, 500, 0.25),
-    "sales_index": Meaning(Kind.INDEX, 110.2, 0.001, 2000, 0.60, {2000: 15, 2015: 25}),
-    "gdp_real": Meaning(Kind.AMOUNT, 221_857, 30, inf, 0.20),
+    "ppi": Meaning(SeriesKind.INDEX, 113.7, 0.001, 2000, 0.10, {2000: 15, 2015: 40}),
+    "house_prices": Meaning(SeriesKind.INDEX, 325.9, 0.001, 20_000, 0.10, {2000: 15, 2015: 30}),
+    "ise": Meaning(SeriesKind.INDEX, 110.2, 30, 500, 0.25),
+    "sales_index": Meaning(SeriesKind.INDEX, 110.2, 0.001, 2000, 0.60, {2000: 15, 2015: 25}),
+    "gdp_real": Meaning(SeriesKind.AMOUNT, 221_857, 30, inf, 0.20),
     "unemployment": _UNEMPLOYMENT,
     "unemployment_13_cities": _UNEMPLOYMENT,
-    "rate_households": Meaning(Kind.RATE, 15.1, 3, 80, 0.5),
-    "rate_firms": Meaning(Kind.RATE, 10.1, 2, 75, 0.5),
-    "policy_rate": Meaning(Kind.RATE, 9.25, 0.5, 70, 1.0),
-    "tes_10y": Meaning(Kind.RATE, 7.2, 1, 40, 0.5),
-    "cds": Meaning(Kind.SPREAD, 214, 20, 5000, 2.5),
-    "vix": Meaning(Kind.POINTS, 18.5, 5, 150, 2.5),
-    "industrial_confidence": Meaning(Kind.BALANCE, -21.3, -80, 70, 50),
+    "rate_households": Meaning(SeriesKind.RATE, 15.1, 3, 80, 0.5),
+    "rate_firms": Meaning(SeriesKind.RATE, 10.1, 2, 75, 0.5),
+    "policy_rate": Meaning(SeriesKind.RATE, 9.25, 0.5, 70, 1.0),
+    "tes_10y": Meaning(SeriesKind.RATE, 7.2, 1, 40, 0.5),
+    "cds": Meaning(SeriesKind.SPREAD, 214, 20, 5000, 2.5),
+    "vix": Meaning(SeriesKind.POINTS, 18.5, 5, 150, 2.5),
+    "industrial_confidence": Meaning(SeriesKind.BALANCE, -21.3, -80, 70, 50),
 }

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from solidez.sources.layout.sheet import Sheet
 from solidez.sources.layout.words import fold
-from solidez.sources.readers.series_kinds import MEANINGS, Kind
+from solidez.sources.readers.series_kinds import MEANINGS, SeriesKind
 from solidez.sources.readers.series_narrowing import LAST_PRICE, narrowing
 from solidez.sources.readers.series_presets import known_names
 from solidez.sources.readers.series_shapes import Candidate
@@ -24,9 +24,9 @@ _NARROWS = "may make it a part of that series, or another"
 _CLOSES = ("close", "price", "ultimo", "cierre", "px last", "last price")
 # Banco de la República's chart exports and Cboe's history: any series may be under these.
 _NAMELESS = {
-    ("fecha", "indice"): Kind.INDEX,
-    ("fecha", "porcentaje %"): Kind.RATE,
-    ("date", "open", "high", "low", "close"): Kind.POINTS,
+    ("fecha", "indice"): SeriesKind.INDEX,
+    ("fecha", "porcentaje %"): SeriesKind.RATE,
+    ("date", "open", "high", "low", "close"): SeriesKind.POINTS,
 }
 # All that a file's name may have besides the series': any other word may narrow or change it.
 _ASIDES = re.compile(
@@ -106,7 +106,7 @@ def series_within(heading: str) -> str | None:
     return next(starts, None)
 
 
-def nameless_kind(sheet: Sheet) -> Kind | None:
+def nameless_kind(sheet: Sheet) -> SeriesKind | None:
     """What the headings say of an export that does not name its series, if the sheet is one."""
     # Any title may say more than the file's name does. Excel's `sep=;` is none.
     rows = (sorted(filter(None, cells)) for cells in sheet.folded_head)
@@ -121,7 +121,7 @@ def close_column(offered: Sequence[Candidate]) -> Candidate | None:
     return next(closes, None) if headed.keys() & {"open", "apertura", "px open", "px bid"} else None
 
 
-def named_by_file(file: str, kind: Kind) -> str | None:
+def named_by_file(file: str, kind: SeriesKind) -> str | None:
     """The series of that kind that a file's name gives, with no word left over."""
     words = " ".join(_ASIDES.sub(" ", fold(re.sub(r"\(\d+\)", "", file))).split())
     names = {k.name for k in known_names() if any(re.fullmatch(f, words) for f in k.files)}

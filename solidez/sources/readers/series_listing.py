@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from solidez.sources.entries import entry_to_paste
 from solidez.sources.layout.sheet import Sheet
 from solidez.sources.layout.words import fold
 from solidez.sources.readers.series_known import close_column, headed_series, series_within
 from solidez.sources.readers.series_shapes import Candidate, candidates
 from solidez.sources.readers.series_wording import says_change
-from solidez.sources.request import Request
+from solidez.sources.request import ReadRequest
 from solidez.tables.sources import SERIES
 
 _LISTED = 12
@@ -17,7 +17,7 @@ _HEADING_ROWS = 3
 _UNNAMED = "the file does not say which series it holds"
 
 
-def unnamed_series(sheet: Sheet, request: Request) -> InputError | None:
+def unnamed_series(sheet: Sheet, request: ReadRequest) -> InputError | None:
     """Asks which series the sheet holds, if it looks like a time series and not like records."""
     if sheet.is_large or request.has_ticker:
         return None
@@ -46,7 +46,7 @@ def unnamed_series(sheet: Sheet, request: Request) -> InputError | None:
 
 
 def which_series(
-    sheet: Sheet, request: Request, offered: Sequence[Candidate], cause: str = _UNNAMED
+    sheet: Sheet, request: ReadRequest, offered: Sequence[Candidate], cause: str = _UNNAMED
 ) -> InputError:
     """Lists the headings, and gives an entry that reads the first, or the close."""
     headings = [candidate.heading for candidate in offered if candidate.heading]

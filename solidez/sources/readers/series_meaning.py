@@ -9,10 +9,10 @@ from statistics import median_low
 
 import pyarrow as pa
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from solidez.sources.extract import PLACE, Extract, HeldBack, unless_all
 from solidez.sources.readers.frequency import Observation, is_daily
-from solidez.sources.readers.series_kinds import MEANINGS, Kind, Meaning
+from solidez.sources.readers.series_kinds import MEANINGS, Meaning, SeriesKind
 from solidez.sources.readers.series_wording import Wording
 
 _RULE = "in_bounds"
@@ -104,7 +104,7 @@ def _other_thing(name: str, found: list[Observation], wording: Wording) -> Input
         change = "change" if "absolut" in said.casefold() else "percent change"
         cause = f"{stated}, but these values are a {change}: the file says {said[:120]!r}"
         return _error(cause, _LEVELS, found[0])
-    if meaning.kind is Kind.RATE and middle > _ORDINARY_RATE and (said := wording.as_index()):
+    if meaning.kind is SeriesKind.RATE and middle > _ORDINARY_RATE and (said := wording.as_index()):
         cause = f"{stated}, but these values are an index: the file says {said[:120]!r}"
         return _error(cause, _OTHER_SERIES, found[0])
     if outside:
@@ -116,7 +116,7 @@ def _other_thing(name: str, found: list[Observation], wording: Wording) -> Input
             return _error(
                 f"{stated}, but these values swing like a percent change", _LEVELS, found[0]
             )
-        if meaning.kind is Kind.BALANCE and 0 < max(abs(o.value) for o in found) < 1:
+        if meaning.kind is SeriesKind.BALANCE and 0 < max(abs(o.value) for o in found) < 1:
             return _error(f"{stated}, but these values {_FRACTIONS[0]}", _FRACTIONS[1], found[0])
     return None
 
@@ -143,7 +143,7 @@ def _likeness(name: str, typical: Observation) -> tuple[str, str]:
     if value < meaning.floor(month):
         if meaning.is_level:
             return "look like a percent change", _LEVELS
-        if meaning.kind is Kind.SPREAD and value > 0:
+        if meaning.kind is SeriesKind.SPREAD and value > 0:
             scale, factor = ("percent", "100") if value > 0.2 else ("fractions", "10,000")
             return f"look like {scale}", f"Multiply them by {factor}, to give basis points."
         if value < 1 and meaning.admits(month, 100 * value):
@@ -151,7 +151,7 @@ def _likeness(name: str, typical: Observation) -> tuple[str, str]:
         return "are too low, like a change or a rate for one month", _OTHER_SERIES
     if name == "tes_10y" and value <= 160:
         return "look like a bond's price", "Download the yield, not the price."
-    if meaning.kind is Kind.RATE and value > 170 and meaning.admits(month, value / 100):
+    if meaning.kind is SeriesKind.RATE and value > 170 and meaning.admits(month, value / 100):
         return (
             "look like basis points, or the level of an index",
             f"Divide basis points by 100. {_OTHER_SERIES}",
@@ -167,7 +167,7 @@ def _likeness(name: str, typical: Observation) -> tuple[str, str]:
 
 def _spikes(meaning: Meaning, found: list[Observation]) -> Iterator[Observation]:
     """Values far from their two nearest neighbours, which agree with each other."""
-    if meaning.kind is Kind.BALANCE or len(found) < 3:
+    if meaning.kind is SeriesKind.BALANCE or len(found) < 3:
         return
     for index, each in enumerate(found):
         start = min(max(index - 1, 0), len(found) - 3)
@@ -189,7 +189,7 @@ def _near(earlier: Observation, later: Observation) -> bool:
 
 def _out_of_range(name: str, month: date) -> str:
     meaning = MEANINGS[name]
-    top = "or more" if meaning.kind is Kind.AMOUNT else f"to {meaning.highest:g}"
+    top = "or more" if meaning.kind is SeriesKind.AMOUNT else f"to {meaning.highest:g}"
     return f"the value is out of range: {name} is {meaning.kind}, of {meaning.floor(month):g} {top}"
 
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import pyarrow as pa
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from solidez.sources.layout.cells import cell_text
 from solidez.sources.layout.margins import Row, is_blank
 from solidez.sources.layout.sheet import Sheet
@@ -17,7 +17,6 @@ from solidez.sources.readers.periods import month_of, year_of
 from solidez.sources.readers.series_candidate import (
     TIME_COLUMNS,
     Candidate,
-    days_of,
     has_figure,
     observations,
     text_at,
@@ -27,8 +26,6 @@ from solidez.sources.readers.series_columns import down_columns, down_year_and_m
 from solidez.sources.readers.series_wording import Wording
 from solidez.sources.readers.series_year_month import year_and_month
 from solidez.sources.settings import FileLayout
-
-__all__ = ["Candidate", "candidates", "days_of", "observations"]
 
 
 def candidates(sheet: Sheet) -> list[Candidate]:

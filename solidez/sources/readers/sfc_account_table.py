@@ -12,8 +12,8 @@ from importlib.resources import files
 import pandas as pd
 import pyarrow.compute as pc
 
-from solidez.entities import BANK_TYPE, entity_id, entity_type
-from solidez.errors import InputError
+from solidez.core.entities import BANK_TYPE, entity_id, entity_type
+from solidez.core.errors import InputError
 from solidez.sources.extract import PLACE, Extract
 from solidez.sources.layout.cells import Cells
 from solidez.sources.layout.dates import decide_order, parse_dates
@@ -26,7 +26,7 @@ from solidez.sources.readers.account_map import needed_accounts
 from solidez.sources.readers.sfc_faults import FAULT, sift
 from solidez.sources.readers.sfc_ledger import ledger_extracts
 from solidez.sources.readers.sfc_records import NO_ROWS, Records, parse_codes
-from solidez.sources.request import Request
+from solidez.sources.request import ReadRequest
 from solidez.sources.settings import DecimalMark
 
 _FORMAT = "CUIF accounts with a column for each bank"
@@ -42,7 +42,7 @@ _GIVE_UNIT = "In solidez.toml give account_table_unit: 1 for pesos, 1e6 for mill
 _POSSIBLE_ASSETS = (1e10, 1e15)
 
 
-def read_sfc_account_table(sheet: Sheet, request: Request) -> list[Extract]:
+def read_sfc_account_table(sheet: Sheet, request: ReadRequest) -> list[Extract]:
     """Balance sheets and the loan book, as far as the table's accounts go."""
     heading = find_heading(sheet, _NEEDED, _NEEDED, "cut_off", {})
     if heading is None:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from solidez.sources.extract import PLACE, Extract
 from solidez.sources.layout.headings import find_heading
 from solidez.sources.layout.sheet import Sheet
@@ -11,7 +11,7 @@ from solidez.sources.readers.sfc_faults import FAULT
 from solidez.sources.readers.sfc_ledger import ledger_extracts
 from solidez.sources.readers.sfc_records import AS_PUBLISHED, KEY_SPELLINGS, read_records
 from solidez.sources.readers.sfc_stamps import STAMP_SPELLINGS
-from solidez.sources.request import Request
+from solidez.sources.request import ReadRequest
 
 NEEDED = KEY_SPELLINGS | {"account": ("cuenta", "código cuenta"), "value": ("valor",)}
 OPTIONAL = STAMP_SPELLINGS | {
@@ -23,7 +23,7 @@ FORMAT = "the SFC's CUIF accounts"
 _ALL_CURRENCIES = 0
 
 
-def read_sfc_accounts(sheet: Sheet, request: Request) -> list[Extract]:
+def read_sfc_accounts(sheet: Sheet, request: ReadRequest) -> list[Extract]:
     """Balance sheets and the loan book, as far as the file's accounts go."""
     heading = find_heading(sheet, NEEDED | OPTIONAL, NEEDED, "cut_off", {})
     if heading is None:

@@ -15,8 +15,8 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 
-from solidez.entities import SYSTEM, entity_id
-from solidez.errors import InputError
+from solidez.core.entities import SYSTEM, entity_id
+from solidez.core.errors import InputError
 from solidez.sources.extract import PLACE, Extract, HeldBack, extract_schema, unless_all
 from solidez.sources.layout.cells import Cells, cell_text
 from solidez.sources.layout.dates import read_date
@@ -27,7 +27,7 @@ from solidez.sources.layout.words import fold
 from solidez.sources.layout.workbook import column_letters
 from solidez.sources.readers.sfc_faults import UNREADABLE, sift
 from solidez.sources.readers.sfc_indicator_rows import BALANCE_ROWS, LOAN_ROWS, Label
-from solidez.sources.request import Request
+from solidez.sources.request import ReadRequest
 from solidez.tables.declaration import SourceTable
 from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK
 
@@ -51,7 +51,7 @@ class _Entity:
     place: str
 
 
-def read_sfc_indicators(sheet: Sheet, request: Request) -> list[Extract]:
+def read_sfc_indicators(sheet: Sheet, request: ReadRequest) -> list[Extract]:
     """Balance sheets and the loan book of each entity, and of their total."""
     # The labels end in the column of `Nombre de la entidad`, wherever the table was pasted.
     first = next((cells.index(_NAME) + 1 for cells in sheet.folded_head if _NAME in cells), 0)
@@ -153,7 +153,9 @@ def _outline(sheet: Sheet, first: int) -> dict[Label, list[Row]]:
 class _Figures:
     """The workbook's rows, in pesos, for the chosen entities."""
 
-    def __init__(self, sheet: Sheet, first: int, entities: list[_Entity], request: Request) -> None:
+    def __init__(
+        self, sheet: Sheet, first: int, entities: list[_Entity], request: ReadRequest
+    ) -> None:
         self._sheet, self._entities = sheet, entities
         self._outline = _outline(sheet, first)
         self._mark = request.layout.decimal

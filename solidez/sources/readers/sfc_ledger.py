@@ -13,7 +13,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from solidez.entities import MODALITIES
+from solidez.core.entities import MODALITIES
 from solidez.sources.extract import PLACE, Extract
 from solidez.sources.readers.account_map import ALWAYS_REPORTED, account_map, packaged_map
 from solidez.sources.readers.sfc_records import KEY, Records, latest, settle, to_rows, which

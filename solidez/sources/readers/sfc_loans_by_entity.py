@@ -21,7 +21,7 @@ from solidez.sources.readers.sfc_records import (
     to_rows,
 )
 from solidez.sources.readers.sfc_stamps import STAMP_SPELLINGS, stated_date
-from solidez.sources.request import Request
+from solidez.sources.request import ReadRequest
 from solidez.tables.sources import LOAN_BOOK
 
 FORMAT = "the SFC's loans by entity"
@@ -33,7 +33,7 @@ NEEDED = KEY_SPELLINGS | {
 OPTIONAL = STAMP_SPELLINGS | {"risky": ("saldo riesgo",)}
 
 
-def read_sfc_loans_by_entity(sheet: Sheet, request: Request) -> list[Extract]:
+def read_sfc_loans_by_entity(sheet: Sheet, request: ReadRequest) -> list[Extract]:
     """The loan book. In this export a blank amount means zero."""
     heading = find_heading(sheet, NEEDED | OPTIONAL, NEEDED, "cut_off", {})
     if heading is None:

@@ -12,7 +12,7 @@ from importlib.resources import files
 
 import pandas as pd
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from solidez.sources.extract import PLACE, Extract
 from solidez.sources.layout.headings import find_heading
 from solidez.sources.layout.sheet import Heading, Sheet
@@ -29,7 +29,7 @@ from solidez.sources.readers.sfc_records import (
     which,
 )
 from solidez.sources.readers.sfc_stamps import STAMP_SPELLINGS
-from solidez.sources.request import Request
+from solidez.sources.request import ReadRequest
 from solidez.sources.settings import matches
 from solidez.tables.sources import LOAN_BOOK
 
@@ -48,7 +48,7 @@ _RATED = {"18": "rated_a", "20": "rated_b", "22": "rated_c", "24": "rated_d", "2
 _ROUNDING = 1e-5
 
 
-def read_sfc_loans_by_product(sheet: Sheet, request: Request) -> list[Extract]:
+def read_sfc_loans_by_product(sheet: Sheet, request: ReadRequest) -> list[Extract]:
     """The loan book, for the modalities of which the file holds every product."""
     heading = find_heading(sheet, NEEDED | STAMP_SPELLINGS, NEEDED, "cut_off", {})
     numbered = _numbered_columns(sheet, heading) if heading else {}

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from solidez.sources.layout.headings import Spellings, candidate_rows, locate
 from solidez.sources.layout.sheet import Sheet
 from solidez.sources.readers import sfc_accounts as accounts
@@ -14,7 +14,7 @@ from solidez.sources.readers.plain import needed_columns
 from solidez.sources.readers.sfc_account_table import account_table_near_miss
 from solidez.sources.readers.sfc_records import KEY_SPELLINGS
 from solidez.sources.readers.spellings import spellings_of
-from solidez.sources.request import Request
+from solidez.sources.request import ReadRequest
 from solidez.tables.sources import LOANS, SOURCE_TABLES
 
 _GROSS = "gross_column"
@@ -82,7 +82,7 @@ _FORMATS = (
 )
 
 
-def sfc_near_miss(sheet: Sheet, request: Request) -> InputError | None:
+def sfc_near_miss(sheet: Sheet, request: ReadRequest) -> InputError | None:
     """What the sheet lacks of the nearest format, unless another layout is nearer."""
     misses = []
     for _, folded in candidate_rows(sheet):
@@ -114,7 +114,7 @@ def _compare(known: _Format, folded: Sequence[str]) -> tuple[int, list[str]]:
     return len(found) + (len(numbered) > 1), missing
 
 
-def _is_nearest(held: int, folded: Sequence[str], request: Request) -> bool:
+def _is_nearest(held: int, folded: Sequence[str], request: ReadRequest) -> bool:
     """Whether the row is no table of loans, and no plain layout has as many of its headings."""
     for table in SOURCE_TABLES:
         found = locate(folded, spellings_of(table), request.layout.columns)

@@ -9,8 +9,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from solidez.entities import entity_id, entity_type
-from solidez.errors import InputError
+from solidez.core.entities import entity_id, entity_type
+from solidez.core.errors import InputError
 from solidez.sources.extract import PLACE, HeldBack, extract_schema, unless_all
 from solidez.sources.layout.cells import Cells
 from solidez.sources.layout.dates import decide_order, parse_dates
@@ -195,13 +195,6 @@ def settle(
     if held:
         frame = frame[~pd.MultiIndex.from_frame(frame[KEY]).isin(list(held))]
     return frame, unless_all(held.values(), len(frame))
-
-
-def distinct(frame: pd.DataFrame, item: str, amounts: Sequence[str]) -> pd.DataFrame:
-    """`settle` on each month's last cut-off, for a caller that wants all entities or an error."""
-    frame, held = settle(latest(frame, KEY), item, amounts)
-    unless_all(held, 0)
-    return frame
 
 
 def to_rows(table: SourceTable, frame: pd.DataFrame) -> pa.Table:

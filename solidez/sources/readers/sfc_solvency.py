@@ -25,7 +25,7 @@ from solidez.sources.readers.sfc_records import (
     which,
 )
 from solidez.sources.readers.sfc_stamps import STAMP_SPELLINGS
-from solidez.sources.request import Request
+from solidez.sources.request import ReadRequest
 from solidez.tables.sources import BALANCE_SHEETS
 
 FORMAT = "the SFC's solvency"
@@ -38,7 +38,7 @@ _MINIMUM_SOLVENCY = 0.09
 _RATIO_TOLERANCE = 0.02
 
 
-def read_sfc_solvency(sheet: Sheet, request: Request) -> list[Extract]:
+def read_sfc_solvency(sheet: Sheet, request: ReadRequest) -> list[Extract]:
     """The capital columns of the balance sheets, where they give the published ratio."""
     heading = find_heading(sheet, NEEDED | OPTIONAL, NEEDED, "cut_off", {})
     if heading is None:

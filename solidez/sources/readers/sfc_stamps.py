@@ -8,7 +8,7 @@ from datetime import date
 import pandas as pd
 import pyarrow as pa
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from solidez.sources.layout.cells import Cells
 from solidez.sources.layout.dates import decide_order, parse_dates, parse_times, read_date
 from solidez.sources.settings import DateOrder

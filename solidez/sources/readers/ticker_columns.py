@@ -13,7 +13,7 @@ from statistics import median
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from solidez.sources.entries import entry_to_paste
 from solidez.sources.extract import Extract
 from solidez.sources.layout.cells import Cells
@@ -45,7 +45,7 @@ from solidez.sources.readers.ticker_headings import (
     names_another_field,
     ticker_headings,
 )
-from solidez.sources.request import Request
+from solidez.sources.request import ReadRequest
 from solidez.tables.sources import PRICES
 
 _COLCAP = {"date": ["Fecha"], "close": ["Índice COLCAP", "Índice MSCI COLCAP"]}
@@ -54,7 +54,7 @@ _TICKER = re.compile(r"\^?[^\W\d_][^\W_]*(\.\w+)*")
 _PLAINLY_A_SHARE = 300
 
 
-def read_banrep_colcap(sheet: Sheet, request: Request) -> list[Extract]:
+def read_banrep_colcap(sheet: Sheet, request: ReadRequest) -> list[Extract]:
     """The index, as COLCAP unless the user gave another ticker."""
     heading = find_heading(sheet, _COLCAP, _COLCAP, "date", {})
     if not heading or not fold(sheet.head[heading.row][heading.columns["close"]]).endswith("cap"):
@@ -67,7 +67,7 @@ def read_banrep_colcap(sheet: Sheet, request: Request) -> list[Extract]:
     return [export("Banco de la República's COLCAP", rows, body.notes)]
 
 
-def read_ticker_columns(sheet: Sheet, request: Request) -> list[Extract]:
+def read_ticker_columns(sheet: Sheet, request: ReadRequest) -> list[Extract]:
     """A column of dates, and the closes of one ticker in each of the others."""
     table = _table(sheet, request)
     if not table:
@@ -109,7 +109,7 @@ def read_ticker_columns(sheet: Sheet, request: Request) -> list[Extract]:
     return [Extract(PRICES, "prices with one column per ticker", rows, notes)]
 
 
-def not_closes(sheet: Sheet, request: Request) -> InputError | None:
+def not_closes(sheet: Sheet, request: ReadRequest) -> InputError | None:
     """Why a table that has the look of share prices was not read as such."""
     table = _table(sheet, request)
     if not table:
@@ -126,12 +126,12 @@ def not_closes(sheet: Sheet, request: Request) -> InputError | None:
     return error if priced else None
 
 
-def _table(sheet: Sheet, request: Request) -> TickerHeadings | None:
+def _table(sheet: Sheet, request: ReadRequest) -> TickerHeadings | None:
     table = None if request.layout.columns else ticker_headings(sheet)
     return table if table and (_is_sure(table, request) or _may_be_prices(table)) else None
 
 
-def _is_sure(table: TickerHeadings, request: Request) -> bool:
+def _is_sure(table: TickerHeadings, request: ReadRequest) -> bool:
     return request.has_ticker or any(map(is_surely_listed, table.names.values()))
 
 
@@ -152,7 +152,7 @@ def _may_be_prices(table: TickerHeadings) -> bool:
     return 3 * len(set(days)) > 2 * len(days) and not any(map(names_another_series, names))
 
 
-def _objection(table: TickerHeadings, body: Body, request: Request) -> InputError | None:
+def _objection(table: TickerHeadings, body: Body, request: ReadRequest) -> InputError | None:
     """What the words around the table say against closes in pesos. An entry answers all doubts."""
     names = list(table.names.values())
     if all(map(names_another_field, names)):
@@ -209,11 +209,13 @@ def _only_words(cells: Cells) -> bool:
     return bool(figures.false_count and not figures.true_count)
 
 
-def _typed(body: Body, request: Request) -> pa.Table:
+def _typed(body: Body, request: ReadRequest) -> pa.Table:
     return typed_rows(PRICES, body, decide_notation(PRICES, body, request.layout), {"ticker": ""})
 
 
-def _with_closes(names: dict[int, str], own: dict[int, Body], request: Request) -> dict[int, str]:
+def _with_closes(
+    names: dict[int, str], own: dict[int, Body], request: ReadRequest
+) -> dict[int, str]:
     """The columns to read. Those of known securities are read or refused, never left out."""
     kept, values = set(), {}
     for at, name in names.items():
@@ -239,7 +241,7 @@ def _in_percent(cells: Cells) -> bool:
     return bool(pc.any(pc.ends_with(cells.text, "%")).as_py())
 
 
-def _closes(body: Body, request: Request, ticker: str) -> pa.Table:
+def _closes(body: Body, request: ReadRequest, ticker: str) -> pa.Table:
     """One wrong column under a known name puts the whole table in doubt."""
     if _in_percent(body.columns["close"]):
         raise InputError(f"the values of {ticker} are percentages, and not closes", IN_PESOS)
@@ -250,7 +252,7 @@ def _closes(body: Body, request: Request, ticker: str) -> pa.Table:
     return rows
 
 
-def _are_daily(body: Body, request: Request) -> bool:
+def _are_daily(body: Body, request: ReadRequest) -> bool:
     days: list[date] = sorted(set(_typed(body, request)["date"].to_pylist()))
     return len(days) < 2 or median((b - a).days for a, b in pairwise(days)) < 7
 

@@ -6,7 +6,7 @@ from itertools import accumulate, zip_longest
 
 import pyarrow as pa
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from solidez.sources.extract import Extract
 from solidez.sources.layout.headings import find_heading
 from solidez.sources.layout.sheet import Heading, Sheet
@@ -25,7 +25,7 @@ from solidez.sources.readers.reheaded import Reheaded
 from solidez.sources.readers.securities import bvc_ticker
 from solidez.sources.readers.series_listing import unnamed_series
 from solidez.sources.readers.spellings import spellings_of
-from solidez.sources.request import Request
+from solidez.sources.request import ReadRequest
 from solidez.tables.sources import PRICES
 
 _NEEDED = ("date", "open", "close", "volume")
@@ -37,7 +37,7 @@ _FIELDS = {
 _DATE = ("date", "datetime")
 
 
-def read_yahoo(sheet: Sheet, request: Request) -> list[Extract]:
+def read_yahoo(sheet: Sheet, request: ReadRequest) -> list[Extract]:
     """`Close`, never `Adj Close`: a market value needs the price as traded."""
     heading = find_heading(sheet, _COLUMNS, _NEEDED, "date", {})
     if not heading or "ticker" in heading.columns:
@@ -49,7 +49,7 @@ def read_yahoo(sheet: Sheet, request: Request) -> list[Extract]:
     return [replace(extract, rows=rows, notes=body.notes + adjusted_note(extract.rows))]
 
 
-def read_yfinance(sheet: Sheet, request: Request) -> list[Extract]:
+def read_yfinance(sheet: Sheet, request: ReadRequest) -> list[Extract]:
     """The table of `yfinance.download`: a row of fields and one of tickers, in either order."""
     found = _two_rows(sheet)
     if not found:

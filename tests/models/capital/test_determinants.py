@@ -8,9 +8,9 @@ from solidez.models.capital.determinants import estimate_determinants, quarterly
 from solidez.models.capital.fgls import fit_fgls
 from solidez.models.capital.margin import intermediation_margin
 from solidez.models.capital.settings import CapitalSettings, DeterminantsSettings
-from solidez.models.status import NoResult
 from solidez.tables.capital import CAPITAL_DETERMINANTS, CAPITAL_REGRESSIONS
 from solidez.tables.sources import MACRO
+from solidez.tables.status import NoResult
 from tests.models.capital.frames import NO_LGD, book, sheets, stored, typed
 
 PLANTED = np.array([0.3, -0.5, 0.2])

@@ -3,11 +3,11 @@
 import pandas as pd
 import pytest
 
+from solidez.core.months import describe_months, month_range
 from solidez.models.capital.countercyclical import buffer_path, real_growth
 from solidez.models.capital.irb import monthly_irb
 from solidez.models.capital.lending import loan_totals
 from solidez.models.capital.settings import BufferSettings, IrbSettings
-from solidez.months import describe_months, month_range
 from solidez.store.store import reading
 from solidez.tables.capital import IRB_CAPITAL
 from solidez.tables.sources import LOAN_BOOK, MACRO

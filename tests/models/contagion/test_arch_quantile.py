@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from solidez.models.contagion.arch_quantile import arch_var
-from solidez.models.status import NoResult
+from solidez.tables.status import NoResult
 
 
 @pytest.mark.parametrize("lags", [0, 1, 3])

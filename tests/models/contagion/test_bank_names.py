@@ -1,7 +1,7 @@
 import pytest
 
 from solidez.models.contagion.bank_names import find_bank
-from solidez.models.status import NoResult
+from solidez.tables.status import NoResult
 
 NAMES = {"1": "Banco del Río S.A.", "2": "Banco del Mar", "3": "Banco del Mar Azul", "X": "X"}
 

@@ -6,8 +6,8 @@ from scipy import integrate, stats
 from scipy.special import expit, logit
 
 from solidez.models.credit_losses.backtest import monthly_record
-from solidez.models.credit_losses.distributions import Simulation
-from solidez.models.credit_losses.moves import Moves
+from solidez.models.credit_losses.distributions import LossSimulation
+from solidez.models.credit_losses.moves import RatioChanges
 from solidez.models.credit_losses.rule import ChargeRule
 from solidez.models.credit_losses.settings import CreditLossSettings
 from solidez.tables.credit_losses import CREDIT_LOSS_BACKTEST, CREDIT_LOSS_OUTCOMES, CREDIT_LOSSES
@@ -20,9 +20,9 @@ EARLIER = pd.Timestamp("2019-12-01")
 
 
 def charges(system_move, error, bank="a"):
-    moves = Moves(np.full((1, 4), system_move), np.zeros(40), np.zeros(40))
+    moves = RatioChanges(np.full((1, 4), system_move), np.zeros(40), np.zeros(40))
     settings = CreditLossSettings(draws=200_000)
-    simulation = Simulation(moves, ChargeRule(KAPPA, LAMBDA), MONTH, settings, 1)
+    simulation = LossSimulation(moves, ChargeRule(KAPPA, LAMBDA), MONTH, settings, 1)
     return simulation.charges({"bank": bank, "own_charge": 7, "error": error}, GROSS, PAST_DUE, 0.1)
 
 
@@ -46,7 +46,7 @@ def test_two_lenders_errors_share_a_part():
 
 def test_a_lender_draws_on_those_of_its_own_size():
     strays = np.r_[np.tile([-1.0, 1.0], 60), np.tile([-0.1, 0.1], 60)]
-    moves = Moves(np.zeros((1, 4)), strays, np.log(np.repeat([0.001, 0.2], 120)))
+    moves = RatioChanges(np.zeros((1, 4)), strays, np.log(np.repeat([0.001, 0.2], 120)))
     widest = [moves.peers(share, CreditLossSettings()).max() for share in (0, 0.002, 0.3)]
     assert widest == approx([1, 1, 0.1])
 

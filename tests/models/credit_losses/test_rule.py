@@ -5,7 +5,7 @@ import statsmodels.api as sm
 from pytest import approx
 from scipy import stats
 
-from solidez.entities import MODALITIES
+from solidez.core.entities import MODALITIES
 from solidez.models.credit_losses.error import fit_error
 from tests.models.capital.frames import MONTH, book, sheets
 from tests.models.credit_losses.world import KAPPA, LAMBDA, rule_of, world

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
-from solidez.entities import MODALITIES
+from solidez.core.entities import MODALITIES
 from solidez.models.credit_losses.distributions import monthly_losses
 from solidez.models.credit_losses.lenders import monthly_rule
 from solidez.models.credit_losses.rule import ChargeRule

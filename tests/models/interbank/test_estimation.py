@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from solidez.models.interbank.estimation import maximum_entropy, minimum_density, with_outside
-from solidez.models.status import NoResult
+from solidez.tables.status import NoResult
 
 # The seven banks of Anand, Craig and von Peter (2015).
 LENT = np.array([7.0, 5, 3, 1, 3, 0, 1])

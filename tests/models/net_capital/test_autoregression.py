@@ -4,7 +4,7 @@ from statsmodels.regression.linear_model import OLS
 from statsmodels.tsa.api import VAR
 
 from solidez.models.net_capital import autoregression as var
-from solidez.models.status import NoResult
+from solidez.tables.status import NoResult
 
 NOISE = np.random.default_rng(0).standard_normal((121, 3))
 VALUES = (NOISE[1:] + 0.6 * NOISE[:-1, ::-1]) * [0.01, 1, 30] + 5

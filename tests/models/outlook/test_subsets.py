@@ -8,7 +8,7 @@ from scipy.stats import zscore
 
 from solidez.models.outlook.settings import OutlookSettings
 from solidez.models.outlook.subsets import subset_forecast
-from solidez.models.status import NoResult
+from solidez.tables.status import NoResult
 
 
 def test_planted_coefficients_come_back_shrunk_as_the_closed_form_says():

@@ -4,7 +4,7 @@ from scipy.stats import multivariate_normal, norm
 
 from solidez.models.srisk.dcc import fit_dcc
 from solidez.models.srisk.recursions import filter_dcc
-from solidez.models.status import NoResult
+from solidez.tables.status import NoResult
 from tests.models.srisk.processes import dcc_shocks
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from solidez.models.srisk.likelihood import Likelihood
-from solidez.models.status import NoResult, Status
+from solidez.tables.status import NoResult, Status
 
 
 def problem(evaluate):

@@ -5,7 +5,7 @@ from arch import arch_model
 
 from solidez.models.srisk.margin import fit_margin
 from solidez.models.srisk.settings import MarginSettings
-from solidez.models.status import NoResult, Status
+from solidez.tables.status import NoResult, Status
 from tests.models.srisk.processes import gjr_returns
 
 

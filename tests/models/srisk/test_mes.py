@@ -7,7 +7,7 @@ from solidez.models.srisk.mes import Backtest, backtest_mes, mes_scores
 from solidez.models.srisk.pair import fit_pair
 from solidez.models.srisk.returns import PairedReturns
 from solidez.models.srisk.settings import SriskSettings
-from solidez.models.status import NoResult, Status
+from solidez.tables.status import NoResult, Status
 from tests.models.srisk.processes import dcc_shocks, gjr_returns, known_pair
 
 SETTINGS = SriskSettings()

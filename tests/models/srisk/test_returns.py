@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from solidez.models.srisk.listings import Exchange
 from solidez.models.srisk.returns import paired_returns
 from solidez.models.srisk.settings import SriskSettings
-from solidez.models.status import NoResult
+from solidez.tables.status import NoResult
 from tests.models.srisk.processes import MONTH, NO_ACTIONS, action_rows, price_rows, share_rows
 from tests.sources.files import read
 

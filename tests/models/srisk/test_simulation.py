@@ -12,7 +12,7 @@ from solidez.models.srisk.pair import FittedPair, fit_pair
 from solidez.models.srisk.returns import PairedReturns
 from solidez.models.srisk.settings import SriskSettings
 from solidez.models.srisk.simulation import simulate_lrmes, trimmed_mean
-from solidez.models.status import NoResult, Status
+from solidez.tables.status import NoResult, Status
 from tests.models.srisk.processes import dcc_shocks, gjr_returns
 
 

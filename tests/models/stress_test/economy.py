@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from solidez.entities import MODALITIES
+from solidez.core.entities import MODALITIES
 from solidez.tables.sources import LOAN_BOOK, MACRO, STRESS_SCENARIOS
 from tests.models.capital.frames import MONTH, typed
 

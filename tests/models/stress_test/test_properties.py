@@ -5,7 +5,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from solidez.entities import MODALITIES
+from solidez.core.entities import MODALITIES
 from solidez.models.stress_test.banks import opening_banks
 from solidez.models.stress_test.shock import Shock
 from solidez.tables.stress_test import PARTS

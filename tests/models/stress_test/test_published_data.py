@@ -9,7 +9,7 @@ from pytest import approx
 from scipy.special import logit
 
 from assets.groups import STEPS
-from solidez.entities import MODALITIES, is_bank
+from solidez.core.entities import MODALITIES, is_bank
 from solidez.models.stress_test.settings import StressTestSettings
 from solidez.models.stress_test.shock import built_in
 from solidez.pipeline.plan import Plan

@@ -5,7 +5,7 @@ from pytest import approx
 from scipy.optimize import lsq_linear
 from scipy.special import expit
 
-from solidez.entities import MODALITIES
+from solidez.core.entities import MODALITIES
 from solidez.models.stress_test.backtest import Past, monthly_records
 from solidez.models.stress_test.scenarios import monthly_shocks
 from solidez.models.stress_test.settings import SatelliteSettings, StressTestSettings

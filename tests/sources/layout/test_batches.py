@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from solidez.sources.layout import parquet, text
 from solidez.sources.layout.cells import numbered
 from solidez.sources.reading import open_source

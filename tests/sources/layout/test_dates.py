@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from solidez.sources.layout.cells import Cells, numbered
 from solidez.sources.layout.dates import decide_order, parse_dates, parse_times
 

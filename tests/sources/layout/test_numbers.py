@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from solidez.sources.layout.cells import Cells, numbered
 from solidez.sources.layout.numbers import decide_mark, parse_numbers
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from solidez.errors import InputError
+from solidez.core.errors import InputError
 from tests.sources.files import column, read, refusal, write, xlsx
 
 CASES = Path(__file__).parents[2] / "cases" / "inputs"

@@ -2,10 +2,10 @@ from datetime import date, timedelta
 from pathlib import Path
 
 import pytest
+from solidez.sources.readers.series_scale import scale_notes
 
 from solidez.demo.macro import macro
 from solidez.sources.readers.series_kinds import MEANINGS
-from solidez.sources.readers.series_scale import scale_notes
 from solidez.tables.sources import SERIES
 from tests.sources.files import delimited, read, refusal, write, xlsx
 

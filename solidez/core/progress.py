@@ -2,7 +2,7 @@
 
 import logging
 
-PROGRESS = logging.getLogger("solidez.progress")
+PROGRESS = logging.getLogger("solidez.core.progress")
 
 
 def report_progress(task: str, done: int, total: int) -> None:

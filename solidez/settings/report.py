@@ -2,10 +2,10 @@
 
 from typing import Literal
 
-from solidez.section import Section
+from solidez.core.settings_section import SettingsSection
 
 
-class ReportSettings(Section):
+class ReportSettings(SettingsSection):
     """The monthly HTML report and its Excel workbook."""
 
     language: Literal["es", "en"] = "es"

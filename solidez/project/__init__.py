@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from solidez.errors import UsageError
+from solidez.core.errors import UsageError
+from solidez.core.shell import suggested
 from solidez.settings import Settings, load_settings
-from solidez.shell import suggested
 
 
 @dataclass(frozen=True)

@@ -20,14 +20,14 @@ class Batch(BaseModel):
     findings: list[Finding]
 
 
-class Ledger(BaseModel):
+class ValidationLog(BaseModel):
     """A source table's batches."""
 
     batches: dict[str, Batch] = {}
 
     @classmethod
-    def load(cls, catalog: Catalog, table: SourceTable) -> "Ledger":
-        """The table's ledger. Without one, the table is simply published again."""
+    def load(cls, catalog: Catalog, table: SourceTable) -> "ValidationLog":
+        """The table's log. Without one, the table is simply published again."""
         try:
             return cls.model_validate_json(_path(catalog, table).read_bytes())
         except (FileNotFoundError, ValidationError):
@@ -43,8 +43,8 @@ class Ledger(BaseModel):
 
 def all_findings(catalog: Catalog) -> list[Finding]:
     """Every standing rejection and warning."""
-    ledgers = [Ledger.load(catalog, table) for table in SOURCE_TABLES]
-    return catalog.findings() + [finding for ledger in ledgers for finding in ledger.findings]
+    logs = [ValidationLog.load(catalog, table) for table in SOURCE_TABLES]
+    return catalog.findings() + [finding for log in logs for finding in log.findings]
 
 
 def _path(catalog: Catalog, table: SourceTable) -> Path:

@@ -2,7 +2,7 @@ import re
 import tomllib
 
 from solidez.settings import Settings
-from solidez.settings_guide import commented_settings, settings_blocks
+from solidez.settings.guide import commented_settings, settings_blocks
 
 
 def test_every_key_is_explained():

@@ -5,7 +5,7 @@ from functools import cache, lru_cache
 
 import pandas as pd
 
-from solidez.errors import UsageError
+from solidez.core.errors import UsageError
 
 MONTH_PATTERN = r"^[12][0-9]{3}-(0[1-9]|1[0-2])$"
 TIME_ZONE = "America/Bogota"

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from pydantic_core import to_jsonable_python
 
-from solidez.section import Section
+from solidez.core.settings_section import SettingsSection
 from solidez.settings import Settings
 
 
@@ -31,7 +31,7 @@ class Block:
 
 
 def settings_blocks(
-    section: type[Section] = Settings, path: str = "", heading: str = ""
+    section: type[SettingsSection] = Settings, path: str = "", heading: str = ""
 ) -> Iterator[Block]:
     """The file's blocks, in an order that TOML allows."""
     keys, nested = [], []
@@ -39,7 +39,7 @@ def settings_blocks(
         inner = f"{path}.{name}".lstrip(".")
         default = None if field.is_required() else field.get_default(call_default_factory=True)
         parts = typing.get_args(field.annotation)
-        if isinstance(default, Section):
+        if isinstance(default, SettingsSection):
             nested.append((type(default), inner, f"[{inner}]"))
         elif (item := next(filter(_is_section, parts), None)) and not default:
             origin: typing.Any = typing.get_origin(field.annotation)
@@ -66,7 +66,7 @@ def commented_settings() -> str:
 
 
 def _is_section(annotation: object) -> bool:
-    return isinstance(annotation, type) and issubclass(annotation, Section)
+    return isinstance(annotation, type) and issubclass(annotation, SettingsSection)
 
 
 def _toml(value: object) -> str:

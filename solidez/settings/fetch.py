@@ -5,10 +5,10 @@ from urllib.parse import urlsplit
 
 from pydantic import Field, field_validator
 
-from solidez.section import Section
+from solidez.core.settings_section import SettingsSection
 
 
-class FetchSettings(Section):
+class FetchSettings(SettingsSection):
     """How `solidez fetch` asks for the SFC's open data."""
 
     base_url: str = "https://www.datos.gov.co"

@@ -37,7 +37,7 @@ if TYPE_CHECKING:
 STEP_NAMES = ("first", "second", "third")
 SCRIPT = """
 import sys
-from solidez.code_digest import code_digest
+from solidez.core.code_digest import code_digest
 print(*(code_digest(f"toy.steps:{name}") for name in sys.argv[1:]), code_digest("toy.models.*"))
 assert "toy.steps" not in sys.modules
 """

@@ -5,12 +5,12 @@ from typing import Self
 
 from pydantic import ConfigDict, model_validator
 
-from solidez.section import Section
+from solidez.core.settings_section import SettingsSection
 
 Codes = tuple[str, ...]
 
 
-class CudSettings(Section):
+class CudSettings(SettingsSection):
     """The CUD transaction codes of each kind of payment. By default, a kind's name is its code."""
 
     model_config = ConfigDict(coerce_numbers_to_str=True)

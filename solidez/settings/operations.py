@@ -2,10 +2,10 @@
 
 from pydantic import Field
 
-from solidez.section import Section
+from solidez.core.settings_section import SettingsSection
 
 
-class ComputeSettings(Section):
+class ComputeSettings(SettingsSection):
     """Where the work runs."""
 
     workers: int = Field(default=0, ge=0)
@@ -14,7 +14,7 @@ class ComputeSettings(Section):
     """The address of a Dask scheduler, such as `tcp://127.0.0.1:8786`, to compute months there."""
 
 
-class ScheduleSettings(Section):
+class ScheduleSettings(SettingsSection):
     """The monthly schedule, in Bogotá time. It runs while `solidez ui` does."""
 
     enabled: bool = True
@@ -29,7 +29,7 @@ class ScheduleSettings(Section):
     """A source is shown as late when it is more than this many months behind."""
 
 
-class SensorSettings(Section):
+class SensorSettings(SettingsSection):
     """The inbox sensor. It runs while `solidez ui` does."""
 
     enabled: bool = True
@@ -40,7 +40,7 @@ class SensorSettings(Section):
     """How long the inbox must stay unchanged before it is read."""
 
 
-class AlertSettings(Section):
+class AlertSettings(SettingsSection):
     """Who hears of a failed run or a rejected file."""
 
     webhook_url: str | None = Field(default=None, pattern=r"^https?://\S+$")

@@ -17,7 +17,8 @@ from importlib import metadata
 from importlib.util import find_spec, resolve_name
 from pathlib import Path
 
-from solidez.digest import digest_of
+from solidez.compat.old_names import MODULES
+from solidez.core.digest import digest_of
 
 # The first gathers every analysis's settings, and the second changes with every release.
 _IGNORED = ("solidez.settings", "solidez.version")
@@ -94,6 +95,8 @@ def _statements(module: _Module, name: str) -> list[_Statement]:
 
 def _imported(module: str, name: str) -> _Target:
     """What `from module import name` reaches."""
+    if moved := MODULES.get(module) or MODULES.get(f"{module}.{name}"):
+        return moved, ""
     source = _source(module)
     is_package = source is None or source.stem == "__init__"
     if name and is_package and _source(f"{module}.{name}"):

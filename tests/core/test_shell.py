@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from solidez.shell import suggested
+from solidez.core.shell import suggested
 
 
 def test_a_folder_is_quoted_only_where_the_shell_needs_it():

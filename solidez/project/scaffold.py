@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from solidez.errors import UsageError
+from solidez.core.errors import UsageError
 from solidez.project import Project
-from solidez.settings_guide import commented_settings
+from solidez.settings.guide import commented_settings
 from solidez.tables.sources import SOURCE_TABLES
 
 

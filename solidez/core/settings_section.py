@@ -4,12 +4,12 @@ from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, StringConstraints
 
-from solidez.months import MONTH_PATTERN
+from solidez.core.months import MONTH_PATTERN
 
 MonthText = Annotated[str, StringConstraints(pattern=MONTH_PATTERN)]
 
 
-class Section(BaseModel):
+class SettingsSection(BaseModel):
     """Frozen settings in which an unknown key is an error.
 
     The docstring under each field is its documentation: `solidez init` and the manual's page on

@@ -9,12 +9,14 @@ import pandas as pd
 from pydantic import Field, ValidationError
 from pydantic_core import to_jsonable_python
 
-from solidez.cud_codes import CudSettings
-from solidez.errors import UsageError
+from solidez.core.errors import UsageError
+from solidez.core.months import MONTH_PATTERN, parse_month
+from solidez.core.settings_section import MonthText
 from solidez.ingest.settings import ValidationSettings
 from solidez.models.capital.settings import CapitalSettings
 from solidez.models.contagion.settings import ContagionSettings
 from solidez.models.credit_losses.settings import CreditLossSettings
+from solidez.models.interbank.cud_codes import CudSettings
 from solidez.models.interbank.settings import InterbankSettings
 from solidez.models.losses.settings import LossSettings
 from solidez.models.net_capital.settings import NetCapitalSettings
@@ -23,11 +25,14 @@ from solidez.models.riskmap.settings import RiskMapSettings
 from solidez.models.soundness.settings import SoundnessSettings
 from solidez.models.srisk.settings import SriskSettings
 from solidez.models.stress_test.settings import StressTestSettings
-from solidez.months import MONTH_PATTERN, parse_month
-from solidez.opendata.settings import FetchSettings
-from solidez.operations import AlertSettings, ComputeSettings, ScheduleSettings, SensorSettings
-from solidez.report.settings import ReportSettings
-from solidez.section import MonthText
+from solidez.settings.fetch import FetchSettings
+from solidez.settings.operations import (
+    AlertSettings,
+    ComputeSettings,
+    ScheduleSettings,
+    SensorSettings,
+)
+from solidez.settings.report import ReportSettings
 from solidez.sources.settings import SourceSettings
 
 
