@@ -1,4 +1,4 @@
-"""Writes the manual's generated pages. Run it with `make docs`."""
+"""Writes the data dictionary and the page on settings. Run it with `make docs`."""
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -16,19 +16,22 @@ _GENERATED = "<!-- Written by `make docs` from {}. Make changes there. -->"
 
 _DICTIONARY = """# Data dictionary
 
-The tables of `warehouse.duckdb`. Money is in pesos of the month unless a column says otherwise,
-ratios are fractions, and a month is the date of its first day. A column marked *optional* may be
-NULL in any row. Every result table also has `status` and `note`: see [Statuses](#statuses)."""
+This page describes the tables of `warehouse.duckdb`. Amounts are in current pesos, unless the
+column gives another unit. Ratios are fractions, so 0.09 means 9%. A month is stored as the date of
+its first day. A column that is marked *optional* may be NULL in any row. Every result table also
+has the columns `status` and `note`, which [Statuses](#statuses) explains."""
 
 _SETTINGS = """# Settings
 
-Every key of `solidez.toml`. The file may be absent, and an unknown key is an error. `solidez init`
-writes one with every key commented out. Keys of the top level go before the first heading.
-A heading in double brackets may be repeated, and `NAME` stands for a name of your own."""
+This page lists every key of `solidez.toml`. Without that file, Solidez uses the defaults. An
+unknown key is an error. `solidez init` writes a file in which every key is a comment.
+
+Write the top-level keys before the first heading. You may repeat a heading that has double
+brackets. Where a heading has `NAME`, replace it with a name that you choose."""
 
 _STATUSES = {
-    Status.OK: "The figures are there. `note` may still hold a caution.",
-    Status.MISSING_INPUT: "A series, column or record that the figure needs is absent.",
+    Status.OK: "The figures were computed. `note` may still contain a warning.",
+    Status.MISSING_INPUT: "A series, column or record that the figure needs is missing.",
     Status.TOO_LITTLE_HISTORY: "The sample is shorter than the method's minimum.",
     Status.NOT_CONVERGED: "The estimation or the search found no solution.",
     Status.EXPLOSIVE: "The fitted model is not stationary.",
@@ -36,22 +39,22 @@ _STATUSES = {
     Status.INCOMPLETE: "The data covers too little of the system, or of the period.",
     Status.PRICE_COLLAPSE: "The share has already lost most of its value.",
     Status.STOPPED_TRADING: "The share or the index has no recent price.",
-    Status.NO_CRISIS_PATH: "Too few simulated paths hold a crisis.",
-    Status.EMPTY_COHORT: "No performing loan of 12 months before remains.",
-    Status.ZERO_BALANCE: "The amounts that the figure divides by are zero.",
-    Status.NO_SHARES: "No count of shares is in force.",
-    Status.NO_BALANCE_SHEET: "The month has no balance sheet of the bank.",
+    Status.NO_CRISIS_PATH: "Too few simulated paths contain a crisis.",
+    Status.EMPTY_COHORT: "None of the loans that were performing 12 months before remains.",
+    Status.ZERO_BALANCE: "The denominator of the figure is zero.",
+    Status.NO_SHARES: "The number of shares is not known for that month.",
+    Status.NO_BALANCE_SHEET: "The bank has no balance sheet for that month.",
     Status.INFEASIBLE: "The figure has no meaning, or no solution, for these inputs.",
     Status.ZERO_RATIO: "The past-due ratio is 0 or 1, so it has no logit.",
-    Status.GAP: "Too few months follow the series' latest gap.",
-    Status.TOO_FEW_DEFAULTS: "Too few resamples hold a default to give a value at risk.",
+    Status.GAP: "The series has too few months after its latest gap.",
+    Status.TOO_FEW_DEFAULTS: "Too few resamples contain a default to give a value at risk.",
     Status.ERRATIC: "The series moves so much that its band would be too wide to be useful.",
-    Status.NOT_REACHED: "No multiple that the reverse test tried takes the bank to the minimum.",
+    Status.NOT_REACHED: "The bank stays above the minimum at every multiple that was tried.",
 }
 
 
 def dictionary() -> str:
-    """Every declared table, by group, and the statuses."""
+    """The text of the data dictionary: every declared table, by group, and then the statuses."""
     groups: dict[str, list[Table]] = {"Sources": list(SOURCE_TABLES)}
     for step in STEPS:
         for table in step.writes:
@@ -67,14 +70,14 @@ def dictionary() -> str:
     statuses = [(f"`{status}`", _STATUSES[status]) for status in Status]
     parts += [
         "## Statuses",
-        "`status` says why a row's figures are NULL, and `note` gives the particulars.",
+        "`status` says why a row's figures are NULL, and `note` gives the details.",
         _grid(("Status", "Meaning"), statuses),
     ]
     return "\n\n".join(parts) + "\n"
 
 
 def settings() -> str:
-    """Every setting, under its heading in `solidez.toml`."""
+    """The text of the page on settings: every key, under its heading in `solidez.toml`."""
     parts = [_GENERATED.format("the settings' declarations"), _SETTINGS]
     for block in settings_blocks():
         parts += [f"## `{block.heading}`", block.meaning] if block.heading else ["## Top level"]
@@ -90,7 +93,7 @@ PAGES = {"dictionary.md": dictionary, "settings.md": settings}
 def _table(table: Table) -> str:
     about = f"{table.description} Key: {_codes(table.key)}."
     if table.confidential:
-        about += " **Confidential:** in `store/` only, never in the warehouse."
+        about += " **Confidential:** it is kept only in `store/`, and never in the warehouse."
     columns = [_column(column) for column in table.columns if column not in (STATUS, NOTE)]
     grid = _grid(("Column", "Type", "Unit", "Meaning"), columns)
     return f"### {table.name}\n\n{about}\n\n{grid}"

@@ -1,4 +1,4 @@
-"""Months. In the library a month is the `pandas.Timestamp` of its first day."""
+"""Reads, writes and counts months. A month is the `pandas.Timestamp` of its first day."""
 
 import re
 from functools import cache, lru_cache
@@ -14,7 +14,7 @@ YEAR = 12
 
 @cache
 def parse_month(text: str) -> pd.Timestamp:
-    """The month written as YYYY-MM."""
+    """Read a month that is written as YYYY-MM. Any other text raises `UsageError`."""
     if not re.fullmatch(MONTH_PATTERN, text):
         raise UsageError(f"{text!r} is not a month. Write it as YYYY-MM, such as 2024-12.")
     return pd.Timestamp(int(text[:4]), int(text[5:]), 1)
@@ -28,13 +28,13 @@ def month_label(month: pd.Timestamp) -> str:
 
 @lru_cache(maxsize=20_000)
 def add_months(month: pd.Timestamp, count: int) -> pd.Timestamp:
-    """The month `count` months later, or earlier if negative."""
+    """The month that is `count` months later, or earlier if `count` is negative."""
     year, index = divmod(month.year * 12 + month.month - 1 + count, 12)
     return pd.Timestamp(year, index + 1, 1)
 
 
 def months_between(first: pd.Timestamp, last: pd.Timestamp) -> int:
-    """How many months `last` comes after `first`."""
+    """The number of months from `first` to `last`. It is 0 if they are the same month."""
     return int((last.year - first.year) * 12 + last.month - first.month)
 
 
@@ -54,7 +54,18 @@ def last_complete_month() -> pd.Timestamp:
 
 
 def spans(months: list[pd.Timestamp]) -> list[tuple[pd.Timestamp, pd.Timestamp]]:
-    """The first and last month of each unbroken run of months."""
+    """Group months into periods of consecutive months.
+
+    Parameters
+    ----------
+    months : list of Timestamp
+        Months in any order. A month may be repeated.
+
+    Returns
+    -------
+    list of (Timestamp, Timestamp)
+        The first and the last month of each period, from the earliest period to the latest.
+    """
     runs: list[tuple[pd.Timestamp, pd.Timestamp]] = []
     for month in sorted(set(months)):
         if runs and months_between(runs[-1][1], month) == 1:
@@ -65,7 +76,7 @@ def spans(months: list[pd.Timestamp]) -> list[tuple[pd.Timestamp, pd.Timestamp]]
 
 
 def describe_months(months: list[pd.Timestamp]) -> str:
-    """Months in few words, such as `2020-01 to 2020-05, 2021-12`."""
+    """A short text that lists the months, such as `2020-01 to 2020-05, 2021-12`."""
     return ", ".join(
         month_label(first) if first == last else f"{month_label(first)} to {month_label(last)}"
         for first, last in spans(months)

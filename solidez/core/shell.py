@@ -1,4 +1,4 @@
-"""Commands that messages suggest, written so that they can be pasted."""
+"""Writes the commands that messages suggest, so that the user can paste them into a shell."""
 
 import os
 import shlex

@@ -1,4 +1,4 @@
-"""A project folder, and where things are in it."""
+"""A project's folder, and the paths of the files and folders in it."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,9 +16,26 @@ class Project:
 
     @classmethod
     def open(cls, folder: Path | str) -> "Project":
-        """The project in an existing folder."""
+        """Open the project in an existing folder.
+
+        Parameters
+        ----------
+        folder : Path or str
+            The project's folder. It may be relative, or start with `~`.
+
+        Returns
+        -------
+        Project
+            The project, with an absolute path.
+
+        Raises
+        ------
+        UsageError
+            If the folder has no `inbox` folder.
+        """
         project = cls(Path(folder).expanduser().resolve())
-        # An inbox on a share that is not mounted must not read as "every file was taken out".
+        # The inbox may be on a network drive that is not mounted. If a run took that for an empty
+        # inbox, it would remove all the stored data.
         if not project.inbox.is_dir():
             raise UsageError(
                 f"{folder} is not a Solidez project: it has no inbox folder. "
@@ -59,5 +76,5 @@ class Project:
         return self.folder / ".dagster"
 
     def settings(self) -> Settings:
-        """The settings as the file has them now, or the defaults where there is no file."""
+        """Read `solidez.toml` again on each call. If there is no such file, give the defaults."""
         return load_settings(self.settings_file) if self.settings_file.exists() else Settings()

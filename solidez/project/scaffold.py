@@ -1,4 +1,4 @@
-"""Makes a new project folder."""
+"""Creates a new project folder, for `solidez init`."""
 
 from pathlib import Path
 
@@ -9,7 +9,23 @@ from solidez.tables.sources import SOURCE_TABLES
 
 
 def create_project(folder: Path) -> Project:
-    """An inbox, commented settings and the plain layouts' headings. No file is overwritten."""
+    """Create an empty inbox, a commented `solidez.toml` and a CSV template for each source table.
+
+    Parameters
+    ----------
+    folder : Path
+        The project's folder. It may already exist: no file in it is overwritten.
+
+    Returns
+    -------
+    Project
+        The project in that folder.
+
+    Raises
+    ------
+    UsageError
+        If `folder` is a file.
+    """
     if folder.exists() and not folder.is_dir():
         raise UsageError(f"{folder} is a file. Name a folder.")
     project = Project(folder)

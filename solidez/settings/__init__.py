@@ -1,4 +1,8 @@
-"""A project's settings, and how `solidez.toml` is read."""
+"""All the settings of a project, and the function that reads them from `solidez.toml`.
+
+Each model declares its own section beside its code, and `Settings` joins the sections. The other
+modules here hold the sections for downloads, operations and the report, and the guide to all keys.
+"""
 
 import tomllib
 from collections.abc import Iterable
@@ -37,16 +41,40 @@ from solidez.sources.settings import SourceSettings
 
 
 class Settings(SourceSettings):
-    """All of `solidez.toml`. Every key has a default."""
+    """All the settings of `solidez.toml`. Every key has a default.
+
+    Pass a top-level key as a keyword argument, and a section as a dictionary. The object cannot be
+    changed after it is made. `docs/settings.md` lists every key.
+
+    Raises
+    ------
+    pydantic.ValidationError
+        If a key is unknown or a value is not allowed. It is a kind of `ValueError`.
+
+    See Also
+    --------
+    load_settings : Read the settings from a file.
+
+    Examples
+    --------
+    The keys that you do not give keep their defaults.
+
+    >>> from solidez import Settings
+    >>> settings = Settings(srisk={"k": [0.08]})
+    >>> settings.srisk.k
+    (0.08,)
+    >>> settings.first_month
+    '2015-01'
+    """
 
     first_month: MonthText = "2015-01"
-    """The first month with results. Earlier data still serves as history."""
+    """The first month that gets results. The models still use earlier data as history."""
     first_months: dict[str, MonthText] = Field(default_factory=dict)
     """A later first month for some groups of analyses, such as `{ contagion = "2024-01" }`."""
     seed: int = Field(default=2021, ge=0)
-    """Every random stream derives from this, the month and the bank."""
+    """The seed of all simulations. Their random numbers depend on it, the month and the bank."""
     synthetic: bool = False
-    """Label everything that the project shows as synthetic data."""
+    """Whether the data is invented. If true, everything that the project shows says so."""
     cud: CudSettings = CudSettings()
     validation: ValidationSettings = ValidationSettings()
     fetch: FetchSettings = FetchSettings()
@@ -69,19 +97,33 @@ class Settings(SourceSettings):
 
     @property
     def start(self) -> pd.Timestamp:
-        """`first_month`, as a month."""
+        """`first_month`, as the timestamp of its first day."""
         return parse_month(self.first_month)
 
     def start_of(self, group: str) -> pd.Timestamp:
-        """The first month with results in a group of analyses."""
+        """The first month that gets results in a group of analyses, such as `contagion`."""
         return parse_month(max(self.first_month, self.first_months.get(group, "")))
 
     def values(self, keys: Iterable[str]) -> dict[str, object]:
-        """Some keys or sections, such as `seed` or `srisk.k`, as JSON holds them."""
+        """The values of some keys or sections, such as `seed` or `srisk.k`, in JSON's types."""
         return {key: to_jsonable_python(attrgetter(key)(self)) for key in keys}
 
     def only(self, keys: Iterable[str]) -> "Settings":
-        """These settings for the given keys or sections, and the defaults for the rest."""
+        """Copy some of these settings, and give all the others their defaults.
+
+        A step of the pipeline gets such a copy, so that its result cannot depend on a setting that
+        the step does not list.
+
+        Parameters
+        ----------
+        keys : iterable of str
+            Top-level keys (`seed`), whole sections (`srisk`) or keys of a section (`srisk.k`).
+
+        Returns
+        -------
+        Settings
+            The copy. It is not validated again.
+        """
         kept = Settings()
         for key in keys:
             name, _, inner = key.partition(".")
@@ -93,7 +135,36 @@ class Settings(SourceSettings):
 
 
 def load_settings(path: Path | str) -> Settings:
-    """The settings in a TOML file."""
+    """Read and check the settings in a TOML file.
+
+    Parameters
+    ----------
+    path : Path or str
+        The file, usually a project's `solidez.toml`. It may be in UTF-8, or in UTF-16 with a
+        byte-order mark.
+
+    Returns
+    -------
+    Settings
+        The file's values, and the defaults for the keys that it does not give.
+
+    Raises
+    ------
+    SolidezError
+        If the file is missing or is not valid TOML, a key is unknown, or a value is not allowed.
+        The message has one line for each problem.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from pathlib import Path
+    >>> from solidez import load_settings
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = Path(folder, "solidez.toml")
+    ...     _ = path.write_text("seed = 7")
+    ...     load_settings(path).seed
+    7
+    """
     try:
         return Settings.model_validate(tomllib.loads(_decode(Path(path).read_bytes())))
     except (tomllib.TOMLDecodeError, UnicodeDecodeError, OSError) as error:

@@ -9,26 +9,26 @@ from solidez.core.settings_section import SettingsSection
 
 
 class FetchSettings(SettingsSection):
-    """How `solidez fetch` asks for the SFC's open data."""
+    """How `solidez fetch` downloads the SFC's open data."""
 
     base_url: str = "https://www.datos.gov.co"
-    """The Socrata portal, or a mirror of it."""
+    """The address of the open-data portal (Socrata), or of a copy of it."""
     api_version: Literal["auto", "2.1", "3"] = "auto"
-    """The version of the API: `2.1`, `3`, or `auto` for 2.1 until the portal says it is gone."""
+    """The API's version: `2.1` or `3`. `auto` uses 2.1 until the portal says that it is retired."""
     connect_timeout_seconds: float = Field(default=10, gt=0, le=600)
     """How long to wait for a connection."""
     read_timeout_seconds: float = Field(default=180, gt=0, le=3600)
     """How long to wait for an answer. A query on the CUIF accounts can take two minutes."""
     page_size: int = Field(default=50_000, ge=1, le=50_000)
-    """Rows asked for in each request."""
+    """The number of rows to ask for in each request."""
     retries: int = Field(default=5, ge=0, le=20)
-    """Further tries of a request that was throttled, timed out or met a server error."""
+    """How many times to repeat a request after a rate limit, a timeout or a server error."""
     backoff_seconds: float = Field(default=2, ge=0, le=600)
-    """The wait before the first retry. It doubles with each further one."""
+    """The wait before the first retry. The wait doubles with each later retry."""
     max_wait_seconds: float = Field(default=300, ge=0, le=86_400)
-    """The longest wait between tries. If the portal asks for more, the download stops."""
+    """The longest wait between tries. If the portal asks for a longer one, the download stops."""
     recheck_months: int = Field(default=6, ge=0, le=600)
-    """A month is checked again for restatement until it has been checked at this age."""
+    """Each fetch checks a month for corrections, until one check finds it this many months old."""
 
     @field_validator("api_version", mode="before")
     @classmethod

@@ -1,4 +1,7 @@
-"""Every setting with its default and meaning, taken from the sections' own declarations."""
+"""Lists every setting with its default and its meaning, from the docstrings of the fields.
+
+`solidez init` and the manual's page on settings both use this list.
+"""
 
 import json
 import textwrap
@@ -14,7 +17,7 @@ from solidez.settings import Settings
 
 @dataclass(frozen=True)
 class Key:
-    """A setting. Its default is in TOML, and empty where it has none."""
+    """One setting. `default` is written as TOML, and is empty if the setting has no default."""
 
     name: str
     default: str
@@ -23,7 +26,7 @@ class Key:
 
 @dataclass(frozen=True)
 class Block:
-    """A heading of `solidez.toml`, empty for the top of the file, and the keys under it."""
+    """A heading of `solidez.toml` and the keys under it. The top level has an empty heading."""
 
     heading: str
     meaning: str
@@ -33,7 +36,23 @@ class Block:
 def settings_blocks(
     section: type[SettingsSection] = Settings, path: str = "", heading: str = ""
 ) -> Iterator[Block]:
-    """The file's blocks, in an order that TOML allows."""
+    """List the blocks of `solidez.toml`, in an order that TOML allows.
+
+    Parameters
+    ----------
+    section : type of SettingsSection
+        The section to list. The default is the whole file.
+    path : str
+        The section's dotted name, such as `capital.irb`.
+    heading : str
+        The section's heading in the file, such as `[capital.irb]`.
+
+    Yields
+    ------
+    Block
+        The section's own keys, and then the blocks of each section inside it. A block's meaning is
+        the first line of its class's docstring.
+    """
     keys, nested = [], []
     for name, field in section.model_fields.items():
         inner = f"{path}.{name}".lstrip(".")
@@ -54,7 +73,7 @@ def settings_blocks(
 
 
 def commented_settings() -> str:
-    """A `solidez.toml` in which every key shows its default, commented out."""
+    """The text of a `solidez.toml` in which every key is a comment that shows its default."""
     lines = ["## To change a setting, remove the single # before it."]
     for block in settings_blocks():
         optional = block.heading.startswith("[[") or ".NAME]" in block.heading

@@ -1,4 +1,4 @@
-"""The settings for running unattended. None of them changes a result."""
+"""The settings for workers, the schedule, the sensor and alerts. None of them changes a result."""
 
 from pydantic import Field
 
@@ -6,44 +6,44 @@ from solidez.core.settings_section import SettingsSection
 
 
 class ComputeSettings(SettingsSection):
-    """Where the work runs."""
+    """How many cores, or which cluster, the computations use."""
 
     workers: int = Field(default=0, ge=0)
-    """Processes that share months, or threads that share one month's banks; 0 is one a core."""
+    """The number of processes for several months, or of threads for one. 0 means one per core."""
     dask_scheduler: str | None = Field(default=None, pattern=r"^(tcp|tls)://\S+$")
     """The address of a Dask scheduler, such as `tcp://127.0.0.1:8786`, to compute months there."""
 
 
 class ScheduleSettings(SettingsSection):
-    """The monthly schedule, in Bogotá time. It runs while `solidez ui` does."""
+    """The monthly schedule, in Bogotá time. It works only while `solidez ui` is running."""
 
     enabled: bool = True
-    """Whether the schedule starts switched on."""
+    """Whether the schedule is on at first. You can switch it on or off in the UI."""
     cron: str = Field(default="0 6 20 * *", pattern=r"^\S+( \S+){4}$")
-    """When it runs: by default at 06:00 on the 20th."""
+    """When the schedule runs, as a cron expression. The default is 06:00 on the 20th."""
     months: int = Field(default=4, ge=1, le=120)
-    """How many of the latest months each run looks at, since the SFC publishes late."""
+    """How many of the latest months each run covers, because the SFC publishes late."""
     fetch: bool = False
-    """Download the SFC's open data for those months first."""
+    """Whether each run first downloads the SFC's open data for those months."""
     late_after_months: int = Field(default=3, ge=0)
     """A source is shown as late when it is more than this many months behind."""
 
 
 class SensorSettings(SettingsSection):
-    """The inbox sensor. It runs while `solidez ui` does."""
+    """The sensor that starts a run when the inbox changes, while `solidez ui` is running."""
 
     enabled: bool = True
-    """Whether the sensor starts switched on."""
+    """Whether the sensor is on at first. You can switch it on or off in the UI."""
     interval_seconds: int = Field(default=30, ge=1)
-    """How often it looks at the inbox."""
+    """The time between two checks of the inbox."""
     settle_seconds: int = Field(default=60, ge=0)
     """How long the inbox must stay unchanged before it is read."""
 
 
 class AlertSettings(SettingsSection):
-    """Who hears of a failed run or a rejected file."""
+    """Where Solidez sends a message when a run fails or data is rejected."""
 
     webhook_url: str | None = Field(default=None, pattern=r"^https?://\S+$")
-    """Receives a JSON POST for each failed run and for new rejections."""
+    """The address that receives a JSON POST for each failed run and for new rejections."""
     timeout_seconds: float = Field(default=10, gt=0, le=300)
-    """How long to wait for the webhook."""
+    """How long to wait for the webhook's answer."""

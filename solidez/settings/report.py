@@ -9,8 +9,8 @@ class ReportSettings(SettingsSection):
     """The monthly HTML report and its Excel workbook."""
 
     language: Literal["es", "en"] = "es"
-    """Spanish (`es`) or English (`en`), for the words and the number formats."""
+    """The language of the words and of the number formats: Spanish (`es`) or English (`en`)."""
     anonymous: bool = False
-    """Replace banks' names, ids and tickers with letters, and show no file names."""
+    """Whether to replace banks' names, ids and tickers with letters, and to hide file names."""
     every_month: bool = False
-    """Write a report for every month of a backfill, not for its last month only."""
+    """Whether a run of several months writes a report for each month, and not only for the last."""
