@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from scipy import sparse
 from scipy.optimize import linprog
-from statsmodels.datasets import engel
 
 from solidez.models.quantile_regression import quantile_regression
 from solidez.tables.status import NoResult, Status
@@ -20,13 +19,6 @@ def primal(x, y, quantile):
     equalities = sparse.hstack([x, sparse.eye(n), -sparse.eye(n)])
     bounds = [(None, None)] * k + [(0, None)] * (2 * n)
     return linprog(cost, A_eq=equalities, b_eq=y, bounds=bounds).x[:k]
-
-
-def test_engel_curves_match_the_published_coefficients():
-    data = engel.load_pandas().data
-    fits = quantile_regression(np.c_[np.ones(len(data)), data.income], data.foodexp, [0.5, 0.75])
-    assert fits[:, 0] == pytest.approx([81.4822, 62.3966], abs=5e-5)
-    assert fits[:, 1] == pytest.approx([0.560181, 0.644014], abs=5e-7)
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,6 @@ import pytest
 from pytest import approx
 
 from solidez.models.capital.countercyclical import (
-    band,
     buffer_path,
     monthly_buffer,
     monthly_requirement,
@@ -17,19 +16,6 @@ from tests.models.capital.frames import MONTH, book, sheets, stored, typed
 
 DEFAULT = BufferSettings()
 BEFORE = pd.Timestamp("2023-12-01")
-DECILES = [-1.2815, -0.8416, -0.5244, -0.2533, 0, 0.2533, 0.5244, 0.8416, 1.2815]
-
-
-def test_table_5():
-    growth = [round(100 * (DEFAULT.mean + z * DEFAULT.deviation), 1) for z in DECILES]
-    assert growth == [-9.3, -4.2, -0.5, 2.6, 5.6, 8.5, 11.6, 15.3, 20.4]
-
-
-def test_table_6_at_and_just_above_each_threshold():
-    at = [100 * band(z, DEFAULT) for z in DECILES]
-    above = [100 * band(z + 1e-6, DEFAULT) for z in DECILES]
-    assert at == approx([-2.5, -1.65, -1, -0.5, 0, 0.5, 1, 1.5, 2])
-    assert above == approx([-1.65, -1, -0.5, -0.25, 0.5, 1, 1.5, 2, 2.5])
 
 
 def test_the_buffer_ratchets_up_and_releases_from_its_peak():

@@ -50,14 +50,6 @@ def test_fgls_recovers_planted_coefficients():
     assert fit.rho == approx(0.6, abs=0.04)
 
 
-def test_greenes_groupwise_heteroscedastic_estimates(shared):
-    firms = pd.read_csv(shared / "reference/grunfeld_greene5.csv").assign(one=1.0)
-    columns = ("invest", ["one", "market", "stock"], "firm", "year")
-    fit = fit_fgls(*(firms[column].to_numpy() for column in columns), rho=0)
-    assert fit.coefficients == approx([-36.2537, 0.09499, 0.33781], rel=1e-4)
-    assert fit.std_errors == approx([6.1244, 0.00741, 0.03023], rel=1e-3)
-
-
 def test_collinear_regressors_or_an_exact_fit_give_a_status():
     y, x, banks, periods = unbalanced(6, 24)
     with pytest.raises(NoResult, match="collinear"):

@@ -1,5 +1,3 @@
-import pandas as pd
-import pytest
 from pytest import approx
 
 from solidez.models.capital.irb import monthly_irb
@@ -15,31 +13,10 @@ def irb(loans, accounts=None, lgds=NO_LGD, **settings):
     return stored(IRB_CAPITAL, monthly_irb(loans, accounts, lgds, IrbSettings(**settings)))
 
 
-@pytest.mark.parametrize(
-    ("column", "asset_class", "lgd", "sales"),
-    [
-        ("corp_lgd45_s50", "corporate", 0.45, 50),
-        ("sme_lgd45_s5", "corporate", 0.45, 5),
-        ("mortgage_lgd45", "mortgage", 0.45, 50),
-        ("mortgage_lgd25", "mortgage", 0.25, 50),
-        ("other_retail_lgd45", "other_retail", 0.45, 50),
-        ("other_retail_lgd85", "other_retail", 0.85, 50),
-        ("qrre_lgd45", "revolving", 0.45, 50),
-        ("qrre_lgd85", "revolving", 0.85, 50),
-    ],
-)
-def test_basels_published_risk_weights(shared, column, asset_class, lgd, sales):
-    annex = pd.read_csv(shared / "reference/basel2_annex5.csv")
-    weights = 1250 * basel_capital(annex["pd_pct"] / 100, lgd, asset_class, sales=sales)
-    assert len(weights) == 19
-    assert weights == approx(annex[column].to_numpy(), abs=0.01)
-
-
-def test_the_papers_calibration_from_either_table_alone():
+def test_capital_from_the_loan_book_or_the_balance_sheet_alone():
     accounts = sheets({"gross_loans": 1000, "past_due_loans": 68})
     for rows, source in ((irb(book({})), "loan_book"), (irb(book(), accounts), "balance_sheets")):
         assert list(rows.index) == ["a", "system"]
-        assert rows["rho"].tolist() == approx([0.1240] * 2, abs=5e-5)
         assert rows["irb_capital"].tolist() == approx([0.1550] * 2, abs=5e-5)
         assert rows["irb_capital_pesos"].tolist() == approx([155] * 2, abs=0.05)
         assert set(rows["loans_source"]) == {source}

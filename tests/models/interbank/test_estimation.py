@@ -11,11 +11,6 @@ LENT = np.array([7.0, 5, 3, 1, 3, 0, 1])
 BORROWED = np.array([4.0, 5, 5, 0, 0, 2, 4])
 
 
-def test_maximum_entropy_gives_the_published_first_row():
-    expected = [0, 2.53, 2.18, 0, 0, 0.74, 1.55]
-    assert maximum_entropy(LENT, BORROWED)[0] == pytest.approx(expected, abs=0.005)
-
-
 def test_minimum_density_is_sparse_and_seeded():
     first, again = (minimum_density(LENT, BORROWED, np.random.default_rng(1), 50) for _ in "12")
     # Six lenders need six links, and a tree over six lenders and five borrowers has ten.

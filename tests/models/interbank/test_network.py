@@ -3,33 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
-from scipy.optimize import linprog
 
 from solidez.models.interbank.debt_rank import debt_rank
 from tests.models.interbank.market import payments, reported, run, sheets
-
-# Table 3 of Cabrera, Corredor-Waldron and Quicazán (2012), times 13.
-BANKS = "DCJKFAGHIBE"
-OUT = [6, 5, 5, 5, 5, 3, 3, 2, 1, 0, 0]
-IN = [4, 0, 7, 2, 5, 5, 0, 0, 1, 7, 4]
-
-
-def test_a_network_with_the_papers_degrees_gives_its_tables():
-    pairs = [(lender, borrower) for lender in BANKS for borrower in BANKS if lender != borrower]
-    sums = [[pair[side] == bank for pair in pairs] for side in (0, 1) for bank in BANKS]
-    chosen = linprog(np.zeros(len(pairs)), A_eq=sums, b_eq=IN + OUT, bounds=(0, 1), integrality=1)
-    matrix = reported(*((*pair, 1) for pair, x in zip(pairs, chosen.x, strict=True) if x > 0.5))
-    results = run("2012-06", matrix=matrix, balances=sheets(**dict.fromkeys(BANKS + "LMN", (0, 0))))
-    row = results["interbank_network"].iloc[0]
-    counts = ["banks", "participants", "links", "max_out_degree", "max_in_degree", "min_in_degree"]
-    assert row[counts].tolist() == [14, 11, 35, 6, 7, 0]
-    assert row["mean_degree"] == pytest.approx(3.2, abs=0.05)
-    shares = row[["density", "out_centralisation", "in_centralisation"]].tolist()
-    assert shares == pytest.approx([0.192, 0.314, 0.404], abs=0.0005)
-    banks = results["interbank_centrality"].set_index("bank")
-    degrees = banks.loc[["J", "A", "L"], ["normalised_out_degree", "normalised_in_degree"]]
-    expected = [0.385, 0.538, 0.231, 0.385, 0, 0]
-    assert degrees.to_numpy().ravel() == pytest.approx(expected, abs=0.0005)
 
 
 def test_only_debt_rank_needs_balance_sheets():

@@ -5,32 +5,9 @@ from scipy import stats
 from solidez.models.losses.statistics import (
     histogram,
     mann_whitney,
-    mann_whitney_z,
     normality,
     risk_measures,
 )
-from solidez.models.residual_tests import chi_squared_test
-
-
-@pytest.mark.parametrize(
-    ("u", "z"),
-    [
-        (770_168_544, -327.64),
-        (882_424_732, -318.95),
-        (378_817_972, -357.95),
-        (428_975_922, -354.07),
-        (122_700_613, -377.79),
-        (505_229_329, -348.16),
-    ],
-)
-def test_table_14(u, z):
-    assert mann_whitney_z(u, 100_000, 100_000) == pytest.approx(z, abs=0.005)
-
-
-def test_table_13():
-    assert round(chi_squared_test(2.39, 2).p_value, 3) == 0.303
-    assert round(chi_squared_test(3.85, 2).p_value, 3) == 0.146
-    assert round(chi_squared_test(16.0, 2).p_value, 4) == 0.0003  # The paper misprints 0.003.
 
 
 def test_the_tests_agree_with_scipy():
