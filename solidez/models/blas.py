@@ -1,4 +1,4 @@
-"""Holds BLAS to one thread. The matrices are small, and sums then round alike in any process."""
+"""Limits BLAS to one thread. The matrices are small, and every process then rounds alike."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,7 +11,10 @@ _lock = Lock()
 
 
 def limit_blas() -> threadpool_limits:
-    """From now on. The limit is the whole process's, so threads that share it must not lift it."""
+    """Limit BLAS to one thread from now on.
+
+    The limit applies to the whole process, so one thread must not lift it while others compute.
+    """
     # A limit reaches only the libraries that are loaded, and SciPy brings a BLAS of its own.
     import_module("scipy.linalg")
     with _lock:
@@ -20,6 +23,6 @@ def limit_blas() -> threadpool_limits:
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """Within the block, for code that may run in a user's own process."""
+    """Limit BLAS within a block only, for code that may run in a user's own process."""
     with limit_blas():
         yield

@@ -1,4 +1,4 @@
-"""Least squares on changes over windows that overlap, whose errors are thus correlated."""
+"""Least squares on changes over overlapping windows, which have correlated errors."""
 
 from dataclasses import dataclass
 
@@ -13,21 +13,44 @@ _WINDOWS_OF_LAGS = 3
 
 @dataclass(frozen=True)
 class OverlappingFit:
-    """The constant and then each slope."""
+    """A fitted regression. Each array has the constant first, and then each slope."""
 
     estimates: np.ndarray
     std_errors: np.ndarray
     residual_std: float
+    """The errors' standard deviation, in the unit of the response."""
     degrees_of_freedom: float
-    """The windows that do not overlap, less the coefficients."""
+    """The number of windows that do not overlap, minus the number of coefficients."""
 
 
 def fit_overlapping(response: np.ndarray, regressors: np.ndarray, window: int) -> OverlappingFit:
-    """Regress on a constant and the regressors. Each row is a change over `window` rows.
+    """Regress changes over overlapping windows on a constant and the regressors.
 
-    Each standard error is the larger of two. Newey and West's (1987) allows for volatile spells and
-    longer memory, but is far too small on a few windows. The other is what the overlap alone
-    implies, if single rows' errors are independent and alike.
+    Parameters
+    ----------
+    response : ndarray, shape (n,)
+        Changes over `window` periods, one for each period, in time order and with no NaN.
+    regressors : ndarray, shape (n,) or (n, k)
+        The regressors, without a constant.
+    window : int
+        The number of periods that each change covers.
+
+    Returns
+    -------
+    OverlappingFit
+        The k + 1 estimates and their standard errors.
+
+    Raises
+    ------
+    NoResult
+        If the regressors are constant or collinear.
+
+    Notes
+    -----
+    Each standard error is the larger of two. The first is that of Newey and West (1987), with lags
+    of three windows. It allows for volatile periods and longer memory, but is far too small when
+    there are few windows. The second is what the overlap alone implies if the errors of single
+    periods are independent and identically distributed.
     """
     x = np.column_stack([np.ones(len(response)), regressors])
     estimates, _, rank, _ = np.linalg.lstsq(x, response, rcond=1e-9)
@@ -47,6 +70,6 @@ def fit_overlapping(response: np.ndarray, regressors: np.ndarray, window: int) -
 
 
 def _bartlett(rows: np.ndarray, span: int) -> np.ndarray:
-    """rows @ K @ rows.T, where K[s, t] = max(0, 1 - |s - t| / span), by way of moving sums."""
+    """Compute rows @ K @ rows.T by moving sums, where K[s, t] = max(0, 1 - |s - t| / span)."""
     sums = np.array([np.convolve(row, np.ones(span)) for row in rows])
     return np.asarray(sums @ sums.T / span)

@@ -19,14 +19,38 @@ _LARGE_SAMPLE = 2_000
 def quantile_regression(
     design: np.ndarray, response: np.ndarray, quantiles: Sequence[float] | np.ndarray
 ) -> np.ndarray:
-    """The coefficients, one row for each quantile. No constant is added to the design.
+    """Fit a linear quantile regression exactly, at each of several quantiles.
 
-    Where several coefficient vectors fit equally well, the result is one of them.
+    Parameters
+    ----------
+    design : ndarray, shape (n, k)
+        The regressors, in any units. No constant is added.
+    response : ndarray, shape (n,)
+        The explained variable.
+    quantiles : sequence of float
+        Each is strictly between 0 and 1.
+
+    Returns
+    -------
+    ndarray, shape (len(quantiles), k)
+        The coefficients. If several vectors fit equally well, the result is one of them.
+
+    Raises
+    ------
+    ValueError
+        If the shapes differ, a value is not finite, or a quantile is out of range.
+    NoResult
+        If n < k, the regressors are collinear, or the solver finds no optimum.
+
+    Notes
+    -----
+    For quantile q, the coefficients b minimise the sum of u (q - 1[u < 0]), where u = y - X b
+    (Capera and others, 2012, equation 7).
     """
     design, response = np.asarray(design, float), np.asarray(response, float)
     grid = np.asarray(quantiles, float)
     _check(design, response, grid)
-    # The solver's tolerances are absolute, so pesos and fractions must first look alike.
+    # The solver's tolerances are absolute, so every column is first scaled to a size near 1.
     x_unit, y_unit = _unit(design), _unit(response)
     x, y = design / x_unit, response / y_unit
     guess, _, rank, _ = np.linalg.lstsq(x, y)

@@ -14,7 +14,7 @@ _limit: ContextVar[int] = ContextVar("threads", default=0)
 
 
 def usable_cores() -> int:
-    """The cores that this process may run on."""
+    """Count the cores that this process may run on."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
@@ -22,7 +22,7 @@ def usable_cores() -> int:
 
 @contextmanager
 def thread_limit(count: int) -> Iterator[None]:
-    """Within the block, `map_threads` uses so many threads; 0 means one for each core."""
+    """Make `map_threads` use `count` threads within the block; 0 means one for each core."""
     token = _limit.set(count)
     try:
         yield
@@ -31,7 +31,20 @@ def thread_limit(count: int) -> Iterator[None]:
 
 
 def map_threads(work: Callable[[T], R], items: Iterable[T]) -> list[R]:
-    """`work` on each item, with the results in the items' order."""
+    """Apply a function to each item, in parallel up to the `thread_limit`.
+
+    Parameters
+    ----------
+    work : callable
+        Takes one item. If it calls `map_threads` in a pool's thread, that call starts no threads.
+    items : iterable
+        The tasks.
+
+    Returns
+    -------
+    list
+        The results, in the order of the items.
+    """
     tasks = list(items)
     threads = min(_limit.get() or usable_cores(), len(tasks))
     if threads <= 1:

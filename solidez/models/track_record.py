@@ -1,4 +1,4 @@
-"""A model's record: its past forecasts against what happened, beside a naive rival's."""
+"""Compares a model's past forecasts, and a naive forecast, with what happened."""
 
 from typing import Literal
 
@@ -14,14 +14,26 @@ Measure = Literal["mae", "rmse"]
 def track_record(
     cases: pd.DataFrame, measure: Measure, months_ahead: int, min_origins: int
 ) -> dict[str, object]:
-    """The columns of `record_columns`, or a status if there are too few forecasts to judge.
+    """Summarise the errors of past forecasts.
 
-    Args:
-        cases: A row for each forecast: its `origin` month, `forecast`, `naive` and `outcome`, and
-            the `low` and `high` ends of its 90% band, if it has one.
-        measure: The error by which a year is lost.
-        months_ahead: How far the forecasts look. Nearer origins share a part of their outcome.
-        min_origins: The fewest different origins that make a record.
+    Parameters
+    ----------
+    cases : DataFrame
+        One row for each forecast: its `origin` month, and the `forecast`, the `naive` forecast and
+        the `outcome`, in one unit and with no NaN. `low` and `high`, the ends of its 90% band, are
+        optional.
+    measure : {"mae", "rmse"}
+        The error that decides whether the model did worse than the naive forecast in a year.
+    months_ahead : int
+        The horizon. Forecasts whose origins are closer than this overlap.
+    min_origins : int
+        The minimum number of different origins.
+
+    Returns
+    -------
+    dict
+        The columns of `solidez.tables.track_record.record_columns`, in the unit of the outcome.
+        With too few origins, it has only `status` and `note`.
     """
     origins = sorted(cases["origin"].unique())
     if len(origins) < min_origins:

@@ -14,7 +14,7 @@ MIN_OBSERVATIONS = 16
 
 @dataclass(frozen=True)
 class UnitRootTest:
-    """A test's outcome. KPSS's null is stationarity, and the others' is a unit root."""
+    """A test's result. The null of KPSS is stationarity, and that of the others is a unit root."""
 
     name: str
     statistic: float
@@ -26,10 +26,31 @@ class UnitRootTest:
 def unit_root_tests(
     values: ArrayLike, trend: Literal["c", "ct"] = "c", significance: float = 0.05
 ) -> list[UnitRootTest]:
-    """ADF, Phillips-Perron, KPSS and DF-GLS, with a constant ("c") or a trend too ("ct").
+    """Run the ADF, Phillips-Perron, KPSS and DF-GLS tests.
 
-    ADF and DF-GLS choose their lags by AIC, up to Schwert's 12 (n / 100)^(1/4) and a fifth of the
-    sample. Raises `NoResult` for a series that has gaps, is short or has no random part.
+    Parameters
+    ----------
+    values : array_like, shape (n,)
+        The series, in time order.
+    trend : {"c", "ct"}
+        Include a constant, or a constant and a trend.
+    significance : float
+        The level at which `stationary` is decided, as a fraction.
+
+    Returns
+    -------
+    list of UnitRootTest
+        In the order of `NAMES`.
+
+    Raises
+    ------
+    NoResult
+        If the series has gaps, has under `MIN_OBSERVATIONS` values or has no random part.
+
+    Notes
+    -----
+    The maximum lag is the smaller of Schwert's 12 (n / 100)^(1/4), rounded up, and n / 5. ADF and
+    DF-GLS choose their lags by AIC up to it, and Phillips-Perron uses it. KPSS chooses its own.
     """
     from arch.unitroot import ADF, DFGLS, KPSS, PhillipsPerron
     from arch.utility.exceptions import InfeasibleTestException

@@ -1,4 +1,4 @@
-"""Holds a model's result to its table's declaration, so that no NaN or stray value is stored."""
+"""Checks a model's result against its table's declaration, so that no invalid value is stored."""
 
 import pandas as pd
 import pyarrow as pa
@@ -16,7 +16,25 @@ class DeclarationError(ValueError):
 
 
 def to_arrow(table: Table, frame: pd.DataFrame) -> pa.Table:
-    """The frame in the table's columns and types. Absent columns and NaN become NULL."""
+    """Convert a frame to a table's columns and types, without checking the values.
+
+    Parameters
+    ----------
+    table : Table
+        The declaration.
+    frame : DataFrame
+        Some or all of the table's columns, in any order. The index is ignored.
+
+    Returns
+    -------
+    pyarrow.Table
+        Every declared column, in order. Absent columns and NaN become NULL.
+
+    Raises
+    ------
+    DeclarationError
+        If the frame has a column that is not declared.
+    """
     if unknown := set(frame.columns) - set(table.names):
         raise DeclarationError(f"{table.name} has no column {sorted(unknown)}")
     given = {name: pa.array(values, from_pandas=True) for name, values in frame.items()}
@@ -30,7 +48,29 @@ def to_arrow(table: Table, frame: pd.DataFrame) -> pa.Table:
 
 
 def conform(table: Table, frame: pd.DataFrame, month: pd.Timestamp) -> pa.Table:
-    """A month's result rows, checked and typed. `month` and a missing `status` are filled in."""
+    """Check and convert one month's result rows. The pipeline calls this before it stores them.
+
+    Parameters
+    ----------
+    table : Table
+        A declaration from `result_table`.
+    frame : DataFrame
+        The rows. They need no `month`, and a missing `status` means `ok`.
+    month : Timestamp
+        The first day of the month, which is written in every row.
+
+    Returns
+    -------
+    pyarrow.Table
+        The rows, as `to_arrow` gives them.
+
+    Raises
+    ------
+    DeclarationError
+        If any row has an unknown column or status, a missing or repeated key, an infinity or a text
+        that is not allowed. Also if a row whose status is `ok` lacks a required value, or has one
+        out of bounds.
+    """
     rows = to_arrow(table, frame)
     status = rows["status"].fill_null(Status.OK.value)
     if unknown := set(status.unique().to_pylist()).difference(Status):

@@ -1,7 +1,10 @@
-"""What a table declaration says.
+"""The classes and functions with which a table is declared.
 
 The DuckDB types, the validation suites, Dagster's column metadata and the data dictionary are all
-generated from declarations.
+generated from declarations. To declare an analysis's table, call `result_table` with columns from
+`text`, `day`, `flag`, `count`, `pesos`, `fraction` and `number`. Each of those takes the column's
+name and its description for the data dictionary. Pass `required=False` if it may be NULL in a row
+whose status is `ok`.
 """
 
 from dataclasses import dataclass, field
@@ -34,28 +37,37 @@ class Unit(StrEnum):
 
 @dataclass(frozen=True)
 class Column:
-    """A column. In a result table, `required` and the bounds bind the rows whose status is ok."""
+    """A column. In a result table, `required` and the bounds apply to rows whose status is `ok`."""
 
     name: str
     type: SqlType
     description: str
+    """Its entry in the data dictionary."""
     unit: Unit = Unit.NONE
     required: bool = True
+    """Whether NULL is forbidden."""
     minimum: float | None = None
+    """The lowest value that is allowed, if there is one."""
     maximum: float | None = None
+    """The highest value that is allowed, if there is one."""
     allowed: tuple[str, ...] = ()
+    """The only texts that are allowed. If this is empty, any text is."""
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """A table. Its rows belong to the month of its `month` or `date` column."""
+    """A table. Its rows belong to the month of its `month` or `date` column.
+
+    Two tables are equal if they have the same name.
+    """
 
     name: str
     description: str
     key: tuple[str, ...]
+    """The columns that together identify a row."""
     columns: tuple[Column, ...] = field(repr=False)
     confidential: bool = False
-    """Loan- or payment-level records: kept out of the warehouse and of every preview."""
+    """True for records of loans or payments, which stay out of the warehouse and of previews."""
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Table) and other.name == self.name
@@ -85,14 +97,14 @@ class Table:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SourceTable(Table):
-    """A table that files fill."""
+    """A table that is filled from the user's files."""
 
     subject: str
-    """With the month, what validation accepts or rejects whole: a bank, ticker or series."""
+    """A column, such as `bank`. Validation accepts or rejects each one's month as a whole."""
     unlocked_by: str
     """The file to get, in words that complete "waiting for ..."."""
     key_repeats: bool = False
-    """Rows may share a key, and a newer file replaces all the rows with that key."""
+    """Whether rows may share a key. A newer file then replaces all the rows with that key."""
 
 
 def text(name: str, description: str, *, required: bool = True, of: tuple[str, ...] = ()) -> Column:
@@ -134,7 +146,7 @@ def number(name: str, description: str, *, required: bool = True) -> Column:
 MONTH = day("month", "The month, as its first day.")
 BANK = text("bank", "The entity: SFC type x 1000 + code, the user's own id, or `system`.")
 STATUS = text("status", "`ok`, or why the row's figures are NULL.")
-NOTE = text("note", "The particulars of the status, or a caution on the figures.", required=False)
+NOTE = text("note", "The details of the status, or a caution about the figures.", required=False)
 
 
 def result_table(
@@ -145,7 +157,32 @@ def result_table(
     *,
     confidential: bool = False,
 ) -> Table:
-    """A table of results: `month` and the rest of the key, the figures, `status` and `note`."""
+    """Declare a table of results, which gets the columns `month`, `status` and `note`.
+
+    Parameters
+    ----------
+    name : str
+        Its name in the store and the warehouse.
+    description : str
+        Its entry in the data dictionary.
+    key : list of Column
+        The columns that identify a row within a month. It is empty for one row a month.
+    columns : list of Column
+        The figures.
+    confidential : bool
+        Keep the table out of the warehouse and of previews.
+
+    Returns
+    -------
+    Table
+        Its columns are `month`, `key`, `columns`, `status` and `note`, in that order.
+
+    Examples
+    --------
+    >>> equity = pesos("equity", "Book equity.", signed=True)
+    >>> result_table("leverage", "Each bank's leverage.", [BANK], [equity]).names
+    ['month', 'bank', 'equity', 'status', 'note']
+    """
     return Table(
         name,
         description,

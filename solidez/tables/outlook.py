@@ -20,11 +20,13 @@ OUTLOOK_MODELS = ("outlook", "lenders", "map_held", "map_simulated")
 
 ENDED = "_ended"
 
-_SHOCK = text("shock", f"The variable. With `{ENDED}`, a lending rate on the months that it has.")
+_SHOCK = text(
+    "shock", f"The variable. `{ENDED}` marks a lending rate that is used up to its last month."
+)
 _SHORT = flag("short_sample", "`observations` is under 120.")
 _SERIES = [
     text("series", "The series that was used."),
-    flag("stand_in", "It replaces a lending rate that has ended, is absent or is too short."),
+    flag("stand_in", "`series` replaces a lending rate that has ended, is absent or is too short."),
 ]
 
 
@@ -43,13 +45,13 @@ _OUTLOOK = [
 
 RISK_OUTLOOK = result_table(
     "risk_outlook",
-    "Where each sector's past-due ratio is heading.",
+    "The forecast of each sector's past-due ratio.",
     [SECTOR],
     [
         *_OUTLOOK,
-        count("horizon", "The months ahead."),
-        count("regressions", "The regressions that are averaged."),
-        count("observations", "The known outcomes behind the one that has the most."),
+        count("horizon", "The number of months ahead."),
+        count("regressions", "The number of regressions that are averaged."),
+        count("observations", "The number of months in the regression that has the most."),
         _SHORT,
         text("left_out", "The predictors that could not be used.", required=False),
     ],
@@ -66,12 +68,15 @@ RISK_OUTLOOK_PATHS = result_table(
     "risk_outlook_paths",
     "The fan chart: five years of the ratio, then a straight path of its logit to the forecast.",
     [SECTOR, day("target_month", "The month that the row is about.")],
-    [fraction("ratio", "Observed up to `month`, and then expected."), *_band(required=False)],
+    [
+        fraction("ratio", "The past-due ratio: observed up to `month`, and forecast after it."),
+        *_band(required=False),
+    ],
 )
 
 RISK_OUTLOOK_PREDICTORS = result_table(
     "risk_outlook_predictors",
-    "What moves each outlook, or why a predictor is left out.",
+    "Each predictor's contribution to the outlook, or why it is left out.",
     [SECTOR, text("predictor", "The predictor.")],
     [*_SERIES, number("contribution", "Its part of the forecast change in the ratio's logit.")],
 )
@@ -81,24 +86,26 @@ RISK_SENSITIVITY = result_table(
     "How much higher the past-due ratio has been after a bad year of each variable.",
     [SECTOR, _SHOCK],
     [
-        number("shock_size", "A bad year's change less the usual, in points."),
+        number(
+            "shock_size", "The variable's change in a bad year minus `usual_change`, in points."
+        ),
         fraction("damage", "The rise in the ratio. NULL if not `adverse`.", required=False),
         flag("adverse", "False where the estimate has the wrong sign: no adverse effect found."),
         fraction("std_error", "The standard error of `damage`.", required=False, bounded=False),
         flag("clear", "The adverse effect is significant at 5%, one-sided, on ten years or more."),
         *_SERIES,
-        flag("in_logs", "A point of the variable is one of 100 times its log, or about 1%."),
+        flag("in_logs", "The variable is 100 times a log, so one point is about 1%."),
         number("coefficient", "The change in the ratio's logit for a point of the variable."),
         number("usual_change", "The median of the variable's 12-month changes."),
         number("latest_change", "Its change in the 12 months to this one.", required=False),
-        count("observations", "The overlapping yearly changes that are fitted."),
+        count("observations", "The number of overlapping yearly changes that are fitted."),
         _SHORT,
     ],
 )
 
 RISK_OUTLOOK_BACKTEST = result_table(
     "risk_outlook_backtest",
-    "Each forecast's record to date on the past-due ratio at the horizon.",
+    "How well each model has forecast the past-due ratio at the horizon, to date.",
     [
         SECTOR,
         text(
@@ -112,7 +119,7 @@ RISK_OUTLOOK_BACKTEST = result_table(
 
 RISK_SENSITIVITY_BACKTEST = result_table(
     "risk_sensitivity_backtest",
-    "Each adverse sensitivity's record on the next year's ratio, given the variable's move.",
+    "How well each adverse sensitivity predicted the next year, given the variable's change.",
     [SECTOR, _SHOCK],
     record_columns("no change", "mae", band=False),
 )

@@ -10,19 +10,19 @@ _VARIABLE = text("variable", "The variable, as the settings name it.")
 _STEP = count("step", "Months ahead; 0 is the month itself.")
 _METHOD = text(
     "method",
-    "One quantile `held` throughout, as in the paper, or `simulated` anew each month.",
+    "`held` keeps one quantile in all months, as in the paper. `simulated` draws one each month.",
     of=("held", "simulated"),
 )
 _LEFT_OUT = text("left_out", "The sector's variables that could not be used.", required=False)
 _STATISTICS = {"mean": "mean", "median": "median", "q95": "0.95 quantile"}
 _BASE = [
-    fraction(f"base_{key}", f"The {words} of the past-due ratio at the horizon, on base paths.")
+    fraction(f"base_{key}", f"The {words} of the past-due ratio at the horizon, with no stress.")
     for key, words in _STATISTICS.items()
 ]
 _DAMAGE = [
     fraction("damage_mean", "The rise in the ratio's mean: expected loss.", bounded=False),
-    fraction("damage_q95", "The rise in its 0.95 quantile: unexpected loss.", bounded=False),
-    fraction("damage_median", "The rise in its median.", bounded=False),
+    fraction("damage_q95", "The rise in the 0.95 quantile: unexpected loss.", bounded=False),
+    fraction("damage_median", "The rise in the ratio's median.", bounded=False),
     *_BASE,
     *(
         fraction(f"stressed_{key}", f"The {words} of the ratio at the horizon, under stress.")
@@ -34,9 +34,15 @@ _DAMAGE = [
     _LEFT_OUT,
 ]
 _RESIDUAL_TESTS = [
-    fraction("ljung_box_p", "The p-value of no autocorrelation in the residuals.", required=False),
-    fraction("jarque_bera_p", "The p-value of normal residuals.", required=False),
-    fraction("arch_lm_p", "The p-value of no ARCH effects in the residuals.", required=False),
+    fraction(
+        "ljung_box_p",
+        "The p-value for the null of no autocorrelation in the residuals.",
+        required=False,
+    ),
+    fraction("jarque_bera_p", "The p-value for the null of normal residuals.", required=False),
+    fraction(
+        "arch_lm_p", "The p-value for the null of no ARCH effects in the residuals.", required=False
+    ),
 ]
 
 RISK_MAP = result_table(
@@ -46,17 +52,17 @@ RISK_MAP = result_table(
     [
         fraction(
             "probability",
-            "The paper's: the share of the variable's held-quantile paths that take the ratio to "
-            "`stressed_mean`. It is a rank among extreme paths.",
+            "The paper's probability: the share of the variable's held-quantile paths that take "
+            "the ratio to `stressed_mean`. It is a rank among extreme paths.",
         ),
         *_DAMAGE,
         fraction("simulated_probability", "The same share, with a new quantile drawn each month."),
-        fraction("simulated_std_error", "Its standard error."),
+        fraction("simulated_std_error", "The standard error of `simulated_probability`."),
         fraction(
             "exceedance_probability",
             "The simulated chance that the ratio ends at `stressed_mean` or above, by any cause.",
         ),
-        fraction("exceedance_std_error", "Its standard error."),
+        fraction("exceedance_std_error", "The standard error of `exceedance_probability`."),
         number("monthly_change", "The variable's mean monthly change under stress, in points."),
     ],
 )
@@ -67,7 +73,7 @@ RISK_SCENARIOS = result_table(
     [
         SECTOR,
         text("kind", "Where the scenario comes from.", of=("historical", "user")),
-        text("scenario", "Its name."),
+        text("scenario", "The scenario's name."),
     ],
     [*_DAMAGE, text("moved", "The variables that it moves. The rest follow their base paths.")],
 )
@@ -79,7 +85,7 @@ RISK_DISTRIBUTIONS = result_table(
         SECTOR,
         text("kind", "What the variables follow.", of=("base", "shock", "historical", "user")),
         text("scenario", "`base`, or the name of the shock or scenario."),
-        fraction("quantile", "The point of the grid."),
+        fraction("quantile", "The quantile's level, such as 0.95."),
     ],
     [fraction("ratio", "The past-due ratio.")],
 )
@@ -89,8 +95,15 @@ RISK_PATHS = result_table(
     "Each variable's base and stressed path, after any seasonal adjustment and deflation.",
     [SECTOR, _VARIABLE, _STEP],
     [
-        number("base", "Under its mean equation: in its own unit, or percent if a yearly change."),
-        number("stressed", "With its adverse quantile held, if it is shocked.", required=False),
+        number(
+            "base",
+            "The value under its mean equation, in its own unit (percent for a yearly change).",
+        ),
+        number(
+            "stressed",
+            "The value with its adverse quantile held. NULL if it has no shock.",
+            required=False,
+        ),
     ],
 )
 
@@ -108,12 +121,12 @@ RISK_MODELS = result_table(
     [
         fraction("ratio", "The month's past-due ratio."),
         *_BASE,
-        count("observations", "The months fitted, which end at this one."),
-        count("terms", "The mean equation's coefficients."),
-        number("r_squared", "The share explained; uncentred if there is no constant."),
+        count("observations", "The number of months fitted. They end at this month."),
+        count("terms", "The number of coefficients in the mean equation."),
+        number("r_squared", "The share of variance explained. It is uncentred with no constant."),
         number("aic", "Akaike's criterion, n ln(RSS / n) + 2k."),
         *_RESIDUAL_TESTS,
-        count("explosive_quantiles", "The quantile equations that are explosive."),
+        count("explosive_quantiles", "The number of quantile equations that are explosive."),
         _LEFT_OUT,
     ],
 )
@@ -124,9 +137,9 @@ RISK_VARIABLES = result_table(
     [SECTOR, _VARIABLE],
     [
         text("series", "The macro series, or `loans`."),
-        day("first_month", "The first of its unbroken months."),
+        day("first_month", "The first month used, which follows any gap."),
         day("last_month", "The last month observed."),
-        count("months_extended", "The months that its own forecast fills."),
+        count("months_extended", "The number of months that its own forecast fills."),
         count("own_lags", "The order of its autoregression."),
         text("lags", "The lags at which it enters the ratio's equation.", required=False),
         *_RESIDUAL_TESTS,
@@ -138,13 +151,15 @@ RISK_COEFFICIENTS = result_table(
     "The equation of the change in the ratio's logit, at the mean, the median and 0.9.",
     [
         SECTOR,
-        text("equation", "Which one.", of=("mean", "median", "q90")),
+        text(
+            "equation", "The mean, median or 0.9-quantile equation.", of=("mean", "median", "q90")
+        ),
         text("variable", "A variable, `past_due_ratio` or `constant`."),
-        count("lag", "In months."),
+        count("lag", "The lag, in months."),
     ],
     [
         number("estimate", "The change in the logit for a point of change in the variable."),
-        number("std_error", "Its standard error."),
+        number("std_error", "The estimate's standard error."),
         fraction("p_value", "The two-sided p-value of a zero coefficient.", required=False),
     ],
 )
@@ -160,26 +175,29 @@ RISK_UNIT_ROOTS = result_table(
     ],
     [
         number("statistic", "The test's statistic."),
-        fraction("p_value", "Its p-value. The null of KPSS is stationarity; the rest's, a root."),
-        count("lags", "The lags that the test used."),
-        flag("stationary", "The test's verdict."),
+        fraction(
+            "p_value",
+            "The p-value. The null is stationarity for KPSS, and a unit root for the others.",
+        ),
+        count("lags", "The number of lags that the test used."),
+        flag("stationary", "The test finds the series stationary, at the 5% level."),
     ],
 )
 
 RISK_BACKTEST = result_table(
     "risk_backtest",
     "How often the past-due ratio fell inside the band predicted a horizon earlier, to date.",
-    [SECTOR, _METHOD, fraction("band", "The share of outcomes that the band should hold.")],
+    [SECTOR, _METHOD, fraction("band", "The share of outcomes that it should contain.")],
     [
-        count("forecasts", "Stored maps whose outcome is known."),
+        count("forecasts", "The number of stored maps whose outcome is known."),
         fraction("coverage", "The share of outcomes inside the band."),
-        count("below", "Outcomes under it."),
-        count("above", "Outcomes over it."),
+        count("below", "The number of outcomes below the band."),
+        count("above", "The number of outcomes above the band."),
         fraction("mean_width", "The band's mean width."),
         fraction("median_error", "The mean absolute error of the predicted median."),
-        fraction("no_change_error", "That of predicting no change.", required=False),
-        fraction("ratio", "This month's outcome.", required=False),
-        fraction("low", "The lower end of the band predicted for it.", required=False),
-        fraction("high", "The upper end.", required=False),
+        fraction("no_change_error", "The mean absolute error of no change.", required=False),
+        fraction("ratio", "This month's past-due ratio.", required=False),
+        fraction("low", "The lower end of the band predicted for this month.", required=False),
+        fraction("high", "The upper end of that band.", required=False),
     ],
 )

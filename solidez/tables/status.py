@@ -4,7 +4,7 @@ from enum import StrEnum
 
 
 class Status(StrEnum):
-    """The `status` of a result row. Its `note` gives the particulars."""
+    """The `status` of a result row. The row's `note` gives the details."""
 
     OK = "ok"
     MISSING_INPUT = "missing_input"
@@ -29,7 +29,17 @@ class Status(StrEnum):
 
 
 class NoResult(Exception):
-    """A model cannot give a figure that deserves trust. The row carries the status instead."""
+    """Raised when a model cannot give a reliable figure.
+
+    The caller catches it and writes its `columns` in the row, instead of the figures.
+
+    Parameters
+    ----------
+    status : Status
+        The kind of problem.
+    note : str
+        The details, in words for the reader of the table.
+    """
 
     def __init__(self, status: Status, note: str) -> None:
         super().__init__(status, note)
@@ -41,10 +51,10 @@ class NoResult(Exception):
 
     @property
     def columns(self) -> dict[str, str]:
-        """The `status` and `note` of the row that stands in for the result."""
+        """The `status` and `note` of the row that has no figures."""
         return {"status": self.status.value, "note": self.note}
 
 
 def joined(*notes: object, separator: str = " ") -> str | None:
-    """Several notes as one, each said once. What is not text is no note."""
+    """Join notes without repeats, skipping any that is empty or not text. None if none is left."""
     return separator.join(dict.fromkeys(n for n in notes if isinstance(n, str) and n)) or None

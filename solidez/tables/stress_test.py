@@ -26,15 +26,16 @@ PARTS = {
     "tax_and_dividends": "Tax and dividends.",
     "fire_sales": "The further loss on securities when banks under the minimum sell theirs.",
     "interbank_losses": "Loans that defaulted banks do not repay. In `system` it is 0, since "
-    "those banks' negative capital holds that loss already.",
+    "those banks' negative capital already includes that loss.",
 }
 SATELLITE_TERMS = {
     "constant": "The constant.",
-    "level": "On the last quarter's logit.",
-    "growth": "On a point of yearly growth in activity.",
-    "unemployment": "On a point of yearly change in unemployment.",
-    "policy_rate": "On a point of yearly change in the policy rate, two quarters before.",
-    "december": "In the quarter that holds December.",
+    "level": "The coefficient of the previous quarter's logit.",
+    "growth": "The effect of one point of yearly growth in activity.",
+    "unemployment": "The effect of one point of yearly change in unemployment.",
+    "policy_rate": "The effect of one point of yearly change in the policy rate, "
+    "two quarters before.",
+    "december": "The extra change in the quarter that includes December.",
 }
 
 
@@ -50,26 +51,30 @@ _SCENARIO = text(
     "scenario", f"{', '.join(f'`{n}`' for n in BUILT_IN_SCENARIOS)}, or the user's own."
 )
 _QUARTER = count("quarter", "Quarters after the month.")
-_HINDSIGHT = flag("hindsight", "The scenario replays events that came after the month.")
+_HINDSIGHT = flag("hindsight", "The scenario repeats events that came after the month.")
 _RWA = pesos("rwa", "Risk-weighted assets, which do not change.")
 _PARTS = [_ratio(name, description) for name, description in PARTS.items()]
 _LABELS = [
     flag("proxy", "Solvency is an estimate, and cannot show a breach."),
-    flag("comparable", "False where that estimate may be many times the true ratio."),
+    flag("comparable", "False where estimated solvency may be many times the true ratio."),
     NEW_LENDER,
     _HINDSIGHT,
 ]
 
 STRESS_SHOCKS = result_table(
     "stress_shocks",
-    "Each scenario as the banks meet it, measured from the month.",
+    "Each scenario's changes in arrears, yields and income, measured from the month.",
     [_SCENARIO, _QUARTER],
     [
         *(number(m, f"The change in the logit of the {m} past-due ratio.") for m in MODALITIES),
         _ratio("yield_rise", "The rise in yields."),
         _ratio("income_cut", "The fall in income before provisions and tax."),
         _HINDSIGHT,
-        flag("extrapolated", "The user's path leaves the satellites' sample.", required=False),
+        flag(
+            "extrapolated",
+            "The user's scenario goes outside the range of the satellites' sample.",
+            required=False,
+        ),
     ],
 )
 
@@ -79,14 +84,14 @@ STRESS_SATELLITES = result_table(
     [MODALITY],
     [
         *(number(name, description) for name, description in SATELLITE_TERMS.items()),
-        count("quarters", "The quarters that are fitted."),
+        count("quarters", "The number of quarters that are fitted."),
     ],
 )
 
 STRESS_TEST_PATHS = result_table(
     "stress_test_paths",
-    "Each bank in each quarter of each scenario, from quarter 0. From `income` to "
-    "`interbank_losses` are the points of solvency used up so far.",
+    "Each bank in each quarter of each scenario, from quarter 0. The columns from `income` to "
+    "`interbank_losses` give the solvency used so far.",
     [_SCENARIO, BANK, _QUARTER],
     [
         _ratio("solvency", "Capital over risk-weighted assets, after contagion."),
@@ -101,20 +106,20 @@ STRESS_TEST_PATHS = result_table(
 
 STRESS_TEST = result_table(
     "stress_test",
-    "Each bank at its lowest in each scenario. `system` is the sum of the banks. "
-    "From `income` to `interbank_losses` are the parts of `depletion`.",
+    "Each bank at its lowest solvency in each scenario. `system` is the sum of the banks. "
+    "The columns from `income` to `interbank_losses` are the parts of `depletion`.",
     [_SCENARIO, BANK],
     [
         _ratio("solvency_before", "The month's solvency."),
-        _ratio("lowest_solvency", "The lowest of the month and the eight quarters after it."),
-        _ratio("depletion", "`solvency_before` less `lowest_solvency`."),
+        _ratio("lowest_solvency", "The lowest solvency in the month and the next eight quarters."),
+        _ratio("depletion", "`solvency_before` minus `lowest_solvency`."),
         *_PARTS,
-        count("lowest_quarter", "The quarter of the lowest; 0 if solvency never falls."),
+        count("lowest_quarter", "The quarter of the lowest solvency; 0 if solvency never falls."),
         _ratio("final_solvency", "Solvency in the last quarter."),
         _signed("capital_before", "The month's capital."),
-        _signed("lowest_capital", "Capital at the lowest."),
+        _signed("lowest_capital", "Capital in the quarter of the lowest solvency."),
         _RWA,
-        flag("under_minimum", "The lowest is under the minimum."),
+        flag("under_minimum", "The lowest solvency is under the minimum."),
         flag("adds_up", "The parts of the depletion sum to it."),
         *_LABELS,
     ],
@@ -122,8 +127,8 @@ STRESS_TEST = result_table(
 
 STRESS_TEST_BREACHES = result_table(
     "stress_test_breaches",
-    "The banks that a built-in scenario takes under the minimum. `attention` reads this, so that "
-    "no scenario of the user's bears on it.",
+    "The banks that a built-in scenario takes under the minimum. `attention` reads this table, "
+    "so the user's own scenarios do not affect it.",
     [_SCENARIO, BANK],
     [
         _ratio("capital_lost", "The share of its capital that it loses.", required=False),
@@ -136,21 +141,23 @@ REVERSE_STRESS_TEST = result_table(
     "How large each scenario must be to take a bank, or the system, to the minimum.",
     [_SCENARIO, BANK],
     [
-        number("multiple", "The smallest that does, to 0.01. It is 0 if no shock is needed."),
+        number(
+            "multiple", "The smallest multiple that is enough, to 0.01; 0 if no shock is needed."
+        ),
         *_LABELS,
     ],
 )
 
 STRESS_TEST_BACKTEST = result_table(
     "stress_test_backtest",
-    "The last twelve months as the test would have given them, had it known the economy's path.",
+    "The test's prediction for the last twelve months, given the economy's actual path.",
     [BANK],
     [
-        day("origin", "The month that it starts from."),
+        day("origin", "The month from which the prediction starts."),
         _signed("charge", "The model's provision charge."),
-        _signed("actual_charge", "The actual one."),
-        _signed("last_charge", "That of the year before: the naive forecast."),
-        _signed("result", "The model's result before tax. A negative one names a loss-maker."),
+        _signed("actual_charge", "The actual provision charge."),
+        _signed("last_charge", "The charge of the year before: the naive forecast."),
+        _signed("result", "The model's result before tax. If negative, it predicts a loss."),
         _signed("actual_result", "Actual net income."),
         _signed("last_result", "The result before tax of the year before: the naive forecast."),
     ],
@@ -158,7 +165,7 @@ STRESS_TEST_BACKTEST = result_table(
 
 STRESS_SATELLITE_BACKTEST = result_table(
     "stress_satellite_backtest",
-    "Each satellite's record on the past-due ratio a year ahead, given the economy's path.",
+    "How well each satellite predicted the past-due ratio a year ahead, given the economy's path.",
     [MODALITY],
     record_columns("no change", "mae", band=False),
 )

@@ -1,4 +1,4 @@
-"""The record of the outlook, the paper's map and the sensitivities, each against no change."""
+"""Compares the outlook, the risk map and the sensitivities with a forecast of no change."""
 
 from dataclasses import dataclass
 
@@ -26,7 +26,7 @@ _CASE |= {name: name for name in ("forecast", "naive", "outcome")}
 
 @dataclass(frozen=True)
 class Forecasts:
-    """The stored months of the tables that are scored."""
+    """Stored months of `risk_outlook`, `risk_outlook_lenders`, `risk_bands`, `risk_sensitivity`."""
 
     outlook: pd.DataFrame
     lenders: pd.DataFrame
@@ -41,7 +41,27 @@ def monthly_records(
     riskmap: RiskMapSettings,
     settings: OutlookSettings,
 ) -> dict[Table, pd.DataFrame]:
-    """Score every stored forecast whose outcome is known by the month."""
+    """Score every stored forecast whose outcome is known by the month.
+
+    Parameters
+    ----------
+    made : Forecasts
+        The stored forecasts.
+    loan_book : DataFrame
+        Rows of `loan_book`, which give the outcomes.
+    month : Timestamp
+        The first day of the month. Later outcomes are ignored.
+    riskmap : RiskMapSettings
+        Gives the sectors and the horizon.
+    settings : OutlookSettings
+        Gives `backtest_min_months`.
+
+    Returns
+    -------
+    dict of Table to DataFrame
+        The rows of `risk_backtest`, `risk_outlook_backtest` and `risk_sensitivity_backtest`. Errors
+        are in the ratio, as fractions.
+    """
     loans, horizon = loan_book[loan_book["month"] <= month], riskmap.horizon
     books = sector_books(loans, month, riskmap)
 
@@ -81,9 +101,9 @@ def monthly_records(
 
 
 def _outcomes(book: pd.DataFrame, horizon: int) -> pd.DataFrame:
-    """By origin, the ratio then and a horizon later.
+    """Return the ratio in each month (`naive`) and a horizon later (`outcome`).
 
-    The later one follows the monthly changes, so that a change in who is counted is no error.
+    The outcome adds up the monthly changes, so a change of coverage does not count as an error.
     """
     later = logit(book["ratio"]) + book["logit_change"].rolling(horizon).sum().shift(-horizon)
     return pd.DataFrame({"naive": book["ratio"], "outcome": expit(later)})
@@ -95,7 +115,7 @@ def _with_outcomes(lenders: pd.DataFrame, ratios: pd.Series, horizon: int) -> pd
 
 
 def _given_the_shock(sensitivity: pd.DataFrame, outcomes: pd.DataFrame) -> pd.DataFrame:
-    """What each adverse sensitivity said of the next year, given the variable's move in it."""
+    """Predict the next year from each adverse sensitivity, given the variable's actual change."""
     stored = sensitivity.set_index(["month", "shock"])
     cases = sensitivity[sensitivity["adverse"].astype(bool)].join(outcomes, on="month")
     move, series = (_later(stored[n], cases, "shock", YEAR) for n in ("latest_change", "series"))
@@ -105,6 +125,6 @@ def _given_the_shock(sensitivity: pd.DataFrame, outcomes: pd.DataFrame) -> pd.Da
 
 
 def _later(values: pd.Series, rows: pd.DataFrame, key: str, months: int) -> np.ndarray:
-    """For each row, the value so many months after it. `values` is indexed by month and `key`."""
+    """Look up each row's value `months` later. `values` is indexed by month and `key`."""
     due = pd.DatetimeIndex(rows["month"]) + pd.DateOffset(months=months)
     return np.asarray(values.reindex(pd.MultiIndex.from_arrays([due, rows[key]])))

@@ -1,4 +1,4 @@
-"""A sector's series as they stood in a month."""
+"""Reads a sector's series as they were known in a month."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,18 +17,36 @@ class Reading:
     """A variable's levels on the ratio's months, and the series that they come from."""
 
     levels: pd.Series
+    """In points, by month, with NaN where the variable is unknown."""
     series: str
     stand_in: bool = False
+    """Whether `series` replaces a lending rate that cannot be used."""
     note: str | None = None
 
     @property
     def columns(self) -> dict[str, object]:
-        """What a result row says of its source."""
+        """The columns that name the source in a result row."""
         return {"series": self.series, "stand_in": self.stand_in, "note": self.note}
 
 
 class SectorSeries:
-    """Nothing after the month is kept."""
+    """A sector's past-due ratio and variables, with no data from after the month.
+
+    Parameters
+    ----------
+    loan_book : DataFrame
+        `month`, `bank`, `modality`, and `gross` and `past_due` in pesos.
+    macro : DataFrame
+        `month`, `series` and `value`, in the publisher's unit.
+    month : Timestamp
+        The first day of the month.
+    sector : Sector
+        The sector's modalities and variables.
+    riskmap : RiskMapSettings
+        The horizon and the requirements on the data.
+    settings : OutlookSettings
+        Names the lending rate and its replacement.
+    """
 
     def __init__(
         self,
@@ -47,12 +65,30 @@ class SectorSeries:
 
     @cached_property
     def logit(self) -> pd.Series:
-        """The past-due ratio's, over the unbroken months that end at this one."""
+        """The past-due ratio's logit, over the consecutive months that end at this one."""
         return ratio_logit(self.book, self.month, self.riskmap)
 
     def read(self, variable: Variable, until: pd.Timestamp | None = None) -> Reading:
-        """The variable, if it is usable in the month, or was in the month `until`."""
-        # A change over twelve months holds no season.
+        """Read a variable, with no seasonal adjustment.
+
+        Parameters
+        ----------
+        variable : Variable
+            The series and its form.
+        until : Timestamp, optional
+            The month in which the series must be current. The default is the month itself.
+
+        Returns
+        -------
+        Reading
+            Its levels on the ratio's months.
+
+        Raises
+        ------
+        NoResult
+            If the variable or the ratio cannot be used.
+        """
+        # A change over twelve months has no seasonal part.
         key = variable.model_copy(update={"seasonal": False, "shock": None}), until or self.month
         if key not in self._levels:
             months = self.logit.index
@@ -61,7 +97,23 @@ class SectorSeries:
         return Reading(self._levels[key], variable.series)
 
     def named(self, name: str) -> Reading:
-        """One of the sector's variables. The stand-in replaces a lending rate in every month."""
+        """Read one of the sector's variables, and replace a lending rate that cannot be used.
+
+        Parameters
+        ----------
+        name : str
+            The variable. If the sector has none of that name, `rate_stand_in` is read.
+
+        Returns
+        -------
+        Reading
+            A replacement covers the whole sample, and has `stand_in` and a note.
+
+        Raises
+        ------
+        NoResult
+            If neither the variable nor a replacement can be used.
+        """
         stand_in = Variable(series=self.settings.rate_stand_in)
         if name not in self.sector.variables:
             return self.read(stand_in)
@@ -78,7 +130,7 @@ class SectorSeries:
             return Reading(levels, stand_in.series, True, note)
 
     def ended(self, variable: Variable) -> Reading | None:
-        """The variable up to its last month, if that is too long ago for it to be current."""
+        """Read a series that has ended, up to its last month. None if it is current or absent."""
         last = self._macro.loc[self._macro["series"] == variable.series, "month"].max()
         if pd.isna(last) or months_between(last, self.month) <= self.riskmap.max_months_behind:
             return None

@@ -1,7 +1,7 @@
 """Each lender's outlook: its own logit, shifted by the system's forecast.
 
-A lender also strays from the system, so the system's band is too narrow for it. The second part
-of its band is how far all lenders have strayed over a horizon, scaled by its own recent months.
+A lender also deviates from the system, so the system's band is too narrow for it. Its band has a
+second part: all lenders' past deviations over a horizon, scaled by its own recent deviations.
 """
 
 from collections.abc import Iterator
@@ -19,14 +19,25 @@ from solidez.models.riskmap.settings import Sector
 from solidez.tables.outlook import QUANTILES
 from solidez.tables.status import NoResult, Status
 
-# A lender that is the whole system strays from it only by rounding.
+# A lender that is the whole system deviates from it only by rounding.
 _ROUNDING = 1e-9
 
 
 def lender_books(loan_book: pd.DataFrame, sector: Sector) -> pd.DataFrame:
-    """`gross` loans and the past-due `ratio`, by month and bank, of the sector's lenders.
+    """Compute each lender's loans and past-due ratio in a sector.
 
-    The ratio is NaN where the month lacks a kind of loan that mattered within the last year.
+    Parameters
+    ----------
+    loan_book : DataFrame
+        `month`, `bank`, `modality`, and `gross` and `past_due` in pesos.
+    sector : Sector
+        Gives the modalities to add up.
+
+    Returns
+    -------
+    DataFrame
+        `gross` (pesos) and `ratio` (a fraction), indexed by month and bank. The ratio is NaN if the
+        month lacks modalities of the last year that amount to over 5% of the lender's loans.
     """
     rows = loan_book[loan_book["modality"].isin(sector.modalities) & (loan_book["bank"] != SYSTEM)]
     rows = rows.set_index(["month", "bank", "modality"])
@@ -45,16 +56,39 @@ def lenders_now(books: pd.DataFrame, month: pd.Timestamp) -> pd.DataFrame:
 def lender_outlooks(
     data: SectorSeries, books: pd.DataFrame, change: float, offsets: np.ndarray
 ) -> Iterator[Row]:
-    """`change` is the forecast of the system's logit, and `offsets` its band's, around that."""
+    """Forecast the past-due ratio of each of the month's lenders.
+
+    Parameters
+    ----------
+    data : SectorSeries
+        The sector.
+    books : DataFrame
+        The result of `lender_books`.
+    change : float
+        The forecast change in the system's logit over the horizon.
+    offsets : ndarray, shape (4,)
+        The system's `QUANTILES` at the horizon, minus its forecast, in logits.
+
+    Yields
+    ------
+    dict
+        A row of `risk_outlook_lenders`, with a status if the lender has no forecast.
+
+    Notes
+    -----
+    Each end of the band is sqrt(offset^2 + (s z)^2) from the forecast, in logits. The scale s is
+    the lender's recent mean absolute monthly deviation from the system. z is that quantile of all
+    lenders' scaled deviations over a horizon, minus their median.
+    """
     settings, horizon = data.settings, data.riskmap.horizon
     ratios = books["ratio"].unstack("bank").reindex(data.book.index)
     logits = (ratios / (1 - ratios)).where((ratios > 0) & (ratios < 1)).apply(np.log)
-    strays = logits.diff().sub(data.book["logit_change"], axis=0)
+    deviations = logits.diff().sub(data.book["logit_change"], axis=0)
     needed = settings.lender_months // 2
-    scales = strays.abs().rolling(settings.lender_months, needed).mean()
+    scales = deviations.abs().rolling(settings.lender_months, needed).mean()
     # Each past outcome is scaled by what was known a horizon before it.
     earlier = scales.where(scales > _ROUNDING).shift(horizon)
-    pool = (strays.rolling(horizon).sum() / earlier).to_numpy()
+    pool = (deviations.rolling(horizon).sum() / earlier).to_numpy()
     pool = pool[np.isfinite(pool)]
     own = np.quantile(pool, list(QUANTILES.values())) - np.median(pool) if len(pool) else offsets
 

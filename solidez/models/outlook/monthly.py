@@ -43,7 +43,34 @@ def monthly_outlook(
     riskmap: RiskMapSettings,
     settings: OutlookSettings,
 ) -> dict[Table, pd.DataFrame]:
-    """Every sector's rows. `bands` is the month's `risk_bands`. Later data is ignored."""
+    """Forecast each sector's and lender's past-due ratio, and estimate the sensitivities.
+
+    Parameters
+    ----------
+    loan_book : DataFrame
+        `month`, `bank`, `modality`, and `gross` and `past_due` in pesos.
+    macro : DataFrame
+        `month`, `series` and `value`, in the publisher's unit.
+    bands : DataFrame
+        The month's rows of `risk_bands`, with `status` and `note`.
+    month : Timestamp
+        The first day of the month. Later data is ignored.
+    riskmap : RiskMapSettings
+        The sectors, the horizon and the requirements on the data.
+    settings : OutlookSettings
+        The settings of the regressions and of the lenders' bands.
+
+    Returns
+    -------
+    dict of Table to DataFrame
+        The rows of each of `OUTLOOK_TABLES`. Ratios are fractions. A row whose figures cannot be
+        computed has a status.
+
+    Notes
+    -----
+    `subset_forecast` predicts the change in the ratio's logit over the horizon. The band is the
+    map's simulated band, shifted in logits so that its median is the forecast.
+    """
     tables: dict[Table, list[Row]] = defaultdict(list)
     for name, sector in riskmap.sectors.items():
         data = SectorSeries(loan_book, macro, month, sector, riskmap, settings)

@@ -1,4 +1,4 @@
-"""The outlook's predictors. Each is signed so that more means worse arrears to come."""
+"""The outlook's predictors. A higher value of each means more arrears in the future."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -14,7 +14,24 @@ _DECADE = 10 * YEAR
 
 
 def read_predictors(data: SectorSeries) -> dict[str, Reading | NoResult]:
-    """Each predictor on the ratio's months, or why it cannot be used."""
+    """Build the nine predictors that docs/methods/outlook.md defines.
+
+    Parameters
+    ----------
+    data : SectorSeries
+        The sector.
+
+    Returns
+    -------
+    dict of str to Reading or NoResult
+        Each predictor on the ratio's months, or why it cannot be used. The first three come from
+        the ratio and are in logits. The others are in points.
+
+    Raises
+    ------
+    NoResult
+        If the ratio itself cannot be used.
+    """
     settings, ratio = data.settings, Reading(data.logit, RATIO)
 
     def macro(**variable: object) -> Callable[[], Reading]:
@@ -46,14 +63,14 @@ def read_predictors(data: SectorSeries) -> dict[str, Reading | NoResult]:
 
 
 def _adjusted_quarter(logit: pd.Series) -> pd.Series:
-    """The 3-month change, less the usual excess of those calendar months' changes."""
+    """Compute the 3-month change, minus the usual seasonal part of those calendar months."""
     changes = logit.diff()
     season = changes.groupby(logit.index.month).transform("mean") - changes.mean()
     return (changes - season).rolling(3).sum()
 
 
 def _current(reading: Reading, data: SectorSeries) -> Reading:
-    """A series that is a little behind lends the month its latest value."""
+    """Use the latest value for the month, if the series is only a little behind."""
     known = reading.levels.iloc[-1 - data.riskmap.max_months_behind :].dropna()
     if known.empty:
         raise NoResult(Status.TOO_LITTLE_HISTORY, f"{reading.series} is too short to give it.")

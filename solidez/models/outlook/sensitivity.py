@@ -25,10 +25,26 @@ _CONFIDENCE = 0.95
 
 
 def sensitivities(data: SectorSeries) -> Iterator[Row]:
-    """The sector's rows of `risk_sensitivity`.
+    """Estimate how much higher the ratio has been after a bad year of each shocked variable.
 
-    A lending rate that has ended gets a second row, on the months that it has. Its stand-in may
-    move arrears far less than it did, which the reader must see.
+    Parameters
+    ----------
+    data : SectorSeries
+        The sector.
+
+    Yields
+    ------
+    dict
+        A row of `risk_sensitivity`, with a status if the regression cannot be fitted. `shock_size`
+        is in points, and `damage` is a fraction.
+
+    Notes
+    -----
+    The module's docstring has the regression. The shock is the adverse quantile of d12 x minus its
+    median, and damage = expit(y + b shock) - expit(y), at the month's y.
+
+    A lending rate that has ended gets a second row, fitted on the months that it has. The reader
+    needs both, because the replacement may have a much weaker effect.
     """
     for name, variable in data.sector.variables.items():
         if not variable.shock:

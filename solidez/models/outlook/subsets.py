@@ -1,6 +1,6 @@
-"""The mean of every small ridge regression whose coefficients are not negative.
+"""Averages all small ridge regressions, each with coefficients that are not negative.
 
-With few independent years, no choice among predictors can be trusted, so none is made.
+The data have too few independent years to choose among the predictors, so all are used.
 """
 
 from dataclasses import dataclass
@@ -18,16 +18,42 @@ class SubsetForecast:
     """The forecast for the last row is the sum of the predictors' contributions."""
 
     contributions: np.ndarray
-    """NaN for a predictor that is in no regression."""
+    """One for each predictor, in the outcome's unit. NaN if it is in no regression."""
     regressions: int
+    """The number of regressions that are averaged."""
     outcomes: int
-    """The rows behind the regression that has the most."""
+    """The number of rows in the regression that has the most."""
 
 
 def subset_forecast(
     predictors: np.ndarray, outcomes: np.ndarray, settings: OutlookSettings
 ) -> SubsetForecast:
-    """Fit each subset on the rows in which it and the outcome are known. NaN is unknown."""
+    """Forecast the last row's outcome with the mean of the regressions on every subset.
+
+    Parameters
+    ----------
+    predictors : ndarray, shape (months, k)
+        In any units, with NaN where unknown. One that is unknown in the last row is not used.
+    outcomes : ndarray, shape (months,)
+        What followed each row, with NaN where unknown.
+    settings : OutlookSettings
+        Gives `subset_size`, `penalty` and `min_outcomes`.
+
+    Returns
+    -------
+    SubsetForecast
+        Each predictor's contribution to the forecast.
+
+    Raises
+    ------
+    NoResult
+        If no subset has `min_outcomes` complete rows in which its predictors vary.
+
+    Notes
+    -----
+    Each subset is standardised on its n complete rows, which gives Z. Its coefficients minimise |y
+    - Z b|^2 + penalty n |b|^2, subject to b >= 0 and with no constant.
+    """
     size = settings.subset_size
     usable = np.isfinite(predictors) & np.isfinite(outcomes)[:, None]
     parts, samples, longest = [], [], 0

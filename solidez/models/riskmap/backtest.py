@@ -20,9 +20,25 @@ def monthly_backtest(
     settings: RiskMapSettings,
     books: Mapping[str, pd.DataFrame] | None = None,
 ) -> pd.DataFrame:
-    """Rows of `risk_backtest`, over every stored forecast whose outcome is known by the month.
+    """Score every stored band whose outcome is known by the month.
 
-    `books` is the result of `sector_books`, for a caller that has it already.
+    Parameters
+    ----------
+    bands : DataFrame
+        The stored months of `risk_bands`.
+    loan_book : DataFrame
+        Rows of `loan_book`. Later months are ignored.
+    month : Timestamp
+        The first day of the month.
+    settings : RiskMapSettings
+        Gives the horizon and the sectors.
+    books : mapping of str to DataFrame, optional
+        The result of `sector_books`, if the caller already has it.
+
+    Returns
+    -------
+    DataFrame
+        Rows of `risk_backtest`, by sector, method and band. Widths and errors are fractions.
     """
     horizon = settings.horizon
     final = bands[(bands["step"] == horizon) & (bands["status"] == Status.OK)]

@@ -18,16 +18,37 @@ SHORT_SAMPLE_NOTE = "Fitted on under ten years, which may not hold a whole credi
 
 @dataclass(frozen=True)
 class SimulatedPaths:
-    """Paths, as (horizon, paths), on which every equation draws a new quantile each month."""
+    """Paths on which every equation draws a new quantile each month."""
 
     changes: dict[str, np.ndarray]
+    """Each variable's monthly changes in points, shape (horizon, paths)."""
     ratios: np.ndarray
+    """The past-due ratio as a fraction, shape (horizon, paths)."""
 
 
 def simulate(
     model: SectorModel, paths: int, seed: int, month: pd.Timestamp, sector: str
 ) -> SimulatedPaths:
-    """Draw the variables independently of one another, and the ratio given them."""
+    """Draw the variables independently of one another, and then the ratio given them.
+
+    Parameters
+    ----------
+    model : SectorModel
+        The fitted sector.
+    paths : int
+        The number of paths.
+    seed : int
+        The project's seed.
+    month : Timestamp
+        The month, which selects the random streams.
+    sector : str
+        The sector's name, which also selects them.
+
+    Returns
+    -------
+    SimulatedPaths
+        The variables' changes and the ratio.
+    """
 
     # A uniform draw among crossing quantiles is a uniform draw among the rearranged ones.
     def draws(name: str) -> np.ndarray:
@@ -42,18 +63,18 @@ def simulate(
 
 
 def at_quantile(values: np.ndarray, grid: np.ndarray, quantile: float) -> np.ndarray:
-    """Values whose last axis runs over the grid, at one quantile."""
+    """Interpolate `values`, whose last axis follows `grid`, at one quantile."""
     return np.apply_along_axis(lambda row: np.interp(quantile, grid, row), -1, values)
 
 
 def stressed_path(model: SectorModel, name: str, settings: RiskMapSettings) -> np.ndarray:
-    """A variable's changes with its adverse quantile held for the whole horizon."""
+    """Return a variable's monthly changes, in points, with its adverse quantile held."""
     driver = model.drivers[name]
     return at_quantile(driver.held_paths(model.horizon), model.grid, _adverse(driver, settings))
 
 
 def stress_explodes(model: SectorModel, name: str, settings: RiskMapSettings) -> bool:
-    """Whether the equation on which a variable's stressed path ends is explosive."""
+    """Tell whether the quantile equation that gives the stressed path's end is explosive."""
     driver = model.drivers[name]
     quantiles = driver.equation.quantiles
     ranked = np.argsort(driver.changes(quantiles, model.horizon).sum(axis=0))
@@ -67,13 +88,33 @@ def _adverse(driver: Driver, settings: RiskMapSettings) -> float:
 
 
 def summary(distribution: np.ndarray, grid: np.ndarray) -> dict[str, float]:
-    """A distribution's mean, median and 0.95 quantile."""
+    """Return the mean, median and 0.95 quantile of a distribution given at `grid`."""
     median, tail = np.interp([0.5, 0.95], grid, distribution)
     return {"mean": float(distribution.mean()), "median": float(median), "q95": float(tail)}
 
 
 def potential_damage(model: SectorModel, stressed: np.ndarray) -> Row:
-    """The horizontal distances from the base distribution to a stressed one."""
+    """Measure how far a stress moves the ratio's distribution.
+
+    Parameters
+    ----------
+    model : SectorModel
+        The fitted sector, which gives the base distribution.
+    stressed : ndarray, shape (grid,)
+        The ratio's quantiles at the horizon under stress, as fractions.
+
+    Returns
+    -------
+    dict
+        `base_*`, `stressed_*` and `damage_*` for `mean`, `median` and `q95`, as fractions, and the
+        flags `negative_damage`, `explosive` and `short_sample`.
+
+    Notes
+    -----
+    damage = F(q | stress) - F(q | base), where F is the ratio's quantile function, at q = 0.5 and q
+    = 0.95 (Capera and others, 2012, equations 4 and 5). The paper's text and tables use the mean
+    instead of q = 0.5, so both are given.
+    """
     before, after = summary(model.base, model.grid), summary(stressed, model.grid)
     return {
         **{f"base_{key}": value for key, value in before.items()},
@@ -88,7 +129,30 @@ def potential_damage(model: SectorModel, stressed: np.ndarray) -> Row:
 def deterioration(
     model: SectorModel, name: str, threshold: float, simulation: SimulatedPaths
 ) -> dict[str, float]:
-    """The share of a variable's paths that take the mean equation's ratio to the threshold."""
+    """Estimate the probability that the ratio ends at or above a threshold.
+
+    Parameters
+    ----------
+    model : SectorModel
+        The fitted sector.
+    name : str
+        The variable that is shocked.
+    threshold : float
+        A ratio, as a fraction. The map uses the mean of the stressed distribution.
+    simulation : SimulatedPaths
+        The result of `simulate`.
+
+    Returns
+    -------
+    dict of str to float
+        The three probabilities of `risk_map` and the two standard errors, as fractions.
+
+    Notes
+    -----
+    `probability` passes the variable's held paths through the ratio's mean equation (Capera and
+    others, 2012, section 2.2). `simulated_probability` does the same with its simulated paths.
+    `exceedance_probability` uses the simulated ratio, so every cause counts.
+    """
 
     def share(paths: np.ndarray) -> float:
         return float(np.mean(model.ratios(model.equation.mean, {name: paths})[-1] >= threshold))
@@ -100,7 +164,7 @@ def deterioration(
     figures = {"probability": share(model.drivers[name].held_paths(model.horizon))}
     paths = simulation.ratios.shape[1]
     for kind, probability in simulated.items():
-        # Agresti and Coull's (1998) centre, so that no hit at all does not read as certainty.
+        # Agresti and Coull's (1998) adjustment keeps the error above 0 when no path gets there.
         centre = (probability * paths + 2) / (paths + 4)
         figures[f"{kind}_probability"] = probability
         figures[f"{kind}_std_error"] = float(np.sqrt(centre * (1 - centre) / (paths + 4)))

@@ -25,7 +25,20 @@ _FAULTS = {
 
 
 def residual_tests(equation: Equation, significance: float) -> Row:
-    """The p-values of the mean equation's residuals, and a note on those that fail."""
+    """Test the mean equation's residuals for autocorrelation, normality and ARCH effects.
+
+    Parameters
+    ----------
+    equation : Equation
+        The fitted equation.
+    significance : float
+        A test with a p-value under this is named in the note.
+
+    Returns
+    -------
+    dict
+        `note`, and those of `ljung_box_p`, `jarque_bera_p` and `arch_lm_p` that can be computed.
+    """
     residuals, fitted = equation.residuals, len(equation.lags_of(equation.sample.name))
     p_values = {}
     # An exact fit leaves nothing to test.
@@ -38,7 +51,20 @@ def residual_tests(equation: Equation, significance: float) -> Row:
 
 
 def model_row(model: SectorModel, significance: float) -> Row:
-    """The sector's row of `risk_models`."""
+    """Describe the ratio's mean equation and its base forecast.
+
+    Parameters
+    ----------
+    model : SectorModel
+        The fitted sector.
+    significance : float
+        The level of the residual tests.
+
+    Returns
+    -------
+    dict
+        The sector's row of `risk_models`.
+    """
     equation = model.equation
     y, residuals = equation.sample.response, equation.residuals
     terms = len(equation.mean) - (not equation.has_constant)
@@ -55,7 +81,20 @@ def model_row(model: SectorModel, significance: float) -> Row:
 
 
 def variable_rows(model: SectorModel, significance: float) -> Iterator[Row]:
-    """Rows of `risk_variables`."""
+    """Describe each variable's data and own equation.
+
+    Parameters
+    ----------
+    model : SectorModel
+        The fitted sector.
+    significance : float
+        The level of the residual tests.
+
+    Yields
+    ------
+    dict
+        A row of `risk_variables`. A variable that is left out has only its status and note.
+    """
     for name, driver in model.drivers.items():
         first, last = driver.observed.index[[0, -1]]
         yield {
@@ -73,7 +112,18 @@ def variable_rows(model: SectorModel, significance: float) -> Iterator[Row]:
 
 
 def coefficient_rows(equation: Equation) -> Iterator[Row]:
-    """Rows of `risk_coefficients`: the paper's appendix C."""
+    """List the coefficients at the mean, the median and 0.9, as in the paper's appendix C.
+
+    Parameters
+    ----------
+    equation : Equation
+        The ratio's equation.
+
+    Yields
+    ------
+    dict
+        A row of `risk_coefficients`. The p-value is two-sided, from Student's t.
+    """
     sample = equation.sample
     median, upper = quantile_regression(sample.design, sample.response, (0.5, 0.9))
     fits = {
@@ -96,7 +146,18 @@ def coefficient_rows(equation: Equation) -> Iterator[Row]:
 
 
 def unit_root_rows(model: SectorModel) -> Iterator[Row]:
-    """Rows of `risk_unit_roots`. A level is tested about a trend, and a difference about a mean."""
+    """Test each level for a unit root with a trend, and each difference with a constant only.
+
+    Parameters
+    ----------
+    model : SectorModel
+        The fitted sector. The ratio's logit and the variables' observed months are tested.
+
+    Yields
+    ------
+    dict
+        A row of `risk_unit_roots`.
+    """
     series = {RATIO: model.logit} | {name: each.observed for name, each in model.drivers.items()}
     for name, levels in series.items():
         for form, values in (("level", levels), ("difference", levels.diff().iloc[1:])):

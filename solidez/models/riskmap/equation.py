@@ -2,7 +2,8 @@
 
     dy[t] = c + sum of a[p] dy[t-p] + sum of g[v, j] dx[v, t-j] + u[t]
 
-With no x it is a variable's own equation (the paper's 2); with them, the ratio's (1 and 8).
+With the variables x, it is the ratio's equation (Capera and others, 2012, equations 1 and 8).
+Without them, it is one variable's own equation (their equation 2, for a single variable).
 """
 
 from collections.abc import Collection, Mapping, Sequence
@@ -35,12 +36,15 @@ class RegressionSample:
     """A response and its regressors. The first term is the constant."""
 
     name: str
+    """The explained variable."""
     terms: tuple[Term, ...]
     design: np.ndarray
+    """Shape (months, terms)."""
     response: np.ndarray
+    """The explained variable's monthly changes, shape (months,)."""
 
     def keeping(self, columns: Sequence[int]) -> "RegressionSample":
-        """The same months, with the constant and these other columns."""
+        """Return the same months with only the constant and these columns."""
         kept = [0, *(column for column in columns if column)]
         terms = tuple(self.terms[column] for column in kept)
         return RegressionSample(self.name, terms, self.design[:, kept], self.response)
@@ -48,17 +52,19 @@ class RegressionSample:
 
 @dataclass(frozen=True)
 class Equation:
-    """A fitted equation. `mean` has a coefficient a term, and `quantiles` a row a quantile."""
+    """An equation that is fitted by least squares and at each quantile of a grid."""
 
     sample: RegressionSample
     mean: np.ndarray
+    """The coefficients by least squares, shape (terms,). An absent constant is 0."""
     quantiles: np.ndarray
+    """The coefficients by quantile regression, shape (grid, terms)."""
     has_constant: bool
-    """Whether the mean equation has one. The quantile equations always do."""
+    """Whether the mean equation has a constant. The quantile equations always have one."""
 
     @property
     def residuals(self) -> np.ndarray:
-        """Those of the mean equation."""
+        """The residuals of the mean equation."""
         return np.asarray(self.sample.response - self.sample.design @ self.mean)
 
     def lags_of(self, variable: str) -> list[int]:
@@ -66,7 +72,18 @@ class Equation:
         return [term.lag for term in self.sample.terms if term.variable == variable]
 
     def explosive(self, coefficients: np.ndarray) -> np.ndarray:
-        """For each row of coefficients, whether a root lies on or outside the unit circle."""
+        """Tell whether the explained variable's own lags make the equation explosive.
+
+        Parameters
+        ----------
+        coefficients : ndarray, shape (terms,) or (rows, terms)
+            Such as `mean` or `quantiles`.
+
+        Returns
+        -------
+        ndarray of bool, shape (rows,)
+            True if an eigenvalue of the companion matrix is on or outside the unit circle.
+        """
         rows = np.atleast_2d(coefficients)
         order = max(self.lags_of(self.sample.name), default=1)
         companion = np.tile(np.eye(order, k=-1), (len(rows), 1, 1))
@@ -79,7 +96,28 @@ class Equation:
 def lagged_sample(
     changes: pd.DataFrame, name: str, lags: Mapping[str, Collection[int]]
 ) -> RegressionSample:
-    """The months in which the column `name` and every lag are known."""
+    """Build a regression on the months in which the response and every lag are known.
+
+    Parameters
+    ----------
+    changes : DataFrame
+        Monthly changes, with a row for each consecutive month and a column for each variable.
+    name : str
+        The column to explain.
+    lags : mapping of str to collection of int
+        The lags at which each column enters, in months.
+
+    Returns
+    -------
+    RegressionSample
+        With a constant as its first term.
+
+    Raises
+    ------
+    NoResult
+        If the months do not exceed the coefficients by at least 12, the response is constant, or
+        the regressors are collinear.
+    """
     terms = [Term(variable, lag) for variable in lags for lag in sorted(set(lags[variable]))]
     values = {variable: changes[variable].to_numpy() for variable in {name, *lags}}
     n = len(changes)
@@ -108,7 +146,27 @@ def aic(residuals: np.ndarray, coefficients: int) -> float:
 def eliminate_backward(
     sample: RegressionSample, protected: Collection[str], *, constant: bool
 ) -> RegressionSample:
-    """Drop the weakest term while that lowers AIC. A protected variable keeps one lag at least."""
+    """Drop the weakest term, one at a time, while that lowers AIC.
+
+    Parameters
+    ----------
+    sample : RegressionSample
+        All the candidate terms.
+    protected : collection of str
+        The variables that must keep at least one lag.
+    constant : bool
+        Whether the regressions that are compared have a constant.
+
+    Returns
+    -------
+    RegressionSample
+        The constant and the remaining terms, on the same months.
+
+    Notes
+    -----
+    Dropping term j adds b[j]^2 / inv(X'X)[j, j] to the residual sum of squares, RSS. AIC falls if
+    that is less than RSS (exp(2 / n) - 1).
+    """
     columns = list(range(0 if constant else 1, len(sample.terms)))
     y = sample.response
     while columns:
@@ -126,7 +184,7 @@ def eliminate_backward(
 
 
 def shortest_order(sample: RegressionSample) -> RegressionSample:
-    """Of the autoregressions of order 0, 1, 2 and so on, the one with the lowest AIC."""
+    """Choose the autoregression with the lowest AIC, among the orders 0, 1, 2 and so on."""
 
     def score(size: int) -> float:
         x = sample.design[:, :size]
@@ -136,7 +194,27 @@ def shortest_order(sample: RegressionSample) -> RegressionSample:
 
 
 def fit_equation(sample: RegressionSample, grid: np.ndarray, *, constant: bool) -> Equation:
-    """Least squares, and an exact quantile regression at each point of the grid."""
+    """Fit by least squares, and by exact quantile regression at each point of the grid.
+
+    Parameters
+    ----------
+    sample : RegressionSample
+        The response and its regressors.
+    grid : ndarray
+        The quantiles, strictly between 0 and 1.
+    constant : bool
+        Whether the mean equation has a constant.
+
+    Returns
+    -------
+    Equation
+        Both sets of coefficients.
+
+    Raises
+    ------
+    NoResult
+        If a quantile regression has no solution.
+    """
     first = 0 if constant else 1
     mean = np.zeros(len(sample.terms))
     mean[first:] = np.linalg.lstsq(sample.design[:, first:], sample.response)[0]
@@ -145,7 +223,7 @@ def fit_equation(sample: RegressionSample, grid: np.ndarray, *, constant: bool) 
 
 
 def mean_errors(equation: Equation) -> np.ndarray:
-    """Least squares' standard errors; NaN for a constant that is not there."""
+    """Return the standard errors of least squares, with NaN for an absent constant."""
     first = 0 if equation.has_constant else 1
     x = equation.sample.design[:, first:]
     variance = np.sum(equation.residuals**2) / (x.shape[0] - x.shape[1])
@@ -153,10 +231,26 @@ def mean_errors(equation: Equation) -> np.ndarray:
 
 
 def quantile_errors(sample: RegressionSample, estimates: np.ndarray, quantile: float) -> np.ndarray:
-    """Standard errors under identically distributed errors: q (1 - q) s^2 inv(X'X).
+    """Compute a quantile regression's standard errors, for identically distributed errors.
 
-    The sparsity s is a difference quotient of the residuals' quantiles, over the bandwidth of Hall
-    and Sheather (1988).
+    Parameters
+    ----------
+    sample : RegressionSample
+        The data that were fitted.
+    estimates : ndarray, shape (terms,)
+        The coefficients at this quantile.
+    quantile : float
+        Strictly between 0 and 1.
+
+    Returns
+    -------
+    ndarray, shape (terms,)
+        In the units of the coefficients.
+
+    Notes
+    -----
+    The covariance is q (1 - q) s^2 inv(X'X). The sparsity s is a difference quotient of the
+    residuals' quantiles, over the bandwidth of Hall and Sheather (1988).
     """
     x, normal = sample.design, NormalDist()
     residuals = sample.response - x @ estimates
@@ -178,10 +272,27 @@ def project(
     horizon: int,
     draws: np.ndarray | None = None,
 ) -> np.ndarray:
-    """The explained variable's coming changes, as (horizon, paths).
+    """Iterate an equation to get the explained variable's future changes.
 
-    `future` holds the other variables' changes, as (horizon,) or (horizon, paths). Each row of
-    `coefficients` is held for a whole path, unless `draws` picks a row for each month and path.
+    Parameters
+    ----------
+    equation : Equation
+        Gives the terms.
+    coefficients : ndarray, shape (terms,) or (rows, terms)
+        Without `draws`, each row is held for one whole path.
+    past : mapping of str to ndarray
+        Each variable's monthly changes up to the month, with the latest last.
+    future : mapping of str to ndarray
+        The other variables' future changes, shape (horizon,) or (horizon, paths).
+    horizon : int
+        The months ahead.
+    draws : ndarray of int, shape (horizon, paths), optional
+        The row of `coefficients` to use in each month of each path.
+
+    Returns
+    -------
+    ndarray, shape (horizon, paths)
+        Monthly changes, in the unit of the response.
     """
     name, terms = equation.sample.name, equation.sample.terms
     by_term = np.ascontiguousarray(np.atleast_2d(coefficients).T)

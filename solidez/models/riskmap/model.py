@@ -24,10 +24,11 @@ from solidez.tables.status import NoResult, Status
 
 @dataclass(frozen=True)
 class Driver:
-    """A variable that is in use, with its own equation."""
+    """An explanatory variable that is in use, with its own autoregression."""
 
     variable: Variable
     observed: pd.Series
+    """The result of `variable_levels`, in points, by month."""
     levels: pd.Series
     """`observed`, extended to the month by its own forecast."""
     equation: Equation
@@ -35,34 +36,40 @@ class Driver:
     def changes(
         self, coefficients: np.ndarray, horizon: int, draws: np.ndarray | None = None
     ) -> np.ndarray:
-        """Its coming changes, as (horizon, paths)."""
+        """Project its monthly changes in points, shape (horizon, paths). See `project`."""
         past = {self.equation.sample.name: np.diff(self.levels.to_numpy())}
         return project(self.equation, coefficients, past, {}, horizon, draws)
 
     def published(self, changes: np.ndarray) -> np.ndarray:
-        """The month's value and those that the changes lead to, with any log undone."""
+        """Turn future changes into levels, from the month itself on, and undo any log."""
         levels = self.levels.iloc[-1] + np.r_[0, changes.cumsum()]
         return np.asarray(np.exp(levels / 100) if self.variable.transform == "log" else levels)
 
     def held_paths(self, horizon: int) -> np.ndarray:
-        """Its changes with each quantile held throughout, rearranged so that no paths cross."""
+        """Project its changes with each quantile held, shape (horizon, grid), without crossing."""
         moves = np.sort(self.changes(self.equation.quantiles, horizon).cumsum(axis=0), axis=1)
         return np.diff(moves, axis=0, prepend=0)
 
 
 @dataclass(frozen=True)
 class SectorModel:
-    """What a sector's map is computed from."""
+    """A sector's fitted equations and data, from which its map is computed."""
 
     logit: pd.Series
+    """The logit of the past-due ratio, by month."""
     drivers: dict[str, Driver]
     left_out: dict[str, NoResult]
+    """The variables that cannot be used, and why."""
     changes: pd.DataFrame
+    """The monthly changes of the logit and, in points, of each variable."""
     equation: Equation
+    """The ratio's equation."""
     grid: np.ndarray
+    """The quantiles at which every equation is fitted."""
     horizon: int
+    """In months."""
     matched: list[pd.Timestamp]
-    """The months whose change leaves out the lenders that report in only one of its two months."""
+    """The months whose change covers only the lenders that also report in the month before."""
 
     @property
     def ratio(self) -> float:
@@ -92,13 +99,29 @@ class SectorModel:
         paths: Mapping[str, np.ndarray],
         draws: np.ndarray | None = None,
     ) -> np.ndarray:
-        """The ratio, as (horizon, paths). Variables not in `paths` follow their base paths."""
+        """Project the past-due ratio along given paths of the variables.
+
+        Parameters
+        ----------
+        coefficients : ndarray, shape (terms,) or (rows, terms)
+            Coefficients of the ratio's equation.
+        paths : mapping of str to ndarray
+            Monthly changes in points, shape (horizon,) or (horizon, paths). A variable that is not
+            given follows its base path.
+        draws : ndarray of int, shape (horizon, paths), optional
+            The row of `coefficients` to use in each month of each path.
+
+        Returns
+        -------
+        ndarray, shape (horizon, paths)
+            The ratio, as a fraction.
+        """
         future = {**self.base_paths, **paths}
         changes = project(self.equation, coefficients, self._past, future, self.horizon, draws)
         return np.asarray(expit(self.logit.iloc[-1] + changes.cumsum(axis=0)))
 
     def distribution(self, paths: Mapping[str, np.ndarray]) -> np.ndarray:
-        """The ratio's quantiles, as (horizon, grid), rearranged so that they do not cross."""
+        """Project the ratio's quantiles, shape (horizon, grid), sorted so that none cross."""
         return np.sort(self.ratios(self.equation.quantiles, paths), axis=1)
 
 
@@ -109,7 +132,36 @@ def fit_sector(
     sector: Sector,
     settings: RiskMapSettings,
 ) -> SectorModel:
-    """Fit on data up to `month`. A variable that cannot be used is left out, with its reason."""
+    """Fit each variable's autoregression, and then the ratio's equation.
+
+    Parameters
+    ----------
+    loan_book : DataFrame
+        `month`, `bank`, `modality`, and `gross` and `past_due` in pesos.
+    macro : DataFrame
+        `month`, `series` and `value`, in the publisher's unit.
+    month : Timestamp
+        The first day of the month. Later data is ignored.
+    sector : Sector
+        The sector's modalities and variables.
+    settings : RiskMapSettings
+        The lags, the grid and the requirements on the data.
+
+    Returns
+    -------
+    SectorModel
+        A variable that cannot be used is in `left_out`, with the reason.
+
+    Raises
+    ------
+    NoResult
+        If the ratio cannot be used, or its equation cannot be fitted or is explosive at the mean.
+
+    Notes
+    -----
+    These are equations 1, 2 and 8 of Capera and others (2012), in first differences. Each variable
+    is fitted on its own lags only.
+    """
     book = sector_book(loan_book[loan_book["month"] <= month], sector)
     macro = macro[macro["month"] <= month]
     logit = ratio_logit(book, month, settings)

@@ -43,7 +43,69 @@ def monthly_map(
     settings: RiskMapSettings,
     seed: int,
 ) -> dict[str, list[Row]]:
-    """Every sector's rows, by the name of their table. Later data is ignored."""
+    """Compute one month's credit risk map for every sector.
+
+    Parameters
+    ----------
+    loan_book : DataFrame
+        `month`, `bank`, `modality`, and `gross` and `past_due` in pesos. The bank `system` is used
+        where it is given, and otherwise the lenders are summed.
+    macro : DataFrame
+        `month`, `series` and `value`, in the publisher's unit.
+    scenarios : DataFrame
+        The user's scenarios: `month`, `scenario`, `variable`, `step` and `change`. It may have
+        these columns and no rows.
+    month : Timestamp
+        The first day of the month. Later data is ignored.
+    settings : RiskMapSettings
+        Such as `Settings().riskmap`.
+    seed : int
+        The seed of the simulated paths.
+
+    Returns
+    -------
+    dict of str to list of dict
+        The rows of `risk_map`, `risk_scenarios`, `risk_distributions`, `risk_paths`, `risk_bands`,
+        `risk_models`, `risk_variables`, `risk_coefficients` and `risk_unit_roots`, by table name
+        and without `month`. Ratios, damage and probabilities are fractions. A row whose figures
+        cannot be computed has a `status` and a `note` instead. The other rows have no `status`.
+
+    Notes
+    -----
+    The method is that of Capera, Cabrera, Morales and Estrada (2012), equations 1 to 5 and 8. With
+    y the logit of the past-due ratio, x the variables and d the monthly change:
+
+        dy[t] = sum a[p] dy[t-p] + sum g[v, j] dx[v, t-j] + u[t]
+
+    This is fitted at the mean and on a grid of quantiles. A shock's damage is the shift in the
+    ratio's distribution at the horizon when one variable follows its adverse quantile.
+
+    Examples
+    --------
+    In this invented economy, each point of the lending rate adds 0.05 to the logit of firms'
+    past-due ratio. The map finds that coefficient.
+
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from solidez import Settings, monthly_map
+    >>> months = pd.date_range("2015-01", "2024-12", freq="MS")
+    >>> rate, noise = np.random.default_rng(0).normal(size=(2, 120)).cumsum(axis=1)
+    >>> ratio = 1 / (1 + np.exp(3 - 0.05 * rate - 0.001 * noise))
+    >>> loans = pd.DataFrame({"month": months, "bank": "system", "modality": "commercial"})
+    >>> loans = loans.assign(gross=1e12, past_due=1e12 * ratio)
+    >>> macro = pd.DataFrame({"month": months, "series": "rate_firms", "value": 15 + rate})
+    >>> scenarios = pd.DataFrame(columns=["month", "scenario", "variable", "step", "change"])
+    >>> tables = monthly_map(loans, macro, scenarios, months[-1], Settings().riskmap, seed=1)
+    >>> fit = pd.DataFrame(tables["risk_coefficients"]).set_index(["equation", "variable", "lag"])
+    >>> print(round(fit.at[("mean", "interest_rate", 0), "estimate"], 2))
+    0.05
+
+    A shock whose series is absent gets a status.
+
+    >>> shocks = pd.DataFrame(tables["risk_map"]).set_index(["sector", "shock"])
+    >>> shocks.at[("firms", "sales"), "note"]
+    'There is no series sales_index.'
+    """
     tables: dict[str, list[Row]] = defaultdict(list)
     own = scenarios_in_force(scenarios, month)
     episodes = {
@@ -161,7 +223,7 @@ def _distribution_rows(model: SectorModel, kind: str, name: str, ratios: np.ndar
 
 
 def _annotated(model: SectorModel, row: Row) -> Row:
-    """The row, with its cautions and the data that is left out or extended."""
+    """Add to the row its cautions, and notes on the data that is left out or extended."""
     notes = [row.get("note"), *(words for flag, words in _CAUTIONS.items() if row.get(flag))]
     left_out = ", ".join(model.left_out) or None
     if left_out:

@@ -14,9 +14,27 @@ Paths = dict[str, np.ndarray]
 
 
 def historical_paths(model: SectorModel, start: pd.Timestamp, main: Sequence[str] = ()) -> Paths:
-    """The changes seen from `start` on, in every variable of the ratio's equation.
+    """Take a past episode's monthly changes for every variable of the ratio's equation.
 
-    With one of its `main` variables left out, the rest would pass for the whole episode.
+    Parameters
+    ----------
+    model : SectorModel
+        The fitted sector.
+    start : Timestamp
+        The first month whose change is repeated.
+    main : sequence of str
+        The variables that drove the episode. Without one, the others would misrepresent it.
+
+    Returns
+    -------
+    dict of str to ndarray
+        Each variable's changes in points, shape (horizon,).
+
+    Raises
+    ------
+    NoResult
+        If the model leaves out a main variable, a variable does not cover the episode, or the
+        equation has no variable.
     """
     if lacking := [name for name in main if name in model.left_out]:
         why = " ".join(model.left_out[name].note for name in lacking)
@@ -36,7 +54,7 @@ def historical_paths(model: SectorModel, start: pd.Timestamp, main: Sequence[str
 
 
 def scenarios_in_force(scenarios: pd.DataFrame, month: pd.Timestamp) -> dict[str, pd.DataFrame]:
-    """Each of the user's scenarios, in its latest version up to the month."""
+    """Return the rows of each scenario's latest version up to the month, by its name."""
     rows = scenarios[scenarios["month"] <= month]
     rows = rows[rows["month"] == rows.groupby("scenario")["month"].transform("max")]
     return {str(name): version for name, version in rows.groupby("scenario")}
@@ -45,9 +63,32 @@ def scenarios_in_force(scenarios: pd.DataFrame, month: pd.Timestamp) -> dict[str
 def user_paths(
     model: SectorModel, sector: str, rows: pd.DataFrame, settings: RiskMapSettings
 ) -> tuple[Paths, str | None]:
-    """The changes that a scenario gives the sector's variables, and a caution on any it cannot.
+    """Turn a user's scenario into monthly changes of one sector's variables.
 
-    `sector.variable` takes precedence over a bare `variable`. A step not given is no change.
+    Parameters
+    ----------
+    model : SectorModel
+        The fitted sector.
+    sector : str
+        Its name. `sector.variable` takes precedence over a bare `variable`.
+    rows : DataFrame
+        One scenario's `variable`, `step` (months ahead) and `change`, which is in percent for a
+        variable in logs and otherwise in its own unit. A step that is not given has no change.
+    settings : RiskMapSettings
+        Gives every sector's variables.
+
+    Returns
+    -------
+    paths : dict of str to ndarray
+        Each variable's changes in points, shape (horizon,).
+    caution : str or None
+        Names the variables that have no effect because they are not in the equation.
+
+    Raises
+    ------
+    NoResult
+        If no sector has one of the variables, a variable in logs falls by 100% or more, or the
+        scenario moves no variable of this sector's equation.
     """
     named = set(rows["variable"])
     known = {

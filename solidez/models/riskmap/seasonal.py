@@ -15,11 +15,27 @@ _BOUNDS = ((-12.0, 8.0), (-12.0, 4.0))
 
 
 def seasonally_adjusted(values: np.ndarray) -> np.ndarray:
-    """The monthly series less its smoothed seasonal component."""
+    """Subtract the smoothed seasonal component from a monthly series.
+
+    Parameters
+    ----------
+    values : ndarray, shape (months,)
+        Consecutive months with no NaN. The monthly changes must vary.
+
+    Returns
+    -------
+    ndarray, shape (months,)
+        In the same unit. Each month's adjustment uses the whole sample.
+
+    Raises
+    ------
+    NoResult
+        If the search for the maximum likelihood does not converge.
+    """
     from scipy.optimize import minimize
     from statsmodels.tsa.statespace.structural import UnobservedComponents
 
-    # The filter's first state is only nearly diffuse, so the series must be of order one.
+    # The filter's first state is only nearly diffuse, so the series is scaled to a size near 1.
     unit = np.diff(values).std()
     model = UnobservedComponents((values - values[0]) / unit, "lldtrend", seasonal=12)
     # With the scale concentrated out of the likelihood, two ratios are left to search.

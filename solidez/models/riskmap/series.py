@@ -1,6 +1,6 @@
-"""From the loan book and the macro series to the series that the equations use.
+"""Builds the series that the equations use, from the loan book and the macro series.
 
-Logs are multiplied by 100 and yearly changes are in percent, so every change reads as points.
+Logs are multiplied by 100 and yearly changes are in percent, so every change is in points.
 """
 
 from typing import NamedTuple, Self
@@ -15,19 +15,34 @@ from solidez.models.riskmap.seasonal import seasonally_adjusted
 from solidez.models.riskmap.settings import LOANS, RiskMapSettings, Sector, Variable
 from solidez.tables.status import NoResult, Status
 
-# Past this share of loans, lenders that report in only one of two months are not just mergers.
+# If the lenders that report in only one of two months have more of the loans, the change is a gap.
 _MAX_UNMATCHED = 0.2
-# Under this share, they are lost in a month's growth.
+# If they have less than this share, their effect is too small to tell from a month's growth.
 _MIN_UNMATCHED = 0.002
 _FLAT = 1e-9
 
 
 def sector_book(loan_book: pd.DataFrame, sector: Sector) -> pd.DataFrame:
-    """By month: the system's `ratio`, and the changes of its `logit` and of log `gross` loans.
+    """Compute a sector's past-due ratio and loans for the whole system, by month.
 
-    The system's given totals come first, then the lenders' sums. The two differ in coverage, so a
-    change is never taken from one to the other. `matched` marks the changes that are taken over
-    the lenders that report in both months.
+    Parameters
+    ----------
+    loan_book : DataFrame
+        `month`, `bank`, `modality`, and `gross` and `past_due` in pesos.
+    sector : Sector
+        Gives the modalities to add up.
+
+    Returns
+    -------
+    DataFrame
+        Indexed by consecutive months, with NaN where a figure is unknown. It has `ratio` (a
+        fraction), `gross` (pesos), and the monthly `logit_change` of the ratio and `gross_change`
+        of log loans. `matched` marks the changes that cover only the lenders of both months.
+
+    Notes
+    -----
+    The rows of the bank `system` are used where they exist, and otherwise the lenders are summed.
+    The two differ in coverage, so a change is never taken between one and the other.
     """
     modalities = set(sector.modalities)
     rows = loan_book[loan_book["modality"].isin(modalities)]
@@ -45,7 +60,7 @@ def sector_book(loan_book: pd.DataFrame, sector: Sector) -> pd.DataFrame:
 def sector_books(
     loan_book: pd.DataFrame, month: pd.Timestamp, settings: RiskMapSettings
 ) -> dict[str, pd.DataFrame]:
-    """Every sector's book up to the month."""
+    """Return every sector's `sector_book` up to the month, by its name."""
     known = loan_book[loan_book["month"] <= month]
     return {name: sector_book(known, sector) for name, sector in settings.sectors.items()}
 
@@ -70,10 +85,10 @@ class _Books(NamedTuple):
 
 
 def _lenders_sums(books: _Books) -> tuple[dict[str, np.ndarray], np.ndarray]:
-    """The lenders' totals, and the months whose changes leave out those that come or go.
+    """Sum the lenders, and mark the months whose change omits those that enter or leave.
 
-    After a merger the totals are still comparable, and the remaining lenders' sums are not. With a
-    report missing it is the other way round. The one that grows more like the median book is taken.
+    After a merger, the totals are comparable, but the sums of the remaining lenders are not. When a
+    report is missing, the opposite is true. So the growth that is nearer the median book's is used.
     """
     summed, gross, before = _totals(books), books.gross, _before(books.gross)
     both = ~np.isnan(gross + before)
@@ -95,7 +110,7 @@ def _lenders_sums(books: _Books) -> tuple[dict[str, np.ndarray], np.ndarray]:
 
 
 def every_month(months: pd.Series) -> pd.DatetimeIndex:
-    """The months from the first of these to the last."""
+    """List every month from the earliest of `months` to the latest."""
     if months.empty:
         return pd.DatetimeIndex([], name="month")
     # Ten times faster than pandas' `date_range`.
@@ -124,7 +139,32 @@ def _logs(gross: np.ndarray, past_due: np.ndarray) -> dict[str, np.ndarray]:
 
 
 def ratio_logit(book: pd.DataFrame, month: pd.Timestamp, settings: RiskMapSettings) -> pd.Series:
-    """y = ln(ratio / (1 - ratio)) (equation 3), over the unbroken months that end at `month`."""
+    """Compute the logit of the past-due ratio over the consecutive months that end at `month`.
+
+    Parameters
+    ----------
+    book : DataFrame
+        The result of `sector_book`, with no month after `month`.
+    month : Timestamp
+        The first day of the month.
+    settings : RiskMapSettings
+        Gives `min_months`.
+
+    Returns
+    -------
+    Series
+        The logit, by month.
+
+    Raises
+    ------
+    NoResult
+        If the month has no ratio, a recent ratio is 0 or 1, or the series is too short or constant.
+
+    Notes
+    -----
+    y = ln(ratio / (1 - ratio)) (Capera and others, 2012, equation 3). Earlier months are chained
+    back from `month` by `logit_change`, so a change of coverage causes no jump.
+    """
     ratio = book["ratio"]
     if pd.isna(ratio.get(month)):
         note = f"The loan book lacks the sector's total for {month_label(month)}."
@@ -151,7 +191,33 @@ def variable_levels(
     month: pd.Timestamp,
     settings: RiskMapSettings,
 ) -> pd.Series:
-    """The transformed variable over its latest unbroken months, which may end before `month`."""
+    """Deflate, transform and seasonally adjust a variable, as its settings ask.
+
+    Parameters
+    ----------
+    variable : Variable
+        The series and its form.
+    book : DataFrame
+        The result of `sector_book`, for the series `loans`.
+    macro : DataFrame
+        `month`, `series` and `value`. The caller must remove later months here and from `book`.
+    month : Timestamp
+        The first day of the month.
+    settings : RiskMapSettings
+        Gives `deflator`, `min_months` and `max_months_behind`.
+
+    Returns
+    -------
+    Series
+        The months after the latest gap, which may end before `month`. The unit is the series' own,
+        100 times its log, or percent for a yearly change.
+
+    Raises
+    ------
+    NoResult
+        If the series or its deflator is absent or has ended, if the result is too short or
+        constant, or if the seasonal adjustment fails.
+    """
     if variable.series == LOANS:
         values = _chained(book["gross_change"], np.log(book["gross"].iloc[-1])).apply(np.exp)
     else:
@@ -191,7 +257,7 @@ def _require_current(
 def _usable(
     values: pd.Series, name: str, month: pd.Timestamp, settings: RiskMapSettings
 ) -> pd.Series:
-    """The latest unbroken run of values, if it is current, long enough and not constant."""
+    """Return the values after the latest gap, if they are current, long enough and not constant."""
     known = values.dropna()
     if known.empty:
         raise NoResult(Status.TOO_LITTLE_HISTORY, f"{name} has no value that can be used.")

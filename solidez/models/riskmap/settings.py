@@ -7,10 +7,10 @@ from pydantic import Field, StringConstraints, model_validator
 from solidez.core.settings_section import MonthText, SettingsSection
 
 RATIO = "past_due_ratio"
-"""What the tables call the explained variable."""
+"""The name of the explained variable in the result tables."""
 CONSTANT = "constant"
 LOANS = "loans"
-"""As a variable's series: the sector's own gross loans."""
+"""The name of the series that means the sector's own gross loans."""
 
 Name = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9_-]+$")]
 Modality = Literal["commercial", "consumer", "housing", "micro"]
@@ -25,11 +25,11 @@ class Variable(SettingsSection):
     transform: Literal["level", "log", "yearly_change"] = "level"
     """The form whose monthly change enters the equation."""
     real: bool = False
-    """Divide by the deflator first."""
+    """Divide the series by the deflator first."""
     seasonal: bool = False
     """Remove the seasonal pattern."""
     shock: Literal["up", "down"] | None = None
-    """The adverse direction. A variable without one is not on the map."""
+    """The adverse direction. A variable without one gets no shock on the map."""
 
 
 class Sector(SettingsSection):
@@ -48,7 +48,7 @@ class Sector(SettingsSection):
             "credit": Variable(series=LOANS, transform="log", shock="down"),
         }
     )
-    """What explains the ratio: each one's series, transform, real, seasonal and shock."""
+    """The variables that explain the ratio, each with its series, form and shock."""
     preset_lags: Lags = Field(
         default={
             RATIO: (2,),
@@ -83,7 +83,7 @@ class Firms(Sector):
             "credit": Variable(series=LOANS, transform="log", real=True, shock="down"),
         }
     )
-    """What explains the ratio: each one's series, transform, real, seasonal and shock."""
+    """The variables that explain the ratio, each with its series, form and shock."""
     preset_lags: Lags = Field(
         default={
             RATIO: (2, 3, 4, 5),
@@ -101,7 +101,7 @@ class RiskMapSettings(SettingsSection):
     """The credit risk map."""
 
     horizon: int = Field(default=12, ge=1, le=36)
-    """The months that paths run for."""
+    """The number of months that the map looks ahead."""
     lags: Literal["aic", "preset"] = "aic"
     """Choose the ratio's equation by AIC, or take each sector's `preset_lags`."""
     max_lag: int = Field(default=5, ge=1, le=12)
@@ -109,29 +109,29 @@ class RiskMapSettings(SettingsSection):
     constant: bool = False
     """Give the ratio's mean equation a constant. The paper's has none."""
     stress_quantile: float = Field(default=0.9, gt=0.5, le=0.95)
-    """The quantile of a stressed path; one less this where the adverse direction is down."""
+    """The quantile of a stressed path. If a fall is adverse, 1 minus this is used."""
     grid_edge: float = Field(default=0.02, gt=0, le=0.05)
-    """The lowest quantile of the grid; the highest is one less this."""
+    """The lowest quantile of the grid. The highest is 1 minus this."""
     grid_points: int = Field(default=97, ge=19, le=999)
-    """The quantiles in the grid, evenly spaced."""
+    """The number of evenly spaced quantiles in the grid."""
     simulations: int = Field(default=10_000, ge=100, le=1_000_000)
-    """Paths that draw a new quantile each month."""
+    """The number of simulated paths, which draw a new quantile each month."""
     min_months: int = Field(default=60, ge=36)
-    """The unbroken monthly changes that a series needs."""
+    """The number of consecutive monthly changes that a series needs."""
     max_months_behind: int = Field(default=3, ge=0, le=12)
-    """A series this far behind is extended by its own forecast. An older one is left out."""
+    """A series up to this many months behind is extended by forecast. An older one is left out."""
     deflator: str = "cpi"
-    """The macro series that gives real terms."""
+    """The price index that turns a series into real terms."""
     significance: float = Field(default=0.05, gt=0, lt=1)
     """A residual test with a p-value under this is mentioned in the note."""
     historical: dict[Name, MonthText] = Field(
         default={"crisis_1998": "1998-07", "pandemic_2020": "2020-03"}
     )
-    """Historical scenarios, each with the first month whose changes it replays."""
+    """The historical scenarios, each with the first month whose changes it repeats."""
     main_variables: dict[Name, tuple[Name, ...]] = Field(
         default={"crisis_1998": ("interest_rate",), "pandemic_2020": ("unemployment", "sales")}
     )
-    """What drove each of them. It has no figures for a sector whose model leaves one out."""
+    """The variables that drove each episode. A sector that leaves one out gets no result for it."""
     households: Sector = Sector()
     firms: Firms = Firms()
     other_sectors: dict[Name, Sector] = Field(default_factory=dict)

@@ -1,8 +1,8 @@
 """A bank's accounts under a shock, quarter by quarter, on a balance sheet that does not change.
 
-Nothing that a shock has cost comes back within the test: provisions made for a rise in arrears are
-not released, securities do not recover, and a loss earns no tax credit. So each quarter's result
-falls as a shock is multiplied, and arrears that fall and rise again are provisioned once.
+No loss is recovered within the test: provisions for a rise in arrears are not released, securities
+do not regain value, and a loss gives no tax credit. So a larger shock never improves a quarter's
+result, and arrears that fall and rise again are provisioned only once.
 """
 
 from dataclasses import dataclass
@@ -21,16 +21,30 @@ class Lending:
     """Banks' loans by modality, and their yearly flows, in pesos."""
 
     gross: np.ndarray
+    """Gross loans, shape (bank, modality)."""
     past_due: np.ndarray
+    """Past-due loans, shape (bank, modality)."""
     own_charge: np.ndarray
+    """The part of the yearly provision charge that arrears do not explain, shape (bank,)."""
     income: np.ndarray
-    """Before provisions and tax."""
+    """Yearly income before provisions and tax, shape (bank,)."""
 
     @classmethod
     def of(cls, lenders: pd.DataFrame, loan_book: pd.DataFrame) -> Self:
-        """From a month's loan book, and its `charge_rule_lenders` indexed by bank.
+        """Collect the banks' loans and yearly flows.
 
-        A bank with no `income` has no flows. One that hardly lends repeats its last charge.
+        Parameters
+        ----------
+        lenders : DataFrame
+            A month's `charge_rule_lenders`, indexed by bank: `income`, `own_charge` and `lends`.
+        loan_book : DataFrame
+            The same month's rows of `loan_book`.
+
+        Returns
+        -------
+        Lending
+            In the order of `lenders`. A bank with no `income` gets no loans and no flows. A bank
+            that hardly lends gets no loans, so it repeats its last charge.
         """
         known = lenders["income"].notna()
         lends = (known & lenders["lends"].eq(True)).to_numpy(bool)
@@ -39,32 +53,77 @@ class Lending:
         return cls(gross, past_due, *flows)
 
     def arrears(self, shifts: np.ndarray) -> np.ndarray:
-        """Past-due loans as (quarter, bank, modality), from the opening ones on."""
+        """Project past-due loans by shifting the logit of each bank's past-due ratios.
+
+        Parameters
+        ----------
+        shifts : ndarray, shape (quarter, modality)
+            The change in the logit since the month.
+
+        Returns
+        -------
+        ndarray, shape (quarter + 1, bank, modality)
+            Pesos, from quarter 0.
+        """
         later = shifted(self.gross, self.past_due, shifts[:, None])
         return np.concatenate([self.past_due[None], later])
 
     def provisions(self, arrears: np.ndarray, rule: ChargeRule) -> np.ndarray:
-        """Each quarter's charge, as (quarter, bank). It is not below zero."""
+        """Compute each quarter's provision charge.
+
+        Parameters
+        ----------
+        arrears : ndarray, shape (quarter + 1, bank, modality)
+            Past-due loans in pesos, from quarter 0.
+        rule : ChargeRule
+            Gives kappa (`on_stock`) and lambda (`on_change`).
+
+        Returns
+        -------
+        ndarray, shape (quarter, bank)
+            Pesos, never negative.
+
+        Notes
+        -----
+        charge = (own charge + sum of kappa x mean past-due loans) / 4 + lambda x rise. The sum is
+        over modalities, and the rise counts only what exceeds each modality's earlier peak.
+        """
         mean = (arrears[1:] + arrears[:-1]) / 2
         rise = np.diff(np.maximum.accumulate(arrears), axis=0).sum(axis=2)
         charge = (self.own_charge + mean @ rule.on_stock) / 4 + rule.on_change * rise
         return np.asarray(np.maximum(charge, 0))
 
     def earnings(self, cut: np.ndarray) -> np.ndarray:
-        """Each quarter's income before provisions and tax. A cut deepens a loss."""
+        """Compute income in pesos, shape (quarter, bank). A `cut` (a fraction) enlarges a loss."""
         return np.asarray((self.income - np.outer(cut, np.abs(self.income))) / 4)
 
 
 def price_fall(yield_rise: np.ndarray, duration: float) -> np.ndarray:
-    """The share of their value that securities have lost by each quarter, from quarter 0."""
+    """Compute the share of value that securities have lost: duration x the peak rise so far."""
     return np.asarray(duration * np.maximum.accumulate(np.r_[0, yield_rise]))
 
 
 def paid_out(results: np.ndarray, spare: np.ndarray, settings: StressTestSettings) -> np.ndarray:
-    """Tax and dividends on each quarter's result, for banks with `spare` capital over the buffers.
+    """Compute the tax and dividends on each quarter's result.
 
-    No dividend takes a bank under its buffers. Were the whole share paid by one just above them,
-    it would end with less capital than one that a larger shock had put just below.
+    Parameters
+    ----------
+    results : ndarray, shape (quarter, bank)
+        The result before tax, in pesos.
+    spare : ndarray, shape (bank,)
+        Opening capital above the minimum and the buffers, in pesos. It may be negative.
+    settings : StressTestSettings
+        Gives `tax` and `payout`.
+
+    Returns
+    -------
+    ndarray, shape (quarter, bank)
+        Tax plus dividends, in pesos.
+
+    Notes
+    -----
+    No dividend takes a bank under its buffers. Otherwise a bank just above them would pay in full,
+    and would end with less capital than if a larger shock had put it just below them.
     """
     paid = np.empty_like(results)
     for quarter, result in enumerate(results):

@@ -1,6 +1,6 @@
-"""The record of the satellites, and of the chain from the economy to each bank's result.
+"""Backtests the satellites, and the chain from the economy to each bank's result.
 
-Both are given the economy as it turned out, and are fitted on what was known a year before.
+Both are fitted on what was known a year before, and are given the economy's actual path.
 """
 
 from collections import defaultdict
@@ -27,7 +27,7 @@ _AHEAD = 4
 
 @dataclass(frozen=True)
 class Past:
-    """The rule and its lenders as stored twelve months before, and the sources up to now."""
+    """The provision rule's tables of twelve months before, and the sources up to the month."""
 
     charge_rule: pd.DataFrame
     charge_rule_lenders: pd.DataFrame
@@ -39,7 +39,25 @@ class Past:
 def monthly_records(
     past: Past, month: pd.Timestamp, settings: SatelliteSettings
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The rows of `stress_test_backtest` and `stress_satellite_backtest`."""
+    """Compare the test's predictions with what happened.
+
+    Parameters
+    ----------
+    past : Past
+        The stored rule and the sources.
+    month : Timestamp
+        The first day of the last month whose outcome is known.
+    settings : SatelliteSettings
+        The satellites' series and sample.
+
+    Returns
+    -------
+    banks : DataFrame
+        Rows of `stress_test_backtest`: the last twelve months' charge and result, in pesos. If they
+        cannot be computed, there is one row, for `system`, with a status.
+    satellites : DataFrame
+        Rows of `stress_satellite_backtest`: the errors in each modality's ratio, as fractions.
+    """
     records: list[dict[str, object]] = [{"modality": modality} for modality in MODALITIES]
     try:
         history = History(past.loan_book, drivers(quarterly(past.macro, month, settings)), settings)
@@ -55,7 +73,7 @@ def monthly_records(
 
 
 def _satellite_records(history: History, settings: SatelliteSettings) -> list[dict[str, object]]:
-    """The past-due ratio four quarters ahead, from every quarter that has a satellite."""
+    """Score the ratio predicted four quarters ahead, from every quarter that has a satellite."""
     cases = defaultdict(list)
     for place, origin in enumerate(history.quarters[:-_AHEAD]):
         for modality, satellite in history.fitted(place).items():
@@ -72,7 +90,7 @@ def _satellite_records(history: History, settings: SatelliteSettings) -> list[di
 
 
 def _last_year(past: Past, history: History, month: pd.Timestamp) -> pd.DataFrame:
-    """Each bank's charge and result, with no cut in income and no move in yields."""
+    """Predict each bank's charge and result, with no cut in income and no change in yields."""
     origin = add_months(month, -YEAR)
     accounts = Accounts(past.balance_sheets[past.balance_sheets["month"] <= month])
     actual = {name: accounts.whole_year(name, month) for name in ("provision_charge", "net_income")}

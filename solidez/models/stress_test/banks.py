@@ -1,4 +1,4 @@
-"""The month's banks as the test starts."""
+"""The month's banks at the start of the test."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -36,25 +36,27 @@ class Sources:
 
 @dataclass(frozen=True, eq=False)
 class Banks:
-    """Arrays follow `system.banks`. A bank that is not `tested` takes part in contagion alone."""
+    """The banks' opening position. Arrays follow the order of `system.banks`."""
 
     system: BankingSystem
     lending: Lending
     rule: ChargeRule
     buffers: np.ndarray
-    """The capital that meets the minimum and the buffers."""
+    """The capital that meets the minimum and the buffers, in pesos."""
     tested: np.ndarray
+    """Whether each bank has the data for the test. The others take part only in contagion."""
     labels: pd.DataFrame
-    """`proxy`, `comparable`, `new_lender` and `note`: the tested banks, and then `system`."""
+    """`proxy`, `comparable`, `new_lender` and `note`, for each tested bank and then `system`."""
     left_out: Mapping[str, NoResult]
+    """The banks that get no figures, and why. It may include `system`."""
 
     @cached_property
     def priced_in(self) -> np.ndarray:
-        """The loss from the sales of banks that start under the minimum: no scenario's doing."""
+        """Each bank's loss, in pesos, from the fire sales that would occur with no shock."""
         return np.asarray(clear(self.system, np.zeros(len(self.tested))).fire_sale_loss[0])
 
     def with_total(self, amounts: np.ndarray) -> np.ndarray:
-        """The tested banks' columns, and their sum: one for each of `labels`."""
+        """Keep the tested banks on the last axis and append their sum, to match `labels`."""
         own = amounts[..., self.tested]
         return np.concatenate([own, own.sum(axis=-1, keepdims=True)], axis=-1)
 
@@ -62,7 +64,28 @@ class Banks:
 def opening_banks(
     sources: Sources, contagion: ContagionSettings, limits: SolvencySettings
 ) -> Banks:
-    """Capital and risk-weighted assets are those of `solvency`. Raises NoResult if none can be."""
+    """Collect each bank's capital, loans and income, and decide which banks can be tested.
+
+    Parameters
+    ----------
+    sources : Sources
+        The month's tables. Capital and risk-weighted assets come from `solvency`.
+    contagion : ContagionSettings
+        The settings of fire sales and interbank clearing.
+    limits : SolvencySettings
+        The minimum solvency and the risk weights.
+
+    Returns
+    -------
+    Banks
+        `system` is left out if the tested banks have under 80% of the risk-weighted assets.
+
+    Raises
+    ------
+    NoResult
+        If the banking system cannot be built, or if some banks are left out and no tested bank
+        lends.
+    """
     sheets, book = sources.balance_sheets, sources.loan_book
     system = build_system(sheets, book, sources.interbank_exposures, contagion, limits)
     names = pd.Index(system.banks)
@@ -117,7 +140,7 @@ def opening_banks(
 
 
 def _on_stated_solvency(system: BankingSystem, held: pd.DataFrame) -> BankingSystem:
-    """The contagion model adds an assumed market risk. Here that is a part of the stated total."""
+    """Use the totals of `solvency`, with the assumed market risk inside them and not added."""
     capital, rwa = (
         np.where(held["status"] == Status.OK.value, held[name].astype(float), own)
         for name, own in {"capital": system.capital, "rwa": system.rwa}.items()

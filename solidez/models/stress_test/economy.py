@@ -1,4 +1,4 @@
-"""The economy by quarter, as the satellites see it. Quarters are counted back from the month."""
+"""The quarterly economy that the satellites use. Quarters are counted back from the month."""
 
 import numpy as np
 import pandas as pd
@@ -10,14 +10,35 @@ from solidez.tables.status import NoResult, Status
 _LEVELS = ("growth", "unemployment", "policy_rate")
 _RATE_LAG = 2
 _MONTHS_BEHIND = 3
-# The quarters of levels that the first coming quarter's drivers rest on.
+# The number of past quarters that the scenario's yearly changes need.
 _NEEDED = {"unemployment": 4, "policy_rate": 4 + _RATE_LAG}
 
 
 def quarterly(
     macro: pd.DataFrame, month: pd.Timestamp, settings: SatelliteSettings
 ) -> pd.DataFrame:
-    """Each quarter's mean yearly growth, unemployment and policy rate, by its last month."""
+    """Average growth, unemployment and the policy rate over each quarter.
+
+    Parameters
+    ----------
+    macro : DataFrame
+        `month`, `series` and `value`. A missing value repeats the last, for up to three months.
+    month : Timestamp
+        The first day of the last quarter's last month. Later data is ignored.
+    settings : SatelliteSettings
+        Names the three series.
+
+    Returns
+    -------
+    DataFrame
+        Yearly `growth`, `unemployment` and `policy_rate` in percent, indexed by each quarter's last
+        month. An unknown value is NaN.
+
+    Raises
+    ------
+    NoResult
+        If a series is absent.
+    """
     names = (settings.activity, settings.unemployment, settings.policy_rate)
     rows = macro[macro["series"].isin(names) & (macro["month"] <= month)]
     if absent := [name for name in names if not (rows["series"] == name).any()]:
@@ -33,7 +54,25 @@ def quarterly(
 
 
 def continued(past: pd.DataFrame, path: pd.DataFrame) -> pd.DataFrame:
-    """The past quarters, and then those of a user's scenario."""
+    """Append a scenario's quarters to the past ones.
+
+    Parameters
+    ----------
+    past : DataFrame
+        The result of `quarterly`.
+    path : DataFrame
+        `quarter` (from 1), and `growth`, `unemployment` and `policy_rate` in percent.
+
+    Returns
+    -------
+    DataFrame
+        In the form of `past`.
+
+    Raises
+    ------
+    NoResult
+        If `past` lacks a recent quarter that the yearly changes need.
+    """
     month = past.index[-1]
     for name, quarters in _NEEDED.items():
         if past[name].tail(quarters).count() < quarters:
@@ -44,7 +83,7 @@ def continued(past: pd.DataFrame, path: pd.DataFrame) -> pd.DataFrame:
 
 
 def unchanged(past: pd.DataFrame, quarters: int) -> pd.DataFrame:
-    """A path with the usual growth, the last year's unemployment and the last policy rate."""
+    """Build a path with median growth, the last year's unemployment and the last policy rate."""
     path = {
         "quarter": range(1, quarters + 1),
         "growth": past["growth"].median(),
@@ -55,7 +94,19 @@ def unchanged(past: pd.DataFrame, quarters: int) -> pd.DataFrame:
 
 
 def drivers(levels: pd.DataFrame) -> pd.DataFrame:
-    """The satellites' terms: yearly growth, two yearly changes, and whether December is in."""
+    """Compute the satellites' economic regressors.
+
+    Parameters
+    ----------
+    levels : DataFrame
+        The result of `quarterly` or `continued`.
+
+    Returns
+    -------
+    DataFrame
+        `growth` in percent; the yearly changes of `unemployment` and, two quarters before, of
+        `policy_rate`, in points; and `december`, which is 1 if the quarter includes December.
+    """
     return levels.assign(
         unemployment=levels["unemployment"].diff(4),
         policy_rate=levels["policy_rate"].diff(4).shift(_RATE_LAG),

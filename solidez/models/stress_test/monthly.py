@@ -31,20 +31,37 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class Assumptions:
-    """The settings that bear on the banks."""
+    """The settings that affect the banks."""
 
     test: StressTestSettings
     contagion: ContagionSettings
     limits: SolvencySettings
     duration: float
+    """The duration of securities, in years."""
 
     def project(self, banks: Banks, shock: Shock) -> Projection:
-        """The banks' quarters under the shock."""
+        """Project the banks' capital under the shock, with these settings."""
         return project(banks, shock, self.duration, self.test)
 
 
 def monthly_paths(shocks: pd.DataFrame, sources: Sources, given: Assumptions) -> pd.DataFrame:
-    """The rows of `stress_test_paths`. A bank with no figures has quarter 0 alone."""
+    """Follow each bank through every quarter of every scenario.
+
+    Parameters
+    ----------
+    shocks : DataFrame
+        The month's rows of `stress_shocks`.
+    sources : Sources
+        The month's tables that describe the banks.
+    given : Assumptions
+        The settings.
+
+    Returns
+    -------
+    DataFrame
+        Rows of `stress_test_paths`. Capital is in pesos, and solvency and its parts are fractions
+        of risk-weighted assets. A bank with no figures has only quarter 0, with a status.
+    """
 
     def paths(banks: Banks, shock: Shock) -> pd.DataFrame:
         found, rwa = given.project(banks, shock), banks.with_total(banks.system.rwa)
@@ -64,7 +81,18 @@ def monthly_paths(shocks: pd.DataFrame, sources: Sources, given: Assumptions) ->
 
 
 def monthly_test(paths: pd.DataFrame) -> pd.DataFrame:
-    """The rows of `stress_test`: each path at its lowest, which may be its start."""
+    """Summarise each path at its lowest solvency, which may be at its start.
+
+    Parameters
+    ----------
+    paths : DataFrame
+        The month's rows of `stress_test_paths`.
+
+    Returns
+    -------
+    DataFrame
+        Rows of `stress_test`, by scenario and bank. Of equal lowest quarters, the first is used.
+    """
     key = ["scenario", "bank"]
     paths = paths.sort_values([*key, "quarter"])
     first, last = (paths.drop_duplicates(key, keep=end).set_index(key) for end in ("first", "last"))
@@ -84,7 +112,7 @@ def monthly_test(paths: pd.DataFrame) -> pd.DataFrame:
 
 
 def monthly_breaches(test: pd.DataFrame) -> pd.DataFrame:
-    """The rows of `stress_test_breaches`, from those of `stress_test`."""
+    """Select from `stress_test` the banks under the minimum in a built-in scenario."""
     rows = test[test["scenario"].isin(BUILT_IN_SCENARIOS) & (test["bank"] != SYSTEM)]
     rows = rows[rows["under_minimum"].eq(True)]
     before = rows["capital_before"].where(rows["capital_before"] > 0)
@@ -92,7 +120,22 @@ def monthly_breaches(test: pd.DataFrame) -> pd.DataFrame:
 
 
 def monthly_reverse(shocks: pd.DataFrame, sources: Sources, given: Assumptions) -> pd.DataFrame:
-    """The rows of `reverse_stress_test`. The baseline has no shock to multiply."""
+    """Find the smallest multiple of each scenario that takes each bank to the minimum solvency.
+
+    Parameters
+    ----------
+    shocks : DataFrame
+        The month's rows of `stress_shocks`. The baseline is skipped, since it has no shock.
+    sources : Sources
+        The month's tables that describe the banks.
+    given : Assumptions
+        The settings.
+
+    Returns
+    -------
+    DataFrame
+        Rows of `reverse_stress_test`. The status is `not_reached` if `max_multiple` is not enough.
+    """
     most = given.test.max_multiple
     holds = NoResult(Status.NOT_REACHED, f"It stays above the minimum up to {most:g} times.")
 
@@ -115,7 +158,7 @@ def _each_scenario(
     given: Assumptions,
     figures: Callable[[Banks, Shock], pd.DataFrame],
 ) -> pd.DataFrame:
-    """`figures` gives rows indexed by bank. Every other bank gets a status in their place."""
+    """Call `figures` for each scenario, and add a status row for each bank that it cannot give."""
     everyone = [*bank_sheets(sources.balance_sheets).index, SYSTEM]
     try:
         banks: Banks | NoResult = opening_banks(sources, given.contagion, given.limits)

@@ -1,4 +1,4 @@
-"""A shock followed through the banks' accounts, and then through fire sales and interbank debts."""
+"""Follows a shock through the banks' accounts, and then through fire sales and interbank debts."""
 
 from dataclasses import dataclass, replace
 
@@ -14,25 +14,47 @@ from solidez.tables.stress_test import PARTS
 
 @dataclass(frozen=True, eq=False)
 class Projection:
-    """Pesos as (quarter, row of `Banks.labels`), from quarter 0."""
+    """Amounts in pesos, each of shape (quarter + 1, row of `Banks.labels`), from quarter 0."""
 
     capital: np.ndarray
+    """Capital after contagion."""
     used: dict[str, np.ndarray]
-    """The capital that each of `PARTS` has used up so far. Income's is negative."""
+    """The capital that each of `PARTS` has used so far. Positive income gives a negative amount."""
     past_due: np.ndarray
 
 
 def project(
     banks: Banks, shock: Shock, duration: float, settings: StressTestSettings
 ) -> Projection:
-    """Contagion is cleared afresh in every quarter, so each bank meets it at its own worst.
+    """Project each bank's capital under a shock.
 
-    Yields and fire sales each take points off the month's price. Were a fire sale to fall on what
-    the yields had left, a larger rise in yields could leave more capital.
+    Parameters
+    ----------
+    banks : Banks
+        The opening position.
+    shock : Shock
+        The path of arrears, yields and income.
+    duration : float
+        The duration of securities, in years.
+    settings : StressTestSettings
+        Gives `tax` and `payout`.
+
+    Returns
+    -------
+    Projection
+        The tested banks and their sum, in pesos.
+
+    Notes
+    -----
+    capital = opening capital - the sum of `PARTS`. Contagion is computed separately in every
+    quarter, so each bank faces it in its own worst quarter.
+
+    The falls from yields and from fire sales are both shares of the opening price. If a fire sale
+    applied to the price that yields had left, a larger rise in yields could leave more capital.
     """
     system, lending = banks.system, banks.lending
     arrears = lending.arrears(shock.arrears)
-    # With what a fire sale can take, the fall is never more than the whole price.
+    # A fire sale can take up to 1 - min_price, so this cap keeps the total fall within 100%.
     fall = np.minimum(price_fall(shock.yield_rise, duration), system.min_price)
     flows = {
         "income": -lending.earnings(shock.income_cut),
@@ -55,7 +77,7 @@ def project(
 
     used = {name: banks.with_total(part) for name, part in used.items()}
     capital = banks.with_total(capital)
-    # What a bank fails to collect is its debtor's negative capital, which the sum holds already.
+    # What a bank fails to collect is its debtor's negative capital, which is already in the sum.
     capital[:, -1] += used["interbank_losses"][:, -1]
     used["interbank_losses"][:, -1] = 0
     return Projection(capital, used, banks.with_total(arrears.sum(axis=2)))

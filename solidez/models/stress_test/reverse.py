@@ -11,9 +11,24 @@ _GRID = 10
 
 
 def breaking_multiples(breached: Callable[[float], np.ndarray], most: float) -> np.ndarray:
-    """For each bank, to a hundredth, the first multiple that `breached` is true of; else NaN.
+    """Find the first multiple of a scenario at which each bank reaches the minimum.
 
-    Fire sales make solvency jump, so tenths are tried in order before one of them is bisected.
+    Parameters
+    ----------
+    breached : callable
+        Takes a multiple, and returns an array of bool with one element for each bank.
+    most : float
+        The largest multiple to try.
+
+    Returns
+    -------
+    ndarray, shape (bank,)
+        Multiples, to 0.01. NaN for a bank that does not reach the minimum.
+
+    Notes
+    -----
+    Fire sales make solvency jump. So steps of 0.1 are tried in order, and only the first step that
+    reaches the minimum is bisected.
     """
     at = cache(lambda hundredths: breached(hundredths / _HUNDREDTHS))
     last = round(most * _HUNDREDTHS)

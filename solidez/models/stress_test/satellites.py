@@ -1,4 +1,4 @@
-"""How each modality's arrears have followed the economy, quarter by quarter.
+"""The satellite models: how each modality's arrears follow the economy, quarter by quarter.
 
     dy = c + phi y[t-1] + b1 growth + b2 change in unemployment + b3 change in the policy rate
            + d December
@@ -7,8 +7,8 @@ y is the logit of the system's past-due ratio. Phi and b1 are at most 0, and b2 
 so that a worse economy never lowers arrears.
 
 A sample without a deep recession can leave b1 and b2 at 0, and a recession would then cost nothing.
-So each modality is fitted again, with both held to at least the modalities' mean: in 1998 they
-all rose by about as much.
+So each modality is fitted again, with b1 and b2 at least as strong as their means over the
+modalities. The reason is that in 1998 all arrears rose by similar amounts.
 """
 
 from collections.abc import Mapping
@@ -44,10 +44,21 @@ class Satellite:
     start: float
     """The logit in that quarter."""
     terms: np.ndarray
-    """The quarters that were fitted, by term."""
+    """The regressors of the quarters that were fitted, shape (quarter, term)."""
 
     def path(self, drivers: np.ndarray) -> np.ndarray:
-        """The change in the logit from `start`, given each following quarter's `DRIVERS`."""
+        """Iterate the regression along a path of the economy.
+
+        Parameters
+        ----------
+        drivers : ndarray, shape (quarter, 4)
+            The `DRIVERS` of each following quarter.
+
+        Returns
+        -------
+        ndarray, shape (quarter,)
+            The change in the logit since `start`.
+        """
         constant, pull = self.coefficients[:2]
         levels = [self.start]
         for push in drivers @ self.coefficients[2:]:
@@ -55,7 +66,7 @@ class Satellite:
         return np.array(levels[1:]) - self.start
 
     def outside(self, drivers: np.ndarray) -> list[str]:
-        """The drivers that go beyond all that was fitted."""
+        """Name the drivers that go outside their range in the fitted sample."""
         seen = self.terms[:, 2:]
         beyond = ((drivers < seen.min(axis=0)) | (drivers > seen.max(axis=0))).any(axis=0)
         return [name for name, holds in zip(DRIVERS, beyond, strict=True) if holds]
@@ -65,7 +76,17 @@ Satellites = Mapping[str, Satellite | NoResult]
 
 
 class History:
-    """Each modality's quarters beside the economy's. `economy` has the `DRIVERS`, by quarter."""
+    """Each modality's quarterly logit and the economy, from which satellites are fitted.
+
+    Parameters
+    ----------
+    loan_book : DataFrame
+        `month`, `bank`, `modality`, and `gross` and `past_due` in pesos.
+    economy : DataFrame
+        The result of `economy.drivers`. Loans after its last month are ignored.
+    settings : SatelliteSettings
+        The sample and the limits on the coefficients.
+    """
 
     def __init__(
         self, loan_book: pd.DataFrame, economy: pd.DataFrame, settings: SatelliteSettings
@@ -91,7 +112,18 @@ class History:
         }
 
     def fitted(self, last: int) -> Satellites:
-        """Each modality's satellite on the quarters up to that place, or why it has none."""
+        """Fit each modality's satellite on the quarters up to one of them.
+
+        Parameters
+        ----------
+        last : int
+            The position in `quarters` of the last quarter to use.
+
+        Returns
+        -------
+        mapping of str to Satellite or NoResult
+            Each modality's satellite, or why it has none, in the order of `MODALITIES`.
+        """
         found: dict[str, Satellite | NoResult] = dict(self.lacking)
         samples, needed = {}, self._settings.min_quarters
         for modality, (places, every_row) in self._samples.items():
@@ -113,7 +145,7 @@ class History:
 def _sample(
     logit: np.ndarray, drivers: np.ndarray, chosen: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The places of the chosen quarters that lack nothing, and each one's terms and change."""
+    """Return the positions of the complete chosen quarters, and their regressors and change."""
     before = np.r_[np.nan, logit[:-1]]
     rows = np.column_stack([np.ones_like(logit), before, drivers, logit - before])
     places = np.flatnonzero(chosen & np.isfinite(rows).all(axis=1))
@@ -126,7 +158,27 @@ def _signed_fit(terms: np.ndarray, changes: np.ndarray) -> np.ndarray:
 
 
 def arrears_paths(satellites: Satellites, drivers: np.ndarray, book: pd.DataFrame) -> np.ndarray:
-    """(Quarter, modality). Raises NoResult if the month's `book` has arrears with no satellite."""
+    """Project every modality's arrears along a path of the economy.
+
+    Parameters
+    ----------
+    satellites : mapping of str to Satellite or NoResult
+        The result of `History.fitted`.
+    drivers : ndarray, shape (quarter, 4)
+        The `DRIVERS` of each following quarter.
+    book : DataFrame
+        The opening month's rows of `loan_book`.
+
+    Returns
+    -------
+    ndarray, shape (quarter, modality)
+        The change in the logit since the month. It is 0 for a modality with no satellite.
+
+    Raises
+    ------
+    NoResult
+        If a modality has past-due loans in `book` but no satellite.
+    """
     paths = np.zeros((len(drivers), len(MODALITIES)))
     for place, (modality, satellite) in enumerate(satellites.items()):
         if isinstance(satellite, Satellite):

@@ -1,4 +1,4 @@
-"""The month's scenarios as shocks: the built-in ones, and the user's through the satellites."""
+"""Turns the month's scenarios into shocks. The user's scenarios pass through the satellites."""
 
 import numpy as np
 import pandas as pd
@@ -27,7 +27,29 @@ def monthly_shocks(
     month: pd.Timestamp,
     settings: StressTestSettings,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The rows of `stress_shocks` and `stress_satellites`. Nothing after the month is used."""
+    """Compute what each scenario does to arrears, yields and income in eight quarters.
+
+    Parameters
+    ----------
+    loan_book : DataFrame
+        `month`, `bank`, `modality`, and `gross` and `past_due` in pesos.
+    macro : DataFrame
+        `month`, `series` and `value`, in the publisher's unit.
+    scenarios : DataFrame
+        Rows of `stress_scenarios`, in percent. It may have no rows.
+    month : Timestamp
+        The first day of the month. Later rows of the three frames are ignored.
+    settings : StressTestSettings
+        The assumptions of the built-in scenarios, and the satellites' settings.
+
+    Returns
+    -------
+    shocks : DataFrame
+        Rows of `stress_shocks`: changes in logits, and `yield_rise` and `income_cut` as fractions.
+        A user's scenario that cannot be computed has a status.
+    satellites : DataFrame
+        Rows of `stress_satellites`.
+    """
     rows = [_replay(name, shock, month) for name, shock in built_in(settings).items()]
     past: pd.DataFrame | NoResult
     try:
@@ -58,9 +80,10 @@ def _replay(name: str, shock: Shock, month: pd.Timestamp) -> pd.DataFrame:
 def _own(
     path: pd.DataFrame, past: pd.DataFrame, satellites: Satellites, book: pd.DataFrame
 ) -> pd.DataFrame:
-    """A recovery that would come in an unchanged economy earns no credit, and no ratio falls.
+    """Turn a user's scenario into a shock in which no ratio falls below its opening level.
 
-    Otherwise the pull of high arrears to their mean could hide a recession.
+    Any fall that would occur in an unchanged economy is added back. Otherwise the return of high
+    arrears to their mean could hide a recession.
     """
     coming, calm = (
         drivers(continued(past, each))[DRIVERS].to_numpy(float)[-QUARTERS:]

@@ -15,26 +15,26 @@ class SatelliteSettings(SettingsSection):
     policy_rate: str = "policy_rate"
     """The macro series of a scenario's `policy_rate`."""
     first_month: MonthText = "2006-01"
-    """They are fitted from this month on."""
+    """The first month of the regressions' sample."""
     left_out: tuple[tuple[MonthText, MonthText], ...] = (("2020-04", "2022-03"),)
-    """First and last months to leave out. With debtors' relief in, recessions look harmless."""
+    """Periods to omit, as first and last month. Relief for debtors hides a recession's harm."""
     min_quarters: int = Field(default=32, ge=16)
-    """The fewest quarters on which they are fitted."""
+    """The number of quarters that a regression needs."""
     least_share: float = Field(default=1.0, ge=0, le=1)
-    """No modality responds to growth or unemployment by less than this share of their mean."""
+    """A modality's response to growth or unemployment is at least this share of the mean one."""
     backtest_min_origins: int = Field(default=8, ge=1)
-    """The fewest past forecasts that make a record."""
+    """The number of past forecasts that the backtest needs."""
 
 
 class StressTestSettings(SettingsSection):
-    """The stress test. Securities have `soundness.duration`, and contagion is `[contagion]`'s."""
+    """The stress test. It also uses `soundness.duration` and the settings under `[contagion]`."""
 
     income_cut: float = Field(default=0.25, ge=0, le=1)
-    """The assumed fall in income before provisions and tax, in both replays."""
+    """The assumed fall in income before provisions and tax, in both historical scenarios."""
     crisis_yield_rise: float = Field(default=0.03, ge=0, le=1)
-    """The assumed rise in yields over the first year of `crisis_1998`."""
+    """The assumed rise in yields over the first year of `crisis_1998`; 0.03 is three points."""
     tax: float = Field(default=0.25, ge=0, lt=1)
-    """The tax on a quarter's profit. A loss earns no credit."""
+    """The tax rate on a quarter's profit. A loss gives no tax credit."""
     payout: float = Field(default=0.5, ge=0, le=1)
     """The share of the profit after tax that is paid out, as far as the buffers allow."""
     max_multiple: float = Field(default=5.0, ge=1, le=20)

@@ -1,4 +1,4 @@
-"""A scenario as the banks meet it, and the three that come with Solidez."""
+"""A scenario as a path of arrears, yields and income, and the three built-in scenarios."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -10,8 +10,8 @@ from solidez.core.entities import MODALITIES
 from solidez.models.stress_test.settings import StressTestSettings
 from solidez.tables.stress_test import BASELINE, CRISIS, DOWNTURN, QUARTERS
 
-# The system's logit of each modality, less that of the December before, at the quarters' ends.
-# They are figures and not a look-up, so that every project has them, whatever its files and month.
+# The system's logit of each modality at each quarter's end, minus that of the December before.
+# The figures are written here so that every project has them, whatever its files and month.
 _1998 = {
     "commercial": (0.23, 0.27, 0.39, 0.52, 0.82, 0.83, 0.78, 0.65),
     "consumer": (0.11, 0.24, 0.32, 0.51, 0.72, 0.81, 0.65, 0.47),
@@ -29,12 +29,14 @@ REPLAYED_UNTIL = {CRISIS: pd.Timestamp("1999-12-01"), DOWNTURN: pd.Timestamp("20
 
 @dataclass(frozen=True, eq=False)
 class Shock:
-    """Each array has a row for each coming quarter, and is measured from the month."""
+    """A scenario's effects in each future quarter, measured from the month."""
 
     arrears: np.ndarray
-    """The change in the logit of each modality's past-due ratio."""
+    """The change in the logit of the past-due ratio, shape (quarter, modality)."""
     yield_rise: np.ndarray
+    """The rise in yields, as a fraction: 0.03 is three points."""
     income_cut: np.ndarray
+    """The fall in income before provisions and tax, as a fraction."""
 
     @classmethod
     def stored(cls, rows: pd.DataFrame) -> Self:
@@ -52,7 +54,7 @@ class Shock:
         )
 
     def times(self, multiple: float) -> "Shock":
-        """Its harm, multiplied. Where it helps it stays as it is, and no cut passes 100%."""
+        """Multiply the harmful values only. The cut in income stops at 100%."""
         arrears, rise, cut = (
             np.where(part > 0, multiple * part, part)
             for part in (self.arrears, self.yield_rise, self.income_cut)
@@ -61,7 +63,18 @@ class Shock:
 
 
 def built_in(settings: StressTestSettings) -> dict[str, Shock]:
-    """No shock, and the two replays. Yields fell in 2023, so that replay leaves them alone."""
+    """Build the baseline, which has no shock, and the two historical scenarios.
+
+    Parameters
+    ----------
+    settings : StressTestSettings
+        Gives `income_cut` and `crisis_yield_rise`.
+
+    Returns
+    -------
+    dict of str to Shock
+        By name. Yields fell in 2023, so that scenario does not change them.
+    """
     calm, cut = np.zeros(QUARTERS), np.full(QUARTERS, settings.income_cut)
     crisis, downturn = (np.array([path[m] for m in MODALITIES]).T for path in (_1998, _2023))
     rise = settings.crisis_yield_rise * np.minimum(np.arange(1, QUARTERS + 1) / 4, 1)
