@@ -1,9 +1,4 @@
-"""Macroprudential capital: the system's capital, shared out by each bank's part in its risk.
-
-A bank's target is max(s x iVaR, floor x RWA), where s keeps the total. With no floor that is
-equation 15 of Cabrera, Corredor-Waldron and Quicazán (2012). Moving capital changes who sells and
-who defaults, and so the targets: the requirement is a fixed point (Gauthier, Lehar and Souissi).
-"""
+"""The search for macroprudential capital, which follows each bank's part in the system's risk."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -33,9 +28,12 @@ class Iterate:
     """One allocation of capital, and the target that it leads to."""
 
     method: str
+    """The name of the rule that moves capital."""
     measure: Measure
     capital: np.ndarray
+    """Each bank's capital, in pesos."""
     target: np.ndarray
+    """Each bank's target at that capital, in pesos."""
     risk: Risk
     residual: float
     """The largest gap between a bank's capital and its target, as a share of its RWA."""
@@ -43,7 +41,7 @@ class Iterate:
 
 @dataclass(frozen=True, eq=False)
 class Allocation:
-    """The search for the fixed point."""
+    """Every iteration of the search for the fixed point, and whether it found one."""
 
     history: tuple[Iterate, ...]
     converged: bool
@@ -55,7 +53,7 @@ class Allocation:
 
     @property
     def columns(self) -> dict[str, object]:
-        """How the search ended, as the tables give it."""
+        """How the search ended, as table columns. A failure adds a status and a note."""
         row: dict[str, object] = {
             "converged": self.converged,
             "iterations": len(self.history),
@@ -74,9 +72,38 @@ class Allocation:
 def allocate_capital(
     system: BankingSystem, shocks: np.ndarray, settings: ContagionSettings
 ) -> Allocation:
-    """Iterate from the banks' own capital, lifted to the floor, on the same scenarios throughout.
+    """Find the capital at which every bank holds its own target.
 
-    Raises NoResult if the system cannot meet the floor, or if no bank adds to its risk.
+    The search starts from the banks' own capital, raised to the floor, and uses the same scenarios
+    in every iteration. With `settings.adaptive` it tries `AdaptiveStep`, then `Anderson`, then both
+    with expected shortfall. Otherwise it uses `FixedStep`.
+
+    Parameters
+    ----------
+    system : BankingSystem
+        The banks, with amounts in pesos.
+    shocks : ndarray
+        Losses on loans in pesos, with shape (scenarios, banks).
+    settings : ContagionSettings
+        The `[contagion]` settings.
+
+    Returns
+    -------
+    Allocation
+        The iterations. If `converged` is true, `best.capital` is the requirement in pesos.
+
+    Raises
+    ------
+    NoResult
+        If total capital cannot meet the floor, if no bank adds to the system's risk, or if
+        `incremental_risk` raises it.
+
+    Notes
+    -----
+    A bank's target is max(k x iVaR, floor x RWA), where k keeps total capital unchanged. With no
+    floor and no negative iVaR, this is equation 15 of Cabrera, Corredor-Waldron and Quicazán
+    (2012). Moving capital changes who sells and who defaults, and therefore the targets. So the
+    requirement is a fixed point, as in Gauthier, Lehar and Souissi (2011), whom that paper follows.
     """
     total, rwa = system.capital.sum(), system.rwa
     floors = settings.floor * rwa
@@ -106,9 +133,27 @@ def allocate_capital(
 def standard_errors(
     system: BankingSystem, shocks: np.ndarray, found: Iterate, settings: ContagionSettings
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The standard errors of the increments and of the targets, from batches of the scenarios.
+    """Estimate the simulation error of an allocation from ten batches of the scenarios.
 
-    Capital stays as found, so they leave out the feedback from capital to risk.
+    Capital stays fixed, so the errors leave out the feedback from capital to risk.
+
+    Parameters
+    ----------
+    system : BankingSystem
+        The banks, with amounts in pesos.
+    shocks : ndarray
+        Losses on loans in pesos, with shape (scenarios, banks).
+    found : Iterate
+        The allocation whose errors are wanted.
+    settings : ContagionSettings
+        The `[contagion]` settings.
+
+    Returns
+    -------
+    increment_errors : ndarray
+        The standard error of each bank's incremental risk, in pesos.
+    target_errors : ndarray
+        The standard error of each bank's target, in pesos.
     """
     held, floors = replace(system, capital=found.capital), settings.floor * system.rwa
     # A batch is too short for the regression, which tends to the plain quantile anyway.

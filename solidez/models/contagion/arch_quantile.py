@@ -1,13 +1,4 @@
-"""Value at risk by quantile regression with ARCH effects (Koenker and Zhao, 1996).
-
-With e_t the loss less its mean, the loss's conditional quantile is
-
-    Q_t = g_0 + g_1 |e_(t-1)| + ... + g_p |e_(t-p)|
-
-This is the estimator of Cabrera, Corredor-Waldron and Quicazán (2012, section 2.4). Scenarios have
-no time order, so none is the latest to forecast from: the value at risk is the mean of Q_t. On
-independent scenarios the slopes tend to zero, and it tends to the plain quantile.
-"""
+"""Value at risk by quantile regression with ARCH effects."""
 
 from dataclasses import dataclass
 
@@ -26,12 +17,44 @@ class ArchVar:
     """A value at risk, and the p-values of its backtests within the sample."""
 
     value_at_risk: float
+    """In the unit of the losses."""
     kupiec_p: float
     christoffersen_p: float
 
 
 def arch_var(losses: np.ndarray, tail: float, lags: int) -> ArchVar:
-    """The loss exceeded with probability `tail`. Losses are positive, in the order drawn."""
+    """Estimate the loss that is exceeded with probability `tail`, and backtest it.
+
+    Parameters
+    ----------
+    losses : ndarray
+        One loss for each scenario, in the order drawn. A loss is positive.
+    tail : float
+        The probability of a loss above the value at risk, such as 0.01.
+    lags : int
+        The number of lags p in the regression.
+
+    Returns
+    -------
+    ArchVar
+        The value at risk, in the unit of `losses`, and the p-values of its backtests.
+
+    Raises
+    ------
+    NoResult
+        If there are too few scenarios to have one in the tail.
+
+    Notes
+    -----
+    With e_t the loss minus its mean, the conditional quantile of the loss is::
+
+        Q_t = g_0 + g_1 |e_(t-1)| + ... + g_p |e_(t-p)|
+
+    Cabrera, Corredor-Waldron and Quicazán (2012, section 2.4) take this estimator from Koenker and
+    Zhao (1996). Scenarios have no time order, so there is no latest one to forecast from. The value
+    at risk is therefore the mean of Q_t. On independent scenarios the slopes tend to zero, and the
+    result tends to the plain quantile.
+    """
     if (len(losses) - lags) * tail < 1:
         raise NoResult(
             Status.TOO_LITTLE_HISTORY,

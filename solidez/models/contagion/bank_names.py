@@ -9,9 +9,25 @@ from solidez.tables.status import NoResult, Status
 
 
 def find_bank(wanted: str, names: Mapping[str, str]) -> str:
-    """The id in `names` for an id, a name, or words that one name alone has.
+    """Find a bank by its id, its name, or words that appear in only one name.
 
-    Case, accents and punctuation do not count. A near miss is suggested, never taken.
+    Parameters
+    ----------
+    wanted : str
+        What the user wrote. Case, accents and punctuation do not matter.
+    names : Mapping[str, str]
+        Each bank's name, by id.
+
+    Returns
+    -------
+    str
+        The bank's id.
+
+    Raises
+    ------
+    NoResult
+        If no bank or several banks match. The note suggests similar names, but a similar name is
+        never accepted in place of a match.
     """
     if wanted in names:
         return wanted

@@ -1,7 +1,7 @@
 """Each bank's failure on a pessimistic interbank matrix.
 
-The usual estimate spreads the small unsecured totals evenly, so hardly any failure can spread. This
-one adds repos and simultáneas as if their collateral were worthless, and uses few links.
+The usual estimate spreads the small unsecured totals evenly, so a failure can hardly spread. This
+estimate adds repos and simultáneas as if their collateral were worthless, and uses few links.
 """
 
 import pandas as pd
@@ -31,7 +31,30 @@ def monthly_bound(
     solvency: SolvencySettings,
     seed: int,
 ) -> pd.DataFrame:
-    """Rows of `contagion_bound`."""
+    """Make each bank fail in turn on a minimum-density matrix that includes secured loans.
+
+    Parameters
+    ----------
+    sheets : DataFrame
+        The month's rows of `balance_sheets`.
+    loan_book : DataFrame
+        The month's rows of `loan_book`.
+    month : Timestamp
+        The first day of the month.
+    interbank : InterbankSettings
+        The `[interbank]` settings. `source`, `estimator` and `include_secured` are ignored.
+    contagion : ContagionSettings
+        The `[contagion]` settings. `fail_each_bank` and `what_if` are ignored.
+    solvency : SolvencySettings
+        The minimum solvency, and the rules for capital and risk weights.
+    seed : int
+        The project's seed. The random draws also depend on the month.
+
+    Returns
+    -------
+    DataFrame
+        Rows of `contagion_bound`. A bank with no result has a status.
+    """
     none, banks = pd.DataFrame(), bank_sheets(sheets)
     pessimistic = interbank.model_copy(update=_PESSIMISTIC)
     links = monthly_exposures(CudLoans(none, none, none), none, sheets, month, pessimistic, seed)

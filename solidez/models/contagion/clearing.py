@@ -1,15 +1,4 @@
-"""Interbank payments, fire sales and their price, solved together.
-
-With shock e, securities L at price p, interbank debt x and payments x*, a bank is worth
-
-    N = capital - e - (1 - p) L - what its borrowers leave unpaid.
-
-Deposits are senior, so it pays x* = min(x, max(N + x, 0)), in proportion to its debts (Eisenberg
-and Noe, 2001). It sells the least s in [0, L] for which N / (W - e + p (L - s) m) reaches the
-minimum, or all of L, where W is its fixed risk-weighted assets and m the securities' weight. The
-price is p = exp(-alpha sum(s)) (Cifuentes, Ferrucci and Shin, 2005). These are equations 5, 11
-and 7 of Cabrera, Corredor-Waldron and Quicazán (2012).
-"""
+"""Interbank payments, fire sales and the price of securities, solved together."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -28,12 +17,13 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Clearing:
-    """The greatest equilibrium of each scenario. Arrays are scenarios by banks, in pesos."""
+    """Each scenario's equilibrium. Arrays are in pesos, with shape (scenarios, banks)."""
 
     system: BankingSystem
     shocks: np.ndarray
+    """The losses on loans."""
     price: np.ndarray
-    """One for each scenario."""
+    """The price of securities in each scenario. It is 1 before the shock."""
     unpaid: np.ndarray
     """The part of its own interbank debt that a bank does not pay."""
     written_off: np.ndarray
@@ -43,7 +33,7 @@ class Clearing:
 
     @property
     def payments(self) -> np.ndarray:
-        """The clearing vector."""
+        """What each bank pays of its interbank debt: the clearing vector."""
         return self.system.debt - self.unpaid
 
     @property
@@ -53,7 +43,7 @@ class Clearing:
 
     @property
     def interbank_loss(self) -> np.ndarray:
-        """Loans not collected less debts not paid: a default passes a loss on."""
+        """Loans not collected minus debts not paid. A default passes a loss to the lenders."""
         return self.written_off - self.unpaid
 
     @property
@@ -64,7 +54,7 @@ class Clearing:
 
     @property
     def loss(self) -> np.ndarray:
-        """Equation 12, with a loss positive."""
+        """Each bank's total loss: equation 12 in `clear`."""
         return self.shocks + self.fire_sale_loss + self.interbank_loss
 
     @cached_property
@@ -74,7 +64,7 @@ class Clearing:
 
     @property
     def rwa(self) -> np.ndarray:
-        """Risk-weighted assets after the shock and the sales: equation 6's denominator."""
+        """Risk-weighted assets after the shock and the sales (the paper's equation 6)."""
         kept = self.price[:, None] * (self.system.securities - self.sales)
         return np.maximum(self.system.fixed_rwa - self.shocks, 0) + self.system.market_weight * kept
 
@@ -90,9 +80,44 @@ class Clearing:
 
 
 def clear(system: BankingSystem, shocks: np.ndarray, opening_price: float = 1.0) -> Clearing:
-    """Solve each row of `shocks`, which holds every bank's loss on loans in pesos.
+    """Solve for the payments, the sales and the price in each scenario.
 
-    An `opening_price` under 1 is a fall in securities before any sale; sales lower it further.
+    Parameters
+    ----------
+    system : BankingSystem
+        The banks, with amounts in pesos.
+    shocks : ndarray
+        Losses on loans in pesos, with shape (scenarios, banks).
+    opening_price : float, default 1.0
+        The price of securities before any sale. A value under 1 is a fall in the market.
+
+    Returns
+    -------
+    Clearing
+        The equilibrium with the highest payments and price.
+
+    Raises
+    ------
+    ValueError
+        If `shocks` does not have a finite loss for every bank.
+    NoResult
+        If a scenario does not converge.
+
+    Notes
+    -----
+    A bank has a shock e, securities L at price p, interbank debt x, other risk-weighted assets W
+    and a weight m on its securities::
+
+        worth    N  = capital - e - (1 - p) L - what its borrowers leave unpaid
+        payment  x* = min(x, max(N + x, 0))                                        (5)
+        sales    s  = the least in [0, L] with
+                      N / (max(W - e, 0) + p (L - s) m) >= minimum, else L         (11)
+        price    p  = opening_price exp(-alpha sum(s))                             (7)
+        loss        = e + (1 - p) L + loans not collected - debts not paid         (12)
+
+    The numbers are those of the equations in Cabrera, Corredor-Waldron and Quicazán (2012), where a
+    loss is negative. Deposits are paid first, and interbank debts in proportion (Eisenberg and Noe,
+    2001). The demand curve is that of Cifuentes, Ferrucci and Shin (2005).
     """
     shocks = _checked(system, shocks)
     books, price = books_of(system), np.empty(len(shocks))
@@ -108,7 +133,29 @@ def clear(system: BankingSystem, shocks: np.ndarray, opening_price: float = 1.0)
 
 
 def clearing_prices(system: BankingSystem, shocks: np.ndarray, absent: int = NOBODY) -> np.ndarray:
-    """Each scenario's price alone. The bank at `absent` pays in full and sells nothing."""
+    """Solve each scenario as `clear` does, but keep only the price.
+
+    Parameters
+    ----------
+    system : BankingSystem
+        The banks, with amounts in pesos.
+    shocks : ndarray
+        Losses on loans in pesos, with shape (scenarios, banks).
+    absent : int, default NOBODY
+        The position of a bank that pays in full and sells nothing.
+
+    Returns
+    -------
+    ndarray
+        The price of securities in each scenario. It is 1 if no bank sells.
+
+    Raises
+    ------
+    ValueError
+        If `shocks` does not have a finite loss for every bank.
+    NoResult
+        If a scenario does not converge.
+    """
     shocks = _checked(system, shocks)
     books, price = books_of(system), np.empty(len(shocks))
 
@@ -122,7 +169,7 @@ def clearing_prices(system: BankingSystem, shocks: np.ndarray, absent: int = NOB
 
 
 def books_of(system: BankingSystem) -> BankArrays:
-    """The system as the kernels take it."""
+    """The system's arrays, in the form that the compiled kernels take."""
     return BankArrays(
         system.capital,
         system.fixed_rwa,

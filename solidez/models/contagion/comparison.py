@@ -15,7 +15,28 @@ def compare_banks(
     loan_book: pd.DataFrame,
     tolerance: float,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Rows of `macroprudential_comparison`, and of `macroprudential_groups`, their means."""
+    """Compare the indicators of banks that hold less, or more, capital than is required.
+
+    Parameters
+    ----------
+    system : BankingSystem
+        The banks, with amounts in pesos.
+    required : ndarray
+        Each bank's required capital in pesos, in the order of `system.banks`.
+    sheets : DataFrame
+        The month's rows of `balance_sheets`.
+    loan_book : DataFrame
+        The month's rows of `loan_book`. They give the ratios that a balance sheet lacks.
+    tolerance : float
+        The largest gap, as a share of risk-weighted assets, that counts as `balanced`.
+
+    Returns
+    -------
+    banks : DataFrame
+        Rows of `macroprudential_comparison`.
+    groups : DataFrame
+        Rows of `macroprudential_groups`: the unweighted means for each state.
+    """
     banks = list(system.banks)
     sheets = bank_sheets(sheets).loc[banks]
     book = loan_book.groupby("bank")[["gross", "past_due", "risky"]].sum(skipna=False)

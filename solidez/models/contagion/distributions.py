@@ -1,4 +1,4 @@
-"""What the scenarios say of each bank: its losses by channel, and its chances of failing."""
+"""Statistics over the scenarios: each bank's losses by channel, and its probability of default."""
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,26 @@ from solidez.tables.status import NoResult, Status
 
 
 def loss_rows(clearing: Clearing, tail: float) -> pd.DataFrame:
-    """Rows of `contagion_losses`: the banks, outside lenders, and their sum, the system."""
+    """Summarise the losses by channel of each bank, of `outside` and of their sum, `system`.
+
+    Parameters
+    ----------
+    clearing : Clearing
+        The solved scenarios.
+    tail : float
+        The probability of a loss above the value at risk, such as 0.01.
+
+    Returns
+    -------
+    DataFrame
+        Rows of `contagion_losses` without `basis`, in pesos.
+
+    Notes
+    -----
+    `value_at_risk` is each channel's own Harrell-Davis quantile, so the channels do not add up.
+    `tail_loss` is a channel's mean in the scenarios with the party's worst total loss, so the
+    channels do add up.
+    """
     nothing = np.zeros(len(clearing.price))
     channels = {
         "shock": _by_party(clearing.shocks, nothing),
@@ -46,7 +65,19 @@ def loss_rows(clearing: Clearing, tail: float) -> pd.DataFrame:
 
 
 def probability_rows(clearing: Clearing) -> pd.DataFrame:
-    """Rows of `contagion_probabilities`. The system's are of the event at one bank or more."""
+    """Measure how often each bank defaults, ends under the minimum solvency, or sells.
+
+    Parameters
+    ----------
+    clearing : Clearing
+        The solved scenarios.
+
+    Returns
+    -------
+    DataFrame
+        Rows of `contagion_probabilities` without `basis`, with binomial standard errors. The row
+        `system` gives the probability that the event happens at one bank or more.
+    """
     system = clearing.system
     alone = system.capital - clearing.shocks
     events = {
@@ -75,7 +106,7 @@ def _by_party(banks: np.ndarray, outside: np.ndarray) -> np.ndarray:
 
 
 def _tail_error(losses: np.ndarray, total: np.ndarray, worst: np.ndarray) -> np.ndarray:
-    """sqrt((variance in the tail + (1 - tail) (its mean - the mean at its edge)^2) / count)."""
+    """sqrt((tail variance + (1 - tail) (tail mean - mean at the tail's edge)^2) / count)."""
     count = worst.shape[1]
     ranked = np.take_along_axis(worst, np.take_along_axis(total, worst, 1).argsort(axis=1), 1)
     in_tail = np.take_along_axis(losses, ranked, axis=1)

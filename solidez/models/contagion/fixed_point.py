@@ -1,4 +1,7 @@
-"""Ways to look for capital that equals its own target, keeping the total and the floors."""
+"""Rules that move each bank's capital towards its target, within the total and the floors.
+
+Each rule's `advance` takes the banks' capital and their gaps (target minus capital), in pesos.
+"""
 
 from collections import deque
 
@@ -12,9 +15,21 @@ _MEMORY, _MIXING = 8, 0.15
 
 
 def share_out(total: float, claims: np.ndarray, floors: np.ndarray) -> np.ndarray:
-    """max(s x claim, floor) for each bank, with the s at which they add up to `total`.
+    """Divide a total in proportion to claims, and give no bank less than its floor.
 
-    A negative claim counts as zero. Some claim must be positive, and the floors within the total.
+    Parameters
+    ----------
+    total : float
+        The capital to divide, in pesos. It must cover the floors.
+    claims : ndarray
+        Each bank's claim. A negative claim counts as zero, and at least one must be positive.
+    floors : ndarray
+        Each bank's minimum, in pesos.
+
+    Returns
+    -------
+    ndarray
+        max(k x claim, floor) in pesos, with the factor k that makes the sum equal `total`.
     """
     claims = claims.clip(min=0)
     free = claims > 0
@@ -28,13 +43,13 @@ def share_out(total: float, claims: np.ndarray, floors: np.ndarray) -> np.ndarra
 
 
 def restore(capital: np.ndarray, total: float, floors: np.ndarray) -> np.ndarray:
-    """The capital lifted to the floors, with what lies above them scaled to keep the total."""
+    """Raise capital to the floors, and scale the excess so that the sum is `total`. In pesos."""
     above = (capital - floors).clip(min=0)
     return floors + above * (total - floors.sum()) / above.sum() if above.any() else floors.copy()
 
 
 class FixedStep:
-    """The paper's rule: C' = (1 - gamma) C + gamma x target."""
+    """The paper's rule: next capital = (1 - gamma) x capital + gamma x target."""
 
     name = "fixed_step"
 
@@ -42,16 +57,29 @@ class FixedStep:
         self._gamma = gamma
 
     def advance(self, capital: np.ndarray, gap: np.ndarray) -> np.ndarray:
-        """The next capital, given the target less this one."""
+        """The next iteration's capital."""
         return capital + self._gamma * gap
 
 
 class AdaptiveStep:
-    """A step for each bank, halved when its gap changes sign and else grown back to gamma.
+    """A step for each bank. It is halved when the bank's gap changes sign, and otherwise grows.
 
-    A bank near its target rests. Any move by a large bank shifts the scenarios in which it tips
-    into selling, and that shakes a small bank's target by more than the tolerance. A step that has
-    shrunk to nothing marks a bank astride a jump in its target: then all move once, to shift it.
+    Parameters
+    ----------
+    gamma : float
+        The first and largest step, as a share of the gap.
+    tolerances : ndarray
+        The gap that counts as converged for each bank, in pesos.
+    floors : ndarray
+        Each bank's minimum capital, in pesos.
+
+    Notes
+    -----
+    A bank that is near its target takes no step. Any move by a large bank changes the scenarios in
+    which it starts to sell, and that moves a small bank's target by more than the tolerance.
+
+    A step that has shrunk almost to zero shows that the bank is at a jump in its target. All banks
+    then move once, to shift the jump.
     """
 
     name = "adaptive_step"
@@ -62,7 +90,7 @@ class AdaptiveStep:
         self._last_gap = np.zeros(len(floors))
 
     def advance(self, capital: np.ndarray, gap: np.ndarray) -> np.ndarray:
-        """The next capital, given the target less this one."""
+        """The next iteration's capital."""
         moving = np.abs(gap) > self._near
         factor = np.where(gap * self._last_gap < 0, _SHRINK, _GROW)
         self._steps[moving] = np.minimum(self._steps * factor, self._gamma)[moving]
@@ -78,7 +106,18 @@ class AdaptiveStep:
 
 
 class Anderson:
-    """Anderson's (1965) acceleration: the mix of recent iterates whose solvency gap is least."""
+    """Anderson acceleration: the mix of recent iterations that has the smallest solvency gaps.
+
+    Parameters
+    ----------
+    rwa : ndarray
+        Each bank's risk-weighted assets in pesos. They turn gaps in capital into gaps in solvency.
+
+    Notes
+    -----
+    Eight plain steps come first. The mix is then found by least squares on the last eight changes
+    (Anderson, 1965; recalled, not checked against the paper).
+    """
 
     name = "anderson"
 
@@ -88,7 +127,7 @@ class Anderson:
         self._taken = 0
 
     def advance(self, capital: np.ndarray, gap: np.ndarray) -> np.ndarray:
-        """The next capital, given the target less this one."""
+        """The next iteration's capital."""
         self._recent.append((capital, gap))
         self._taken += 1
         if self._taken <= _WARM_UP:

@@ -1,9 +1,4 @@
-"""Incremental risk: the system's, less that of the system solved again without the bank.
-
-This is equation 14 of Cabrera, Corredor-Waldron and Quicazán (2012). Interbank losses net to zero
-once outside lenders are counted, so the system loses its shocks and the fall in its securities.
-A bank that is taken out joins the outside: it pays in full and sells nothing.
-"""
+"""Incremental risk: how much the system's risk falls when one bank is removed."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -35,7 +30,34 @@ class Risk:
 def incremental_risk(
     system: BankingSystem, shocks: np.ndarray, measure: Measure, settings: ContagionSettings
 ) -> Risk:
-    """The risk under `measure`, given each bank's shock in each scenario."""
+    """Measure the system's risk, and how much each bank adds to it.
+
+    Parameters
+    ----------
+    system : BankingSystem
+        The banks, with amounts in pesos.
+    shocks : ndarray
+        Losses on loans in pesos, with shape (scenarios, banks).
+    measure : Measure
+        An estimator of the value at risk, or "expected_shortfall".
+    settings : ContagionSettings
+        Gives `tail`, `shortfall_tail` and `arch_lags`.
+
+    Returns
+    -------
+    Risk
+        The system's risk and each bank's increment, in pesos. An increment can be negative.
+
+    Raises
+    ------
+    NoResult
+        If a scenario does not converge, or if there are too few scenarios for "arch".
+
+    Notes
+    -----
+    iVaR[i] = VaR(system) - VaR(system solved again without bank i). This is equation 14 of Cabrera,
+    Corredor-Waldron and Quicazán (2012). The removed bank pays in full and sells nothing.
+    """
     if measure == "arch":
         from solidez.models.contagion.arch_quantile import arch_var
 
@@ -49,7 +71,27 @@ def incremental_risk(
 
 
 def system_losses(system: BankingSystem, shocks: np.ndarray, absent: int = NOBODY) -> np.ndarray:
-    """The system's loss in each scenario, without the bank at `absent`."""
+    """Compute the system's loss in each scenario.
+
+    Parameters
+    ----------
+    system : BankingSystem
+        The banks, with amounts in pesos.
+    shocks : ndarray
+        Losses on loans in pesos, with shape (scenarios, banks).
+    absent : int, default NOBODY
+        The position of a bank to remove. It pays in full, sells nothing, and its loss is left out.
+
+    Returns
+    -------
+    ndarray
+        One loss for each scenario, in pesos.
+
+    Notes
+    -----
+    The loss is sum(shocks) + (1 - price) x sum(securities). Interbank losses do not appear, because
+    they add up to zero when outside lenders are included.
+    """
     present = np.arange(len(system.banks)) != absent
     fall = 1 - clearing_prices(system, shocks, absent)
     return shocks[:, present].sum(axis=1) + fall * system.securities[present].sum()

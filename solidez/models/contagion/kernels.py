@@ -1,4 +1,4 @@
-"""The compiled loops of the clearing. `clearing.py` has the equations."""
+"""The compiled loops that solve the clearing. The equations are in `clearing.clear`."""
 
 from typing import NamedTuple
 
@@ -8,10 +8,11 @@ from numba import njit
 TOLERANCE = 1e-12
 MAX_ROUNDS = 1_000_000
 NOBODY = -1
+"""The value of `absent` when no bank is removed."""
 
 
 class BankArrays(NamedTuple):
-    """The banks as the kernels take them."""
+    """The attributes of `BankingSystem` that the kernels need, with the same names and units."""
 
     capital: np.ndarray
     fixed_rwa: np.ndarray
@@ -79,7 +80,24 @@ def settle_scenarios(
     written_off: np.ndarray,
     sales: np.ndarray,
 ) -> None:
-    """Fill the last four arrays. If the last three have one row, every scenario overwrites it."""
+    """Solve every scenario, and write the results into the last four arrays.
+
+    Parameters
+    ----------
+    books : BankArrays
+        The banks, from `clearing.books_of`.
+    shocks : ndarray
+        Losses on loans in pesos, with shape (scenarios, banks).
+    opening_price : float
+        The price of securities before any sale. A value under 1 is a fall in the market.
+    absent : int
+        The position of a bank that pays in full and sells nothing, or `NOBODY`.
+    prices : ndarray
+        Output: each scenario's price, or NaN if it does not converge.
+    unpaid, written_off, sales : ndarray
+        Outputs in pesos, as in `Clearing`, with shape (scenarios, banks). To save memory, pass
+        arrays of one row: every scenario then overwrites that row.
+    """
     last = len(unpaid) - 1
     for z in range(len(shocks)):
         row = min(z, last)
@@ -99,12 +117,35 @@ def worst_without(
     worst: np.ndarray,
     scratch: np.ndarray,
 ) -> bool:
-    """Fill `worst` with the largest losses of the system without a bank, largest first.
+    """Find the largest losses of the system without one bank.
 
-    `prices` and `losses` are the whole system's, and `order` runs from its worst scenario down.
-    Taking a bank out never lowers the price, so the others' loss in the whole system bounds their
-    loss alone: a scenario whose bound cannot enter `worst` is skipped, and the result is exact.
-    Returns whether every scenario settled.
+    Parameters
+    ----------
+    books : BankArrays
+        The banks, from `clearing.books_of`.
+    shocks : ndarray
+        Losses on loans in pesos, with shape (scenarios, banks).
+    prices, losses : ndarray
+        The whole system's price, and its loss in pesos, in each scenario.
+    order : ndarray
+        The scenarios' positions, from the largest of `losses` to the smallest.
+    absent : int
+        The position of the bank to remove.
+    worst : ndarray
+        Output: as many of the largest losses as it has room for, in pesos, largest first.
+    scratch : ndarray
+        Working space, with shape (3, banks).
+
+    Returns
+    -------
+    bool
+        Whether every scenario that was solved converged.
+
+    Notes
+    -----
+    Removing a bank never lowers the price. So the other banks' loss in the whole system is an upper
+    bound on their loss without it. A scenario whose bound is too small to enter `worst` is skipped,
+    and the result is still exact.
     """
     own = books.securities[absent]
     others = books.securities.sum() - own

@@ -1,4 +1,4 @@
-"""A month's contagion results, from its frames."""
+"""The entry to the contagion model: from a month's input tables to its result tables."""
 
 from dataclasses import dataclass, field, replace
 
@@ -23,15 +23,22 @@ _FEW_IN_TAIL = 50
 
 @dataclass(frozen=True, eq=False)
 class Contagion:
-    """The rows of each table. Those that need what the month lacks are empty."""
+    """The rows of each result table. A table that could not be computed is empty."""
 
     capital: pd.DataFrame
+    """`macroprudential_capital`."""
     summary: pd.DataFrame
+    """`contagion_summary`."""
     losses: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """`contagion_losses`."""
     probabilities: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """`contagion_probabilities`."""
     iterations: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """`macroprudential_iterations`."""
     comparison: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """`macroprudential_comparison`."""
     groups: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """`macroprudential_groups`."""
 
 
 def monthly_contagion(
@@ -44,7 +51,37 @@ def monthly_contagion(
     solvency: SolvencySettings,
     seed: int,
 ) -> Contagion:
-    """Losses at the banks' own capital, the capital asked of them, and losses at that capital."""
+    """Simulate losses at actual capital, find the required capital, and simulate losses at that.
+
+    Parameters
+    ----------
+    sheets : DataFrame
+        The month's rows of `balance_sheets`.
+    loan_book : DataFrame
+        The month's rows of `loan_book`.
+    exposures : DataFrame
+        The month's rows of `interbank_exposures`.
+    quantiles : DataFrame
+        The month's rows of `loss_quantiles`. They are read only if `shocks` is "bootstrap".
+    month : Timestamp
+        The first day of the month.
+    settings : ContagionSettings
+        The `[contagion]` settings.
+    solvency : SolvencySettings
+        The minimum solvency, and the rules for capital and risk weights.
+    seed : int
+        The project's seed. The random draws also depend on the month.
+
+    Returns
+    -------
+    Contagion
+        The rows of each table. Missing inputs and a failed search give a status, not an error.
+
+    Notes
+    -----
+    The method is that of Cabrera, Corredor-Waldron and Quicazán (2012). The equations are in
+    `clearing.clear`, `incremental.incremental_risk` and `allocation.allocate_capital`.
+    """
     try:
         system = build_system(
             sheets, loan_book, exposures, settings, solvency, settings.shocked_loans

@@ -1,10 +1,4 @@
-"""One scenario's cascade, round by round.
-
-In round 1 every bank takes its own loss, at the opening price and with its borrowers paying in
-full. In each later round all banks react at once to the payments and the price that the round
-before left. The equations are those of `clearing.py`, and so is the limit: its kernel gets there
-sooner by letting each bank react to the one before, which makes its rounds depend on their order.
-"""
+"""One scenario's cascade of defaults and sales, round by round."""
 
 from dataclasses import dataclass
 
@@ -19,17 +13,48 @@ NEVER = 0
 
 @dataclass(frozen=True, eq=False)
 class Cascade:
-    """When each bank defaults and starts to sell, or `NEVER`, and where it all ends."""
+    """The order of defaults and sales in one scenario, and the equilibrium that they reach."""
 
     default_round: np.ndarray
+    """For each bank, the round in which it defaults, counted from 1, or `NEVER`."""
     sale_round: np.ndarray
+    """For each bank, the round in which it starts to sell, or `NEVER`."""
     prices: np.ndarray
     """The opening price, then the price after each round's sales."""
     end: Clearing
 
 
 def trace_cascade(system: BankingSystem, shocks: np.ndarray, opening_price: float = 1.0) -> Cascade:
-    """Follow each bank's loss on loans, in pesos, to the greatest equilibrium."""
+    """Follow one scenario round by round, until it reaches its equilibrium.
+
+    Parameters
+    ----------
+    system : BankingSystem
+        The banks, with amounts in pesos.
+    shocks : ndarray
+        Each bank's loss on loans in pesos, with shape (banks,).
+    opening_price : float, default 1.0
+        The price of securities before any sale. A value under 1 is a fall in the market.
+
+    Returns
+    -------
+    Cascade
+        The round of each default and first sale, the path of the price, and the equilibrium.
+
+    Raises
+    ------
+    NoResult
+        If the rounds do not converge.
+
+    Notes
+    -----
+    In round 1 every bank takes its own loss, at the opening price, and its borrowers pay in full.
+    In each later round all banks react together to the previous round's payments and price.
+
+    The equations and the equilibrium are those of `clearing.clear`. Its kernel is faster, because
+    each bank reacts to the bank before it. But that makes the kernel's rounds depend on the order
+    of the banks, so they cannot be reported.
+    """
     debt, alpha = system.debt, system.alpha
     per_peso_owed = 1 / np.where(debt > 0, debt, 1)
     fixed_charge = system.minimum * np.maximum(system.fixed_rwa - shocks, 0)
@@ -56,7 +81,7 @@ def trace_cascade(system: BankingSystem, shocks: np.ndarray, opening_price: floa
 
 
 def _sales(system: BankingSystem, spare: np.ndarray, price: float) -> np.ndarray:
-    """Each bank keeps the securities whose capital charge its `spare` capital covers."""
+    """Each bank keeps the securities that its `spare` capital can cover, and sells the rest."""
     charge = system.minimum * system.market_weight * price
     covered = np.divide(spare, charge, out=np.where(spare < 0, 0, np.inf), where=charge > 0)
     return system.securities - np.clip(covered, 0, system.securities)

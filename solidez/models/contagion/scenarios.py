@@ -14,7 +14,24 @@ from solidez.tables.status import NoResult, Status
 def draw_scores(
     banks: tuple[str, ...], month: pd.Timestamp, settings: ContagionSettings, seed: int
 ) -> np.ndarray:
-    """Standard normals, scenarios by banks, that share one factor: sqrt(r) F + sqrt(1 - r) U."""
+    """Draw correlated standard normals, which the other functions turn into losses.
+
+    Parameters
+    ----------
+    banks : tuple[str, ...]
+        The banks' ids. Each has its own random stream, so adding a bank changes no other's draws.
+    month : Timestamp
+        The first day of the month.
+    settings : ContagionSettings
+        Gives `scenarios`, and the correlation r in `shock_correlation`.
+    seed : int
+        The project's seed. The random draws also depend on the month.
+
+    Returns
+    -------
+    ndarray
+        sqrt(r) F + sqrt(1 - r) U, with shape (scenarios, banks). All banks share the factor F.
+    """
 
     def draw(*names: str) -> np.ndarray:
         return random_stream(seed, month, "contagion", *names).standard_normal(settings.scenarios)
@@ -27,7 +44,23 @@ def draw_scores(
 def normal_shocks(
     system: BankingSystem, scores: np.ndarray, settings: ContagionSettings
 ) -> np.ndarray:
-    """Losses in pesos, at a normal rate that is clipped to [0, 1]."""
+    """Turn scores into losses at a normally distributed rate.
+
+    Parameters
+    ----------
+    system : BankingSystem
+        The banks, with amounts in pesos.
+    scores : ndarray
+        Standard normals from `draw_scores`, with shape (scenarios, banks).
+    settings : ContagionSettings
+        Gives `shock_mean`, `shock_variation` and `shocked_loans`.
+
+    Returns
+    -------
+    ndarray
+        Losses in pesos, with shape (scenarios, banks). The loss rate is shock_mean x (1 +
+        shock_variation x score), clipped to [0, 1].
+    """
     rates = settings.shock_mean * (1 + settings.shock_variation * scores)
     return rates.clip(0, 1) * system.loans_of(settings.shocked_loans)
 
@@ -35,9 +68,30 @@ def normal_shocks(
 def bootstrapped_shocks(
     system: BankingSystem, scores: np.ndarray, quantiles: pd.DataFrame, settings: ContagionSettings
 ) -> tuple[np.ndarray, list[str]]:
-    """Losses in pesos from `loss_quantiles`, joined by a Gaussian copula.
+    """Turn scores into losses from each bank's own distribution, with a Gaussian copula.
 
-    Also gives the banks that have no distribution of their own, and so take the system's.
+    Parameters
+    ----------
+    system : BankingSystem
+        The banks, with amounts in pesos.
+    scores : ndarray
+        Standard normals from `draw_scores`, with shape (scenarios, banks).
+    quantiles : DataFrame
+        The month's rows of `loss_quantiles`.
+    settings : ContagionSettings
+        Gives `shocked_loans`.
+
+    Returns
+    -------
+    shocks : ndarray
+        Losses in pesos, with shape (scenarios, banks).
+    borrowed : list[str]
+        The banks that have no distribution of their own, and use the system's.
+
+    Raises
+    ------
+    NoResult
+        If a bank with loans has no distribution and the system has none either.
     """
     usable = quantiles["status"].eq(Status.OK.value)
     usable &= quantiles["modality"].eq(settings.shocked_loans)

@@ -13,64 +13,67 @@ _PAPER = {"shocked_loans": "commercial", "capital": "equity", "floor": 0.0, "ada
 
 
 class SweepSettings(SettingsSection):
-    """The grid of `solidez run --only sweep`."""
+    """The step sizes and shocks that `solidez run --only sweep` tries."""
 
     gammas: tuple[Step, ...] = Field(default=(0.1, 0.5, 0.9), min_length=2)
     """The values of `gamma` that are compared."""
     shock_means: tuple[Step, ...] = Field(default=(0.02, 0.05, 0.1, 0.25, 0.5), min_length=1)
-    """The means of the normal shock at which they are compared."""
+    """The means of the normal shock at which the gammas are compared."""
     agreement: float = Field(default=0.005, gt=0, lt=1)
     """The gammas agree if no bank's required solvency differs between them by more than this."""
 
 
 class ContagionSettings(SettingsSection):
-    """Clearing with fire sales, and the capital that follows each bank's part in systemic risk."""
+    """Interbank contagion, fire sales and macroprudential capital."""
 
     preset: Literal["default", "paper"] = "default"
-    """`paper` shocks commercial loans, with book equity, no floor and a fixed step. Keys win.
-    It has not converged on any real month."""
+    """`paper` shocks only commercial loans, and uses book equity, no floor and a fixed step. A key
+    that you set overrides the preset. `paper` has not converged on any real month."""
     capital: Literal["regulatory", "equity"] = "regulatory"
-    """What absorbs losses: regulatory capital where it is known, or always book equity."""
+    """The capital that absorbs losses: regulatory capital where known, or always book equity."""
     market_var: float = Field(default=0.03, ge=0, le=1)
     """The market value at risk as a share of securities, for a bank that reports none."""
     min_price: float = Field(default=0.87, gt=0, le=1)
-    """The price of securities if every bank sold all of them; 1 switches fire sales off."""
+    """The price of securities if every bank sold all of them. A value of 1 turns fire sales off."""
     min_coverage: float = Field(default=0.8, ge=0, le=1)
     """The share of the loan book's bank loans that the banks in the model must hold."""
     shocks: Literal["normal", "bootstrap"] = "normal"
     """Loss rates are normal, or drawn from each bank's distribution in `loss_quantiles`."""
     shocked_loans: Literal["all", "commercial"] = "all"
-    """The loans that the shock falls on."""
+    """The loans on which the shock causes losses."""
     shock_mean: float = Field(default=0.05, gt=0, le=1)
     """The normal shock's mean, as a share of the shocked loans."""
     shock_range: tuple[Step, ...] = Field(default=(0.02, 0.05, 0.1), min_length=1)
-    """The means over which `macroprudential_range` follows each bank's requirement."""
+    """The means of the normal shock that `macroprudential_range` tries."""
     shock_variation: float = Field(default=0.5, ge=0)
-    """Its standard deviation, as a multiple of its mean."""
+    """The normal shock's standard deviation, as a multiple of its mean."""
     shock_correlation: float = Field(default=0.5, ge=0, le=1)
     """The correlation between two banks' shocks."""
     scenarios: int = Field(default=20_000, ge=100, le=1_000_000)
-    """Scenarios drawn. Every iteration uses the same ones."""
+    """The number of scenarios. Every iteration uses the same ones."""
     tail: float = Field(default=0.01, gt=0, lt=0.5)
     """The probability of a loss beyond the value at risk. The paper's is 0.0001."""
     quantile: Literal["harrell_davis", "arch"] = "harrell_davis"
-    """The estimator of the value at risk. `arch` is the paper's quantile regression, and slow."""
+    """The estimator of the value at risk. `arch` is the paper's quantile regression, and is
+    slow."""
     arch_lags: int = Field(default=1, ge=1, le=20)
-    """The lags of that regression."""
+    """The number of lags in the `arch` regression."""
     floor: float = Field(default=0.09, ge=0, lt=1)
     """No bank is asked for less than this share of its risk-weighted assets."""
     gamma: Step = 0.5
-    """The largest share of the way to its target that a bank's capital moves in an iteration."""
+    """The largest share of the gap to its target that a bank closes in one iteration."""
     adaptive: bool = True
-    """Adapt each bank's step, then try Anderson acceleration, then expected shortfall."""
+    """Adapt each bank's step, then try Anderson acceleration, then expected shortfall. If false,
+    every step is `gamma`."""
     tolerance: float = Field(default=0.0005, gt=0, lt=1)
-    """Converged means that no bank's solvency is further than this from its target."""
+    """The search has converged when every bank's solvency is within this distance of its target."""
     max_iterations: int = Field(default=150, ge=1, le=10_000)
-    """The iterations that each method is allowed."""
+    """The maximum number of iterations for each method of search."""
     shortfall_tail: float = Field(default=0.025, gt=0, lt=0.5)
-    """The tail of the expected shortfall that is the last resort."""
+    """The tail probability of the expected shortfall, which is used if the value at risk gives no
+    fixed point."""
     fail_each_bank: bool = True
-    """Every month, fail each bank in turn, as a what-if named `fail:` and the bank's id."""
+    """Every month, make each bank fail in turn, in a what-if named `fail:` and the bank's id."""
     what_if: tuple[WhatIf, ...] = ()
     sweep: SweepSettings = SweepSettings()
 

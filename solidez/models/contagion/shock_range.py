@@ -1,4 +1,4 @@
-"""Macroprudential capital over several sizes of shock. The size is an assumption, and decisive."""
+"""Macroprudential capital at several sizes of shock, because the assumed size matters greatly."""
 
 import pandas as pd
 
@@ -23,9 +23,35 @@ def monthly_range(
     solvency: SolvencySettings,
     seed: int,
 ) -> pd.DataFrame:
-    """Rows of `macroprudential_range`. `allocated` holds the month's `macroprudential_capital`.
+    """Find each bank's lowest and highest requirement over `settings.shock_range`.
 
-    Every size has the same draws. If one has no fixed point, the range is unknown.
+    Every size of shock is normal, and uses the same random draws.
+
+    Parameters
+    ----------
+    sheets : DataFrame
+        The month's rows of `balance_sheets`.
+    loan_book : DataFrame
+        The month's rows of `loan_book`.
+    exposures : DataFrame
+        The month's rows of `interbank_exposures`.
+    allocated : DataFrame
+        The month's rows of `macroprudential_capital`. A size that they already cover is not solved
+        again.
+    month : Timestamp
+        The first day of the month.
+    settings : ContagionSettings
+        The `[contagion]` settings.
+    solvency : SolvencySettings
+        The minimum solvency, and the rules for capital and risk weights.
+    seed : int
+        The project's seed. The random draws also depend on the month.
+
+    Returns
+    -------
+    DataFrame
+        Rows of `macroprudential_range`. If any size has no fixed point, every bank has the status
+        `not_converged`.
     """
     means = sorted(set(settings.shock_range))
     try:

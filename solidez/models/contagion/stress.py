@@ -1,7 +1,7 @@
-"""What-ifs: banks that fail, losses on loans and a fall in securities, followed through the system.
+"""What-ifs: bank failures, losses on loans and a fall in securities, followed through the system.
 
-A failure is a loss of the bank's capital and of as much again as its interbank debt. Deposits are
-senior, so its lenders collect nothing, and all its securities are sold.
+A failure is modelled as a loss of the bank's capital plus its interbank debt. Deposits are paid
+first, so its interbank lenders collect nothing, and all its securities are sold.
 """
 
 from collections.abc import Mapping
@@ -32,16 +32,26 @@ _LOSSES = ["loan_loss", "securities_loss", "interbank_loss"]
 
 @dataclass(frozen=True, eq=False)
 class Stress:
-    """A what-if's row of `stress_summary`, its rows of `stress_results`, and its path of prices."""
+    """The result of one what-if."""
 
     summary: dict[str, Any]
+    """Its row of `stress_summary`."""
     banks: pd.DataFrame
+    """Its rows of `stress_results`."""
     prices: np.ndarray
     """The opening price, then the price after each round's sales."""
 
 
 class StressTest:
-    """Runs what-ifs on one month's banks."""
+    """Runs what-ifs on one month's banks.
+
+    Parameters
+    ----------
+    system : BankingSystem
+        The banks, with amounts in pesos.
+    sheets : DataFrame
+        The month's rows of `balance_sheets`, which give the banks' names.
+    """
 
     def __init__(self, system: BankingSystem, sheets: pd.DataFrame) -> None:
         self.system = system
@@ -49,9 +59,24 @@ class StressTest:
         self.names: Mapping[str, str] = rows["name"].fillna(rows["bank"]).to_dict()
 
     def run(self, what_if: WhatIf) -> Stress:
-        """Raises NoResult if the what-if names a bank or a modality that the month lacks.
+        """Follow one what-if through the system.
 
-        So it does for failures that could spread only through a matrix that is unknown.
+        Parameters
+        ----------
+        what_if : WhatIf
+            The banks that fail, the losses on loans and the fall in securities.
+
+        Returns
+        -------
+        Stress
+            The effect on each bank, and totals that leave out the banks in `what_if.fail`.
+
+        Raises
+        ------
+        NoResult
+            If a named bank is not found or not modelled, or no bank's loans of a named modality are
+            known. Also if the what-if has only failures, the matrix is unknown, and no failing bank
+            has securities.
         """
         system = self.system
         failing = sorted({self._modelled(wanted) for wanted in what_if.fail})
@@ -91,7 +116,7 @@ class StressTest:
     def _loan_loss(
         self, what_if: WhatIf, failed: np.ndarray
     ) -> tuple[np.ndarray, dict[str, NoResult]]:
-        """The losses that are known, and the banks with one that is not."""
+        """Each bank's known loss in pesos, and the banks whose loss is partly unknown."""
         loss, unknown = np.zeros(len(failed)), {}
         for modality, share in sorted(what_if.loss.items()):
             loans = self.system.loans_of(modality)
@@ -150,7 +175,7 @@ class StressTest:
 
     @cached_property
     def _calm(self) -> Cascade:
-        """What happens with no what-if: a bank may be under the minimum, or insolvent, already."""
+        """The cascade with no shock. A bank may already be under the minimum, or insolvent."""
         return trace_cascade(self.system, np.zeros(len(self.system.banks)))
 
     @cached_property
@@ -188,7 +213,28 @@ def monthly_what_ifs(
     settings: ContagionSettings,
     solvency: SolvencySettings,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """A month's rows of `stress_summary` and of `stress_results`."""
+    """Run the what-ifs in the settings, and each bank's failure if `fail_each_bank` is set.
+
+    Parameters
+    ----------
+    sheets : DataFrame
+        The month's rows of `balance_sheets`.
+    loan_book : DataFrame
+        The month's rows of `loan_book`.
+    exposures : DataFrame
+        The month's rows of `interbank_exposures`.
+    settings : ContagionSettings
+        The `[contagion]` settings.
+    solvency : SolvencySettings
+        The minimum solvency, and the rules for capital and risk weights.
+
+    Returns
+    -------
+    summary : DataFrame
+        Rows of `stress_summary`. A what-if that cannot be run has a status.
+    results : DataFrame
+        Rows of `stress_results`, for the what-ifs that ran.
+    """
     each = bank_sheets(sheets).index if settings.fail_each_bank else ()
     what_ifs = [*settings.what_if, *(WhatIf(name=EACH_BANK + b, fail=(b,)) for b in each)]
     try:

@@ -21,7 +21,34 @@ def monthly_sweep(
     solvency: SolvencySettings,
     seed: int,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Rows of `sweep_agreement` and of `sweep_capital`. Every run has the same normal draws."""
+    """Find the required capital for every gamma and size of shock in `settings.sweep`.
+
+    Every run uses normal shocks and the same random draws.
+
+    Parameters
+    ----------
+    sheets : DataFrame
+        The month's rows of `balance_sheets`.
+    loan_book : DataFrame
+        The month's rows of `loan_book`.
+    exposures : DataFrame
+        The month's rows of `interbank_exposures`.
+    month : Timestamp
+        The first day of the month.
+    settings : ContagionSettings
+        The `[contagion]` settings.
+    solvency : SolvencySettings
+        The minimum solvency, and the rules for capital and risk weights.
+    seed : int
+        The project's seed. The random draws also depend on the month.
+
+    Returns
+    -------
+    agreement : DataFrame
+        Rows of `sweep_agreement`, one for each size of shock.
+    capital : DataFrame
+        Rows of `sweep_capital`, one for each size, gamma and bank.
+    """
     means, gammas = sorted(set(settings.sweep.shock_means)), sorted(set(settings.sweep.gammas))
     try:
         system = build_system(
@@ -64,7 +91,7 @@ def _run(system: BankingSystem, scores: np.ndarray, settings: ContagionSettings)
 
 
 def _verdict(rows: pd.DataFrame, agreement: float) -> dict[str, object]:
-    """What one shock size's runs say together."""
+    """Whether the gammas agree at one size of shock."""
     failed = rows[~rows["converged"]]
     gammas = rows["gamma"].nunique()
     counts = {"gammas": gammas, "converged": gammas - failed["gamma"].nunique()}

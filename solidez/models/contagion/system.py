@@ -29,27 +29,29 @@ MATRIX_CAUTIONS = {
 
 @dataclass(frozen=True, eq=False)
 class BankingSystem:
-    """Banks in the order of `banks`. Amounts are in pesos."""
+    """A month's banks. Arrays follow the order of `banks`, and amounts are in pesos."""
 
     banks: tuple[str, ...]
     capital: np.ndarray
     fixed_rwa: np.ndarray
     """The risk-weighted assets that no sale of securities lowers."""
     securities: np.ndarray
+    """The securities that a bank can sell, at their value before the shock."""
     market_weight: np.ndarray
     """Risk-weighted assets for each peso of securities: 100/9 times their value at risk."""
     gross_loans: np.ndarray
     loans: np.ndarray
-    """Banks by `MODALITIES`; NaN where the split is unknown."""
+    """Gross loans, with shape (banks, `MODALITIES`). NaN where the amount is unknown."""
     owed: np.ndarray
     """`owed[i, j]` is what bank i owes bank j."""
     owed_outside: np.ndarray
-    """Interbank debt to lenders outside the model, which ranks with the rest."""
+    """Interbank debt to lenders outside the model. It has the same priority as debt to banks."""
     lent_outside: np.ndarray
     """Interbank loans to borrowers outside the model, who always pay."""
     minimum: float
-    """The solvency under which a bank sells securities."""
+    """The solvency ratio under which a bank sells securities, such as 0.09."""
     min_price: float
+    """The price of securities if all of them are sold. The price before the shock is 1."""
     exposure_source: str = NO_LINKS
     """The matrix's `source`, `none` for an empty network, or `unknown`."""
     labels: pd.DataFrame = field(default_factory=pd.DataFrame)
@@ -57,7 +59,7 @@ class BankingSystem:
     left_out: Mapping[str, NoResult] = field(default_factory=dict)
     """The banks that have a balance sheet and cannot be modelled, and why."""
     cautions: tuple[str, ...] = ()
-    """What a result for the whole system should say of its inputs."""
+    """Warnings on the inputs, for the note of a result on the whole system."""
 
     @property
     def rwa(self) -> np.ndarray:
@@ -71,7 +73,7 @@ class BankingSystem:
 
     @property
     def alpha(self) -> float:
-        """The demand curve's slope, at which selling every security gives `min_price`."""
+        """The fall in the log price for each peso sold: -log(min_price) / all securities."""
         held = self.securities.sum()
         return float(-np.log(self.min_price) / held) if held > 0 else 0.0
 
@@ -88,11 +90,35 @@ def build_system(
     solvency: SolvencySettings,
     shocked: str | None = None,
 ) -> BankingSystem:
-    """The banks in one month's `balance_sheets`, `loan_book` and `interbank_exposures`.
+    """Build the model's arrays from one month's tables.
 
-    A bank is left out unless its `shocked` loans, a modality or `all`, are known. Every other
-    party to an exposure is outside the model. Raises NoResult if no bank can be modelled, or if
-    those that can are too small a part of the banking system.
+    Every party to an exposure that is not a modelled bank is outside the model.
+
+    Parameters
+    ----------
+    sheets : DataFrame
+        The month's rows of `balance_sheets`.
+    loan_book : DataFrame
+        The month's rows of `loan_book`.
+    exposures : DataFrame
+        The month's rows of `interbank_exposures`.
+    settings : ContagionSettings
+        The `[contagion]` settings.
+    solvency : SolvencySettings
+        The minimum solvency, and the rules for capital and risk weights.
+    shocked : str or None, default None
+        A modality, or "all". A bank is left out if these loans are unknown.
+
+    Returns
+    -------
+    BankingSystem
+        The banks in order of id. Its `left_out` says which could not be modelled, and why.
+
+    Raises
+    ------
+    NoResult
+        If no bank can be modelled, or if the modelled banks hold less than `settings.min_coverage`
+        of banks' loans.
     """
     sheets = bank_sheets(with_loan_split(sheets, loan_book))
     book = loan_book.pivot(index="bank", columns="modality", values="gross")
@@ -133,7 +159,7 @@ def bank_sheets(sheets: pd.DataFrame) -> pd.DataFrame:
 
 
 def unknown_loans(modality: str, whose: str = "its") -> NoResult:
-    """Why a loss cannot be set on a modality, or on `all`."""
+    """The status and note for loans of a modality, or `all`, that no input gives."""
     loans = "loans" if modality == "all" else f"{modality} loans"
     return NoResult(Status.MISSING_INPUT, f"No loan book or balance sheet gives {whose} {loans}.")
 
@@ -170,7 +196,7 @@ def _holdings(
 
 
 def _loans(sheets: pd.DataFrame, book: pd.DataFrame) -> pd.DataFrame:
-    """Each modality, and `all`. One that is not given is zero only if the others make up `all`."""
+    """Loans by modality, and `all`. A missing modality is zero only if the rest add up to `all`."""
     loans = book.reindex(sheets.index)
     for modality in ("commercial", "housing"):
         loans[modality] = sheets[f"{modality}_loans"].fillna(loans[modality])

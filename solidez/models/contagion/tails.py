@@ -10,10 +10,26 @@ _NEGLIGIBLE = 1e-13
 
 @lru_cache(maxsize=16)
 def harrell_davis_weights(scenarios: int, tail: float) -> np.ndarray:
-    """The weights of Harrell and Davis's (1982) quantile at 1 - `tail`, largest loss first.
+    """Compute the weights of the Harrell-Davis estimator of the quantile at 1 - `tail`.
 
-    The k-th largest of n weighs I(k/n) - I((k-1)/n), where I is the distribution function of a
-    Beta((n+1) tail, (n+1)(1 - tail)). The list stops where the rest is negligible.
+    Parameters
+    ----------
+    scenarios : int
+        The number of losses, n.
+    tail : float
+        The probability of a loss above the value at risk, such as 0.01.
+
+    Returns
+    -------
+    ndarray
+        Weights that add up to 1, for the largest loss first. Negligible weights at the end are
+        dropped. The array is cached, so do not modify it.
+
+    Notes
+    -----
+    The k-th largest loss has the weight I(k / n) - I((k - 1) / n), where I is the distribution
+    function of a Beta((n + 1) tail, (n + 1)(1 - tail)) (Harrell and Davis, 1982; recalled, not
+    checked against the paper).
     """
     edges = np.arange(scenarios + 1) / scenarios
     mass = betainc((scenarios + 1) * tail, (scenarios + 1) * (1 - tail), edges)
@@ -22,7 +38,7 @@ def harrell_davis_weights(scenarios: int, tail: float) -> np.ndarray:
 
 
 def shortfall_weights(scenarios: int, tail: float) -> np.ndarray:
-    """The weights of the mean of the worst `tail` of the losses, largest first."""
+    """Weights that give the mean of the worst share `tail` of the losses, largest loss first."""
     count = scenarios * tail
     return np.diff(np.minimum(np.arange(np.ceil(count) + 1), count)) / count
 
@@ -34,7 +50,22 @@ def largest(losses: np.ndarray, count: int) -> np.ndarray:
 
 
 def quantile_with_error(losses: np.ndarray, tail: float) -> tuple[np.ndarray, np.ndarray]:
-    """The Harrell-Davis quantile along the last axis, and its jackknife standard error."""
+    """Estimate the value at risk by the Harrell-Davis quantile, with its standard error.
+
+    Parameters
+    ----------
+    losses : ndarray
+        Losses in any order, with the scenarios along the last axis.
+    tail : float
+        The probability of a loss above the value at risk, such as 0.01.
+
+    Returns
+    -------
+    value_at_risk : ndarray
+        In the unit of `losses`, without the last axis.
+    error : ndarray
+        Its jackknife standard error.
+    """
     scenarios = losses.shape[-1]
     weights = harrell_davis_weights(scenarios, tail)
     fewer = harrell_davis_weights(scenarios - 1, tail)

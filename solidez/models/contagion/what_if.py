@@ -10,11 +10,11 @@ from solidez.core.settings_section import SettingsSection
 
 ALL_LOANS = "all"
 EACH_BANK = "fail:"
-"""How the name of each bank's own what-if begins."""
+"""The prefix of the name of a what-if in which one bank fails alone."""
 
 
 def each_banks_failure(summary: pd.DataFrame) -> pd.DataFrame:
-    """The rows of `stress_summary` in which one bank fails alone, with that `bank`."""
+    """The rows of `stress_summary` in which one bank fails alone, with its id in `bank`."""
     rows = summary[summary["what_if"].str.startswith(EACH_BANK)]
     return rows.assign(bank=rows["what_if"].str.removeprefix(EACH_BANK))
 
@@ -45,7 +45,7 @@ class WhatIf(SettingsSection):
     loss: dict[str, Share] = Field(default_factory=dict)
     """The share of loans that every bank loses, by modality or `all`: `{ consumer = 0.1 }`."""
     securities_fall: Share = 0.0
-    """The fall in the price of securities before any sale."""
+    """The fall in the price of securities before any sale, as a share such as 0.05."""
 
     @field_validator("loss")
     @classmethod

@@ -1,4 +1,4 @@
-"""The stored loss distributions against the charges that followed."""
+"""The comparison of stored loss distributions with the charges that followed."""
 
 import pandas as pd
 
@@ -16,10 +16,24 @@ _CASE = {"expected_loss": "forecast", "last_loss": "naive", "q05": "low", "q95":
 def monthly_record(
     forecasts: pd.DataFrame, sheets: pd.DataFrame, month: pd.Timestamp
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The rows of `credit_loss_backtest`, and the outcomes that this month brings.
+    """Score each past forecast against the provision charge of the next twelve months.
 
-    `forecasts` are the stored months of `credit_losses`. Those on the default rule are left out:
-    its coefficients come from the years that would be scored.
+    Parameters
+    ----------
+    forecasts : DataFrame
+        The stored rows of `credit_losses`, with their `month`. Those on the default rule are left
+        out, because its coefficients come from the years that would be scored.
+    sheets : DataFrame
+        Rows of `balance_sheets` for all months so far.
+    month : Timestamp
+        The first day of the month. Later balance sheets are ignored.
+
+    Returns
+    -------
+    record : DataFrame
+        Rows of `credit_loss_backtest`, for banks, other lenders and the system.
+    outcomes : DataFrame
+        Rows of `credit_loss_outcomes`, for the forecasts made twelve months before `month`.
     """
     accounts = Accounts(sheets[sheets["month"] <= month])
     made = forecasts[(forecasts["status"] == Status.OK.value) & forecasts["default_rule"].eq(False)]
@@ -45,7 +59,7 @@ def monthly_record(
 
 
 def _with_outcomes(rows: pd.DataFrame, charges: pd.Series) -> pd.DataFrame:
-    """The system's outcome is that of its own lenders, as far as they still report."""
+    """Add the actual loss rates. The system's is that of its lenders that still report."""
     charge = rows["bank"].map(charges).astype(float)
     members, system = in_system(rows["bank"]) & charge.notna(), rows["bank"] == SYSTEM
     held = rows.loc[members, "exposure"].sum()

@@ -16,18 +16,34 @@ from solidez.models.riskmap.settings import Sector
 
 @dataclass(frozen=True, eq=False)
 class LoanBooks:
-    """Amounts as (month, lender, modality). A lender's month is NaN unless its book is whole."""
+    """Loans in pesos, with shape (months, banks, modalities). An incomplete book is NaN."""
 
     months: pd.DatetimeIndex
     banks: pd.Index
     gross: np.ndarray
     past_due: np.ndarray
     seen: np.ndarray
-    """(Month, lender): the most loans that any source has given it so far, whole or not."""
+    """The highest total loans that any source has given for a lender up to each month, even from an
+    incomplete book. Its shape is (months, banks)."""
 
     @classmethod
     def of(cls, loan_book: pd.DataFrame, sheets: pd.DataFrame) -> Self:
-        """A book is whole if it matches its balance sheet, or has last year's kinds of loan."""
+        """Arrange the lenders' loans as arrays, without the rows of `system`.
+
+        Parameters
+        ----------
+        loan_book : DataFrame
+            Rows of `loan_book` for all months so far.
+        sheets : DataFrame
+            Rows of `balance_sheets` for all months so far.
+
+        Returns
+        -------
+        LoanBooks
+            A lender's month is NaN unless its modalities add up to `WHOLE_BOOK` of the expected
+            total. That total is the balance sheet's gross loans. With no balance sheet, it is the
+            sum of each modality's latest amount in the past year.
+        """
         rows = loan_book[loan_book["bank"] != SYSTEM]
         months, banks = every_month(rows["month"]), pd.Index(sorted(rows["bank"].unique()))
         amounts = np.full((2, len(months), len(banks), len(MODALITIES)), np.nan)
@@ -45,12 +61,28 @@ class LoanBooks:
         return cls(months, banks, gross, past_due, np.maximum.accumulate(expected))
 
     def began_after(self, bank: str, month: pd.Timestamp, least: float) -> bool:
-        """Whether it had no more than `least` in loans up to a month in which others had more."""
+        """Whether other lenders had loans by `month`, and this one had at most `least` pesos."""
         seen = self.seen[self.months == month]
         return bool(seen.any() and seen[0, self.banks.get_loc(bank)] <= least)
 
     def during(self, bank: str, last: pd.Timestamp, months: int = 0) -> np.ndarray:
-        """Gross and past-due loans as (2, months + 1, modality), up to the end of `last`."""
+        """Get one lender's loans over a span of months.
+
+        Parameters
+        ----------
+        bank : str
+            The lender's id.
+        last : Timestamp
+            The last month of the span.
+        months : int, default 0
+            The number of earlier months to include.
+
+        Returns
+        -------
+        ndarray
+            Gross and past-due loans in pesos, with shape (2, months + 1, modalities), oldest month
+            first. A month with no complete book is NaN.
+        """
         found = np.full((2, months + 1, len(MODALITIES)), np.nan)
         if bank in self.banks and last in self.months:
             end, column = int(self.months.searchsorted(last)) + 1, self.banks.get_loc(bank)
@@ -60,7 +92,20 @@ class LoanBooks:
 
 
 def by_modality(loan_book: pd.DataFrame, banks: pd.Index) -> np.ndarray:
-    """One month's gross and past-due loans, as (2, bank, modality). What has no row is 0."""
+    """Arrange one month's loans by lender and modality.
+
+    Parameters
+    ----------
+    loan_book : DataFrame
+        One month's rows of `loan_book`.
+    banks : Index
+        The lenders' ids, in the order wanted.
+
+    Returns
+    -------
+    ndarray
+        Gross and past-due loans in pesos, with shape (2, banks, modalities). A missing amount is 0.
+    """
     wide = (
         loan_book.pivot(index="bank", columns="modality", values=name)
         for name in ("gross", "past_due")
@@ -70,7 +115,7 @@ def by_modality(loan_book: pd.DataFrame, banks: pd.Index) -> np.ndarray:
 
 
 def shifted(gross: np.ndarray, past_due: np.ndarray, shift: np.ndarray) -> np.ndarray:
-    """Past-due loans after `shift` is added to the logit of their ratio to unchanged loans."""
+    """Past-due loans in pesos after adding `shift` to the logit of past_due / gross."""
     ratio = np.divide(past_due, gross, out=np.zeros_like(gross), where=gross > 0)
     return np.asarray(gross * expit(logit(np.minimum(ratio, 1)) + shift))
 

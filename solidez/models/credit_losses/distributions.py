@@ -26,7 +26,21 @@ _NO_ARREARS = "Nothing is past due, so the band holds the rule's error alone, an
 
 
 class LossSimulation:
-    """Every lender lives through the same draws of the system's year."""
+    """Simulates lenders' provision charges. All lenders share the draws of the system's year.
+
+    Parameters
+    ----------
+    moves : RatioChanges
+        The past changes to draw from.
+    rule : ChargeRule
+        The rule that turns past-due loans into a charge.
+    month : Timestamp
+        The first day of the month.
+    settings : CreditLossSettings
+        The `[credit_losses]` settings.
+    seed : int
+        The project's seed. The random draws also depend on the month and the lender.
+    """
 
     def __init__(
         self,
@@ -46,9 +60,27 @@ class LossSimulation:
     def charges(
         self, lender: Row, gross: np.ndarray, past_due: np.ndarray, share: float
     ) -> np.ndarray:
-        """A lender's charge in each draw, in pesos. It has `share` of all past-due loans.
+        """Simulate one lender's charge over the next twelve months.
 
-        Each logit moves in a straight line, and Simpson's rule gives the year's mean arrears.
+        Parameters
+        ----------
+        lender : Mapping
+            Its row of `charge_rule_lenders`: `bank`, and `own_charge` and `error` in pesos.
+        gross, past_due : ndarray
+            Its gross and past-due loans in pesos, by modality.
+        share : float
+            Its share of all lenders' past-due loans, which selects its peers.
+
+        Returns
+        -------
+        ndarray
+            The charge in each draw, in pesos. It is not limited to the lender's loans.
+
+        Notes
+        -----
+        The logit of each past-due ratio moves in a straight line, by the system's change plus the
+        lender's deviation. Simpson's rule gives the year's mean arrears, (start + 4 middle + end) /
+        6. The charge is that of `ChargeRule`, plus `error` times a Student's t.
         """
         rule, settings, stream = self._rule, self._settings, self._stream(lender["bank"])
         stray = stream.choice(np.exp(self._moves.peers(share, settings) / 2), settings.draws)
@@ -62,7 +94,7 @@ class LossSimulation:
         return np.asarray(charges)
 
     def _errors(self, stream: np.random.Generator) -> np.ndarray:
-        """Student's t, of which all lenders share a part."""
+        """Draws of a Student's t that are correlated between lenders."""
         settings = self._settings
         shared, degrees = settings.error_correlation, settings.error_degrees
         own = stream.standard_normal(settings.draws)
@@ -79,7 +111,33 @@ def monthly_losses(
     settings: CreditLossSettings,
     seed: int,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The rows of `credit_losses` and its quantiles. `lenders` is `charge_rule_lenders`."""
+    """Simulate the distribution of next year's provision charge, by lender and for the system.
+
+    Parameters
+    ----------
+    rule : ChargeRule
+        The month's rule, from `ChargeRule.stored`.
+    lenders : DataFrame
+        The month's rows of `charge_rule_lenders`.
+    loan_book : DataFrame
+        Rows of `loan_book` for all months so far.
+    sheets : DataFrame
+        Rows of `balance_sheets` for all months so far.
+    month : Timestamp
+        The first day of the month. Later loans are ignored.
+    settings : CreditLossSettings
+        The `[credit_losses]` settings.
+    seed : int
+        The project's seed. The random draws also depend on the month.
+
+    Returns
+    -------
+    losses : DataFrame
+        Rows of `credit_losses`. Losses are shares of gross loans, and never exceed 1. A lender with
+        no result has a status.
+    quantiles : DataFrame
+        Rows of `credit_loss_quantiles`.
+    """
     loan_book = loan_book[loan_book["month"] <= month]
     lenders = lenders.sort_values("bank")
     known = lenders["status"] == Status.OK.value
@@ -121,7 +179,7 @@ def monthly_losses(
 
 
 def _system(lending: pd.DataFrame, book: pd.DataFrame) -> Row:
-    """The lenders' sums, if they hold most of the month's loans."""
+    """The system's totals. Raises NoResult unless its lenders hold most of the month's loans."""
     members = lending[in_system(lending["bank"])]
     loans = max(
         book.loc[chosen, "gross"].sum()

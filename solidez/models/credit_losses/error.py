@@ -9,7 +9,28 @@ _STEEPEST = 0.5
 
 
 def fit_error(errors: np.ndarray, sizes: np.ndarray, degrees: float) -> tuple[float, float]:
-    """The likeliest s and g, if errors are s x size^-g times a Student's t centred on zero."""
+    """Fit the scale of the rule's error, and how it falls with size, by maximum likelihood.
+
+    Parameters
+    ----------
+    errors : ndarray
+        The observed errors, each as a share of `ChargeRule.error_base`.
+    sizes : ndarray
+        The lender's loans for each error, in trillions of pesos.
+    degrees : float
+        The degrees of freedom of the Student's t.
+
+    Returns
+    -------
+    scale : float
+        s, the scale at a size of 1, in the unit of `errors`.
+    power : float
+        g, between 0 and 0.5.
+
+    Notes
+    -----
+    The model is error = s x size^(-g) x t, where t is a Student's t centred on zero.
+    """
 
     def deviance(slope: float) -> float:
         scales = _t_scale(errors * sizes**slope, degrees) * sizes**-slope

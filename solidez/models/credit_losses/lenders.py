@@ -1,4 +1,4 @@
-"""The month's rule, and where each lender stands against it."""
+"""The month's provision rule, and each lender's own charge and error under that rule."""
 
 import math
 
@@ -21,7 +21,27 @@ _NO_BOOK = NoResult(Status.INCOMPLETE, "The loan book lacks it, or one of its ki
 def monthly_rule(
     sheets: pd.DataFrame, loan_book: pd.DataFrame, month: pd.Timestamp, settings: CreditLossSettings
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The rows of `charge_rule` and `charge_rule_lenders`. Nothing after the month is used."""
+    """Fit the rule on the calendar years so far, and apply it to each lender's last year.
+
+    Parameters
+    ----------
+    sheets : DataFrame
+        Rows of `balance_sheets` for all months so far.
+    loan_book : DataFrame
+        Rows of `loan_book` for all months so far.
+    month : Timestamp
+        The first day of the month. No later data is used.
+    settings : CreditLossSettings
+        The `[credit_losses]` settings.
+
+    Returns
+    -------
+    rule : DataFrame
+        The row of `charge_rule`.
+    lenders : DataFrame
+        Rows of `charge_rule_lenders`, in pesos. A lender has a status if it lacks a recent
+        provision charge or a complete loan book.
+    """
     sheets, loan_book = (
         rows[(rows["month"] <= month) & (rows["bank"] != SYSTEM)] for rows in (sheets, loan_book)
     )

@@ -1,4 +1,4 @@
-"""How arrears have moved over twelve months: the system's, and lenders' away from the system."""
+"""Past 12-month changes in arrears: those of the system, and lenders' deviations from them."""
 
 from dataclasses import dataclass
 
@@ -18,17 +18,30 @@ _LEAST_RATIO = 0.005
 
 @dataclass(frozen=True, eq=False)
 class RatioChanges:
-    """Changes in the logit of past-due ratios."""
+    """Past 12-month changes in the logit of past-due ratios."""
 
     system: np.ndarray
-    """(Past year, modality), less each modality's median."""
+    """The system's changes minus each modality's median, with shape (periods, modalities)."""
     strays: np.ndarray
-    """How far a lender's past-due loans went from where the system's move would have put them."""
+    """For each past lender and period, its logit minus the one implied by the system's change."""
     sizes: np.ndarray
-    """For each of those, the log of the lender's opening share of all past-due loans."""
+    """For each of `strays`, the log of the lender's opening share of all past-due loans."""
 
     def peers(self, share: float, settings: CreditLossSettings) -> np.ndarray:
-        """The strays of the lenders nearest to this share of past-due loans, less their median."""
+        """Select the past deviations of lenders of a similar size.
+
+        Parameters
+        ----------
+        share : float
+            The lender's share of all past-due loans, as a fraction.
+        settings : CreditLossSettings
+            Gives `peer_share` and `min_peers`, which set how many are selected.
+
+        Returns
+        -------
+        ndarray
+            The selected `strays`, minus their median.
+        """
         count = max(settings.min_peers, round(settings.peer_share * len(self.strays)))
         size = np.log(max(share, np.exp(self.sizes.min())))
         nearest = self.strays[np.argsort(np.abs(self.sizes - size), kind="stable")[:count]]
@@ -38,7 +51,29 @@ class RatioChanges:
 def past_moves(
     loan_book: pd.DataFrame, books: LoanBooks, settings: CreditLossSettings
 ) -> RatioChanges:
-    """Raises NoResult if the loan book is too short."""
+    """Collect the past 12-month changes that the simulation draws from.
+
+    A period ends in every month, so the periods overlap.
+
+    Parameters
+    ----------
+    loan_book : DataFrame
+        Rows of `loan_book` for all months so far.
+    books : LoanBooks
+        The same loan book, as arrays.
+    settings : CreditLossSettings
+        Gives `min_changes` and `min_peers`.
+
+    Returns
+    -------
+    RatioChanges
+        The system's changes, and the lenders' deviations from them.
+
+    Raises
+    ------
+    NoResult
+        If the loan book gives too few changes, for the system or for lenders.
+    """
     changes = _system_changes(loan_book)
     known = changes.dropna()
     if len(known) < settings.min_changes:
@@ -52,7 +87,7 @@ def past_moves(
 
 
 def _system_changes(loan_book: pd.DataFrame) -> pd.DataFrame:
-    """By last month. Consumer loans stand in for microcredit before that was reported."""
+    """The 12-month changes, by last month. Where microcredit has none, it takes consumer loans'."""
     monthly = {name: book["logit_change"] for name, book in system_books(loan_book).items()}
     changes = pd.DataFrame(monthly).astype(float).rolling(YEAR).sum()
     changes["micro"] = changes["micro"].fillna(changes["consumer"])
@@ -62,7 +97,7 @@ def _system_changes(loan_book: pd.DataFrame) -> pd.DataFrame:
 
 
 def _strays(books: LoanBooks, system: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Both ratios are to the opening loans, so uneven growth counts as straying too."""
+    """Lenders' deviations and sizes. Ratios are to opening loans, so unusual growth counts too."""
     gross, past_due = books.gross[:-YEAR], books.past_due[:-YEAR]
     loans, opening = gross.sum(axis=2), past_due.sum(axis=2)
     implied = shifted(gross, past_due, system[YEAR:, None]).sum(axis=2)

@@ -1,9 +1,9 @@
-"""The rule that turns arrears into a year's provision charge.
+"""The rule that turns arrears into a year's provision charge. The method is Solidez's own.
 
     charge = own charge + sum over modalities of kappa x mean past-due loans + lambda x their rise
 
-Kappa is large where loans are soon written off, since a peso past due then stands for many that
-passed through. The lender's own charge makes the rule reproduce its last year.
+Kappa is large where loans are written off quickly. For each peso that is past due, many pesos then
+pass through arrears in a year. The own charge makes the rule reproduce the lender's last year.
 """
 
 from collections.abc import Sequence
@@ -26,22 +26,22 @@ _TRILLION = 1e12
 
 @dataclass(frozen=True, eq=False)
 class ChargeRule:
-    """A row of `charge_rule`."""
+    """The rule's coefficients: a row of `charge_rule`."""
 
     on_stock: np.ndarray
-    """Kappa, by modality."""
+    """Kappa: the yearly charge for each peso of mean past-due loans, by modality."""
     on_change: float
-    """Lambda."""
+    """Lambda: the charge for each peso by which past-due loans rise."""
     error: float = 0.0
     """The error's scale for each peso of `error_base`, at a trillion pesos of loans."""
     error_by_size: float = 0.0
-    """The power of a lender's loans by which that scale falls."""
+    """The error's scale is proportional to the lender's loans raised to minus this power."""
     lender_years: int = 0
-    """Those that it was fitted on: none for the defaults."""
+    """The number of lender-years in the fit. It is 0 for the default coefficients."""
 
     @classmethod
     def stored(cls, rows: pd.DataFrame) -> Self:
-        """From a month of `charge_rule`."""
+        """Read the rule from one month's row of `charge_rule`."""
         row = rows.iloc[0]
         on_stock = np.array([row[modality] for modality in MODALITIES], float)
         figures = row["on_change"], row["error"], row["error_by_size"]
@@ -61,25 +61,46 @@ class ChargeRule:
 
     @property
     def caution(self) -> str | None:
-        """What a result that rests on it should say."""
+        """The note for results that use the default coefficients, or None."""
         return None if self.lender_years else _DEFAULTS
 
     def own_charge(self, year: LenderYear) -> float:
-        """The part of a year's charge that arrears do not explain."""
+        """The part of a year's charge that arrears do not explain, in pesos."""
         return float(year.charge - year.past_due @ self.on_stock - self.on_change * year.rise)
 
     def error_base(self, year: LenderYear, floor: float) -> float:
-        """The pesos with which a lender's error grows: its charge, or what its arrears suggest."""
+        """floor x loans + max(charge, kappa x past-due loans), in pesos."""
         return float(floor * year.loans + max(year.charge, year.past_due @ self.on_stock))
 
     def error_scale(self, year: LenderYear, floor: float) -> float:
-        """The scale of the error in the lender's next year, in pesos."""
+        """error x (loans in trillions)^(-error_by_size) x `error_base`, in pesos."""
         smallness = (year.loans / _TRILLION) ** -self.error_by_size
         return float(self.error * smallness * self.error_base(year, floor))
 
 
 def fit_rule(years: Sequence[LenderYear], settings: CreditLossSettings) -> ChargeRule:
-    """Non-negative least squares on whole years, weighted by 1 / sqrt(loans)."""
+    """Fit the rule's coefficients and the scale of its error.
+
+    Parameters
+    ----------
+    years : Sequence[LenderYear]
+        Lenders' calendar years. Those with under twelve months of accounts, or with almost no loans
+        at either end, are ignored.
+    settings : CreditLossSettings
+        The `[credit_losses]` settings.
+
+    Returns
+    -------
+    ChargeRule
+        The fitted rule, or `settings.default_rule` if fewer than `settings.min_lender_years` years
+        can be used.
+
+    Notes
+    -----
+    Kappa and lambda come from non-negative least squares with no intercept. Each year is divided by
+    the square root of the lender's loans. A year in which loans changed by a factor of
+    `settings.max_jump` or more is left out of that fit, but counts in the fit of the error.
+    """
     years = [
         year
         for year in years
@@ -108,10 +129,10 @@ def fit_rule(years: Sequence[LenderYear], settings: CreditLossSettings) -> Charg
 def _errors(
     rule: ChargeRule, years: Sequence[LenderYear], settings: CreditLossSettings
 ) -> np.ndarray:
-    """How far a lender's own charge has moved from each year to the next; NaN if unknown.
+    """The change in each own charge to the next year, over `error_base`. NaN if unknown.
 
-    Until there are enough such pairs the own charges stand in, which is exact if half of each
-    carries over to the next year.
+    With too few pairs of years, the own charges are used instead of their changes. Both have the
+    same variance if half of each own charge carries over to the next year.
     """
     own = {(year.bank, year.end.year): rule.own_charge(year) for year in years}
     now, later = (

@@ -15,27 +15,40 @@ _SHORTEST_SPAN = 3
 
 @dataclass(frozen=True, eq=False)
 class LenderYear:
-    """Flows are scaled to a year. Stocks are NaN if the loan book lacks the last month."""
+    """One lender's year, in pesos. Flows are scaled to twelve months.
+
+    `loans` and `past_due` are NaN if the loan book lacks the last month.
+    """
 
     bank: str
     end: pd.Timestamp
+    """The last month."""
     months: int
-    """The months that the charge was measured over."""
+    """The number of months over which the charge was measured."""
     charge: float
+    """The net provision charge."""
     income: float
-    """Before provisions and tax. NaN if the accounts do not give it."""
+    """Income before provisions and tax. NaN if the accounts do not give it."""
     assets: float
+    """Total assets at the end."""
     opening_loans: float
-    """NaN if the loan book does not reach back to the first of those months."""
+    """Gross loans at the start of those months. NaN if the loan book lacks them."""
     loans: float
+    """Gross loans at the end."""
     past_due: np.ndarray
-    """The mean over those months, by modality."""
+    """Mean past-due loans over those months, by modality."""
     rise: float
-    """The change in all past-due loans. It is 0 where the book holds under half of those months."""
+    """The change in all past-due loans. It is 0 if the book spans under half of those months."""
 
 
 class Accounts:
-    """The income accounts of all entities, up to a month."""
+    """The income accounts of all entities.
+
+    Parameters
+    ----------
+    sheets : DataFrame
+        Rows of `balance_sheets`. Those with no `provision_charge` are ignored.
+    """
 
     def __init__(self, sheets: pd.DataFrame) -> None:
         rows = sheets.assign(months=period_months(sheets)).dropna(subset="provision_charge")
@@ -45,12 +58,26 @@ class Accounts:
         self.months: list[pd.Timestamp] = sorted(rows["month"].unique())
 
     def whole_year(self, column: str, end: pd.Timestamp) -> pd.Series:
-        """By entity, an account's flow in the twelve months up to `end`, where that is known."""
+        """An account's flow in pesos in the twelve months up to `end`, by entity, if known."""
         flow = recent_flow(self.rows, column, end)
         return flow.loc[flow["months"] == YEAR, "amount"]
 
     def years(self, books: LoanBooks, end: pd.Timestamp) -> Iterator[LenderYear]:
-        """The year up to `end` of every entity that has a quarter's charge or more by then."""
+        """Join each entity's latest charge with its loans over the same months.
+
+        Parameters
+        ----------
+        books : LoanBooks
+            The lenders' loan books.
+        end : Timestamp
+            The last month. An entity needs a balance sheet in it, and at least three months of
+            charges.
+
+        Returns
+        -------
+        Iterator[LenderYear]
+            One year for each such entity.
+        """
         charges, earned = (recent_flow(self.rows, n, end) for n in ("provision_charge", "income"))
         income = (earned["amount"] * YEAR / earned["months"]).to_dict()
         assets = self.rows[self.rows["month"] == end].set_index("bank")["total_assets"].to_dict()

@@ -18,7 +18,7 @@ class CudSettings(SettingsSection):
     interbank: Codes = ("interbank",)
     """Payments that open an unsecured interbank loan."""
     interbank_reversal: Codes = ("interbank_reversal",)
-    """Payments that repay one, with its interest."""
+    """Payments that repay an unsecured interbank loan, with its interest."""
     repo: Codes = ("repo",)
     """Payments that open a repo."""
     repo_reversal: Codes = ("repo_reversal",)
@@ -28,7 +28,7 @@ class CudSettings(SettingsSection):
     simultanea_reversal: Codes = ("simultanea_reversal",)
     """Payments that close a simultánea."""
     ordinary: Codes = ("ordinary",)
-    """Payments that are known to be no loan."""
+    """Payments that neither open nor repay a loan."""
 
     @property
     def kinds(self) -> dict[str, str]:

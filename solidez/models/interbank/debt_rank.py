@@ -1,14 +1,34 @@
-"""DebtRank (Battiston, Puliga, Kaushik, Tasca and Caldarelli, 2012)."""
+"""DebtRank: how much distress a bank's failure spreads through the interbank network."""
 
 import numpy as np
 
 
 def debt_rank(matrix: np.ndarray, capital: np.ndarray) -> np.ndarray:
-    """For each bank, R = sum of h[j] v[j] over the others once its failure has spread.
+    """Compute each bank's DebtRank.
 
-    matrix[j, i] is what i owes j, and v[j] is j's share of all lending. A distressed bank i passes
-    its distress on once: h[j] = min(1, h[j] + W[i, j] h[i]), W[i, j] = min(1, matrix[j, i] /
-    capital[j]). A lender with no capital has W = 1. R is NaN if distress reaches unknown capital.
+    Parameters
+    ----------
+    matrix : ndarray
+        Exposures in pesos, lenders by borrowers: `matrix[j, i]` is what i owes j.
+    capital : ndarray
+        Each bank's capital in pesos, or NaN if it is unknown.
+
+    Returns
+    -------
+    ndarray
+        A value in [0, 1] for each bank. It is NaN if the distress reaches a bank whose capital is
+        unknown.
+
+    Notes
+    -----
+    The failed bank starts with distress h = 1. Each distressed bank i passes its distress on once::
+
+        W[i, j] = min(1, matrix[j, i] / capital[j]), or 1 if lender j has no capital
+        h[j]    = min(1, h[j] + W[i, j] h[i])
+        R       = sum of h[j] v[j] over the other banks
+
+    Here v[j] is j's share of all lending (Battiston, Puliga, Kaushik, Tasca and Caldarelli, 2012;
+    recalled, not checked against the paper).
     """
     size = len(matrix)
     if not matrix.any():

@@ -1,4 +1,4 @@
-"""Matrices with given row sums (lent), column sums (borrowed) and no loan to oneself."""
+"""Estimates of the exposure matrix from each bank's total lending and borrowing."""
 
 import numpy as np
 
@@ -10,10 +10,21 @@ _ACCEPTED = 1e-7
 
 
 def with_outside(lent: np.ndarray, borrowed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The totals, and last those of the smallest outside node that makes a matrix possible.
+    """Add the smallest outside node that makes a matrix with these totals possible.
 
-    It takes the difference between the sums. Where one bank lends more than all the others
-    borrow, it also stands between that bank and itself.
+    The node takes the difference between total lending and total borrowing. If one bank lends more
+    than all the others borrow, the node also takes the excess on both sides, because no bank lends
+    to itself.
+
+    Parameters
+    ----------
+    lent, borrowed : ndarray
+        Each bank's total lending and total borrowing, in pesos.
+
+    Returns
+    -------
+    lent, borrowed : ndarray
+        The same totals, with those of the outside node last. Their sums are equal.
     """
     total = max(lent.sum(), borrowed.sum())
     between = max((lent + borrowed).max(initial=0) - total, 0)
@@ -24,12 +35,35 @@ def with_outside(lent: np.ndarray, borrowed: np.ndarray) -> tuple[np.ndarray, np
 
 
 def maximum_entropy(lent: np.ndarray, borrowed: np.ndarray) -> np.ndarray:
-    """The most even matrix: x[i, j] = u[i] v[j] off the diagonal (Upper and Worms, 2004).
+    """Estimate the matrix that spreads the totals most evenly.
 
-    With w[i] = u[i] v[i] the missing diagonal, and T the market's total plus the sum of w,
-    x[i, j] = (lent[i] + w[i]) (borrowed[j] + w[j]) / T, and each w[i] is a root of a quadratic in
-    T. That leaves one equation in one unknown. Scaling rows and columns in turn would need
-    millions of sweeps where one bank is party to nearly every loan.
+    Parameters
+    ----------
+    lent, borrowed : ndarray
+        Each node's total lending and total borrowing, in pesos. They must have equal sums and allow
+        a matrix with no loan to oneself, as those from `with_outside` do.
+
+    Returns
+    -------
+    ndarray
+        Exposures in pesos, lenders by borrowers, with a zero diagonal.
+
+    Raises
+    ------
+    NoResult
+        If the solution does not reproduce the totals.
+
+    Notes
+    -----
+    Off the diagonal, x[i, j] = u[i] v[j] (Upper and Worms, 2004; recalled, not checked against the
+    paper). Let w[i] = u[i] v[i] be the missing diagonal, and T the market's total plus the sum of
+    w. Then::
+
+        x[i, j] = (lent[i] + w[i]) (borrowed[j] + w[j]) / T
+
+    Each w[i] is a root of a quadratic that depends on T, which leaves one equation in one unknown.
+    The usual method scales rows and columns in turn. It would need millions of passes when one bank
+    takes part in nearly every loan.
     """
     from scipy.optimize import brentq
 
@@ -74,10 +108,31 @@ def _star(lent: np.ndarray, borrowed: np.ndarray, hub: int) -> np.ndarray:
 def minimum_density(
     lent: np.ndarray, borrowed: np.ndarray, stream: np.random.Generator, draws: int
 ) -> np.ndarray:
-    """The sparsest of some random matrices, after Anand, Craig and von Peter (2015).
+    """Estimate a matrix with few links, by keeping the sparsest of several random matrices.
 
-    With a and l still to be placed, a link is drawn with odds max(a[i] / l[j], l[j] / a[i]), which
-    pairs small banks with large ones, and carries min(a[i], l[j]).
+    Parameters
+    ----------
+    lent, borrowed : ndarray
+        Each node's total lending and total borrowing, in pesos. They must have equal sums and allow
+        a matrix with no loan to oneself, as those from `with_outside` do.
+    stream : Generator
+        The source of random numbers.
+    draws : int
+        The number of matrices to draw.
+
+    Returns
+    -------
+    ndarray
+        Exposures in pesos, lenders by borrowers, with a zero diagonal.
+
+    Notes
+    -----
+    Let a and l be the lending and borrowing that are not yet placed. A link is drawn with odds
+    max(a[i] / l[j], l[j] / a[i]), which pairs small banks with large ones. It carries min(a[i],
+    l[j]), or less if that would force another node to lend to itself.
+
+    The odds are those of Anand, Craig and von Peter (2015; recalled, not checked against the
+    paper). Their annealing is not run, so a sparser matrix may exist.
     """
     return min((_sparse_draw(lent, borrowed, stream) for _ in range(draws)), key=np.count_nonzero)
 

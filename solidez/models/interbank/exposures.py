@@ -25,7 +25,32 @@ def monthly_exposures(
     settings: InterbankSettings,
     seed: int,
 ) -> pd.DataFrame:
-    """Rows of `interbank_exposures`. A source that has data but is passed over is in the note."""
+    """Build the month's exposure matrix from the first source that gives one.
+
+    The order is CUD, reported exposures, then an estimate, unless `settings.source` names one.
+
+    Parameters
+    ----------
+    cud : CudLoans
+        The CUD loans, as `positions.cud_positions` takes them.
+    reported : DataFrame
+        The month's reported exposures: `lender`, `borrower` and `amount` in pesos.
+    sheets : DataFrame
+        The month's rows of `balance_sheets`.
+    month : Timestamp
+        The first day of the month.
+    settings : InterbankSettings
+        The `[interbank]` settings.
+    seed : int
+        The project's seed. The random draws also depend on the month.
+
+    Returns
+    -------
+    DataFrame
+        Rows of `interbank_exposures`. The note names any source that had data but could not be
+        used. An empty network has no rows. An unknown matrix is one row from `outside` to
+        `outside`, with a status.
+    """
     stream = random_stream(seed, month, "minimum_density")
     sources: dict[str, Callable[[], _Links]] = {
         "cud": lambda: cud_positions(cud, month, settings),
@@ -56,7 +81,21 @@ def bank_sheets(sheets: pd.DataFrame, settings: InterbankSettings) -> pd.DataFra
 
 
 def sheet_totals(sheets: pd.DataFrame, *, secured: bool) -> pd.DataFrame:
-    """`lent` and `borrowed`; NaN where the balance sheet gives no part of one."""
+    """Read each bank's total interbank lending and borrowing from its balance sheet.
+
+    Parameters
+    ----------
+    sheets : DataFrame
+        Rows of `balance_sheets`.
+    secured : bool
+        Whether to add repos and simultáneas to the unsecured totals.
+
+    Returns
+    -------
+    DataFrame
+        `lent` and `borrowed` in pesos, with the index of `sheets`. A total is NaN if none of its
+        parts is given.
+    """
     markets = ["interbank", "secured_interbank"] if secured else ["interbank"]
     return pd.DataFrame(
         {
@@ -73,7 +112,7 @@ def banks_in(rows: pd.DataFrame) -> set[str]:
 
 
 def require_known(rows: pd.DataFrame) -> None:
-    """Raise the status of a matrix that could not be known."""
+    """Raise NoResult if the rows of `interbank_exposures` say that the matrix is unknown."""
     for status, note in zip(rows["status"], rows["note"], strict=True):
         if status != Status.OK:
             raise NoResult(Status(status), note)

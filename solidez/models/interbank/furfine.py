@@ -12,10 +12,29 @@ _COLUMNS = ["lender", "borrower", "opened", "repaid", "principal", "interest", "
 
 
 def match_loans(payments: pd.DataFrame, settings: MatchingSettings) -> pd.DataFrame:
-    """Pair a round payment P with a later one back of P (1 + rate x days / 360).
+    """Pair round payments with later return payments that add a plausible interest.
 
-    Repayments are taken in order of date, so later payments never change a match. Each takes the
-    latest free loan whose rate is a quoted one within the band, and of those the largest.
+    Parameters
+    ----------
+    payments : DataFrame
+        Uncoded payments: `date`, `payer`, `payee` and `amount` in pesos.
+    settings : MatchingSettings
+        The limits on a matched loan's amount, term and rate.
+
+    Returns
+    -------
+    DataFrame
+        One row for each loan: `lender`, `borrower`, the dates `opened` and `repaid`, `principal`
+        and `interest` in pesos, and the simple yearly `rate` as a fraction.
+
+    Notes
+    -----
+    A loan P is repaid with P (1 + rate x days / 360) (Furfine, 1999; recalled, not checked against
+    the paper). The rate must be within the band, and be a multiple of `settings.rate_step` as a
+    simple or an effective rate.
+
+    Repayments are matched in order of date, so later payments never change a match. Each takes the
+    latest unmatched loan that fits, and the largest if one day has several.
     """
     large = payments[
         (payments["amount"] >= settings.min_amount) & (payments["payer"] != payments["payee"])

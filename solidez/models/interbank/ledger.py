@@ -18,12 +18,14 @@ _BOOK = ["lender", "borrower", "kind"]
 
 @dataclass(frozen=True)
 class Ledger:
-    """What became of every opening and reversal."""
+    """The loans that the openings and reversals describe."""
 
     loans: pd.DataFrame
-    """lender, borrower, kind, principal, opened, and repaid if it was. A part repaid is a row."""
+    """`lender`, `borrower`, `kind`, `principal` in pesos, and the dates `opened` and `repaid` (NaT
+    if the loan is open). Each repaid part of a loan has its own row."""
     doubtful: pd.DataFrame
-    """date, amount and `reading`, for the reversals that could be read another way."""
+    """The reversals that could be read another way: `date`, `amount` in pesos, and `reading`, which
+    is `IN_PARTS`, `NO_OPENING` or `SAME_DAY`."""
 
 
 @dataclass(eq=False)
@@ -32,8 +34,9 @@ class _Leg:
     amount: float
     reference: str | None
     early: bool
-    """In the first month of a run of records, so that a reversal's opening may be unseen."""
+    """Whether it is in the first month of records, when a reversal's opening may be missing."""
     left: float
+    """For an opening, the principal that is not yet repaid."""
 
 
 @dataclass(frozen=True)
@@ -49,10 +52,23 @@ def follow_loans(
 ) -> Ledger:
     """Pair reversals with openings of the same lender, borrower and kind.
 
-    A reversal first looks for one loan that it repays whole, with interest. One that finds none
-    repays the loans still open, oldest first, as a part or joint payment. One that exceeds all
-    of those belongs to a loan that the records lack, and repays nothing. `first_months` are those
-    in which the records begin, or resume after a gap.
+    A reversal first looks for one loan that it repays in full, with interest. If there is none, it
+    is a partial or joint payment of the open loans, oldest first. If it exceeds all of those, it
+    belongs to a loan that the records lack, and repays nothing.
+
+    Parameters
+    ----------
+    legs : DataFrame
+        Rows of `cud_loan_legs` for every month so far, with their `month`.
+    first_months : Collection[Timestamp]
+        The months in which the records begin, or resume after a gap.
+    settings : InterbankSettings
+        Gives `max_interest` and `max_term_days`.
+
+    Returns
+    -------
+    Ledger
+        The loans, and the reversals whose reading is uncertain.
     """
     legs = legs.sort_values(["date", "amount", "reference"])
     books: dict[tuple[str, ...], tuple[list[_Leg], list[_Leg]]] = defaultdict(lambda: ([], []))
@@ -89,11 +105,12 @@ def _frame(rows: list[tuple], columns: list[str], dates: list[str]) -> pd.DataFr
 def _repayments(
     openings: list[_Leg], reversals: list[_Leg], settings: InterbankSettings
 ) -> Iterator[_Repayment]:
-    """Book one account's reversals day by day. Both lists are in order of date.
+    """Apply one account's reversals day by day. Both lists are in order of date.
 
-    A part or joint payment is booked at once, or a later reversal could be taken for the repayment
-    of a loan that it closed. An early one may belong to an unseen loan instead, so it waits, until
-    the next that is not early, while whole repayments claim their own loans.
+    A partial or joint payment is applied at once. Otherwise a later reversal could be matched with
+    a loan that this payment had closed. An `early` payment may instead belong to a loan from before
+    the records. So it waits until an unmatched reversal that is not early, or the end, and full
+    repayments are matched first.
     """
     live, waiting, seen = list[_Leg](), list[_Leg](), 0
     for day, today in groupby(reversals, key=lambda reversal: reversal.day):

@@ -1,6 +1,6 @@
-"""The indicators of tables 2 and 3 in Cabrera, Corredor-Waldron and Quicazán (2012).
+"""The network indicators of tables 2 and 3 in Cabrera, Corredor-Waldron and Quicazán (2012).
 
-As there, a link goes out of the borrower.
+As in that paper, a link goes from the borrower to the lender.
 """
 
 from dataclasses import dataclass
@@ -22,14 +22,28 @@ _PROXY = "Proxy: in DebtRank, book equity stands for some banks' capital."
 
 @dataclass(frozen=True)
 class Network:
-    """Rows of `interbank_network` and `interbank_centrality`."""
+    """The network indicators of one month."""
 
     system: pd.DataFrame
+    """The row of `interbank_network`."""
     banks: pd.DataFrame
+    """The rows of `interbank_centrality`."""
 
 
 def centralisation(degrees: pd.Series) -> float:
-    """Freeman's index: the sum of (largest degree - degree), over (n - 1)(n - 2)."""
+    """Compute Freeman's index of how far the links concentrate on one bank.
+
+    Parameters
+    ----------
+    degrees : Series
+        The in-degree or out-degree of each of the n banks, including those with no link.
+
+    Returns
+    -------
+    float
+        sum(highest degree - degree) / ((n - 1)(n - 2)), or NaN if n is under 3. The divisor is that
+        of Cabrera, Corredor-Waldron and Quicazán (2012), so the index can exceed 1.
+    """
     size = len(degrees)
     return (degrees.max() - degrees).sum() / ((size - 1) * (size - 2)) if size > 2 else np.nan
 
@@ -41,7 +55,26 @@ def monthly_network(
     settings: InterbankSettings,
     solvency: SolvencySettings,
 ) -> Network:
-    """The month's indicators. A bank with a balance sheet and no link still counts in n."""
+    """Compute the indicators of the network among banks, without `outside`.
+
+    Parameters
+    ----------
+    exposures : DataFrame
+        The month's rows of `interbank_exposures`.
+    sheets : DataFrame
+        The month's rows of `balance_sheets`. A bank with no link still counts as a node.
+    coverage : DataFrame
+        The month's row of `cud_coverage`, if any. It is used for the note of an empty matrix.
+    settings : InterbankSettings
+        The `[interbank]` settings.
+    solvency : SolvencySettings
+        The rules for the capital that DebtRank uses.
+
+    Returns
+    -------
+    Network
+        The indicators of the system and of each bank. An unknown matrix gives them its status.
+    """
     sheets = bank_sheets(sheets, settings)
     try:
         require_known(exposures)

@@ -13,17 +13,39 @@ _REVERSAL = "_reversal"
 
 @dataclass(frozen=True)
 class CudLoans:
-    """Rows of `cud_coverage`, `cud_loan_legs` and `cud_matched_loans`."""
+    """The loans found in CUD payments."""
 
     coverage: pd.DataFrame
+    """Rows of `cud_coverage`."""
     legs: pd.DataFrame
+    """Rows of `cud_loan_legs`."""
     matched: pd.DataFrame
+    """Rows of `cud_matched_loans`."""
 
 
 def monthly_loans(
     payments: pd.DataFrame, month: pd.Timestamp, codes: CudSettings, settings: MatchingSettings
 ) -> CudLoans:
-    """The month's loans, from its payments and those of the month before."""
+    """Find the month's payments that open or repay a loan.
+
+    Parameters
+    ----------
+    payments : DataFrame
+        Rows of `cud_payments` for the month and the month before, with no later ones. The earlier
+        month is needed to match loans that were opened in it.
+    month : Timestamp
+        The first day of the month.
+    codes : CudSettings
+        The transaction codes of each kind of payment.
+    settings : MatchingSettings
+        The limits on a matched loan's amount, term and rate.
+
+    Returns
+    -------
+    CudLoans
+        The month's coverage, its coded openings and reversals, and the uncoded loans that were
+        repaid in it.
+    """
     payments = payments.assign(kind=payments["code"].map(codes.kinds).astype("str"))
     matched = match_loans(payments[payments["kind"].isna()], settings)
     matched = matched[matched["repaid"] >= month]

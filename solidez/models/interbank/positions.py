@@ -1,4 +1,4 @@
-"""Exposures from CUD's loans, with what the records cannot show."""
+"""Exposures from CUD's loans, with notes on what the records cannot show."""
 
 import pandas as pd
 
@@ -16,9 +16,30 @@ _LONGEST_CLOSURE = 4 * _DAY
 def cud_positions(
     records: CudLoans, month: pd.Timestamp, settings: InterbankSettings
 ) -> tuple[pd.DataFrame, list[str]]:
-    """Rows of lender, borrower, amount and secured, and the cautions on them.
+    """Measure the month's exposures from CUD loans, in the way that `settings.measure` names.
 
-    The coverage and the legs are those of every month so far; the matched loans, this month's.
+    Parameters
+    ----------
+    records : CudLoans
+        The coverage and the legs of every month so far, each with a `month` column, and the matched
+        loans of this month.
+    month : Timestamp
+        The first day of the month.
+    settings : InterbankSettings
+        The `[interbank]` settings.
+
+    Returns
+    -------
+    rows : DataFrame
+        `lender`, `borrower`, `amount` and its `secured` part, in pesos. A pair can have several
+        rows.
+    notes : list[str]
+        Cautions on the rows.
+
+    Raises
+    ------
+    NoResult
+        If the month has no payments, or if no loan is found and one may have been missed.
     """
     coverage = records.coverage.set_index("month").sort_index()
     if month not in coverage.index:
@@ -61,7 +82,7 @@ def _open_loans(
     month: pd.Timestamp,
     settings: InterbankSettings,
 ) -> tuple[pd.DataFrame, list[str], list[str]]:
-    """The rows, their notes, and the doubts that would make no rows a false answer."""
+    """The rows, their notes, and the reasons why an empty result could be wrong."""
     end, term = month_end(month), settings.max_term_days * _DAY
     first_months = [first for first, _ in spans(list(coverage.index))]
     ledger = follow_loans(legs, first_months, settings)
@@ -100,7 +121,7 @@ def _open_loans(
 
 
 def _coverage_notes(coverage: pd.DataFrame, month: pd.Timestamp, term: pd.Timedelta) -> list[str]:
-    """Where, within the life of a loan, the records have holes."""
+    """Notes on the gaps in the records, as far back as a loan can last."""
     notes, horizon = [], month_end(month) - term
     start = coverage.index[0]
     if start > horizon:

@@ -1,4 +1,4 @@
-"""Holds each bank's totals in the matrix against its balance sheet."""
+"""Compares each bank's totals in the matrix with its balance sheet."""
 
 import pandas as pd
 
@@ -15,7 +15,25 @@ _SECURED = ["secured_interbank_assets", "secured_interbank_liabilities"]
 def monthly_reconciliation(
     exposures: pd.DataFrame, sheets: pd.DataFrame, settings: InterbankSettings
 ) -> pd.DataFrame:
-    """Rows of `interbank_reconciliation`. A bank that cannot be compared has a status."""
+    """Compare what each bank lent and borrowed in the matrix with its balance sheet.
+
+    A bank reconciles if each gap is within `settings.tolerance` of the balance sheet's total, or
+    within a million pesos.
+
+    Parameters
+    ----------
+    exposures : DataFrame
+        The month's rows of `interbank_exposures`.
+    sheets : DataFrame
+        The month's rows of `balance_sheets`.
+    settings : InterbankSettings
+        The `[interbank]` settings.
+
+    Returns
+    -------
+    DataFrame
+        Rows of `interbank_reconciliation`, in pesos. A bank that cannot be compared has a status.
+    """
     sheets = bank_sheets(sheets, settings)
     try:
         require_known(exposures)

@@ -11,7 +11,28 @@ from solidez.models.losses.settings import LossSettings
 
 
 def sample_size(loans: int, defaults: int, settings: LossSettings) -> int:
-    """n = n0 / (1 + (n0 - 1) / N), rounded up, where n0 = z^2 p (1 - p) / e^2. At least 1."""
+    """Compute the number of loans in each resample from the survey formula.
+
+    Parameters
+    ----------
+    loans : int
+        The number of loans in the cohort, N.
+    defaults : int
+        The number of them that defaulted.
+    settings : LossSettings
+        Gives z in `sampling_z` and e in `sampling_error`. A `sample_size` above 0 is returned
+        unchanged.
+
+    Returns
+    -------
+    int
+        The sample size n. The formula gives 1 if no loan or every loan defaulted.
+
+    Notes
+    -----
+    With p = defaults / N, n0 = z^2 p (1 - p) / e^2 and n = n0 / (1 + (n0 - 1) / N), rounded up. The
+    paper gives no formula for n.
+    """
     if settings.sample_size:
         return settings.sample_size
     if defaults in (0, loans):
@@ -22,10 +43,24 @@ def sample_size(loans: int, defaults: int, settings: LossSettings) -> int:
 
 
 def size_with_defaults(loans: int, defaults: int, settings: LossSettings) -> int:
-    """The formula's size, raised until a resample holds `min_defaults` defaults on average.
+    """Raise `sample_size` until a resample holds `settings.min_defaults` defaults on average.
 
-    The formula shrinks with the default rate, to samples in which no default is ever drawn. The
-    size stays within the cohort's, and within the most that the formula asks at any rate.
+    At a low default rate the formula gives samples so small that they rarely hold a default.
+
+    Parameters
+    ----------
+    loans : int
+        The number of loans in the cohort.
+    defaults : int
+        The number of them that defaulted.
+    settings : LossSettings
+        The `[losses]` settings. A `sample_size` above 0 is returned unchanged.
+
+    Returns
+    -------
+    int
+        The sample size. It is not raised above the size of the cohort, or above the formula's
+        maximum, (z / 2e)^2.
     """
     size = sample_size(loans, defaults, settings)
     if settings.sample_size or not defaults or defaults == loans:
@@ -41,10 +76,29 @@ def defaulted_shares(
     resamples: int,
     stream: np.random.Generator,
 ) -> NDArray[np.float64]:
-    """theta = sum(K I) / sum(K) in independent resamples of `size` balances K, with replacement.
+    """Resample a cohort with replacement, and measure the share of the balance that defaults.
 
-    A resample that draws only zero balances has nothing to lose: its theta is 0, unless the whole
-    cohort's balance is in default.
+    Parameters
+    ----------
+    defaulted, performing : ndarray
+        The balances of the loans that defaulted, and of those that did not, in pesos.
+    size : int
+        The number of loans in each resample.
+    resamples : int
+        The number of independent resamples.
+    stream : Generator
+        The source of random numbers.
+
+    Returns
+    -------
+    ndarray
+        One share in [0, 1] for each resample, in random order.
+
+    Notes
+    -----
+    theta = sum(K I) / sum(K), where K is a balance and I is 1 for a default. This is equation 1 of
+    the paper, which prints a sum of ratios but describes this ratio of sums. A resample of only
+    zero balances has theta = 0, unless the whole cohort's balance is in default.
     """
     if not defaulted.any():
         return np.zeros(resamples)

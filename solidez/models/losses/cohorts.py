@@ -1,4 +1,7 @@
-"""Cohorts: the loans that performed 12 months ago and still exist, at their balances of then."""
+"""Cohorts: the loans that were performing 12 months ago and still exist.
+
+Every balance is that of 12 months ago.
+"""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -57,9 +60,11 @@ class Cohort:
     row: dict[str, Any]
     """Its row of `loss_cohorts`."""
     defaulted: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
+    """The balances of the loans that defaulted, in pesos."""
     performing: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
+    """The balances of the loans that still perform, in pesos."""
     guarantees: pd.DataFrame | None = None
-    """Its loans by kind of guarantee, priced."""
+    """Its loans by kind of guarantee, with their LGDs, as `lgd.priced` gives them."""
     omission: str | None = None
     """For the system, a note on the lenders that it has to leave out."""
 
@@ -79,7 +84,24 @@ class Cohorts:
 
 
 def monthly_cohorts(loans: pd.DataFrame, month: pd.Timestamp, settings: LossSettings) -> Cohorts:
-    """The cohorts that end in the month, from its loan records and those of 12 months before."""
+    """Build the cohort of each lender and modality, and of the system, that ends in the month.
+
+    Parameters
+    ----------
+    loans : DataFrame
+        Rows of `loans` for the month and for 12 months before. They are matched by `bank` and
+        `loan_id`.
+    month : Timestamp
+        The first day of the month.
+    settings : LossSettings
+        Gives the ratings that count as a default, and the LGDs.
+
+    Returns
+    -------
+    Cohorts
+        The cohorts, the rating transitions and the balances by type of lender. A cohort that cannot
+        be measured has a status in its `row`.
+    """
     totals, balances, reported = _follow(loans, month, settings)
     members = system_members(totals)
     # A book that was not reported would otherwise pass for one that was repaid in full.

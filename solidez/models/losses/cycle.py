@@ -11,7 +11,20 @@ from solidez.tables.status import NoResult, Status
 
 
 def annual_growth(macro: pd.DataFrame, series: str) -> pd.Series:
-    """Growth over 12 months. A quarter's figure also serves for the two months after its end."""
+    """Compute a macro series' growth over 12 months.
+
+    Parameters
+    ----------
+    macro : DataFrame
+        Rows of `macro`: `month`, `series` and `value`.
+    series : str
+        The name of the series, such as "gdp_real".
+
+    Returns
+    -------
+    Series
+        Growth as a fraction, by month. A quarter's figure is repeated in the next two months.
+    """
     growth = macro_growth(macro, series).dropna().sort_index()
     if growth.empty:
         return growth
@@ -22,7 +35,25 @@ def annual_growth(macro: pd.DataFrame, series: str) -> pd.Series:
 def monthly_cycle(
     cohorts: pd.DataFrame, macro: pd.DataFrame, month: pd.Timestamp, settings: LossSettings
 ) -> pd.DataFrame:
-    """Rows of `default_cycle`, from those of `loss_cohorts` and `macro` up to the month."""
+    """Relate the system's default rate, by balance, to annual GDP growth in each modality.
+
+    Parameters
+    ----------
+    cohorts : DataFrame
+        Rows of `loss_cohorts` up to the month, with their `month`.
+    macro : DataFrame
+        Rows of `macro` up to the month.
+    month : Timestamp
+        The first day of the month.
+    settings : LossSettings
+        Gives `growth_series` and `min_cycle_cohorts`.
+
+    Returns
+    -------
+    DataFrame
+        Rows of `default_cycle`, with Pearson's correlation and the least-squares slope. A modality
+        has a status if growth is missing, cohorts are too few, or a series does not vary.
+    """
     growth = annual_growth(macro, settings.growth_series)
     system = cohorts[(cohorts["bank"] == SYSTEM) & (cohorts["status"] == Status.OK.value)]
     rows = []

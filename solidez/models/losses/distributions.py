@@ -48,7 +48,32 @@ class Distributions:
 def monthly_distributions(
     cohorts: list[Cohort], irb: pd.DataFrame, month: pd.Timestamp, settings: LossSettings, seed: int
 ) -> Distributions:
-    """Bootstrap every cohort. `irb` holds the month's rows of `irb_capital`, if there are any."""
+    """Bootstrap the loss distribution of every cohort, and of each lender as a whole.
+
+    Parameters
+    ----------
+    cohorts : list[Cohort]
+        The cohorts from `cohorts.monthly_cohorts`.
+    irb : DataFrame
+        The month's rows of `irb_capital`. It may have no rows.
+    month : Timestamp
+        The first day of the month.
+    settings : LossSettings
+        The `[losses]` settings.
+    seed : int
+        The project's seed. The random draws also depend on the month.
+
+    Returns
+    -------
+    Distributions
+        The rows of the four tables. Losses are shares of the cohort's balance.
+
+    Notes
+    -----
+    A resample's loss is LGD x theta, with theta from `bootstrap.defaulted_shares` (González,
+    Mendoza and Piñeros, 2010, equation 2). The modality `all` adds a lender's modalities, weighted
+    by balance, and treats them as independent.
+    """
     irb_shares = irb[irb["status"] == Status.OK.value].set_index("bank")["irb_capital"]
     ordered = sorted(cohorts, key=lambda cohort: (cohort.row["bank"], cohort.row["modality"]))
     lenders = [list(books) for _, books in groupby(ordered, lambda cohort: cohort.row["bank"])]
@@ -101,7 +126,7 @@ def _lender(
 
 
 def _misses_the_defaults(measures: dict[str, float], has_defaults: bool) -> bool:
-    """Whether losses are so rare in the resamples that the value at risk does not see them."""
+    """Whether so few resamples have a loss that the value at risk is 0, or under the mean."""
     expected, at_risk = measures["expected_loss"], measures["value_at_risk"]
     below = at_risk < expected and not math.isclose(at_risk, expected)
     return below or (has_defaults and at_risk == 0)
@@ -150,7 +175,7 @@ def _portfolios(
 
 
 def _caution(cohort: dict[str, Any], size: int, settings: LossSettings) -> str | None:
-    """A note where the resamples hold too few defaults to stand for the cohort."""
+    """A note if the resamples hold too few defaults, or if the sample had to be enlarged."""
     modality = cohort["modality"]
     if not cohort["defaulted_balance"]:
         return f"no {modality} balance defaulted, so no resample can show a loss on it"

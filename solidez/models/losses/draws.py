@@ -46,7 +46,7 @@ def _sfc64(state: Any) -> Any:
 def _block_sums(
     values: NDArray[np.float64], counts: NDArray[np.int64], seed: NDArray[np.uint64]
 ) -> NDArray[np.float64]:
-    """For a whole block, whose digits are just 16 bits each."""
+    """Like `_sums`, but for exactly `BLOCK` values, so each index is 16 bits of the word."""
     state = (seed[0], seed[1], seed[2], seed[3])
     sums = np.empty(len(counts))
     for i in range(len(counts)):
@@ -111,9 +111,9 @@ def _by_count(counts: NDArray[np.int64]) -> NDArray[np.int64]:
 
 @njit(cache=True, nogil=True)
 def _binomial_table(trials: int, p: float) -> tuple[int, NDArray[np.float64]]:
-    """The least count worth a chance, and the distribution function from there.
+    """The lowest count that is not negligible, and the distribution function from that count.
 
-    The counts left out are together less likely than the step between two uniform doubles.
+    The omitted counts together are less likely than the step between two uniform doubles.
     """
     mode = int((trials + 1) * p)
     reach = int(10 * np.sqrt(trials * p * (1 - p))) + 30
@@ -132,7 +132,25 @@ def _binomial_table(trials: int, p: float) -> tuple[int, NDArray[np.float64]]:
 def binomial_quantiles(
     trials: NDArray[np.int64], p: float, uniforms: NDArray[np.float64], order: NDArray[np.int64]
 ) -> NDArray[np.int64]:
-    """Binomial draws by inversion, with one table for each run of equal trials in `order`."""
+    """Draw binomial counts by inverting their distribution function.
+
+    Parameters
+    ----------
+    trials : ndarray
+        The number of trials for each draw.
+    p : float
+        The probability of success, strictly between 0 and 1.
+    uniforms : ndarray
+        One uniform number in [0, 1) for each draw.
+    order : ndarray
+        The positions of all the draws. A table is built whenever the number of trials changes, so
+        an order that groups equal numbers is fastest.
+
+    Returns
+    -------
+    ndarray
+        The number of successes for each draw, in the order of `trials`.
+    """
     successes = np.empty_like(trials)
     tabled, low, cumulative = -1, 0, np.ones(1)
     guide = np.zeros(_GUIDE, np.int64)
@@ -155,9 +173,26 @@ def binomial_quantiles(
 def resampled_sums(
     values: NDArray[np.float64], counts: NDArray[np.int64], stream: np.random.Generator
 ) -> NDArray[np.float64]:
-    """For each count, the sum of so many independent draws from the values.
+    """Sum independent draws, with replacement, from an array of values.
 
-    The draws are shared among blocks by multinomial counts, so one block is in cache at a time.
+    Parameters
+    ----------
+    values : ndarray
+        The values to draw from, each with the same probability.
+    counts : ndarray
+        The number of draws in each sum.
+    stream : Generator
+        The source of random numbers.
+
+    Returns
+    -------
+    ndarray
+        One sum for each count, in the unit of `values`.
+
+    Notes
+    -----
+    Multinomial counts divide the draws among blocks of the values, so that only one block needs to
+    be in the processor's cache at a time. This does not change the distribution.
     """
     sums = np.zeros(len(counts))
     unvisited = len(values)

@@ -18,20 +18,20 @@ _BY_GUARANTEE = """
 
 
 def connect(loans: pd.DataFrame) -> duckdb.DuckDBPyConnection:
-    """A database over the loan records, in memory only: they must not spill to disk."""
+    """Open a database with a view `loans`. The records are confidential, so it uses no disk."""
     database = duckdb.connect(config={"temp_directory": ""})
     database.register("loans", loans)
     return database
 
 
 def system_members(rows: pd.DataFrame) -> list[str]:
-    """Whose records make the system's: its own if it has any, else its lenders'."""
+    """The ids that form the system: `system` if it has records, else the lenders that count."""
     banks = list(rows["bank"].unique())
     return [SYSTEM] if SYSTEM in banks else [bank for bank in banks if counts_in_system(bank)]
 
 
 def with_system(rows: pd.DataFrame, members: list[str]) -> pd.DataFrame:
-    """The lenders' rows, and under `system` those of its members."""
+    """The lenders' rows, followed by a copy of the members' rows under the id `system`."""
     system = rows[rows["bank"].isin(members)].assign(bank=SYSTEM)
     return pd.concat([rows[rows["bank"] != SYSTEM], system], ignore_index=True)
 
@@ -47,7 +47,23 @@ def _lgd(modality: str, guarantee: str, settings: LossSettings) -> tuple[float, 
 
 
 def priced(totals: pd.DataFrame, settings: LossSettings) -> pd.DataFrame:
-    """Loans and balances by bank, modality and kind of guarantee, each with its LGD."""
+    """Group loans by kind of guarantee, and give each group its LGD.
+
+    Parameters
+    ----------
+    totals : DataFrame
+        `bank`, `modality`, `guarantee` as written ("" for a blank), the count `loans`, and
+        `balance` in pesos.
+    settings : LossSettings
+        Gives the LGDs, and the user's names for guarantees.
+
+    Returns
+    -------
+    DataFrame
+        One row for each bank, modality and kind of guarantee. Besides `loans` and `balance`, it has
+        `lgd` as a fraction, `unstated` (the balance with a blank guarantee), and `borrowed`
+        (whether a consumer or housing loan uses the commercial LGD).
+    """
     kinds = {g: guarantee_kind(g, settings.guarantee_names) for g in totals["guarantee"].unique()}
     rows = totals.assign(
         guarantee=totals["guarantee"].map(kinds),
@@ -62,7 +78,23 @@ def priced(totals: pd.DataFrame, settings: LossSettings) -> pd.DataFrame:
 
 
 def weighted_lgd(rows: pd.DataFrame) -> dict[str, object]:
-    """The balance-weighted LGD of some priced rows, with what a reader must know of it."""
+    """Average the LGD of some loans, weighted by balance.
+
+    Parameters
+    ----------
+    rows : DataFrame
+        Rows from `priced`.
+
+    Returns
+    -------
+    dict
+        `lgd` as a fraction, the count `unknown_guarantees`, and a `note` on any assumed LGDs.
+
+    Raises
+    ------
+    NoResult
+        If every balance is zero.
+    """
     balance = rows["balance"].to_numpy()
     unknown = rows["guarantee"].to_numpy() == UNKNOWN
     unknown_loans = int(rows["loans"].to_numpy()[unknown].sum())
@@ -89,7 +121,22 @@ def weighted_lgd(rows: pd.DataFrame) -> dict[str, object]:
 
 
 def monthly_lgd(loans: pd.DataFrame, settings: LossSettings) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Rows of `bank_lgd` and of `guarantee_lgd`, from one month's loans."""
+    """Compute the LGD of each lender and of the system, from the guarantees of their loans.
+
+    Parameters
+    ----------
+    loans : DataFrame
+        One month's rows of `loans`, of every rating.
+    settings : LossSettings
+        Gives the LGDs, and the user's names for guarantees.
+
+    Returns
+    -------
+    banks : DataFrame
+        Rows of `bank_lgd`.
+    guarantees : DataFrame
+        Rows of `guarantee_lgd`.
+    """
     with connect(loans) as database:
         totals = database.sql(_BY_GUARANTEE).df()
     kinds = priced(with_system(totals, system_members(totals)), settings)
