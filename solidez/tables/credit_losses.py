@@ -23,8 +23,12 @@ def _loss(name: str, description: str) -> Column:
     return fraction(name, description, bounded=False)
 
 
-_DEFAULT_RULE = flag("default_rule", "The rule has its default coefficients, for lack of years.")
-NEW_LENDER = flag("new_lender", "Its id had no loans a year before, so its figures are less sure.")
+_DEFAULT_RULE = flag(
+    "default_rule", "Too few years were available, so the rule has its default coefficients."
+)
+NEW_LENDER = flag(
+    "new_lender", "The lender had no loans a year before, so its figures are less certain."
+)
 _EXPOSURE = pesos("exposure", "Gross loans.")
 _ACCOUNTS_MONTH = day("accounts_month", "The month of the last income accounts.")
 _EXPECTED = _loss("expected_loss", "The mean charge.")
@@ -39,9 +43,13 @@ CHARGE_RULE = result_table(
     [
         *(number(m, f"Kappa: the charge for each peso of {m} loans past due.") for m in MODALITIES),
         number("on_change", "Lambda: the charge for each peso by which past-due loans rise."),
-        number("error", "Its error's scale over credit cost plus a floor, at a trillion of loans."),
-        number("error_by_size", "The power of a lender's loans by which that scale falls."),
-        count("lender_years", "The whole years that it is fitted on, all lenders together."),
+        number(
+            "error",
+            "The scale of the rule's error for a lender with a trillion pesos of loans, "
+            "as a share of its credit cost plus `credit_losses.error_floor` of its loans.",
+        ),
+        number("error_by_size", "The scale is proportional to loans raised to minus this power."),
+        count("lender_years", "The number of full years in the fit, over all lenders."),
         _DEFAULT_RULE,
     ],
 )
@@ -58,23 +66,23 @@ CHARGE_RULE_LENDERS = result_table(
         pesos("last_charge", "Its last net provision charge, for a year.", signed=True),
         pesos("income", "Its income before provisions and tax.", required=False, signed=True),
         pesos("own_charge", "The part of its charge that arrears do not explain.", signed=True),
-        pesos("error", "The scale of the rule's error for it."),
+        pesos("error", "The scale of the rule's error for this entity."),
         _ACCOUNTS_MONTH,
-        count("accounts_months", "The months that those cover. Amounts are scaled to twelve."),
+        count("accounts_months", "The months that the accounts cover. Amounts are annualised."),
     ],
 )
 
 CREDIT_LOSSES = result_table(
     "credit_losses",
     "The net provision charge of the next twelve months, as a share of `exposure`. "
-    "A negative one is a release.",
+    "A negative charge is a release of provisions.",
     [BANK],
     [
         _EXPOSURE,
         _EXPECTED,
         *_BAND.values(),
         _loss("value_at_risk", "The quantile at `confidence`."),
-        _loss("unexpected_loss", "The value at risk less the expected loss."),
+        _loss("unexpected_loss", "The value at risk minus the expected loss."),
         _loss("expected_shortfall", "The mean charge beyond the value at risk."),
         *(
             _loss(f"{name}_se", f"The simulation's standard error of `{name}`.")
@@ -82,7 +90,7 @@ CREDIT_LOSSES = result_table(
         ),
         fraction("confidence", "The level of the value at risk."),
         _LAST,
-        flag("no_arrears", "Nothing is past due, so no large default is in the distribution."),
+        flag("no_arrears", "Nothing is past due, so the distribution includes no large default."),
         _ACCOUNTS_MONTH,
         _DEFAULT_RULE,
     ],
@@ -97,23 +105,23 @@ CREDIT_LOSS_QUANTILES = result_table(
 
 CREDIT_LOSS_BACKTEST = result_table(
     "credit_loss_backtest",
-    "The record to date of `credit_losses`. No month on the default rule is part of it.",
+    "The record to date of `credit_losses`. It leaves out months that used the default rule.",
     [text("scope", "Banks pooled, other lenders pooled, or the system's row.", of=SCOPES)],
     record_columns("repeating the last year", "mae"),
 )
 
 CREDIT_LOSS_OUTCOMES = result_table(
     "credit_loss_outcomes",
-    "The distributions of twelve months before, beside the charge that followed.",
+    "The forecasts made twelve months before, with the charge that followed.",
     [BANK],
     [
-        day("origin", "The month of the distribution."),
-        pesos("exposure", "Gross loans then, of which the rest are shares."),
+        day("origin", "The month of the forecast."),
+        pesos("exposure", "Gross loans at `origin`. The losses are shares of this amount."),
         _EXPECTED,
         _BAND["q05"],
         _BAND["q95"],
         _LAST,
         _loss("outcome", "The actual charge."),
-        flag("inside", "It lies in the 90% band."),
+        flag("inside", "Whether the actual charge is in the 90% band."),
     ],
 )

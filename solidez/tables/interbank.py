@@ -15,8 +15,8 @@ from solidez.tables.declaration import (
 SOURCES = ("cud", "reported", "estimated")
 LOAN_KINDS = ("interbank", "repo", "simultanea")
 
-_LENDER = text("lender", "Who is owed.")
-_BORROWER = text("borrower", "Who owes.")
+_LENDER = text("lender", "The party that lent.")
+_BORROWER = text("borrower", "The party that borrowed.")
 _SOURCE = text("source", "The matrix's source; NULL if it is empty.", required=False, of=SOURCES)
 
 CUD_COVERAGE = result_table(
@@ -28,11 +28,11 @@ CUD_COVERAGE = result_table(
         day("last_day", "The last day with a payment."),
         count("days", "Days with a payment."),
         count("payments", "Payments of every kind."),
-        count("uncoded_payments", "Those with no code, or one that the settings do not list."),
+        count("uncoded_payments", "Payments with no code, or a code that `[cud]` does not list."),
         count("openings", "Payments whose code opens a loan."),
-        count("reversals", "Payments whose code repays one."),
+        count("reversals", "Payments whose code repays a loan."),
         count("matched_loans", "Uncoded loans that were repaid in the month."),
-        pesos("matched_principal", "Their principal."),
+        pesos("matched_principal", "The principal of the matched loans."),
     ],
 )
 
@@ -62,7 +62,7 @@ CUD_MATCHED_LOANS = result_table(
         day("opened", "The day on which it was lent."),
         day("repaid", "The day on which it was repaid."),
         pesos("principal", "The amount lent."),
-        pesos("interest", "The repayment less the principal."),
+        pesos("interest", "The repayment minus the principal."),
         fraction("rate", "Simple yearly interest, actual/360.", bounded=False),
     ],
     confidential=True,
@@ -76,37 +76,39 @@ INTERBANK_EXPOSURES = result_table(
     [
         pesos("amount", "The amount owed, above zero."),
         text("source", "Where the matrix comes from. An estimated one is a proxy.", of=SOURCES),
-        pesos("secured", "From CUD: the part in repos and simultáneas.", required=False),
+        pesos("secured", "The part in repos and simultáneas, for a CUD matrix.", required=False),
     ],
 )
 
 INTERBANK_RECONCILIATION = result_table(
     "interbank_reconciliation",
-    "Each bank's totals in the matrix, against those on its balance sheet.",
+    "Each bank's totals in the matrix, compared with those on its balance sheet.",
     [BANK],
     [
         _SOURCE,
         pesos("lent", "What it is owed in the matrix."),
-        pesos("sheet_lent", "The same, on its balance sheet.", required=False),
-        pesos("lent_gap", "The first less the second.", required=False, signed=True),
+        pesos("sheet_lent", "What it is owed on its balance sheet.", required=False),
+        pesos("lent_gap", "`lent` minus `sheet_lent`.", required=False, signed=True),
         pesos("borrowed", "What it owes in the matrix."),
-        pesos("sheet_borrowed", "The same, on its balance sheet.", required=False),
-        pesos("borrowed_gap", "The first less the second.", required=False, signed=True),
+        pesos("sheet_borrowed", "What it owes on its balance sheet.", required=False),
+        pesos("borrowed_gap", "`borrowed` minus `sheet_borrowed`.", required=False, signed=True),
         flag("reconciles", "Whether the gaps are within the tolerance."),
     ],
 )
 
 INTERBANK_NETWORK = result_table(
     "interbank_network",
-    "The network among banks, without `outside`. A link goes out of the borrower.",
+    "The network among banks, without `outside`. A link goes from borrower to lender.",
     [],
     [
         _SOURCE,
         count("banks", "Banks with a balance sheet or a place in the matrix."),
         count("participants", "Banks with a link."),
         count("links", "Ordered pairs of banks in which one owes the other."),
-        fraction("density", "Links over n(n - 1); NULL under two banks.", required=False),
-        number("mean_degree", "Links for each participant; NULL with none.", required=False),
+        fraction(
+            "density", "Links over n(n - 1), for n banks; NULL if n is under 2.", required=False
+        ),
+        number("mean_degree", "Links per participant; NULL with no participant.", required=False),
         *(
             count(f"{end}_{side}_degree", f"The {word} {who} that a participant has.")
             for side, who in (("out", "lenders"), ("in", "borrowers"))
@@ -142,7 +144,7 @@ INTERBANK_CENTRALITY = result_table(
         pesos("lent", "What banks owe it."),
         text("main_lender", "The bank that it owes most; NULL if it owes none.", required=False),
         fraction("main_lender_share", "That bank's share of `borrowed`.", required=False),
-        flag("concentrated", "Whether that share is above the threshold."),
+        flag("concentrated", "Whether `main_lender_share` is above `interbank.concentration`."),
         fraction(
             "debt_rank",
             "The distress that its failure brings on other banks, weighted by their lending. "

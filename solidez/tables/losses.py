@@ -14,7 +14,7 @@ from solidez.tables.declaration import (
 from solidez.tables.sources import MODALITY, RATINGS
 
 _PORTFOLIO = text("modality", "The kind of credit, or `all` of them.", of=(*MODALITIES, "all"))
-_UNKNOWN = count("unknown_guarantees", "Loans whose guarantee is unknown, priced as unsecured.")
+_UNKNOWN = count("unknown_guarantees", "Loans with an unknown guarantee, treated as unsecured.")
 
 BANK_LGD = result_table(
     "bank_lgd",
@@ -45,13 +45,13 @@ LOSS_COHORTS = result_table(
     [BANK, MODALITY],
     [
         count("opening_loans", "All loans 12 months ago, performing or not."),
-        pesos("opening_balance", "Their balance."),
+        pesos("opening_balance", "The balance of `opening_loans`."),
         count("left_loans", "Performing loans that are gone: repaid, sold or written off."),
-        pesos("left_balance", "Their balance."),
+        pesos("left_balance", "The balance of `left_loans`."),
         count("loans", "Loans in the cohort."),
-        pesos("balance", "Their balance."),
+        pesos("balance", "The balance of the cohort."),
         count("defaults", "Loans of the cohort that are now in default."),
-        pesos("defaulted_balance", "Their balance."),
+        pesos("defaulted_balance", "The balance of `defaults`."),
         fraction("loan_coverage", "`loans` over `opening_loans`."),
         fraction("balance_coverage", "`balance` over `opening_balance`."),
         fraction("default_rate", "`defaults` over `loans`."),
@@ -69,9 +69,15 @@ COHORT_LENDERS = result_table(
         count("lenders", "Lenders with loans in the cohort."),
         count("loans", "Their loans."),
         pesos("balance", "Their balance 12 months ago."),
-        fraction("share", "That, over the modality's; NULL if it is zero.", required=False),
+        fraction(
+            "share", "`balance` over the modality's total; NULL if that is zero.", required=False
+        ),
         pesos("mean_balance", "The mean balance."),
-        pesos("std_balance", "Its sample standard deviation; NULL for one loan.", required=False),
+        pesos(
+            "std_balance",
+            "The balances' sample standard deviation; NULL for one loan.",
+            required=False,
+        ),
         pesos("max_balance", "The largest balance."),
     ],
 )
@@ -101,14 +107,12 @@ LOSS_SUMMARY = result_table(
     [BANK, _PORTFOLIO],
     [
         count("loans", "Loans in the cohort."),
-        count(
-            "sample_size", "Loans in each resample. The smaller, the higher the unexpected loss."
-        ),
-        count("resamples", "Portfolios drawn."),
+        count("sample_size", "Loans in each resample. Fewer loans give a higher unexpected loss."),
+        count("resamples", "The number of portfolios drawn."),
         fraction("confidence", "The level of the value at risk and the expected shortfall."),
         fraction("expected_loss", "The mean loss."),
         fraction("value_at_risk", "The quantile of the loss at `confidence`."),
-        fraction("unexpected_loss", "Value at risk less expected loss.", bounded=False),
+        fraction("unexpected_loss", "Value at risk minus expected loss.", bounded=False),
         fraction("expected_shortfall", "The mean of the worst 1 - `confidence` of the losses."),
         *(
             fraction(f"{name}_se", f"The simulation's standard error of `{name}`.")
@@ -117,14 +121,16 @@ LOSS_SUMMARY = result_table(
         number("skewness", "The losses' skewness; NULL if they do not vary.", required=False),
         number("kurtosis", "Their kurtosis; 3 for a normal distribution.", required=False),
         number("jarque_bera", "The Jarque-Bera statistic of normality.", required=False),
-        fraction("jarque_bera_p", "Its p-value.", required=False),
+        fraction("jarque_bera_p", "The p-value of `jarque_bera`.", required=False),
         pesos("balance", "The cohort's balance 12 months ago."),
         pesos("provisions", "Expected loss times `balance`."),
         pesos("capital", "Unexpected loss, if positive, times `balance`."),
         fraction(
-            "irb_capital", "For `all`: the IRB share, which includes expected loss.", required=False
+            "irb_capital",
+            "IRB capital as a share, including expected loss. Only the modality `all` has it.",
+            required=False,
         ),
-        pesos("irb_capital_pesos", "For `all`: that share times `balance`.", required=False),
+        pesos("irb_capital_pesos", "`irb_capital` times `balance`.", required=False),
     ],
 )
 
@@ -141,9 +147,9 @@ LOSS_HISTOGRAM = result_table(
     [BANK, _PORTFOLIO, count("bin", "The bin's number, from 0.")],
     [
         fraction("lower", "The lowest loss of the bin."),
-        fraction("upper", "The highest."),
+        fraction("upper", "The highest loss of the bin."),
         fraction("probability", "The share of the resamples in the bin."),
-        flag("overflow", "Whether this is the wider last bin, of the worst 0.1% at most."),
+        flag("overflow", "Whether this is the extra last bin, above the 99.9% quantile."),
     ],
 )
 

@@ -3,38 +3,44 @@
 from solidez.tables.declaration import BANK, count, flag, fraction, pesos, result_table, text
 
 _WHAT_IF = text(
-    "what_if", "Its name in the settings, or `fail:` and the id of the bank that fails."
+    "what_if", "The what-if's name in the settings, or `fail:` and the id of the bank that fails."
 )
 
 STRESS_SUMMARY = result_table(
     "stress_summary",
-    "Each what-if's effect on the system. Counts and losses leave out the banks that it fails.",
+    "Each what-if's effect on the system. Counts and losses leave out the banks assumed to fail.",
     [_WHAT_IF],
     [
         text("description", "What is assumed."),
         count("defaults", "Banks that default."),
-        count("breaches", "Banks that end under the minimum, those that default included."),
+        count(
+            "breaches", "Banks that end under the minimum solvency, including those that default."
+        ),
         count("sellers", "Banks that sell securities."),
         count("rounds", "The last round in which any bank defaults or starts to sell."),
         fraction("price", "The final price of securities; 1 before the what-if."),
-        pesos("loan_loss", "The loss on loans that the what-if sets."),
-        pesos("securities_loss", "The loss on securities, from the set fall and from sales."),
+        pesos("loan_loss", "The assumed loss on loans."),
+        pesos("securities_loss", "The loss on securities, from the assumed fall and from sales."),
         pesos(
             "interbank_loss",
             "Interbank loans that banks do not collect; NULL if the matrix is unknown.",
             required=False,
         ),
-        pesos("outside_loss", "The same, for lenders outside the model.", required=False),
+        pesos(
+            "outside_loss",
+            "Interbank loans that lenders outside the model do not collect.",
+            required=False,
+        ),
         fraction(
             "capital_lost",
-            "The banks' three losses over their capital; NULL if they had none.",
+            "Loan, securities and interbank losses over the banks' capital; NULL with no capital.",
             required=False,
             bounded=False,
         ),
         count("added_defaults", "The defaults that would not happen with no what-if."),
         fraction(
             "added_capital_lost",
-            "`capital_lost`, less what the same banks lose with no what-if.",
+            "`capital_lost` minus what the same banks lose with no what-if.",
             required=False,
             bounded=False,
         ),
@@ -44,13 +50,13 @@ STRESS_SUMMARY = result_table(
 
 CONTAGION_BOUND = result_table(
     "contagion_bound",
-    "The harm of each bank's failure on a pessimistic matrix: secured debts too, over few links.",
+    "The harm from each bank's failure on a pessimistic matrix, with secured debts and few links.",
     [BANK],
     [
         count("added_defaults", "The other banks that its failure makes default."),
         fraction(
             "added_capital_lost",
-            "What its failure costs the other banks, over their capital; NULL if they had none.",
+            "What its failure costs the other banks, over their capital; NULL with no capital.",
             required=False,
             bounded=False,
         ),
@@ -61,24 +67,29 @@ CONTAGION_BOUND = result_table(
 
 STRESS_RESULTS = result_table(
     "stress_results",
-    "Each bank under each what-if. One that the what-if fails has no losses and no figures after.",
+    "Each bank under each what-if. A bank assumed to fail has no losses or final figures.",
     [_WHAT_IF, BANK],
     [
         text("name", "The bank's name.", required=False),
-        flag("failed", "Whether the what-if fails it."),
+        flag("failed", "Whether the what-if assumes that the bank fails."),
         count("default_round", "The round in which it defaults; NULL if never.", required=False),
         count("sale_round", "The round in which it starts to sell; NULL if never.", required=False),
         flag("breached", "Whether it ends under the minimum solvency."),
         fraction("solvency_before", "Capital over risk-weighted assets.", bounded=False),
         fraction(
             "solvency_after",
-            "The same after losses and sales; NULL if no asset is left that carries risk.",
+            "Solvency after losses and sales; NULL if no risk-weighted assets remain.",
             required=False,
             bounded=False,
         ),
-        pesos("capital_before", "Its capital.", signed=True),
-        pesos("capital_after", "That less its three losses.", required=False, signed=True),
-        pesos("loan_loss", "The loss on loans that the what-if sets.", required=False),
+        pesos("capital_before", "Its capital before the what-if.", signed=True),
+        pesos(
+            "capital_after",
+            "Its capital after loan, securities and interbank losses.",
+            required=False,
+            signed=True,
+        ),
+        pesos("loan_loss", "The assumed loss on loans.", required=False),
         pesos("securities_loss", "The loss on its securities, sold or kept.", required=False),
         pesos("interbank_loss", "Interbank loans that it does not collect.", required=False),
         pesos(
