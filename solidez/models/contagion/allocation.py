@@ -18,7 +18,7 @@ from solidez.models.contagion.settings import ContagionSettings
 from solidez.models.contagion.system import BankingSystem
 from solidez.tables.status import NoResult, Status
 
-# A method gives way to the next when its residual has not improved for so many iterations.
+# The next method starts when the residual has not improved for this many iterations.
 _PATIENCE = 60
 _BATCHES = 10
 
@@ -156,7 +156,7 @@ def standard_errors(
         The standard error of each bank's target, in pesos.
     """
     held, floors = replace(system, capital=found.capital), settings.floor * system.rwa
-    # A batch is too short for the regression, which tends to the plain quantile anyway.
+    # A batch is too short for the ARCH regression, which tends to the plain quantile anyway.
     measure: Measure = "harrell_davis" if found.measure == "arch" else found.measure
     risks = [
         incremental_risk(held, batch, measure, settings)

@@ -12,14 +12,13 @@ from solidez.models.contagion.settings import ContagionSettings
 from solidez.models.contagion.stress import monthly_what_ifs
 from solidez.models.contagion.system import bank_sheets
 from solidez.models.contagion.what_if import each_banks_failure
-from solidez.models.interbank.exposures import monthly_exposures, require_known
+from solidez.models.interbank.exposures import SECURED_TOTALS, monthly_exposures, require_known
 from solidez.models.interbank.payments import CudLoans
 from solidez.models.interbank.settings import InterbankSettings
 from solidez.tables.status import NoResult, Status, joined
 
 _PESSIMISTIC = {"source": "estimated", "estimator": "minimum_density", "include_secured": True}
 _KEPT = ["bank", "added_defaults", "added_capital_lost", "interbank_loss", "status", "note"]
-_SECURED = ["secured_interbank_assets", "secured_interbank_liabilities"]
 
 
 def monthly_bound(
@@ -69,7 +68,9 @@ def monthly_bound(
     rows = each_banks_failure(rows).reindex(columns=_KEPT)
     status = rows["status"].astype(object).fillna(Status.OK.value)
     between_banks = links.loc[(links[["lender", "borrower"]] != OUTSIDE).all(axis=1), "amount"]
-    unsecured = "No secured totals are given." if banks[_SECURED].isna().all(axis=None) else None
+    unsecured = (
+        "No secured totals are given." if banks[SECURED_TOTALS].isna().all(axis=None) else None
+    )
     return rows.assign(
         matrix_amount=pd.Series(between_banks.sum(), rows.index).where(status == Status.OK.value),
         status=status,

@@ -10,7 +10,7 @@ from solidez.models.contagion.system import BankingSystem
 from solidez.models.threads import map_threads
 from solidez.tables.status import NoResult, Status
 
-# Scenarios times banks in one task: enough to outweigh starting a thread.
+# Scenarios times banks in one task. A smaller task would not repay the cost of a thread.
 _TASK = 150_000
 _ROUNDING = 1e-9
 

@@ -37,7 +37,7 @@ def loss_rows(clearing: Clearing, tail: float) -> pd.DataFrame:
         "fire_sales": _by_party(clearing.fire_sale_loss, nothing),
         "interbank": _by_party(clearing.interbank_loss, clearing.outside_loss),
     }
-    # It is zero by identity; rounding would show as a few centavos.
+    # The system's interbank loss is exactly zero, but rounding would show a few centavos.
     channels["interbank"][-1] = 0
     total = channels["total"] = channels["shock"] + channels["fire_sales"] + channels["interbank"]
     scenarios = total.shape[1]

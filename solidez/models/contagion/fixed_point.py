@@ -8,7 +8,7 @@ from collections import deque
 import numpy as np
 
 _SHRINK, _GROW = 0.5, 1.2
-_REST = 0.8
+_NEAR_TARGET = 0.8
 _STUCK, _FRESH_STEP = 0.02, 0.3
 _WARM_UP, _WARM_UP_STEP = 8, 0.2
 _MEMORY, _MIXING = 8, 0.15
@@ -85,7 +85,7 @@ class AdaptiveStep:
     name = "adaptive_step"
 
     def __init__(self, gamma: float, tolerances: np.ndarray, floors: np.ndarray) -> None:
-        self._gamma, self._near, self._floors = gamma, _REST * tolerances, floors
+        self._gamma, self._near, self._floors = gamma, _NEAR_TARGET * tolerances, floors
         self._steps = np.full(len(floors), gamma)
         self._last_gap = np.zeros(len(floors))
 
@@ -98,7 +98,7 @@ class AdaptiveStep:
             self._steps[:], moving[:] = min(self._gamma, _FRESH_STEP), True
         self._last_gap[moving] = gap[moving]
         moves = self._steps * gap * moving
-        # The banks above their floors keep the total, each as far as its own gap leaves room.
+        # To keep the total, banks above their floors absorb the net move, as their gaps allow.
         spare = -moves.sum()
         room = (np.sign(spare) * gap + self._near).clip(min=0)
         room[capital - self._floors < self._near / 4] = 0

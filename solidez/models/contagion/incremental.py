@@ -15,7 +15,7 @@ from solidez.models.threads import map_threads
 
 Measure = Literal["harrell_davis", "arch", "expected_shortfall"]
 
-# Tail scenarios times banks squared in one task: enough to outweigh starting a thread.
+# Tail scenarios times banks squared in one task. A smaller one would not repay a thread's cost.
 _TASK = 150_000
 
 

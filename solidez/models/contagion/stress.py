@@ -86,17 +86,20 @@ class StressTest:
             note = "The interbank matrix is unknown, and no failing bank has securities to sell."
             raise NoResult(Status.MISSING_INPUT, note)
         loss, unknown = self._loan_loss(what_if, failed)
-        # A peso more, so that a bank with no interbank debt is under water too.
+        # The extra peso makes a failed bank insolvent even if it has no interbank debt.
         shocks = np.where(failed, np.maximum(loss, system.capital + system.debt + 1), loss)
         cascade = trace_cascade(system, shocks, 1 - what_if.securities_fall)
         rows = self._rows(cascade, failed)
         totals = _totals(rows[~failed], cascade)
-        calm = _totals(self._rows(self._calm, failed)[~failed], self._calm)
+        baseline = _totals(self._rows(self._baseline, failed)[~failed], self._baseline)
         summary = {
             "what_if": what_if.name,
             "description": self._describe(what_if, failing),
             **totals,
-            **{f"added_{name}": totals[name] - calm[name] for name in ("defaults", "capital_lost")},
+            **{
+                f"added_{name}": totals[name] - baseline[name]
+                for name in ("defaults", "capital_lost")
+            },
             "exposure_source": system.exposure_source,
             "note": self._cautions(unknown),
         }
@@ -174,7 +177,7 @@ class StressTest:
         return " ".join(cautions) or None
 
     @cached_property
-    def _calm(self) -> Cascade:
+    def _baseline(self) -> Cascade:
         """The cascade with no shock. A bank may already be under the minimum, or insolvent."""
         return trace_cascade(self.system, np.zeros(len(self.system.banks)))
 
@@ -187,7 +190,7 @@ class StressTest:
         if weak := np.count_nonzero(system.capital < system.minimum * system.rwa):
             cautions.append(
                 f"Banks under the minimum before any shock: {weak}. With no what-if the price "
-                f"would be {self._calm.end.price[0]:.4f}, and the figures include that."
+                f"would be {self._baseline.end.price[0]:.4f}, and the figures include that."
             )
         return cautions
 

@@ -180,8 +180,8 @@ def _holdings(
     rows = regulatory_capital(sheets.assign(market_var=market_var), solvency)
     if settings.capital == "equity":
         rows = rows.assign(capital=sheets["equity"], capital_source="proxy")
-    # A reported value at risk covers currency positions too. What would ask more than a peso of
-    # capital for a peso of securities cannot be theirs, and stays when they are sold.
+    # A reported value at risk covers currency positions too. A peso of securities cannot need
+    # more than a peso of capital, so any excess is other risk, which remains after a sale.
     market_rwa = rows["rwa"] - regulatory_capital(sheets.assign(market_var=0.0), solvency)["rwa"]
     weight = market_rwa / securities.where(securities > 0)
     weight = weight.clip(upper=1 / solvency.minimum).fillna(0)
@@ -236,7 +236,7 @@ def _debts(exposures: pd.DataFrame, banks: pd.Index) -> tuple[np.ndarray, str]:
     if (exposures["status"] != Status.OK.value).any():
         return matrix, UNKNOWN
     links = exposures.sort_values(["borrower", "lender"])
-    # `get_indexer` gives a stranger -1, which is the last row or column.
+    # `get_indexer` gives -1 for a party outside the model, which is the last row or column.
     places = banks.get_indexer(links["borrower"]), banks.get_indexer(links["lender"])
     np.add.at(matrix, places, links["amount"].to_numpy(float))
     np.fill_diagonal(matrix, 0)

@@ -65,7 +65,7 @@ def monthly_rule(
             if bank not in latest:
                 raise no_charge
             rows.append(
-                {"bank": bank} | _standing(latest[bank], loans, month, books, rule, settings)
+                {"bank": bank} | _lender_row(latest[bank], loans, month, books, rule, settings)
             )
         except NoResult as reason:
             rows.append({"bank": bank, **reason.columns})
@@ -86,7 +86,7 @@ def _latest_years(
     return latest
 
 
-def _standing(
+def _lender_row(
     year: LenderYear,
     loans: float,
     month: pd.Timestamp,
@@ -109,9 +109,9 @@ def _standing(
     own, growth = rule.own_charge(year), loans / year.loans
     opening = add_months(year.end, -year.months)
     short = not year.opening_loans > least
-    # Its charge may be that of a few months of lending, or of a book that came already provisioned.
+    # A new lender's charge may cover only a few months, or loans that it got already provisioned.
     new = books.began_after(year.bank, opening, least)
-    doubt = math.sqrt(max(YEAR / year.months, 1) * (1 + age / YEAR))
+    widening = math.sqrt(max(YEAR / year.months, 1) * (1 + age / YEAR))
     cautions = {
         f"Its last income accounts are those of {month_label(year.end)}.": age,
         f"Its charge and income are annualised from {year.months} months.": year.months != YEAR,
@@ -123,6 +123,6 @@ def _standing(
         "last_charge": growth * year.charge,
         "income": growth * year.income,
         "own_charge": growth * (max(own, 0) if new else own),
-        "error": growth * doubt * rule.error_scale(year, settings.error_floor),
+        "error": growth * widening * rule.error_scale(year, settings.error_floor),
         "note": joined(*(words for words, holds in cautions.items() if holds)),
     }

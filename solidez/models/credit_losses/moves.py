@@ -12,7 +12,7 @@ from solidez.models.credit_losses.books import LoanBooks, shifted, system_books
 from solidez.models.credit_losses.settings import CreditLossSettings
 from solidez.tables.status import NoResult, Status
 
-# Under this past-due ratio one loan moves the logit by whole units, which says nothing of others.
+# Under this past-due ratio one loan moves the logit by whole units, so the case is not typical.
 _LEAST_RATIO = 0.005
 
 
@@ -79,7 +79,7 @@ def past_moves(
     if len(known) < settings.min_changes:
         have = f"{len(known)} yearly changes of the {settings.min_changes} needed"
         raise NoResult(Status.TOO_LITTLE_HISTORY, f"The monthly loan book gives the system {have}.")
-    strays, sizes = _strays(books, changes.reindex(books.months).to_numpy())
+    strays, sizes = _deviations(books, changes.reindex(books.months).to_numpy())
     if len(strays) < settings.min_peers:
         have = f"{len(strays)} yearly changes of the {settings.min_peers} needed"
         raise NoResult(Status.TOO_LITTLE_HISTORY, f"The loan book by entity gives {have}.")
@@ -96,7 +96,7 @@ def _system_changes(loan_book: pd.DataFrame) -> pd.DataFrame:
     return changes.assign(**dict.fromkeys(set(MODALITIES) - overdue, 0.0))
 
 
-def _strays(books: LoanBooks, system: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _deviations(books: LoanBooks, system: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Lenders' deviations and sizes. Ratios are to opening loans, so unusual growth counts too."""
     gross, past_due = books.gross[:-YEAR], books.past_due[:-YEAR]
     loans, opening = gross.sum(axis=2), past_due.sum(axis=2)

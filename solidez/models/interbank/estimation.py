@@ -4,7 +4,7 @@ import numpy as np
 
 from solidez.tables.status import NoResult, Status
 
-# Shares of the market's total.
+# Both tolerances are shares of the market's total.
 _DUST = 1e-13
 _ACCEPTED = 1e-7
 
@@ -141,7 +141,7 @@ def _sparse_draw(lent: np.ndarray, borrowed: np.ndarray, stream: np.random.Gener
     size, dust = len(lent), _DUST * lent.sum()
     lent, borrowed, matrix = lent.astype(float), borrowed.astype(float), np.zeros((size, size))
     while True:
-        # A link carries no more than leaves every other node able to avoid a loan to itself.
+        # Limit each link, so that no other node is later forced to lend to itself.
         slack = lent.sum() - lent - borrowed
         room = np.minimum.outer(lent, borrowed)
         for node in np.argsort(slack, kind="stable")[:3]:

@@ -13,6 +13,8 @@ from solidez.models.interbank.settings import InterbankSettings
 from solidez.models.streams import random_stream
 from solidez.tables.status import NoResult, Status
 
+SECURED_TOTALS = ["secured_interbank_assets", "secured_interbank_liabilities"]
+
 _PAIR = ["lender", "borrower"]
 _Links = tuple[pd.DataFrame, list[str]]
 
@@ -68,7 +70,7 @@ def monthly_exposures(
         passed_over = [each.note for each in failures if each.status != Status.MISSING_INPUT]
         if rows.empty and passed_over:
             break
-        note = " ".join([*notes, *_strangers(rows, sheets), *passed_over])
+        note = " ".join([*notes, *_no_sheet_notes(rows, sheets), *passed_over])
         return rows.assign(source=source, status=Status.OK.value, note=note or None)
     worst = min(failures, key=lambda each: each.status == Status.MISSING_INPUT)
     unknown = NoResult(worst.status, " ".join(each.note for each in failures))
@@ -131,11 +133,11 @@ def _among_banks(links: pd.DataFrame, settings: InterbankSettings) -> pd.DataFra
     return links.groupby(_PAIR, as_index=False).sum()
 
 
-def _strangers(rows: pd.DataFrame, sheets: pd.DataFrame) -> list[str]:
-    strangers = sorted(banks_in(rows) - set(sheets["bank"]))
-    if not strangers or (sheets["bank"] == SYSTEM).all():
+def _no_sheet_notes(rows: pd.DataFrame, sheets: pd.DataFrame) -> list[str]:
+    sheetless = sorted(banks_in(rows) - set(sheets["bank"]))
+    if not sheetless or (sheets["bank"] == SYSTEM).all():
         return []
-    return [f"Counted as banks, with no balance sheet (see `non_banks`): {_listed(strangers)}."]
+    return [f"Counted as banks, with no balance sheet (see `non_banks`): {_listed(sheetless)}."]
 
 
 def _listed(banks: list[str], most: int = 5) -> str:

@@ -146,7 +146,8 @@ def _named(loan: _Leg, reversal: _Leg) -> bool:
 def _repay_whole(
     owed: list[_Leg], reversal: _Leg, settings: InterbankSettings
 ) -> _Repayment | None:
-    # Closing a loan that is partly repaid would lose the cash that the others can take.
+    # A partly repaid loan does not fit if the cash could repay open loans in parts instead:
+    # closing that loan alone would leave the rest of the cash unapplied.
     fitting = [
         loan
         for loan in owed

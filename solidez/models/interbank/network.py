@@ -96,7 +96,7 @@ def monthly_network(
         for lacks in rows["debt_rank"].isna()
     ]
     notes += list(exposures["note"].dropna()[:1])
-    # An empty matrix has no row to say how much of the month it rests on.
+    # An empty matrix has no row whose note could say which days the records cover.
     if exposures.empty and not coverage.empty:
         first, last = coverage[["first_day", "last_day"]].iloc[0]
         notes.append(f"The month's CUD records run from {first:%Y-%m-%d} to {last:%Y-%m-%d}.")

@@ -3,13 +3,18 @@
 import pandas as pd
 
 from solidez.core.entities import SYSTEM
-from solidez.models.interbank.exposures import bank_sheets, banks_in, require_known, sheet_totals
+from solidez.models.interbank.exposures import (
+    SECURED_TOTALS,
+    bank_sheets,
+    banks_in,
+    require_known,
+    sheet_totals,
+)
 from solidez.models.interbank.settings import InterbankSettings
 from solidez.tables.status import NoResult, Status
 
 # Balance sheets are published in millions of pesos.
 _ROUNDING = 1e6
-_SECURED = ["secured_interbank_assets", "secured_interbank_liabilities"]
 
 
 def monthly_reconciliation(
@@ -64,7 +69,7 @@ def _compare(
     sheet, amounts, secured = sheets.loc[[bank]], exposures["amount"], settings.include_secured
     notes = ["The matrix was estimated from these totals."] if source == "estimated" else []
     if source == "cud":
-        secured = bool(sheet[_SECURED].notna().any(axis=None))
+        secured = bool(sheet[SECURED_TOTALS].notna().any(axis=None))
         if not secured:
             amounts = amounts - exposures["secured"]
             notes.append("Unsecured loans only: the balance sheet gives no secured totals.")

@@ -104,7 +104,7 @@ def monthly_cohorts(loans: pd.DataFrame, month: pd.Timestamp, settings: LossSett
     """
     totals, balances, reported = _follow(loans, month, settings)
     members = system_members(totals)
-    # A book that was not reported would otherwise pass for one that was repaid in full.
+    # A book that was not reported would otherwise look like one that was repaid in full.
     books = list(zip(totals["bank"], totals["modality"], strict=True))
     followed = reported | {(bank, modality) for bank, modality, _ in balances}
     missing = set(books) - followed
