@@ -14,7 +14,22 @@ from solidez.tables.status import NoResult, Status
 
 
 def band(z_score: float, settings: BufferSettings) -> float:
-    """Table 6: the level to reach or, if negative, the release. Bands include their upper end."""
+    """Look up a z-score in the paper's table 6.
+
+    Parameters
+    ----------
+    z_score : float
+        Real loan growth, in standard deviations from its mean. A value on a threshold belongs to
+        the band of lower growth.
+    settings : BufferSettings
+        Gives `thresholds`, `levels` and `releases`.
+
+    Returns
+    -------
+    float
+        The level to reach or, if negative, the release, as a share of risk-weighted assets. It is 0
+        if the z-score is 0.
+    """
     if z_score > 0:
         return settings.levels[bisect_left(settings.thresholds, z_score)]
     if z_score < 0:
@@ -23,10 +38,23 @@ def band(z_score: float, settings: BufferSettings) -> float:
 
 
 def replay(bands: Iterable[float]) -> list[float]:
-    """The buffer after each month's band, starting from none.
+    """Compute the buffer month by month, starting from zero.
 
-    Above the mean it ratchets up to the band. Below, it is the peak less the deepest release yet.
-    The peak moves only when the buffer rises, so growth that hovers at the mean releases once.
+    Parameters
+    ----------
+    bands : iterable of float
+        Each month's result of `band`, oldest first.
+
+    Returns
+    -------
+    list of float
+        The buffer after each month, as a share of risk-weighted assets.
+
+    Notes
+    -----
+    A level above the buffer raises the buffer to that level. After a release, the buffer is its
+    peak less the largest release since the peak, and at least zero. The peak changes only when the
+    buffer rises, so growth that stays near the mean does not repeat the same release.
     """
     held, peak, path = 0.0, 0.0, []
     for value in bands:
@@ -45,7 +73,25 @@ def real_growth(totals: pd.DataFrame, macro: pd.DataFrame, deflator: str) -> pd.
 
 
 def buffer_path(growth: pd.Series, settings: BufferSettings) -> pd.DataFrame:
-    """The buffer by month, from z = (growth - mean) / deviation (equation 12)."""
+    """Compute the z-score and the buffer for every month.
+
+    Parameters
+    ----------
+    growth : Series
+        Real yearly loan growth as a fraction, indexed by month, oldest first.
+    settings : BufferSettings
+        With `expanding`, months that have too little history for the estimates are dropped.
+
+    Returns
+    -------
+    DataFrame
+        By month: `z_score`, and the fractions `real_growth`, `mean`, `deviation`, `band` and
+        `buffer`.
+
+    Notes
+    -----
+    z = (growth - mean) / deviation (Gutiérrez, González and Estrada, 2010, equation 12).
+    """
     path = growth.to_frame("real_growth").assign(mean=settings.mean, deviation=settings.deviation)
     if settings.expanding:
         seen = growth.expanding(settings.min_months)
@@ -59,7 +105,25 @@ def buffer_path(growth: pd.Series, settings: BufferSettings) -> pd.DataFrame:
 def monthly_buffer(
     totals: pd.DataFrame, macro: pd.DataFrame, month: pd.Timestamp, settings: BufferSettings
 ) -> pd.DataFrame:
-    """The month's row of `countercyclical_buffer`, replayed from the history of `loan_totals`."""
+    """Compute one month's countercyclical buffer from the whole history of loans.
+
+    Parameters
+    ----------
+    totals : DataFrame
+        The result of `loan_totals`, for all months so far.
+    macro : DataFrame
+        Columns `month`, `series` and `value`. It needs the series `settings.deflator`.
+    month : Timestamp
+        The first day of the month.
+    settings : BufferSettings
+        The z-score's parameters and the bands.
+
+    Returns
+    -------
+    DataFrame
+        One row of `countercyclical_buffer`, with the columns of `buffer_path`. It has only a status
+        and a note if the month's growth is unknown or the history is too short.
+    """
     growth = real_growth(totals, macro, settings.deflator).loc[:month]
     if month not in growth.index:
         note = (
@@ -84,9 +148,34 @@ def monthly_requirement(
     settings: GrowthSettings,
     minimum: float,
 ) -> pd.DataFrame:
-    """Rows of `growth_requirement`: max(kappa + 1.5 (growth x FDS / 73.4% - kappa), minimum).
+    """Compute the capital ratio that each lender's growth and funding require.
 
-    Equation 13 prints min, but its text and figure 5 describe max. The result is capped.
+    Parameters
+    ----------
+    loan_book, sheets : DataFrame
+        The tables `loan_book` and `balance_sheets`, for the month and a year before. `sheets` also
+        needs `deposits` and `demand_deposits`.
+    month : Timestamp
+        The first day of the month.
+    settings : GrowthSettings
+        The formula's parameters and the cap.
+    minimum : float
+        The minimum solvency ratio, as a fraction.
+
+    Returns
+    -------
+    DataFrame
+        Rows of `growth_requirement` for each entity and the system. All figures are fractions.
+
+    Notes
+    -----
+    FDS is the share of deposits that are not on demand, and growth is nominal::
+
+        formula     = kappa + slope (growth FDS / usual_funding - kappa)
+        requirement = max(min(formula, cap), minimum)
+
+    Equation 13 of Gutiérrez, González and Estrada (2010) prints min for the minimum, but the text
+    and figure 5 describe max. The cap is Solidez's own.
     """
     funding = sheets[sheets["month"] == month].set_index("bank")[["deposits", "demand_deposits"]]
     members = funding[in_system(funding.index.to_series())]

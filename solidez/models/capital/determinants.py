@@ -18,11 +18,14 @@ from solidez.tables.status import NoResult, Status
 
 @dataclass(frozen=True)
 class Specification:
-    """A column of table 4."""
+    """One regression: a column of the paper's table 4."""
 
     gdp: bool
+    """Whether GDP growth is a regressor."""
     risk: str
+    """The measure of credit risk: `risky_ratio` or `past_due_ratio`."""
     mergers: bool
+    """Whether the merger dummies are included."""
 
     @property
     def terms(self) -> list[str]:
@@ -54,7 +57,26 @@ def quarterly_panel(
     macro: pd.DataFrame,
     settings: CapitalSettings,
 ) -> pd.DataFrame:
-    """Equation 11's variables, for each bank and quarter's end that has a balance sheet."""
+    """Build the variables of equation 11, for each bank and quarter's end.
+
+    Parameters
+    ----------
+    sheets, loan_book : DataFrame
+        The history of the tables `balance_sheets` and `loan_book`. Include the months between
+        quarter ends, because they help to detect a June closing.
+    lgds : DataFrame
+        Columns `month`, `bank` and `lgd` (a fraction). A missing row takes `settings.irb.lgd`.
+    macro : DataFrame
+        Columns `month`, `series` and `value`. GDP growth comes from `gdp_real`.
+    settings : CapitalSettings
+        Gives the risk weights and the default LGD.
+
+    Returns
+    -------
+    DataFrame
+        `month`, `bank`, `economic_capital` and the regressors, as fractions or NaN. The flags
+        `default_lgd` and `proxy` mark the rows that use the default LGD or approximated solvency.
+    """
     sheets = sheets[sheets["bank"].isin([b for b in sheets["bank"].unique() if is_bank(b)])]
     sheets = sheets.assign(margin=intermediation_margin(sheets))
     sheets = sheets[sheets["month"].dt.month % 3 == 0]
@@ -80,7 +102,27 @@ def quarterly_panel(
 
 
 def estimate_determinants(panel: pd.DataFrame, settings: DeterminantsSettings) -> Determinants:
-    """Every specification. One that cannot be estimated has a status in both tables."""
+    """Estimate all eight specifications by FGLS.
+
+    Parameters
+    ----------
+    panel : DataFrame
+        The result of `quarterly_panel`.
+    settings : DeterminantsSettings
+        The smallest sample, and the dummies.
+
+    Returns
+    -------
+    Determinants
+        Wald tests and coefficients. A specification that cannot be estimated has a status in both.
+
+    Notes
+    -----
+    The model is equation 11 of Gutiérrez, González and Estrada (2010), with no constant::
+
+        economic_capital = b1 margin + b2 risk + b3 risk^2 + b4 lgd + b5 loan_growth
+                           + b6 gdp_growth + dummies + e
+    """
     regressions: list[dict[str, object]] = []
     coefficients: list[dict[str, object]] = []
     for number, specification in SPECIFICATIONS.items():
@@ -150,7 +192,7 @@ def _sample(
 def _dummies(
     sample: pd.DataFrame, specification: Specification, settings: DeterminantsSettings
 ) -> dict[str, pd.Series]:
-    """Those that the sample switches on: a merger still to come has none."""
+    """The dummies that are 1 somewhere in the sample. A future merger has no dummy."""
     dummies = {"d_high_solvency": sample["bank"].isin(settings.high_solvency_banks)}
     if specification.mergers:
         for bank, since in settings.mergers.items():

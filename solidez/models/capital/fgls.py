@@ -1,9 +1,4 @@
-"""Feasible GLS for an unbalanced panel with a variance per bank and common AR(1) errors.
-
-    y[i, t] = x[i, t] b + e[i, t],   e[i, t] = rho e[i, t - 1] + u[i, t],   var u[i, t] = s[i]^2
-
-The Prais-Winsten transform is extended to gaps as in Baltagi and Wu (1999).
-"""
+"""Feasible GLS for an unbalanced panel with a variance per bank and common AR(1) errors."""
 
 from dataclasses import dataclass
 
@@ -18,13 +13,18 @@ _EXACT_FIT = 1e-20
 
 @dataclass(frozen=True)
 class PanelFit:
-    """The estimates. `variances` are of the innovations, in the order of the sorted banks."""
+    """The result of `fit_fgls`."""
 
     coefficients: np.ndarray
+    """In units of y per unit of each regressor. Shape (regressors,)."""
     covariance: np.ndarray
+    """The coefficients' covariance. Shape (regressors, regressors)."""
     rho: float
+    """The errors' AR(1) coefficient."""
     variances: np.ndarray
+    """The variance of each bank's innovations u, in the order of the sorted banks."""
     wald: float
+    """The chi-squared statistic for all coefficients being zero."""
 
     @property
     def std_errors(self) -> np.ndarray:
@@ -45,7 +45,41 @@ class PanelFit:
 def fit_fgls(
     y: np.ndarray, x: np.ndarray, banks: np.ndarray, periods: np.ndarray, rho: float | None = None
 ) -> PanelFit:
-    """Two-step FGLS. Periods are whole numbers, rows come in any order, and rho may be given."""
+    """Fit a panel regression by two-step feasible GLS.
+
+    Parameters
+    ----------
+    y : ndarray, shape (n,)
+        The dependent variable, with no NaN. Rows may be in any order.
+    x : ndarray, shape (n, regressors)
+        The regressors, with no NaN. No constant is added.
+    banks : ndarray, shape (n,)
+        The bank of each row.
+    periods : ndarray of int, shape (n,)
+        The period of each row. Consecutive periods differ by 1, and gaps are allowed.
+    rho : float, optional
+        The AR(1) coefficient. By default it is the correlation of consecutive OLS residuals, each
+        divided by its bank's standard deviation.
+
+    Returns
+    -------
+    PanelFit
+        The estimates. Their covariance treats rho and the variances as known.
+
+    Raises
+    ------
+    NoResult
+        If there are too few rows, the regressors are collinear, a bank is fitted exactly, or the
+        errors have a unit root.
+
+    Notes
+    -----
+    The model is::
+
+        y[i, t] = x[i, t] b + e[i, t],   e[i, t] = rho e[i, t - 1] + u[i, t],   var u[i, t] = s[i]^2
+
+    The Prais-Winsten transform is extended to gaps as in Baltagi and Wu (1999), cited from memory.
+    """
     codes = np.unique(banks, return_inverse=True)[1]
     order = np.lexsort((periods, codes))
     data, codes = np.column_stack([y, x])[order], codes[order]
@@ -80,7 +114,7 @@ def _least_squares(data: np.ndarray, codes: np.ndarray) -> tuple[np.ndarray, np.
 
 
 def _autocorrelation(residuals: np.ndarray, follows: np.ndarray) -> float:
-    """A correlation, since a regression's slope passes 1 by chance in ratios this persistent."""
+    """Estimate rho as a correlation, because a regression slope can exceed 1 by chance."""
     now, before = residuals[follows], np.roll(residuals, 1)[follows]
     if len(now) < 2:
         raise NoResult(Status.TOO_LITTLE_HISTORY, "Too few quarters are consecutive.")

@@ -25,9 +25,31 @@ _RETAIL: dict[str, AssetClass] = {
 def monthly_irb(
     loan_book: pd.DataFrame, sheets: pd.DataFrame, lgds: pd.DataFrame, settings: IrbSettings
 ) -> pd.DataFrame:
-    """Rows of `irb_capital`, from one month's loans and any of its rows of `bank_lgd`.
+    """Compute each lender's capital for credit losses, by the paper's formula and by Basel's.
 
-    Equation 10 takes a lender's loans as one portfolio. Basel's K is summed over modalities.
+    Parameters
+    ----------
+    loan_book : DataFrame
+        One month's rows, with `month`, `bank`, `modality`, and `gross`, `past_due` and `risky` in
+        pesos.
+    sheets : DataFrame
+        The same month's `balance_sheets`. They are used where `loan_totals` prefers them.
+    lgds : DataFrame
+        The month's rows of `bank_lgd`, with `bank`, `lgd` (a fraction), `balance` (pesos) and
+        `note`. A lender with no row takes `settings.lgd`.
+    settings : IrbSettings
+        The measure of PD, the default LGD, the confidence and the maturity.
+
+    Returns
+    -------
+    DataFrame
+        Rows of `irb_capital` for each lender with loans, and for the system. Capital is given as a
+        fraction of gross loans and in pesos.
+
+    Notes
+    -----
+    `loss_quantile` (the paper's equation 10) treats a lender's loans as one portfolio.
+    `basel_capital` is computed for each modality at its own PD, and then summed.
     """
     parts = _portfolios(loan_book, sheets)
     summed = not (parts["bank"] == SYSTEM).any()
@@ -74,7 +96,7 @@ def monthly_irb(
 
 
 def _portfolios(loan_book: pd.DataFrame, sheets: pd.DataFrame) -> pd.DataFrame:
-    """The portfolios that hold loans. A balance sheet gives one, whose modality is `all`."""
+    """The portfolios that have loans. A balance sheet gives one, whose modality is `all`."""
     totals = loan_totals(loan_book, sheets).reset_index()
     whole = totals[totals["source"] == "balance_sheets"].assign(modality="all")
     parts = pd.concat([loan_book[~loan_book["bank"].isin(whole["bank"])], whole])

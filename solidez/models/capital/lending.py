@@ -8,10 +8,11 @@ from solidez.core.entities import SYSTEM, counts_in_system
 KEY = ["month", "bank"]
 AMOUNTS = ["gross", "past_due", "risky"]
 WHOLE_BOOK = 0.95
-"""Below this share of a lender's loans, a book or a set of records is only a part of them."""
+"""A loan book or a set of records is partial if it has under this share of a lender's loans."""
 MOST_OF_THE_SYSTEM = 0.8
 """The system is not summed over entities that hold less than this share of its assets."""
-# Past this share of loans, lenders that report in only one of two months are not just mergers.
+# If lenders that report in only one of two months hold this share of loans, mergers cannot be the
+# only cause, so the two sums are not comparable.
 _MAX_UNMATCHED = 0.2
 # The most that lenders who start or stop reporting may add to growth, or take from it.
 _MAX_BREAK = 0.01
@@ -23,7 +24,21 @@ def in_system(banks: pd.Series) -> pd.Series:
 
 
 def loan_totals(loan_book: pd.DataFrame, sheets: pd.DataFrame) -> pd.DataFrame:
-    """Gross, past-due and risky loans, and their `source`, indexed by month and bank."""
+    """Total each lender's loans, from the loan book or else from its balance sheet.
+
+    Parameters
+    ----------
+    loan_book : DataFrame
+        Columns `month`, `bank`, `gross`, `past_due` and `risky`, with a row for each modality.
+    sheets : DataFrame
+        Columns `month`, `bank`, `gross_loans`, `past_due_loans` and `risky_loans`. They are used
+        where the book is absent, or has under `WHOLE_BOOK` of their gross loans.
+
+    Returns
+    -------
+    DataFrame
+        `gross`, `past_due` and `risky` in pesos, and their `source`, indexed by month and bank.
+    """
     book = loan_book.groupby(KEY)[AMOUNTS].sum(skipna=False).assign(source="loan_book")
     stated = sheets.set_index(KEY)[[f"{name}_loans" for name in AMOUNTS]].set_axis(AMOUNTS, axis=1)
     stated = stated.dropna(subset="gross").assign(source="balance_sheets")
@@ -39,9 +54,19 @@ def year_before(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def loan_growth(totals: pd.DataFrame) -> pd.DataFrame:
-    """Nominal yearly growth of gross loans, a row a month and a column a lender.
+    """Compute the nominal growth of gross loans over twelve months.
 
-    The system's compares like with like: its given totals, or else the lenders' sums.
+    Parameters
+    ----------
+    totals : DataFrame
+        The result of `loan_totals`.
+
+    Returns
+    -------
+    DataFrame
+        Fractions, with a row for each month and a column for each lender and for `system`. The
+        system compares two given totals, or else two sums of lenders, and never one with the other.
+        The growth of a sum is NaN if lenders that start or stop reporting would distort it.
     """
     gross = pd.DataFrame(totals["gross"].unstack("bank"))
     before = year_before(gross)
@@ -53,7 +78,7 @@ def loan_growth(totals: pd.DataFrame) -> pd.DataFrame:
 
 
 def _summed_growth(gross: pd.DataFrame) -> pd.Series:
-    """The yearly growth of the lenders' sum, where it is not a change in who reports."""
+    """The yearly growth of the lenders' sum, or NaN where a change in reporting distorts it."""
     now = gross[gross.sum(axis=1) > 0]
     then = year_before(now)
     total_now, total_then = now.sum(axis=1), then.sum(axis=1)
@@ -63,15 +88,15 @@ def _summed_growth(gross: pd.DataFrame) -> pd.Series:
         & (then.where(now.isna()).sum(axis=1) < _MAX_UNMATCHED * total_then)
         & ((level - year_before(level)).iloc[:, 0].abs() < _MAX_BREAK)
     )
-    # The same lenders at both ends compare, whatever happened in between.
+    # Two sums of the same lenders are comparable, whatever happened between them.
     comparable |= (now.isna() == then.isna()).all(axis=1)
     return total_now / total_then.where(comparable) - 1
 
 
 def _breaks(gross: pd.DataFrame) -> pd.Series:
-    """Each step in the log of the lenders' sum that comes of one starting or ceasing to report.
+    """The monthly change in the log of the sum that is due to lenders entering or leaving.
 
-    In a merger the sum stays steadier than the lenders that remain. In a break it is the reverse.
+    In a merger, the sum changes less than the loans of the remaining lenders, and the result is 0.
     """
     before = gross.shift()
     whole = _log_growth(gross, before)

@@ -5,10 +5,24 @@ import pandas as pd
 
 
 def months_accumulated(sheets: pd.DataFrame) -> pd.Series:
-    """How many months each row's income covers; NaN where that cannot be told.
+    """Find how many months each row's income covers, allowing for a closing in June.
 
-    Some banks close their books in June too. A bank has done so in a year if its first figure
-    after June is nearer to its earlier monthly pace when counted from July than from January.
+    Parameters
+    ----------
+    sheets : DataFrame
+        Columns `month`, `bank` and `interest_income` (pesos, accumulated since the last closing).
+
+    Returns
+    -------
+    Series
+        Months from 1 to 12, on the index of `sheets`. It is NaN if the row has no positive income,
+        or if it is after June and its year has no figure from January to June.
+
+    Notes
+    -----
+    The first figure after June is divided by the months since January, and by the months since
+    July. The bank closed its books in June if the second result is nearer, in proportion, to its
+    monthly income in the first half.
     """
     rows = sheets.loc[sheets["interest_income"] > 0, ["bank", "month", "interest_income"]]
     rows = rows.sort_values("month")
@@ -23,7 +37,25 @@ def months_accumulated(sheets: pd.DataFrame) -> pd.Series:
 
 
 def intermediation_margin(sheets: pd.DataFrame) -> pd.Series:
-    """Yearly interest earned over performing loans, less that paid over liabilities with a cost."""
+    """Compute the yearly rate earned on loans less the yearly rate paid on liabilities.
+
+    Parameters
+    ----------
+    sheets : DataFrame
+        Rows of `balance_sheets`, with the earlier months of each year for `months_accumulated`.
+
+    Returns
+    -------
+    Series
+        A yearly rate as a fraction, on the index of `sheets`. It is NaN if an input is absent.
+
+    Notes
+    -----
+    Income and expense include indexation. The denominators default to loans that are not past due,
+    and to total liabilities::
+
+        margin = (income / performing_loans - expense / interest_bearing_liabilities) 12 / months
+    """
     earned = sheets["interest_income"] + sheets["indexation_income"].fillna(0)
     paid = sheets["interest_expense"] + sheets["indexation_expense"].fillna(0)
     loans = sheets["performing_loans"].fillna(sheets["gross_loans"] - sheets["past_due_loans"])

@@ -19,17 +19,17 @@ _LOANS = ["consumer", "micro", "housing"]
 
 @dataclass(frozen=True)
 class ProxyError:
-    """The estimate of solvency against the ratios that entities reported to the SFC."""
+    """The measured error of estimated solvency, against the ratios reported to the SFC."""
 
     months: tuple[str, ...]
     banks: float
-    """For all banks together, the largest gap between the estimate and the reported ratio."""
+    """The largest gap between estimated and reported solvency for all banks, as a fraction."""
     system: float
     """The same for all credit institutions together."""
     small_lenders: tuple[float, float]
     """For five small lenders, the least and the greatest ratio of estimate to reported."""
     unusable_above: float
-    """An entity with a higher estimate has few loans: most of its risk is of kinds left out."""
+    """A higher estimate is unusable: the entity has few loans, so most of its risk is omitted."""
 
 
 MEASURED_ERROR = ProxyError(("2023-12", "2024-09"), 0.003, 0.008, (0.7, 35), 0.4)
@@ -37,7 +37,21 @@ MEASURED_ERROR = ProxyError(("2023-12", "2024-09"), 0.003, 0.008, (0.7, 35), 0.4
 
 
 def approximate_rwa(sheets: pd.DataFrame, settings: SolvencySettings) -> pd.Series:
-    """Total assets, less the relief on each kind that weighs under 100%."""
+    """Estimate credit risk-weighted assets with standard weights.
+
+    Parameters
+    ----------
+    sheets : DataFrame
+        Rows of `balance_sheets`, in pesos. Only `total_assets` is required. Assets that no other
+        column identifies have a weight of 100%.
+    settings : SolvencySettings
+        Gives the housing, retail and interbank weights.
+
+    Returns
+    -------
+    Series
+        Pesos, on the index of `sheets`: total_assets - sum(amount (1 - weight)), and at least 0.
+    """
     weights = pd.Series(
         dict.fromkeys([*SAFE_ASSETS, "secured_interbank_assets"], 0.0)
         | dict.fromkeys(["interbank_assets", "derivative_assets"], settings.interbank_weight)
@@ -55,12 +69,25 @@ def has_default_weights(settings: SolvencySettings) -> bool:
 
 
 def cannot_be_weighed(sheets: pd.DataFrame) -> pd.Series:
-    """Where solvency would be little more than equity over assets, which is about half of it."""
+    """Which rows have no `rwa_credit`, cash or securities, so solvency cannot be estimated."""
     return sheets[["rwa_credit", *SAFE_ASSETS]].isna().all(axis=1)
 
 
 def with_loan_split(sheets: pd.DataFrame, loan_book: pd.DataFrame) -> pd.DataFrame:
-    """The balance sheets, with the loan book's modalities where they give none of their own."""
+    """Fill the balance sheets' missing loans by modality from the loan book.
+
+    Parameters
+    ----------
+    sheets : DataFrame
+        Rows of `balance_sheets`. They are matched by `bank`, and by `month` if both frames have it.
+    loan_book : DataFrame
+        Columns `bank`, `modality` and `gross` (pesos).
+
+    Returns
+    -------
+    DataFrame
+        A copy of `sheets` with `consumer_loans`, `micro_loans` and `housing_loans` filled in.
+    """
     key = [name for name in ("month", "bank") if name in sheets and name in loan_book]
     book = loan_book.pivot(index=key, columns="modality", values="gross").reindex(columns=_LOANS)
     book = book.reindex(sheets.reset_index(drop=True).set_index(key).index).set_axis(sheets.index)

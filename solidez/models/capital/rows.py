@@ -1,4 +1,4 @@
-"""Gives a frame of results its statuses and notes."""
+"""Statuses and notes for a frame of results."""
 
 from collections.abc import Mapping
 
@@ -10,7 +10,21 @@ _KEPT = ("month", "bank", "status", "note")
 
 
 def annotated(rows: pd.DataFrame, cautions: Mapping[str, pd.Series]) -> pd.DataFrame:
-    """The rows, all ok, each with the cautions that are true of it as its note."""
+    """Give every row the status `ok`, and a note with the warnings that apply to it.
+
+    Parameters
+    ----------
+    rows : DataFrame
+        The results.
+    cautions : mapping of str to Series
+        Each warning's text, and booleans that say where it applies. They are matched to `rows` by
+        position, not by index.
+
+    Returns
+    -------
+    DataFrame
+        A copy with `status` and `note`. The note is missing where no warning applies.
+    """
     notes = [
         " ".join(words for words, holds in zip(cautions, flags, strict=True) if holds) or None
         for flags in zip(*(holds.tolist() for holds in cautions.values()), strict=True)
@@ -19,7 +33,24 @@ def annotated(rows: pd.DataFrame, cautions: Mapping[str, pd.Series]) -> pd.DataF
 
 
 def withheld(rows: pd.DataFrame, where: pd.Series, status: Status, note: str) -> pd.DataFrame:
-    """The rows, with a status in place of the figures where the condition holds."""
+    """Replace the figures of some rows with a status.
+
+    Parameters
+    ----------
+    rows : DataFrame
+        The results, with a unique index.
+    where : Series of bool
+        The rows to replace, on the same index.
+    status : Status
+        Their new status.
+    note : str
+        The reason, which replaces their note.
+
+    Returns
+    -------
+    DataFrame
+        The rows in the same order. The replaced rows keep only their index, `month` and `bank`.
+    """
     if not where.any():
         return rows
     blank = rows.loc[where, rows.columns.intersection(_KEPT)].assign(status=status.value, note=note)

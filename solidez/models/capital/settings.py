@@ -15,9 +15,9 @@ class IrbSettings(SettingsSection):
     """The one-factor model of credit losses."""
 
     pd_measure: Literal["past_due", "risky"] = "past_due"
-    """The share of gross loans that stands for the probability of default."""
+    """Which share of gross loans is used as the probability of default."""
     pd_floor: float = Field(default=0.0003, ge=0.0001, lt=1)
-    """The least probability of default, as in Basel II."""
+    """The lowest probability of default that is used, as in Basel II."""
     lgd: float = Field(default=0.4647, gt=0, le=1)
     """The loss given default where there are no loan records."""
     confidence: float = Field(default=0.999, gt=0.5, lt=1)
@@ -32,29 +32,29 @@ class SolvencySettings(SettingsSection):
     minimum: float = Field(default=0.09, gt=0, lt=1)
     """The minimum solvency ratio."""
     conservation_buffer: float = Field(default=0.015, ge=0, lt=1)
-    """The conservation buffer, which every entity holds, once it is phased in."""
+    """The conservation buffer of every entity, when it is fully in force."""
     systemic_buffer: float = Field(default=0.01, ge=0, lt=1)
-    """The further buffer of `systemic_banks`."""
+    """The additional buffer of `systemic_banks`, when it is fully in force."""
     systemic_banks: tuple[str, ...] = ("1001", "1007", "1013", "1039")
     """The systemic banks: by default Bogotá, Bancolombia, BBVA and Davivienda."""
     systemic_banks_by_year: dict[Year, tuple[str, ...]] = Field(default_factory=dict)
-    """Another list from a year on, such as `{ "2025" = ["1001", "1007"] }`."""
+    """A list that replaces `systemic_banks` from a year on: `{ "2025" = ["1001", "1007"] }`."""
     phase_in: dict[MonthText, Annotated[float, Field(ge=0, le=1)]] = Field(
         default_factory=lambda: {"2021-01": 0.25, "2022-01": 0.5, "2023-01": 0.75, "2024-01": 1.0}
     )
-    """The share of both buffers in force from each month. If empty, all of them, at all dates."""
+    """The share of both buffers in force from each month. If empty, they always apply in full."""
     tier1_minimum: float = Field(default=0.06, ge=0, lt=1)
     """The minimum Tier 1 ratio. It rises to this from 4.5%, in the steps of `phase_in`."""
     leverage_minimum: float = Field(default=0.03, ge=0, lt=1)
-    """The minimum leverage ratio, which equity over assets is held against."""
+    """The minimum leverage ratio. Solidez compares it with equity over assets."""
     tier2_limit: float = Field(default=1.0, ge=0)
     """Tier 2 counts up to this multiple of Tier 1."""
     housing_weight: float = Field(default=0.35, ge=0, le=1)
     """The risk weight of housing loans where risk-weighted assets are approximated."""
     retail_weight: float = Field(default=0.75, ge=0, le=1)
-    """That of consumer loans and microcredit."""
+    """The approximate risk weight of consumer loans and microcredit."""
     interbank_weight: float = Field(default=0.2, ge=0, le=1)
-    """That of unsecured interbank loans and of derivatives."""
+    """The approximate risk weight of unsecured interbank loans and derivatives."""
 
     def phased_in(self, month: pd.Timestamp) -> float:
         """The share of the buffers that is in force."""
@@ -79,9 +79,9 @@ class BufferSettings(SettingsSection):
     expanding: bool = False
     """Estimate the mean and deviation at each month from the growth seen until then."""
     min_months: int = Field(default=60, ge=2)
-    """The months of growth that expanding estimates need."""
+    """The number of months of growth that `expanding` needs."""
     thresholds: tuple[Annotated[float, Field(gt=0)], ...] = (0.2533, 0.5244, 0.8416, 1.2815)
-    """The z-scores that part the bands, on either side of the mean."""
+    """The z-scores that separate the bands, on either side of the mean."""
     levels: tuple[Annotated[float, Field(ge=0, le=1)], ...] = (0.005, 0.01, 0.015, 0.02, 0.025)
     """The buffer to reach in each band above the mean, nearest first."""
     releases: tuple[Annotated[float, Field(ge=0, le=1)], ...] = (0.0025, 0.005, 0.01, 0.0165, 0.025)
@@ -102,24 +102,24 @@ class GrowthSettings(SettingsSection):
     kappa: float = Field(default=0.134, ge=0, lt=1)
     """The usual nominal yearly growth of loans."""
     slope: float = Field(default=1.5, gt=0)
-    """The capital asked for each point of growth above `kappa`."""
+    """The points of capital required for each point of growth above `kappa`."""
     usual_funding: float = Field(default=0.734, gt=0, le=1)
-    """The share of secondary deposits at which growth counts at face value."""
+    """The usual share of deposits not on demand. Growth is scaled by a bank's share over this."""
     cap: float = Field(default=0.25, gt=0)
-    """The most that is required. The paper's formula has no limit, and can pass 100%."""
+    """The highest requirement. The paper's formula has no limit, and can exceed 100%."""
 
 
 class DeterminantsSettings(SettingsSection):
     """The panel regression of economic capital."""
 
     min_quarters: int = Field(default=8, ge=3)
-    """The complete quarters that a bank needs to enter the panel."""
+    """The number of complete quarters that a bank needs to enter the panel."""
     min_banks: int = Field(default=3, ge=1)
-    """The banks that the panel needs."""
+    """The fewest banks with which the regression is estimated."""
     high_solvency_banks: tuple[str, ...] = ()
     """Banks funded mostly by equity. They share a dummy in every specification."""
     mergers: dict[str, MonthText] = Field(default_factory=dict)
-    """Dummies of the even specifications, each 1 from a month: `{ "1007" = "2005-07" }`."""
+    """Merger months, for the dummies of the even specifications: `{ "1007" = "2005-07" }`."""
 
 
 class CapitalSettings(SettingsSection):

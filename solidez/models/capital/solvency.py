@@ -1,4 +1,4 @@
-"""Regulatory capital, risk-weighted assets, and how capital compares with what is asked of it."""
+"""Regulatory capital and risk-weighted assets, compared with the requirements and IRB capital."""
 
 import numpy as np
 import pandas as pd
@@ -25,10 +25,25 @@ _WEAKEST_FIRST = ("proxy", "components", "reported")
 
 
 def regulatory_capital(sheets: pd.DataFrame, settings: SolvencySettings) -> pd.DataFrame:
-    """Capital and risk-weighted assets for each row of `balance_sheets`, on the same index.
+    """Compute capital and risk-weighted assets from the best figures that each row has.
 
-    The columns are bank, tier1, tier2, capital, rwa_credit, rwa, capital_source and rwa_source.
-    Capital is the reported total, else Tier 1 plus the Tier 2 that counts, else book equity.
+    Parameters
+    ----------
+    sheets : DataFrame
+        Rows of `balance_sheets`, with all of its columns, in pesos.
+    settings : SolvencySettings
+        Gives `tier2_limit` and the risk weights.
+
+    Returns
+    -------
+    DataFrame
+        On the index of `sheets`: `bank`, the amounts `tier1`, `tier2`, `capital`, `rwa_credit` and
+        `rwa` in pesos, and the labels `capital_source` and `rwa_source`.
+
+    Notes
+    -----
+    Capital is `technical_capital`. Without it, it is Tier 1 plus Tier 2 up to its limit. Without
+    Tier 1, it is book equity. rwa = rwa_credit + 100/9 (market_var + operational_var).
     """
     tier1 = sheets["tier1"].fillna(tier1_from_components(sheets))
     tier2 = sheets["tier2"].fillna(tier2_from_components(sheets)).fillna(0)
@@ -56,17 +71,17 @@ def regulatory_capital(sheets: pd.DataFrame, settings: SolvencySettings) -> pd.D
 
 
 def on_proxy(rows: pd.DataFrame) -> "pd.Series[bool]":
-    """Which rows rest on approximated capital or risk weights."""
+    """Which rows use approximated capital or risk weights."""
     return rows[["capital_source", "rwa_source"]].eq("proxy").any(axis="columns")
 
 
 def is_estimate(rows: pd.DataFrame) -> "pd.Series[bool]":
-    """Which rows of `solvency` cannot show a breach: a proxy, or capital built from its parts."""
+    """Which rows of `solvency` cannot show a breach, because they are not fully reported."""
     return on_proxy(rows) | rows["as_reported"].eq(False)
 
 
 def is_unusable(rows: pd.DataFrame) -> "pd.Series[bool]":
-    """Which estimates lie in the range where the measured error is as large as the ratio."""
+    """Which estimates are so high that their measured error is as large as the ratio."""
     return (rows["rwa_source"] == "proxy") & (rows["solvency"] > MEASURED_ERROR.unusable_above)
 
 
@@ -76,7 +91,23 @@ def credit_only(rows: pd.DataFrame) -> "pd.Series[bool]":
 
 
 def monthly_solvency(sheets: pd.DataFrame, settings: SolvencySettings) -> pd.DataFrame:
-    """Rows of `solvency`, from one month's balance sheets. The system is given, or summed."""
+    """Compute each entity's solvency, and its excess over the month's requirements.
+
+    Parameters
+    ----------
+    sheets : DataFrame
+        One month's rows of `balance_sheets`, in pesos. Apply `with_loan_split` first, so that
+        retail and housing loans get their weights.
+    settings : SolvencySettings
+        The minimums, buffers and risk weights.
+
+    Returns
+    -------
+    DataFrame
+        Rows of `solvency`, with amounts in pesos and ratios as fractions. If `sheets` has no
+        `system` row, one is summed. A row whose solvency cannot be computed has a status, and keeps
+        `capital`, `capital_source` and `leverage`.
+    """
     accounts = sheets.set_index("bank").sort_index()
     rows = regulatory_capital(sheets, settings).set_index("bank").sort_index()
     rows = rows.join(accounts[["total_assets", "equity"]])
@@ -124,7 +155,7 @@ def monthly_solvency(sheets: pd.DataFrame, settings: SolvencySettings) -> pd.Dat
 def _against_requirements(
     rows: pd.DataFrame, month: pd.Timestamp, settings: SolvencySettings
 ) -> pd.DataFrame:
-    """The rules in force in the month, and the capital left over each."""
+    """The month's requirements, and the excess of capital over each one."""
     banks, capital, rwa = rows.index.to_series(), rows["capital"], rows["rwa"]
     share = settings.phased_in(month)
     systemic = rwa.where(banks.isin(settings.systemic_in(month)), 0)
@@ -146,7 +177,22 @@ def _against_requirements(
 def monthly_coverage(
     solvency: pd.DataFrame, irb: pd.DataFrame, totals: pd.DataFrame
 ) -> pd.DataFrame:
-    """Rows of `capital_coverage`, from a month's `solvency`, `irb_capital` and `loan_totals`."""
+    """Compare each lender's capital with its IRB capital.
+
+    Parameters
+    ----------
+    solvency, irb : DataFrame
+        One month's rows of `solvency` and `irb_capital`.
+    totals : DataFrame
+        The same month's `loan_totals`. They show whether the system's capital and its loans belong
+        to the same entities.
+
+    Returns
+    -------
+    DataFrame
+        A row of `capital_coverage` for each row of `irb`. Surpluses are in pesos and ratios are
+        fractions.
+    """
     asked = irb.set_index("bank")
     held = solvency.set_index("bank").reindex(asked.index)
     # Deductions from the total can leave it below Tier 1.

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 # Published accounts give capital and reserves but no deductions. A tier built from those alone
-# would pass for the regulatory figure, so these parts must be stated, if only as zero.
+# could be mistaken for the regulatory figure, so these parts must be stated, even if they are zero.
 _TIER1_NEEDS = ["paid_in_capital", "reserves", "retained_earnings", "tier1_deductions"]
 _TIER1_ADDS = [
     "paid_in_capital",
@@ -24,10 +24,24 @@ _TIER2_ADDS = [
 
 
 def tier1_from_components(sheets: pd.DataFrame) -> pd.Series:
-    """Table 1, or NaN where a main part is absent.
+    """Build Tier 1 capital (patrimonio básico) from its accounts.
 
-    The lesser inflation adjustment is deducted (its note 1). The period's profit counts as far as
-    it is committed to capital or absorbs earlier losses (its note 2); a loss counts whole.
+    Parameters
+    ----------
+    sheets : DataFrame
+        Rows of `balance_sheets`, in pesos.
+
+    Returns
+    -------
+    Series
+        Pesos, on the index of `sheets`. It is NaN unless `paid_in_capital`, `reserves`,
+        `retained_earnings` and `tier1_deductions` are all given.
+
+    Notes
+    -----
+    The accounts are those of Gutiérrez, González and Estrada (2010), table 1. The lesser of the two
+    inflation adjustments is deducted (note 1). The period's profit counts up to the greater of the
+    committed profit and the earlier losses (note 2). A loss counts in full.
     """
     adjustments = sheets[["asset_inflation_adjustment", "equity_inflation_adjustment"]]
     inflation = adjustments.fillna(0).min(axis=1).clip(lower=0)
@@ -38,5 +52,5 @@ def tier1_from_components(sheets: pd.DataFrame) -> pd.Series:
 
 
 def tier2_from_components(sheets: pd.DataFrame) -> pd.Series:
-    """Table 2, before its limit, or NaN where subordinated debt is not stated."""
+    """Tier 2 in pesos (table 2), before its limit. NaN if subordinated debt is not given."""
     return sheets[_TIER2_ADDS].sum(axis=1).where(sheets["subordinated_debt"].notna())

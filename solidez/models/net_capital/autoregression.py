@@ -1,8 +1,6 @@
-"""A vector autoregression by least squares (Lütkepohl, 2005, chapters 3 and 4).
+"""A vector autoregression (VAR) by least squares, with its tests and impulse responses.
 
-    y_t = c + A_1 y_(t-1) + ... + A_p y_(t-p) + u_t
-
-A month is fitted when it and its p lags are complete, so no lag reaches across a gap.
+The methods are those of Lütkepohl (2005), chapters 3 and 4, cited from memory.
 """
 
 from dataclasses import dataclass
@@ -19,17 +17,21 @@ _COLLINEAR = 1e-6
 
 @dataclass(frozen=True)
 class VarFit:
-    """A fitted VAR. It is held in standardised units, which keep the normal equations accurate."""
+    """A fitted VAR. It uses standardised units, which keep the normal equations accurate."""
 
     values: np.ndarray
+    """The standardised data. Shape (months, variables)."""
     scales: np.ndarray
+    """Each variable's standard deviation, in its own unit."""
     rows: np.ndarray
     """The positions of the months fitted."""
     lags: int
     design: np.ndarray
+    """The regressors. Shape (months fitted, 1 + variables * lags)."""
     coefficients: np.ndarray
-    """One column an equation: the constant, then the variables at lag 1, at lag 2, ..."""
+    """A column for each equation. The rows are the constant, then the variables lag by lag."""
     residuals: np.ndarray
+    """In standardised units. Shape (months fitted, variables)."""
 
     @property
     def degrees(self) -> int:
@@ -56,7 +58,31 @@ def fitted_rows(complete: np.ndarray, lags: int) -> np.ndarray:
 
 
 def fit_var(values: np.ndarray, lags: int, fewest: int) -> VarFit:
-    """Fit consecutive months (rows) of some variables (columns), which may hold NaN."""
+    """Fit a VAR with a constant, on the months that are complete and have complete lags.
+
+    Parameters
+    ----------
+    values : ndarray, shape (months, variables)
+        Consecutive months, in any units. A missing value is NaN, and no lag crosses it.
+    lags : int
+        The order p, in months.
+    fewest : int
+        The fewest months to fit. Twice the coefficients of one equation are always required.
+
+    Returns
+    -------
+    VarFit
+        The fit, in standardised units.
+
+    Raises
+    ------
+    NoResult
+        With `too_little_history`, or with `constant_series` if the variables are collinear.
+
+    Notes
+    -----
+    y[t] = c + A_1 y[t-1] + ... + A_p y[t-p] + u[t].
+    """
     size = values.shape[1]
     rows = fitted_rows(np.isfinite(values).all(axis=1), lags)
     needed = max(fewest, 2 * (size * lags + 1))
@@ -76,7 +102,20 @@ def fit_var(values: np.ndarray, lags: int, fewest: int) -> VarFit:
 
 
 def granger(fit: VarFit, cause: int, effect: int) -> tuple[float, float]:
-    """F, and its p-value, that the cause's lags are all zero in the effect's equation."""
+    """Test that all lags of one variable have zero coefficients in one equation.
+
+    Parameters
+    ----------
+    fit : VarFit
+        The fitted VAR.
+    cause, effect : int
+        The column of the variable whose lags are tested, and the column of the equation.
+
+    Returns
+    -------
+    statistic, p_value : float
+        The F test, with `fit.lags` and `fit.degrees` degrees of freedom.
+    """
     tested = 1 + cause + len(fit.scales) * np.arange(fit.lags)
     slopes = fit.coefficients[tested, effect]
     spread = np.linalg.inv(fit.design.T @ fit.design)[np.ix_(tested, tested)]
@@ -85,7 +124,30 @@ def granger(fit: VarFit, cause: int, effect: int) -> tuple[float, float]:
 
 
 def portmanteau(fit: VarFit, lags: int) -> ChiSquaredTest:
-    """Q = T^2 sum tr(C_j' C_0^-1 C_j C_0^-1) / (T - j), with K^2 (h - p) degrees of freedom."""
+    """Test that the residuals of all equations have no autocorrelation.
+
+    Parameters
+    ----------
+    fit : VarFit
+        A VAR of order p with K variables, fitted on T months.
+    lags : int
+        The longest lag tested, h, in months.
+
+    Returns
+    -------
+    ChiSquaredTest
+        The adjusted portmanteau test, with K^2 (h - p) degrees of freedom.
+
+    Raises
+    ------
+    NoResult
+        With `infeasible` if h <= p, or `too_little_history` if T < h + 2.
+
+    Notes
+    -----
+    Q = T^2 sum_j tr(C_j' C_0^-1 C_j C_0^-1) / (T - j), where C_j is the covariance matrix of the
+    residuals at lag j.
+    """
     if lags <= fit.lags:
         raise NoResult(Status.INFEASIBLE, f"The test needs more than the model's {fit.lags} lags.")
     white = _whitened(fit)
@@ -98,7 +160,30 @@ def portmanteau(fit: VarFit, lags: int) -> ChiSquaredTest:
 
 
 def multivariate_arch(fit: VarFit, lags: int) -> ChiSquaredTest:
-    """Ljung-Box on u' C_0^-1 u (Tsay, 2014, section 7.1), which short samples can afford."""
+    """Test for ARCH effects in all equations together.
+
+    Parameters
+    ----------
+    fit : VarFit
+        The fitted VAR.
+    lags : int
+        The longest lag tested, in months.
+
+    Returns
+    -------
+    ChiSquaredTest
+        The test, with `lags` degrees of freedom.
+
+    Raises
+    ------
+    NoResult
+        If `ljung_box` cannot be run on so few months.
+
+    Notes
+    -----
+    This is a Ljung-Box test of u' C_0^-1 u, for residuals u with covariance C_0 (Tsay, 2014,
+    section 7.1, cited from memory). It estimates few terms, so it suits short samples.
+    """
     return ljung_box((_whitened(fit) ** 2).sum(axis=1), lags)
 
 
@@ -107,17 +192,47 @@ def _whitened(fit: VarFit) -> np.ndarray:
 
 
 def cumulative_responses(fit: VarFit, horizon: int) -> np.ndarray:
-    """Summed Cholesky responses in the data's units, by horizon, shock and responding variable."""
+    """Compute the cumulative responses to Cholesky shocks of one standard deviation.
+
+    Parameters
+    ----------
+    fit : VarFit
+        The fitted VAR. The order of its columns is the Cholesky order.
+    horizon : int
+        The last month after the shock. Month 0 is the impact.
+
+    Returns
+    -------
+    ndarray, shape (horizon + 1, shocks, variables)
+        In the original unit of each responding variable.
+    """
     return np.asarray(_responses(fit.coefficients, fit.covariance, horizon) * fit.scales)
 
 
 def bootstrap_responses(
     fit: VarFit, horizon: int, draws: int, stream: np.random.Generator
 ) -> np.ndarray:
-    """`cumulative_responses` of VARs refitted on histories rebuilt from resampled residuals."""
+    """Rebuild histories from resampled residuals, and compute the responses of each one's VAR.
+
+    Parameters
+    ----------
+    fit : VarFit
+        The fitted VAR.
+    horizon : int
+        The last month after the shock.
+    draws : int
+        The number of histories.
+    stream : Generator
+        The source of the random draws.
+
+    Returns
+    -------
+    ndarray, shape (draws, horizon + 1, shocks, variables)
+        The `cumulative_responses` of each history.
+    """
     count = len(fit.rows)
     picks = stream.integers(count, size=(draws, count), dtype=np.int32)
-    # Least squares shrinks residuals; unscaled, the bands would centre on too small a shock.
+    # Least squares shrinks residuals. Without scaling, the resampled shocks would be too small.
     shocks = fit.residuals * np.sqrt(count / fit.degrees)
     drawn = _bootstrap(fit.values, fit.rows, fit.coefficients, shocks, picks, horizon)
     return np.asarray(drawn * fit.scales)
@@ -154,7 +269,7 @@ def _bootstrap(
 ) -> np.ndarray:
     count, (terms, size) = len(rows), coefficients.shape
     drawn = np.empty((len(picks), horizon + 1, size, size))
-    # Months that are not fitted keep their data, and so start each unbroken stretch.
+    # Months that are not fitted keep their data, which gives the first lags after each gap.
     history = values.copy()
     sample = np.ones((count, terms + size))
     for draw in range(len(picks)):

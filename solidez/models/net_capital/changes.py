@@ -1,8 +1,8 @@
-"""The monthly changes that are compared (Sánchez-Quinto, 2021, note 16).
+"""The monthly changes in net capital and in the macro series (Sánchez-Quinto, 2021, note 16).
 
-Financial series enter as first differences of their monthly means, and the rest as differences of
-logs. Net capital can be negative, so its change is taken over the previous month's liabilities.
-A change is only ever taken between consecutive months.
+Financial series use first differences of their monthly means, and the others use differences of
+logs. Net capital can be negative, so its change is divided by the previous month's liabilities.
+Changes are computed only between consecutive months.
 """
 
 from dataclasses import dataclass
@@ -27,15 +27,33 @@ class Changes:
     """Net capital and `SERIES` on every month of the calendar, NaN where a change is unknown."""
 
     frame: pd.DataFrame
+    """Net capital and the logged series are fractions. Financial series keep their own units."""
     deflator: str | None
+    """The name of the price index used, or None if amounts are in current pesos."""
     notes: dict[str, str]
-    """Cautions, by column."""
+    """Warnings, by column."""
 
 
 def series_changes(
     macro: pd.DataFrame, index: Listing, balance_sheets: pd.DataFrame
 ) -> dict[str, pd.Series]:
-    """The change in each of `SERIES`, before deflating and seasonal adjustment."""
+    """Compute the change in each of `SERIES`, before deflating and seasonal adjustment.
+
+    Parameters
+    ----------
+    macro : DataFrame
+        Columns `month`, `series` and `value`.
+    index : Listing
+        The daily closes of the stock index, which give the series `market`.
+    balance_sheets : DataFrame
+        Columns `month`, `bank` and `gross_loans` (pesos). If it has loans, they replace the macro
+        series `gross_loans`.
+
+    Returns
+    -------
+    dict of str to Series
+        The changes, indexed by month. A series with no data is empty.
+    """
     levels = {n: macro[macro["series"] == n].set_index("month")["value"] for n in SERIES}
     levels["market"] = _monthly_index(index)
     changes = {}
@@ -48,9 +66,9 @@ def series_changes(
 
 
 def _monthly_index(index: Listing) -> pd.Series:
-    """Monthly means in the points of the latest ticker, and NaN in the month of a seam."""
+    """Monthly means in the points of the latest ticker, and NaN where the ticker changed."""
     closes = index.closes.copy()
-    # Changes are in points, so those of a ticker at ten times the level would swamp the rest.
+    # Changes are in points, so without scaling a ticker with a higher level would dominate.
     for first in np.searchsorted(index.dates, index.seams):
         if 0 < first < len(closes):
             closes[:first] *= closes[first] / closes[first - 1]
@@ -59,7 +77,7 @@ def _monthly_index(index: Listing) -> pd.Series:
 
 
 def _loan_growth(sheets: pd.DataFrame) -> pd.Series:
-    """The system's own figure, else that of the entities that report in both months."""
+    """Log growth of the system's loans, or else of the entities that report in both months."""
     loans = sheets.pivot(index="month", columns="bank", values="gross_loans").asfreq("MS")
     parts = loans[[bank for bank in loans if counts_in_system(bank)]]
     matched = parts.notna() & parts.shift().notna()
@@ -75,7 +93,27 @@ def monthly_changes(
     month: pd.Timestamp,
     settings: NetCapitalSettings,
 ) -> Changes:
-    """The changes up to the month, from the rows of `net_capital` at one k."""
+    """Put all changes on one calendar, deflate them, and adjust them for seasons.
+
+    Parameters
+    ----------
+    net_capital : DataFrame
+        The history of the table `net_capital`, at one k.
+    others : dict of str to Series
+        The result of `series_changes`.
+    macro : DataFrame
+        Columns `month`, `series` and `value`. It gives the price indices.
+    month : Timestamp
+        The first day of the last month to include.
+    settings : NetCapitalSettings
+        Gives `deflators`, `min_coverage` and `seasonal_series`.
+
+    Returns
+    -------
+    Changes
+        Only net capital and gross loans are deflated. A seasonal series is adjusted if every
+        calendar month has three changes. Otherwise it gets a note.
+    """
     starts = [s.index.min() for s in others.values() if len(s)]
     calendar = pd.date_range(min(month, net_capital["month"].min(), *starts), month, freq="MS")
     banks = net_capital[(net_capital["status"] == Status.OK) & (net_capital["bank"] != SYSTEM)]
@@ -107,7 +145,7 @@ def monthly_changes(
 def _inflation(
     macro: pd.DataFrame, wanted: pd.Series, settings: NetCapitalSettings
 ) -> tuple[str | None, pd.Series]:
-    """Each month's prices over the last's, from the index that covers the most wanted months."""
+    """The price index that covers most wanted months, and its ratio to the previous month."""
     calendar = wanted.index
     indices = price_indices(macro, settings.deflators, calendar[-1])
     ratios = {n: (p := index.reindex(calendar)) / p.shift() for n, index in indices.items()}

@@ -1,10 +1,4 @@
-"""What moved net capital since a base month (Sánchez-Quinto, 2021, figure 4).
-
-    N = (1 - k) B q (1 - LRMES) - k D
-
-B is book equity, q market value over B, and D liabilities. Each one's effect is the change in N
-had it alone moved. The cross effect holds the products of the changes in B, q and LRMES.
-"""
+"""The causes of the change in net capital since a base month."""
 
 from typing import Any, NamedTuple
 
@@ -22,20 +16,43 @@ EFFECTS = tuple(f"{x}_effect" for x in ("equity", "valuation", "lrmes", "liabili
 
 
 class Position(NamedTuple):
-    """The four things that a bank's net capital is made of."""
+    """The four variables that determine a bank's net capital."""
 
     equity: float
+    """Book equity B, in pesos."""
     valuation: float
+    """Market value over book equity, q."""
     lrmes: float
+    """The share's expected fall in a crisis, as a fraction."""
     liabilities: float
+    """Book liabilities D, in pesos."""
 
     def net_capital(self, k: float) -> float:
-        """N, at this capital ratio."""
+        """(1 - k) B q (1 - LRMES) - k D, in pesos."""
         return (1 - k) * self.equity * self.valuation * (1 - self.lrmes) - k * self.liabilities
 
 
 def decompose(base: Position, now: Position, k: float) -> dict[str, float]:
-    """The change in net capital, and the five effects that sum to it."""
+    """Split the change in net capital into five effects.
+
+    Parameters
+    ----------
+    base, now : Position
+        The bank in the two months, in pesos of the same month.
+    k : float
+        The capital ratio, as a fraction.
+
+    Returns
+    -------
+    dict of str to float
+        `change`, and the `EFFECTS` that sum to it, in pesos.
+
+    Notes
+    -----
+    The effect of B, q, LRMES or D is the change in (1 - k) B q (1 - LRMES) - k D if only that
+    variable had moved. The cross effect contains the products of the changes in B, q and LRMES.
+    Compare Sánchez-Quinto (2021), figure 4.
+    """
     start = base.net_capital(k)
     effects = {
         f"{name}_effect": base._replace(**{name: value}).net_capital(k) - start
@@ -53,7 +70,29 @@ def monthly_decomposition(
     price_month: pd.Timestamp,
     settings: NetCapitalSettings,
 ) -> pd.DataFrame:
-    """The rows of `net_capital_decomposition`: one for each of the month's rows of `srisk`."""
+    """Decompose the change in each bank's net capital, and in the system's.
+
+    Parameters
+    ----------
+    srisk : DataFrame
+        The history of the table `srisk`.
+    balance_sheets : DataFrame
+        Columns `month`, `bank` and `equity` (pesos), for the same months.
+    indices : dict of str to Series
+        The result of `price_indices`.
+    month : Timestamp
+        The first day of the month.
+    price_month : Timestamp
+        The month in whose pesos the effects are given.
+    settings : NetCapitalSettings
+        Gives `base_month`.
+
+    Returns
+    -------
+    DataFrame
+        The table `net_capital_decomposition`, with a row for each of the month's rows of `srisk`.
+        If there is no deflator, amounts are in current pesos and the note says so.
+    """
     known = srisk[srisk["month"] <= month].sort_values(["k", "month", "bank"])
     known = known.merge(balance_sheets[["month", "bank", "equity"]], "left", ["month", "bank"])
     usable = (known["status"] == Status.OK) & (known["bank"] != SYSTEM) & (known["equity"] > 0)
@@ -106,18 +145,18 @@ def _bank(row: Row, base: Row | None, deflator: Deflator, settings: NetCapitalSe
 def _system(
     banks: list[Row], bases: dict[str, Row], deflator: Deflator, month: pd.Timestamp
 ) -> Row:
-    """A bank that joins brings its first net capital, and one that leaves takes its own away."""
+    """Sum the banks. A bank that joins adds its first net capital. One that leaves subtracts it."""
     covered = {row["bank"]: row for row in banks if row["status"] == Status.OK}
     if not covered:
         note = f"No bank has a decomposition in {month_label(month)}."
         return NoResult(Status.INCOMPLETE, note).columns
     start = min(base["month"] for base in bases.values())
-    founders = {bank for bank, base in bases.items() if base["month"] == start}
-    joined, left = sorted(covered.keys() - founders), sorted(founders - covered.keys())
+    original = {bank for bank, base in bases.items() if base["month"] == start}
+    entered, left = sorted(covered.keys() - original), sorted(original - covered.keys())
     first = {b: _position(base, deflator).net_capital(base["k"]) for b, base in bases.items()}
     effects = {name: sum(row[name] for row in covered.values()) for name in EFFECTS}
-    effects["coverage_effect"] = sum(first[b] for b in joined) - sum(first[b] for b in left)
-    groups = {"Covers": list(covered), "Joined since the base:": joined, "No longer has": left}
+    effects["coverage_effect"] = sum(first[b] for b in entered) - sum(first[b] for b in left)
+    groups = {"Covers": list(covered), "Joined since the base:": entered, "No longer has": left}
     return effects | {
         "change": sum(effects.values()),
         "base_month": start,

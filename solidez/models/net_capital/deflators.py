@@ -1,4 +1,4 @@
-"""Real terms, from price indices as they stood at the month."""
+"""Conversion to real pesos, with the price indices known in the month."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -18,23 +18,40 @@ def price_indices(
 
 @dataclass(frozen=True)
 class Deflator:
-    """What turns each month's pesos into those of one month, or why nothing does."""
+    """The factors that convert each month's pesos to pesos of `price_month`."""
 
     factors: dict[pd.Timestamp, float]
+    """The multiplier for each month. All are 1 if there is no index."""
     name: str | None = None
     price_month: pd.Timestamp | None = None
     lack: str = ""
+    """The reason why there is no index, or an empty string."""
 
     @property
     def columns(self) -> dict[str, object]:
-        """How a result row names it."""
+        """The columns that identify the deflator in a result row."""
         return {"deflator": self.name, "price_month": self.price_month}
 
 
 def choose_deflator(
     indices: dict[str, pd.Series], months: Collection[pd.Timestamp], price_month: pd.Timestamp
 ) -> Deflator:
-    """The first index that has all of these months. Two indices are never mixed."""
+    """Choose the first index that has all the months needed. Two indices are never mixed.
+
+    Parameters
+    ----------
+    indices : dict of str to Series
+        The result of `price_indices`, with the preferred index first.
+    months : collection of Timestamp
+        The months whose amounts will be converted.
+    price_month : Timestamp
+        The month to whose pesos they are converted.
+
+    Returns
+    -------
+    Deflator
+        If no index has all the months, its `name` is None and `lack` says why.
+    """
     for name, index in indices.items():
         if all(month in index.index for month in (*months, price_month)):
             return Deflator({m: index[price_month] / index[m] for m in months}, name, price_month)

@@ -1,7 +1,4 @@
-"""Net capital, and the capital ratio that would use it up (Sánchez-Quinto, 2021, section 5).
-
-net capital = (1 - k) W' - k D        break-even k = W' / (D + W')        W' = W (1 - LRMES)
-"""
+"""Net capital, and the capital ratio at which it would be zero."""
 
 import pandas as pd
 
@@ -17,7 +14,31 @@ def monthly_net_capital(
     month: pd.Timestamp,
     price_month: pd.Timestamp,
 ) -> pd.DataFrame:
-    """The rows of `net_capital`: one for each of the month's rows of `srisk`."""
+    """Compute net capital, the break-even k and each bank's share of SRISK.
+
+    Parameters
+    ----------
+    srisk : DataFrame
+        The table `srisk`. Only the month's rows are used.
+    indices : dict of str to Series
+        The result of `price_indices`.
+    month : Timestamp
+        The first day of the month.
+    price_month : Timestamp
+        The month in whose pesos the real columns are given.
+
+    Returns
+    -------
+    DataFrame
+        The table `net_capital`, with a row for each of the month's rows of `srisk`. Amounts are in
+        pesos and ratios are fractions. The real columns are NaN if there is no deflator.
+
+    Notes
+    -----
+    With liabilities D, market value W and W' = W (1 - LRMES) (Sánchez-Quinto, 2021, section 5)::
+
+        net capital = (1 - k) W' - k D        break-even k = W' / (D + W')
+    """
     rows = srisk[srisk["month"] == month].sort_values(["k", "bank"], ignore_index=True)
     good = rows[rows["status"] == Status.OK]
     deflator = choose_deflator(indices, [month], price_month)

@@ -1,4 +1,7 @@
-"""Net capital against the economy (Sánchez-Quinto, 2021, tables 3 and 4, annexes 4 and 5)."""
+"""How net capital moves with the economy: correlations and the tables of the VAR.
+
+They correspond to tables 3 and 4 and annexes 4 and 5 of Sánchez-Quinto (2021).
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
@@ -43,7 +46,29 @@ def monthly_macro(
     settings: NetCapitalSettings,
     seed: int,
 ) -> dict[Table, pd.DataFrame]:
-    """The correlations and the VAR's tables, for each of the month's values of k."""
+    """Compute the correlations and the VAR, for each of the month's values of k.
+
+    Parameters
+    ----------
+    net_capital : DataFrame
+        The history of the table `net_capital`.
+    others : dict of str to Series
+        The result of `series_changes`.
+    macro : DataFrame
+        Columns `month`, `series` and `value`. It gives the price indices.
+    month : Timestamp
+        The first day of the month. Later data is ignored.
+    settings : NetCapitalSettings
+        The variables, lags and minimum samples.
+    seed : int
+        With the month, it fixes the bootstrap's draws.
+
+    Returns
+    -------
+    dict of Table to DataFrame
+        The rows of `net_capital_correlations` and of each of `VAR_TABLES`. If there is no VAR, each
+        of its tables has one row for each k, with the reason.
+    """
     rows: dict[Table, list[Row]] = {t: [] for t in (NET_CAPITAL_CORRELATIONS, *VAR_TABLES)}
     for k in sorted(set(net_capital.loc[net_capital["month"] == month, "k"])):
         at_k = net_capital[net_capital["k"] == k]
@@ -51,14 +76,15 @@ def monthly_macro(
         try:
             found = _var_rows(changes, settings, random_stream(seed, month, "net_capital_var"))
         except NoResult as failure:
-            found = {table: _stand_in(table, failure) for table in VAR_TABLES}
+            found = {table: _status_rows(table, failure) for table in VAR_TABLES}
         found[NET_CAPITAL_CORRELATIONS] = [_correlation(changes, s, settings) for s in SERIES]
         for table, new in found.items():
             rows[table] += [{"month": month, "k": k, "status": Status.OK.value} | r for r in new]
     return {table: pd.DataFrame(new, columns=table.names) for table, new in rows.items()}
 
 
-def _stand_in(table: Table, failure: NoResult) -> list[Row]:
+def _status_rows(table: Table, failure: NoResult) -> list[Row]:
+    """The single row that says why a table has no figures."""
     key = {n: ALL if table.column(n).type == "VARCHAR" else 0 for n in table.key[2:]}
     return [key | failure.columns]
 
@@ -110,7 +136,7 @@ def _var_rows(
     no_component = NoResult(Status.MISSING_INPUT, "The settings give no financial component.")
     rows = {
         NET_CAPITAL_VAR: [summary | caution],
-        FINANCIAL_COMPONENT: sample.component or _stand_in(FINANCIAL_COMPONENT, no_component),
+        FINANCIAL_COMPONENT: sample.component or _status_rows(FINANCIAL_COMPONENT, no_component),
         NET_CAPITAL_UNIT_ROOTS: list(_unit_roots(sample.frame, settings)),
         NET_CAPITAL_RESIDUAL_TESTS: list(_residual_tests(fit, names, settings)),
     }
@@ -118,7 +144,7 @@ def _var_rows(
         note = f"The VAR is not stable: its largest root is {fit.largest_root:.3f}."
         tables = (NET_CAPITAL_GRANGER, NET_CAPITAL_RESPONSES)
         rows[NET_CAPITAL_VAR][0]["note"] = " ".join([note, *notes])
-        return rows | {t: _stand_in(t, NoResult(Status.EXPLOSIVE, note)) for t in tables}
+        return rows | {t: _status_rows(t, NoResult(Status.EXPLOSIVE, note)) for t in tables}
     return rows | {
         NET_CAPITAL_GRANGER: [row | caution for row in _granger(fit, names)],
         NET_CAPITAL_RESPONSES: [row | caution for row in _responses(fit, names, settings, stream)],

@@ -1,4 +1,4 @@
-"""Which series enter the VAR, and the principal component that stands for the financial ones."""
+"""The choice of the VAR's series, and the principal component of the financial series."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -26,7 +26,22 @@ class VarSample:
 
 
 def first_component(changes: pd.DataFrame) -> tuple[pd.Series, np.ndarray, float]:
-    """Scores, loadings and share of variance. The component rises with the first column."""
+    """Compute the first principal component of the standardised columns.
+
+    Parameters
+    ----------
+    changes : DataFrame
+        A row for each month and a column for each series. It has no NaN and no constant column.
+
+    Returns
+    -------
+    scores : Series
+        The component by month. Its sign makes it rise with the first column.
+    loadings : ndarray, shape (series,)
+        The weights, whose squares sum to 1.
+    explained : float
+        The component's share of the total variance, as a fraction.
+    """
     standard = (changes - changes.mean()) / changes.std()
     variances, vectors = np.linalg.eigh(standard.cov())
     loadings = vectors[:, -1] * (-1 if vectors[0, -1] < 0 else 1)
@@ -34,7 +49,26 @@ def first_component(changes: pd.DataFrame) -> tuple[pd.Series, np.ndarray, float
 
 
 def var_sample(changes: Changes, settings: NetCapitalSettings) -> VarSample:
-    """The variables that have enough current data, or NoResult if they make no VAR."""
+    """Select the series that have enough recent data, and build the financial component.
+
+    Parameters
+    ----------
+    changes : Changes
+        The result of `monthly_changes`.
+    settings : NetCapitalSettings
+        Gives the variables, their order, and the least data that each needs.
+
+    Returns
+    -------
+    VarSample
+        The variables, with a note for each series that is left out.
+
+    Raises
+    ------
+    NoResult
+        With `too_little_history`, `constant_series`, or `missing_input` if only net capital
+        remains.
+    """
     known = changes.frame[changes.frame[NET].notna()]
     _require_history(changes.frame[NET].notna(), "the change in net capital", settings)
     if not varies(known[NET]):

@@ -19,15 +19,15 @@ class NetCapitalSettings(SettingsSection):
     """Net capital under stress, and its relation to the macro-financial series."""
 
     deflators: tuple[str, ...] = ("cpi_ex_food", "cpi")
-    """The price indices for real terms, the preferred one first."""
+    """The price indices that convert amounts to real pesos, with the preferred one first."""
     price_month: MonthText | None = None
     """Real figures are in pesos of this month; by default `first_month`."""
     base_month: MonthText | None = None
     """Changes are decomposed since this month; by default since each bank's first figures."""
     financial_series: tuple[Financial, ...] = ("vix", "cds", "tes_10y", "market")
-    """The series of the financial component, which rises with the first that is available."""
+    """The series in the financial component. It rises with the first series that is available."""
     seasonal_series: tuple[Seasonal, ...] = ("ise", "unemployment")
-    """The series whose changes are cleared of their calendar month's median."""
+    """The series to adjust for seasons, by subtracting each calendar month's median change."""
     min_coverage: float = Field(default=0.8, gt=0, le=1)
     """The VAR leaves out a series that covers less than this share of net capital's months."""
     max_delay_months: int = Field(default=3, ge=0)
@@ -37,9 +37,9 @@ class NetCapitalSettings(SettingsSection):
     min_var_months: int = Field(default=36, ge=16)
     """The fewest months, each with all of its lags, on which the VAR is fitted."""
     ordering: tuple[Variable, ...] = ("ise", "unemployment", "net_capital", "financial")
-    """The VAR's variables. Within a month, a shock moves only its own and the later ones."""
+    """The VAR's variables. In its first month, a shock moves only its variable and later ones."""
     lags: int = Field(default=3, ge=1, le=12)
-    """The VAR's order."""
+    """The number of monthly lags in the VAR."""
     test_lags: TestLags = Field(default=(5, 10, 15, 20, 25, 30), min_length=1)
     """The lags at which the VAR's residuals are tested."""
     horizon: int = Field(default=12, ge=1, le=60)
@@ -47,7 +47,7 @@ class NetCapitalSettings(SettingsSection):
     draws: int = Field(default=5_000, ge=100, le=100_000)
     """Bootstrap draws for the bands of the impulse responses."""
     significance: float = Field(default=0.05, gt=0, lt=0.5)
-    """The level of the unit-root tests, and what the bands leave out."""
+    """The significance level of the unit-root tests. The bands cover 1 minus this."""
 
     @model_validator(mode="after")
     def _variables_are_usable(self) -> Self:

@@ -1,7 +1,7 @@
 """The entities that need attention, and why.
 
-An alert rests on figures that the entity reported. A proxy, a model's assumption or a threshold
-that is only recalled gives at most a watch.
+An alert is based on figures that the entity reported. A proxy, a model's assumption or an
+unconfirmed threshold gives at most a watch.
 """
 
 from collections.abc import Iterator
@@ -36,7 +36,25 @@ class Evidence:
 def monthly_attention(
     evidence: Evidence, settings: AttentionSettings, limits: SolvencySettings
 ) -> pd.DataFrame:
-    """The month's rows of `attention`, by gravest flag and then by the loss, or else by assets."""
+    """Apply every rule to one month's results, and rank the flagged entities.
+
+    Parameters
+    ----------
+    evidence : Evidence
+        The month's results. The system, and rows whose status is not `ok`, are ignored.
+    settings : AttentionSettings
+        The thresholds of the alerts and watches.
+    limits : SolvencySettings
+        Gives the minimum solvency and leverage ratios.
+
+    Returns
+    -------
+    DataFrame
+        Rows of `attention`, one for each entity and flag. Alerts come first, and then the order of
+        `FLAGS` applies. Within a flag, the largest loss (for `losses`) or entity comes first.
+        `value` and `threshold` are fractions, but years for `losses`, pesos for `srisk`, and a
+        number of banks for `contagion`.
+    """
     accounts = _entities(evidence.soundness)
     rows = pd.concat(
         [
@@ -79,7 +97,7 @@ def _graded(
     alert: tuple["pd.Series | float", pd.Series],
     watch: tuple[float, pd.Series],
 ) -> Iterator[pd.DataFrame]:
-    """An alert where its condition holds, and else a watch where that one does."""
+    """An alert where its condition is true. Otherwise a watch, where that condition is true."""
     yield _flag(name, value, *alert, level=ALERT)
     yield _flag(name, value, watch[0], watch[1] & ~alert[1])
 
@@ -94,15 +112,15 @@ def _on_accounts(
     leverage = rows["leverage"]
     solvent = leverage > 0
     yield _flag("negative_equity", leverage, 0.0, leverage <= 0, level=ALERT)
-    # The regulatory ratio is Tier 1 over all exposures, for which equity over assets stands.
+    # Equity over assets only approximates the regulatory ratio, Tier 1 over all exposures.
     thin = solvent & (leverage < limits.leverage_minimum)
     yield _flag("thin_equity", leverage, limits.leverage_minimum, thin, proxy=True)
 
     years = rows["years_to_floor"].where(solvent)
     soon, later = settings.losses_alert_years, settings.losses_watch_years
-    # A new lender's ample equity is there to be spent, so its losses must be twice as fast.
+    # A new lender plans to spend its ample equity, so its alert has half the horizon.
     horizon = pd.Series(soon, rows.index).mask(leverage > settings.ample_equity, soon / 2)
-    # The floor only stands for a legal limit, so being near it is not enough for an alert.
+    # The floor only approximates a legal limit, so an alert also needs a large loss.
     heavy = -yearly_pace(_recent(rows)) >= settings.losses_alert_share * rows["equity"]
     yield from _graded(
         "losses", years, (horizon, (years < horizon) & heavy), (later, years < later)
@@ -124,7 +142,7 @@ def _on_solvency(rows: pd.DataFrame, limits: SolvencySettings) -> Iterator[pd.Da
     under = solvency < minimum
     yield _flag("solvency_breach", solvency, minimum, under & ~proxy, level=ALERT)
     yield _flag("solvency_estimate", solvency, minimum, under & proxy, proxy=True)
-    # For one bank the estimate's error can be wider than the buffers, so it is not held to them.
+    # An estimate is not compared with the buffers, because its error can be larger than they are.
     sound = ~under & ~proxy
     with_buffers, tier1 = rows["minimum_with_buffers"], rows["tier1_solvency"]
     yield _flag("buffers", solvency, with_buffers, sound & (solvency < with_buffers))
@@ -137,7 +155,7 @@ def _on_models(evidence: Evidence, settings: AttentionSettings) -> Iterator[pd.D
     uncovered = irb["basel_coverage"] == "not_covered"
     yield _flag("irb", irb["capital_to_loans"], irb["basel_capital"], uncovered, proxy=irb["proxy"])
 
-    # Half the banks can fail a crisis, so the milder replay is the one that tells them apart.
+    # Half the banks can fail a crisis scenario, so only the milder scenario identifies weak ones.
     breaches = evidence.stress_test_breaches
     unsure = breaches["hindsight"].eq(True) | breaches["new_lender"].eq(True)
     stressed = _entities(breaches[(breaches["scenario"] == DOWNTURN) & ~unsure])
@@ -145,13 +163,13 @@ def _on_models(evidence: Evidence, settings: AttentionSettings) -> Iterator[pd.D
     least = estimated * settings.stress_loss_on_proxy
     yield _flag("stress_test", lost, least, lost > least, proxy=estimated)
 
-    # A bank that is short at the lowest ratio is short at all of them.
+    # A bank with a shortfall at the lowest ratio has one at every ratio.
     listed = _entities(evidence.srisk[evidence.srisk["k"] == evidence.srisk["k"].min()])
     # Where the two models disagree on whether there is a shortfall at all, no bank is named.
     short = (listed["srisk"] > 0) & (listed.get("srisk_beta", 1) != 0)
     yield _flag("srisk", listed["srisk"], 0.0, short)
 
-    # Capital is only shared out, so one bank's proxy moves what is asked of all the others.
+    # The model only redistributes capital, so one bank's proxy affects all other banks' results.
     ranges = _entities(evidence.macroprudential_range)
     approximated = bool(
         on_proxy(_entities(evidence.solvency)).reindex(ranges.index).ne(False).any()

@@ -1,4 +1,4 @@
-"""Where each of the system's indicators stands in its own history."""
+"""The rank of each system indicator in its own history."""
 
 import pandas as pd
 
@@ -14,10 +14,28 @@ _OF_LOANS = ("past_due_ratio", "risky_ratio")
 def monthly_heat_map(
     history: pd.DataFrame, is_sum: pd.DataFrame, month: pd.Timestamp, settings: SoundnessSettings
 ) -> pd.DataFrame:
-    """The month's rows of `soundness_heat_map`, from `indicator_history`.
+    """Rank each of the system's indicators among its values up to the month.
 
-    A published total and a sum of entities cover different lenders, so each is ranked among its
-    own kind. The percentile is (rank - 1/2) / n, which a short history keeps from the extremes.
+    Parameters
+    ----------
+    history, is_sum : DataFrame
+        The two results of `indicator_history`.
+    month : Timestamp
+        The first day of the month.
+    settings : SoundnessSettings
+        Gives `min_history`.
+
+    Returns
+    -------
+    DataFrame
+        A row of `soundness_heat_map` for each indicator that has a value in the month. `percentile`
+        and `heat` are between 0 and 1, and a high `heat` is bad.
+
+    Notes
+    -----
+    The percentile is (rank - 1/2) / n, so a short history cannot give an extreme value. Published
+    totals and sums of entities cover different lenders, so they are ranked separately, except for
+    the past-due and risky ratios.
     """
     system = history[history.index.get_level_values("bank") == SYSTEM].droplevel("bank")
     system = system[system.index <= month]

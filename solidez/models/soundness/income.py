@@ -1,4 +1,4 @@
-"""Income accounts, which accumulate through a period, as yearly figures."""
+"""Yearly figures from income accounts, which accumulate from the last closing of the books."""
 
 import numpy as np
 import pandas as pd
@@ -7,29 +7,58 @@ from solidez.core.months import add_months
 from solidez.models.capital.margin import months_accumulated
 
 _SHORTEST_SPAN = 6
-"""Fewer months than this say too little of a year."""
+"""A period with fewer months than this is too short to represent a year."""
 
 
 def period_months(sheets: pd.DataFrame) -> pd.Series:
-    """The months that each row's income covers: since January, unless a June closing shows."""
+    """The months that each row's income covers: since January, or since a June closing."""
     return months_accumulated(sheets).fillna(sheets["month"].dt.month).astype(float)
 
 
 def annual_return(period_return: pd.Series, months: pd.Series) -> pd.Series:
-    """The SFC's rule: (1 + r)^(12 / months) - 1.
+    """Annualise a return by compounding, as the SFC does.
 
-    A loss beyond the whole base cannot be compounded, and is scaled in proportion instead.
+    Parameters
+    ----------
+    period_return : Series
+        The return r over the period, as a fraction.
+    months : Series
+        The length of the period, on the same index.
+
+    Returns
+    -------
+    Series
+        (1 + r)^(12 / months) - 1. A loss of 100% or more cannot be compounded, so it gives r 12 /
+        months.
     """
     compounded = (1 + period_return).clip(lower=0) ** (12 / months) - 1
     return pd.Series(compounded).where(period_return > -1, period_return * 12 / months)
 
 
 def recent_flow(rows: pd.DataFrame, column: str, month: pd.Timestamp) -> pd.DataFrame:
-    """By bank, the `amount` of an income account in the last twelve months, and its `months`.
+    """Total an income account over the last twelve months, or the nearest period available.
 
-    Where a balance sheet that this needs is absent, the period before is added to the present one.
-    From six months on the present one stands alone, unless it is a loss that is slower than that of
-    the two together. `rows` has month, bank, `months` and the column.
+    Parameters
+    ----------
+    rows : DataFrame
+        Columns `month`, `bank`, `months` (from `period_months`) and `column`, for the last two
+        years.
+    column : str
+        The income account, in pesos accumulated since the last closing.
+    month : Timestamp
+        The first day of the month.
+
+    Returns
+    -------
+    DataFrame
+        By bank, the `amount` in pesos and the `months` that it covers, which may be more or fewer
+        than 12.
+
+    Notes
+    -----
+    If the balance sheet of a year before is absent, the whole previous period is added to the
+    current one. A current period of six months or more is used alone if that sum would exceed
+    twelve months, unless both periods have losses and the earlier monthly loss was larger.
     """
     rows = rows.loc[rows["month"] >= add_months(month, -24), ["bank", "month", "months", column]]
     known = {(bank, when): (amount, int(n)) for bank, when, n, amount in rows.dropna().values}
@@ -55,5 +84,5 @@ def _recent(
 
 
 def yearly_pace(flow: pd.DataFrame) -> pd.Series:
-    """A `recent_flow` for a year. One bad January is not multiplied by twelve, but by two."""
+    """Scale a `recent_flow` to a year, in pesos. A period under six months counts as six."""
     return pd.Series(flow["amount"] * 12 / np.maximum(flow["months"], _SHORTEST_SPAN))

@@ -1,7 +1,8 @@
 """Each entity's soundness indicators, and the system's.
 
-They follow the IMF's Financial Soundness Indicators, on the SFC's definitions where it prints the
-same ratio: stocks are those of the month's end, and returns are annualised by compounding.
+They follow the IMF's Financial Soundness Indicators, as recalled. Where the SFC publishes the same
+ratio, its definition is used: balances are those of the month's end, and returns are annualised by
+compounding.
 """
 
 import pandas as pd
@@ -21,16 +22,34 @@ from solidez.models.soundness.income import annual_return, period_months, recent
 from solidez.models.soundness.settings import SoundnessSettings
 from solidez.tables.status import Status
 
-# Assets are some 1.5 times loans, so entities with less than this are under two thirds of it.
+# Assets are about 1.5 times loans. So entities whose assets are under this share of the system's
+# loans are less than two thirds of the system.
 _ASSETS_TO_SYSTEM_LOANS = 0.95
 
 
 def indicator_history(
     sheets: pd.DataFrame, loan_book: pd.DataFrame, settings: SoundnessSettings, floor: float
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The indicators by month and bank, and by month which of the system's are sums of entities.
+    """Compute the indicators of every entity and of the system, for all months.
 
-    `floor` is the share of assets under which equity counts as used up.
+    Parameters
+    ----------
+    sheets, loan_book : DataFrame
+        The history of the tables `balance_sheets` and `loan_book`, in pesos. The book supplies the
+        loans and provisions that a balance sheet lacks.
+    settings : SoundnessSettings
+        Gives the `duration` of securities.
+    floor : float
+        The minimum ratio of equity to assets, as a fraction.
+
+    Returns
+    -------
+    history : DataFrame
+        The indicators as fractions, indexed by month and bank. An indicator is NaN if an input is
+        absent or its denominator is not positive.
+    is_sum : DataFrame of bool
+        By month and indicator, whether the system's figure is a sum of entities instead of a
+        published total. It has no column for `loan_growth`.
     """
     totals = loan_totals(loan_book, sheets)
     accounts = _accounts(sheets, loan_book, totals)
@@ -64,7 +83,29 @@ def monthly_soundness(
     month: pd.Timestamp,
     floor: float,
 ) -> pd.DataFrame:
-    """The month's rows of `soundness`, from `indicator_history` and the balance sheets."""
+    """Select one month's indicators, and add the recent income and its effect on equity.
+
+    Parameters
+    ----------
+    history, is_sum : DataFrame
+        The two results of `indicator_history`.
+    sheets : DataFrame
+        The table `balance_sheets`, for the month and the two years before it.
+    month : Timestamp
+        The first day of the month.
+    floor : float
+        The minimum ratio of equity to assets, as a fraction.
+
+    Returns
+    -------
+    DataFrame
+        Rows of `soundness`, with ratios as fractions and amounts in pesos. An entity with no assets
+        has the status `zero_balance`.
+
+    Notes
+    -----
+    years_to_floor = max(equity - floor assets, 0) / yearly loss. It is NaN if there is no loss.
+    """
     rows = history[history.index.get_level_values("month") == month].droplevel("month")
     sheets = sheets.assign(months=period_months(sheets))
     now = sheets[sheets["month"] == month].set_index("bank")
@@ -100,7 +141,7 @@ def monthly_soundness(
 
 
 def _accounts(sheets: pd.DataFrame, loan_book: pd.DataFrame, totals: pd.DataFrame) -> pd.DataFrame:
-    """Balance sheets by month and bank. The loan book fills in what they do not say of loans."""
+    """Balance sheets by month and bank, with missing loan figures taken from the loan book."""
     from_book = totals[AMOUNTS].add_suffix("_loans")
     provisions = loan_book.groupby(KEY)["provisions"].sum(skipna=False).reindex(totals.index)
     from_book["provisions"] = provisions.where(totals["source"] == "loan_book")
@@ -143,7 +184,7 @@ def _terms(
 
 
 def _summed(accounts: pd.DataFrame, tops: pd.DataFrame, bottoms: pd.DataFrame) -> pd.DataFrame:
-    """By month, each ratio of sums over the entities that have both terms, if they are enough."""
+    """The system's ratios by month, summed over the entities with both terms, if they suffice."""
     banks = accounts.index.get_level_values("bank").to_series(index=accounts.index)
     member = in_system(banks)
     size = accounts["total_assets"].fillna(accounts["gross_loans"]).where(member, 0)

@@ -26,7 +26,21 @@ from solidez.tables.status import NoResult, Status, joined
 
 
 def analyse_fits(month: MonthlyLrmes, settings: SriskSettings) -> dict[Table, pd.DataFrame]:
-    """Statistics of the returns, tests of the models, the MES backtest and Delta-CoVaR."""
+    """Describe and test the models that `monthly_lrmes` fitted.
+
+    Parameters
+    ----------
+    month : MonthlyLrmes
+        One month's result of `monthly_lrmes`.
+    settings : SriskSettings
+        The settings of that fit.
+
+    Returns
+    -------
+    dict of Table to DataFrame
+        The rows of `return_statistics`, `return_correlations`, `lrmes_diagnostics`, `mes_backtest`
+        and `covar`. The caller fills in `month`, and the status of rows that have figures.
+    """
     fits = month.fits
     unfitted = {
         row["bank"]: NoResult(Status(row["status"]), row["note"])

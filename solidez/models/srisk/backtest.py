@@ -1,7 +1,7 @@
-"""Both models of LRMES against what the shares did when the market then fell.
+"""The backtest of both LRMES models, on the market falls that followed each stored month.
 
-A fall as deep as the crisis is too rare to test on. So each stored month's beta is applied to the
-fall that did follow: the share's forecast return is (1 + the market's)^beta - 1.
+A fall as deep as the crisis is too rare for a test. So each month's beta is applied to the smaller
+fall that did follow.
 """
 
 from collections.abc import Iterator
@@ -40,7 +40,27 @@ def monthly_lrmes_backtest(
 ) -> LrmesBacktest:
     """Score every stored month of `lrmes` whose horizon has passed by the month's end.
 
-    A bank that has since collapsed or stopped trading stays in the record.
+    Parameters
+    ----------
+    lrmes : DataFrame
+        The history of the table `lrmes`.
+    prices, shares, actions : DataFrame
+        The tables `prices`, `shares` and `corporate_actions`, as for `monthly_lrmes`.
+    month : Timestamp
+        The first day of the month. Later data is ignored.
+    settings : SriskSettings
+        A month is scored if the index then returned less than `backtest_return`.
+
+    Returns
+    -------
+    LrmesBacktest
+        The record of each bank and model, and its cases. Returns and errors are arithmetic, as
+        fractions. A bank that has since collapsed or stopped trading keeps its cases.
+
+    Notes
+    -----
+    The forecast is (1 + market return)^beta - 1, and its 90% band is normal in logs. This test is
+    Solidez's own, and is not in the paper.
     """
     exchange, lrmes = Exchange(prices, shares, month, settings), lrmes[lrmes["month"] <= month]
     made = lrmes[(lrmes["status"] == Status.OK) & lrmes["beta"].notna()]

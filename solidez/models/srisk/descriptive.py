@@ -14,7 +14,21 @@ Row = dict[str, object]
 
 
 def return_statistics(returns: PairedReturns, market: str) -> Iterator[Row]:
-    """A row for the index and one for the share, on the days that they have in common."""
+    """Describe the returns of the index and the share, on the days when both traded.
+
+    Parameters
+    ----------
+    returns : PairedReturns
+        One bank's returns.
+    market : str
+        The index's ticker.
+
+    Yields
+    ------
+    dict
+        The index's row of `return_statistics`, then the share's. Log returns are fractions here,
+        and are not multiplied by 100.
+    """
     for series, ticker, values in (
         ("market", market, returns.market / PERCENT),
         ("bank", returns.ticker, returns.bank / PERCENT),
@@ -42,7 +56,20 @@ def return_statistics(returns: PairedReturns, market: str) -> Iterator[Row]:
 
 
 def return_correlations(banks: Mapping[str, PairedReturns], market: str) -> Iterator[Row]:
-    """Each share with the index, and each two shares between the days on which both traded."""
+    """Correlate each share with the index, and with each other share.
+
+    Parameters
+    ----------
+    banks : mapping of str to PairedReturns
+        The returns, by bank.
+    market : str
+        The index's ticker.
+
+    Yields
+    ------
+    dict
+        A row of `return_correlations`. Returns run between the days on which both series traded.
+    """
     for returns in banks.values():
         yield _correlation(returns.ticker, market, returns.bank, returns.market)
     for one, other in combinations(banks.values(), 2):

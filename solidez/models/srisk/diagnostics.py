@@ -1,4 +1,4 @@
-"""Whether the returns call for the model, and whether its residuals are clean (annex 3)."""
+"""Tests of the returns and of the model's residuals (Sánchez-Quinto, 2021, annex 3)."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -20,7 +20,21 @@ Case = tuple[str, str, str, int, Callable[[], ChiSquaredTest]]
 
 
 def diagnostics(pair: FittedPair, settings: SriskSettings) -> Iterator[dict[str, object]]:
-    """A row for each series, sample, test and number of lags."""
+    """Run every test on one bank's returns and standardised residuals.
+
+    Parameters
+    ----------
+    pair : FittedPair
+        The fitted model.
+    settings : SriskSettings
+        Gives `test_lags` and `ljung_box_lags`.
+
+    Yields
+    ------
+    dict
+        A row of `lrmes_diagnostics` for each series, sample, test and number of lags. A test that
+        cannot be run has a status.
+    """
     for series, sample, test, lags, run in _cases(pair, settings):
         row: dict[str, object] = {"series": series, "sample": sample, "test": test, "lags": lags}
         try:
@@ -31,11 +45,26 @@ def diagnostics(pair: FittedPair, settings: SriskSettings) -> Iterator[dict[str,
 
 
 def engle_sheppard(residuals: np.ndarray, lags: int) -> ChiSquaredTest:
-    """Engle and Sheppard's (2001) test that two rows of residuals have a constant correlation.
+    """Test that two series have a constant correlation.
 
-    The rows are whitened by the symmetric root of their covariance, and their product is regressed
-    on a constant and its lags. The statistic is d' X'X d / s^2. The authors count lags + 1 degrees
-    of freedom, but whitening makes the product's mean zero, so the constant adds none.
+    Parameters
+    ----------
+    residuals : ndarray, shape (2, days)
+        Standardised residuals.
+    lags : int
+        The lags in the regression, in days.
+
+    Returns
+    -------
+    ChiSquaredTest
+        The test, with `lags` degrees of freedom.
+
+    Notes
+    -----
+    The test is Engle and Sheppard's (2001). The rows are whitened by the symmetric root of their
+    covariance. Their product is regressed on X, a constant and its lags. With coefficients d, the
+    statistic is d' X'X d / s^2. The authors count lags + 1 degrees of freedom, but whitening makes
+    the product's mean zero, so the constant adds none.
     """
     first, second = _whitened(residuals)
     windows = np.lib.stride_tricks.sliding_window_view(first * second, lags + 1)
@@ -46,7 +75,27 @@ def engle_sheppard(residuals: np.ndarray, lags: int) -> ChiSquaredTest:
 
 
 def joint_ljung_box(residuals: np.ndarray, lags: int, fitted: int = 0) -> ChiSquaredTest:
-    """Q = n^2 sum |C_j|^2 / (n - j), of the whitened rows' cross-covariances (Hosking, 1980)."""
+    """Test that several series have no autocorrelation and no lagged cross-correlation.
+
+    Parameters
+    ----------
+    residuals : ndarray, shape (series, days)
+        The series to test.
+    lags : int
+        The longest lag tested, in days.
+    fitted : int, default 0
+        The number of AR and MA coefficients that were fitted up to that lag.
+
+    Returns
+    -------
+    ChiSquaredTest
+        The test, with series^2 lags - fitted degrees of freedom.
+
+    Notes
+    -----
+    Q = n^2 sum_j |C_j|^2 / (n - j), where n is the number of days and C_j is the covariance matrix
+    of the whitened rows at lag j (Hosking, 1980).
+    """
     z = _whitened(residuals)
     series, n = z.shape
     terms = (np.sum((z[:, j:] @ z[:, :-j].T) ** 2) / (n - j) for j in range(1, lags + 1))

@@ -1,4 +1,4 @@
-"""Quasi-maximum likelihood from several starts, for the margins and the correlation alike."""
+"""Quasi-maximum likelihood from several starting points, for the margins and the correlation."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -25,13 +25,29 @@ class Likelihood:
     """A log-likelihood, to be maximised within `bounds` and subject to `rows @ x >= floors`."""
 
     evaluate: Callable[[np.ndarray], tuple[float, np.ndarray]]
-    """The mean log-likelihood, and its scores with a row a parameter and a column a day."""
+    """Gives the mean log-likelihood, and its scores with shape (parameters, days)."""
     bounds: Sequence[tuple[float, float]]
     rows: np.ndarray
     floors: np.ndarray
 
     def maximise(self, starts: Iterable[np.ndarray]) -> np.ndarray:
-        """The highest of the optima that the starts lead to."""
+        """Maximise from each starting point, and keep the highest feasible optimum.
+
+        Parameters
+        ----------
+        starts : iterable of ndarray
+            The starting points, each with shape (parameters,).
+
+        Returns
+        -------
+        ndarray, shape (parameters,)
+            The best parameters found.
+
+        Raises
+        ------
+        NoResult
+            With `not_converged`, if no search succeeds.
+        """
         constraint = {
             "type": "ineq",
             "fun": lambda x: self.rows @ x - self.floors,
@@ -61,7 +77,23 @@ class Likelihood:
         return min(optima, key=lambda run: run.fun).x
 
     def std_errors(self, optimum: np.ndarray) -> np.ndarray:
-        """The roots of the diagonal of H^-1 J H^-1 / T (Bollerslev and Wooldridge, 1992)."""
+        """Compute robust (sandwich) standard errors.
+
+        Parameters
+        ----------
+        optimum : ndarray, shape (parameters,)
+            The result of `maximise`.
+
+        Returns
+        -------
+        ndarray, shape (parameters,)
+            In the units of the parameters. All are NaN if H is not positive definite.
+
+        Notes
+        -----
+        The covariance is H^-1 J H^-1 / T (Bollerslev and Wooldridge, 1992). H is minus the Hessian
+        of the mean log-likelihood, J is the covariance of the scores, and T is the number of days.
+        """
         steps = _STEP * np.eye(len(optimum))
         slopes = [self._loss(optimum + step)[1] - self._loss(optimum - step)[1] for step in steps]
         hessian = np.array(slopes) / (2 * _STEP)

@@ -19,13 +19,27 @@ class Listing:
     ticker: str
     """The name under which it last traded."""
     dates: np.ndarray
+    """The trading days, oldest first, as datetime64[D]."""
     closes: np.ndarray
+    """Unadjusted closes, in pesos a share or index points."""
     seams: np.ndarray
-    """The first day under each later name."""
+    """The days on which the ticker changed: the first day under each later name."""
 
 
 class Exchange:
-    """Prices and share counts as they stood at a month's end."""
+    """Prices and share counts as they were at a month's end.
+
+    Parameters
+    ----------
+    prices : DataFrame
+        Columns `date`, `ticker` and `close` (pesos a share, or index points).
+    shares : DataFrame
+        Columns `date`, `ticker`, `bank` and `shares` (the count in force from that date).
+    month : Timestamp
+        The first day of the month.
+    settings : SriskSettings
+        Gives the `splices` between tickers.
+    """
 
     def __init__(
         self,
@@ -41,7 +55,7 @@ class Exchange:
         self._prices = bare | {ticker + _YAHOO: rows for ticker, rows in bare.items()} | quoted
         shares = shares[shares["bank"] != SYSTEM].sort_values(["date", "ticker"])
         self._in_force = shares[shares["date"] <= self.end]
-        # A later row tells whose a ticker is only where no row in force does.
+        # A row with a later date identifies a ticker's bank only if no row in force does.
         owners = pd.concat([shares[::-1], self._in_force])
         self._banks = {
             settings.names_of(ticker): bank
@@ -49,7 +63,7 @@ class Exchange:
         }
 
     def banks(self) -> list[str]:
-        """The banks with a close or a count so far. One that lists later is not yet known."""
+        """The banks that have a close or a share count by the month's end."""
         known = {*self._prices, *self._in_force["ticker"]}
         return sorted({bank for names, bank in self._banks.items() if known.intersection(names)})
 
@@ -58,7 +72,18 @@ class Exchange:
         return [self.listing(n[-1]) for n, owner in sorted(self._banks.items()) if owner == bank]
 
     def listing(self, ticker: str) -> Listing:
-        """The ticker's closes, spliced. Where names overlap, the later one holds."""
+        """Join the closes of a series under all of its names.
+
+        Parameters
+        ----------
+        ticker : str
+            Any name of the series.
+
+        Returns
+        -------
+        Listing
+            It is empty if there are no prices. Where two names overlap, the later one is used.
+        """
         dates, closes = np.empty(0, "datetime64[D]"), np.empty(0)
         seams = dates
         for name in self._settings.names_of(ticker):
@@ -76,7 +101,18 @@ class Exchange:
         return Listing(ticker, dates, closes, seams)
 
     def count(self, listing: Listing) -> tuple[float, pd.Timestamp] | None:
-        """The shares in force and since when. A series' names never count twice."""
+        """Find the number of shares in force at the month's end.
+
+        Parameters
+        ----------
+        listing : Listing
+            A share class. Only one of its names is counted, and the current one is preferred.
+
+        Returns
+        -------
+        tuple of (float, Timestamp), or None
+            The number of shares and the date from which it applies. None if there is no count.
+        """
         names = self._settings.names_of(listing.ticker)
         current = names.index(listing.ticker)
         for name in (*names[current::-1], *names[current + 1 :]):

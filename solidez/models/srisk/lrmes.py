@@ -20,12 +20,16 @@ from solidez.tables.status import NoResult, Status, joined
 
 @dataclass(frozen=True)
 class MonthlyLrmes:
-    """The rows of `lrmes` and `lrmes_estimates`, and the banks' returns and fitted models."""
+    """The result of `monthly_lrmes`."""
 
     lrmes: pd.DataFrame
+    """The table `lrmes`, with a row for each bank. Falls and their errors are fractions."""
     estimates: pd.DataFrame
+    """The table `lrmes_estimates`. Parameters refer to log returns times 100."""
     returns: dict[str, PairedReturns]
+    """The daily returns of each bank whose prices are usable."""
     fits: dict[str, FittedPair]
+    """The model of each bank that could be fitted."""
 
 
 @one_blas_thread()
@@ -37,7 +41,57 @@ def monthly_lrmes(
     settings: SriskSettings,
     seed: int,
 ) -> MonthlyLrmes:
-    """Fit and simulate each bank on the prices up to the month's end."""
+    """Estimate how far each listed bank's share would fall in a market crisis.
+
+    Parameters
+    ----------
+    prices : DataFrame
+        Daily closes of the index and the shares. The columns are `date`, `ticker` and `close`
+        (pesos a share, or index points), with one row for each date and ticker.
+    shares : DataFrame
+        Columns `date`, `ticker`, `bank` and `shares`. It says which bank each ticker belongs to.
+    actions : DataFrame
+        Corporate actions, with columns `date`, `ticker` and `factor`. A factor multiplies the
+        earlier closes, and NaN leaves that day's return out. The frame may be empty.
+    month : Timestamp
+        The first day of the month. Prices after its last day are ignored.
+    settings : SriskSettings
+        Such as ``Settings().srisk``.
+    seed : int
+        With the month and the bank, it fixes the random draws.
+
+    Returns
+    -------
+    MonthlyLrmes
+        Its frame `lrmes` gives each fall as a fraction, so 0.3 is a fall of 30%. A bank that cannot
+        be computed raises no error: its row has a status and a note.
+
+    Notes
+    -----
+    LRMES = -E[R_bank | R_market < C], where R is the arithmetic return over `settings.horizon` and
+    C is `settings.crisis_return` (Sánchez-Quinto, 2021, equation 3). It is simulated from a
+    GJR-GARCH-DCC model (annex 1). The column `lrmes_beta` comes from `beta.beta_lrmes`.
+
+    Examples
+    --------
+    The index has normal log returns with a daily standard deviation of 2%, and the share follows it
+    closely. The mean of a truncated lognormal then gives a fall of about 27% in a crisis.
+
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> import solidez
+    >>> days = pd.bdate_range(end="2024-12-31", periods=1000)
+    >>> index, noise = np.random.default_rng(1).normal(0, 0.02, (2, 1000))
+    >>> returns = pd.DataFrame({"COLCAP": index, "ALTO": index + noise / 10}, days)
+    >>> closes = 100 * np.exp((returns - returns.mean()).cumsum())
+    >>> prices = closes.reset_index(names="date").melt("date", None, "ticker", "close")
+    >>> shares = pd.DataFrame({"date": days[:1], "ticker": "ALTO", "bank": "Alto", "shares": 1e6})
+    >>> actions = pd.DataFrame({"date": days[:0], "ticker": "", "factor": 1.0})
+    >>> month, settings = pd.Timestamp("2024-12-01"), solidez.Settings().srisk
+    >>> row = solidez.monthly_lrmes(prices, shares, actions, month, settings, seed=1).lrmes.iloc[0]
+    >>> print(row["status"], f"{row['beta']:.1f}", abs(row["lrmes"] - 0.27) < 0.02)
+    ok 1.0 True
+    """
     exchange = Exchange(prices, shares, month, settings)
     index = IndexMargins(settings)
 

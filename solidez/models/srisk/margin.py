@@ -1,12 +1,8 @@
-"""One series' ARMA-GJR-GARCH(1,1) model (Glosten, Jagannathan and Runkle, 1993).
+"""The model of one series' returns (its "margin"): an ARMA-GJR-GARCH(1,1).
 
-    r[t]  = c + sum_j phi[j] r[t-j] + theta e[t-1] + e[t]
-    s2[t] = omega + (alpha + gamma 1{e[t-1] < 0}) e[t-1]^2 + beta s2[t-1]
-
-Returns are 100 times log returns, and the likelihood is Gaussian. It can have several peaks, and
-`arch` climbs from one start only. So a compiled search from several starts finds the highest, and
-`arch` fits from there. `arch` has neither an ARMA mean nor variance targeting: with those options
-the search's optimum is the estimate.
+The likelihood can have several peaks, and `arch` searches from one starting point only. So a
+compiled search from several points finds the highest peak, and `arch` fits from there. `arch` has
+no MA term and no variance targeting. With those options, the search's optimum is the estimate.
 """
 
 from dataclasses import dataclass, replace
@@ -21,7 +17,7 @@ from solidez.tables.status import NoResult, Status
 
 GARCH_NAMES = ("omega", "alpha", "gamma", "beta")
 
-# (alpha, gamma, beta), from short memory to long.
+# Starting values of (alpha, gamma, beta), from low persistence to high.
 _STARTS = ((0.25, 0.1, 0.2), (0.1, 0.1, 0.75), (0.03, 0.03, 0.94), (0.005, 0.0, 0.993))
 _PERSISTENCE = np.array([1.0, 0.5, 1.0])
 _INTEGRATED = 1 - 1e-5
@@ -33,18 +29,24 @@ _ARCH = Lock()
 
 @dataclass(frozen=True)
 class Margin:
-    """A fitted margin. Residuals and volatilities start after the longest lag."""
+    """A fitted margin, in log returns times 100.
+
+    `residuals` and `volatilities` start after the longest lag, so they are shorter than `returns`.
+    """
 
     returns: np.ndarray
     constant: float
     ar: np.ndarray
     """The coefficient of every lag from 1 to the longest; 0 for those left out."""
     ma: float
+    """The MA(1) coefficient, or 0 if there is none."""
     garch: np.ndarray
     """omega, alpha, gamma and beta."""
     residuals: np.ndarray
     volatilities: np.ndarray
+    """Each day's standard deviation, given the earlier days."""
     next_variance: float
+    """The variance for the day after the sample."""
     log_likelihood: float
     estimates: dict[str, Estimate]
 
@@ -60,7 +62,7 @@ class Margin:
 
     @property
     def integrated(self) -> bool:
-        """Whether alpha + gamma / 2 + beta rests on its bound of 1."""
+        """Whether alpha + gamma / 2 + beta is at its bound of 1."""
         return bool(self.garch[1:] @ _PERSISTENCE > _INTEGRATED)
 
     def mean_terms(self, lags: int) -> int:
@@ -68,9 +70,21 @@ class Margin:
         return int(np.count_nonzero([*self.ar[:lags], self.ma]))
 
     def cumulative_return(self, horizon: int) -> tuple[float, np.ndarray]:
-        """`drift` and `weights` such that the next returns sum to drift + weights @ residuals.
+        """Write the sum of the next returns as drift + weights @ future residuals.
 
-        The mean is linear in the residuals, so a simulation need carry no lags.
+        The mean is linear in the residuals, so a simulation does not need to store lagged returns.
+
+        Parameters
+        ----------
+        horizon : int
+            The number of trading days after the sample.
+
+        Returns
+        -------
+        drift : float
+            The expected sum, in log returns times 100.
+        weights : ndarray, shape (horizon,)
+            The effect of each day's residual on the sum, with the first day first.
         """
         from scipy.signal import lfilter, lfiltic
 
@@ -84,7 +98,34 @@ class Margin:
 
 
 def fit_margin(returns: np.ndarray, settings: MarginSettings, max_persistence: float) -> Margin:
-    """The margin of these returns, or NoResult if it is constant, explosive or not found."""
+    """Fit one series by Gaussian quasi-maximum likelihood.
+
+    Parameters
+    ----------
+    returns : ndarray, shape (days,)
+        Daily log returns times 100, oldest first.
+    settings : MarginSettings
+        The terms of the mean and the variance.
+    max_persistence : float
+        The highest alpha + gamma / 2 + beta that is accepted when the bound of 1 is removed.
+
+    Returns
+    -------
+    Margin
+        The parameters, residuals and volatilities.
+
+    Raises
+    ------
+    NoResult
+        With `constant_series`, `not_converged` or `explosive`.
+
+    Notes
+    -----
+    The variance is that of Glosten, Jagannathan and Runkle (1993)::
+
+        r[t]  = c + sum_j phi[j] r[t-j] + theta e[t-1] + e[t]
+        s2[t] = omega + (alpha + gamma 1{e[t-1] < 0}) e[t-1]^2 + beta s2[t-1]
+    """
     if settings.automatic_lags:
         settings = _with_significant_lags(returns, settings)
     model = _Model(returns, settings)
@@ -101,7 +142,7 @@ def fit_margin(returns: np.ndarray, settings: MarginSettings, max_persistence: f
 
 def _with_significant_lags(returns: np.ndarray, settings: MarginSettings) -> MarginSettings:
     lags = tuple(range(1, settings.max_lag + 1))
-    # An MA term would all but cancel the first lag, and hide it.
+    # An MA term would almost cancel the first lag, and hide it.
     model = _Model(returns, settings.model_copy(update={"ar_lags": lags, "moving_average": False}))
     estimates = model.result(model.likelihood.maximise(model.starts())).estimates
     ratios = {lag: estimates[f"ar{lag}"].value / estimates[f"ar{lag}"].std_error for lag in lags}
@@ -112,7 +153,7 @@ def _with_significant_lags(returns: np.ndarray, settings: MarginSettings) -> Mar
 
 
 class _Model:
-    """The estimation problem. The recursion's parameters are `offset + basis @ free ones`."""
+    """The estimation problem. All parameters are `offset + basis @ estimated parameters`."""
 
     def __init__(self, returns: np.ndarray, settings: MarginSettings) -> None:
         from arch.univariate import GARCH
@@ -157,14 +198,14 @@ class _Model:
         )
 
     def starts(self) -> list[np.ndarray]:
-        """Least squares for the mean, with variances of short to long memory."""
+        """Starting points: least squares for the mean, and each of `_STARTS` for the variance."""
         return [
             np.r_[self.least_squares, 0, self.variance * (1 - _PERSISTENCE @ s), s][self.free]
             for s in _STARTS
         ]
 
     def fit_with_arch(self, start: np.ndarray) -> np.ndarray:
-        """arch's estimates from this start, or the start where arch fails or ends lower."""
+        """The estimates of `arch`, or `start` if `arch` fails or finds a lower likelihood."""
         from arch.univariate import ARX, GARCH
 
         if (self.likelihood.rows @ start < [0, -1]).any():
@@ -185,7 +226,7 @@ class _Model:
         return found if fit.convergence_flag == 0 and higher else start
 
     def free_persistence(self, optimum: np.ndarray) -> float:
-        """The persistence that the data ask for once the bound of 1 is lifted."""
+        """The estimated persistence when its bound of 1 is removed."""
         unbounded = replace(self.likelihood, floors=np.array([0.0, -3.0]))
         return float(self._expand(unbounded.maximise([optimum]))[-3:] @ _PERSISTENCE)
 

@@ -1,12 +1,6 @@
-"""The one-day MES = -E[r_bank | r_market < C] and its backtest (Sánchez-Quinto, 2021, table 2).
+"""The backtest of the one-day marginal expected shortfall (Sánchez-Quinto, 2021, table 2).
 
-Three forecasts meet the bank's loss L on the days when the market fell below C:
-
-    dcc           -(mu + s E[rho z + sqrt(1 - rho^2) xi | z < (C - mu_market) / s_market])
-    static        beta s_market phi(C / s_market) / Phi(C / s_market)   (Brownlees and Engle)
-    rolling_mean  the mean of L on such days in the last four years
-
-The paper's score (footnote 12) is the mean of ((L - MES) / MES)^2.
+MES = -E[r_bank | r_market < C], for daily log returns r.
 """
 
 from collections.abc import Iterator, Sequence
@@ -25,14 +19,43 @@ from solidez.tables.status import NoResult, Status, joined
 
 @dataclass(frozen=True)
 class Backtest:
-    """The bank's log losses on the days scored, and each model's forecasts of them."""
+    """The bank's losses on the days scored, and the forecasts of them."""
 
     losses: np.ndarray
+    """Minus the log returns, as fractions. Shape (days scored,)."""
     forecasts: dict[str, np.ndarray]
+    """Each model's MES, with the same unit and shape."""
 
 
 def backtest_mes(pair: FittedPair, settings: SriskSettings) -> Backtest:
-    """The three forecasts, on the days of a fall that have enough such days in their window."""
+    """Forecast the bank's loss L in three ways, on the days when the market fell below C.
+
+    Parameters
+    ----------
+    pair : FittedPair
+        The model, fitted on the whole sample.
+    settings : SriskSettings
+        C is `mes_threshold`. A day is scored if the previous `mes_window_years` have at least
+        `mes_min_days` such days.
+
+    Returns
+    -------
+    Backtest
+        The losses and the forecasts.
+
+    Raises
+    ------
+    NoResult
+        With `too_little_history`, if fewer than `mes_min_days` days can be scored.
+
+    Notes
+    -----
+    With the innovations z and xi of `FittedPair.innovations`, the forecasts are::
+
+        dcc           -(mu + s E[rho z + sqrt(1 - rho^2) xi | z < (C - mu_market) / s_market])
+        static        beta s_market phi(C / s_market) / Phi(C / s_market)   (Brownlees and Engle)
+        rolling_mean  the mean of L on such days in the window
+    """
     days, threshold = len(pair.dates), PERCENT * settings.mes_threshold
     market, bank = pair.market.returns[-days:], pair.bank.returns[-days:]
     falls = np.flatnonzero(market < threshold)
@@ -56,7 +79,22 @@ def backtest_mes(pair: FittedPair, settings: SriskSettings) -> Backtest:
 
 
 def mes_scores(backtests: Sequence[Backtest]) -> Iterator[dict[str, object]]:
-    """A row for each model, over all the days of these banks."""
+    """Score each model over the pooled days of some banks.
+
+    Parameters
+    ----------
+    backtests : sequence of Backtest
+        One for each bank.
+
+    Yields
+    ------
+    dict
+        A row of `mes_backtest` for each model. Losses and `rmse` are fractions.
+
+    Notes
+    -----
+    `relative_mse` is the mean of ((L - MES) / MES)^2 (Sánchez-Quinto, 2021, footnote 12).
+    """
     losses = np.concatenate([backtest.losses for backtest in backtests])
     for model in MES_MODELS:
         forecasts = np.concatenate([backtest.forecasts[model] for backtest in backtests])
@@ -77,18 +115,18 @@ def mes_scores(backtests: Sequence[Backtest]) -> Iterator[dict[str, object]]:
 
 
 def _dynamic(pair: FittedPair, when: np.ndarray, threshold: float, fewest: int) -> np.ndarray:
-    """What resampling the innovations gives with endless draws: their mean over the tail."""
+    """The fitted model's MES, from the mean of the past innovations in the market's tail."""
     days, (z, xi) = len(pair.dates), pair.innovations()
     market_mean, bank_mean = (m.means[-days:][when] for m in (pair.market, pair.bank))
     cutoffs = (threshold - market_mean) / pair.market.volatilities[-days:][when]
     order = np.argsort(z)
-    # The day itself is always in its tail, and would give the answer away, so it is taken out.
+    # The scored day is always in its own tail. It is removed, because it contains the outcome.
     size = np.searchsorted(z[order], np.maximum(cutoffs, z[when]), side="right")
     others = np.maximum(size - 1, 1)
     tail_z, tail_xi = ((x[order].cumsum()[size - 1] - x[when]) / others for x in (z, xi))
-    # With no other day as bad, the market is put at the threshold.
+    # With no other day as bad, the market's return is set to the threshold.
     tail_z = np.where(size > 1, tail_z, cutoffs)
-    # Over a few days the mean of xi is noise, enough to forecast a gain. Its mean overall is zero.
+    # The mean of xi over a few days is so noisy that it can forecast a gain. Its true mean is zero.
     tail_xi = np.where(size > fewest, tail_xi, 0.0)
     rho = pair.dcc.correlations[when]
     shock = rho * tail_z + np.sqrt(1 - rho**2) * tail_xi
@@ -96,7 +134,7 @@ def _dynamic(pair: FittedPair, when: np.ndarray, threshold: float, fewest: int) 
 
 
 def _static(market: np.ndarray, bank: np.ndarray, when: np.ndarray, threshold: float) -> np.ndarray:
-    """Normal returns of mean zero, with the moments of all earlier days."""
+    """MES for normal returns with mean zero and the moments of all earlier days."""
     variance, covariance = (np.cumsum(market * x)[when - 1] / when for x in (market, bank))
     volatility = np.sqrt(variance)
     inverse_mills = np.sqrt(2 / np.pi) / erfcx(-threshold / volatility / np.sqrt(2))

@@ -22,15 +22,33 @@ def returns_after(
     actions: pd.DataFrame,
     settings: SriskSettings,
 ) -> Iterator[Row | None]:
-    """For each month, `market_return`, the share's `outcome` and a status.
+    """Measure the returns of the index and a share over the horizon after each month.
 
-    None stands for a horizon that has not passed, or in which the index has a gap or a false jump.
+    Parameters
+    ----------
+    exchange : Exchange
+        The prices known at the time of the backtest.
+    ticker : str
+        The share class.
+    months : iterable of Timestamp
+        The first day of each month. The horizon starts at the month's last close.
+    actions : DataFrame
+        The table `corporate_actions`.
+    settings : SriskSettings
+        Gives `horizon`, and the limits on gaps and jumps.
+
+    Yields
+    ------
+    dict or None
+        For each month, `market_return`, the share's `outcome` and a `status`. Returns are
+        arithmetic, as fractions. If the share's prices are unusable, a `note` replaces `outcome`.
+        None means that the horizon has not passed, or the index has a gap or an unconfirmed jump.
     """
     index, share = exchange.listing(settings.market), exchange.listing(ticker)
     days, in_index, in_share = np.intersect1d(
         index.dates, share.dates, assume_unique=True, return_indices=True
     )
-    # `lrmes` has the status for a factor that is not positive. Here its return is left out.
+    # `lrmes` already reports a factor that is not positive, so here that return is only left out.
     actions = actions.assign(factor=actions["factor"].where(actions["factor"] > 0))
     whole = log_returns(index, np.arange(len(index.dates)), actions, settings)
     market = log_returns(index, in_index, actions, settings)
@@ -63,6 +81,6 @@ def returns_after(
 
 
 def _jump(moves: AdjustedReturns, window: slice, settings: SriskSettings) -> str | None:
-    """In words, the window's first return that is more likely a wrong close than a true move."""
+    """Describe the window's first return that is probably a wrong close, if there is one."""
     refused = np.flatnonzero(moves.sizes()[window] >= np.log(settings.max_jump))
     return moves.describe(window.start + refused[0]) if refused.size else None

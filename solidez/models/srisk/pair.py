@@ -26,14 +26,22 @@ class FittedPair:
     dcc: Dcc
 
     def innovations(self) -> tuple[np.ndarray, np.ndarray]:
-        """The market's z, and the bank's own xi = (z_bank - rho z) / sqrt(1 - rho^2)."""
+        """Separate the bank's own shocks from the market's (Sánchez-Quinto, 2021, annex 1).
+
+        Returns
+        -------
+        z : ndarray, shape (days,)
+            The market's standardised residuals, on `dates`.
+        xi : ndarray, shape (days,)
+            The bank's own innovations, (z_bank - rho z) / sqrt(1 - rho^2).
+        """
         days, rho = len(self.dates), self.dcc.correlations
         market, bank = self.market.standardised[-days:], self.bank.standardised[-days:]
         return market, (bank - rho * market) / np.sqrt(1 - rho**2)
 
 
 class IndexMargins:
-    """Fits the index once for all the banks that traded on the same days."""
+    """A cache that fits the index once for all the banks that traded on the same days."""
 
     def __init__(self, settings: SriskSettings) -> None:
         self._settings, self._lock = settings, Lock()
@@ -51,22 +59,42 @@ class IndexMargins:
 def fit_pair(
     returns: PairedReturns, settings: SriskSettings, index: IndexMargins | None = None
 ) -> FittedPair:
-    """Fit each margin, then the correlation of their standardised residuals."""
+    """Fit each margin, then the correlation of their standardised residuals.
+
+    Parameters
+    ----------
+    returns : PairedReturns
+        The daily returns of the index and the share.
+    settings : SriskSettings
+        Gives each ticker's margin.
+    index : IndexMargins, optional
+        A cache of the index's fits, to share between banks.
+
+    Returns
+    -------
+    FittedPair
+        The fitted model.
+
+    Raises
+    ------
+    NoResult
+        If `fit_margin` or `fit_dcc` fails. The note names the series.
+    """
     market = (index or IndexMargins(settings)).of(returns.market)
     bank = _margin(returns.ticker, returns.bank, settings)
     days = min(len(market.residuals), len(bank.residuals))
-    with _blaming(f"Correlation of {returns.ticker} with {settings.market}"):
+    with _naming_in_failures(f"Correlation of {returns.ticker} with {settings.market}"):
         dcc = fit_dcc(market.standardised[-days:], bank.standardised[-days:])
     return FittedPair(returns.dates[-days:], market, bank, dcc)
 
 
 def _margin(ticker: str, returns: np.ndarray, settings: SriskSettings) -> Margin:
-    with _blaming(ticker):
+    with _naming_in_failures(ticker):
         return fit_margin(returns, settings.margin_of(ticker), settings.max_persistence)
 
 
 @contextmanager
-def _blaming(subject: str) -> Iterator[None]:
+def _naming_in_failures(subject: str) -> Iterator[None]:
     try:
         yield
     except NoResult as failure:

@@ -1,4 +1,4 @@
-"""The compiled recursions: arrays in, arrays out. The equations are in `margin` and `dcc`."""
+"""The compiled recursions, on arrays only. Their equations are in `margin` and `dcc`."""
 
 import numpy as np
 from numba import njit
@@ -13,9 +13,29 @@ _MIN_VARIANCE = 1e-12
 def filter_margin(
     parameters: np.ndarray, returns: np.ndarray, regressors: np.ndarray, backcast: float
 ) -> tuple[float, np.ndarray, np.ndarray, np.ndarray]:
-    """The mean log-likelihood, its scores, the residuals, and the variances up to tomorrow's.
+    """Run the recursion of `margin.fit_margin`, with its analytic derivatives.
 
-    `parameters` holds the regressors' coefficients, then theta, omega, alpha, gamma and beta.
+    Parameters
+    ----------
+    parameters : ndarray, shape (k + 5,)
+        The regressors' coefficients, then theta, omega, alpha, gamma and beta.
+    returns : ndarray, shape (days,)
+        Log returns times 100.
+    regressors : ndarray, shape (days, k)
+        The constant, if any, and the lagged returns.
+    backcast : float
+        The variance assumed before the first day, in the square of that unit.
+
+    Returns
+    -------
+    log_likelihood : float
+        The mean over the days.
+    scores : ndarray, shape (k + 5, days)
+        The derivatives of each day's log-likelihood.
+    residuals : ndarray, shape (days,)
+        In the unit of `returns`.
+    variances : ndarray, shape (days + 1,)
+        The last is for the day after the sample.
     """
     days, k = regressors.shape
     theta, omega, alpha, gamma, beta = parameters[k:]
@@ -56,9 +76,27 @@ def filter_margin(
 def filter_dcc(
     a: float, b: float, market: np.ndarray, bank: np.ndarray, target: np.ndarray
 ) -> tuple[float, np.ndarray, np.ndarray, np.ndarray]:
-    """The mean log-likelihood, its scores, the correlations, and tomorrow's Q.
+    """Run the recursion of `dcc.fit_dcc`, with its analytic derivatives.
 
-    A symmetric 2 x 2 matrix is held as (market, bank, cross).
+    Parameters
+    ----------
+    a, b : float
+        The DCC parameters.
+    market, bank : ndarray, shape (days,)
+        Standardised residuals.
+    target : ndarray, shape (3,)
+        The matrix S, stored as (market, bank, cross).
+
+    Returns
+    -------
+    log_likelihood : float
+        The daily mean of what the correlation adds to the margins' log-likelihoods.
+    scores : ndarray, shape (2, days)
+        Each day's derivatives with respect to a and b.
+    correlations : ndarray, shape (days,)
+        Each day's correlation, given the earlier days.
+    next_q : ndarray, shape (3,)
+        Q for the day after the sample, stored like `target`.
     """
     days = len(market)
     scores = np.empty((2, days))
@@ -96,7 +134,7 @@ def _resample(pool: np.ndarray, draws: np.ndarray, out: np.ndarray) -> None:
 def _advance(
     garch: np.ndarray, weight: float, shocks: np.ndarray, variances: np.ndarray, totals: np.ndarray
 ) -> None:
-    """One day of every path. Paths are the inner loop, so that it runs on vector units."""
+    """Advance every path by one day. Paths are the inner loop, so that it is vectorised."""
     omega, alpha, gamma, beta = garch[0], garch[1], garch[2], garch[3]
     for path in range(len(shocks)):
         residual = np.sqrt(variances[path]) * shocks[path]
@@ -109,7 +147,26 @@ def _advance(
 def simulate_market(
     draws: np.ndarray, pool: np.ndarray, garch: np.ndarray, variance: float, weights: np.ndarray
 ) -> np.ndarray:
-    """Each path's weighted sum of residuals. `draws` has a row a day and a column a path."""
+    """Simulate the market's return over the horizon, without its drift.
+
+    Parameters
+    ----------
+    draws : ndarray of uint32, shape (horizon, paths)
+        Random bits. Each value selects one day of `pool`.
+    pool : ndarray, shape (days,)
+        The market's past standardised residuals.
+    garch : ndarray, shape (4,)
+        omega, alpha, gamma and beta.
+    variance : float
+        The variance on the first simulated day.
+    weights : ndarray, shape (horizon,)
+        From `Margin.cumulative_return`.
+
+    Returns
+    -------
+    ndarray, shape (paths,)
+        Each path's weighted sum of residuals, in log returns times 100.
+    """
     horizon, paths = draws.shape
     shocks, variances, totals = np.empty(paths), np.full(paths, variance), np.zeros(paths)
     for day in range(horizon):
@@ -131,7 +188,30 @@ def simulate_bank(
     target: np.ndarray,
     next_q: np.ndarray,
 ) -> np.ndarray:
-    """The same sum for the bank. A draw picks one day's pair of innovations."""
+    """Simulate the bank's return over the horizon, without its drift.
+
+    Parameters
+    ----------
+    draws : ndarray of uint32, shape (horizon, paths)
+        The draws of the market's paths. Each value selects the same day of both pools.
+    market_pool, own_pool : ndarray, shape (days,)
+        The innovations z and xi, from `FittedPair.innovations`.
+    garch : ndarray, shape (4,)
+        The bank's omega, alpha, gamma and beta.
+    variance : float
+        The bank's variance on the first simulated day.
+    weights : ndarray, shape (horizon,)
+        From the bank's `Margin.cumulative_return`.
+    a, b : float
+        The DCC parameters.
+    target, next_q : ndarray, shape (3,)
+        S and the first day's Q, stored as (market, bank, cross).
+
+    Returns
+    -------
+    ndarray, shape (paths,)
+        Each path's weighted sum of residuals, in log returns times 100.
+    """
     horizon, paths = draws.shape
     market, own, shocks = np.empty(paths), np.empty(paths), np.empty(paths)
     variances, totals = np.full(paths, variance), np.zeros(paths)

@@ -14,26 +14,32 @@ PERCENT = 100.0
 
 @dataclass(frozen=True)
 class PairedReturns:
-    """100 times the log returns, and cautions on them."""
+    """The daily returns of the index and one share, on the same days."""
 
     ticker: str
     dates: pd.DatetimeIndex
+    """The day on which each return ends."""
     market: np.ndarray
+    """The index's log returns times 100."""
     bank: np.ndarray
+    """The share's log returns times 100."""
     notes: tuple[str, ...] = ()
+    """Warnings about the prices."""
 
 
 @dataclass(frozen=True)
 class AdjustedReturns:
-    """One series' adjusted log returns, NaN where left out, and the days on which they end."""
+    """One series' returns, adjusted for corporate actions."""
 
     ticker: str
     days: np.ndarray
+    """The day on which each return ends."""
     returns: np.ndarray
+    """Log returns, as fractions. A return that is left out is NaN."""
     explained: np.ndarray
-    """Which of them span a corporate action or a seam."""
+    """True where the return spans a corporate action or a change of ticker."""
     confirmed: np.ndarray
-    """Which span an action with a factor of 1, by which the user vouches for the move."""
+    """True where it spans an action with a factor of 1, which confirms that the move is real."""
 
     def sizes(self) -> np.ndarray:
         """The absolute returns, with zero for those that are confirmed or left out."""
@@ -47,7 +53,29 @@ class AdjustedReturns:
 def paired_returns(
     exchange: Exchange, bank: str, actions: pd.DataFrame, settings: SriskSettings
 ) -> PairedReturns:
-    """The returns of the bank's longest class that still trades, or NoResult if they are unfit."""
+    """Compute and check the returns on which a bank's model is fitted.
+
+    Parameters
+    ----------
+    exchange : Exchange
+        The prices up to the month's end.
+    bank : str
+        The bank's id. Of its share classes that still trade, the one with most closes is used.
+    actions : DataFrame
+        The table `corporate_actions`.
+    settings : SriskSettings
+        Gives the index, and the limits on gaps, jumps and suspensions.
+
+    Returns
+    -------
+    PairedReturns
+        Log returns times 100, with a note for each suspect move.
+
+    Raises
+    ------
+    NoResult
+        With `missing_input`, `stopped_trading`, `too_little_history` or `price_collapse`.
+    """
     index = exchange.listing(settings.market)
     if not len(index.dates):
         raise NoResult(Status.MISSING_INPUT, f"No prices of the index {settings.market}.")
@@ -103,7 +131,7 @@ def paired_returns(
 def _longest_class(
     exchange: Exchange, bank: str, settings: SriskSettings
 ) -> tuple[Listing, list[str]]:
-    """The longest class that still trades, and why each longer one was passed over."""
+    """The longest class that still trades, and the reason for skipping each longer one."""
     classes = exchange.classes(bank)
     halts: list[str] = []
     for listing in sorted(classes, key=lambda listing: -len(listing.dates)):
@@ -127,10 +155,24 @@ def _halt(listing: Listing, exchange: Exchange, settings: SriskSettings) -> str 
 
 
 def without_carried_closes(share: Listing, index: Listing, settings: SriskSettings) -> Listing:
-    """The share, less the closes that a vendor repeated through a suspension.
+    """Remove the closes that a vendor repeated during a suspension.
 
-    A thin share also trades for days at one price. So a run of equal closes counts as a suspension
-    only if it ends in a jump, or lasts longer than trading at one price does.
+    A thinly traded share can also keep one price for days. So equal closes count as a suspension
+    only if a jump follows a long enough wait, or if they repeat over `max_flat_days` times.
+
+    Parameters
+    ----------
+    share : Listing
+        The share class.
+    index : Listing
+        The index. Its trading days measure the length of the wait.
+    settings : SriskSettings
+        Gives `suspension_days`, `suspension_jump` and `max_flat_days`.
+
+    Returns
+    -------
+    Listing
+        The share, with only the first close of each suspension.
     """
     starts = np.flatnonzero(np.diff(share.closes, prepend=np.nan) != 0)
     lengths = np.diff(starts, append=len(share.closes))
@@ -146,12 +188,34 @@ def without_carried_closes(share: Listing, index: Listing, settings: SriskSettin
 def log_returns(
     listing: Listing, positions: np.ndarray, actions: pd.DataFrame, settings: SriskSettings
 ) -> AdjustedReturns:
-    """The returns between the closes at these positions."""
+    """Compute the adjusted returns between selected closes.
+
+    Parameters
+    ----------
+    listing : Listing
+        A share class or index with at least one close.
+    positions : ndarray of int
+        The positions of the selected closes, in increasing order.
+    actions : DataFrame
+        The table `corporate_actions`.
+    settings : SriskSettings
+        Gives the `splices` between tickers.
+
+    Returns
+    -------
+    AdjustedReturns
+        One return fewer than `positions`. It is NaN across a change of ticker or an empty factor.
+
+    Raises
+    ------
+    NoResult
+        With `missing_input`, if a factor is zero or negative.
+    """
     days = listing.dates[positions]
     moves = np.diff(np.log(listing.closes[positions]))
     explained, confirmed = np.zeros((2, len(moves)), bool)
     rows = actions_of(listing, actions, pd.Timestamp(listing.dates[-1]), settings)
-    # Two tickers' levels need not be comparable, so a seam is an event with no factor.
+    # Two tickers may have different levels, so the return across a change of ticker is left out.
     events = [(seam, np.nan) for seam in listing.seams]
     events += zip(rows["date"].to_numpy().astype("datetime64[D]"), rows["factor"], strict=True)
     for day, factor in events:
@@ -172,7 +236,7 @@ def _jumps(
     settings: SriskSettings,
     noted: np.ndarray | np.bool = np.False_,
 ) -> list[str]:
-    """Notes on the returns that look like a split or a wrong close, or NoResult for the worst.
+    """Note the returns that look like a split or a wrong close. Raise NoResult at `max_jump`.
 
     The simulation resamples every past day, so one such return spoils LRMES in all later months.
     """

@@ -23,7 +23,7 @@ class MarginSettings(SettingsSection):
     ar_lags: Lags = (1,)
     """The autoregressive lags of the mean, such as [1, 9]."""
     automatic_lags: bool = False
-    """In place of `ar_lags`, keep the lags up to `max_lag` that are significant at 5%."""
+    """Ignore `ar_lags`, and keep the lags up to `max_lag` that are significant at 5%."""
     max_lag: int = Field(default=9, ge=1, le=30)
     """The longest lag that the automatic choice tries."""
     moving_average: bool = False
@@ -33,13 +33,13 @@ class MarginSettings(SettingsSection):
     asymmetric: bool = True
     """Let falls raise the variance more than rises do (GJR). False gives plain GARCH."""
     variance_targeting: bool = False
-    """Tie the long-run variance to the sample's, in place of estimating omega."""
+    """Set the long-run variance to the sample variance, instead of estimating omega."""
     first_variance: Literal["early", "sample"] = "early"
     """Start the variance from the first 75 days, as `arch` does, or from the whole sample."""
 
 
 class MarginOverride(SettingsSection):
-    """One ticker's departures from `[srisk.margin]`."""
+    """The settings in which one ticker differs from `[srisk.margin]`."""
 
     ticker: Ticker
     """The share class or index."""
@@ -54,11 +54,11 @@ class MarginOverride(SettingsSection):
     asymmetric: bool | None = None
     """Whether this ticker's variance has the GJR term."""
     variance_targeting: bool | None = None
-    """Whether this ticker's long-run variance is tied to the sample's."""
+    """Whether this ticker's long-run variance is set to the sample variance."""
 
 
 class Splice(SettingsSection):
-    """A change of ticker. The new one takes over from its first close."""
+    """A change of ticker. The new ticker is used from its first close."""
 
     old: Ticker
     """The earlier ticker, such as BCOLOMBIA or IGBC."""
@@ -78,11 +78,11 @@ class SriskSettings(SettingsSection):
     crisis_return: float = Field(default=-0.225, gt=-1, lt=0)
     """A path is a crisis when the index's arithmetic return over the horizon is below this."""
     paths: int = Field(default=50_000, ge=100, le=100_000_000)
-    """Paths simulated at first. More are drawn until `target_std_error` is met."""
+    """The number of paths simulated first. More are added until `target_std_error` is met."""
     max_paths: int = Field(default=5_000_000, ge=100, le=100_000_000)
-    """Drawing stops here, or at `paths` if that is more, whatever the standard error."""
+    """The simulation stops at this many paths, or at `paths` if that is larger."""
     target_std_error: float = Field(default=0.003, gt=0, le=1)
-    """The simulation's standard error of LRMES at which drawing stops."""
+    """The simulation stops when the standard error of LRMES is no larger than this."""
     min_crisis_paths: int = Field(default=50, ge=2)
     """With fewer crisis paths than this, there is no LRMES."""
     trim: float = Field(default=0.01, ge=0, le=0.25)
@@ -90,33 +90,33 @@ class SriskSettings(SettingsSection):
     min_returns: int = Field(default=500, ge=100)
     """The fewest daily returns on which a model is fitted."""
     beta_days: int = Field(default=21, ge=1, le=252)
-    """The trading days in each of the overlapping returns behind `lrmes_beta`."""
+    """The length, in trading days, of the overlapping returns used for `lrmes_beta`."""
     beta_min_windows: int = Field(default=20, ge=10)
-    """The fewest such returns, counted without overlap, on which beta is estimated."""
+    """Beta needs at least this many non-overlapping returns of `beta_days` days."""
     backtest_return: float = Field(default=-0.05, gt=-1, le=0)
     """`lrmes_backtest` scores the months after which the index's return was below this."""
     backtest_min_months: int = Field(default=6, ge=1)
-    """The fewest such months that make a record."""
+    """`lrmes_backtest` needs at least this many months to score."""
     max_persistence: float = Field(default=1.01, ge=1, le=1.5)
     """A variance whose unconstrained persistence is above this is explosive."""
     collapse_fall: float = Field(default=0.75, gt=0, le=1)
     """A price this far below its highest close of the last `horizon` days has collapsed."""
     suspect_jump: float = Field(default=1.5, gt=1)
-    """An adjusted close that is multiplied or divided by this much in a day earns a note."""
+    """A daily rise or fall of an adjusted close by this factor adds a note."""
     max_jump: float = Field(default=3.0, gt=1)
-    """With a jump this large, a series gives no figures until it is corrected or confirmed."""
+    """A daily rise or fall by this factor gives `missing_input` until corrected or confirmed."""
     max_gap_days: int = Field(default=30, ge=5)
-    """A return that spans more calendar days than this is no daily return, and is left out."""
+    """A return that spans more calendar days than this is left out."""
     max_idle_days: int = Field(default=10, ge=3)
-    """A series has stopped if its last close is more calendar days before the month's end."""
+    """The most calendar days from a series' last close to the month's end, if it still trades."""
     max_flat_days: int = Field(default=20, ge=1)
-    """A series has stopped if it ends with more unchanged closes than this."""
+    """A series has stopped trading if it ends with more unchanged closes than this."""
     max_quote_age_days: int = Field(default=92, ge=3)
-    """The oldest close, in calendar days, that may value a thinly traded share class."""
+    """The greatest age, in calendar days, of a close that is used for the market value."""
     suspension_days: int = Field(default=5, ge=1)
-    """A share that misses this many of the index's days in a row was suspended."""
+    """A share that misses this many consecutive trading days counts as suspended."""
     suspension_jump: float = Field(default=0.15, gt=0)
-    """A move this large across a suspension, with no corporate action, earns a note."""
+    """A move this large after a suspension adds a note, unless there is a corporate action."""
     ljung_box_lags: Lags = Field(default=(5, 10, 15, 20, 25, 30), min_length=1)
     """The lags up to which Ljung-Box tests look for autocorrelation."""
     test_lags: int = Field(default=5, ge=1, le=30)
@@ -124,15 +124,15 @@ class SriskSettings(SettingsSection):
     mes_threshold: float = Field(default=-0.02, gt=-0.5, lt=0)
     """The MES backtest scores the days when the index's log return is below this."""
     mes_window_years: int = Field(default=4, ge=1, le=50)
-    """The window of the backtest's rolling mean."""
+    """The number of years in the MES backtest's rolling mean."""
     mes_min_days: int = Field(default=5, ge=1)
-    """The fewest such days behind a forecast's mean, and the fewest that make a backtest."""
+    """The fewest days below `mes_threshold` that a forecast needs, and that a backtest needs."""
     covar_quantile: float = Field(default=0.05, ge=0.01, lt=0.5)
     """The tail probability of VaR and CoVaR."""
     margin: MarginSettings = MarginSettings()
     """The model of each series' returns."""
     overrides: tuple[MarginOverride, ...] = ()
-    """Tickers whose model departs from `margin`."""
+    """The tickers whose model differs from `margin`."""
     splices: tuple[Splice, ...] = ()
     """Changes of ticker."""
 
@@ -163,7 +163,7 @@ class SriskSettings(SettingsSection):
         return tuple(names)
 
     def margin_of(self, ticker: str) -> MarginSettings:
-        """The model for a ticker. An override holds under all of the series' names."""
+        """The model for a ticker. An override applies to all of the series' names."""
         margin = self.margin
         for override in self.overrides:
             if override.ticker in self.names_of(ticker):

@@ -1,11 +1,4 @@
-"""The capital that a bank would lack in a crisis (Sánchez-Quinto, 2021, equation 2).
-
-    shortfall = k D - (1 - k) W (1 - LRMES)        SRISK = max(shortfall, 0)
-
-D is book liabilities and W the market value of equity. The system's SRISK sums only the positive
-shortfalls, since in a crisis one bank's surplus does not reach another. The columns that end in
-`_beta` do the same with `lrmes_beta`.
-"""
+"""The capital that each listed bank, and their system, would lack in a crisis."""
 
 from typing import Any
 
@@ -30,7 +23,61 @@ def monthly_srisk(
     month: pd.Timestamp,
     settings: SriskSettings,
 ) -> pd.DataFrame:
-    """The rows of `srisk`: for each k, every bank in the month's `lrmes`, and the system."""
+    """Compute each bank's capital shortfall and SRISK from its LRMES.
+
+    Parameters
+    ----------
+    lrmes : DataFrame
+        The frame `lrmes` of `monthly_lrmes`. It needs `month`, `bank`, `lrmes` and `std_error`
+        (fractions), `status` and `note`. `lrmes_beta` and `lrmes_beta_std_error` are optional.
+    balance_sheets : DataFrame
+        Columns `month`, `bank` and `liabilities` (pesos).
+    prices : DataFrame
+        Columns `date`, `ticker` and `close` (pesos a share).
+    shares : DataFrame
+        Columns `date`, `ticker`, `bank` and `shares` (the count in force from that date).
+    actions : DataFrame
+        Corporate actions, with columns `date`, `ticker` and `factor`. It may be empty.
+    month : Timestamp
+        The first day of the month.
+    settings : SriskSettings
+        Such as ``Settings().srisk``. It gives the capital ratios `k`.
+
+    Returns
+    -------
+    DataFrame
+        The table `srisk`, with amounts in pesos. For each k, it has a row for each bank in the
+        month's `lrmes`, and one for `system`. A bank that cannot be computed has a status and a
+        note.
+
+    Notes
+    -----
+    With book liabilities D and market value W (Sánchez-Quinto, 2021, equation 2)::
+
+        shortfall = k D - (1 - k) W (1 - LRMES)        SRISK = max(shortfall, 0)
+
+    The system's SRISK sums only the positive shortfalls, because in a crisis one bank's surplus is
+    not available to another. The columns that end in `_beta` use `lrmes_beta`.
+
+    Examples
+    --------
+    A bank owes 1,000 pesos, and its 10 shares are worth 10 pesos each. With an LRMES of 40% and k =
+    10%, it would lack 0.1 * 1000 - 0.9 * 100 * 0.6 = 46 pesos.
+
+    >>> import pandas as pd
+    >>> import solidez
+    >>> month, day = pd.Timestamp("2024-12-01"), pd.Timestamp("2024-12-30")
+    >>> bank, share = {"month": [month], "bank": "Alto"}, {"date": [day], "ticker": "ALTO"}
+    >>> lrmes = pd.DataFrame(bank).assign(lrmes=0.4, std_error=0.0, status="ok", note=None)
+    >>> sheets = pd.DataFrame(bank).assign(liabilities=1000.0)
+    >>> prices = pd.DataFrame(share).assign(close=10.0)
+    >>> shares = pd.DataFrame(share).assign(bank="Alto", shares=10)
+    >>> actions = pd.DataFrame(share).assign(factor=1.0).head(0)
+    >>> settings = solidez.Settings(srisk={"k": [0.1]}).srisk
+    >>> rows = solidez.monthly_srisk(lrmes, sheets, prices, shares, actions, month, settings)
+    >>> rows.set_index("bank")["srisk"].round(2).to_dict()
+    {'Alto': 46.0, 'system': 46.0}
+    """
     exchange = Exchange(prices, shares, month, settings)
     debts = balance_sheets[balance_sheets["month"] == month].set_index("bank")["liabilities"]
     banks = []
@@ -49,7 +96,32 @@ def monthly_srisk(
 def market_value(
     exchange: Exchange, bank: str, actions: pd.DataFrame, settings: SriskSettings
 ) -> tuple[float, list[str]]:
-    """Shares in force times the last close, summed over the bank's classes, and cautions."""
+    """Multiply the shares in force by the last close, and sum over the bank's classes.
+
+    Parameters
+    ----------
+    exchange : Exchange
+        The prices and share counts at the month's end.
+    bank : str
+        The bank's id.
+    actions : DataFrame
+        The table `corporate_actions`. A split between the last close and a newer count adjusts that
+        close.
+    settings : SriskSettings
+        Gives `max_idle_days` and `max_quote_age_days`.
+
+    Returns
+    -------
+    value : float
+        The market value of equity, in pesos.
+    notes : list of str
+        Warnings about old closes, old counts and classes with no count.
+
+    Raises
+    ------
+    NoResult
+        If no shares are in force, or a class with shares has no recent enough close.
+    """
     value, notes = 0.0, []
     for listing in exchange.classes(bank):
         ticker, count = listing.ticker, exchange.count(listing)
@@ -89,7 +161,7 @@ def market_value(
 def _position(
     lrmes: Row, debts: pd.Series, exchange: Exchange, actions: pd.DataFrame, settings: SriskSettings
 ) -> Row:
-    """What a bank's shortfall needs, whatever k is."""
+    """The inputs of a bank's shortfall that do not depend on k."""
     bank = lrmes["bank"]
     if lrmes["status"] != Status.OK:
         raise NoResult(Status(lrmes["status"]), lrmes["note"])
@@ -102,7 +174,7 @@ def _position(
         "market_cap": value,
         "liabilities": debts[bank],
         "std_error": value * lrmes["std_error"],
-        # A frame from before the second model has no such columns.
+        # The second model's columns are optional in the caller's frame.
         "lrmes_beta": np.float64(lrmes.get("lrmes_beta")),
         "srisk_beta_std_error": value * np.float64(lrmes.get("lrmes_beta_std_error")),
         "status": Status.OK.value,
@@ -137,7 +209,7 @@ def _system(banks: list[Row]) -> Row:
             name: np.average(figures[name], weights=figures["market_cap"])
             for name in ("lrmes", "lrmes_beta")
         },
-        # The betas are estimated on the same days, so their errors are taken to move together.
+        # The betas are estimated on the same days, so their errors are assumed to add up.
         **figures[["shortfall_beta", "srisk_beta", "srisk_beta_std_error"]].sum(skipna=False),
         # Each bank has its own random stream, so the errors are independent.
         "std_error": np.linalg.norm(figures["std_error"]),
