@@ -22,18 +22,22 @@ def _ratio(name: str, description: str, *, required: bool = True) -> Column:
 
 IRB_CAPITAL = result_table(
     "irb_capital",
-    "The capital that the one-factor model asks for each lender's loans, and for the system's.",
+    "The capital that the one-factor model requires for the loans of each lender and the system.",
     [BANK],
     [
         pesos("exposure", "Gross loans."),
-        fraction("pd", "The probability of default: the past-due or the risky ratio, floored."),
+        fraction("pd", "The probability of default: the past-due or risky ratio, with a floor."),
         fraction("lgd", "The loss given default."),
         fraction("rho", "The asset correlation at that PD."),
         fraction("irb_capital", "The paper's equation 10, as a share of exposure."),
         pesos("irb_capital_pesos", "`irb_capital` times exposure."),
         fraction("basel_capital", "Basel II's K, net of expected loss, as a share of exposure."),
         pesos("basel_capital_pesos", "`basel_capital` times exposure."),
-        text("lgd_source", "The loans' guarantees, or the setting.", of=("guarantees", "default")),
+        text(
+            "lgd_source",
+            "Whether LGD comes from the loans' guarantees or from the settings.",
+            of=("guarantees", "default"),
+        ),
         text("loans_source", "The table that gave the loans.", of=("loan_book", "balance_sheets")),
     ],
 )
@@ -41,11 +45,11 @@ IRB_CAPITAL = result_table(
 SOLVENCY = result_table(
     "solvency",
     "Each entity's regulatory capital, its ratios, and its excess over the month's requirements. "
-    "Where a source is `proxy` they are estimates, and a negative excess is no breach.",
+    "Where a source is `proxy` they are estimates, and a negative excess is not a breach.",
     [BANK],
     [
         pesos("tier1", "Tier 1; NULL if only the total is known.", required=False, signed=True),
-        pesos("tier2", "The Tier 2 that counts.", required=False, signed=True),
+        pesos("tier2", "Tier 2, after its limit is applied.", required=False, signed=True),
         pesos("capital", "Regulatory capital (patrimonio técnico).", signed=True),
         pesos("rwa_credit", "Credit risk-weighted assets."),
         pesos("rwa", "Risk-weighted assets, with market and operational risk where given."),
@@ -53,8 +57,12 @@ SOLVENCY = result_table(
         _ratio("tier1_solvency", "Tier 1 over `rwa`.", required=False),
         _ratio("economic_capital", "Capital over `rwa_credit`, as the paper defines it."),
         pesos("excess_over_minimum", "Capital less the minimum.", signed=True),
-        pesos("excess_over_conservation", "That, less the conservation buffer.", signed=True),
-        pesos("excess_over_buffers", "That, less a systemic bank's buffer.", signed=True),
+        pesos(
+            "excess_over_conservation",
+            "Capital less the minimum and the conservation buffer.",
+            signed=True,
+        ),
+        pesos("excess_over_buffers", "Capital less the minimum and all buffers.", signed=True),
         text(
             "capital_source",
             "Reported totals, the tiers' components, or book equity as a proxy.",
@@ -77,15 +85,23 @@ CAPITAL_COVERAGE = result_table(
         fraction("irb_capital", "Equation 10, as a share of exposure."),
         _ratio("economic_capital", "Capital over credit risk-weighted assets."),
         _ratio("tier1_ratio", "Tier 1 over credit risk-weighted assets.", required=False),
-        text("coverage", "What covers it, comparing the ratios as the paper does.", of=_COVERAGE),
+        text(
+            "coverage",
+            "Which capital covers `irb_capital`, comparing ratios as the paper does.",
+            of=_COVERAGE,
+        ),
         pesos("surplus", "Capital less IRB capital.", signed=True),
         pesos("tier1_surplus", "Tier 1 less IRB capital.", required=False, signed=True),
-        text("coverage_in_pesos", "What covers it, comparing the amounts.", of=_COVERAGE),
+        text("coverage_in_pesos", "Which capital covers IRB capital, in pesos.", of=_COVERAGE),
         flag("proxy", "Capital or risk-weighted assets are approximated."),
         fraction("basel_capital", "Basel's K, net of expected loss, as a share of exposure."),
-        _ratio("capital_to_loans", "Capital over that same exposure."),
+        _ratio("capital_to_loans", "Capital over gross loans."),
         pesos("basel_surplus", "Capital less Basel's K in pesos.", signed=True),
-        text("basel_coverage", "What covers Basel's K in pesos. Flags rest on this.", of=_COVERAGE),
+        text(
+            "basel_coverage",
+            "Which capital covers Basel's K, in pesos. The `irb` flag uses this.",
+            of=_COVERAGE,
+        ),
     ],
 )
 
@@ -95,8 +111,8 @@ COUNTERCYCLICAL_BUFFER = result_table(
     [],
     [
         _ratio("real_growth", "The real yearly growth of the system's gross loans."),
-        number("z_score", "That growth, standardised."),
-        _ratio("band", "Table 6 at that z-score: a level to reach or, if negative, a release."),
+        number("z_score", "`real_growth` less `mean`, over `deviation`."),
+        _ratio("band", "The level to reach at `z_score` or, if negative, the release (table 6)."),
         fraction("buffer", "The buffer held, as a share of risk-weighted assets."),
         _ratio("mean", "The mean in the z-score."),
         _ratio("deviation", "The standard deviation in the z-score."),
@@ -111,7 +127,7 @@ GROWTH_REQUIREMENT = result_table(
         _ratio("loan_growth", "The nominal yearly growth of gross loans."),
         fraction("secondary_funding", "Deposits that are not on demand, over all deposits."),
         _ratio("formula", "The formula's value, before the minimum and the cap apply."),
-        _ratio("requirement", "`formula`, held between the minimum ratio and the cap."),
+        _ratio("requirement", "`formula`, limited by the minimum ratio and the cap."),
     ],
 )
 
@@ -121,7 +137,7 @@ CAPITAL_DETERMINANTS = result_table(
     [_SPECIFICATION, text("term", "The regressor; a dummy's name starts with `d_`.")],
     [
         number("estimate", "The coefficient. All variables are fractions."),
-        number("std_error", "Its standard error."),
+        number("std_error", "The coefficient's standard error."),
         fraction("p_value", "The two-sided normal p-value."),
     ],
 )

@@ -14,15 +14,15 @@ from solidez.tables.declaration import (
 )
 
 ALL = "all"
-"""In a key: the variables together, or the one row that says why there is no VAR."""
+"""The key of a joint test of all variables, or of the row that says why there is no VAR."""
 
 _K = fraction("k", "The prudential capital ratio.")
 _DEFLATOR = text("deflator", "The price index used; NULL if there is none.", required=False)
-_PRICE_MONTH = day("price_month", "The month whose pesos real figures are in.", required=False)
+_PRICE_MONTH = day("price_month", "Real figures are in pesos of this month.", required=False)
 _SERIES = text("series", "A macro series, `market` (the stock index) or `gross_loans`.")
 _VARIABLE = text("variable", "A variable of the VAR, or `all`.")
 _STATISTIC = number("statistic", "The test's statistic.")
-_P_VALUE = fraction("p_value", "Its p-value.")
+_P_VALUE = fraction("p_value", "The test's p-value.")
 
 
 def _term(name: str, description: str) -> Column:
@@ -39,7 +39,12 @@ NET_CAPITAL = result_table(
         pesos("liabilities", "Book liabilities."),
         fraction("break_even_k", "The capital ratio at which net capital would be zero."),
         fraction("srisk_share", "Share of the system's SRISK; NULL if that is 0.", required=False),
-        pesos("real_net_capital", "In pesos of `price_month`.", required=False, signed=True),
+        pesos(
+            "real_net_capital",
+            "Net capital in pesos of `price_month`.",
+            required=False,
+            signed=True,
+        ),
         pesos("real_srisk", "SRISK in pesos of `price_month`.", required=False),
         _DEFLATOR,
         _PRICE_MONTH,
@@ -52,13 +57,15 @@ NET_CAPITAL_DECOMPOSITION = result_table(
     [BANK, _K],
     [
         day("base_month", "The month from which the change is measured."),
-        _term("change", "In pesos of `price_month`, or current pesos if there is no deflator."),
+        _term(
+            "change", "The change, in pesos of `price_month`, or current pesos with no deflator."
+        ),
         _term("equity_effect", "The change if only book equity had moved."),
         _term("valuation_effect", "The change if only market value over book equity had moved."),
         _term("lrmes_effect", "The change if only LRMES had moved."),
         _term("liabilities_effect", "The change if only liabilities had moved."),
-        _term("cross_effect", "The interactions of the first three."),
-        _term("coverage_effect", "For `system`, the banks that joined or left. 0 for a bank."),
+        _term("cross_effect", "The interactions of equity, valuation and LRMES."),
+        _term("coverage_effect", "The effect of banks that joined or left `system`. 0 for a bank."),
         _DEFLATOR,
         _PRICE_MONTH,
     ],
@@ -82,7 +89,7 @@ NET_CAPITAL_VAR = result_table(
     [_K],
     [
         text("variables", "The variables, in their Cholesky order."),
-        count("lags", "The VAR's order."),
+        count("lags", "The number of monthly lags in the VAR."),
         count("observations", "The months fitted, each with all of its lags."),
         day("first_month", "The first of those months."),
         day("last_month", "The last of those months."),
@@ -97,7 +104,7 @@ FINANCIAL_COMPONENT = result_table(
     [_K, _SERIES],
     [
         number("loading", "The series' weight. The squares sum to 1."),
-        fraction("explained", "The share of all the series' variance that the component holds."),
+        fraction("explained", "The share of all the series' variance that the component explains."),
     ],
 )
 
@@ -109,13 +116,13 @@ NET_CAPITAL_UNIT_ROOTS = result_table(
         _STATISTIC,
         _P_VALUE,
         count("lags", "The test's lags or bandwidth."),
-        flag("stationary", "The test's verdict."),
+        flag("stationary", "Whether the test finds the variable stationary."),
     ],
 )
 
 NET_CAPITAL_RESIDUAL_TESTS = result_table(
     "net_capital_residual_tests",
-    "Tests of the VAR's residuals. A small p-value speaks against the model.",
+    "Tests of the VAR's residuals. A small p-value is evidence against the model.",
     [
         _K,
         _VARIABLE,
@@ -128,7 +135,11 @@ NET_CAPITAL_RESIDUAL_TESTS = result_table(
 NET_CAPITAL_GRANGER = result_table(
     "net_capital_granger",
     "F tests that one variable's past does not help to predict another.",
-    [_K, text("cause", "The variable whose lags are tested."), text("effect", "The equation.")],
+    [
+        _K,
+        text("cause", "The variable whose lags are tested."),
+        text("effect", "The variable that is predicted."),
+    ],
     [_STATISTIC, _P_VALUE],
 )
 
@@ -144,7 +155,7 @@ NET_CAPITAL_RESPONSES = result_table(
     [
         number("response", "The sum of the responses so far, in the variable's own unit."),
         number("lower", "The lower end of the bootstrap's percentile band."),
-        number("upper", "Its upper end."),
+        number("upper", "The upper end of that band."),
         number("std_error", "The standard deviation of the bootstrap's draws."),
     ],
 )

@@ -31,7 +31,7 @@ FLAGS = (
     "contagion",
     "macroprudential",
 )
-"""The gravest first."""
+"""The flags, with the most serious first."""
 WORSE_WHEN = {
     "leverage": "low",
     "past_due_ratio": "high",
@@ -45,7 +45,7 @@ WORSE_WHEN = {
     "loans_to_deposits": "high",
     "loan_growth": "extreme",
 }
-"""The heat map's indicators. For loan growth, both a boom and a crunch are bad."""
+"""The heat map's indicators, and which values are bad. For loan growth, both extremes are."""
 
 
 def _ratio(name: str, description: str) -> Column:
@@ -54,7 +54,7 @@ def _ratio(name: str, description: str) -> Column:
 
 SOUNDNESS = result_table(
     "soundness",
-    "Each entity's soundness indicators, and the system's. One whose rows are absent is NULL.",
+    "The soundness indicators of each entity and the system. An indicator without inputs is NULL.",
     [BANK],
     [
         _ratio("roe", "Net income over equity, annualised by compounding as the SFC does."),
@@ -65,7 +65,7 @@ SOUNDNESS = result_table(
         _ratio("credit_cost", "The net provision charge, for a year, over gross loans."),
         _ratio("efficiency", "Administrative costs and depreciation over gross income."),
         _ratio("leverage", "Equity over assets."),
-        _ratio("liquid_assets", "Cash, money-market loans and free securities, over assets."),
+        _ratio("liquid_assets", "Cash, money-market loans and unpledged securities, over assets."),
         _ratio("loans_to_deposits", "Gross loans over deposits."),
         _ratio("loan_growth", "The nominal yearly growth of gross loans."),
         _ratio("deposit_run", "The share of deposits that liquid assets could pay, up to 1."),
@@ -76,13 +76,17 @@ SOUNDNESS = result_table(
         pesos("total_assets", "Total assets.", required=False),
         pesos("equity", "Book equity.", required=False, signed=True),
         pesos("recent_income", "Net income over `recent_months`.", required=False, signed=True),
-        count("recent_months", "12, or the nearest span that the sheets allow.", required=False),
-        number(
-            "years_to_floor",
-            "Years until losses at that pace take equity to the leverage minimum; NULL if none.",
+        count(
+            "recent_months",
+            "The months in `recent_income`: 12, if the balance sheets allow.",
             required=False,
         ),
-        count("entities", "For a summed `system`, the balance sheets there are.", required=False),
+        number(
+            "years_to_floor",
+            "Years until recent losses take equity to the leverage minimum. NULL with no loss.",
+            required=False,
+        ),
+        count("entities", "For a summed `system`, the number of balance sheets.", required=False),
     ],
 )
 
@@ -92,11 +96,11 @@ SOUNDNESS_HEAT_MAP = result_table(
     [text("indicator", "A column of `soundness`.", of=tuple(WORSE_WHEN))],
     [
         fraction("value", "The month's figure. Given whatever the status.", bounded=False),
-        fraction("percentile", "Its rank less one half, over `observations`."),
-        fraction("heat", "The percentile, turned so that 1 is the worst."),
-        count("observations", "The months that it is ranked among, this one included."),
-        day("first_month", "The first of them."),
-        flag("summed", "It is ranked among sums of balance sheets, and not published totals."),
+        fraction("percentile", "The rank of `value` less one half, over `observations`."),
+        fraction("heat", "The percentile, converted so that 1 is the worst."),
+        count("observations", "The number of months in the ranking, including this one."),
+        day("first_month", "The first month in the ranking."),
+        flag("summed", "The ranking uses sums of balance sheets instead of published totals."),
     ],
 )
 
@@ -105,12 +109,14 @@ ATTENTION = result_table(
     "The entities that need attention, and why. An entity with no row may lack the figures.",
     [BANK, text("flag", "The rule.", of=FLAGS)],
     [
-        text("level", "An alert rests on reported figures alone.", of=(ALERT, WATCH)),
+        text("level", "An alert is based only on reported figures.", of=(ALERT, WATCH)),
         number(
-            "value", "A fraction; years for `losses`, pesos for `srisk`, banks for `contagion`."
+            "value",
+            "The figure tested: a fraction, but years for `losses`, pesos for `srisk` "
+            "and a number of banks for `contagion`.",
         ),
-        number("threshold", "The limit that it has passed, in the same unit."),
-        flag("proxy", "It rests on approximated capital, risk weights or interbank links."),
+        number("threshold", "The limit that `value` has passed, in the same unit."),
+        flag("proxy", "The flag depends on approximated capital, risk weights or interbank links."),
         count("rank", "The entity's place in the month's list, from 1."),
     ],
 )

@@ -18,7 +18,7 @@ from solidez.tables.track_record import record_columns
 AUTOCORRELATION_LAGS = (1, 5, 10)
 MES_MODELS = ("dcc", "static", "rolling_mean")
 LRMES_MODELS = ("paper", "beta")
-_MODEL = text("model", "The paper's `lrmes`, or `lrmes_beta`.", of=LRMES_MODELS)
+_MODEL = text("model", "`paper` is `lrmes`, and `beta` is `lrmes_beta`.", of=LRMES_MODELS)
 
 
 def _correlation(name: str, description: str, *, required: bool = True) -> Column:
@@ -44,20 +44,23 @@ LRMES = result_table(
         count("paths", "All simulated paths."),
         text("ticker", "The share class whose returns are modelled."),
         count("returns", "Daily returns in the sample."),
-        _share("lrmes_beta", "The second model's: 1 - (1 - `market_fall`)^`beta`."),
-        _share("lrmes_beta_std_error", "Its standard error, from `beta` and from the simulation."),
+        _share("lrmes_beta", "The second model's LRMES: 1 - (1 - `market_fall`)^`beta`."),
+        _share("lrmes_beta_std_error", "The standard error of `lrmes_beta`."),
         _share("market_fall", "The index's mean fall on the crisis paths."),
-        number("beta", "The share's beta, from overlapping returns of some weeks.", required=False),
-        number("beta_std_error", "Its standard error.", required=False),
-        number("implied_beta", "The beta at which that formula gives `lrmes`.", required=False),
-        _share("beta_residual_std", "The spread of the horizon's log return, given the index's."),
-        _share("residual_std", "The same spread on the crisis paths of the paper's model."),
+        number("beta", "The share's beta, from returns of `beta_days` days.", required=False),
+        number("beta_std_error", "The standard error of `beta`.", required=False),
+        number("implied_beta", "The beta that makes `lrmes_beta` equal `lrmes`.", required=False),
+        _share(
+            "beta_residual_std",
+            "The standard deviation of the share's log return over the horizon, given the index's.",
+        ),
+        _share("residual_std", "As `beta_residual_std`, but on the simulated crisis paths."),
     ],
 )
 
 LRMES_BACKTEST = result_table(
     "lrmes_backtest",
-    "Each model's record to date on the share's return when the market fell. `system` pools banks.",
+    "Each model's past errors on the share's return when the market fell. `system` pools banks.",
     [BANK, _MODEL],
     record_columns("giving the share the index's return", "rmse"),
 )
@@ -69,9 +72,9 @@ LRMES_BACKTEST_CASES = result_table(
     [
         _share("market_return", "The index's return after that month.", required=True),
         _share("outcome", "The share's return.", required=True),
-        _share("forecast", "The model's, given the index's.", required=True),
-        _share("low", "The lower end of its 90% band.", required=True),
-        _share("high", "The upper end.", required=True),
+        _share("forecast", "The forecast of `outcome`, given `market_return`.", required=True),
+        _share("low", "The lower end of the forecast's 90% band.", required=True),
+        _share("high", "The upper end of the forecast's 90% band.", required=True),
     ],
 )
 
@@ -80,14 +83,21 @@ LRMES_ESTIMATES = result_table(
     "The estimates of each bank's GJR-GARCH-DCC model with the market.",
     [
         BANK,
-        text("equation", "A margin, or their correlation.", of=("market", "bank", "dcc")),
-        text("parameter", "constant, ar1, ar2, ..., ma1, omega, alpha, gamma, beta; a or b."),
+        text(
+            "equation",
+            "The model of the index, of the share, or of their correlation.",
+            of=("market", "bank", "dcc"),
+        ),
+        text(
+            "parameter",
+            "constant, ar1, ar2, ..., ma1, omega, alpha, gamma or beta. For `dcc`, a or b.",
+        ),
     ],
     [
         number("estimate", "The estimate, for log returns times 100."),
         number(
             "std_error",
-            "Its robust standard error; NULL for a targeted omega or a flat likelihood.",
+            "The robust standard error. NULL if the likelihood is flat, or for a targeted omega.",
             required=False,
         ),
     ],
@@ -96,13 +106,20 @@ LRMES_ESTIMATES = result_table(
 RETURN_STATISTICS = result_table(
     "return_statistics",
     "The daily log returns on which each bank's model is fitted.",
-    [BANK, text("series", "The index on the bank's days, or its share.", of=("market", "bank"))],
+    [
+        BANK,
+        text(
+            "series",
+            "The index, on the days when the share traded, or the share.",
+            of=("market", "bank"),
+        ),
+    ],
     [
         text("ticker", "The index or share class."),
         day("first_date", "The day of the first return."),
         day("last_date", "The day of the last return."),
         count("returns", "Daily returns in the sample."),
-        count("price_changes", "Those that are not zero."),
+        count("price_changes", "The number of returns that are not zero."),
         fraction("mean", "The mean return.", bounded=False),
         fraction("std_deviation", "The standard deviation.", bounded=False),
         number("skewness", "The skewness."),
@@ -110,7 +127,9 @@ RETURN_STATISTICS = result_table(
         fraction("percentile_5", "The 5th percentile.", bounded=False),
         fraction("percentile_95", "The 95th percentile.", bounded=False),
         *(
-            _correlation(f"{name}_{lag}", f"Of the {what} at lag {lag}.", required=False)
+            _correlation(
+                f"{name}_{lag}", f"The autocorrelation of the {what} at lag {lag}.", required=False
+            )
             for name, what in (
                 ("autocorrelation", "returns"),
                 ("squares_autocorrelation", "squared returns"),
@@ -122,8 +141,11 @@ RETURN_STATISTICS = result_table(
 
 RETURN_CORRELATIONS = result_table(
     "return_correlations",
-    "The correlation of daily log returns, once for each two of the shares and the index.",
-    [text("ticker", "A bank's share class."), text("other_ticker", "Another, or the index.")],
+    "The correlation of daily log returns, for each pair among the shares and the index.",
+    [
+        text("ticker", "A bank's share class."),
+        text("other_ticker", "Another bank's share class, or the index."),
+    ],
     [
         _correlation("correlation", "Pearson's correlation."),
         count("returns", "Returns between the days on which both traded."),
@@ -132,7 +154,7 @@ RETURN_CORRELATIONS = result_table(
 
 LRMES_DIAGNOSTICS = result_table(
     "lrmes_diagnostics",
-    "Tests of each bank's model: on the returns before it, and on the residuals after it.",
+    "Tests of each bank's returns, and of the residuals of its model.",
     [
         BANK,
         text("series", "The index, the share, or both jointly.", of=("market", "bank", "pair")),
@@ -155,10 +177,10 @@ MES_BACKTEST = result_table(
     "Forecasts of each bank's one-day loss when the market falls. `system` pools the banks' days.",
     [BANK, text("model", "The fitted model, or one of two simpler ones.", of=MES_MODELS)],
     [
-        flag("in_sample", "Whether the parameters were fitted on the days scored, which flatters."),
+        flag("in_sample", "The model was fitted on the days scored, which favours it."),
         count("days", "Days scored, the same for the three models."),
         fraction("mean_loss", "Minus the mean log return on those days.", bounded=False),
-        fraction("mean_forecast", "The mean MES forecast for them.", bounded=False),
+        fraction("mean_forecast", "The mean MES forecast for those days.", bounded=False),
         number(
             "relative_mse",
             "The mean of ((loss - MES) / MES)^2; NULL if a forecast is zero.",
@@ -176,8 +198,16 @@ COVAR = result_table(
         fraction("quantile", "The tail probability."),
         _correlation("correlation", "The next day's correlation of the share with the index."),
         fraction("value_at_risk", "The share's value at risk.", bounded=False),
-        fraction("covar", "The index's value at risk when the share is at its own.", bounded=False),
-        fraction("delta_covar", "`covar` less that of the share's median day.", bounded=False),
+        fraction(
+            "covar",
+            "The index's value at risk when the share loses `value_at_risk`.",
+            bounded=False,
+        ),
+        fraction(
+            "delta_covar",
+            "`covar`, less its value when the share has its median return.",
+            bounded=False,
+        ),
     ],
 )
 
@@ -194,12 +224,12 @@ SRISK = result_table(
         pesos("std_error", "The simulation's standard error of `shortfall`."),
         count("banks", "For `system`, the banks summed. `note` names them.", required=False),
         count("banks_left_out", "For `system`, the listed banks with no figures.", required=False),
-        _share("lrmes_beta", "As `lrmes`, by the second model."),
-        pesos("shortfall_beta", "`shortfall` with `lrmes_beta`.", required=False, signed=True),
-        pesos("srisk_beta", "`srisk` with `lrmes_beta`.", required=False),
+        _share("lrmes_beta", "LRMES by the second model."),
+        pesos("shortfall_beta", "The shortfall by the second model.", required=False, signed=True),
+        pesos("srisk_beta", "SRISK by the second model.", required=False),
         pesos(
             "srisk_beta_std_error",
-            "The standard error of `shortfall_beta`; for `system`, the sum of its banks'.",
+            "The standard error of `shortfall_beta`; for `system`, the sum of the banks' errors.",
             required=False,
         ),
     ],
