@@ -1,4 +1,4 @@
-"""The tables that files fill."""
+"""The declarations of the source tables, which are filled from the files in the inbox."""
 
 from solidez.core.entities import MODALITIES
 from solidez.tables.declaration import (
@@ -13,8 +13,8 @@ from solidez.tables.declaration import (
     text,
 )
 
-MODALITY = text("modality", "The kind of credit.", of=MODALITIES)
-TICKER = text("ticker", "The share class or index, as the BVC names it.")
+MODALITY = text("modality", "The type of loan (modalidad).", of=MODALITIES)
+TICKER = text("ticker", "The share class or index, as the BVC names it (nemotécnico).")
 SERIES = (
     "cpi",
     "cpi_ex_food",
@@ -35,7 +35,7 @@ SERIES = (
 )
 """The macro series that the analyses look for by default. A file may bring any other."""
 BUILT_IN_SCENARIOS = ("baseline", "downturn_2023", "crisis_1998")
-"""The stress test's own, the mildest first."""
+"""The stress test's built-in scenarios, from the mildest to the most severe."""
 RATINGS = ("A", "B", "C", "D", "E")
 
 
@@ -44,28 +44,28 @@ def _amount(name: str, description: str, *, signed: bool = False) -> Column:
 
 
 def _flow(name: str, what: str) -> Column:
-    return _amount(name, f"{what} so far in the period.", signed=True)
+    return _amount(name, f"{what} in the accounting period to date.", signed=True)
 
 
 BALANCE_SHEETS = SourceTable(
     "balance_sheets",
-    "Each entity's balance sheet at the month's end.",
+    "Each entity's balance sheet at the end of the month.",
     ("month", "bank"),
     (
         MONTH,
         BANK,
         pesos("total_assets", "Total assets."),
         pesos("liabilities", "Total liabilities."),
-        pesos("equity", "Book equity.", signed=True),
+        pesos("equity", "Book equity (patrimonio).", signed=True),
         text("name", "The entity's name.", required=False),
         _amount("cash", "Cash and balances at the central bank."),
-        _amount("market_securities", "Investments at fair value, pledged ones included."),
+        _amount("market_securities", "Investments at fair value, including pledged ones."),
         _amount("amortised_securities", "Investments at amortised cost."),
-        _amount("gross_loans", "Loans and leases before provisions."),
+        _amount("gross_loans", "Loans and leases before provisions (cartera bruta)."),
         _amount("commercial_loans", "Gross commercial loans."),
         _amount("housing_loans", "Gross housing loans."),
-        _amount("past_due_loans", "Loans more than 30 days past due."),
-        _amount("risky_loans", "Loans rated B to E."),
+        _amount("past_due_loans", "Loans more than 30 days past due (cartera vencida)."),
+        _amount("risky_loans", "Loans rated B to E (cartera riesgosa)."),
         _amount("interbank_assets", "Unsecured interbank funds lent."),
         _amount("interbank_liabilities", "Unsecured interbank funds borrowed."),
         _amount("secured_interbank_assets", "Funds lent through repos and simultáneas."),
@@ -75,25 +75,31 @@ BALANCE_SHEETS = SourceTable(
         _amount("tier1", "Tier 1 capital (patrimonio básico).", signed=True),
         _amount("tier2", "Tier 2 capital (patrimonio adicional).", signed=True),
         _amount("technical_capital", "Regulatory capital (patrimonio técnico).", signed=True),
-        _amount("rwa_credit", "Credit risk-weighted assets."),
+        _amount("rwa_credit", "Risk-weighted assets for credit risk (APNR)."),
         _amount("market_var", "Regulatory value at risk for market risk."),
         _amount("operational_var", "Regulatory value of the exposure to operational risk."),
-        _amount("net_income", "Profit so far in the accounting period.", signed=True),
-        _amount("interest_income", "Interest earned so far in the period.", signed=True),
-        _amount("interest_expense", "Interest paid so far in the period.", signed=True),
+        _amount("net_income", "Net profit in the accounting period to date.", signed=True),
         _amount(
-            "indexation_income", "Monetary correction earned so far in the period.", signed=True
+            "interest_income", "Interest earned in the accounting period to date.", signed=True
+        ),
+        _amount("interest_expense", "Interest paid in the accounting period to date.", signed=True),
+        _amount(
+            "indexation_income",
+            "Monetary correction earned in the accounting period to date.",
+            signed=True,
         ),
         _amount(
-            "indexation_expense", "Monetary correction paid so far in the period.", signed=True
+            "indexation_expense",
+            "Monetary correction paid in the accounting period to date.",
+            signed=True,
         ),
         _amount("performing_loans", "Loans that accrue interest."),
         _amount("interest_bearing_liabilities", "Liabilities that pay interest."),
         _amount(
-            "paid_in_capital", "Tier 1: shares or members' contributions paid in.", signed=True
+            "paid_in_capital", "Tier 1: paid-in shares or members' contributions.", signed=True
         ),
         _amount("reserves", "Tier 1: reserves and earmarked funds.", signed=True),
-        _amount("retained_earnings", "Tier 1: earlier periods' results.", signed=True),
+        _amount("retained_earnings", "Tier 1: profits and losses of earlier periods.", signed=True),
         _amount("committed_profit", "Tier 1: the period's profit that is committed to capital."),
         _amount(
             "equity_revaluation", "Tier 1: revaluation and translation of equity.", signed=True
@@ -101,17 +107,17 @@ BALANCE_SHEETS = SourceTable(
         _amount("asset_inflation_adjustment", "Inflation adjustments to assets.", signed=True),
         _amount("equity_inflation_adjustment", "Inflation adjustments to equity.", signed=True),
         _amount(
-            "other_tier1", "Tier 1: share premium, minority interest and the rest.", signed=True
+            "other_tier1", "Tier 1: share premium, minority interest and other items.", signed=True
         ),
-        _amount("tier1_deductions", "Deducted from Tier 1, such as holdings in other lenders."),
-        _amount("valuation_gains", "Tier 2: the net unrealised gains that count.", signed=True),
+        _amount("tier1_deductions", "Deductions from Tier 1, such as holdings in other lenders."),
+        _amount("valuation_gains", "Tier 2: eligible net unrealised gains.", signed=True),
         _amount("general_provisions", "Tier 2: general provisions."),
         _amount("convertible_bonds", "Tier 2: bonds that must convert into shares."),
-        _amount("subordinated_debt", "Tier 2: the subordinated debt that counts."),
-        _amount("other_tier2", "Tier 2: the rest.", signed=True),
+        _amount("subordinated_debt", "Tier 2: eligible subordinated debt."),
+        _amount("other_tier2", "Tier 2: other items.", signed=True),
         _amount("consumer_loans", "Gross consumer loans."),
         _amount("micro_loans", "Gross microcredit."),
-        _amount("provisions", "Provisions on loans, countercyclical and general ones included."),
+        _amount("provisions", "Loan provisions, including countercyclical and general ones."),
         _amount("money_market_assets", "All funds lent in the money market, secured or not."),
         _amount("free_securities", "Debt securities at fair value that are not pledged."),
         _amount("pledged_securities", "Debt securities at fair value that are pledged."),
@@ -133,16 +139,16 @@ BALANCE_SHEETS = SourceTable(
 
 LOAN_BOOK = SourceTable(
     "loan_book",
-    "Each entity's loans by modality at the month's end.",
+    "Each entity's loans by modality at the end of the month.",
     ("month", "bank", "modality"),
     (
         MONTH,
         BANK,
         MODALITY,
-        pesos("gross", "Loans and leases before provisions."),
-        pesos("past_due", "The part more than 30 days past due."),
-        _amount("risky", "The part rated B to E."),
-        *(_amount(f"rated_{rating.lower()}", f"The part rated {rating}.") for rating in RATINGS),
+        pesos("gross", "Loans and leases before provisions (cartera bruta)."),
+        pesos("past_due", "Gross loans that are more than 30 days past due (cartera vencida)."),
+        _amount("risky", "Gross loans rated B to E."),
+        *(_amount(f"rated_{rating.lower()}", f"Gross loans rated {rating}.") for rating in RATINGS),
         _amount("provisions", "Provisions on these loans."),
     ),
     subject="bank",
@@ -151,9 +157,13 @@ LOAN_BOOK = SourceTable(
 
 PRICES = SourceTable(
     "prices",
-    "Daily closes of bank shares and of the market index.",
+    "Daily closing prices of bank shares and of the market index.",
     ("date", "ticker"),
-    (day("date", "The trading day."), TICKER, number("close", "Pesos a share, or index points.")),
+    (
+        day("date", "The trading day."),
+        TICKER,
+        number("close", "The closing price, in pesos per share or in index points."),
+    ),
     subject="ticker",
     unlocked_by="daily prices of the index and of bank shares (a BVC or Investing.com export)",
 )
@@ -163,7 +173,7 @@ SHARES = SourceTable(
     "Shares outstanding by class. A ticker belongs to its bank at all dates.",
     ("date", "ticker"),
     (
-        day("date", "The count is in force from this day."),
+        day("date", "The first day on which this number of shares applies."),
         TICKER,
         BANK,
         Column("shares", "DOUBLE", "Shares outstanding.", Unit.COUNT, minimum=0),
@@ -181,7 +191,8 @@ CORPORATE_ACTIONS = SourceTable(
         TICKER,
         number(
             "factor",
-            "Multiplies earlier closes when computing returns; empty leaves that day's return out.",
+            "Earlier closing prices are multiplied by this to compute returns. "
+            "If it is empty, that day's return is left out.",
             required=False,
         ),
     ),
@@ -195,10 +206,10 @@ CUD_PAYMENTS = SourceTable(
     ("date", "payer", "payee", "code"),
     (
         day("date", "The settlement day."),
-        text("payer", "Who pays."),
-        text("payee", "Who is paid."),
+        text("payer", "The entity that pays."),
+        text("payee", "The entity that receives the payment."),
         pesos("amount", "The amount paid."),
-        text("code", "CUD's transaction code; empty where the record has none.", required=False),
+        text("code", "CUD's transaction code, if the record has one.", required=False),
         text("time", "The time of day, as HH:MM:SS.", required=False),
         text("reference", "The payment's reference.", required=False),
     ),
@@ -210,12 +221,12 @@ CUD_PAYMENTS = SourceTable(
 
 EXPOSURES = SourceTable(
     "exposures",
-    "Interbank exposures at the month's end, as reported.",
+    "Interbank exposures at the end of the month, as reported.",
     ("month", "lender", "borrower"),
     (
         MONTH,
-        text("lender", "Who is owed."),
-        text("borrower", "Who owes."),
+        text("lender", "The entity that lent the money."),
+        text("borrower", "The entity that owes the money."),
         pesos("amount", "The amount owed."),
     ),
     subject="lender",
@@ -224,14 +235,14 @@ EXPOSURES = SourceTable(
 
 LOANS = SourceTable(
     "loans",
-    "Loan records at the month's end. They hold no debtor's identity.",
+    "Loan records at the end of the month. They do not identify the debtor.",
     ("month", "bank", "loan_id"),
     (
         MONTH,
         BANK,
-        text("loan_id", "The loan's id within its bank."),
+        text("loan_id", "The id that the bank gives to the loan."),
         MODALITY,
-        text("rating", "The supervisory rating.", of=RATINGS),
+        text("rating", "The supervisory rating (calificación).", of=RATINGS),
         pesos("balance", "Principal outstanding."),
         text("guarantee", "The kind of guarantee.", required=False),
         Column("days_past_due", "BIGINT", "Days in arrears.", Unit.DAYS, False, minimum=0),
@@ -248,7 +259,7 @@ MACRO = SourceTable(
     (
         MONTH,
         text("series", "The series, such as `cpi`."),
-        number("value", "In the publisher's unit."),
+        number("value", "The value, in the publisher's unit."),
     ),
     subject="series",
     unlocked_by="macro series (exports of Banco de la República or DANE)",
@@ -256,14 +267,17 @@ MACRO = SourceTable(
 
 SCENARIOS = SourceTable(
     "scenarios",
-    "The user's own scenarios for the risk map: each variable's change in each coming month.",
+    "Your own scenarios for the risk map: the change in each variable in each future month.",
     ("month", "scenario", "variable", "step"),
     (
         day("month", "The first month whose map uses this version of the scenario."),
         text("scenario", "The scenario's name."),
         text("variable", "A variable of the map, such as `credit` or `firms.credit`."),
         Column("step", "BIGINT", "Months after the map's month.", Unit.COUNT, minimum=1),
-        number("change", "In that month: percent for a variable in logs, else its own unit."),
+        number(
+            "change",
+            "The change in that month: in percent for a variable in logs, else in its own unit.",
+        ),
     ),
     subject="scenario",
     unlocked_by="scenarios (a file with month, scenario, variable, step, change)",
@@ -271,16 +285,20 @@ SCENARIOS = SourceTable(
 
 STRESS_SCENARIOS = SourceTable(
     "stress_scenarios",
-    "The user's own scenarios for the stress test: the economy in each of eight coming quarters.",
+    "Your own scenarios for the stress test: the economy in each of the next eight quarters.",
     ("month", "scenario", "quarter"),
     (
         day("month", "The first month whose test uses this version of the scenario."),
         text("scenario", "The scenario's name."),
         Column("quarter", "BIGINT", "Quarters after the test's month, 1 to 8.", Unit.COUNT),
-        number("growth", "The growth of activity over a year before, in percent."),
+        number("growth", "The year-on-year growth of economic activity, in percent."),
         number("unemployment", "The unemployment rate, in percent."),
         number("policy_rate", "The policy rate, in percent."),
-        number("yield_rise", "The rise in bond yields since the month, in points.", required=False),
+        number(
+            "yield_rise",
+            "The rise in bond yields since the test's month, in percentage points.",
+            required=False,
+        ),
         number("income_cut", "The fall in income before provisions, in percent.", required=False),
     ),
     subject="scenario",
