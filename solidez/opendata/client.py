@@ -41,11 +41,11 @@ _GET_A_TOKEN = (
 
 
 class FetchError(SolidezError):
-    """A month could not be fetched. Others may be."""
+    """One month could not be fetched. Other months may still succeed."""
 
 
 class PortalUnavailable(FetchError):
-    """No request will succeed for now."""
+    """The portal cannot be used at present, so no more months should be tried."""
 
 
 class _Missing(FetchError):
@@ -62,7 +62,7 @@ class _BadQuery(FetchError):
 
 @dataclass
 class _Setback(Exception):
-    """A failure that a later try may not meet, and what to raise if every try does."""
+    """A failure that is worth a retry. `final` is the error to raise if every try fails."""
 
     cause: str
     remedy: str = "Run the command again later"
@@ -72,14 +72,30 @@ class _Setback(Exception):
 
 @dataclass(frozen=True)
 class DatasetVersion:
-    """The state of some rows. Adding, changing or deleting any of them changes it."""
+    """A summary of some rows, which changes when any row is added, changed or deleted."""
 
     rows: int
+    """The number of rows."""
     updated: str
+    """The latest `:updated_at` among them, as the portal writes it."""
 
 
 class SocrataClient:
-    """Counts and pages, with retries."""
+    """A client that counts and downloads rows, and retries failed requests.
+
+    Use `connect` to make one.
+
+    Parameters
+    ----------
+    http : httpx.Client
+        The connection. It must not follow redirects, because that could reveal the token.
+    settings : FetchSettings
+        The portal's address, the API version, the page size and the retry limits.
+    token : str
+        The app token, or an empty string. It is sent only to the portal's own address.
+    sleep : callable
+        Waits for a number of seconds between tries.
+    """
 
     def __init__(
         self,
@@ -105,16 +121,55 @@ class SocrataClient:
         )
 
     def version(self, identifier: str, where: str) -> DatasetVersion:
-        """How many rows meet the condition, and when the latest of them changed."""
+        """Count the rows that meet a condition, and find when they last changed.
+
+        Parameters
+        ----------
+        identifier : str
+            The portal's identifier of the data set, such as `mxk5-ce6w`.
+        where : str
+            A condition in Socrata's query language (SoQL), as from `Dataset.where`.
+
+        Returns
+        -------
+        DatasetVersion
+            The row count and the latest update.
+
+        Raises
+        ------
+        FetchError
+            If the request fails after its retries, or the answer is not a count. The subclass
+            `PortalUnavailable` means that other requests would fail too.
+        """
         match self._query(Query(identifier, COUNT, where)):
             case Page(["row_count", "last_update"], [[count, updated]]) if count.isdecimal():
                 return DatasetVersion(int(count), updated)
         raise FetchError("The answer is not a row count. Check fetch.base_url and any proxy.")
 
     def page(self, identifier: str, where: str, offset: int, size: int | None = None) -> Page:
-        """The rows from `offset` on, with their system fields if the portal has them.
+        """Download one page of the rows that meet a condition, ordered by `:id`.
 
-        `size` is that of the earlier pages, which the portal may have capped.
+        Parameters
+        ----------
+        identifier : str
+            The portal's identifier of the data set.
+        where : str
+            A SoQL condition.
+        offset : int
+            The number of rows to skip.
+        size : int, optional
+            The number of rows in the earlier pages, since the portal may limit a page's size.
+            The default and the maximum are the setting `page_size`.
+
+        Returns
+        -------
+        Page
+            The rows, with system fields such as `:created_at` if the portal gives them.
+
+        Raises
+        ------
+        FetchError
+            If the request fails after its retries.
         """
         limit = min(size or self._settings.page_size, self._settings.page_size)
         query = Query(identifier, self._select, where, offset, limit)
@@ -146,14 +201,14 @@ class SocrataClient:
             if not self._token:
                 hint = f"If the portal has dropped version 2.1 of the API, version 3 {_GET_A_TOKEN}"
                 raise FetchError(f"{error} {hint}.") from None
-            # A mirror may answer version 3 with anything, so it gets one try and no blame.
+            # A mirror may answer version 3 with anything, so try once and keep the first error.
             try:
                 return self._ask_in_version_3(query, once=True)
             except FetchError:
                 raise error from None
 
     def _ask_in_version_3(self, query: Query, *, once: bool = False) -> Page:
-        """Stays with version 3 only if it answers, since one data set may be gone and no more."""
+        """Try version 3. Keep it only if it answers, since perhaps only the data set is gone."""
         self.api_version = "3"
         try:
             page = self._ask(query, once=once)
@@ -195,7 +250,7 @@ class SocrataClient:
             raise _Setback(f"The answer is not a whole CSV table: {error}") from None
 
     def _send(self, call: Call) -> httpx.Response:
-        """Follows redirects itself, since httpx would hand the token to any host."""
+        """Send a request and follow redirects. httpx would give the token to any host."""
         url, body = call.url, call.body
         home = (url.scheme, url.netloc)
         for _ in range(_MAX_REDIRECTS + 1):
@@ -247,19 +302,19 @@ class SocrataClient:
         raise kinds.get(status, FetchError)(f"{cause}. {remedy}")
 
     def _quoted(self, text: str) -> str:
-        """Another program's words, short, printable and without the token."""
+        """Make another program's message short and printable, and remove the token from it."""
         text = text.replace(self._token, "[token]") if self._token else text
         return "".join(c if c.isprintable() else " " for c in text)[:300].strip(" .")
 
     def _gives_up(self, state: RetryCallState) -> bool:
-        # A portal that has never answered means no network, which waiting will not mend.
+        # If the portal has never answered, there is probably no network, and waiting will not help.
         offline = not self._answered and _setback(state).final is PortalUnavailable
         retries = self._settings.retries
         return state.attempt_number > (min(retries, 1) if offline else retries)
 
     def _wait(self, state: RetryCallState) -> float:
         doubled = self._settings.backoff_seconds * 2.0 ** (state.attempt_number - 1)
-        # Jitter keeps the clients behind one address from coming back together.
+        # A random extra wait stops clients that share an address from retrying at the same time.
         backoff = min(doubled * random.uniform(1, 1.25), self._settings.max_wait_seconds)
         return max(backoff, _setback(state).retry_after)
 
@@ -268,7 +323,28 @@ class SocrataClient:
 def connect(
     settings: FetchSettings, sleep: Callable[[float], None] = time.sleep
 ) -> Iterator[SocrataClient]:
-    """A client for the portal, with the environment's app token and proxy if there are any."""
+    """Open a client for the portal, and close it when the `with` block ends.
+
+    The app token comes from the environment variable `SOCRATA_APP_TOKEN`. The environment's proxy
+    and certificate settings are also used.
+
+    Parameters
+    ----------
+    settings : FetchSettings
+        The `[fetch]` section of the settings.
+    sleep : callable
+        Waits for a number of seconds between tries. Tests replace it.
+
+    Yields
+    ------
+    SocrataClient
+        The client. No request has been made yet.
+
+    Raises
+    ------
+    UsageError
+        If the token has invalid characters, or the settings ask for version 3 with no token.
+    """
     token = os.environ.get(TOKEN_VARIABLE, "").strip()
     if not re.fullmatch(r"[!-~]*", token):
         raise UsageError(f"{TOKEN_VARIABLE} holds characters that no app token has.")
@@ -297,7 +373,7 @@ def _message(response: httpx.Response) -> str:
 
 
 def _retry_after(response: httpx.Response) -> float:
-    """The header holds seconds or a date (RFC 9110, section 10.2.3)."""
+    """Return the wait in seconds. The header is seconds or a date (RFC 9110, section 10.2.3)."""
     value = response.headers.get("Retry-After", "").strip()
     if value.isdecimal():
         return float(value)

@@ -13,13 +13,18 @@ from solidez.sources.readers.account_map import needed_accounts
 
 @dataclass(frozen=True)
 class Dataset:
-    """A data set of the portal. `kept` gives the values to ask for, by field."""
+    """A data set of the portal."""
 
     name: str
+    """The short name, used in file names and with `--only`."""
     identifier: str
+    """The portal's identifier, such as `mxk5-ce6w`."""
     date_field: str
+    """The field that holds the cut-off date."""
     first_month: pd.Timestamp
+    """The first month that the portal has."""
     kept: Callable[[Settings], dict[str, Iterable[object]]]
+    """Gives the values to download for each filtered field, such as the needed accounts."""
 
     def where(self, month: pd.Timestamp, settings: Settings) -> str:
         """The SoQL condition for the needed rows of a month."""

@@ -1,4 +1,4 @@
-"""All the pages of one month, from one state of the data."""
+"""Downloads all the pages of one month, and checks that they are complete and consistent."""
 
 import shutil
 from contextlib import suppress
@@ -16,7 +16,37 @@ _PASSES = 3
 def download(
     client: SocrataClient, identifier: str, where: str, version: DatasetVersion, folder: Path
 ) -> tuple[Page, DatasetVersion]:
-    """Every row, sorted, and their version. Pages wait in `folder` for a later try to resume."""
+    """Download every row that meets a condition.
+
+    If the data changes during the download, it starts again, up to three times in all.
+
+    Parameters
+    ----------
+    client : SocrataClient
+        An open client.
+    identifier : str
+        The portal's identifier of the data set.
+    where : str
+        A SoQL condition.
+    version : DatasetVersion
+        The result of `client.version` for the same rows.
+    folder : Path
+        Where pages are saved, so that an interrupted download can continue. The caller removes it
+        with `discard` afterwards.
+
+    Returns
+    -------
+    table : Page
+        The sorted rows. Of the system fields, only `:created_at` is kept, as the last column.
+    version : DatasetVersion
+        The version of these rows, which may be later than the given one.
+
+    Raises
+    ------
+    FetchError
+        If a request fails, the pages do not match the portal's count or each other, or the data
+        keeps changing.
+    """
     for _ in range(_PASSES):
         kept = folder / digest_of(identifier, where, astuple(version), client.api_version)
         if not kept.is_dir():
@@ -47,14 +77,14 @@ def download(
 
 
 def _as_kept(table: Page) -> Page:
-    """Reloading a data set renumbers its rows. Sorted, the same rows come in the same order."""
+    """Sort the rows and drop `:id`, because a reload of the data set renumbers its rows."""
     own = [field for field in table.fields if not field.startswith(":")]
     table = table.only(own + [CREATED_AT] * (CREATED_AT in table.fields))
     return Page(table.fields, sorted(table.rows))
 
 
 def discard(folder: Path) -> None:
-    """Forget a month's pages."""
+    """Delete a month's saved pages."""
     shutil.rmtree(folder, ignore_errors=True)
 
 

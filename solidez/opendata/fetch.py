@@ -29,12 +29,12 @@ from solidez.settings import Settings
 from solidez.store.atomic import remove_drafts
 
 _log = logging.getLogger(__name__)
-# Past this the fault is the data set's, and every further month would wait out its retries.
+# After this many failures the data set is probably broken, and more retries would only waste time.
 _FAILURES_IN_A_ROW = 3
 
 
 class FetchStatus(StrEnum):
-    """What came of a month, in the words that the user reads."""
+    """What happened to a month, in the words that the user reads."""
 
     FETCHED = "fetched"
     RESTATED = "replaced"
@@ -64,7 +64,35 @@ def fetch_months(
     datasets: Sequence[Dataset] = DATASETS,
     force: bool = False,
 ) -> list[Fetched]:
-    """Fetch what is missing or restated, by default from `first_month` to the last ended month."""
+    """Download the months that are missing or restated into a project's inbox.
+
+    The latest month comes first. A failed month is reported in the result, and does not raise.
+    If another fetch is running in the project, this one waits for it.
+
+    Parameters
+    ----------
+    project : Project
+        The project. Each month is written to `inbox/sfc/open-data/<name>_<YYYY-MM>.csv`.
+    first : Timestamp, optional
+        The first month, as its first day. The default is the setting `first_month`.
+    last : Timestamp, optional
+        The last month, inclusive. The default and the maximum are the last month that has ended.
+    datasets : sequence of Dataset
+        The data sets. The default is all three.
+    force : bool
+        Whether to download every month again. A file that `fetch` did not write is never replaced.
+
+    Returns
+    -------
+    list of Fetched
+        One outcome for each month and data set. Months are `NOT_TRIED` after the portal becomes
+        unavailable, or after three consecutive failures in their data set.
+
+    Raises
+    ------
+    UsageError
+        If the settings or the app token are invalid.
+    """
     settings = project.settings()
     last = min(last or last_complete_month(), last_complete_month())
     months = month_range(first or min(settings.start, last), last)

@@ -27,18 +27,20 @@ def state_folder(project: Project) -> Path:
 
 
 class Record(BaseModel):
-    """What was asked for and written, and the latest complete month at the last check."""
+    """What `fetch` requested and wrote for one month."""
 
     where: str
     version: DatasetVersion
     checked: MonthText
+    """The last month that had ended when the file was last compared with the portal."""
     sha256: str
     replaces: str | None = None
+    """The hash of the previous file, kept only while the new one is being moved in."""
 
 
 @dataclass(frozen=True)
 class MonthFile:
-    """The places of one data set's month."""
+    """The paths of one month of a data set: its file, its record and its saved pages."""
 
     path: Path
     record_path: Path
@@ -46,6 +48,7 @@ class MonthFile:
 
     @classmethod
     def of(cls, project: Project, dataset: Dataset, month: pd.Timestamp) -> "MonthFile":
+        """Return the paths for this data set and month in the project."""
         stem = f"{dataset.name}_{month_label(month)}"
         state = state_folder(project)
         path = project.inbox / "sfc" / "open-data" / f"{stem}.csv"
@@ -68,7 +71,7 @@ class MonthFile:
         write_text(self.record_path, record.model_copy(update=today).model_dump_json())
 
     def content_for(self, table: Page) -> bytes:
-        """What the file should hold: what it has now, if the table differs only in its stamps."""
+        """Return the bytes to save. Keep the present file if the table adds nothing to it."""
         with suppress(FileNotFoundError, ValueError):
             content = self.path.read_bytes()
             if adds_nothing(table, Page.parse(content)):
@@ -76,7 +79,7 @@ class MonthFile:
         return table.to_csv()
 
     def save(self, content: bytes, where: str, version: DatasetVersion) -> bool:
-        """Make the file hold `content`, and say whether that changed it."""
+        """Write `content` and return whether the file changed. Never replace a user's file."""
         record = Record(
             where=where,
             version=version,
@@ -90,7 +93,7 @@ class MonthFile:
                     f"{self.path} differs from the portal's data, and `solidez fetch` did not "
                     "write it as it is. Move it away to have the month fetched."
                 )
-            # The record goes first and names both files: whichever a crash leaves is known.
+            # The record is written first, with both hashes, so either file is known after a crash.
             write_text(self.record_path, record.model_dump_json())
             self._move_in(content)
         self.note_check(record)

@@ -17,7 +17,7 @@ class Page:
 
     @classmethod
     def parse(cls, content: bytes) -> "Page":
-        """Raises ValueError unless the content is a whole table."""
+        """Parse CSV bytes. Raise `ValueError` unless they are a complete table."""
         if not content.endswith(b"\n"):
             raise ValueError("it ends in the middle of a line")
         lines = io.StringIO(content.decode("utf-8-sig"), newline="")
@@ -35,15 +35,16 @@ class Page:
         return [row[index] for row in self.rows]
 
     def only(self, fields: Sequence[str]) -> "Page":
-        """Those fields, in that order."""
+        """Return only these fields, in this order."""
         kept = [self.fields.index(field) for field in fields]
         return Page(list(fields), [[row[index] for index in kept] for row in self.rows])
 
     def without(self, fields: Collection[str]) -> "Page":
-        """The other fields."""
+        """Return all fields except these."""
         return self.only([field for field in self.fields if field not in fields])
 
     def to_csv(self) -> bytes:
+        """Return the page as CSV bytes, which `parse` can read again."""
         text = io.StringIO()
         writer = csv.writer(text, quoting=csv.QUOTE_ALL, lineterminator="\n")
         writer.writerows([self.fields, *self.rows])

@@ -24,7 +24,7 @@ class Query:
 
 @dataclass(frozen=True)
 class Call:
-    """A GET, or a POST if it has a body."""
+    """An HTTP request: a POST if it has a body, and otherwise a GET."""
 
     url: httpx.URL
     body: dict[str, Any] | None = None

@@ -1,4 +1,4 @@
-"""Tells a restatement from a reload, which gives the same rows new stamps."""
+"""Distinguishes a restatement from a reload, which only gives the same rows new timestamps."""
 
 from collections import defaultdict
 
@@ -20,7 +20,7 @@ _Row = tuple[str, ...]
 
 
 def adds_nothing(fetched: Page, kept: Page) -> bool:
-    """Whether the rows are the same, and their new stamps settle no conflict in another way."""
+    """Whether the rows are the same, and the new timestamps change the winner of no conflict."""
     new, old = (page.without([CREATED_AT]) for page in (fetched, kept))
     if (new.fields, sorted(new.rows)) != (old.fields, sorted(old.rows)):
         return False

@@ -1,4 +1,4 @@
-"""Opens a file of any supported kind and gives its rows, table by table."""
+"""Opens a file of any supported kind, and passes each of its sheets to the readers."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -12,7 +12,13 @@ import pyarrow.compute as pc
 
 from solidez.core.errors import InputError
 from solidez.sources.extract import PLACE, Extract
-from solidez.sources.layout.containers import FileKind, Member, is_ignored_name, unpack
+from solidez.sources.layout.containers import (
+    DOWNLOAD_AGAIN,
+    FileKind,
+    Member,
+    is_ignored_name,
+    unpack,
+)
 from solidez.sources.layout.parquet import ParquetSheet
 from solidez.sources.layout.sheet import Sheet
 from solidez.sources.layout.text import NotTabularError, text_sheets
@@ -27,7 +33,7 @@ _UNREAD = "If it has data, save it as a file of its own to see what it needs. El
 
 
 def is_ignored(path: Path) -> bool:
-    """Whether the file is a lock, hidden, the system's own, or a download in progress."""
+    """Whether the file is a lock file, a hidden or system file, or an unfinished download."""
     return is_ignored_name(path.name) or "__MACOSX" in path.parts
 
 
@@ -35,16 +41,40 @@ def is_ignored(path: Path) -> bool:
 def open_source(
     path: Path, settings: SourceSettings, *, ticker: str | None = None
 ) -> Iterator[list[Extract]]:
-    """What the file gives, valid inside the block. Whatever is wrong with it is an `InputError`."""
+    """Open a file, recognise its format, and yield its rows table by table.
+
+    Parameters
+    ----------
+    path : Path
+        A delimited text file, a workbook or a Parquet file, or a zip or gzip archive of these.
+    settings : SourceSettings
+        The user's settings. Readers see only the entries that can affect this file.
+    ticker : str, optional
+        The ticker of a price export that does not contain one.
+
+    Yields
+    ------
+    list of Extract
+        One extract for each table that the file fills, or two if the table gets both complete
+        and partial rows. Read them inside the `with` block, because unpacked files are deleted
+        when it ends. Sheets or archive members that were not read are named in the notes.
+
+    Raises
+    ------
+    InputError
+        For any problem with the file, including a file in which nothing is recognised. A large
+        file may raise it later, while its stream is read. The error does not name the file.
+    """
     with TemporaryDirectory(prefix="solidez-", ignore_cleanup_errors=True) as scratch:
         with _naming_faults(""):
-            # Readers see only what keys the parse cache, so a cached result is never stale.
+            # The parse cache is keyed on these entries, so readers must see no others.
             extracts = _read(unpack(path, Path(scratch)), settings.bearing_on(path.name), ticker)
         yield extracts
 
 
 @contextmanager
 def _naming_faults(place: str) -> Iterator[None]:
+    """Turn any exception into an `InputError` that names the place."""
     try:
         yield
     except InputError as error:
@@ -81,7 +111,7 @@ def _read(members: list[Member], settings: SourceSettings, ticker: str | None) -
 
 
 def _read_member(member: Member, request: ReadRequest) -> tuple[list[Extract], list[InputError]]:
-    """The extracts, and why each part that gave none did not."""
+    """Return the extracts of one unpacked file, and an error for each sheet that gave none."""
     if member.kind is FileKind.PDF:
         raise NotTabularError("the file is a PDF", "Download the data as Excel or CSV.")
     # Each part is a sheet, or the ways in which one text file may be split.
@@ -89,7 +119,7 @@ def _read_member(member: Member, request: ReadRequest) -> tuple[list[Extract], l
     if member.kind is FileKind.WORKBOOK:
         parts = [[sheet] for sheet in worksheets(member.path) if any(map(any, sheet.head))]
         if not parts:
-            raise NotTabularError("the workbook is empty", "Download or save it again.")
+            raise NotTabularError("the workbook is empty", DOWNLOAD_AGAIN)
     elif member.kind is FileKind.PARQUET:
         parts = [[ParquetSheet(member.path)]]
     else:
@@ -108,7 +138,7 @@ def _read_member(member: Member, request: ReadRequest) -> tuple[list[Extract], l
 
 
 def _checked(extract: Extract) -> Extract:
-    """Closes are held to their meaning here, so that no layout escapes it."""
+    """Check that closing prices are plausible. This is done here so that it covers every format."""
     if extract.table != PRICES:
         return extract
     if isinstance(extract.rows, pa.Table):
@@ -130,7 +160,7 @@ def _within(place: str, error: InputError) -> InputError:
 
 
 def _placed(place: str, extract: Extract) -> Extract:
-    """The extract with an archive member's name before each place and note."""
+    """Put an archive member's name before each place and note of the extract."""
 
     def prefixed(rows: pa.Table | pa.RecordBatch) -> pa.Table | pa.RecordBatch:
         if not place:
@@ -152,7 +182,7 @@ def _placed(place: str, extract: Extract) -> Extract:
 
 
 def _by_table(extracts: list[Extract]) -> list[Extract]:
-    """One extract for each table, and another for its partial rows if it has both kinds."""
+    """Join the extracts of each table, keeping complete and partial rows apart."""
     merged = []
     for table, partial in dict.fromkeys((e.table, e.partial) for e in extracts):
         same = [e for e in extracts if (e.table, e.partial) == (table, partial)]

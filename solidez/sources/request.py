@@ -11,16 +11,18 @@ from solidez.sources.settings import FileLayout, SourceSettings, matches
 
 @dataclass(frozen=True)
 class ReadRequest:
-    """A file to read, with what the user has said of it."""
+    """The name of the file that is being read, and the user's settings for it."""
 
     names: tuple[str, ...]
-    """The file's name, then those of the archives around it. A pattern may fit any of them."""
+    """The file's name, then those of the archives that contain it. A pattern may match any."""
     settings: SourceSettings
+    """The settings that can affect the file."""
     given_ticker: str | None = None
+    """The ticker from `--ticker` or `read_file`. It overrides the `[[prices]]` entries."""
 
     @cached_property
     def layout(self) -> FileLayout:
-        """The `[[files]]` entries that fit, as one."""
+        """The matching `[[files]]` entries, merged into one. Later entries win."""
         merged: dict[str, Any] = {"columns": {}}
         for entry in self.settings.files:
             if matches(entry.file, self.names):
@@ -35,7 +37,19 @@ class ReadRequest:
         return named or bool(self.given_ticker)
 
     def ticker(self) -> str:
-        """The ticker of a price file that has none inside."""
+        """Return the ticker that the user gave for this file.
+
+        Returns
+        -------
+        str
+            `given_ticker`, or else the ticker of the matching `[[prices]]` entry. An entry for the
+            file itself wins over an entry for its archive.
+
+        Raises
+        ------
+        InputError
+            If the user gave no ticker, or the entries give several.
+        """
         if self.given_ticker:
             return self.given_ticker
         for name in self.names:
@@ -50,7 +64,7 @@ class ReadRequest:
         raise self.no_ticker("the file holds prices but does not say of which ticker")
 
     def no_ticker(self, cause: str) -> InputError:
-        """The error for prices of an unknown ticker, with the entry that names it."""
+        """Return the error for prices with an unknown ticker, with the entry to paste."""
         return InputError(
             cause,
             "Give --ticker to `solidez inspect`, or paste this into solidez.toml with the ticker "

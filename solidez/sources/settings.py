@@ -1,4 +1,4 @@
-"""Settings that say what a file does not."""
+"""The settings that tell the readers what a file's content does not say."""
 
 from collections.abc import Iterable
 from fnmatch import fnmatchcase
@@ -18,17 +18,17 @@ _ARCHIVE_SUFFIXES = (".zip", ".gz", ".gzip")
 
 
 def matches(pattern: str, names: Iterable[str]) -> bool:
-    """Whether a `file` pattern fits any of the names, in the same way on every system."""
+    """Whether a `file` pattern matches any of the names. Letter case is always ignored."""
     wanted = normalize("NFC", pattern).casefold()
     folded = (normalize("NFC", name).casefold() for name in names)
     return any(name == wanted or fnmatchcase(name, wanted) for name in folded)
 
 
 class PriceFile(SettingsSection):
-    """The ticker of price exports that have none inside."""
+    """The ticker of price exports that do not contain one."""
 
     file: str
-    """A pattern on the file's name, such as `investing_COLCAP*.csv`."""
+    """A pattern for the file's name, such as `investing_COLCAP*.csv`."""
     ticker: str
     """The ticker that the file's closes belong to."""
 
@@ -39,18 +39,18 @@ class SeriesFile(SettingsSection):
     name: str
     """The series, such as `cpi`."""
     file: str
-    """A pattern on the file's name."""
+    """A pattern for the file's name."""
     sheet: str | None = None
     """The sheet, in a workbook that has several."""
     label: str | None = None
-    """The column heading or row label: the first exact match, else the first that starts so."""
+    """The column heading or row label, or its first words. An exact match is preferred."""
 
 
 class FileLayout(SettingsSection):
-    """How a file is written, where its content leaves that in doubt."""
+    """How a file is written, for files whose content is ambiguous."""
 
     file: str
-    """A pattern on the file's name."""
+    """A pattern for the file's name."""
     decimal: DecimalMark | None = None
     """The decimal mark: `.` or `,`."""
     date_order: DateOrder | None = None
@@ -62,7 +62,7 @@ class FileLayout(SettingsSection):
     bank: str | None = Field(default=None, min_length=1, coerce_numbers_to_str=True)
     """The lender, for loan records that do not name it, such as `"1007"`."""
     priority: int | None = None
-    """Where files disagree, the higher priority wins. A file with none has 0."""
+    """When files disagree, the one with the higher priority wins. The default is 0."""
 
     @field_validator("encoding")
     @classmethod
@@ -83,27 +83,27 @@ class FileLayout(SettingsSection):
 
 
 class SourceSettings(SettingsSection):
-    """The settings that bear on how files are read."""
+    """The settings that affect how files are read."""
 
     prices: tuple[PriceFile, ...] = ()
-    """The ticker of price exports that have none inside."""
+    """The ticker of price exports that do not contain one."""
     series: tuple[SeriesFile, ...] = ()
     """Where a macro series is in a publisher's export."""
     files: tuple[FileLayout, ...] = ()
-    """How a file is written, where its content leaves that in doubt. Later entries win."""
+    """How a file is written, for files whose content is ambiguous. Later entries win."""
     accounts: dict[str, tuple[int, ...]] = Field(default={})
     """The CUIF accounts that add up to an item, such as `{ cash = [110500, 111000] }`."""
     account_table_unit: float | None = Field(default=None, gt=0)
-    """Pesos in one unit of a CUIF table with a column for each bank, such as `1e6`."""
+    """The unit, in pesos, of a CUIF table with a column for each bank: `1e6` for millions."""
     products: dict[int, Literal["commercial", "consumer", "housing", "micro"]] = Field(default={})
     """The modality of a new product (`unicap`) in loans by product, such as `{ 33 = "micro" }`."""
     whole_product_files: tuple[str, ...] = ()
-    """Patterns on the names of loans-by-product files that hold all their entities' products."""
+    """Name patterns of loans-by-product files that have every product of their entities."""
 
     _known_items = field_validator("accounts")(check_overrides)
 
     def bearing_on(self, file_name: str) -> "SourceSettings":
-        """Only the entries that can affect that file. Any entry can affect an archive."""
+        """Keep only the entries that can affect the file. Any entry can affect an archive."""
         archive = file_name.casefold().endswith(_ARCHIVE_SUFFIXES)
         kept = {name: getattr(self, name) for name in SourceSettings.model_fields}
         for name in ("prices", "series", "files"):

@@ -1,4 +1,4 @@
-"""Keeps the cells of loan and payment records out of what a reader says of their file."""
+"""Keeps the confidential cells of loan and payment records out of errors and notes."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,7 +9,7 @@ from solidez.core.errors import InputError
 
 
 class Quoting(str):
-    """A cause or a note that quotes a cell, with the words that do for it where none may show."""
+    """A message that quotes a cell. Its attribute `bare` is the same message without the cell."""
 
     bare: str
 
@@ -20,13 +20,13 @@ class Quoting(str):
 
 
 def unquoted(text: str) -> str:
-    """The cause or note without the cell that it quotes, if it quotes one."""
+    """Return the message without the cell that it quotes, if it quotes one."""
     return text.bare if isinstance(text, Quoting) else text
 
 
 @contextmanager
 def withholding() -> Iterator[None]:
-    """Lets out no cell: not as an error's value, in its cause, or in a library's own message."""
+    """Remove cell values from any error raised in the block, including a library's error."""
     try:
         yield
     except InputError as error:

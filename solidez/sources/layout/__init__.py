@@ -1,1 +1,1 @@
-"""What files look like, whatever they hold: containers, encodings, headings, numbers and dates."""
+"""What all formats share: archives, encodings, sheets, headings, numbers and dates."""

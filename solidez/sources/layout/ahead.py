@@ -8,7 +8,7 @@ Item = TypeVar("Item")
 
 
 def one_ahead(items: Iterable[Item]) -> Iterator[Item]:
-    """The items, each made in another thread while the caller uses the one before."""
+    """Yield the items, computing the next one in another thread while the caller works."""
     source = iter(items)
     with ThreadPoolExecutor(1) as thread:
         coming = thread.submit(next, source, None)

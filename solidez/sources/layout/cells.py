@@ -1,4 +1,4 @@
-"""A column of cells before it is typed, and the place of each."""
+"""A column of cells before conversion, with the position of each cell in its file."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ _ENDS = np.array([b"%03d" % number for number in range(_RUN)])
 
 
 def cell_text(value: object) -> str:
-    """A cell as text. Excel holds the id 1007 as 1007.0."""
+    """Return a cell as trimmed text. The id 1007, which Excel stores as 1007.0, gives `1007`."""
     if isinstance(value, str):
         return value.strip(_BLANKS)
     if isinstance(value, float) and value.is_integer() and abs(value) < _EXACT_INTEGERS:
@@ -31,24 +31,25 @@ def cell_text(value: object) -> str:
 
 
 def text_in(cells: Sequence[object], index: int) -> str:
-    """A row's cell as text. A short row has nothing there."""
+    """Return one cell of a row as text, or an empty string if the row is too short."""
     return cell_text(cells[index]) if index < len(cells) else ""
 
 
 @dataclass(frozen=True)
 class Cells:
-    """A column, or a batch of one."""
+    """A column of a sheet, or one batch of that column."""
 
     heading: str
     text: pa.Array
-    """Every cell as trimmed text, NULL where it is empty. A true date is in ISO form."""
+    """Every cell as trimmed text, or NULL if it is empty. A date cell is in ISO format."""
     places: pa.Array
+    """The position of each cell, such as `line 12`, for messages."""
     numbers: pa.Array | None = None
     """The cells that a workbook or Parquet holds as numbers: no decimal mark applies to them."""
 
     @classmethod
     def from_text(cls, heading: str, text: pa.Array, places: pa.Array) -> "Cells":
-        """From the fields of a text file."""
+        """Make a column from the fields of a text file."""
         if bytes_of(text).min(initial=127) <= ord(" "):
             text = pc.utf8_trim(text, _BLANKS)
         empty = pc.equal(pc.binary_length(text), 0)
@@ -56,14 +57,14 @@ class Cells:
 
     @classmethod
     def from_values(cls, heading: str, values: Sequence[object], places: pa.Array) -> "Cells":
-        """From a workbook's cells, in which text, numbers and dates mix."""
+        """Make a column from a workbook's cells, which may mix text, numbers and dates."""
         text = pa.array([cell_text(value) or None for value in values], pa.string())
         numbers = [float(v) if _is_number(v) else None for v in values]  # type: ignore[arg-type]
         return cls(heading, text, places, pa.array(numbers, pa.float64()))
 
     @classmethod
     def from_arrow(cls, heading: str, values: pa.Array, places: pa.Array) -> "Cells":
-        """From a typed column, as Parquet has them."""
+        """Make a column from a typed Arrow array, such as a column of a Parquet file."""
         if pa.types.is_dictionary(values.type):
             values = values.dictionary_decode()
         if pa.types.is_nested(values.type):
@@ -84,12 +85,12 @@ class Cells:
         return cls.from_text(heading, text, places)
 
     def error(self, row: int, cause: str, remedy: str) -> InputError:
-        """An error that names the cell."""
+        """Return an error that names and quotes the cell in that row."""
         value = (self.text[row].as_py() or "")[:80]
         return InputError(cause, remedy, self.places[row].as_py(), self.heading, value)
 
     def refuse(self, faulty: pa.Array, cause: str, remedy: str) -> None:
-        """Raises on the first faulty cell, if there is one."""
+        """Raise `InputError` for the first cell at which `faulty` is true, if there is one."""
         if (row := first(faulty)) is not None:
             raise self.error(row, cause, remedy)
 
@@ -101,13 +102,13 @@ def first(mask: pa.Array) -> int | None:
 
 
 def by_distinct(text: pa.Array, convert: Callable[[pa.Array], pa.Array]) -> pa.Array:
-    """Converts each distinct value once, and spreads the results over the rows."""
+    """Convert a column by converting each distinct value only once."""
     encoded = text.dictionary_encode()
     return convert(encoded.dictionary).take(encoded.indices)
 
 
 def numbered(prefix: str, numbers: Sequence[int]) -> pa.Array:
-    """Places such as `line 12`."""
+    """Return a place for each row number, such as `line 12`."""
     if isinstance(numbers, range):
         if len(numbers) > _RUN and len(str(numbers[0])) == len(str(numbers[-1])):
             return _numbered_run(prefix, numbers)
@@ -116,7 +117,7 @@ def numbered(prefix: str, numbers: Sequence[int]) -> pa.Array:
 
 
 def _numbered_run(prefix: str, numbers: range) -> pa.Array:
-    """Numbers of one length, a thousand at a time: they share all but their last three digits."""
+    """Build places quickly for consecutive numbers that all have the same number of digits."""
     thousands = range(numbers[0] // _RUN, numbers[-1] // _RUN + 1)
     starts = np.array([f"{prefix} {thousand}".encode() for thousand in thousands])
     places = np.empty((len(starts), _RUN), [("start", starts.dtype), ("end", _ENDS.dtype)])
@@ -128,7 +129,10 @@ def _numbered_run(prefix: str, numbers: range) -> pa.Array:
 
 
 def bytes_of(text: pa.Array) -> np.ndarray:
-    """All the cells' bytes, and maybe their neighbours', for a quick look. Beyond ASCII is < 0."""
+    """Return the array's raw bytes, for fast checks. Non-ASCII bytes are negative.
+
+    If the array is a slice, the result also has the bytes of the cells outside the slice.
+    """
     return np.frombuffer(text.buffers()[2] or b"", np.int8)
 
 

@@ -1,4 +1,4 @@
-"""Parses a chunk of delimited text with Arrow, where that gives just what `csv` would."""
+"""Parses a chunk of delimited text quickly with Arrow, when the result is the same as `csv`'s."""
 
 from collections.abc import Iterable
 
@@ -8,7 +8,7 @@ from pyarrow import csv
 
 
 def count_lines(chunk: str) -> int:
-    """As a text file counts them, whichever way they end."""
+    """Count the lines of a chunk, with any kind of line ending."""
     codes = np.frombuffer(chunk.encode(), np.uint8)
     ends = codes == ord("\n")
     if "\r" in chunk:
@@ -20,8 +20,8 @@ def count_lines(chunk: str) -> int:
 def regular_columns(
     chunk: str, delimiter: str, width: int, lines: int, wanted: Iterable[int] | None = None
 ) -> list[pa.Array] | None:
-    """The `wanted` fields or all, column by column, if every line is one record of that width."""
-    # Only `csv` sees a quotation mark after a space. An open one may end the chunk.
+    """Return the `wanted` columns (default: all), or None unless each line has `width` fields."""
+    # Arrow misses a quotation mark after a space, and the chunk may end inside quotation marks.
     quoted = '"' in chunk
     if not delimiter.isascii() or (
         quoted and (_pads_quotes(chunk, delimiter) or chunk[-1] != "\n")

@@ -1,4 +1,4 @@
-"""What kind of file some bytes are, and the files inside zip and gzip archives."""
+"""Detects the kind of a file, and unpacks zip and gzip archives."""
 
 import gzip
 import zipfile
@@ -20,7 +20,7 @@ DOWNLOAD_AGAIN = "Download or save it again."
 
 
 class FileKind(Enum):
-    """What a file's first bytes say that it is."""
+    """The kind of a file, according to its first bytes."""
 
     TEXT = auto()
     WORKBOOK = auto()
@@ -42,24 +42,24 @@ _SIGNATURES = {
 
 @dataclass(frozen=True)
 class Member:
-    """A file that is not an archive, on disk."""
+    """A file on disk that is ready to read: an input file, or one unpacked from an archive."""
 
     path: Path
     kind: FileKind
     names: tuple[str, ...]
-    """Its name, then those of the archives around it."""
+    """Its name, then the names of the archives that contain it."""
     place: str = ""
     """Its path inside a zip archive."""
 
 
 def is_ignored_name(name: str) -> bool:
-    """Whether a file or folder is a lock, hidden, the system's own, or a download in progress."""
+    """Whether the name is that of a lock file, a hidden or system file, or a partial download."""
     name = name.casefold()
     return name.startswith((".", "~$")) or name in _SYSTEM_NAMES or name.endswith(_UNFINISHED)
 
 
 def unpack(path: Path, scratch: Path) -> list[Member]:
-    """The file itself, or the files inside it, written to the scratch folder."""
+    """Return the file itself or, for an archive, its files, unpacked into `scratch`."""
     limits.check_size("the file", path.stat().st_size, limits.FILE_BYTES)
     try:
         return list(_Unpacker(scratch).members(path, (path.name,), ""))
@@ -85,7 +85,7 @@ def _kind(path: Path) -> FileKind:
 
 
 class _Unpacker:
-    """Counts files and bytes across nested archives. Their own names never reach the disk."""
+    """Unpacks nested archives within the limits. Files get numbers as names, for safety."""
 
     def __init__(self, scratch: Path) -> None:
         self._scratch = scratch

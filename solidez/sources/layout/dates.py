@@ -1,6 +1,6 @@
-"""Dates, months and times of day, in English and Spanish.
+"""Reads dates, months and times of day, in English and Spanish.
 
-A column holds few distinct dates, so each is read once and the result is spread over the rows.
+A column has few distinct dates, so each one is parsed only once.
 """
 
 import re
@@ -16,7 +16,7 @@ from solidez.sources.settings import DateOrder
 from solidez.sources.withholding import Quoting
 
 Plausible = Callable[[DateOrder, list[date]], bool]
-"""Whether the dates that an order gives are what the format would hold."""
+"""A test of whether the dates, read in one order, are what the format usually contains."""
 
 _MONTH_NAMES = (
     "enero january",
@@ -39,7 +39,7 @@ MONTH_NUMBERS = {
     for spelling in (name, name[:3])
 }
 _ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
-# The day is taken as written: an offset says where it was, and must not move it.
+# The time and its zone are dropped, because converting the zone could change the day.
 _CLOCK = r"(?i)[T ]+\d{1,2}:\d\d[\d:.,]*[\s\x{a0}\x{202f}]*([ap]\.?.?m\.?)? ?(Z|UTC|[-+][\d:]+)?$"
 _TIME = re.compile(
     r"(?:.*\d[t ])?(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?"
@@ -53,7 +53,23 @@ _CENTURY_PIVOT = 50
 
 
 def read_date(text: str, order: DateOrder = "dmy", *, monthly: bool = False) -> date | None:
-    """The date in a text, or None. If `monthly`, a month alone will do, and gives its first day."""
+    """Read one date from text.
+
+    Parameters
+    ----------
+    text : str
+        A date with no time of day, such as `2024-01-31`, `31/01/2024`, `20240131` or
+        `31 de enero de 2024`, or Excel's serial number for a day.
+    order : {"dmy", "mdy", "ymd"}
+        The order of the fields in a date such as `01/02/2024`.
+    monthly : bool
+        Whether to accept a month with no day, such as `ene-24`. It gives the month's first day.
+
+    Returns
+    -------
+    date or None
+        None if the text is not a date from 1900 to 2100. A year of two digits is in 1950 to 2049.
+    """
     try:
         if re.fullmatch(r"[1-7]\d{4}([.,]\d+)?", text):
             return _EXCEL_EPOCH + timedelta(days=int(text[:5]))
@@ -68,7 +84,7 @@ def read_date(text: str, order: DateOrder = "dmy", *, monthly: bool = False) -> 
 
 
 def _fields(text: str, order: DateOrder) -> tuple[str, str, str]:
-    """Year, month and day as written. The day is empty in a month."""
+    """Return the year, month and day as written. The day is empty if there is none."""
     if numeric := _NUMERIC.fullmatch(text):
         fields = dict(zip(order, numeric.group(1, 3, 4), strict=True))
         if len(fields["d"]) <= 2:
@@ -101,7 +117,7 @@ def _days(cells: Cells) -> pa.DictionaryArray:
 
 
 def order_evidence(cells: Cells) -> list[int]:
-    """The first row of each distinct date."""
+    """Return the first row of each distinct date. `decide_order` needs no other rows."""
     encoded = _days(cells)
     return pc.index_in(pa.arange(0, len(encoded.dictionary)), encoded.indices).to_pylist()
 
@@ -113,7 +129,29 @@ def _at_month_edges(_: DateOrder, dates: list[date]) -> bool:
 def decide_order(
     cells: Cells, *, monthly: bool = False, plausible: Plausible | None = None
 ) -> DateOrder:
-    """The one order of day and month in which the whole column reads."""
+    """Decide the order of day, month and year from a whole column.
+
+    Parameters
+    ----------
+    cells : Cells
+        The column of dates.
+    monthly : bool
+        Whether the dates represent months. If several orders are valid, and `plausible` is not
+        given, the order that gives only first or last days of months is chosen.
+    plausible : Plausible, optional
+        The format's own test, to choose between several valid orders.
+
+    Returns
+    -------
+    {"dmy", "mdy", "ymd"}
+        The order in which every date is valid. If there is none, it is the order that reads the
+        most dates, so that `parse_dates` can name the bad cell.
+
+    Raises
+    ------
+    InputError
+        If two orders give different dates and nothing shows which is right.
+    """
     text = _days(cells).dictionary_decode()
     distinct = pc.unique(text).drop_null().to_pylist()
     numeric = [value for value in distinct if _NUMERIC.fullmatch(value)]
@@ -142,7 +180,27 @@ def decide_order(
 
 
 def parse_dates(cells: Cells, order: DateOrder, *, monthly: bool = False) -> pa.Array:
-    """The cells as dates, NULL where empty. If `monthly`, a month alone gives its first day."""
+    """Convert a column to dates. Any time of day is ignored.
+
+    Parameters
+    ----------
+    cells : Cells
+        The column.
+    order : {"dmy", "mdy", "ymd"}
+        The order of the fields, from the settings or from `decide_order`.
+    monthly : bool
+        Whether to accept a month with no day. It gives the month's first day.
+
+    Returns
+    -------
+    pyarrow.Array
+        The dates, as `date32`, with NULL for empty cells.
+
+    Raises
+    ------
+    InputError
+        If a cell is not a date, or if Excel swapped day and month in part of the column.
+    """
     encoded = _days(cells)
     distinct = encoded.dictionary.to_pylist()
     days = [read_date(value, order, monthly=monthly) for value in distinct]
@@ -162,7 +220,7 @@ def parse_dates(cells: Cells, order: DateOrder, *, monthly: bool = False) -> pa.
 
 
 def _half_converted(texts: list[str], days: list[date | None]) -> bool:
-    """Excel, set to the other order, converts the dates that it can and leaves the rest as text."""
+    """Whether Excel, set to the other order, converted some dates and left the rest as text."""
     read = [(text, day) for text, day in zip(texts, days, strict=True) if day]
     left = [day for text, day in read if _NUMERIC.fullmatch(text)]
     converted = [day for text, day in read if text == day.isoformat()]
@@ -175,7 +233,7 @@ def _half_converted(texts: list[str], days: list[date | None]) -> bool:
 
 
 def mid_month_notes(days: pa.Array, places: pa.Array) -> tuple[str, ...]:
-    """A note on the first of the dates that stand for months and are at neither end of one."""
+    """Return a note on the first date that represents a month but is in the middle of it."""
     # No month's last working day comes before the 26th.
     row = first(pc.and_(pc.greater(pc.day(days), 1), pc.less(pc.day(days), 26)))
     if row is None:
@@ -188,7 +246,23 @@ def mid_month_notes(days: pa.Array, places: pa.Array) -> tuple[str, ...]:
 
 
 def parse_times(cells: Cells) -> pa.Array:
-    """The cells as HH:MM:SS, NULL where empty."""
+    """Convert a column to times of day.
+
+    Parameters
+    ----------
+    cells : Cells
+        Times such as `9:05`, `2:30:15 p. m.` or `93000`, or Excel's fractions of a day.
+
+    Returns
+    -------
+    pyarrow.Array
+        Text in the format HH:MM:SS, with NULL for empty cells.
+
+    Raises
+    ------
+    InputError
+        If a cell is not a time of day.
+    """
     if pc.all(pc.match_substring_regex(cells.text, _NORMAL_TIME)).as_py():
         return cells.text
     encoded = cells.text.dictionary_encode()

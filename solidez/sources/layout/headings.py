@@ -13,7 +13,7 @@ Spellings = Mapping[str, Sequence[str]]
 def locate(
     folded: Sequence[str], spellings: Spellings, own: Mapping[str, str]
 ) -> dict[str, list[int]]:
-    """Where each column is in a row: under the user's own heading, its name, or a spelling."""
+    """Return the positions of each column in a row, by the user's heading, name or spelling."""
     claimed = {fold(heading) for name, heading in own.items() if name in spellings}
     found = {}
     for name, others in spellings.items():
@@ -32,7 +32,32 @@ def find_heading(
     time_column: str,
     own: Mapping[str, str],
 ) -> Heading | None:
-    """The first row that has every needed column, if there is one."""
+    """Find the first row of the sheet's `head` that has every needed heading.
+
+    Parameters
+    ----------
+    sheet : Sheet
+        The sheet to search.
+    spellings : mapping of str to sequence of str
+        Each wanted column, with the headings that it may have besides its own name. Letter case,
+        accents and punctuation are ignored.
+    needed : collection of str
+        The columns that must be present. The others are optional.
+    time_column : str
+        The column of dates, which separates data rows from titles and footers.
+    own : mapping of str to str
+        The user's heading for each column, from `[[files]]`. It is tried first.
+
+    Returns
+    -------
+    Heading or None
+        None if no row has all the needed headings.
+
+    Raises
+    ------
+    InputError
+        If two headings of that row match the same column.
+    """
     for row, folded in candidate_rows(sheet):
         found = locate(folded, spellings, own)
         if not all(name in found for name in needed):
@@ -50,6 +75,6 @@ def find_heading(
 
 
 def candidate_rows(sheet: Sheet) -> list[tuple[int, list[str]]]:
-    """The first rows that could be headings, having two cells or more that start with a letter."""
+    """Return the rows of `head` that could be headings: two or more cells start with a letter."""
     rows = enumerate(sheet.folded_head)
     return [(row, cells) for row, cells in rows if sum(cell[:1].isalpha() for cell in cells) > 1]

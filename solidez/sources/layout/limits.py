@@ -14,7 +14,7 @@ ARCHIVE_DEPTH = 3
 
 
 def check_size(what: str, size: int, limit: int) -> None:
-    """Refuses a size in bytes above the limit."""
+    """Refuse a size, in bytes, that is above the limit."""
     if size > limit:
         raise InputError(
             f"{what} is above the limit of {limit / MIB:,.0f} MiB", "Split it into smaller files."
@@ -22,7 +22,7 @@ def check_size(what: str, size: int, limit: int) -> None:
 
 
 def check_shape(rows: int, columns: int, place: str = "") -> None:
-    """Refuses a sheet that is too wide, or too large to hold."""
+    """Refuse a sheet that has too many columns or too many cells."""
     remedy = "Delete the rows and columns that are not part of the table, or split the file."
     if columns > COLUMNS:
         raise InputError(f"{columns:,} columns are above the limit of {COLUMNS:,}", remedy, place)

@@ -1,4 +1,4 @@
-"""Notices a name that a file spells in two ways, and that would count as two."""
+"""Warns when a file spells one name in two ways, which would count as two names."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,7 @@
-"""Tells titles and footers from data. A row in doubt counts as data, and so fails aloud."""
+"""Separates data rows from titles and footers, which this package calls margins.
+
+A doubtful row counts as data. It then causes an error, and is never dropped silently.
+"""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -36,7 +39,7 @@ def is_date(text: str) -> bool:
 
 
 def check_titles(titles: Sequence[Row], time_index: int, prefix: str) -> None:
-    """Refuses data above the headings, which sorting a sheet can leave there."""
+    """Refuse data above the headings. Sorting a sheet in Excel can move rows there."""
     for number, cells in titles:
         filled = sum(1 for cell in cells if cell_text(cell))
         if filled > 2 and is_date(text_in(cells, time_index)):
@@ -45,9 +48,9 @@ def check_titles(titles: Sequence[Row], time_index: int, prefix: str) -> None:
 
 
 def check_unit(margins: Iterable[str]) -> None:
-    """Refuses a table whose title or footer scales its amounts, or puts them in dollars."""
+    """Refuse a table whose title or footer says that amounts are scaled or in dollars."""
     for text in margins:
-        # A year before the unit is no amount: "Balance 2024 (millones)".
+        # A year before the unit is not an amount: "Balance 2024 (millones)".
         if _OTHER_UNIT.search(fold(re.sub(r"\b(19|20)\d\d\b|[-(,:/]", " x ", text))):
             raise InputError(
                 "a title or footer says that the amounts are not in pesos, or are scaled",
@@ -57,7 +60,7 @@ def check_unit(margins: Iterable[str]) -> None:
 
 
 def end_of_data(rows: Sequence[Row], time_index: int) -> int:
-    """How many rows are data whatever follows them. The rest may yet prove to be a footer."""
+    """Return the number of rows that are certainly data. The later rows may be a footer."""
     end = len(rows)
     while end and _may_be_footer(rows[end - 1][1], time_index):
         end -= 1
@@ -67,10 +70,10 @@ def end_of_data(rows: Sequence[Row], time_index: int) -> int:
 def split_footer(
     rows: Sequence[Row], time_index: int, prefix: str
 ) -> tuple[list[Row], list[Row], tuple[str, ...]]:
-    """The data rows, the footer's rows, and a note on each of those that is not plainly a remark.
+    """Return the data rows, the footer's rows, and a note on each doubtful footer row.
 
-    A footer has no date. It opens with a remark (`Fuente: ...`) or a total, or else has no figure
-    and either follows a blank row or is a sentence where the date should be.
+    A footer has no date. It starts with a remark (`Fuente: ...`) or a total. A row with no figure
+    also starts it, if the row follows a blank row or has a sentence in the column of dates.
     """
     start = end_of_data(rows, time_index)
     while start < len(rows) and not _opens_footer(rows[start][1], time_index):

@@ -1,4 +1,4 @@
-"""Numbers as English and Spanish spreadsheets write them."""
+"""Reads numbers as English and Spanish spreadsheets write them."""
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -13,7 +13,7 @@ from solidez.sources.withholding import Quoting
 _OTHER: dict[DecimalMark, DecimalMark] = {".": ",", ",": "."}
 _MISSING = r"(?i)^(-+|\x{2013}|\x{2014}|n\.?[ad]\.?|#?n/[ad]|nan|null|none|)$"
 _UNDECORATED = r"^-?[\d.,]+$"
-# Applied in order. Only the peso's signs go: an amount in another currency is refused.
+# Applied in order. Only peso signs are removed, so an amount in another currency is refused.
 _DECORATIONS = (
     (r"[\x{a0}\x{2007}\x{2009}\x{202f}]", " "),
     (r"[\x{2019}\x{b4}]", "'"),
@@ -35,7 +35,7 @@ def _pattern(mark: DecimalMark) -> str:
 
 
 def _only_digits(text: pa.Array) -> bool:
-    """The usual case, which needs no regular expression."""
+    """Whether all cells are only digits. This usual case needs no regular expression."""
     return pc.all(pc.ascii_is_decimal(text), min_count=0).as_py()
 
 
@@ -47,7 +47,7 @@ def _written(cells: Cells) -> pa.Array:
 
 
 def _bare(cells: Cells, percent: bool) -> pa.Array:
-    """The cells written as text, less currency signs and the like; NULL where there is no value."""
+    """Return the text cells without currency signs or brackets, and NULL for missing values."""
     text = _written(cells)
     if pc.all(pc.match_substring_regex(text, _UNDECORATED), min_count=0).as_py():
         return text
@@ -59,7 +59,19 @@ def _bare(cells: Cells, percent: bool) -> pa.Array:
 
 
 def mark_evidence(cells: Cells) -> dict[DecimalMark | None, int]:
-    """The first row that proves each mark and, under None, the first that reads both ways."""
+    """Find the rows that show which decimal mark a column uses.
+
+    Parameters
+    ----------
+    cells : Cells
+        The column. Only cells that are stored as text count.
+
+    Returns
+    -------
+    dict
+        Under "." and ",", the first row that is valid only with that decimal mark. Under None, the
+        first ambiguous row, such as `1.500`. A key is absent if there is no such row.
+    """
     if _only_digits(cells.text):
         return {}
     text = _bare(cells, percent=True)
@@ -73,7 +85,26 @@ def mark_evidence(cells: Cells) -> dict[DecimalMark | None, int]:
 
 
 def decide_mark(cells: Cells, others: Sequence[Cells] = ()) -> DecimalMark:
-    """The column's decimal mark: from its own cells, else from the file's other numbers."""
+    """Decide the decimal mark of a column.
+
+    Parameters
+    ----------
+    cells : Cells
+        The column.
+    others : sequence of Cells
+        Other numeric columns of the file. They decide if the column itself is ambiguous.
+
+    Returns
+    -------
+    {".", ","}
+        The decimal mark. It is "." if no cell has a mark.
+
+    Raises
+    ------
+    InputError
+        If the column mixes both marks, if nothing decides between them, or if Excel seems to have
+        dropped the mark from some cells.
+    """
     evidence = mark_evidence(cells)
     proven = sorted((mark for mark in _OTHER if mark in evidence), key=evidence.__getitem__)
     if len(proven) == 2:
@@ -100,7 +131,7 @@ def decide_mark(cells: Cells, others: Sequence[Cells] = ()) -> DecimalMark:
 
 
 def _check_conversion(cells: Cells, mark: DecimalMark, proof: int) -> None:
-    """Excel, set to the other mark, takes 21.972 for 21972 and leaves 21.97 as text."""
+    """Refuse a column in which Excel read 21.972 as 21972 and left 21.97 as text."""
     numbers = cells.numbers
     if numbers is None or not pc.all(pc.equal(pc.floor(numbers), numbers)).as_py():
         return
@@ -116,7 +147,7 @@ def _check_conversion(cells: Cells, mark: DecimalMark, proof: int) -> None:
 
 
 def rounding_notes(columns: Iterable[Cells]) -> tuple[str, ...]:
-    """Excel saves a CSV as the sheet looks, so a narrow column keeps only 3,86E+13."""
+    """Return a note if Excel saved a column with few digits, such as 3,86E+13."""
     for cells in columns:
         text = _written(cells)
         row = first(pc.match_substring_regex(text, r"^-?\d([.,]\d{1,3})?E\+\d\d$"))
@@ -131,7 +162,7 @@ def rounding_notes(columns: Iterable[Cells]) -> tuple[str, ...]:
 
 
 def _undecorated(text: pa.Array, mark: DecimalMark) -> pa.Array | None:
-    """The usual case: digits, with at most a minus and the mark. Arrow reads these as they are."""
+    """Convert plain numbers quickly. Return None if a cell has more than a minus and the mark."""
     codes = bytes_of(text)
     within = ord(",") <= codes.min(initial=ord("0")) and codes.max(initial=0) <= ord("9")
     if within and ord(_OTHER[mark]) not in codes:
@@ -143,7 +174,30 @@ def _undecorated(text: pa.Array, mark: DecimalMark) -> pa.Array | None:
 
 
 def parse_numbers(cells: Cells, mark: DecimalMark, *, percent: bool = False) -> pa.Array:
-    """The cells as floats, NULL where empty. With `percent`, `15%` is 15."""
+    """Convert a column to floats.
+
+    Thousands marks and peso signs are removed, and `(250)` is -250. Cells that the file stores as
+    numbers are kept as they are.
+
+    Parameters
+    ----------
+    cells : Cells
+        The column.
+    mark : {".", ","}
+        The decimal mark, from the settings or from `decide_mark`.
+    percent : bool
+        Whether to accept a percent sign. `15%` then gives 15, not 0.15.
+
+    Returns
+    -------
+    pyarrow.Array
+        The values, as `float64`. Empty cells, dashes, `n.d.` and `N/A` give NULL.
+
+    Raises
+    ------
+    InputError
+        If a cell is not a number with that decimal mark, or is infinite.
+    """
     values = _undecorated(cells.text, mark)
     if values is None:
         text = _bare(cells, percent)

@@ -1,6 +1,7 @@
-"""A CSV file that Excel opened with another delimiter, and saved with each line in one cell.
+"""Restores a CSV file that Excel opened with the wrong delimiter and saved as a workbook.
 
-Where the lines hold Excel's own delimiter, as a decimal comma, they are also cut across columns.
+Each line is then in one cell. If a line contains Excel's own delimiter, such as a decimal comma,
+it is also cut across several columns.
 """
 
 import csv
@@ -19,27 +20,27 @@ from solidez.sources.layout.sheet import HEAD_ROWS
 from solidez.sources.layout.text import DELIMITERS
 
 _FIGURE = re.compile(r"[-+($ ]*\d[\d.,/: -]*[)%]?")
-# Marks a piece that Excel made a number of: the 05 of 6,05 and the 5 of 6,5 both become 5.
+# Marks a piece that Excel read as a number: the 05 of 6,05 and the 5 of 6,5 both become 5.
 _ALTERED = "\ue000"
 _USE_THE_CSV = "Use the CSV file as it was downloaded, without saving it in Excel."
 
 
 class AlteredDigitsError(InputError):
-    """A column cannot be restored. The others can."""
+    """Excel may have changed the digits of one column. The other columns can still be read."""
 
 
 @dataclass(frozen=True)
 class PackedLines:
-    """The lines split into their values, each in the sheet's row that held it."""
+    """The lines of CSV, split into values. Each line keeps its row of the sheet."""
 
     grid: list[list[str]]
     widths: list[int]
     """How many values each line has."""
     width: int
-    """How many most of them have."""
+    """The most common number of values in a line."""
 
     def check_widths(self, headings: Sequence[str], data: Sequence[Row], prefix: str) -> None:
-        """Refuses a line with more or fewer values than the headings have."""
+        """Refuse a line whose number of values does not match the headings."""
         named = max((index + 1 for index, cell in enumerate(headings) if cell), default=0)
         for number, cells in data:
             width = self.widths[number - 1]
@@ -49,7 +50,7 @@ class PackedLines:
 
 
 def packed_lines(grid: Sequence[Sequence[object]]) -> PackedLines | None:
-    """The sheet's lines of CSV, or None if it is an ordinary sheet."""
+    """Split the sheet's lines of CSV, or return None if it is an ordinary sheet."""
     sample = [cells for cells in grid[:HEAD_ROWS] if any(cell != "" for cell in cells)]
     start = min((next(i for i, c in enumerate(cells) if c != "") for cells in sample), default=0)
     if _has_remarks([_pieces(cells, start) for cells in sample]):
@@ -65,7 +66,7 @@ def packed_lines(grid: Sequence[Sequence[object]]) -> PackedLines | None:
 
 
 def check_digits(heading: str, values: Sequence[object], places: pa.Array) -> None:
-    """Refuses a column in which Excel may have changed a number."""
+    """Refuse a column in which Excel may have changed a number."""
     for row, value in enumerate(values):
         if isinstance(value, _Altered):
             raise AlteredDigitsError(
@@ -98,7 +99,7 @@ def _has_remarks(rows: Sequence[Sequence[object]]) -> bool:
 
 
 def _width(rows: Sequence[Sequence[object]], delimiter: str) -> int:
-    """The values in a line, if the rows are mostly lines of figures split by the delimiter."""
+    """Return the number of values in a line, or 0 if this delimiter does not split the rows."""
     opened = [row for row in rows if isinstance(row[0], str) and delimiter in row[0]]
     # Labels hold commas too, so a comma counts only where most rows are one cell.
     if len(opened) < 2 or (delimiter == "," and 2 * sum(len(r) > 1 for r in opened) > len(opened)):
@@ -119,7 +120,7 @@ def _split(pieces: Sequence[object], delimiter: str) -> list[str]:
     line = (";" if delimiter == "," else ",").join(texts)
     # Excel takes UTF-8 for Windows-1252, and shows Último as Ãšltimo.
     if not line.isascii():
-        line = _ALTERED.join(map(_mended, line.split(_ALTERED))).lstrip("\ufeff")
+        line = _ALTERED.join(map(_redecoded, line.split(_ALTERED))).lstrip("\ufeff")
     values = [line]
     if line.count('"') % 2 == 0:
         with suppress(csv.Error):
@@ -138,7 +139,7 @@ def _text(pieces: Sequence[object], index: int) -> str:
     return text + _ALTERED if len(pieces) > 1 else text
 
 
-def _mended(text: str) -> str:
+def _redecoded(text: str) -> str:
     # Windows-1252 leaves five bytes undefined, which Excel keeps as they are.
     with suppress(UnicodeError):
         return b"".join(c.encode("latin-1" if c < "\u0100" else "cp1252") for c in text).decode()

@@ -1,6 +1,6 @@
-"""Turns columns of cells into the rows of a declared table.
+"""Converts columns of cells into the rows of a declared table.
 
-`decide_notation` looks at whole columns. `typed_rows` then serves for any batch of them.
+Call `decide_notation` once, on whole columns. Then call `typed_rows` on each batch.
 """
 
 import re
@@ -38,18 +38,43 @@ class Notation:
     """How a file writes its dates, and the numbers of each column."""
 
     order: DateOrder
+    """The order of day, month and year."""
     marks: Mapping[str, DecimalMark]
+    """The decimal mark of each numeric column, by the column's name."""
 
 
 def numeric_columns(table: SourceTable) -> list[str]:
-    """The columns that have a decimal mark to decide."""
+    """Return the names of the table's numeric columns."""
     return [column.name for column in table.columns if column.type in _NUMERIC_TYPES]
 
 
 def decide_notation(
     table: SourceTable, body: Body, layout: FileLayout, plausible: Plausible | None = None
 ) -> Notation:
-    """From the settings, else the cells. Columns that the table lacks count as more numbers."""
+    """Decide the date order and the decimal marks, from the settings or else from the cells.
+
+    Parameters
+    ----------
+    table : SourceTable
+        The table that the cells will fill.
+    body : Body
+        Whole columns, or the rows that `survey` kept. It must have the table's time column.
+        Columns that the table does not have are used as evidence of the decimal mark.
+    layout : FileLayout
+        The user's settings. `date_order` and `decimal` override the evidence of the cells.
+    plausible : Plausible, optional
+        The format's own test, to choose between several valid date orders.
+
+    Returns
+    -------
+    Notation
+        The date order, and a decimal mark for each numeric column of the table that `body` has.
+
+    Raises
+    ------
+    InputError
+        If the dates or numbers are ambiguous, or a column mixes decimal marks.
+    """
     cells = body.columns
     numeric = [name for name in numeric_columns(table) if name in cells]
     witnesses = [cells[name] for name in cells if name in numeric or name not in table.names]
@@ -63,7 +88,32 @@ def decide_notation(
 def typed_rows(
     table: SourceTable, body: Body, notation: Notation, fixed: Mapping[str, str] | None = None
 ) -> pa.Table:
-    """The rows in `extract_schema(table)`. `fixed` fills columns that the file lacks."""
+    """Convert cells to the types of a table's columns.
+
+    Months become their first day, and modalities get their English names. Amounts are not scaled.
+
+    Parameters
+    ----------
+    table : SourceTable
+        The table to fill.
+    body : Body
+        The cells, by the names of the table's columns. Other columns are ignored.
+    notation : Notation
+        The result of `decide_notation`.
+    fixed : mapping of str to str, optional
+        A constant value for columns that `body` lacks, such as the ticker. Any other missing
+        column is NULL.
+
+    Returns
+    -------
+    pyarrow.Table
+        The rows, in `extract_schema(table)`.
+
+    Raises
+    ------
+    InputError
+        If a cell cannot be converted, or a required cell of the key or of `bank` is empty.
+    """
     arrays = []
     for column, field in zip(table.columns, table.arrow_schema, strict=True):
         cells = body.columns.get(column.name)
@@ -110,7 +160,7 @@ def _typed(table: SourceTable, column: Column, cells: Cells, notation: Notation)
 
 
 def _labels(cells: Cells, convert: Callable[[str], str], *, party: bool = False) -> pa.Array:
-    """Converts each distinct label once. A `party` to a payment or a debt is never a total."""
+    """Convert each distinct label once. With `party`, refuse a total as a counterparty."""
     encoded = cells.text.dictionary_encode()
     _check_digits(cells, encoded.dictionary)
     labels = [convert(label) for label in _whole(encoded.dictionary).to_pylist()]
@@ -121,8 +171,8 @@ def _labels(cells: Cells, convert: Callable[[str], str], *, party: bool = False)
 
 
 def _check_digits(cells: Cells, ids: pa.Array) -> None:
-    """Excel writes a long id as 1,23457E+15, which makes different ids equal."""
-    # Searching the bytes of all ids at once costs a large file next to nothing.
+    """Refuse ids that Excel rounded, such as 1,23457E+15, because different ids become equal."""
+    # Searching the bytes of all ids at once is fast, even in a large file.
     if ord("+") in bytes_of(ids):
         cells.refuse(
             pc.match_substring_regex(cells.text, r"^\d([.,]\d+)?[eE]\+\d\d$"),
@@ -132,13 +182,13 @@ def _check_digits(cells: Cells, ids: pa.Array) -> None:
 
 
 def _tidy(label: str) -> str:
-    """Labels that look the same are the same, however accents and spaces are stored."""
+    """Normalise accents and spaces, so that labels that look the same are equal."""
     return " ".join(normalize("NFC", label).split())
 
 
 def _bank_id(text: str) -> str:
     text = _tidy(text)
-    # Taken for one more bank, the total would be counted twice.
+    # If the total were read as one more bank, its amounts would be counted twice.
     if text.casefold() in (SYSTEM, "sistema"):
         return SYSTEM
     # A sheet formatted with thousands marks throughout shows 1007 as 1.007.
@@ -147,7 +197,7 @@ def _bank_id(text: str) -> str:
 
 
 def parse_ids(cells: Cells) -> pa.Array:
-    """The cells as text, less the `.0` that an id gains by passing through a float."""
+    """Return the cells as text, without the `.0` that an id gets when it is saved as a float."""
     return _whole(cells.text)
 
 
@@ -159,7 +209,7 @@ def _whole(text: pa.Array) -> pa.Array:
 
 
 def parse_modalities(cells: Cells) -> pa.Array:
-    """The cells as modalities, from their English or Spanish names."""
+    """Convert English or Spanish names to modalities. Raise `InputError` for any other name."""
     encoded = cells.text.dictionary_encode()
     names = (fold(name) for name in encoded.dictionary.to_pylist())
     known = [_MODALITY_NAMES.get(n.removeprefix("cartera ").removeprefix("de ")) for n in names]

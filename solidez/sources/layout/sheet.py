@@ -1,4 +1,4 @@
-"""A grid of cells, be it a text file, a worksheet or a Parquet file."""
+"""The grid of cells that readers work on, for text files, worksheets and Parquet files alike."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
@@ -23,6 +23,7 @@ class Heading:
     row: int
     """Its index in the sheet's `head`."""
     columns: Mapping[str, int]
+    """The position of each wanted column, from 0, by the name that the reader gives it."""
     time_column: str
     """The column whose date marks a row as data."""
 
@@ -32,13 +33,16 @@ class Body:
     """The data rows under a heading, column by column."""
 
     columns: Mapping[str, Cells]
+    """The cells of each column, by the names in `Heading.columns`."""
     places: pa.Array
+    """The position of each row in the file, such as `line 12`."""
     margins: tuple[str, ...] = ()
     """The text of the title and footer rows."""
     notes: tuple[str, ...] = ()
+    """Notes for the user, such as those on rows that were left out as a footer."""
 
     def take(self, rows: pa.Array) -> "Body":
-        """Only the rows at those positions."""
+        """Return only the rows at these positions."""
         places = self.places.take(rows)
         columns = {}
         for name, cells in self.columns.items():
@@ -48,7 +52,7 @@ class Body:
 
     @classmethod
     def joined(cls, parts: Sequence["Body"]) -> "Body":
-        """The batches of one table, end to end."""
+        """Join the batches of one table, in order."""
         places = pa.concat_arrays([part.places for part in parts])
         columns = {}
         for name, cells in parts[0].columns.items():
@@ -62,33 +66,53 @@ class Body:
 
 
 class Sheet(ABC):
-    """A format is recognised from `head` alone; the rest is read only on demand."""
+    """A grid of cells: a text file, a worksheet or a Parquet file.
+
+    A reader recognises its format from `head` or `folded_head`, which hold only the first rows.
+    It then calls `body` or `batches` for the data. A subclass must give `rows` and `prefix`.
+    """
 
     name = ""
-    """A worksheet's name."""
+    """The name of a worksheet. It is empty for other files."""
     prefix: str
-    """What comes before a row's number in its place."""
+    """The text before a row's number in messages, such as `line`."""
     is_large = False
-    """Whether to go through `batches` rather than hold the whole `body`."""
+    """Whether to use `batches`, because the whole `body` would take too much memory."""
 
     @abstractmethod
     def rows(self) -> Iterator[Row]:
-        """Every row, blank ones included, with the number that a user sees beside it."""
+        """Yield every row, including blank ones, with the row number that a user sees."""
 
     @cached_property
     def head(self) -> list[list[str]]:
-        """The first rows, as text."""
+        """The first `HEAD_ROWS` rows, as text."""
         rows = [cells for _, cells in islice(self.rows(), HEAD_ROWS)]
         limits.check_shape(len(rows), max(map(len, rows), default=0))
         return [[cell_text(cell) for cell in cells] for cells in rows]
 
     @cached_property
     def folded_head(self) -> list[list[str]]:
-        """`head`, ready to compare with headings."""
+        """`head` without letter case, accents or punctuation, for comparison with headings."""
         return [[fold(cell) for cell in row] for row in self.head]
 
     def body(self, heading: Heading) -> Body:
-        """The wanted columns, without titles, blank rows and the footer."""
+        """Read all the data rows under a row of headings.
+
+        Parameters
+        ----------
+        heading : Heading
+            The row of headings and the wanted columns, usually from `find_heading`.
+
+        Returns
+        -------
+        Body
+            The wanted columns, without titles, blank rows or the footer.
+
+        Raises
+        ------
+        InputError
+            If there is data above the headings, or a row's width does not match them.
+        """
         rows = list(self.rows())
         titles, below = rows[: heading.row], rows[heading.row + 1 :]
         time_index = heading.columns[heading.time_column]
@@ -98,7 +122,25 @@ class Sheet(ABC):
         return self._body_of(heading, data, titles + footer, notes)
 
     def batches(self, heading: Heading) -> Iterator[Body]:
-        """`body` in one or more parts, each of a size to hold. It may be called again."""
+        """Read the same rows as `body`, in parts that fit in memory.
+
+        Each call starts again from the first row.
+
+        Parameters
+        ----------
+        heading : Heading
+            The row of headings and the wanted columns.
+
+        Yields
+        ------
+        Body
+            One or more parts, in order. The last part has the titles, the footer and the notes.
+
+        Raises
+        ------
+        InputError
+            In the same cases as `body`.
+        """
         yield self.body(heading)
 
     def _body_of(
@@ -118,8 +160,8 @@ class Sheet(ABC):
         return Body(columns, places, tuple(filter(None, texts)), notes)
 
     def cells(self, heading: str, values: Sequence[object], places: pa.Array) -> Cells:
-        """Some of this sheet's values, as a column."""
+        """Make a column from some of this sheet's values, with a place for each."""
         return Cells.from_values(heading, values, places)
 
     def check_widths(self, headings: Sequence[str], data: Sequence[Row]) -> None:  # noqa: B027
-        """Refuses rows whose cells may have slid under other headings. Only text can do that."""
+        """Refuse rows whose cells may be under the wrong headings, as lines of CSV can be."""

@@ -1,4 +1,4 @@
-"""A first pass over a large file, which keeps only the rows that bear on its notation."""
+"""The first pass over a large file, which finds its date order and decimal marks."""
 
 from collections.abc import Collection, Iterable
 
@@ -10,10 +10,10 @@ from solidez.sources.layout.sheet import Body
 
 
 def survey(batches: Iterable[Body], time_column: str, numeric: Collection[str]) -> Body:
-    """A few rows from which `decide_order` and `decide_mark` conclude as from all of them.
+    """Keep the few rows from which `decide_order` and `decide_mark` reach their conclusions.
 
-    It has every distinct date, and the file's margins and notes. Once a cell proves a column's
-    decimal mark the search ends there: parsing refuses any later cell with the other mark.
+    The result has every distinct date, and the file's titles, footer and notes. The search for a
+    column's decimal mark stops at the first proof, because parsing refuses the other mark later.
     """
     parts, unproven = [], set(numeric)
     for body in batches:

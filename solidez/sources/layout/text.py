@@ -17,6 +17,7 @@ from solidez.core.errors import InputError
 from solidez.sources.layout import limits
 from solidez.sources.layout.cells import Cells, numbered
 from solidez.sources.layout.chunks import count_lines, regular_columns
+from solidez.sources.layout.containers import DOWNLOAD_AGAIN
 from solidez.sources.layout.margins import (
     Row,
     check_titles,
@@ -44,7 +45,7 @@ _SET_ENCODING = "Save it as UTF-8, or give its `encoding` in a [[files]] entry o
 
 
 class NotTabularError(InputError):
-    """The file is of a kind that holds no table. In an archive, the other files are still read."""
+    """The file contains no table. In an archive, the other files are still read."""
 
 
 class TextSheet(Sheet):
@@ -63,10 +64,10 @@ class TextSheet(Sheet):
             yield from (row for row, _ in self._records(file, 1))
 
     def batches(self, heading: Heading) -> Iterator[Body]:
-        """`body`, a chunk of the file at a time.
+        """Yield the rows of `body`, one chunk of the file at a time.
 
-        Arrow parses the chunks that are regular. Any other goes record by record, as a small
-        file does, so both follow the same rules and name the same lines.
+        Arrow parses the regular chunks. Other chunks are read record by record, like a small
+        file, so both methods follow the same rules and give the same line numbers.
         """
         headings, time_index = self.head[heading.row], heading.columns[heading.time_column]
         with self._open() as file:
@@ -100,7 +101,7 @@ class TextSheet(Sheet):
     def _regular(
         self, chunk: str, heading: Heading, model: list[Row], line: int, end: int
     ) -> Body | None:
-        """The chunk, if each of its lines is a row of data as wide as the model row."""
+        """Parse the chunk with Arrow, or return None unless each line is data like `model`."""
         headings, width = self.head[heading.row], len(model[0][1])
         unnamed = range(_named(headings), width)
         wanted = [*heading.columns.values(), *unnamed]
@@ -157,7 +158,7 @@ class TextSheet(Sheet):
             raise InputError(cause, "Correct the line.", f"line {line}") from None
 
     def _check_quotes(self, cells: list[str], line: int) -> None:
-        """A cell may span lines, but a stray quotation mark swallows whole rows."""
+        """Refuse a cell that contains whole rows, which an unclosed quotation mark causes."""
         for cell in cells:
             if any(
                 part.count(self.delimiter) >= len(cells) - 1 > 0 and re.search(r"\d{4}", part)
@@ -171,7 +172,7 @@ class TextSheet(Sheet):
         return Cells.from_text(heading, pa.array(values, pa.string()), places)
 
     def check_widths(self, headings: Sequence[str], data: Sequence[Row]) -> None:
-        """Rows match the headings, but for a delimiter that ends all of them or the headings."""
+        """Refuse rows that do not match the headings. A delimiter at the end is allowed."""
         named = _named(headings)
         widths = {len(cells) for _, cells in data}
         width = min(widths) if len(widths) == 1 and min(widths) >= named else len(headings)
@@ -193,18 +194,18 @@ def _named(headings: Sequence[str]) -> int:
 
 
 def _unwrapped(line: str) -> str:
-    """Excel, set to another delimiter, takes a whole line for one cell and saves it quoted."""
+    """Remove the quotation marks that Excel adds when it reads a whole line as one cell."""
     return _WRAPPED.sub(lambda whole: whole[1].replace('""', '"'), line)
 
 
 def text_sheets(path: Path, encoding: str | None) -> list[TextSheet]:
-    """The file split at each delimiter that it may have, likeliest first. Headings settle it."""
+    """Return a sheet for each possible delimiter, the most likely first. Readers try each."""
     with path.open("rb") as file:
         start = file.read(_SAMPLE_BYTES)
     encoding = encoding or _declared_encoding(start)
     sample = start.decode(encoding or "cp1252", errors="replace").lstrip("\ufeff")
     if not sample.strip():
-        raise NotTabularError("the file is empty", "Download or save it again.")
+        raise NotTabularError("the file is empty", DOWNLOAD_AGAIN)
     if re.search(r"[\x00-\x08\x0e-\x19]", sample):
         raise NotTabularError("the file is not text, a workbook or Parquet", "Save it as CSV.")
     if re.match(r"(?i)\s*<(!doctype|html|table|\?xml|head|meta)", sample):
@@ -223,7 +224,7 @@ def text_sheets(path: Path, encoding: str | None) -> list[TextSheet]:
 
 
 def _is_wrapped(lines: list[str], bare: list[str], delimiter: str) -> bool:
-    """Whether unwrapping brings several lines, and not just a title, into line with the rest."""
+    """Whether removing the outer quotation marks makes several lines regular, not just one."""
     return _regularity(bare, delimiter) > _regularity(lines, delimiter) + (len(lines) > 3)
 
 
@@ -234,7 +235,7 @@ def _regularity(lines: list[str], delimiter: str) -> int:
 
 
 def _declared_encoding(start: bytes) -> str | None:
-    """From a byte-order mark, or from the zero byte in every Latin letter of UTF-16."""
+    """Detect the encoding from a byte-order mark, or from the zero bytes of UTF-16."""
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if start.startswith(mark):
             return encoding
@@ -245,7 +246,7 @@ def _declared_encoding(start: bytes) -> str | None:
 
 
 def _eight_bit_encoding(path: Path) -> str:
-    """UTF-8 if all of the file is, for the first accent may come on the last line."""
+    """Choose UTF-8 or Windows-1252. The whole file is read, as the first accent may come late."""
     decoder = codecs.getincrementaldecoder("utf-8")()
     accented = False
     with path.open("rb") as file:

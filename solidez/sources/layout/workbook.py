@@ -25,7 +25,7 @@ _ERROR_TYPE, _TEXT_TYPE = b' t="e"', b' t="str"'
 
 
 class Worksheet(Sheet):
-    """One sheet of a workbook, loaded when first looked at."""
+    """One sheet of a workbook. It is loaded on first use."""
 
     def __init__(self, workbook: CalamineWorkbook, name: str) -> None:
         self._workbook = workbook
@@ -45,7 +45,7 @@ class Worksheet(Sheet):
         return packed_lines(self._stored)
 
     def rows(self) -> Iterator[Row]:
-        """Every row from the first, all of one width. Lines of CSV in cells come split."""
+        """Return every row, all of the same width. Cells that hold lines of CSV are split."""
         return enumerate(self._packed.grid if self._packed else self._stored, start=1)
 
     def cells(self, heading: str, values: Sequence[object], places: pa.Array) -> Cells:
@@ -56,7 +56,7 @@ class Worksheet(Sheet):
         return Cells.from_text(heading, pa.array(values, pa.string()), places)
 
     def check_widths(self, headings: Sequence[str], data: Sequence[Row]) -> None:
-        """Refuses a line of CSV whose values may have slid under other headings."""
+        """Refuse a line of CSV whose values may be under the wrong headings."""
         if self._packed:
             self._packed.check_widths(headings, data, self.prefix)
 
@@ -85,7 +85,7 @@ def _column_number(letters: bytes) -> int:
 
 
 def _check_extent(path: Path) -> None:
-    """calamine allocates the whole rectangle, so one stray cell far away can exhaust memory."""
+    """Refuse a huge sheet early: calamine allocates memory up to the furthest filled cell."""
     with zipfile.ZipFile(path) as archive:
         size = sum(part.file_size for part in archive.infolist())
         limits.check_size("the unpacked workbook", size, limits.WORKBOOK_BYTES)
@@ -101,7 +101,7 @@ def _check_extent(path: Path) -> None:
 
 
 def _with_errors_as_text(content: bytes) -> bytes:
-    """calamine gives `#DIV/0!` as an empty cell, which in some formats means zero."""
+    """Turn cells such as `#DIV/0!` into text. calamine reads them as empty, which may mean 0."""
     with zipfile.ZipFile(BytesIO(content)) as archive:
         names = archive.namelist()
         sheets = {name for name in names if name.startswith("xl/worksheets/")}

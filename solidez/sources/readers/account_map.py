@@ -1,24 +1,24 @@
 """Which CUIF accounts add up to each item: `cuif_accounts.csv`, then the user's `[accounts]`."""
 
-import csv
 from difflib import get_close_matches
 from functools import cache
-from importlib.resources import files
 from typing import TYPE_CHECKING
+
+from solidez.sources.readers.packaged import packaged_rows
 
 if TYPE_CHECKING:
     from solidez.sources.settings import SourceSettings
 
 AccountMap = dict[str, tuple[int, ...]]
 ALWAYS_REPORTED = "always_reported"
-"""Not a sum: the accounts, from all over the chart, that no entity is without."""
+"""The item that lists accounts which every entity reports. It is a test, and not a sum."""
 
 
 @cache
 def packaged_map() -> AccountMap:
     """The mapping that ships with Solidez."""
-    lines = files(__package__).joinpath("cuif_accounts.csv").read_text("utf-8").splitlines()
-    return {row["item"]: tuple(map(int, row["accounts"].split())) for row in csv.DictReader(lines)}
+    rows = packaged_rows("cuif_accounts.csv")
+    return {row["item"]: tuple(map(int, row["accounts"].split())) for row in rows}
 
 
 def account_map(settings: "SourceSettings") -> AccountMap:
@@ -32,7 +32,7 @@ def needed_accounts(settings: "SourceSettings") -> list[str]:
 
 
 def check_overrides(overrides: AccountMap) -> AccountMap:
-    """Refuses an unknown item, and accounts that would be counted twice."""
+    """Refuse an unknown item, a malformed account, and accounts that would be counted twice."""
     for item, codes in overrides.items():
         if item not in packaged_map():
             (nearest,) = get_close_matches(item, packaged_map(), n=1, cutoff=0)

@@ -1,4 +1,4 @@
-"""Downloads of the Bolsa de Valores de Colombia: shares, in two generations, and an index."""
+"""Reads the downloads of the Bolsa de Valores de Colombia (BVC): shares, and an index."""
 
 from dataclasses import replace
 
@@ -18,7 +18,7 @@ from solidez.sources.readers.closes import (
 )
 from solidez.sources.request import ReadRequest
 
-# The columns that `prices` lacks mark the format, and help to settle the decimal mark.
+# The columns that `prices` lacks identify the format, and help to decide the decimal mark.
 _SHARES = {
     "date": ["Fecha"],
     "ticker": ["Nemotécnico", "Nemo"],
@@ -43,7 +43,7 @@ def read_bvc_shares(sheet: Sheet, request: ReadRequest) -> list[Extract]:
 
 
 def _untraded(rows: pa.Table, body: Body) -> set[str]:
-    """The places of the days with no quantity, whose close the BVC carries or gives as zero."""
+    """Return the places of days with no trade. The BVC repeats their close or writes zero."""
     if "quantity" not in body.columns:
         return set()
     places, still = set(rows["place"].to_pylist()), carried(rows)

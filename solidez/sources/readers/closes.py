@@ -1,4 +1,4 @@
-"""What the price exports share: typed closes, their ticker, and the days that had trading."""
+"""What the readers of prices share: converting closes, finding the ticker and trading days."""
 
 from calendar import SUNDAY
 from collections.abc import Sequence
@@ -29,7 +29,7 @@ _ADJUSTED = (
 def closes(
     body: Body, request: ReadRequest, ticker: str | None = None, plausible: Plausible | None = None
 ) -> pa.Table:
-    """The rows that have a close. Exports leave it empty on a day with no trading."""
+    """Convert the rows that have a close. Refuse prices that are not daily or are far too high."""
     notation = decide_notation(PRICES, body, request.layout, plausible)
     rows = typed_rows(PRICES, body, notation, {"ticker": ticker} if ticker else None)
     if not_daily(rows["date"].to_pylist()):
@@ -38,7 +38,7 @@ def closes(
             "Download the daily prices, and do not save them in Excel.",
         )
     huge = pc.greater(rows["close"], HIGHEST_CLOSE).combine_chunks()
-    # One stray price is for validation to name.
+    # Validation reports single wrong prices, so only a majority refuses the file.
     if huge.true_count > huge.false_count:
         body.columns["close"].refuse(
             huge,
@@ -49,14 +49,14 @@ def closes(
 
 
 def export(described: str, rows: pa.Table, notes: tuple[str, ...] = ()) -> Extract:
-    """A publisher's closes, dated by their last day."""
+    """Make an extract of a publisher's closes, dated by their last day."""
     return Extract(PRICES, described, rows, notes, issued=pc.max(rows["date"]).as_py())
 
 
 def nameless_export(
     described: str, body: Body, request: ReadRequest, plausible: Plausible | None = None
 ) -> Extract:
-    """The closes of a file with no ticker inside: the user gives it, else the file's name."""
+    """Read a file that contains no ticker. The user's settings or the file's name give it."""
     security = None if request.has_ticker else security_named(request.names[0])
     ticker = security.ticker if security else request.ticker()
     rows = closes(body, request, ticker, plausible)
@@ -71,7 +71,7 @@ def nameless_export(
 
 
 def refuse_yields(rows: pa.Table, volume: Cells | None) -> None:
-    """A share of a few pesos has a volume, and no index is that low."""
+    """Refuse low values with no volume. A cheap share has a volume, and no index is so low."""
     values = rows["close"].to_pylist()
     if values and median(values) < HIGHEST_RATE and not (volume and with_figure(volume)):
         raise InputError(
@@ -87,7 +87,7 @@ def with_figure(cells: Cells) -> set[str]:
 
 
 def carried(rows: pa.Table) -> set[str]:
-    """The places of the closes that show no move: zero, a ticker's first, or a repeat."""
+    """Return the places of closes that show no change: a zero, a ticker's first, or a repeat."""
     before: dict[str, float] = {}
     found = set()
     for row in rows.sort_by("date").to_pylist():
@@ -99,18 +99,18 @@ def carried(rows: pa.Table) -> set[str]:
 
 
 def without(rows: pa.Table, places: set[str]) -> pa.Table:
-    """The rows at other places."""
+    """Return the rows that are not at these places."""
     return rows.filter(pc.invert(pc.is_in(rows["place"], pa.array(places, pa.string()))))
 
 
 def traded_days(rows: pa.Table, volume: Cells | None) -> pa.Table:
-    """Yahoo repeats the close with a volume of zero. An index has no volume on any day."""
+    """Drop days with no volume and a repeated close. Keep all days if none has a volume."""
     traded = with_figure(volume) if volume else None
     return without(rows, carried(rows) - traded) if traded else rows
 
 
 def adjusted_note(rows: pa.Table) -> tuple[str, ...]:
-    """The note on Yahoo's closes, if they are not as traded."""
+    """Return a note if Yahoo's closes seem to be adjusted for dividends."""
     # Yahoo keeps prices in single precision, which is good to 6e-8 of the price.
     prices = rows["close"].to_pylist()
     adjusted = any(abs(close - round(close, 2)) > 1e-7 * close + 1e-6 for close in prices)
@@ -118,9 +118,10 @@ def adjusted_note(rows: pa.Table) -> tuple[str, ...]:
 
 
 def not_daily(days: Sequence[date]) -> bool:
-    """A weekly or monthly export puts the period's last close on its first day.
+    """Whether the dates are a week or a month apart.
 
-    The first days of one month, with day and month swapped, also fall a month apart.
+    Weekly and monthly exports date each period's last close by its first day, so they cannot be
+    used. The first days of one month also look monthly if day and month are swapped.
     """
     distinct = sorted(set(days))
     return len(distinct) > 1 and (
@@ -132,7 +133,7 @@ def not_daily(days: Sequence[date]) -> bool:
 
 
 def left_out(headings: Sequence[str]) -> tuple[str, ...]:
-    """The note on columns that hold something else."""
+    """Return a note on the columns that do not hold prices, if there are any."""
     note = (
         f"columns left out, which hold no share prices: {', '.join(headings)}. Give a macro series "
         "a file of its own, and a share the plain layout of prices. Delete any other column"

@@ -1,4 +1,4 @@
-"""Brings a series of any frequency to months."""
+"""Converts daily, weekly and quarterly series to months."""
 
 from calendar import monthrange
 from collections import Counter, defaultdict
@@ -21,7 +21,7 @@ _HOLIDAYS = 2
 
 
 class Observation(NamedTuple):
-    """A value as the file has it. A month stands on its first day."""
+    """One value of a series, as the file has it. A month is dated by its first day."""
 
     day: date
     value: float
@@ -29,7 +29,7 @@ class Observation(NamedTuple):
 
 
 def monthly_extract(name: str, found: Sequence[Observation], description: str) -> Extract:
-    """A series as rows of `macro`: daily values as means, quarterly ones on their last month."""
+    """Make rows of `macro`: monthly means of daily values, and quarters on their last month."""
     if is_daily(found):
         kept, notes, ends = _monthly_means(name, found)
         # Most downloads start and end within a month, and nothing need be done about it.
@@ -60,7 +60,7 @@ def _one_a_period(found: Sequence[Observation]) -> tuple[Sequence[Observation], 
 
 
 def _at_period_end(found: Sequence[Observation]) -> Sequence[Observation]:
-    """Dated by its first month, a quarter's figure would be known before the quarter ends."""
+    """Move quarterly values to the quarter's last month, so that no month sees later data."""
     months = sorted({12 * o.day.year + o.day.month for o in found})
     steps = {b - a for a, b in pairwise(months)}
     if len(months) < 3 or any(step % 3 for step in steps):
@@ -77,7 +77,7 @@ def _at_period_end(found: Sequence[Observation]) -> Sequence[Observation]:
 def _monthly_means(
     name: str, found: Sequence[Observation]
 ) -> tuple[Sequence[Observation], Sequence[str], list[str]]:
-    """The means, a note on each month left out within the file, and those left out at its ends."""
+    """Return the means, notes on incomplete inner months, and the incomplete end months."""
     _check_real_days(found)
     by_month = defaultdict(list)
     for observation in _one_a_day(found):
@@ -118,7 +118,7 @@ def _one_a_day(found: Sequence[Observation]) -> list[Observation]:
 
 
 def _check_real_days(found: Sequence[Observation]) -> None:
-    """Excel turns ene-20, feb-20, ene-21 into days of the current year, which then look daily."""
+    """Refuse months such as ene-20 and ene-21 that Excel turned into days of the current year."""
     same_day = Counter(a.day.day == b.day.day and a.day != b.day for a, b in pairwise(found))
     if same_day[True] > same_day[False]:
         raise InputError(

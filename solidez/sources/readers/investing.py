@@ -1,4 +1,4 @@
-"""Investing.com's export of historical prices, in English or Spanish. It names no ticker."""
+"""Reads Investing.com's export of historical prices, in English or Spanish. It has no ticker."""
 
 from dataclasses import replace
 from datetime import date
@@ -46,7 +46,7 @@ def _extract(
     columns_read = {**body.columns, "close": body.columns["last"]}
     volume = columns_read.pop("volume", None)
     body = replace(body, columns=columns_read)
-    # Bonds' exports alone have no column for the volume.
+    # Only the exports of bonds have no column for the volume.
     named = request.has_ticker or security_named(request.names[0])
     if not volume and not named and (question := unnamed_series(sheet, request)):
         raise question

@@ -1,4 +1,4 @@
-"""What differs from the plain layout in loan records under the field names of the SFC's MURIC."""
+"""Adapts loan records with the field names of the SFC's MURIC report to the plain layout."""
 
 from dataclasses import replace
 
@@ -12,14 +12,10 @@ from solidez.sources.layout.cells import Cells, by_distinct
 from solidez.sources.layout.headings import candidate_rows, find_heading, locate
 from solidez.sources.layout.records import parse_ids
 from solidez.sources.layout.sheet import Body, Heading, Sheet
-from solidez.sources.readers.spellings import spellings_of
+from solidez.sources.readers.spellings import ENTITY_SPELLINGS, spellings_of
 from solidez.sources.request import ReadRequest
 from solidez.tables.sources import LOANS
 
-ENTITY_SPELLINGS = {
-    "entity_type": ("tipo entidad", "tipo de entidad"),
-    "entity_code": ("código entidad", "código de entidad", "código de la entidad"),
-}
 _OWN_ID = "identificacion credito entidad"
 _FIELDS = {
     "month": "fecha_corte",
@@ -33,9 +29,9 @@ _MODALITY_CODES = {"1": "commercial", "2": "consumer", "3": "housing", "4": "mic
 
 
 def loans_heading(sheet: Sheet, request: ReadRequest) -> Heading | None:
-    """Loan records whose bank is a column, a type and a code, or a setting.
+    """Find the headings of loan records. The bank is a column, a type and code, or a setting.
 
-    Under MURIC's own id, a table may also be its movements alone, or its credits alone.
+    A table with MURIC's own loan id may also hold only the movements, or only the credits.
     """
     own = request.layout.columns
     spellings = spellings_of(LOANS) | ENTITY_SPELLINGS | _DISBURSED
@@ -47,7 +43,7 @@ def loans_heading(sheet: Sheet, request: ReadRequest) -> Heading | None:
         wanted = {*LOANS.names, *ENTITY_SPELLINGS} - ({"bank"} if coded else set(ENTITY_SPELLINGS))
         is_muric, time_column = _OWN_ID in folded, "month"
         if is_muric and "modality" in found and not found & {"rating", "balance"}:
-            # Any date tells its rows from a footer.
+            # Any column of dates can separate the data rows from a footer.
             time_column = next(name for name in ("month", "disbursed", "loan_id") if name in found)
             wanted = (wanted - {"days_past_due"}) | {time_column}
         else:
@@ -67,7 +63,7 @@ def loans_heading(sheet: Sheet, request: ReadRequest) -> Heading | None:
 
 
 def muric_near_miss(sheet: Sheet, request: ReadRequest) -> InputError | None:
-    """What a sheet with MURIC's id lacks to be one of its tables."""
+    """Say which fields are missing from a sheet that has MURIC's loan id."""
     for _, folded in candidate_rows(sheet):
         if _OWN_ID in folded:
             found = locate(folded, spellings_of(LOANS), request.layout.columns)
@@ -81,7 +77,7 @@ def muric_near_miss(sheet: Sheet, request: ReadRequest) -> InputError | None:
 
 
 def is_credits(heading: Heading) -> bool:
-    """Whether it heads MURIC's table of credits."""
+    """Whether these are the headings of MURIC's table of credits."""
     return "loan_id" in heading.columns and "balance" not in heading.columns
 
 
@@ -91,7 +87,7 @@ def is_attributes(sheet: Sheet) -> bool:
 
 
 def described(heading: Heading, sheet: Sheet) -> str | None:
-    """Which of MURIC's tables it is, if any."""
+    """Return the name of this MURIC table for the user, or None if it is not one."""
     if is_credits(heading):
         return "MURIC's table of credits, which gives its movements their modality and guarantee"
     if "modality" not in heading.columns:
@@ -101,7 +97,7 @@ def described(heading: Heading, sheet: Sheet) -> str | None:
 
 
 def from_muric(body: Body) -> Body:
-    """The body with `bank` in place of the entity's type and code, and modalities by name."""
+    """Replace the entity's type and code with `bank`, and modality codes with names."""
     columns, notes = dict(body.columns), body.notes
     if "entity_code" in columns:
         types, codes = columns.pop("entity_type"), columns.pop("entity_code")

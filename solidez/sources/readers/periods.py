@@ -5,7 +5,7 @@ import re
 from solidez.sources.layout.dates import MONTH_NUMBERS, read_date
 from solidez.sources.layout.words import fold
 
-# DANE marks provisional figures so: 2024pr, 2023p, May*.
+# DANE marks provisional figures like this: 2024pr, 2023p, May*.
 _PROVISIONAL = r"(?: ?(?:pr|p|e))?"
 _YEAR = re.compile(rf"((?:19|20)\d\d){_PROVISIONAL}")
 _QUARTER_ENDS = {
@@ -18,7 +18,7 @@ _YEAR_LAST = re.compile(r"(?P<quarter>[qt]\d|\d[qt]|[iv]+) ?(?P<year>\d{4})")
 
 
 def year_of(text: str) -> int | None:
-    """The year in a heading that is nothing else."""
+    """Return the year if the text is only a year, such as `2024` or `2024pr`."""
     found = _YEAR.fullmatch(fold(text))
     return int(found[1]) if found else None
 

@@ -18,7 +18,6 @@ from solidez.sources.layout.records import Notation, decide_notation, numeric_co
 from solidez.sources.layout.sheet import Body, Heading, Sheet
 from solidez.sources.layout.survey import survey
 from solidez.sources.readers.muric import (
-    ENTITY_SPELLINGS,
     described,
     from_muric,
     is_attributes,
@@ -26,7 +25,7 @@ from solidez.sources.readers.muric import (
     loans_heading,
 )
 from solidez.sources.readers.series_meaning import checked_series
-from solidez.sources.readers.spellings import spellings_of
+from solidez.sources.readers.spellings import ENTITY_SPELLINGS, spellings_of
 from solidez.sources.request import ReadRequest
 from solidez.sources.withholding import unquoted, withholding
 from solidez.tables.declaration import SourceTable, Unit
@@ -37,12 +36,12 @@ _NEEDED_THOUGH_NULLABLE = ("factor", "code")
 
 
 def needed_columns(table: SourceTable) -> list[str]:
-    """The headings without which a sheet is not in the table's layout."""
+    """Return the headings that a sheet must have to be in the table's plain layout."""
     return [c.name for c in table.columns if c.required or c.name in _NEEDED_THOUGH_NULLABLE]
 
 
 def read_confidential(sheet: Sheet, request: ReadRequest) -> list[Extract]:
-    """Loan or payment records, of which no error or note quotes a cell."""
+    """Read loan or payment records. No error or note quotes their cells."""
     with withholding():
         found = _headings(sheet, request, confidential=True)
         if heading := loans_heading(sheet, request):
@@ -55,7 +54,7 @@ def read_confidential(sheet: Sheet, request: ReadRequest) -> list[Extract]:
 
 
 def read_plain(sheet: Sheet, request: ReadRequest) -> list[Extract]:
-    """The rows of each table whose headings the sheet has. Records give none to a public one."""
+    """Read each table whose headings the sheet has. Confidential rows fill no public table."""
     if records := read_confidential(sheet, request):
         return records
     found = _headings(sheet, request, confidential=False)
@@ -71,7 +70,7 @@ def is_plain(sheet: Sheet, request: ReadRequest) -> bool:
 
 
 def near_miss(sheet: Sheet, request: ReadRequest) -> InputError | None:
-    """What the sheet lacks, if it has most of the headings of a plain layout."""
+    """Say which headings are missing, if the sheet has most of those of a plain layout."""
     misses = []
     for table in SOURCE_TABLES:
         needed = needed_columns(table)
@@ -135,7 +134,7 @@ def _extract(
             for part in one_ahead(sheet.batches(heading)):
                 yield from typed_rows(table, adapt(part), notation, fixed).to_batches()
 
-    # A series is judged whole, and is never too large to hold.
+    # A series must be checked as a whole, and always fits in memory.
     streams = sheet.is_large and table != MACRO
     if streams:
         body = _surveyed(sheet, table, heading)
@@ -157,7 +156,7 @@ def _extract(
         notes += mid_month_notes(days, body.places)
     if isinstance(rows, pa.Table) and not table.confidential:
         notes += tuple(lookalike_notes(rows))
-    # Loan records come with debtors' particulars, of which nothing is kept.
+    # Loan records usually have extra columns about debtors, which are dropped with no note.
     if extra and table != LOANS:
         notes += (
             f"columns left out, which {table.name} does not have: {', '.join(extra)}. "
@@ -169,7 +168,7 @@ def _extract(
 
 
 def _surveyed(sheet: Sheet, table: SourceTable, heading: Heading) -> Body:
-    """The few cells of a large file that settle its notation. No other column is parsed."""
+    """Return the few cells that decide a large file's date order and decimal marks."""
     numeric = numeric_columns(table)
     telling = {n: i for n, i in heading.columns.items() if n in (heading.time_column, *numeric)}
     batches = one_ahead(sheet.batches(replace(heading, columns=telling)))

@@ -1,4 +1,4 @@
-"""Tells the closes of a share or an index from yields, returns, other series and other units."""
+"""Checks that values are closing prices in pesos, and not yields, returns or other series."""
 
 import re
 from collections import defaultdict
@@ -17,7 +17,7 @@ HIGHEST_CLOSE = 1e7
 HIGHEST_RATE = 30.0
 """Colombia's yields have stayed below this since 2000. So have the prices of a few shares."""
 _LOWEST_CLOSE = 0.2
-# Fewer closes may be stray ones, which are for validation to name.
+# Fewer closes than this may be single mistakes, which validation reports.
 _ENOUGH = 3
 AS_A_SERIES = "If it is a macro series, give it a [[series]] entry in solidez.toml."
 IN_PESOS = f"Give its closing prices in pesos, or correct the ticker. {AS_A_SERIES}"
@@ -63,7 +63,7 @@ def are_changes(values: Sequence[float]) -> bool:
 
 
 def could_be_closes(values: Sequence[float], *, adjusted: bool = False) -> bool:
-    """Whether values under an unknown heading could be a share's, as quoted or as `adjusted`."""
+    """Whether the values could be a share's closes. `adjusted` allows fractions of a cent."""
     if are_changes(values) or not _LOWEST_CLOSE <= median(values) <= HIGHEST_CLOSE:
         return False
     # No share is quoted in fractions of a cent, and yields are.
@@ -72,13 +72,15 @@ def could_be_closes(values: Sequence[float], *, adjusted: bool = False) -> bool:
 
 
 def _swing(values: Sequence[float]) -> bool:
+    """Whether the values change too much from day to day to be prices."""
     return len(values) >= 10 and usual_move(values) >= 0.15
 
 
 def unlike_its_closes(ticker: str, values: Sequence[float], *, stated: bool) -> str | None:
-    """Why figures that only a heading ties to a known security are not its closes, if so.
+    """Say why values under a known security's heading cannot be its closes, or return None.
 
-    The tops of the ranges are recalled, so they yield to a user who has `stated` what these are.
+    The upper price limits are recalled from memory. They do not apply if the user has `stated`
+    that the file holds prices.
     """
     values = [value for value in values if value]
     if len(values) < _ENOUGH:
@@ -94,7 +96,7 @@ def unlike_its_closes(ticker: str, values: Sequence[float], *, stated: bool) -> 
 
 
 def checked_closes(rows: pa.Table | pa.RecordBatch) -> pa.Table | pa.RecordBatch:
-    """The rows, unless a ticker has closes that no share could have, or not that one."""
+    """Return the rows, or raise `InputError` if a ticker's closes are impossible for it."""
     by_ticker = defaultdict(list)
     for ticker, close, place in zip(
         *(rows[name].to_pylist() for name in ("ticker", "close", "place")), strict=True

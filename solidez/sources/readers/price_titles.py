@@ -1,4 +1,4 @@
-"""What a table's title, sheet and file name say of its figures: closes in pesos, or not."""
+"""Checks whether a table's title, sheet name and file name describe closes in pesos."""
 
 import re
 from collections.abc import Sequence
@@ -24,7 +24,7 @@ _MEASURE = re.compile(
     r"|transacciones|transactions|operaciones|clientes|casos|dividendos?|dividends?|srisk"
     r"|apertura|open(ing)?|maximos?|minimos?|highs?|lows?)\b"
 )
-# These speak of who made the table, or of how, and may have any word.
+# Text after these words says who made the table or how, so it is ignored.
 _ASIDE = re.compile(
     r"\b(fuentes?|sources?|elabor\w+|gener(ado|ated)|descargado|downloaded|actualizado|updated"
     r"|superintendencia|delegatura|direccion|departamento|gerencia|vicepresidencia"
@@ -42,12 +42,12 @@ _FILLER = re.compile(
 
 
 def says_shares(texts: Sequence[str]) -> bool:
-    """Whether a text speaks of shares or of closes."""
+    """Whether a text mentions shares or of closes."""
     return any(_SHARES.search(fold(text)) for text in texts)
 
 
 def says_prices(texts: Sequence[str]) -> bool:
-    """Whether a text speaks of prices, shares or closes."""
+    """Whether a text mentions prices, shares or closes."""
     return says_shares(texts) or any(_PRICES.search(fold(text)) for text in texts)
 
 
@@ -58,7 +58,7 @@ def other_unit(texts: Sequence[str]) -> str | None:
 
 
 def other_measure(texts: Sequence[str]) -> str | None:
-    """The first text that names other figures, unless an earlier one says prices."""
+    """Return the first text that names another measure, unless an earlier one names prices."""
     for text in texts:
         if _MEASURE.search(_subject(text)):
             return text
@@ -68,7 +68,7 @@ def other_measure(texts: Sequence[str]) -> str | None:
 
 
 def other_subject(titles: Sequence[str]) -> str | None:
-    """The first title with a subject of its own, unless one says prices or shares."""
+    """Return the first title about another subject, unless a title names prices or shares."""
     if says_prices(titles):
         return None
     for title in titles:

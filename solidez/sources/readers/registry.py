@@ -1,4 +1,13 @@
-"""The readers. A new format is one module, and one line here."""
+"""The list of readers, in the order in which they are tried.
+
+To add a format, write a module with a `Reader` function and add the function to `READERS`. Most
+readers take these steps:
+
+1. `layout.headings.find_heading` looks for the format's headings.
+2. `Sheet.body` gives the cells under them.
+3. `layout.records.decide_notation` and `typed_rows` convert the cells.
+4. The reader returns the rows in an `Extract`.
+"""
 
 from collections.abc import Callable
 
@@ -27,9 +36,13 @@ from solidez.sources.readers.yahoo import read_yahoo, read_yfinance
 from solidez.sources.request import ReadRequest
 
 Reader = Callable[[Sheet, ReadRequest], list[Extract]]
-"""Gives nothing if the sheet's `head` is not in its format. If it is, reads it or raises."""
+"""A function that reads one format.
 
-# The first to recognise a sheet reads it, so the plain layouts, which are the loosest, come last.
+It returns an empty list if the sheet's `head` is not in its format, and the next reader is then
+tried. Otherwise it returns its extracts, or raises `InputError` to refuse the whole file.
+"""
+
+# The first reader that recognises a sheet reads it, so the general plain layouts come last.
 # Loan and payment records come first, so that no reader of public data takes or quotes them.
 READERS: tuple[Reader, ...] = (
     read_confidential,
@@ -51,7 +64,7 @@ READERS: tuple[Reader, ...] = (
     read_plain,
 )
 
-# Why no reader took a sheet. The first that has an answer gives it.
+# These explain why no reader recognised a sheet. The user sees the first explanation.
 NEAR_MISSES: tuple[Callable[[Sheet, ReadRequest], InputError | None], ...] = (
     sfc_near_miss,
     not_closes,

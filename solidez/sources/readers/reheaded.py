@@ -10,7 +10,7 @@ from solidez.sources.layout.sheet import Heading, Sheet
 
 
 class Reheaded(Sheet):
-    """A sheet whose last row of headings names every column, as the checks of a body expect."""
+    """A view of a sheet whose last row of headings names every column, as `Sheet.body` needs."""
 
     def __init__(self, sheet: Sheet, heading: Heading) -> None:
         self._sheet, self._row = sheet, heading.row

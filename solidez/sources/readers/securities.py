@@ -17,9 +17,9 @@ class Security(NamedTuple):
     ticker: str
     lowest: float
     highest: float
-    """Its closes lie well within these bounds in pesos, and outside them in dollars."""
+    """In pesos. Its closes are well inside these bounds, and would be outside them in dollars."""
     names: tuple[str, ...] = ()
-    """Other names that mean this class alone, folded and without `banco`, `grupo` or `de`."""
+    """Other names of this share class only, folded and without `banco`, `grupo` or `de`."""
 
 
 SECURITIES = {
@@ -43,7 +43,7 @@ SECURITIES = {
         Security("POPULAR", 30, 5_000),
     )
 }
-# Other issuers and names, which show that a table holds shares, by their lowest close in pesos.
+# Other names that show that a table holds shares, each with its lowest plausible close in pesos.
 _OTHERS = {
     **dict.fromkeys(("bancolombia", "pfbcolombia", "davivienda", "davvnda", "corficol"), 300),
     **dict.fromkeys(("aval", "ecopetrol", "nutresa", "gruposura", "grupoargos", "cemargos"), 50),
@@ -69,7 +69,7 @@ _VENDOR_SUFFIX = re.compile(r"(?i)(\.CL| CB( Equity)?)$")
 
 
 def security_named(name: str) -> Security | None:
-    """The one security that a file's name or a heading stands for, if it says nothing else."""
+    """Return the security that a file's name or a heading names, if it has no other subject."""
     words = re.findall(r"\d+|[^\d ]+", re.sub(r"\bv\d+\b", "", fold(name)))
     telling = {w for w in words if not _NEUTRAL.fullmatch(w) and w not in MONTH_NUMBERS}
     # Popular, alone, is as likely a company of the United States.
@@ -105,5 +105,5 @@ def price_range(ticker: str) -> tuple[float, float]:
 
 
 def is_surely_listed(heading: str) -> bool:
-    """`is_listed`, and not a word that any table might have, such as Bogotá."""
+    """Like `is_listed`, but false for common words such as Bogotá."""
     return is_listed(heading) and fold(heading) not in _COMMON_WORDS

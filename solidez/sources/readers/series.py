@@ -1,4 +1,4 @@
-"""Macro series in publishers' exports. Settings name them, else the file itself does."""
+"""Reads macro series from publishers' exports. The settings or the file identify each series."""
 
 import weakref
 from collections import defaultdict
@@ -51,7 +51,7 @@ class _Wanted(NamedTuple):
     sheet: Sheet
     label: str | None
     column: Candidate | None = None
-    """Where it is, if no label has to find it."""
+    """Its column, if that is already known. Otherwise `label` finds it."""
     remark: str = ""
     """What else the user should know of how it was chosen."""
     notes: tuple[str, ...] = ()
@@ -62,7 +62,7 @@ _PLANS: dict[int, list[_Wanted]] = {}
 
 
 def read_series(sheet: Sheet, request: ReadRequest) -> list[Extract]:
-    """The series in one sheet. A series workbook's other sheets give no rows, and no note."""
+    """Read the series in one sheet. Other sheets of the same workbook give no rows and no note."""
     planned = _plan(sheet, request)
     if not (wanted := planned or _self_named(sheet, request)):
         return []
@@ -79,7 +79,7 @@ def read_series(sheet: Sheet, request: ReadRequest) -> list[Extract]:
 
 
 def read_daily_macro(sheet: Sheet, request: ReadRequest) -> list[Extract]:
-    """The plain layout of `macro`, if a series in it is daily or the year has its own column."""
+    """Read the plain layout of `macro` if it has a daily series or a column of years."""
     heading = _plain_heading(sheet, request)
     if not heading:
         return []
@@ -116,7 +116,7 @@ def _plain_heading(sheet: Sheet, request: ReadRequest) -> Heading | None:
 
 
 def _plan(sheet: Sheet, request: ReadRequest) -> list[_Wanted]:
-    """What is wanted of the sheet's file, worked out once for a workbook."""
+    """Return the series to read from the sheet's file. This is computed once for a workbook."""
     if not isinstance(sheet, Worksheet):
         return _wanted([sheet], request)
     if id(request) not in _PLANS:
@@ -131,7 +131,7 @@ def _book_of(sheet: Worksheet) -> list[Sheet]:
 
 
 def _wanted(sheets: Sequence[Sheet], request: ReadRequest) -> list[_Wanted]:
-    """What to take from a file. Any entry for it turns the presets off."""
+    """Return the series to read. If the file has `[[series]]` entries, only those are read."""
     if len(sheets) == 1 and _plain_heading(sheets[0], request):
         return []
     entries = [entry for entry in request.settings.series if matches(entry.file, request.names)]
@@ -146,7 +146,7 @@ def _wanted(sheets: Sequence[Sheet], request: ReadRequest) -> list[_Wanted]:
 
 
 def _of_entry(entry: SeriesFile, sheets: Sequence[Sheet]) -> _Wanted:
-    """An entry with no label takes what is known to be its series, if anything is."""
+    """Locate an entry's series. With no label, use a preset, a known heading or the close."""
     if not entry.label:
         within = [_sheet_of(entry, sheets)] if entry.sheet else sheets
         if preset := next((w for w in _of_presets(within) if w.name == entry.name), None):
@@ -169,7 +169,7 @@ def _of_presets(sheets: Sequence[Sheet]) -> list[_Wanted]:
 
 
 def _self_named(sheet: Sheet, request: ReadRequest) -> list[_Wanted]:
-    """The series that the sheet's headings name, else the one that the file's name does."""
+    """Return the series that the sheet's headings or the file's name identify."""
     if request.has_ticker:
         return []
     if kind := nameless_kind(sheet):
@@ -204,7 +204,7 @@ def _named(sheets: Sequence[Sheet], name: str) -> list[Sheet]:
 
 
 def _sheet_of(entry: SeriesFile, sheets: Sequence[Sheet]) -> Sheet:
-    """The entry's sheet, else the first that has its label. A text file has no sheets to name."""
+    """Return the entry's sheet, or else the first sheet that has its label."""
     if entry.sheet and sheets[0].name:
         named = _named(sheets, entry.sheet)
         if not named or not any(map(any, named[0].head)):
@@ -285,7 +285,7 @@ def _described(series: _Wanted) -> str:
 
 
 def _base_notes(name: str, found: Sequence[Observation]) -> tuple[str, ...]:
-    """Files merge month by month, so an older base would pass for a leap in prices."""
+    """Warn if `cpi` has an old base, which would look like a jump in prices when files merge."""
     if name != "cpi":
         return ()
     decembers = {o.day.replace(day=1): o.value for o in found if o.day.month == CPI_BASE.month}

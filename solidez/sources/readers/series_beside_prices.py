@@ -6,15 +6,16 @@ from copy import copy
 from solidez.sources.extract import Extract
 from solidez.sources.layout.sheet import Sheet
 from solidez.sources.readers.securities import is_surely_listed
-from solidez.sources.readers.series_shapes import Candidate, candidates
+from solidez.sources.readers.series_candidate import Candidate
+from solidez.sources.readers.series_shapes import candidates
 from solidez.sources.readers.ticker_columns import read_banrep_colcap, read_ticker_columns
 from solidez.sources.request import ReadRequest
 
 
 def prices_beside(sheet: Sheet, request: ReadRequest, taken: Sequence[Candidate]) -> list[Extract]:
-    """What the price readers make of the other columns."""
+    """Run the price readers on the columns that were not read as series."""
     columns = {candidate.index for candidate in taken}
-    # The price readers pass over a column whose heading folds to nothing.
+    # The price readers skip a column whose folded heading is empty.
     rest = copy(sheet)
     rest.folded_head = [
         ["" if index in columns else cell for index, cell in enumerate(cells)]

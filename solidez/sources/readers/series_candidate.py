@@ -1,4 +1,4 @@
-"""A series that a sheet offers, and how its cells become values."""
+"""A possible series in a sheet, and the conversion of its cells to values."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -22,16 +22,17 @@ _NO_WORDS = Wording()
 
 @dataclass(frozen=True)
 class Candidate:
-    """A series that a sheet offers."""
+    """A column, row or grid of values against time, which may be a wanted series."""
 
     labels: tuple[str, ...]
     """Its row label, or each heading above its column."""
     read: Callable[[FileLayout], list[Observation]]
+    """Converts its cells. It is called only for a candidate that is chosen."""
     wording: Wording = _NO_WORDS
     headings: tuple[str, ...] = ()
     """The headings right above it, if it is a column."""
     heading: str = ""
-    """The one of them that tells it from the other columns."""
+    """The heading that distinguishes it from the other columns."""
     may_be_records: bool = False
     """Whether the sheet could as well hold loans or payments, whose cells must not be quoted."""
     index: int | None = None
@@ -45,7 +46,7 @@ class Candidate:
 def observations(
     days: Sequence[date | None], values: Cells, layout: FileLayout, others: Sequence[Cells] = ()
 ) -> list[Observation]:
-    """The cells that hold a value. `others` help to settle the decimal mark."""
+    """Convert the cells that have a value. `others` help to decide the decimal mark."""
     numbers = parse_numbers(values, layout.decimal or decide_mark(values, others), percent=True)
     found = []
     places = values.places.to_pylist()
@@ -59,24 +60,27 @@ def observations(
 
 
 def days_of(cells: Cells, layout: FileLayout) -> list[date | None]:
-    """A column of days or months."""
+    """Convert a column of days or months to dates."""
     order = layout.date_order or decide_order(cells, monthly=True)
     return parse_dates(cells, order, monthly=True).to_pylist()
 
 
 def cell_at(cells: Sequence[object], index: int) -> object:
+    """Return a cell, or an empty string if it is absent or is a publisher's mark for no value."""
     value = cells[index] if index < len(cells) else ""
     return "" if isinstance(value, str) and _NO_VALUE.fullmatch(value.strip()) else value
 
 
 def text_at(cells: Sequence[object], index: int) -> str:
+    """Return `cell_at` as text."""
     return cell_text(cell_at(cells, index))
 
 
 def has_figure(cells: Sequence[object], index: int) -> bool:
+    """Whether the cell looks like a number."""
     return bool(FIGURE.fullmatch(text_at(cells, index)))
 
 
 def value_at(cells: Sequence[object], index: int, day: date | None) -> object:
-    """Words with no date are a remark beside the table. A figure with none is in doubt."""
+    """Return the cell, but ignore words with no date, which are a remark beside the table."""
     return cell_at(cells, index) if day or has_figure(cells, index) else ""

@@ -1,4 +1,4 @@
-"""Series whose time runs down a column, or down one of years and one of months."""
+"""Finds series whose dates are in one column, or in a column of years and one of months."""
 
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
@@ -34,7 +34,7 @@ _DATE_FORMAT = re.compile(r"[dmay]{2,4}( [dmay]{2,4}){1,2}")
 
 
 def time_column(head: list[list[str]], row: int) -> int | None:
-    """Where a run of dates starts in this row. One date alone is part of a title."""
+    """Return the column in which dates start at this row. A single date is part of a title."""
     following = next((cells for cells in head[row + 1 :] if any(cells)), None)
     for index, cell in enumerate(head[row][:TIME_COLUMNS]):
         if cell and is_period(cell) and any(map(any, head[:row])):
@@ -45,6 +45,7 @@ def time_column(head: list[list[str]], row: int) -> int | None:
 
 
 def down_columns(sheet: Sheet, start: int, time: int) -> Iterator[Candidate]:
+    """Yield each column of figures, given the first data row and the column of dates."""
     titles = [cells for cells in sheet.head[:start] if any(cells)]
     every = list(sheet.rows())
     rows = [row for row in every[start:] if any(c != "" for c in row[1])]
@@ -53,7 +54,7 @@ def down_columns(sheet: Sheet, start: int, time: int) -> Iterator[Candidate]:
 
     def read(index: int, heading: str, layout: FileLayout) -> list[Observation]:
         if re.match(r"\d|#[#A-Z¡]", text_at(titles[-1], time)) and has_figure(titles[-1], index):
-            # A first row whose date is damaged would pass for the headings.
+            # A first row whose date is damaged would be mistaken for the headings.
             number = next(n for n, cells in reversed(every[:start]) if not is_blank(cells))
             place, value = f"{sheet.prefix} {number}", text_at(titles[-1], time)
             raise InputError("this is not a month", "Write it as YYYY-MM.", place, value=value)
@@ -75,6 +76,7 @@ def down_columns(sheet: Sheet, start: int, time: int) -> Iterator[Candidate]:
 
 
 def down_year_and_month(sheet: Sheet, split: YearAndMonth) -> Iterator[Candidate]:
+    """Yield each column of figures of a table that has years and months in separate columns."""
     titles = [cells for cells in sheet.head[: split.start] if any(cells)]
     below = list(sheet.rows())[split.start :]
     rows = [row for row in below if not is_blank(row[1]) and not split.is_summary(row[1])]
@@ -104,7 +106,7 @@ def down_year_and_month(sheet: Sheet, split: YearAndMonth) -> Iterator[Candidate
 
 
 def _one_a_date(found: list[Observation]) -> list[Observation]:
-    """DANE's surveys repeat the months for each region or class of industry."""
+    """Refuse two values for one date. DANE's surveys repeat the months for each region."""
     first: dict[date, Observation] = {}
     for each in found:
         if (other := first.setdefault(each.day, each)).value != each.value:
@@ -128,7 +130,7 @@ def _columns(
     nearest = titles[: -_HEADING_ROWS - 1 : -1]
     naming = [c for c in nearest if not any(_DATE_FORMAT.fullmatch(fold(text)) for text in c)]
     distinct = (c for c in naming if len({text_at(c, i) for i in columns} - {""}) == len(columns))
-    # With no other headings, the date's format stands for Fecha.
+    # With no other headings, the date's format is used in place of Fecha.
     filled = (c for c in [*naming, *nearest] if any(text_at(c, i) for i in columns))
     names = next(distinct, None) or next(filled, [])
     dated = [
@@ -137,7 +139,7 @@ def _columns(
     words = set(range(len(titles[-1]))) - {*columns, *time}
     may_be_records = (
         len(set(dated)) < len(dated)
-        # With no headings, the first record passes for them.
+        # With no headings, the first record is mistaken for them.
         or any(FIGURE.fullmatch(text) or is_period(text) for text in [*titles[-1], *names])
         or any(text_at(titles[-1], i)[:1].isdigit() for i in time if i is not None)
         or any(len({text_at(cells, i) for _, cells in rows[:100]} - {"", "-"}) > 1 for i in words)
@@ -173,7 +175,7 @@ def _columns(
 
 
 def _over(cells: Sequence[str], index: int, columns: Sequence[int]) -> list[str]:
-    """What a row says of a column from other cells. A merged cell's text is in its first."""
+    """Return the texts in a row's other cells that apply to this column, such as merged titles."""
     filled = [i for i, text in enumerate(cells) if text]
     spanning = max((i for i in filled if i <= index), default=None)
     bearing = (i for i in filled if i == spanning or i not in columns or len(filled) == 1)
@@ -181,7 +183,7 @@ def _over(cells: Sequence[str], index: int, columns: Sequence[int]) -> list[str]
 
 
 def _without_footer(sheet: Sheet, rows: list[Row], time: int, index: int) -> list[Row]:
-    """Footnotes open with a number here, so any last row with no date and no value is one."""
+    """Drop the footer, including last rows with no date or value, such as numbered footnotes."""
     end = len(rows)
     while not is_period(text_at(rows[end - 1][1], time)) and not has_figure(
         rows[end - 1][1], index

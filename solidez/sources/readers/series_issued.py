@@ -1,4 +1,4 @@
-"""When the publisher made an export."""
+"""Finds the day on which the publisher made an export."""
 
 import re
 from calendar import monthrange

@@ -1,4 +1,4 @@
-"""What each known series can plausibly be. Every check of a series' meaning starts here."""
+"""The kind, plausible range and usual move of each known macro series."""
 
 from dataclasses import dataclass, field
 from datetime import date
@@ -29,13 +29,13 @@ class Meaning:
     lowest: float
     highest: float
     usual_move: float
-    """From one value to the next: a share of the earlier, or points in a balance."""
+    """The largest usual change between two values, as a fraction (in points for a balance)."""
     floors: dict[int, float] = field(default_factory=dict)
-    """The lowest value from each year on. Decades before its base year, an index is near zero."""
+    """The lowest value from each year on. It rises because old values of an index are near 0."""
 
     @property
     def is_level(self) -> bool:
-        """Whether the publisher chooses its base or unit, so that the range does not fix it."""
+        """Whether it is an index or an amount, whose base or unit the publisher chooses."""
         return self.kind in (SeriesKind.INDEX, SeriesKind.AMOUNT)
 
     def floor(self, month: date) -> float:
@@ -47,11 +47,11 @@ class Meaning:
         return self.floor(month) <= value <= self.highest
 
 
-# The floors of a level lie above any yearly growth of their time, and leave room for a later base.
+# Each floor is above any yearly growth rate of its time, but low enough to allow a later base.
 _CONSUMER_PRICES = Meaning(SeriesKind.INDEX, 105.4, 0.001, 2000, 0.10, {2000: 15, 2015: 30})
 _UNEMPLOYMENT = Meaning(SeriesKind.RATE, 10.5, 2, 45, 1.0)
 
-# The ranges and moves hold 1998-99 and 2020, and the seasons of an unadjusted series.
+# The ranges and moves accept 1998-99 and 2020, and the seasonal changes of an unadjusted series.
 MEANINGS = {
     "cpi": _CONSUMER_PRICES,
     "cpi_ex_food": _CONSUMER_PRICES,

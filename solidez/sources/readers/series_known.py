@@ -1,14 +1,14 @@
-"""Tells a known series by its publisher's heading or, if it has none, by its file's name."""
+"""Recognises a known series by its publisher's heading, or else by the file's name."""
 
 import re
 from collections.abc import Sequence
 
 from solidez.sources.layout.sheet import Sheet
 from solidez.sources.layout.words import fold
+from solidez.sources.readers.series_candidate import Candidate
 from solidez.sources.readers.series_kinds import MEANINGS, SeriesKind
 from solidez.sources.readers.series_narrowing import LAST_PRICE, narrowing
 from solidez.sources.readers.series_presets import known_names
-from solidez.sources.readers.series_shapes import Candidate
 
 # What Suameca puts after a series' name, the nearest to a monthly mean first.
 _FREQUENCIES = (
@@ -37,7 +37,7 @@ _ASIDES = re.compile(
 
 
 def known_column(name: str, offered: Sequence[Candidate]) -> Candidate | None:
-    """The one column that has a publisher's heading for the series, and none that says more."""
+    """Return the column with a known heading for the series, or None if there is any doubt."""
     fitting = _fitting(name, offered)
     return fitting[0] if fitting and not _column_doubt(name, fitting) else None
 
@@ -45,7 +45,7 @@ def known_column(name: str, offered: Sequence[Candidate]) -> Candidate | None:
 def headed_series(
     sheet: Sheet, offered: Sequence[Candidate]
 ) -> tuple[dict[str, Candidate], list[str]]:
-    """The series that headings name beyond doubt, and why each other that they name is in doubt."""
+    """Return the series that the headings clearly name, and the reason for each doubtful one."""
     sure, doubts = {}, []
     for known in known_names():
         if fitting := _fitting(known.name, offered):
@@ -107,8 +107,8 @@ def series_within(heading: str) -> str | None:
 
 
 def nameless_kind(sheet: Sheet) -> SeriesKind | None:
-    """What the headings say of an export that does not name its series, if the sheet is one."""
-    # Any title may say more than the file's name does. Excel's `sep=;` is none.
+    """Return the kind of series, if the sheet has generic headings such as `Fecha;Índice`."""
+    # The headings must come first, as a title could contradict the name. `sep=;` is not a title.
     rows = (sorted(filter(None, cells)) for cells in sheet.folded_head)
     first = next((words for words in rows if words not in ([], ["sep"])), [])
     return next((kind for words, kind in _NAMELESS.items() if sorted(words) == first), None)
@@ -122,7 +122,7 @@ def close_column(offered: Sequence[Candidate]) -> Candidate | None:
 
 
 def named_by_file(file: str, kind: SeriesKind) -> str | None:
-    """The series of that kind that a file's name gives, with no word left over."""
+    """Return the series of that kind that the file's name gives, if it has no other subject."""
     words = " ".join(_ASIDES.sub(" ", fold(re.sub(r"\(\d+\)", "", file))).split())
     names = {k.name for k in known_names() if any(re.fullmatch(f, words) for f in k.files)}
     return next((name for name in names if len(names) == 1 and MEANINGS[name].kind is kind), None)

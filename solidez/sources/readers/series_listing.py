@@ -1,4 +1,4 @@
-"""Lists what a sheet holds against time, when nothing says which series it is."""
+"""Builds the errors that ask the user which series a sheet holds."""
 
 from collections.abc import Sequence
 
@@ -6,8 +6,9 @@ from solidez.core.errors import InputError
 from solidez.sources.entries import entry_to_paste
 from solidez.sources.layout.sheet import Sheet
 from solidez.sources.layout.words import fold
+from solidez.sources.readers.series_candidate import Candidate
 from solidez.sources.readers.series_known import close_column, headed_series, series_within
-from solidez.sources.readers.series_shapes import Candidate, candidates
+from solidez.sources.readers.series_shapes import candidates
 from solidez.sources.readers.series_wording import says_change
 from solidez.sources.request import ReadRequest
 from solidez.tables.sources import SERIES
@@ -18,7 +19,7 @@ _UNNAMED = "the file does not say which series it holds"
 
 
 def unnamed_series(sheet: Sheet, request: ReadRequest) -> InputError | None:
-    """Asks which series the sheet holds, if it looks like a time series and not like records."""
+    """Ask which series the sheet holds, if it looks like a time series and not like records."""
     if sheet.is_large or request.has_ticker:
         return None
     try:
@@ -48,7 +49,7 @@ def unnamed_series(sheet: Sheet, request: ReadRequest) -> InputError | None:
 def which_series(
     sheet: Sheet, request: ReadRequest, offered: Sequence[Candidate], cause: str = _UNNAMED
 ) -> InputError:
-    """Lists the headings, and gives an entry that reads the first, or the close."""
+    """Return an error that lists the headings, with an entry for the close or the first column."""
     headings = [candidate.heading for candidate in offered if candidate.heading]
     close = close_column(offered)
     first = close.heading if close else next(iter(headings), "")

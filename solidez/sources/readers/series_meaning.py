@@ -1,4 +1,4 @@
-"""Holds a file's macro series to what each can plausibly be."""
+"""Rejects macro values that are not plausible for their series."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -27,7 +27,7 @@ _FRACTIONS = (
     "look like fractions",
     "Multiply them by 100. Excel holds a cell that shows 12.5% as 0.125.",
 )
-# A slipped decimal mark is a factor of ten. No real month is five times its neighbours.
+# A misplaced decimal mark is a factor of ten. No real month is five times its neighbours.
 _SPIKE = 5
 # Too few values say nothing of a series' shape.
 _SHAPE_NEEDS = 6
@@ -36,14 +36,14 @@ _SURELY_A_LEVEL, _ORDINARY_RATE = 45, 30
 
 
 def checked_series(extract: Extract) -> Extract:
-    """An extract of `macro` in a plain layout, once its values have been checked."""
+    """Apply `screened` to an extract in the plain layout. Raise if no value remains."""
     return unless_empty([screened(extract)])[0]
 
 
 def screened(
     extract: Extract, wording: Wording = _NO_WORDS, read: Sequence[Observation] = ()
 ) -> Extract:
-    """The extract, less what cannot be its series. `read` has the values behind monthly means."""
+    """Hold back the extract's implausible months. `read` has the values behind monthly means."""
     rows = extract.rows.to_pylist()
     by_name = defaultdict(list)
     for row in rows:
@@ -62,7 +62,7 @@ def screened(
 
 
 def unless_empty(extracts: list[Extract]) -> list[Extract]:
-    """The extracts, or the first fault if all that they had was held back."""
+    """Return the extracts, or raise the first error if all their rows were held back."""
     held = (each for extract in extracts for each in extract.held_back)
     unless_all(held, sum(extract.rows.num_rows for extract in extracts))
     return extracts
@@ -92,12 +92,12 @@ def _absurd_day(meaning: Meaning, each: Observation) -> bool:
 
 
 def _other_thing(name: str, found: list[Observation], wording: Wording) -> InputError | None:
-    """Why the series as a whole is something else, if it is."""
+    """Return an error if the series as a whole is something else, such as a percent change."""
     meaning = MEANINGS[name]
     middle = median_low(o.value for o in found)
     stated = f"{name} is {meaning.kind}, such as {meaning.example:g}"
     outside = _mostly_outside(meaning, found)
-    # A title may speak of anything, so it counts only where the values bear it out.
+    # A title may be about something else, so it counts only if the values agree with it.
     low = meaning.is_level and median_low(o.value for o in found[-3:]) < _SURELY_A_LEVEL
     borne_out = low or (outside and not meaning.is_level)
     if said := wording.own_change() or (borne_out and wording.change(of_level=meaning.is_level)):
@@ -122,7 +122,7 @@ def _other_thing(name: str, found: list[Observation], wording: Wording) -> Input
 
 
 def _mostly_outside(meaning: Meaning, found: list[Observation]) -> list[Observation]:
-    """The values out of range, if they are most of all, or of the years that have a floor."""
+    """Return the values out of range, if they are a majority overall or in years with a floor."""
     outside = [o for o in found if not meaning.admits(o.day, o.value)]
     if 2 * len(outside) > len(found):
         return outside
@@ -173,12 +173,12 @@ def _spikes(meaning: Meaning, found: list[Observation]) -> Iterator[Observation]
         start = min(max(index - 1, 0), len(found) - 3)
         three = found[start : start + 3]
         one, other = (o.value for o in three if o is not each)
-        apart = min(_fold(each.value, one), _fold(each.value, other))
-        if apart > _SPIKE > 2 * _fold(one, other) and all(_near(a, b) for a, b in pairwise(three)):
+        apart = min(_ratio(each.value, one), _ratio(each.value, other))
+        if apart > _SPIKE > 2 * _ratio(one, other) and all(_near(a, b) for a, b in pairwise(three)):
             yield each
 
 
-def _fold(one: float, other: float) -> float:
+def _ratio(one: float, other: float) -> float:
     return max(one, other) / min(one, other)
 
 

@@ -1,6 +1,7 @@
-"""Finds the words around a known heading that may make its column another series.
+"""Finds words near a known heading which suggest that the column is a different series.
 
-A city, a country or a class of goods can be any word, so only the harmless ones can be listed.
+Any word could name a city, a country or a class of goods. So this module lists the harmless
+words, and treats all others as a reason for doubt.
 """
 
 import re

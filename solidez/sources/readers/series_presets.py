@@ -10,7 +10,7 @@ from typing import Any
 from solidez.sources.layout.sheet import Sheet
 from solidez.sources.layout.words import fold
 
-# Later blocks have titles of their own, which must not pass for the first block's.
+# Later blocks have titles of their own, which must not be mistaken for the first block's.
 _TITLE_ROWS = 13
 _LABEL_COLUMNS = 3
 

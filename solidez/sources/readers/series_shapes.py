@@ -1,4 +1,4 @@
-"""The ways in which a sheet lays out a series against time."""
+"""Finds the series in a sheet, whether time is in columns, in heading rows or in a grid."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -29,7 +29,7 @@ from solidez.sources.settings import FileLayout
 
 
 def candidates(sheet: Sheet) -> list[Candidate]:
-    """The sheet's series, in reading order."""
+    """Return every possible series in the sheet, in reading order."""
     for row, cells in enumerate(sheet.head):
         if split := year_and_month(sheet.head, row):
             return list(down_year_and_month(sheet, split))
@@ -54,7 +54,7 @@ def _is_month_row(cells: Sequence[object], least: int = 2) -> bool:
 
 
 def _along_rows(sheet: Sheet) -> Iterator[Candidate]:
-    """Each block has its own heading rows, and may cover other months than the one before."""
+    """Yield each row of figures. Each block of rows has its own headings of years and months."""
     rows = list(sheet.rows())
     headings: tuple[Row, Row] | None = None
     first = 0
@@ -154,7 +154,7 @@ def _grid(
     titles: Sequence[Sequence[object]],
     spots: Sequence[tuple[int | None, int | None, int, Sequence[object], int]],
 ) -> Candidate:
-    """Each spot is a year, a month, and the row number, row and column of their value."""
+    """Make a candidate. Each spot is (year, month, row number, row's cells, column index)."""
 
     def read(layout: FileLayout) -> list[Observation]:
         days = [date(year, month, 1) if year and month else None for year, month, *_ in spots]

@@ -1,4 +1,4 @@
-"""What the words above a series say of it: a level, or a change in one."""
+"""Decides from headings and titles whether a series is a level or a change."""
 
 import re
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ _CHANGE = (
 )
 _LEVEL = r"\b(indices?|index|nivel(es)?|levels?|valor(es)?|tasas?(?! de (var|crec)))\b"
 _BOTH = re.compile(rf"{_LEVEL}.* (y|e|and) .*{_CHANGE}|{_CHANGE}.* (y|e|and) .*{_LEVEL}")
-# Right for a rate, but an index or an amount has no percent of its own.
+# These words are normal for a rate. For an index or an amount they imply a change.
 _PERCENT = re.compile(r"%|\b(porcentajes?|percent|inflacion|inflation)\b")
 # Not "index" alone, with which Bloomberg's names of rates end.
 _INDEX = re.compile(r"^indices?$|\b(indices? de precios|price index|base .*\b100)\b")
@@ -31,7 +31,7 @@ class Wording(NamedTuple):
         return next(filter(says_change, self.own), None)
 
     def change(self, *, of_level: bool) -> str | None:
-        """The words that call it a change. Titles count only where its own words do not say."""
+        """Return the text that calls it a change. Its own headings override the titles."""
         if said := self.own_change():
             return said
         for texts in (self.own, self.titles):

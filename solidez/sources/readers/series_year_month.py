@@ -26,7 +26,7 @@ _TIME_COLUMNS = 8
 
 @dataclass(frozen=True)
 class YearAndMonth:
-    """The columns that give the time between them."""
+    """The positions of the columns that together give the date."""
 
     start: int
     """The index of the first row of data."""
@@ -38,11 +38,11 @@ class YearAndMonth:
     repeats: tuple[int, ...] = ()
     """Columns that give the month again, by name or by number."""
     unsaid: bool = False
-    """Whether the heading leaves open what a number counts."""
+    """Whether the heading, such as `Periodo`, does not say if numbers are months."""
 
     @property
     def columns(self) -> set[int | None]:
-        """Where they are."""
+        """The positions of all these columns."""
         return {self.year, self.month, self.day, *self.repeats}
 
     def month_in(self, cells: Sequence[object]) -> int | None:
@@ -58,7 +58,7 @@ class YearAndMonth:
         return any(_SUMMARY.match(fold(text_in(cells, i))) for i in (self.year, self.month))
 
     def days(self, rows: Sequence[Row], prefix: str) -> list[date | None]:
-        """Each row's date, or None if it has no month. A year holds until the next is written."""
+        """Return each row's date, or None if it has no month. An empty year repeats the last."""
         days: list[date | None] = []
         year, carried = None, False
         for number, cells in rows:
@@ -87,7 +87,7 @@ class YearAndMonth:
         return days
 
     def _check_months(self, rows: Sequence[Row], prefix: str) -> None:
-        """Numbers up to six may as well count half-years, quarters or pairs of months."""
+        """Refuse periods numbered up to six, which could be half-years or quarters."""
         counted = [row for row in rows if text_in(row[1], self.month)[:1].isdigit()]
         numbers = [row for row in counted if not month_of(text_in(row[1], self.month))]
         if numbers and max(self.month_in(cells) or 0 for _, cells in numbers) <= 6:
@@ -99,7 +99,7 @@ class YearAndMonth:
 
 
 def year_and_month(head: Sequence[Sequence[str]], row: int) -> YearAndMonth | None:
-    """The columns, if the row is their headings or, lacking those, their first row with a year."""
+    """Find the columns, if this row has their headings or is their first row with a year."""
     words = [fold(cell) for cell in head[row][:_TIME_COLUMNS]]
     if {"fecha", "date"} & set(words):
         return None
@@ -127,12 +127,12 @@ def year_and_month(head: Sequence[Sequence[str]], row: int) -> YearAndMonth | No
 
 
 def _year(text: str) -> int | None:
-    """A year that has been a number may be 2023.0, or 2,023."""
+    """Read a year, even if Excel formatted it as 2023.0 or 2,023."""
     return year_of(re.sub(r"^([12])[.,\s](?=\d{3})|[.,]0+$", r"\1", text))
 
 
 def _check_order(dated: Sequence[tuple[date, int]], prefix: str) -> None:
-    """Where years are written once, only the order of the months shows one that is missing."""
+    """Refuse months out of order. If years are written once, this reveals a missing year."""
     steps = [(later > earlier, later, n) for (earlier, _), (later, n) in pairwise(dated)]
     forward = 2 * sum(rises for rises, *_ in steps) >= len(steps)
     for rises, day, number in steps:

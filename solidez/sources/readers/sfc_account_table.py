@@ -1,13 +1,11 @@
-"""CUIF accounts as a table: a row for each account and month, and a column for each bank.
+"""Reads CUIF accounts with a row for each account and month, and a column for each bank.
 
-The table states neither its unit nor the entities' type. Both are worked out, or it is refused.
+The table states neither its unit nor the entities' type. It is refused if they cannot be deduced.
 """
 
-import csv
 import re
 from dataclasses import replace
 from functools import partial
-from importlib.resources import files
 
 import pandas as pd
 import pyarrow.compute as pc
@@ -23,6 +21,7 @@ from solidez.sources.layout.sheet import Heading, Sheet
 from solidez.sources.layout.words import fold
 from solidez.sources.layout.workbook import column_letters
 from solidez.sources.readers.account_map import needed_accounts
+from solidez.sources.readers.packaged import packaged_rows
 from solidez.sources.readers.sfc_faults import FAULT, sift
 from solidez.sources.readers.sfc_ledger import ledger_extracts
 from solidez.sources.readers.sfc_records import NO_ROWS, Records, parse_codes
@@ -43,7 +42,7 @@ _POSSIBLE_ASSETS = (1e10, 1e15)
 
 
 def read_sfc_account_table(sheet: Sheet, request: ReadRequest) -> list[Extract]:
-    """Balance sheets and the loan book, as far as the table's accounts go."""
+    """Read the parts of the balance sheets and the loan book that the table's accounts give."""
     heading = find_heading(sheet, _NEEDED, _NEEDED, "cut_off", {})
     if heading is None:
         return []
@@ -97,7 +96,7 @@ def account_table_near_miss(sheet: Sheet) -> InputError | None:
 
 
 def _unread_columns(sheet: Sheet, heading: Heading) -> tuple[str, ...]:
-    """A bank whose heading has no code would otherwise be left out in silence."""
+    """Return a note for each heading with no code, so that no bank is left out silently."""
     return tuple(
         f"column {column_letters(index)} is left out: its heading has no entity's code. {_HEAD_AS}"
         for index, text in enumerate(sheet.head[heading.row])
@@ -115,10 +114,10 @@ def _entity_rows(rows: pd.DataFrame, cells: Cells, mark: DecimalMark) -> pd.Data
 
 
 def _entity(heading: str) -> dict[str, str]:
-    """Codes repeat across types, so a code alone counts only beside the name of that bank."""
+    """Identify the entity. Codes repeat across types, so a code alone must match a bank's name."""
     ((kind, code, name),) = _ENTITY.findall(heading)
-    lines = files(__package__).joinpath("sfc_banks.csv").read_text("utf-8").splitlines()
-    words = [row["word"] for row in csv.DictReader(lines) if int(row["code"]) == int(code)]
+    banks = packaged_rows("sfc_banks.csv")
+    words = [row["word"] for row in banks if int(row["code"]) == int(code)]
     bank = entity_id(int(kind or BANK_TYPE), int(code))
     if not (entity_type(bank) if kind else any(word in fold(name) for word in words)):
         raise InputError("the heading does not tell which entity this is", _HEAD_AS, column=heading)

@@ -1,4 +1,4 @@
-"""CUIF accounts (datos.gov.co mxk5-ce6w), from the API or the portal: a row each, in pesos."""
+"""Reads CUIF accounts (datos.gov.co mxk5-ce6w): one row for each entity and account, in pesos."""
 
 from dataclasses import replace
 
@@ -24,7 +24,7 @@ _ALL_CURRENCIES = 0
 
 
 def read_sfc_accounts(sheet: Sheet, request: ReadRequest) -> list[Extract]:
-    """Balance sheets and the loan book, as far as the file's accounts go."""
+    """Read the parts of the balance sheets and the loan book that the file's accounts give."""
     heading = find_heading(sheet, NEEDED | OPTIONAL, NEEDED, "cut_off", {})
     if heading is None:
         return []

@@ -1,4 +1,4 @@
-"""Keeps a fault in one entity's month from refusing the other entities of a file."""
+"""Isolates bad cells, so that one entity's error does not refuse the whole file."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -12,14 +12,14 @@ from solidez.sources.layout.cells import Cells
 FAULT = "fault"
 """The column of a frame that holds the error in a row's cells, if there is one."""
 UNREADABLE, CONFLICT = "readable", "unique_key"
-# With more distinct faults than this in a column, the fault is the file's.
+# This many distinct bad values in one column refuse the whole file.
 _MOST_FAULTS = 20
 
 
 def sift(
     cells: Cells, parse: Callable[[Cells], pa.Array]
 ) -> tuple[pa.Array, dict[int, InputError]]:
-    """The column with NULL for each cell that `parse` refuses, and the errors by row."""
+    """Parse a column. Return it with NULL for each bad cell, and the errors by row."""
     faults: dict[int, InputError] = {}
     for _ in range(_MOST_FAULTS):
         try:

@@ -3,7 +3,7 @@
 from solidez.tables.sources import RATINGS
 
 Label = tuple[str, str, str]
-"""Section, group and item, folded. An item with `*` stands for all that match it."""
+"""The section, group and item of a row, folded. `*` in an item matches any text."""
 
 
 def _under(section: str, group: str, *items: str) -> tuple[Label, ...]:

@@ -83,7 +83,7 @@ def read_sfc_indicators(sheet: Sheet, request: ReadRequest) -> list[Extract]:
 
 
 def _produced(label: str) -> date | None:
-    """`Cifras con corte a 04-feb-2025` is the day of production, and not the cut-off."""
+    """Read `Cifras con corte a 04-feb-2025`. It is the day of production, not the cut-off."""
     day = re.search(r"\d.*", label)
     return read_date(day[0]) if day else None
 
@@ -95,7 +95,7 @@ def _place(sheet: Sheet, index: int) -> str:
 def _entities(
     sheet: Sheet, labels: dict[str, int], first: int, produced: date | None
 ) -> list[_Entity]:
-    """Code 0 marks an aggregate. Of those only the total is kept."""
+    """Return the entities' columns. Of the aggregates (code 0), only the total is kept."""
     rows = [sheet.head[row] for row in (labels[_TYPE], labels[_CODE], labels[_NAME])]
     periods = sheet.head[labels[_NAME] + 1]
     entities = []
@@ -119,7 +119,7 @@ def _entities(
 
 
 def _month(period: str, produced: date | None, place: str) -> date:
-    """Excel may have taken `sep-24` for the 24th of September of the year in which it was typed."""
+    """Read the period. Excel may have turned `sep-24` into 24 September of the current year."""
     day = read_date(period.removesuffix(" 00:00:00"), monthly=True)
     if day is None:
         raise InputError("this is not a month", _AS_PUBLISHED, place, value=period)
@@ -166,7 +166,7 @@ class _Figures:
     def table(
         self, table: SourceTable, rows: dict[str, tuple[Label, ...]], **given: Sequence[str]
     ) -> pa.Table:
-        """A row for each entity. A column whose rows are missing is NULL, if it may be."""
+        """Make a row for each entity. An optional column is NULL if its rows are missing."""
         columns = {
             "month": [entity.month for entity in self._entities],
             "bank": [entity.bank for entity in self._entities],

@@ -1,11 +1,11 @@
-"""Balance sheets and the loan book from CUIF accounts, however the file lays them out.
+"""Computes balance sheets and the loan book from CUIF accounts, in any layout.
 
 The SFC publishes no row for an account with no balance, and a user may download only some
-accounts. So an absent account is zero only where the entity-month is whole, or where the accounts
-that are there already add up to their total.
+accounts. So an absent account is zero only if the entity's month is complete ("whole"), or if the
+accounts that are present already add up to their total.
 
-Transfer rights are the exception. Few entities ever have them, and most files were downloaded
-without them, so they count as zero when absent. Net loans plus provisions show where that is wrong.
+Transfer rights are the exception. Few entities have them, and most files were downloaded without
+them, so they count as zero when absent. Net loans plus provisions reveal when that is wrong.
 """
 
 from collections import defaultdict
@@ -32,7 +32,7 @@ _OTHER_SOURCE = (
 
 
 def ledger_extracts(records: Records, settings: SourceSettings, described_as: str) -> list[Extract]:
-    """From records with `account` and `value`, in pesos, and perhaps `name`."""
+    """Make the extracts from records with `account`, `value` in pesos and, optionally, `name`."""
     frame, held = settle(latest(records.frame, KEY), "account", ["value"])
     ledger = _Ledger(frame, settings, records)
     short = _is_short(ledger, own_total="gross_loans" in settings.accounts)
@@ -113,7 +113,7 @@ class _Ledger:
         return self.stated(item).mask(self.whole, self.found(item).fillna(0.0))
 
     def doubt(self, note: str, where: pd.Series) -> None:
-        """Keeps a note for the user. `{}` in it stands for the entity-months."""
+        """Keep a note for the user. Its `{}` is replaced by the entity-months in `where`."""
         self._doubts[note] |= where
 
     def notes(self) -> tuple[str, ...]:
@@ -136,7 +136,7 @@ def _net_and_provisions(ledger: _Ledger) -> pd.Series:
 
 
 def _is_short(ledger: _Ledger, *, own_total: bool) -> pd.Series:
-    """Where the file lacks some loans. A user's own total may leave some out on purpose."""
+    """Mark the entity-months that lack some loans. A user's own total may omit some on purpose."""
     least = ledger.stated("net_loans") if own_total else _net_and_provisions(ledger)
     short = ledger.known("gross_loans") < least * (1 - _ROUNDING)
     ledger.doubt(
@@ -148,7 +148,7 @@ def _is_short(ledger: _Ledger, *, own_total: bool) -> pd.Series:
 
 
 def _doubt_unchecked(ledger: _Ledger, sheets: pd.DataFrame, only_wanted: bool) -> None:
-    """Notes the loans of a selection of accounts that cannot show whether it has them all."""
+    """Add a note where a partial download cannot show whether it has all the loans."""
     loans = sheets[["gross_loans", *(f"{modality}_loans" for modality in MODALITIES)]]
     given = (loans > 0).any(axis=1).reindex(ledger.whole.index, fill_value=False)
     checked = _same(ledger.found("gross_loans"), _net_and_provisions(ledger))
@@ -162,7 +162,7 @@ def _doubt_unchecked(ledger: _Ledger, sheets: pd.DataFrame, only_wanted: bool) -
 
 
 def _transfers_are_split(ledger: _Ledger) -> pd.Series:
-    """Transfer rights may be of any modality, and no sub-account is known unless the user says."""
+    """Mark the entity-months whose transfer rights are zero or are all assigned to modalities."""
     rights = ledger.items["transfer_rights"]
     items = (f"{modality}_{part}" for modality in MODALITIES for part in ("gross", "transfers"))
     placed = (code for item in items for code in ledger.items[item] if ledger.is_transfer(code))
@@ -176,7 +176,7 @@ def _transfers_are_split(ledger: _Ledger) -> pd.Series:
 
 
 def _employee_loans(ledger: _Ledger, modality: str) -> pd.Series | float:
-    """The SFC counts loans to employees as housing or consumer loans."""
+    """Return the loans to employees that the SFC counts in this modality (housing or consumer)."""
     item = f"{modality}_employees"
     if not ledger.items.get(item):
         return 0.0
@@ -206,7 +206,7 @@ def _modality(ledger: _Ledger, modality: str, usable: pd.Series) -> pd.DataFrame
 
 
 def _past_due(ledger: _Ledger, modality: str, gross: pd.Series) -> pd.Series:
-    """From the memorandum accounts, which split principal into current and by months in arrears."""
+    """Return past-due loans, from the memorandum accounts of current and past-due principal."""
     current, arrears = f"{modality}_current", f"{modality}_past_due"
     late = ledger.found(arrears)
     proven = _same(ledger.found(current).fillna(0.0) + late.fillna(0.0), gross)

@@ -60,7 +60,7 @@ def _with_modalities(frame: pd.DataFrame, heading: str) -> pd.DataFrame:
 
 
 def _issued(records: Records) -> date | None:
-    """The export is of the whole history, so it was made soon after its last cut-off."""
+    """Date the export. It has the whole history, so it was made soon after its last cut-off."""
     frame = records.frame
     last = frame["cut_off"].max().date() if frame["month"].nunique() > 1 else None
     return max(filter(None, [records.issued, stated_date(records.margins), last]), default=None)

@@ -1,14 +1,12 @@
-"""The SFC's loans by product (datos.gov.co rvii-eis8), from the API or the portal, in pesos.
+"""Reads the SFC's loans by product (datos.gov.co rvii-eis8), in pesos.
 
-An entity has no row for a product that it does not offer, so its own rows cannot show that they
-are all there. The month's can: some entity always offers each core product of `sfc_products.csv`.
+An entity has no row for a product that it does not offer, so its rows cannot show that the file
+is complete. The whole month can: some entity always offers each core product of `sfc_products.csv`.
 """
 
-import csv
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from importlib.resources import files
 
 import pandas as pd
 
@@ -16,6 +14,7 @@ from solidez.core.errors import InputError
 from solidez.sources.extract import PLACE, Extract
 from solidez.sources.layout.headings import find_heading
 from solidez.sources.layout.sheet import Heading, Sheet
+from solidez.sources.readers.packaged import packaged_rows
 from solidez.sources.readers.sfc_records import (
     AS_PUBLISHED,
     KEY,
@@ -58,8 +57,7 @@ def read_sfc_loans_by_product(sheet: Sheet, request: ReadRequest) -> list[Extrac
     keep = {"line": [_TOTAL_LINE], "product": None}
     records = read_records(sheet, heading, request.layout, list(numbered), keep)
     frame, held = settle(latest(records.frame, KEY), "product", list(numbered))
-    lines = files(__package__).joinpath("sfc_products.csv").read_text("utf-8").splitlines()
-    products = {int(row["product"]): row for row in csv.DictReader(lines)}
+    products = {int(row["product"]): row for row in packaged_rows("sfc_products.csv")}
     modalities = {code: row["modality"] for code, row in products.items()}
     frame["modality"] = frame["product"].map(modalities | request.settings.products)
     notes = list(records.notes)
@@ -71,7 +69,7 @@ def read_sfc_loans_by_product(sheet: Sheet, request: ReadRequest) -> list[Extrac
 
 
 def numbered_headings(folded: Sequence[str]) -> dict[str, int]:
-    """The API writes `_2_vigente` and the portal `(2) Vigente`. Only the number is dependable."""
+    """Index the columns by number. The API writes `_2_vigente`, and the portal `(2) Vigente`."""
     starts = (re.match(r"(\d+) [a-z]", cell) for cell in folded)
     return {start[1]: index for index, start in enumerate(starts) if start}
 
@@ -86,7 +84,7 @@ def _numbered_columns(sheet: Sheet, heading: Heading) -> dict[str, int]:
 
 
 def _without_unknown(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """Loans of an unknown product could belong to any of the entity's modalities."""
+    """Drop entity-months with loans in an unknown product, which could be of any modality."""
     unknown = frame["modality"].isna() & (frame[_GROSS] != 0)
     if unknown.any():
         codes = sorted(set(frame["product"][unknown]))
@@ -103,6 +101,7 @@ def _without_partial(
     frame: pd.DataFrame, products: dict[int, dict[str, str]], records: Records, notes: list[str]
 ) -> pd.DataFrame:
     # The products of an entity that is held back also show that the file was not filtered.
+    """Drop a modality in the months in which the file may lack some of its products."""
     offered = records.frame.groupby("month")["product"].unique()
     cut_short = records.cut_short
     partial = pd.Series(False, index=frame.index)

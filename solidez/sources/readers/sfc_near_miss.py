@@ -41,7 +41,7 @@ class _Format:
     unread: Collection[str]
     """Folded headings that the published table has, and that its reader does not use."""
     telling: Collection[str]
-    """Columns or unread headings, one of which must be there: other tables have the rest."""
+    """Headings that identify the format. One must be present, as other tables have the rest."""
     published: dict[str, str]
 
 
@@ -83,7 +83,7 @@ _FORMATS = (
 
 
 def sfc_near_miss(sheet: Sheet, request: ReadRequest) -> InputError | None:
-    """What the sheet lacks of the nearest format, unless another layout is nearer."""
+    """Say what the sheet lacks for the closest SFC format, unless another layout is closer."""
     misses = []
     for _, folded in candidate_rows(sheet):
         for known in _FORMATS:
@@ -115,7 +115,7 @@ def _compare(known: _Format, folded: Sequence[str]) -> tuple[int, list[str]]:
 
 
 def _is_nearest(held: int, folded: Sequence[str], request: ReadRequest) -> bool:
-    """Whether the row is no table of loans, and no plain layout has as many of its headings."""
+    """Whether the headings are not those of loan records, and no plain layout matches as well."""
     for table in SOURCE_TABLES:
         found = locate(folded, spellings_of(table), request.layout.columns)
         if table is LOANS and found.keys() & {"loan_id", "rating", "days_past_due", "guarantee"}:

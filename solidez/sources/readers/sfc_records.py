@@ -20,15 +20,12 @@ from solidez.sources.layout.records import parse_ids
 from solidez.sources.layout.sheet import Body, Heading, Sheet
 from solidez.sources.readers.sfc_faults import CONFLICT, FAULT, UNREADABLE, sift
 from solidez.sources.readers.sfc_stamps import CREATED, STAMP_SPELLINGS, parse_stamps
+from solidez.sources.readers.spellings import ENTITY_SPELLINGS
 from solidez.sources.settings import FileLayout
 from solidez.tables.declaration import SourceTable
 
 KEY = ["month", "bank"]
-KEY_SPELLINGS = {
-    "entity_type": ("tipo entidad", "tipo de entidad"),
-    "entity_code": ("código entidad", "código de entidad", "código de la entidad"),
-    "cut_off": ("fecha corte", "fecha de corte", "fecha"),
-}
+KEY_SPELLINGS = ENTITY_SPELLINGS | {"cut_off": ("fecha corte", "fecha de corte", "fecha")}
 UNIT_SPELLINGS = ("unicap", "unidad captura", "unidad de captura", "uc", "código unidad captura")
 AS_PUBLISHED = "Use the file as the SFC publishes it."
 NO_ROWS = (
@@ -48,7 +45,7 @@ class Records:
     """`month`, `bank`, `cut_off` and `place`, the heading's other columns, and perhaps `fault`."""
     notes: tuple[str, ...]
     cut_short: bool
-    """The file has exactly as many rows as a limit leaves, so more probably followed."""
+    """Whether the row count equals a download limit, so that the file is probably truncated."""
     issued: date | None = None
     """The day of the latest of the portal's stamps, if the file has them."""
     margins: tuple[str, ...] = ()
@@ -66,7 +63,34 @@ def read_records(
     *,
     blank_is_zero: bool = False,
 ) -> Records:
-    """`keep` names the columns of codes, each with the codes that are wanted or None for all."""
+    """Read the wanted rows of credit institutions from one of the SFC's long tables.
+
+    Parameters
+    ----------
+    sheet : Sheet
+        The sheet. It is filtered one batch at a time.
+    heading : Heading
+        Its headings, which must include the columns of `KEY_SPELLINGS`.
+    layout : FileLayout
+        The user's decimal mark and date order, if any.
+    amounts : sequence of str
+        The columns that hold amounts in pesos.
+    keep : mapping of str to collection of int or None
+        The columns that hold codes, each with the codes to keep. None keeps all codes.
+    blank_is_zero : bool
+        Whether a blank amount or a dash means zero.
+
+    Returns
+    -------
+    Records
+        The rows. A row with a bad amount or code has its error in the column `fault`.
+
+    Raises
+    ------
+    InputError
+        If an entity or a date cannot be read, the unit is not pesos, or a column of amounts is
+        ambiguous or has too many bad cells.
+    """
     keep = {name: codes for name, codes in keep.items() if name in heading.columns}
     parts, count, stamps = [], 0, []
     for body in sheet.batches(heading):
@@ -89,7 +113,7 @@ def read_records(
 
 
 def parse_codes(cells: Cells) -> pa.Array:
-    """Whole numbers, which the portal may write with a thousands mark. Each is read once."""
+    """Convert a column of whole-number codes, which the portal may write with a thousands mark."""
     codes = _codes(cells)
     cells.refuse(pc.is_null(codes), "this is not a code", AS_PUBLISHED)
     return codes
@@ -104,7 +128,7 @@ def _codes(cells: Cells) -> pa.Array:
 
 
 def _zero_filled(cells: Cells) -> Cells:
-    """Excel's accounting format shows zero as a dash. `n.d.` and `#N/A` stay unknown."""
+    """Turn blanks and dashes, Excel's accounting zero, into 0. `n.d.` and `#N/A` stay unknown."""
     zero = pc.match_substring_regex(cells.text, r"^\$?[ \x{a0}]*-$").fill_null(True)
     return replace(cells, text=pc.if_else(zero, "0", cells.text))
 
@@ -158,7 +182,7 @@ def latest(frame: pd.DataFrame, key: Sequence[str]) -> pd.DataFrame:
 
 
 def restated(frame: pd.DataFrame, item: str) -> pd.DataFrame:
-    """Without the rows that the portal later gave again. A row with no stamp is never earlier."""
+    """Drop the rows that the portal later replaced. A row with no timestamp is always kept."""
     if CREATED not in frame:
         return frame
     newest = frame.groupby([*KEY, "cut_off", item])[CREATED].transform("max")
@@ -168,10 +192,10 @@ def restated(frame: pd.DataFrame, item: str) -> pd.DataFrame:
 def settle(
     frame: pd.DataFrame, item: str, amounts: Sequence[str]
 ) -> tuple[pd.DataFrame, tuple[HeldBack, ...]]:
-    """One row for each month, bank and item, and the entity-months that cannot give that.
+    """Return one row for each month, bank and item, and the entity-months that are held back.
 
-    The later of two rows wins, and exact repeats go. Any other repeat, or a cell that cannot be
-    read, holds back every row of its entity-month.
+    The later of two rows wins, and exact repeats count once. Any other repeat, or a cell that
+    cannot be read, holds back every row of its entity-month.
     """
     key = [*KEY, item]
     frame = restated(frame, item)
@@ -210,7 +234,7 @@ def to_rows(table: SourceTable, frame: pd.DataFrame) -> pa.Table:
 
 
 def which(keys: pd.DataFrame) -> str:
-    """Some entity-months in a few words, for a note."""
+    """Name the first of some entity-months and count the others, for a note."""
     keys = keys[KEY].drop_duplicates().sort_values(KEY)
     month, bank = keys.iloc[0]
     more = f" and {len(keys) - 1:,} more entity-months" if len(keys) > 1 else ""

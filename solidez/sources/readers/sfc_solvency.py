@@ -39,7 +39,7 @@ _RATIO_TOLERANCE = 0.02
 
 
 def read_sfc_solvency(sheet: Sheet, request: ReadRequest) -> list[Extract]:
-    """The capital columns of the balance sheets, where they give the published ratio."""
+    """Read the capital columns of the balance sheets, and check them against the stated ratio."""
     heading = find_heading(sheet, NEEDED | OPTIONAL, NEEDED, "cut_off", {})
     if heading is None:
         return []

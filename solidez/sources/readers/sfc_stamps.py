@@ -24,7 +24,7 @@ _MADE_ON = re.compile(
 
 
 def parse_stamps(cells: Cells, order: DateOrder | None) -> pd.Series:
-    """The moments, in UTC. One that cannot be read is unknown, and so settles no conflict."""
+    """Convert timestamps to UTC. An unreadable one is NaT, and so decides no conflict."""
     encoded = cells.text.dictionary_encode()
     text = pd.Series(encoded.dictionary.to_pylist(), dtype="str")
     iso = text.str.match(r"\d{4}-\d\d-\d\d")
@@ -37,7 +37,7 @@ def parse_stamps(cells: Cells, order: DateOrder | None) -> pd.Series:
 
 
 def _resaved(text: pa.Array, order: DateOrder | None) -> pd.Series:
-    """As a spreadsheet writes them, such as `15/03/2025 10:00`."""
+    """Convert timestamps that a spreadsheet rewrote, such as `15/03/2025 10:00`."""
     cells = Cells("", text, text)
     days = parse_dates(cells, order or decide_order(cells)).to_pandas(date_as_object=False)
     timed = pa.array([value if ":" in value else "00:00" for value in text.to_pylist()])
@@ -45,6 +45,6 @@ def _resaved(text: pa.Array, order: DateOrder | None) -> pd.Series:
 
 
 def stated_date(margins: Iterable[str]) -> date | None:
-    """The day in a remark such as `Generado el 05/11/2025`. A filter's bounds are not that day."""
+    """Return the day in a remark such as `Generado el 05/11/2025`, ignoring a filter's dates."""
     days = [read_date(found) for text in margins for found in _MADE_ON.findall(text)]
     return max(filter(None, days), default=None)

@@ -3,6 +3,12 @@
 from solidez.tables.declaration import SourceTable
 from solidez.tables.sources import RATINGS
 
+ENTITY_SPELLINGS = {
+    "entity_type": ("tipo entidad", "tipo de entidad"),
+    "entity_code": ("código entidad", "código de entidad", "código de la entidad"),
+}
+"""The headings of the SFC's entity type and code, which together give `bank`."""
+
 _SPELLINGS = {
     "month": ("mes", "periodo", "period", "fecha", "date", "fecha corte", "fecha de corte"),
     "date": ("fecha", "día", "day"),
@@ -136,5 +142,5 @@ _SPELLINGS = {
 
 
 def spellings_of(table: SourceTable) -> dict[str, tuple[str, ...]]:
-    """Each column's other headings. The first is its usual Spanish one."""
+    """Return each column's other accepted headings. The first is the usual Spanish one."""
     return {name: _SPELLINGS.get(name, ()) for name in table.names}

@@ -1,6 +1,6 @@
-"""Prices with the ticker as their heading: a column for each, or Banco de la República's COLCAP.
+"""Reads prices whose heading is the ticker, including Banco de la República's COLCAP.
 
-Any table of figures by day has this shape, so headings and values must both speak for prices.
+Any table of daily figures has this shape, so both headings and values must look like prices.
 """
 
 import re
@@ -63,12 +63,12 @@ def read_banrep_colcap(sheet: Sheet, request: ReadRequest) -> list[Extract]:
     if sum(map(is_listed, sheet.head[heading.row])) > 1:
         return []
     body = sheet.body(heading)
-    rows = closes(body, request, request.ticker() if request.has_ticker else "COLCAP")
+    rows = closes(body, request, request.ticker() if request.has_ticker else INDEX)
     return [export("Banco de la República's COLCAP", rows, body.notes)]
 
 
 def read_ticker_columns(sheet: Sheet, request: ReadRequest) -> list[Extract]:
-    """A column of dates, and the closes of one ticker in each of the others."""
+    """Read a table with a column of dates and one column of closes for each ticker."""
     table = _table(sheet, request)
     if not table:
         return []
@@ -94,7 +94,7 @@ def read_ticker_columns(sheet: Sheet, request: ReadRequest) -> list[Extract]:
         _refuse_repeats(list(tickers.values()))
         parts = {at: _closes(own[at], request, ticker) for at, ticker in tickers.items()}
     except InputError:
-        # With nothing to say that these are prices, a fault in them is another reader's to name.
+        # If nothing shows that these are prices, let another reader report the problem.
         if sure or in_capitals:
             raise
         return []
@@ -110,11 +110,11 @@ def read_ticker_columns(sheet: Sheet, request: ReadRequest) -> list[Extract]:
 
 
 def not_closes(sheet: Sheet, request: ReadRequest) -> InputError | None:
-    """Why a table that has the look of share prices was not read as such."""
+    """Explain why a table that looks like share prices was not read."""
     table = _table(sheet, request)
     if not table:
         return None
-    # Any other table is more likely a macro series, and has its own question.
+    # Any other table is probably a macro series, which `unnamed_series` explains.
     alike = [is_listed(n) or _is_symbol(n) or names_another_field(n) for n in table.names.values()]
     if not request.has_ticker and 2 * sum(alike) <= len(alike):
         return None
@@ -140,20 +140,20 @@ def _is_symbol(name: str) -> bool:
 
 
 def _ticker(table: TickerHeadings, at: int) -> str:
-    """A heading that is a symbol stands as it is, suffix and all, as in stores of release 0.1.0."""
+    """Return a column's ticker. `BOGOTA.CL` keeps its suffix, as in stores of release 0.1.0."""
     heading = "".join(table.sheet.head[table.row][at : at + 1])
     as_it_is = re.fullmatch(r"(?i)[A-Z0-9]+\.CL", heading)
     return heading.upper() if as_it_is else bvc_ticker(table.names[at])
 
 
 def _may_be_prices(table: TickerHeadings) -> bool:
-    """From the first rows alone. Records, which may be many and confidential, repeat their days."""
+    """Judge from the first rows only. Repeated days suggest confidential records, not prices."""
     days, names = table.first_days(), table.names.values()
     return 3 * len(set(days)) > 2 * len(days) and not any(map(names_another_series, names))
 
 
 def _objection(table: TickerHeadings, body: Body, request: ReadRequest) -> InputError | None:
-    """What the words around the table say against closes in pesos. An entry answers all doubts."""
+    """Return an error if the headings, titles or names show that these are not closes in pesos."""
     names = list(table.names.values())
     if all(map(names_another_field, names)):
         return InputError(
@@ -171,7 +171,7 @@ def _objection(table: TickerHeadings, body: Body, request: ReadRequest) -> Input
         return None
     labels = [table.sheet.name, request.names[0]]
     said = other_unit(labels) or other_measure([*table.titles, *labels, *footer])
-    # Tickers head a market's figures, but banks' names may head anything.
+    # Tickers as headings imply market data, but banks' names could be above any figures.
     if not any(_is_symbol(name) or name.endswith((" CB", " Equity")) for name in names):
         said = said or other_subject(table.titles)
     if not said:
@@ -198,7 +198,7 @@ def _refuse_repeats(tickers: list[str]) -> None:
 
 
 def _one_column(body: Body, at: int) -> Body:
-    """The body with that column as its closes, less Bloomberg's marks for a day with none."""
+    """Return the body with one column as `close`, without Bloomberg's `#N/A` texts."""
     cells = body.columns[str(at)]
     text = pc.if_else(pc.match_substring_regex(cells.text, "^#N/A [A-Z]"), None, cells.text)
     return replace(body, columns={**body.columns, "close": replace(cells, text=text)})
@@ -216,7 +216,7 @@ def _typed(body: Body, request: ReadRequest) -> pa.Table:
 def _with_closes(
     names: dict[int, str], own: dict[int, Body], request: ReadRequest
 ) -> dict[int, str]:
-    """The columns to read. Those of known securities are read or refused, never left out."""
+    """Choose the columns to read. Known securities are read or refused, but never skipped."""
     kept, values = set(), {}
     for at, name in names.items():
         cells = own[at].columns["close"]
@@ -242,7 +242,7 @@ def _in_percent(cells: Cells) -> bool:
 
 
 def _closes(body: Body, request: ReadRequest, ticker: str) -> pa.Table:
-    """One wrong column under a known name puts the whole table in doubt."""
+    """Convert one column. Wrong values under a known security's name refuse the whole table."""
     if _in_percent(body.columns["close"]):
         raise InputError(f"the values of {ticker} are percentages, and not closes", IN_PESOS)
     rows = closes(body, request, ticker)
@@ -258,7 +258,7 @@ def _are_daily(body: Body, request: ReadRequest) -> bool:
 
 
 def _values_convince(parts: list[pa.Table], names: list[str], like_tickers: bool) -> bool:
-    """Whether closes with no known security among them are beyond fair doubt."""
+    """Whether the values clearly are share prices, when no heading is a known security."""
     columns = [values for part in parts if (values := part["close"].to_pylist())]
     high = [median(values) >= HIGHEST_RATE for values in columns]
     if any(name.isascii() and is_listed(name) for name in names):
@@ -268,7 +268,7 @@ def _values_convince(parts: list[pa.Table], names: list[str], like_tickers: bool
     # Bogotá, with its accent and no bank beside it, is the city.
     if any(map(is_listed, names)):
         return False
-    # Any words may head these, so they must trade as shares do: on weekdays, in whole steps.
+    # The headings prove nothing, so the values must behave like shares: weekdays and round prices.
     weekdays = all(day.weekday() < SATURDAY for part in parts for day in part["date"].to_pylist())
     steps = all(v == round(v, 0 if v >= 1000 else 1) for values in columns for v in values)
     calm = all(usual_move(values) < 0.05 for values in columns)

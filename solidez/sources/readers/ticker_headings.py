@@ -23,7 +23,7 @@ _OTHER_FIELD = re.compile(
     rf"{_VOLUME.pattern}|\b(open|high|low|adj\w*|bid|ask|vwap|splits|apertura|m(ax|in)(imo)?"
     r"|ajustado|monto)\b"
 )
-# Headings of other layouts. A table that has one is none of this reader's.
+# Headings of other layouts. A table that has one of them belongs to another reader.
 _OTHER_HEADINGS = {"open", "high", "low", "last", "apertura", "maximo", "minimo", "ultimo"} | {
     fold(heading)
     for table in SOURCE_TABLES
@@ -34,19 +34,22 @@ _OTHER_HEADINGS = {"open", "high", "low", "last", "apertura", "maximo", "minimo"
 
 @dataclass(frozen=True)
 class TickerHeadings:
-    """Where the table is in its sheet. Columns go by position."""
+    """The position of a table of tickers in its sheet. Columns are identified by index."""
 
     sheet: Sheet
     row: int
     time: int
     names: dict[int, str]
-    """Each heading less any word for the close, but for the other fields of those tickers."""
+    """The name above each column, without words such as `Close`.
+
+    A column that is another field of one of these tickers, such as its open, is left out.
+    """
     volumes: dict[int, int]
     """The column of volumes for a column of closes that has one."""
     titles: list[str]
 
     def body(self) -> Body:
-        """The dates, and each of the other columns under its position."""
+        """Read the dates and the other columns. Each other column is named by its index."""
         columns = {str(at): at for at in (*self.names, *self.volumes.values())}
         heading = Heading(self.row, {"date": self.time} | columns, "date")
         if any(self.sheet.head[self.row][self.time + 1 :]) or self.time:
@@ -60,7 +63,7 @@ class TickerHeadings:
 
 
 def ticker_headings(sheet: Sheet) -> TickerHeadings | None:
-    """The first row that heads a column of dates, with names over the other columns."""
+    """Find the first row that has a heading for dates, and names above the other columns."""
     for top, folded in candidate_rows(sheet):
         row = top
         time = next((index for index, cell in enumerate(folded) if cell in _DATE_HEADINGS), None)
@@ -88,7 +91,7 @@ def names_another_field(heading: str) -> bool:
 
 
 def _by_field(headings: dict[int, str]) -> tuple[dict[int, str], dict[int, int]]:
-    """The names and the volumes. `BOGOTA.Open` is no ticker, but a field of `BOGOTA.Close`."""
+    """Return the names and the volume columns. `BOGOTA.Open` is a field, and not a ticker."""
     flat = {at: _PAIR.sub(r"\1 \2", heading) for at, heading in headings.items()}
     names = {at: _PRICE_WORD.sub("", heading) for at, heading in flat.items()}
     closes = {at: name for at, name in names.items() if not names_another_field(name)}
@@ -105,7 +108,7 @@ def _by_field(headings: dict[int, str]) -> tuple[dict[int, str], dict[int, int]]
 
 
 def _names_above(rows: Sequence[list[str]], columns: list[int]) -> dict[int, str]:
-    """Bloomberg heads each column with its field, and names the security further up."""
+    """Find the securities' names above Bloomberg's row of fields, such as `PX_LAST`."""
     for cells in rows:
         names = {at: cells[at] for at in columns if at < len(cells) and cells[at]}
         if len(names) == len(columns) and any(map(is_surely_listed, names.values())):

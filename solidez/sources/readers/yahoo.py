@@ -1,4 +1,4 @@
-"""Yahoo Finance's price history: one ticker's, unnamed, or yfinance's with a row of tickers."""
+"""Reads Yahoo Finance's price history: the export of one ticker, and yfinance's table."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -38,7 +38,7 @@ _DATE = ("date", "datetime")
 
 
 def read_yahoo(sheet: Sheet, request: ReadRequest) -> list[Extract]:
-    """`Close`, never `Adj Close`: a market value needs the price as traded."""
+    """Read `Close`, and never `Adj Close`, because a market value needs the traded price."""
     heading = find_heading(sheet, _COLUMNS, _NEEDED, "date", {})
     if not heading or "ticker" in heading.columns:
         return []
@@ -118,5 +118,5 @@ def _by_symbol(fields: list[str], symbols: list[str], time: int) -> dict[str, di
 
 
 def _spread(cells: list[str]) -> Iterator[str]:
-    """In a workbook, a heading that spans several columns is in the first of them alone."""
+    """Repeat a merged heading over its columns. A workbook stores it only in the first one."""
     return accumulate(cells, lambda last, cell: cell or last)
