@@ -3,6 +3,8 @@
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import reduce
+from operator import and_
 from typing import Any
 
 import pandas as pd
@@ -155,9 +157,9 @@ class Analysis:
 
 def ok(rows: pd.DataFrame, **equal: object) -> pd.DataFrame:
     """The rows that have figures, and the given values in the given columns."""
-    for column, value in {"status": Status.OK.value, **equal}.items():
-        rows = rows[rows[column] == value]
-    return rows
+    wanted = {"status": Status.OK.value, **equal}
+    matches = (rows[column] == value for column, value in wanted.items())
+    return rows[reduce(and_, matches)]
 
 
 def reason_key(row: Mapping[Hashable, Any]) -> str:
@@ -184,6 +186,7 @@ def bank_column(
     With `range_to`, each cell is the range between `column` and that one.
     """
     ends = [column, range_to or column]
+    rows = rows.filter(["bank", "status", "note", *dict.fromkeys(ends)])
     largest = rows[ends].astype(float).abs().max(axis=None)
     scale, unit = language.pesos_unit(largest) if pesos else (0.01, "%")
     cells = {

@@ -81,8 +81,10 @@ def _lacks(
 
 def _gaps(analysis: Analysis, data: ReportData, language: Language) -> Iterator[str]:
     for table in analysis.tables:
-        subjects = defaultdict(list)
-        for row in data.now(table).to_dict("records"):
+        subjects, rows = defaultdict(list), data.now(table)
+        if (rows["status"] == Status.OK).all():
+            continue
+        for row in rows.to_dict("records"):
             if row["status"] != Status.OK and analysis.gaps_where.items() <= row.items():
                 subjects[reason_key(row)].append(subject_of(data, language, row))
         for reason, names in subjects.items():

@@ -1,10 +1,12 @@
 """The month's result tables as an Excel workbook."""
 
 import io
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xlsxwriter
 from xlsxwriter.worksheet import Worksheet
@@ -23,6 +25,8 @@ _HEADINGS_ROW = 3
 """Above it are the title, the description and the units."""
 _LONGEST_SHEET_NAME = 31
 _WIDEST_COLUMN = 70
+_DAY_ZERO = np.datetime64("1899-12-30")
+"""Excel stores a date as the number of days since this one."""
 _INK = "#1F3A5F"
 _STYLES: dict[str, dict[str, object]] = {
     "title": {"bold": True, "font_size": 13, "font_color": _INK},
@@ -111,22 +115,31 @@ def _dictionary(tables: list[Table], language: Language) -> list[_Field]:
 def _figures(
     table: Table, rows: pd.DataFrame, data: ReportData, language: Language
 ) -> list[_Field]:
+    @cache
     def name(bank: str) -> str:
         return language.text(bank) if bank in (SYSTEM, OUTSIDE) else data.name(bank)
 
     fields = []
     for column in table.columns:
         values = rows[column.name]
+        if column.type == "DATE" and values.dtype.kind != "M":
+            values = pd.to_datetime(values)
         unit = _unit(column, language)
         fields.append(_Field(column.name, _cells(values), _number_format(column), unit))
         if column.name in BANK_COLUMNS and not data.anonymous and "name" not in table.names:
-            names = values.map(name, na_action="ignore")
-            fields.append(_Field(f"{column.name}_name", _cells(names)))
+            names = [None if bank is None else name(bank) for bank in fields[-1].values]
+            fields.append(_Field(f"{column.name}_name", names))
     return fields
 
 
 def _cells(values: pd.Series) -> list[Any]:
-    return list(values.astype(object).where(values.notna(), None))
+    """The values as Python objects, with None for a missing one and Excel's number for a date."""
+    if values.dtype.kind == "M":
+        cells = ((values.to_numpy() - _DAY_ZERO) / np.timedelta64(1, "D")).astype(object)
+    else:
+        cells = values.to_numpy(dtype=object, copy=True)
+    cells[pd.isna(values.array)] = None
+    return list(cells)
 
 
 def _number_format(column: Column) -> str:
@@ -178,14 +191,11 @@ class _Book:
 
     def _fill(self, sheet: Worksheet, place: int, field: _Field) -> None:
         style = self._style(field.number_format)
-        write: Callable[..., int] = sheet.write_number
-        if field.number_format.startswith("yyyy"):
-            write = sheet.write_datetime
         for row, value in enumerate(field.values, start=_HEADINGS_ROW + 1):
             if value is None:
                 continue
             if field.number_format:
-                write(row, place, value, style)
+                sheet.write_number(row, place, value, style)
             elif not isinstance(value, str):
                 sheet.write_boolean(row, place, value)
             elif value.startswith("<r>"):

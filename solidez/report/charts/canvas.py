@@ -15,6 +15,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from matplotlib.transforms import Affine2D
 
 from solidez.report.charts.style import INK, MUTED, SIZE, SMALL, fit, text_width, wrap
+from solidez.report.charts.ticks import set_ticks
 from solidez.report.data import ReportData
 from solidez.report.language import Language
 from solidez.report.vocabulary import bank_name, term
@@ -112,12 +113,12 @@ class Canvas:
         locator = MaxNLocator(ticks, steps=[1, 2, 5, 10])
 
         def label(value: float, _: int) -> str:
-            step = locator()[1] - locator()[0]
+            first, second, *_rest = locator()
+            step = second - first
             decimals = next((d for d in range(8) if step * 10**d > 0.99), 8)
             return self.language.number(value, decimals)
 
-        axis.set_major_locator(locator)
-        axis.set_major_formatter(FuncFormatter(label))
+        set_ticks(axis, locator, FuncFormatter(label))
         axis.grid(True)
 
     def note(self, key: str, **values: object) -> None:

@@ -64,13 +64,15 @@ def series_style(index: int) -> dict[str, Any]:
 
 
 @cache
-def _advance(character: str) -> float:
+def _measured(text: str) -> float:
     font = FontProperties(family=FONT, size=100)
-    pair, bars = (
-        text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
-        for text in (f"|{character}|", "||")
-    )
-    return (pair - bars) / 100
+    return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
+
+
+@cache
+def _advance(character: str) -> float:
+    # Between bars, so that the blank space on each side of the character counts.
+    return (_measured(f"|{character}|") - _measured("||")) / 100
 
 
 def text_width(text: str, size: float = SIZE) -> float:

@@ -5,8 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.ticker import FixedFormatter, FixedLocator
 
 from solidez.report.charts.canvas import Canvas
+from solidez.report.charts.ticks import set_ticks
 
 
 class Timeline:
@@ -30,7 +32,7 @@ class Timeline:
             str(month.year) if step >= 12 else canvas.language.month(month, short=True)
             for month in months[ticks]
         ]
-        axes.set_xticks(ticks, labels)
+        set_ticks(axes.xaxis, FixedLocator(ticks.tolist()), FixedFormatter(labels))
         pad = max(0.5, len(months) / 80)
         axes.set_xlim(-pad, len(months) - 1 + pad)
         canvas.scale(axes.yaxis, ticks=round(height / 28))
