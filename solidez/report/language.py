@@ -12,6 +12,7 @@ import pandas as pd
 ABSENT = "\N{EN DASH}"
 """Shown in place of a figure that does not exist."""
 _SPACE = "\N{NO-BREAK SPACE}"
+_MOST_DECIMALS = 3
 _SPANISH_MARKS = str.maketrans(",.", ".,")
 # A Spanish "billón" is 10^12, an English "trillion"; an English "billion" is "mil millones".
 _SCALES = ((1e12, "pesos.e12"), (1e9, "pesos.e9"), (1e6, "pesos.e6"))
@@ -75,6 +76,18 @@ class Language:
         if pd.isna(fraction):
             return ABSENT
         return self._unbroken("percent", self.number(100 * fraction, decimals, signed=signed))
+
+    def decimals_to_show(self, one: float, other: float, least: int = 1) -> int:
+        """The fewest decimals at which two fractions, as percentages, are seen to differ.
+
+        Their difference then does not print as zero either. The result is `least` if three
+        decimals are not enough.
+        """
+        for decimals in range(least, _MOST_DECIMALS + 1):
+            alike = self.percent(one, decimals) == self.percent(other, decimals)
+            if not alike and self.percent(one - other, decimals) != self.percent(0, decimals):
+                return decimals
+        return least
 
     def level(self, confidence: float) -> str:
         """A confidence level as a percentage, with the decimals that it has."""

@@ -26,9 +26,12 @@ def record_sentence(
     say = language.text
     if record["status"] != Status.OK:
         return say("record.none", name=name)
-    error, naive = _errors(language, record, measure)
     own, other = record[measure], record[f"naive_{measure}"]
     key = "better" if own * _MARGIN < other else "worse" if other * _MARGIN < own else "level"
+    decimals = _DECIMALS[measure]
+    if key != "level":
+        decimals = language.decimals_to_show(own, other, decimals)
+    error, naive = _errors(language, record, measure, decimals)
     if record["periods"] < _PERIODS_TO_JUDGE:
         key = "brief"
     held = language.percent(record["coverage"], 0)
@@ -57,7 +60,7 @@ def record_grid(
     lines = [
         [
             name,
-            *_errors(language, record, measure),
+            *_errors(language, record, measure, _DECIMALS[measure]),
             language.number(record[measure] / naive, 2) if naive else ABSENT,
             language.points(record["bias"], _DECIMALS[measure]),
             language.percent(record.get("coverage", pd.NA), 0),
@@ -71,9 +74,9 @@ def record_grid(
     return Grid(title, headings.split("|"), lines)
 
 
-def _errors(language: Language, record: Row, measure: Measure) -> list[str]:
+def _errors(language: Language, record: Row, measure: Measure, decimals: int) -> list[str]:
     names = (measure, f"naive_{measure}")
-    return [language.points(record[name], _DECIMALS[measure], signed=False) for name in names]
+    return [language.points(record[name], decimals, signed=False) for name in names]
 
 
 def _years(listed: object) -> str:

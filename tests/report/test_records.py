@@ -6,6 +6,7 @@ import pytest
 from solidez.report.anonymity import Disguise
 from solidez.report.language import Language
 from solidez.report.page import render_page
+from solidez.report.track_record import record_sentence
 from solidez.tables.outlook import (
     RISK_OUTLOOK,
     RISK_OUTLOOK_BACKTEST,
@@ -150,3 +151,9 @@ def test_a_year_is_not_disguised_as_the_entity_with_that_id():
     rows = frame_of(LRMES_BACKTEST, [{"bank": "2011", "model": "beta", "lost_years": "2011"}])
     hidden = Disguise(["2011"], {}, {}, seed=1)(LRMES_BACKTEST, rows)
     assert hidden[["bank", "lost_years"]].to_numpy().tolist() == [["A", "2011"]]
+
+
+def test_a_better_model_does_not_show_the_same_error_as_its_rival():
+    record = RECORD | {"status": "ok", "rmse": 0.0046, "naive_rmse": 0.0054}
+    said = record_sentence(Language("en"), "Model", record, "rmse", rival="no_change")
+    assert "an error of 0.46 pp against 0.54 pp" in said.replace("\N{NO-BREAK SPACE}", " ")

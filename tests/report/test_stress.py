@@ -66,6 +66,20 @@ def test_the_stress_test_leads_with_points_and_states_its_assumptions(words):
     assert "hindsight" not in said
 
 
+@pytest.mark.parametrize(
+    ("before", "lowest", "sentence"),
+    [
+        (0.1493, 0.1486, "lose 0.07 pp of estimated solvency, from 14.93% to 14.86%"),
+        (0.1496, 0.1494, "lose 0.02 pp of estimated solvency, from 14.96% to 14.94%"),
+        (0.149, 0.148999, "estimated solvency hardly falls from 14.9%."),
+    ],
+)
+def test_rounding_does_not_hide_a_small_fall(words, before, lowest, sentence):
+    small = {"solvency_before": before, "lowest_solvency": lowest, "depletion": before - lowest}
+    rows = STRESS | {STRESS_TEST: [row | small for row in STRESS[STRESS_TEST]]}
+    assert sentence in words(rows, "stress_test")
+
+
 def test_a_ratio_that_cannot_be_compared_is_never_shown(words):
     said = words(STRESS, "stress_test")
     assert "Gamma \N{EN DASH} 36% \N{EN DASH} \N{EN DASH}" in said

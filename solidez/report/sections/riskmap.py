@@ -36,11 +36,12 @@ def _papers_map(data: ReportData, language: Language) -> Content:
             "riskmap.worst" if row["damage_mean"] > 0 else "riskmap.harmless",
             sector=term(language, "sector", row["sector"]),
             shock=term(language, "shock", row["shock"]).lower(),
-            base=percent(row["base_mean"]),
-            stressed=percent(row["stressed_mean"]),
+            base=percent(row["base_mean"], decimals),
+            stressed=percent(row["stressed_mean"], decimals),
             months=data.settings.riskmap.horizon,
         )
         for row in rows.drop_duplicates("sector").to_dict("records")
+        for decimals in [language.decimals_to_show(row["base_mean"], row["stressed_mean"])]
     ]
     sentences += [
         record_sentence(language, name, record, "mae", rival="no_change")

@@ -88,21 +88,25 @@ def _findings(
     system = ok(rows, bank=SYSTEM).set_index("scenario").to_dict("index")
     for name in (each for each in scenarios_in(rows) if each in system):
         row = system[name]
+        decimals = language.decimals_to_show(row["solvency_before"], row["lowest_solvency"])
+        before, lowest = (percent(row[n], decimals) for n in ("solvency_before", "lowest_solvency"))
+        key = "holds" if not row["lowest_quarter"] else "barely" if before == lowest else "falls"
         yield say(
-            "stress_test.falls" if row["lowest_quarter"] else "stress_test.holds",
+            f"stress_test.{key}",
             scenario=scenario_name(language, name, hindsight=row["hindsight"]),
             ratio=say("stress_test.estimated" if row["proxy"] else "stress_test.reported"),
-            depletion=language.points(row["depletion"], signed=False),
-            before=percent(row["solvency_before"]),
-            lowest=percent(row["lowest_solvency"]),
+            depletion=language.points(row["depletion"], decimals, signed=False),
+            before=before,
+            lowest=lowest,
             final=percent(row["final_solvency"]),
             quarter=int(row["lowest_quarter"]),
         )
     banks = rows[(rows["bank"] != SYSTEM) & (rows["scenario"] == CRISIS)]
     worst = banks[banks["comparable"].eq(True) & (banks["depletion"] > 0)]
     if len(worst := worst.nlargest(_MOST_NAMED, "depletion")):
+        decimals = language.decimals_to_show(worst["depletion"].min(), 0)
         named = (
-            f"{data.name(bank)} ({language.points(points, signed=False)})"
+            f"{data.name(bank)} ({language.points(points, decimals, signed=False)})"
             for bank, points in zip(worst["bank"], worst["depletion"], strict=True)
         )
         yield say("stress_test.most", banks=language.listing(named))
