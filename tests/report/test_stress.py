@@ -69,9 +69,9 @@ def test_the_stress_test_leads_with_points_and_states_its_assumptions(words):
 @pytest.mark.parametrize(
     ("before", "lowest", "sentence"),
     [
-        (0.1493, 0.1486, "lose 0.07 pp of estimated solvency, from 14.93% to 14.86%"),
-        (0.1496, 0.1494, "lose 0.02 pp of estimated solvency, from 14.96% to 14.94%"),
-        (0.149, 0.148999, "estimated solvency hardly falls from 14.9%."),
+        (0.1493, 0.1486, "lose 0.1 pp of estimated solvency, which stays near 14.9%."),
+        (0.1496, 0.1494, "lose 0.02 pp of estimated solvency, which stays near 15.0%."),
+        (0.149, 0.148, "lose 0.1 pp of estimated solvency, from 14.9% to 14.8%"),
     ],
 )
 def test_rounding_does_not_hide_a_small_fall(words, before, lowest, sentence):

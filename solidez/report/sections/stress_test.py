@@ -88,9 +88,11 @@ def _findings(
     system = ok(rows, bank=SYSTEM).set_index("scenario").to_dict("index")
     for name in (each for each in scenarios_in(rows) if each in system):
         row = system[name]
-        decimals = language.decimals_to_show(row["solvency_before"], row["lowest_solvency"])
-        before, lowest = (percent(row[n], decimals) for n in ("solvency_before", "lowest_solvency"))
-        key = "holds" if not row["lowest_quarter"] else "barely" if before == lowest else "falls"
+        before, lowest = percent(row["solvency_before"]), percent(row["lowest_solvency"])
+        decimals = language.decimals_to_show(row["depletion"], 0)
+        # Rounding can hide a small fall in the two levels, or make it look larger.
+        small = before == lowest or percent(row["depletion"]) == percent(0)
+        key = "holds" if not row["lowest_quarter"] else "barely" if small else "falls"
         yield say(
             f"stress_test.{key}",
             scenario=scenario_name(language, name, hindsight=row["hindsight"]),
