@@ -16,7 +16,7 @@ from solidez.tables.interbank import INTERBANK_NETWORK
 from solidez.tables.losses import LOSS_SUMMARY
 from solidez.tables.records import REJECTIONS
 from solidez.tables.riskmap import RISK_MAP
-from solidez.tables.soundness import ATTENTION, SOUNDNESS, SOUNDNESS_HEAT_MAP
+from solidez.tables.soundness import ATTENTION, SOUNDNESS, SOUNDNESS_HEAT_MAP, WORSE_WHEN
 from solidez.tables.sources import BALANCE_SHEETS, LOANS
 from solidez.tables.srisk import LRMES, SRISK
 from solidez.tables.stress import CONTAGION_BOUND, STRESS_SUMMARY
@@ -260,3 +260,15 @@ def test_the_page_loads_alone_fits_a_phone_and_keeps_names_as_text(tmp_path):
         page.click(".back a")
         assert page.locator("#summary").is_visible()
     assert events == [path.as_uri()]
+
+
+@pytest.mark.usefixtures("no_charts")
+def test_three_years_of_the_heat_map_fit_a_laptop():
+    cell = {"value": 1.2, "percentile": 0.9, "heat": 0.9, "observations": 120, "summed": False}
+    months = pd.date_range(end=MONTH, periods=13, freq="3MS")
+    cells = [cell | {"month": month, "indicator": name} for month in months for name in WORSE_WHEN]
+    rows = {BALANCE_SHEETS: SHEETS, SOUNDNESS: [accounts("a")], SOUNDNESS_HEAT_MAP: cells}
+    with browser_page(width=1280) as page:
+        page.set_content(render_page(report_data(rows), Language("es")))
+        hidden = page.locator("#heat-map .scroll").evaluate("e => e.scrollWidth - e.clientWidth")
+    assert hidden == 0
