@@ -283,6 +283,17 @@ def test_the_bytes_do_not_depend_on_the_order_of_rows(svgs, key):
     assert draw_svg(key, data, EN) == svgs[key, False]
 
 
+@pytest.mark.parametrize("key", ["buffer", "irb", "risk_map"])
+def test_ticks_look_as_if_matplotlib_had_drawn_them(monkeypatch, key):
+    def usual(axis, locator, formatter):
+        axis.set(major_locator=locator, major_formatter=formatter)
+
+    drawn = draw_png(key, DATA, EN)
+    for module in ("canvas", "timeline"):
+        monkeypatch.setattr(f"solidez.report.charts.{module}.set_ticks", usual)
+    assert draw_png(key, DATA, EN) == drawn
+
+
 def test_a_png_is_small():
     png = draw_png("srisk", DATA, ES)
     assert png.startswith(b"\x89PNG") and len(png) < 60_000
