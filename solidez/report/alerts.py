@@ -94,7 +94,7 @@ def _reason(
 
 
 def is_computed(data: ReportData) -> bool:
-    """Whether the month's `attention` is up to date. With no rows it may be, or not."""
+    """Whether the month's `attention` is up to date. An empty table can be up to date."""
     return not any(step.state.pending for step in data.progress if ATTENTION in step.tables)
 
 
@@ -117,7 +117,7 @@ def untested(data: ReportData, language: Language) -> dict[str, set[str]]:
 
 
 def alert_sentence(data: ReportData, language: Language, banks: Sequence[str]) -> str:
-    """That these entities have an alert, that none has, or that none could have had."""
+    """A sentence that names the entities with an alert, or says that none has or was tested."""
     if banks:
         names = some_of(language, map(data.name, banks))
         return language.text("attention.alerts", n=len(banks), banks=names)
@@ -174,9 +174,9 @@ def _tested(data: ReportData) -> pd.DataFrame:
 
 
 def _standing(data: ReportData, tested: pd.DataFrame) -> pd.DataFrame:
-    """The alerts that held when their rule was last applied to their entity, among `tested`.
+    """The alerts that were in force when their rule was last applied, among the rows `tested`.
 
-    An entity that has dropped out while the rule was still applied to others has merged or closed.
+    An entity that is no longer tested, while others still are, is taken to have merged or closed.
     """
     present = tested.loc[tested["month"] == tested["month"].max(), "bank"]
     last = tested.groupby(["bank", "flag"], as_index=False)["month"].max()

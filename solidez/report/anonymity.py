@@ -29,13 +29,18 @@ def letters(position: int) -> str:
 
 
 class Disguise:
-    """Replaces every id, name and ticker in a frame.
+    """Replaces every id, name and ticker in a frame with letters.
 
-    Args:
-        banks: Every id.
-        names: Each name that a bank has had, with its id.
-        tickers: Each ticker to hide, with its bank's id, or None if that is unknown.
-        seed: Shuffles the letters, so that they follow neither the ids nor the banks' sizes.
+    Parameters
+    ----------
+    banks : iterable of str
+        Every id.
+    names : mapping of str to str
+        Each name that a bank has had, with its id.
+    tickers : mapping of str to str or None
+        Each ticker to hide, with its bank's id, or None if that is unknown.
+    seed : int
+        Shuffles the letters, so that they follow neither the ids nor the banks' sizes.
     """
 
     def __init__(
@@ -60,7 +65,7 @@ class Disguise:
         self._users_text = _replacer(_telling_words(names, self._ids) | words | kept)
 
     def __call__(self, table: Table, rows: pd.DataFrame) -> pd.DataFrame:
-        """The rows in disguise, sorted afresh, since their order follows the ids."""
+        """The anonymous rows. They are sorted again, because their order would reveal the ids."""
         rows = rows.copy()
         for column in table.columns:
             name = column.name

@@ -17,7 +17,7 @@ from solidez.tables.sources import BALANCE_SHEETS
 
 @dataclass(frozen=True)
 class Watched:
-    """A bank and its flags, the gravest first."""
+    """A bank and its flags, the most serious first."""
 
     bank: str
     name: str
@@ -25,7 +25,7 @@ class Watched:
 
     @property
     def concern(self) -> Concern:
-        """The gravest of its flags."""
+        """The concern of its most serious flag."""
         return self.flags[0].concern
 
     @property
@@ -40,7 +40,7 @@ class Watched:
 
     @property
     def proxy_only(self) -> bool:
-        """Whether reported capital might clear it of every flag."""
+        """Whether all its flags depend on a proxy."""
         return all(flag.proxy for flag in self.flags)
 
 
@@ -67,7 +67,7 @@ def watch_list(data: ReportData, sections: Sequence[ReportSection]) -> list[Watc
 
 
 def watches_by_kind(watched: Sequence[Watched]) -> dict[str, list[Watched]]:
-    """The banks that have no alert, each under its gravest flag."""
+    """The banks that have no alert, each under its most serious flag."""
     groups = defaultdict(list)
     for each in watched:
         if each.level == WATCH:

@@ -19,7 +19,7 @@ from solidez.tables.soundness import ALERT, ATTENTION, SOUNDNESS, WORSE_WHEN
 
 _RATIOS = (*WORSE_WHEN, "deposit_run", "yield_rise")
 _YEAR_ENDS = 3
-# A duration says little of a larger move, and no one plans for it.
+# A duration is a poor estimate of the effect of a larger rise in yields.
 _LARGEST_RISE = 0.2
 
 _Rows = list[dict[Hashable, Any]]
@@ -33,7 +33,7 @@ class BankPage:
     name: str
     watched: Watched | None
     assessed: bool
-    """Whether the month has the figures on which an alert could rest."""
+    """Whether the month has the figures that the rules for an alert need."""
     earlier_alerts: str
     indicators: Grid
     measures: list[tuple[ReportSection, BankColumn, Cell]]
@@ -42,7 +42,7 @@ class BankPage:
 def bank_pages(
     data: ReportData, language: Language, table: BankTable, watched: Sequence[Watched]
 ) -> dict[str, BankPage]:
-    """By id, the page of each entity in the table of banks or on the list. Ids are no anchors."""
+    """The page of each listed entity, by id. Its anchor is a number, and never the id."""
     flags, tested = {each.bank: each for each in watched}, assessed(data)
     listed = [bank for banks in table.ids.values() for bank in banks if bank != SYSTEM]
     by_bank: dict[str, _Rows] = defaultdict(list)

@@ -1,4 +1,4 @@
-"""How complete the month's data was, and what validation held back."""
+"""How complete the month's data was, and what validation rejected."""
 
 from collections.abc import Iterator, Sequence
 
@@ -72,7 +72,7 @@ def data_grids(data: ReportData, language: Language) -> Iterator[Grid]:
 
 
 def _of_month(data: ReportData, table: Table) -> pd.DataFrame:
-    """The findings on the month, and those on whole files, which may have held it."""
+    """The findings on the month, and those on whole files, which may have had rows of the month."""
     rows = data.findings.get(table, pd.DataFrame(columns=table.names))
     return rows[rows["month"].isna() | (rows["month"] == data.month)]
 

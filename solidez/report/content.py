@@ -18,7 +18,7 @@ from solidez.tables.status import Status
 
 
 class Concern(IntEnum):
-    """How grave a flag is. Banks are listed by their gravest."""
+    """How serious a flag is. Banks are listed by their most serious flag."""
 
     MODEL = 1
     CUSHION = 2
@@ -33,32 +33,47 @@ class Flag:
     concern: Concern
     reason: str
     proxy: bool = False
-    """It rests on approximated capital or risk weights."""
+    """It depends on approximated capital or risk weights."""
     kind: str = ""
-    """Two or three words that group it with its like. By default, its section's title."""
+    """Two or three words that group it with similar flags. By default, its section's title."""
     rank: int | None = None
     """The bank's place in the table `attention`, if the flag comes from there."""
 
     @property
     def level(self) -> str:
-        """A proxy gives at most a watch."""
+        """`alert` or `watch`. A flag that depends on a proxy is never an alert."""
         return ALERT if self.concern is Concern.BREACH and not self.proxy else WATCH
 
 
 @dataclass(frozen=True)
 class Indicator:
-    """A figure on the system."""
+    """A figure on the system. `solidez.report.indicators.indicator` makes one from a table.
+
+    Parameters
+    ----------
+    label : str
+        Its name, in a few words.
+    value : str
+        The figure, formatted and with its unit.
+    detail : str
+        A short line under the figure.
+    change : str
+        A sentence on its change since the latest earlier month that has it. It may be empty.
+    proxy : bool, default False
+        Whether it is marked as an approximation.
+    dated : Timestamp, optional
+        Its month, if that is earlier than the report's.
+    summary : bool, default True
+        Whether it is on the first screen. If not, it is only in its section.
+    """
 
     label: str
     value: str
     detail: str
     change: str
-    """A sentence on its move since the previous month that has it; empty if there is none."""
     proxy: bool = False
     dated: pd.Timestamp | None = None
-    """Its month, if that is an earlier one."""
     summary: bool = True
-    """Whether it is on the first screen, or only in its section."""
 
 
 @dataclass(frozen=True)
@@ -80,7 +95,7 @@ class BankColumn:
     unit: str
     cells: Mapping[str, Cell]
     in_table: bool = True
-    """False keeps it to the entities' own pages."""
+    """If False, only the entities' own pages show it."""
 
 
 @dataclass(frozen=True)
@@ -113,7 +128,27 @@ class HeatMap:
 
 @dataclass(frozen=True)
 class Content:
-    """An analysis's part in the first screen, its own section and the table of banks."""
+    """What an analysis adds to the first screen, to its own section and to the table of banks.
+
+    Parameters
+    ----------
+    sentences : sequence of str, optional
+        The findings, the most important first.
+    cautions : sequence of str, optional
+        Assumptions and warnings, for the box "Reading these figures".
+    indicators : sequence of Indicator or None, optional
+        Figures on the system. A None is skipped.
+    flags : sequence of Flag, optional
+        Reasons to list a bank among those that need attention.
+    columns : sequence of BankColumn, optional
+        Measures for the table of banks and for each entity's page. See `bank_column`.
+    grids : sequence of Grid, optional
+        Small tables for the section.
+    heat_map : HeatMap, optional
+        Indicators over time, shaded by rank.
+    below : Subsection, optional
+        Further results, under a heading of their own.
+    """
 
     sentences: Sequence[str] = ()
     cautions: Sequence[str] = ()
@@ -139,20 +174,38 @@ class Subsection:
 
 @dataclass(frozen=True)
 class Analysis:
-    """A section of the report."""
+    """A section of the report. To add one, list it in `solidez.report.sections.catalog`.
+
+    Parameters
+    ----------
+    group : str
+        The group of its steps. The files in `messages/` must have `GROUP.title`,
+        `GROUP.short_title`, `GROUP.name` and `GROUP.about`. If they have `GROUP.needs`, it is
+        shown when the section has no figures.
+    tables : tuple of Table
+        Its result tables, the main one first. The section explains their rows without figures.
+    charts : tuple of str
+        Keys of `solidez.report.charts.catalog.CHARTS`, in the order of the page.
+    write : callable
+        Takes a `ReportData` and a `Language`, and returns the `Content`. It is called only for a
+        month in which one of `tables` has figures, which may be earlier than the report's month.
+    leads : bool, default False
+        Whether its first sentence is part of the page's opening paragraph.
+    optional : tuple of Table, optional
+        Those of `tables` whose inputs few users have. A section that has figures does not say
+        that it is waiting for these inputs.
+    gaps_where : mapping of str to str, optional
+        Columns and values. A row without figures is explained only if it has these values. Use
+        this when the other rows would repeat the explanation.
+    """
 
     group: str
-    """Its steps' group, and the first part of the keys of its messages."""
     tables: tuple[Table, ...]
-    """The main one first. Their rows without figures are explained in the section."""
     charts: tuple[str, ...]
     write: Callable[[ReportData, Language], Content]
     leads: bool = False
-    """Its first sentence is part of the page's opening paragraph."""
     optional: tuple[Table, ...] = ()
-    """Those of `tables` that few can fill. A section that has figures does not wait for them."""
     gaps_where: Mapping[str, str] = field(default_factory=dict, hash=False)
-    """Only the rows with these values are explained, where the others would repeat them."""
 
 
 def ok(rows: pd.DataFrame, **equal: object) -> pd.DataFrame:
@@ -181,9 +234,31 @@ def bank_column(
     range_to: str | None = None,
     **values: str,
 ) -> BankColumn:
-    """A column of fractions or of pesos, headed by the message `key`.
+    """A column of fractions or of pesos, for the table of banks.
 
-    With `range_to`, each cell is the range between `column` and that one.
+    Parameters
+    ----------
+    language : Language
+    key : str
+        The message of the heading.
+    rows : DataFrame
+        One row for each bank, with `bank`, `status` and `column`. A row whose status is not `ok`
+        shows the reason in place of a figure.
+    column : str
+        The column of `rows` to show.
+    pesos : bool, default False
+        Whether the values are pesos. Otherwise they are fractions, and are shown in percent.
+    decimals : int, default 1
+    proxy, alert, watch : bool or Series of bool, default False
+        The cells that have each mark. A series has the index of `rows`.
+    range_to : str, optional
+        A second column. Each cell is then the range between the two.
+    **values : str
+        The placeholders of the heading.
+
+    Returns
+    -------
+    BankColumn
     """
     ends = [column, range_to or column]
     rows = rows.filter(["bank", "status", "note", *dict.fromkeys(ends)])

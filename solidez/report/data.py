@@ -19,35 +19,57 @@ from solidez.tables.sources import BALANCE_SHEETS, PRICES, SHARES, SOURCE_TABLES
 
 @dataclass(frozen=True)
 class Progress:
-    """Where a step stands in the report's month."""
+    """The state of a step in the report's month."""
 
     step: str
     group: str
     tables: tuple[Table, ...]
     state: State
     waiting_for: tuple[str, ...] = ()
-    """The inputs that would unlock it, in English. Empty before its group's first month."""
+    """The inputs that it lacks, in English. Empty before its group's first month."""
     on_request: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class ReportData:
-    """Frames are read when first asked for. Each call returns a copy."""
+    """The tables that a month's report may show. `load_report_data` makes one from the store.
+
+    A section reads rows with `now`, `at` and `history`. They return only up-to-date results, and
+    nothing after `month`. Each frame is read once, and each call returns a copy.
+
+    Parameters
+    ----------
+    month : Timestamp
+        The first day of the report's month.
+    settings : Settings
+        Use them for limits and other numbers. Show no text from them, because it is not made
+        anonymous.
+    tables : tuple of Table
+        The result tables that are not confidential.
+    stored : mapping of Table to sequence of Timestamp
+        For each result or source table, the months that may be shown, in order.
+    read : callable
+        Takes a table and months, and returns their rows.
+    progress : tuple of Progress, optional
+        The state of each step in the month.
+    findings : mapping of Table to DataFrame, optional
+        The tables `rejections` and `warnings`: the rows up to the month, and those on whole files.
+    anonymous : bool, default False
+        Whether letters replace the entities' ids and names.
+    is_bank : callable, optional
+        Tells from an id whether the entity is a bank. An anonymous report needs its own function,
+        because letters do not show the kind of entity.
+    """
 
     month: pd.Timestamp
     settings: Settings
-    """For thresholds and the like. They are never disguised, so show no text from them."""
     tables: tuple[Table, ...]
-    """The result tables that are not confidential."""
     stored: Mapping[Table, Sequence[pd.Timestamp]]
-    """The months that may be shown, in order, of the result and source tables."""
     read: Callable[[Table, Sequence[pd.Timestamp]], pd.DataFrame]
     progress: tuple[Progress, ...] = ()
     findings: Mapping[Table, pd.DataFrame] = field(default_factory=dict)
-    """`rejections` and `warnings`: those up to the month, and those on whole files."""
     anonymous: bool = False
     is_bank: Callable[[str], bool] = is_bank
-    """Letters do not show an entity's kind, as the SFC's ids do."""
     _frames: dict[tuple[Table, tuple[pd.Timestamp, ...]], pd.DataFrame] = field(
         default_factory=dict, init=False, repr=False
     )

@@ -25,13 +25,38 @@ def indicator(
     summary: bool = True,
     **values: str,
 ) -> Indicator | None:
-    """The month's figure, or None if it has none.
+    """A figure on the system in the report's month, with a sentence on its change.
 
-    `history` has one row for each month with a figure. If a `basis` column differs between the
-    last two, so did the sample or the source, and the sentence says so. The messages are
-    `KEY.label`, `KEY.detail` and `KEY.subject`, filled with `values`. With `or_latest`, a month
-    that has no figure shows the latest of the year before, with its date. With `range_to`, the
-    figure is a range, and `write` is given that column's value too.
+    Parameters
+    ----------
+    data : ReportData
+    language : Language
+    key : str
+        The messages are `KEY.label`, `KEY.detail` and `KEY.subject`.
+    history : DataFrame
+        One row for each month, with `month` and `column`.
+    column : str
+        The column that holds the figure.
+    write : callable
+        Formats the figure, as `language.percent` does.
+    range_to : str, optional
+        A second column. The figure is then a range, and `write` receives both values.
+    basis : sequence of str, optional
+        Columns that describe the sample or the source. If one differs between the last two
+        months, the sentence says so.
+    proxy : bool, default False
+        Whether the figure is marked as an approximation.
+    or_latest : bool, default False
+        If the month has no figure, show the latest of the previous 12 months, with its date.
+    summary : bool, default True
+        Whether the figure is on the first screen.
+    **values : str
+        The placeholders of the three messages.
+
+    Returns
+    -------
+    Indicator or None
+        None if there is no figure to show.
     """
     rows = history.dropna(subset=column).sort_values("month").tail(2)
     if rows.empty or rows["month"].iloc[-1] < add_months(data.month, -12 * or_latest):

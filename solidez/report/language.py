@@ -45,7 +45,31 @@ class Language:
     code: str
 
     def text(self, key: str, /, **values: object) -> str:
-        """The message with its `{placeholders}` filled. With `n=1`, `KEY.one` if there is one."""
+        """A message in this language, with its placeholders filled.
+
+        Parameters
+        ----------
+        key : str
+            The message's dotted key in the files of `messages/`, such as `stress_test.title`.
+        **values : object
+            A value for each `{placeholder}`. Format numbers first, with `number`, `percent`,
+            `points` or `pesos`. If `n` is 1 and the message `KEY.one` exists, that one is used.
+
+        Returns
+        -------
+        str
+            Plain text, which the page escapes.
+
+        Raises
+        ------
+        KeyError
+            If the message does not exist, or a placeholder has no value.
+
+        Examples
+        --------
+        >>> Language("es").text("listing", first="Alfa", last="Beta")
+        'Alfa y Beta'
+        """
         if values.get("n") in (1, "1") and self.has(f"{key}.one"):
             key = f"{key}.one"
         filled = messages()[key][self.code].format(**values)
@@ -116,7 +140,7 @@ class Language:
         return figure.removesuffix(digits) + self._unbroken(key, digits)
 
     def pesos_range(self, one: float, other: float) -> str:
-        """Two amounts in the larger one's unit, the lesser first. A missing one is passed over."""
+        """Two amounts in the larger one's unit, the lesser first. A missing one is left out."""
         low, high = sorted((one, one if pd.isna(other) else other))
         larger = self.pesos(high)
         if self.pesos(low) == larger:
@@ -127,7 +151,7 @@ class Language:
         return larger.replace(digits, self.between(low / scale, high / scale, decimals))
 
     def between(self, one: float, other: float, decimals: int = 0) -> str:
-        """Two numbers as a range, the lesser first. One alone if they print alike or one lacks."""
+        """Two numbers as a range, the lesser first. One alone if they look equal or one is NaN."""
         known = sorted(value for value in (one, other) if pd.notna(value)) or [one]
         ends = dict.fromkeys(self.number(value, decimals) for value in known)
         # A dash beside a minus sign is hard to read.

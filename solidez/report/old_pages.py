@@ -1,6 +1,6 @@
 """Takes the cells of loan and payment records out of the reports that release 0.1.0 wrote.
 
-A run writes again only the reports of its own months, so the others are mended where they lie.
+A run writes again only the reports of its own months, so the others are edited in place.
 """
 
 import re
@@ -19,7 +19,7 @@ _ROW = re.compile(f"<tr>{_CELL * 5}</tr>")
 
 
 def redact_reports(project: Project) -> None:
-    """Mend the pages, once. The caller holds the store's lock, and has written no report yet."""
+    """Redact the pages, once. The caller holds the store's lock, and has written no report yet."""
     done = project.store / "reports" / "redacted"
     if done.exists():
         return

@@ -13,7 +13,7 @@ from solidez.tables.status import Status
 
 Row = Mapping[Hashable, Any]
 
-# So few periods cannot tell a smaller difference from luck.
+# With so few periods, a smaller difference could be chance.
 _MARGIN = 1.05
 _PERIODS_TO_JUDGE = 3
 _DECIMALS = {"mae": 2, "rmse": 1}
@@ -22,7 +22,7 @@ _DECIMALS = {"mae": 2, "rmse": 1}
 def record_sentence(
     language: Language, name: str, record: Row, measure: Measure, *, rival: str
 ) -> str:
-    """Whether the model has beaten its naive rival, and how its band has held."""
+    """Whether the model has beaten its naive rival, and how often its band held the outcome."""
     say = language.text
     if record["status"] != Status.OK:
         return say("record.none", name=name)

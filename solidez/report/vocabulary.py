@@ -53,7 +53,7 @@ def scenario_name(language: Language, name: str, *, hindsight: bool = False) -> 
 
 
 def scenarios_in(rows: pd.DataFrame) -> list[str]:
-    """The stress test's scenarios: the built-in ones, the gravest first, and then the user's."""
+    """The stress test's scenarios: the built-in ones, the worst first, and then the user's."""
     names = set(rows["scenario"])
     built_in = [name for name in reversed(BUILT_IN_SCENARIOS) if name in names]
     return built_in + sorted(names.difference(built_in))

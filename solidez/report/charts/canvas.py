@@ -34,7 +34,26 @@ def with_figures(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 class Canvas:
-    """What a chart is drawn on and from. `x` runs from the left and `y` down from the top."""
+    """The figure that a chart's function draws on, with the data and the language.
+
+    Call `heading`, `legend`, and `panel` or `grid`, in order from the top. Each chart is drawn
+    twice for the page: once wide and once narrow. Lengths are in points, which the page shows as
+    pixels.
+
+    Parameters
+    ----------
+    data : ReportData
+    language : Language
+    narrow : bool
+        Whether the chart is for a phone.
+
+    Attributes
+    ----------
+    width : int
+        The width of the figure.
+    y : float
+        The distance from the top to where the next part goes.
+    """
 
     def __init__(self, data: ReportData, language: Language, *, narrow: bool) -> None:
         self.data = data
@@ -50,11 +69,11 @@ class Canvas:
         self._warnings = [self.text("synthetic")] if data.synthetic else []
 
     def text(self, key: str, **values: object) -> str:
-        """One of the charts' messages."""
+        """The message `charts.KEY`, with its placeholders filled."""
         return self.language.text(f"charts.{key}", **values)
 
     def term(self, kind: str, name: str) -> str:
-        """A sector, variable or the like in the reader's language. The user's own stay as given."""
+        """The name of a sector, variable or other code. A user's own code is not translated."""
         return term(self.language, kind, name)
 
     def name(self, bank: str) -> str:
@@ -62,16 +81,22 @@ class Canvas:
         return bank_name(self.data, self.language, bank)
 
     def write(self, x: float, y: float, text: str, **style: Any) -> None:
-        """A line of text, centred on `y`."""
+        """Add a line of text, centred on `y`. `x` is from the left and `y` from the top."""
         self._figure.text(x, y, text, transform=self._points, va="center_baseline", **style)
 
     def heading(self, text: str) -> None:
-        """What the next panel measures, and in which unit."""
+        """Add a bold line that says what the next panel measures, and in which unit."""
         self._paragraph(text, SIZE, color=INK, weight="bold")
         self.y += 4
 
     def legend(self, entries: Iterable[tuple[str, Mapping[str, Any]]]) -> None:
-        """Labels beside samples of their lines or markers, in as many rows as they need."""
+        """Add labels beside samples of their lines or markers, in as many rows as they need.
+
+        Parameters
+        ----------
+        entries : iterable of (str, mapping)
+            Each label, with the keyword arguments of matplotlib's `Line2D` for its sample.
+        """
         x: float = MARGIN
         for label, style in entries:
             label = fit(label, self.width - 2 * MARGIN - 24, SMALL)
@@ -89,7 +114,19 @@ class Canvas:
     def panel(
         self, height: float, *, left: float = _TICK_LABELS, right: float = 14, below: float = 30
     ) -> Axes:
-        """Axes across the figure, with room `below` for their ticks and label."""
+        """Add axes across the figure.
+
+        Parameters
+        ----------
+        height : float
+            The height of the axes, in points.
+        left, right, below : float, optional
+            The room around the axes for their ticks and labels, in points.
+
+        Returns
+        -------
+        Axes
+        """
         axes = self._axes(left, self.width - left - right, height)
         self.y += height + below
         return axes
@@ -97,7 +134,24 @@ class Canvas:
     def grid(
         self, titles: Sequence[str], height: float, *, columns: int, below: float = 46
     ) -> Iterator[Axes]:
-        """Titled axes side by side, or one under another on a phone."""
+        """Add axes with titles side by side, or one under another on a phone.
+
+        Parameters
+        ----------
+        titles : sequence of str
+            One for each of the axes.
+        height : float
+            The height of each, in points.
+        columns : int
+            The largest number of axes in a row.
+        below : float, optional
+            The room under each row, in points.
+
+        Yields
+        ------
+        Axes
+            One for each title. Iterate to the end, so that `y` moves below the last row.
+        """
         columns = 1 if self.narrow else min(columns, len(titles))
         width = self.width / columns
         for first in range(0, len(titles), columns):
@@ -109,7 +163,15 @@ class Canvas:
             self.y += height + below
 
     def scale(self, axis: Axis, *, ticks: int = 5) -> None:
-        """Round ticks with grid lines, in the language's format and with just enough decimals."""
+        """Give an axis grid lines and round ticks, in the language's number format.
+
+        Parameters
+        ----------
+        axis : Axis
+            The `xaxis` or `yaxis` of a panel. All its ticks are drawn in one style.
+        ticks : int, default 5
+            The largest number of intervals between ticks.
+        """
         locator = MaxNLocator(ticks, steps=[1, 2, 5, 10])
 
         def label(value: float, _: int) -> str:
@@ -122,11 +184,11 @@ class Canvas:
         axis.grid(True)
 
     def note(self, key: str, **values: object) -> None:
-        """A line under the chart on how to read it."""
+        """Add the message `charts.KEY` under the chart, to say how to read it."""
         self._notes.append(self.text(key, **values))
 
     def warn(self, key: str, **values: object) -> None:
-        """A line under the chart on a proxy or a gap. It stays with the picture when copied."""
+        """Add the message `charts.KEY` under the chart in bold, to warn of a proxy or a gap."""
         self._warnings.append(self.text(key, **values))
 
     def finish(self) -> Figure | None:

@@ -1,4 +1,4 @@
-"""Banks' capital against what the models ask of them, and the countercyclical buffer."""
+"""Banks' capital against what the models require, and the countercyclical buffer."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -23,7 +23,7 @@ _MARGIN: dict[str, Any] = {"color": RULE, "linewidth": 1.5}
 
 
 def irb(canvas: Canvas) -> None:
-    """Each lender's capital against Basel's IRB capital, both over loans, the thinnest first."""
+    """Each lender's capital and its IRB capital, both over loans, the smallest margin first."""
     rows = canvas.data.now(CAPITAL_COVERAGE)
     drawn = with_figures(rows)
     if drawn.empty:
@@ -37,7 +37,7 @@ def irb(canvas: Canvas) -> None:
 
 
 def macroprudential(canvas: Canvas) -> None:
-    """Each bank's solvency against the one that its share of systemic risk asks for."""
+    """Each bank's solvency against the solvency that its share of systemic risk requires."""
     rows = canvas.data.now(MACROPRUDENTIAL_CAPITAL)
     drawn = with_figures(rows)
     if drawn.empty:
@@ -101,7 +101,7 @@ def _held_against_asked(
     proxies: set[str],
     short_banks: list[str] | None = None,
 ) -> tuple[Axes, pd.DataFrame]:
-    """A row a bank. The first of `marks` is the ratio held, and the last the one asked for."""
+    """One row for each bank. The first of `marks` is the ratio held, and the last is required."""
     held, *_, asked = marks
     shown = with_figures(rows)
     absent = sorted(set(rows["bank"]) - set(shown["bank"]))

@@ -24,14 +24,25 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Chart:
-    """A chart of the report."""
+    """A chart of the report. To add one, give it a key in `CHARTS` and in `Analysis.charts`.
+
+    The files in `messages/` must have `figure.KEY.title` and `figure.KEY.caption`.
+
+    Parameters
+    ----------
+    table : Table
+        The result table that it mainly shows.
+    drawing : str
+        The `module:function` of this package that draws it. The function takes a `Canvas`, and
+        makes no panel if it has nothing to show. It is given by name so that matplotlib is
+        imported only when a chart is drawn.
+    main : bool, default False
+        Whether the Dagster UI shows it on the asset that writes `table`.
+    """
 
     table: Table
-    """The result table that it mainly shows."""
     drawing: str
-    """The `module:function` of this package that draws it, named so that it loads late."""
     main: bool = False
-    """Whether it stands for its group."""
 
 
 CHARTS: dict[str, Chart] = {

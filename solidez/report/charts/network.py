@@ -12,7 +12,7 @@ from solidez.report.charts.style import BLUE, MUTED, SMALL, VERMILION, fit
 from solidez.tables.interbank import INTERBANK_CENTRALITY, INTERBANK_EXPOSURES
 
 MOST_LINKS = 40
-"""More than this is a tangle. The chart says how much of the total the links drawn hold."""
+"""More links are hard to read. The chart gives the share of the total that it shows."""
 _NODES: dict[bool, dict[str, Any]] = {
     False: {"marker": "o", "color": BLUE},
     True: {"marker": "s", "color": VERMILION},
@@ -91,7 +91,7 @@ def _stroke(share: float) -> dict[str, Any]:
 
 
 def _ring(banks: pd.Index, radius: float) -> dict[str, tuple[float, float]]:
-    """Right and left in turn, evenly spaced in height so that level names never collide."""
+    """Place the banks left and right in turn, evenly in height so that names do not overlap."""
     levels = (len(banks) + 1) // 2
     places = {}
     for index, bank in enumerate(banks):

@@ -151,7 +151,7 @@ def _by_bank(
 
 
 def _same_scale(panels: list[Axes]) -> None:
-    """From zero at least, so that the two models can be compared by eye."""
+    """Give the panels one scale that includes zero, so that the two models can be compared."""
     limits = [0, *(limit for axes in panels for limit in axes.get_ylim())]
     for axes in panels:
         axes.set_ylim(min(limits), max(limits))

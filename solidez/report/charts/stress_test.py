@@ -100,7 +100,7 @@ def _system_paths(canvas: Canvas) -> pd.DataFrame:
 
 
 def _styles(canvas: Canvas) -> dict[str, dict[str, Any]]:
-    """The same in all three charts. The crisis comes first, and takes the second colour: red."""
+    """Each scenario's style in all three charts. The crisis takes the second colour, red."""
     names = scenarios_in(canvas.data.now(STRESS_TEST_PATHS))
     order = [*names[1:2], *names[:1], *names[2:]]
     return {name: series_style(place) | {"markersize": 4} for place, name in enumerate(order)}

@@ -43,7 +43,7 @@ class Timeline:
         return values.reindex(self._months).to_numpy(dtype=float)
 
     def line(self, axes: Axes, values: pd.Series, **style: Any) -> None:
-        """A broken line. Markers go on lone months, on the last, and here and there."""
+        """Draw a line with gaps. Isolated months, the last month and a few others get markers."""
         y = self.spread(values)
         marked = _alone(y) | (self.x[::-1] % max(1, len(y) // 8) == 0)
         axes.plot(self.x, y, markevery=marked.tolist(), markersize=4.5, linewidth=1.6, **style)

@@ -97,7 +97,7 @@ def _entities(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _compliance(data: ReportData, language: Language) -> Iterator[str]:
-    """Only reported solvency is held to the minimum."""
+    """Sentences on who meets the minimum. Only reported solvency can show a breach."""
     say, rows = language.text, ok(data.now(SOLVENCY))
     estimated, reported = _entities(rows[is_estimate(rows)]), _entities(rows[~is_estimate(rows)])
     if len(reported):

@@ -53,7 +53,7 @@ def _is_estimated(data: ReportData) -> bool:
 
 
 def _pessimistic(data: ReportData) -> pd.DataFrame:
-    """Where the links are observed, there is nothing to bound."""
+    """The pessimistic bound on contagion. It is empty if the links are observed."""
     rows = ok(data.now(CONTAGION_BOUND))
     return rows if _is_estimated(data) else rows[:0]
 
@@ -86,7 +86,7 @@ def _allocated_column(data: ReportData, language: Language) -> BankColumn:
 
 
 def _failures(data: ReportData) -> pd.DataFrame:
-    """The what-ifs in which one bank fails."""
+    """The scenarios in which one bank fails."""
     return each_banks_failure(ok(data.now(STRESS_SUMMARY)))
 
 
@@ -125,7 +125,7 @@ def _sentences(data: ReportData, language: Language) -> Iterator[str]:
 
 
 def _grid(data: ReportData, language: Language) -> Grid:
-    """What the allocation asks of each bank, beside the harm of its failure, the worst first."""
+    """Each bank's allocated capital and the harm that its failure does, the worst first."""
     allocated = ok(data.now(MACROPRUDENTIAL_CAPITAL)).set_index("bank")["required_solvency"]
     ranges, failures, bound = _ranges(data, language), _failures(data), _pessimistic(data)
     harm = ["added_defaults", "added_capital_lost"]

@@ -124,7 +124,7 @@ def _cautions(data: ReportData, language: Language, rows: pd.DataFrame) -> Itera
 
 
 def rule_cautions(data: ReportData, language: Language, banks: pd.Series) -> Iterator[str]:
-    """What is less sure in the rule for provisions, and in these entities' last year."""
+    """Warnings on the rule for provisions, and on these entities' figures for the last year."""
     if data.now(CHARGE_RULE)["default_rule"].any():
         yield language.text("credit_losses.default_rule")
     rows = ok(data.now(CHARGE_RULE_LENDERS))

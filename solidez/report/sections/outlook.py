@@ -91,7 +91,7 @@ def _forecast(data: ReportData, language: Language, row: Row) -> str:
 
 
 def _worst(language: Language, rows: pd.DataFrame) -> str:
-    """A sector's largest sensitivity, of those that can be told from zero."""
+    """A sentence on the sector's largest sensitivity, among those that clearly differ from zero."""
     sector = term(language, "sector", rows["sector"].iloc[0])
     if (clear := rows[rows["clear"].eq(True)]).empty:
         return language.text("outlook.none_clear", sector=sector)

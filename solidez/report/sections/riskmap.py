@@ -72,7 +72,7 @@ def _papers_map(data: ReportData, language: Language) -> Content:
 
 
 def _probability(data: ReportData, language: Language, share: float) -> str:
-    """A share of zero says only that the chance is finer than the grid of paths."""
+    """A share as a percentage. Zero is shown as less than one path of the grid."""
     if share > 0:
         return language.percent(share)
     return "<\N{NO-BREAK SPACE}" + language.percent(1 / data.settings.riskmap.grid_points)

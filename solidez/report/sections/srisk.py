@@ -82,7 +82,7 @@ def _write(data: ReportData, language: Language) -> Content:
 
 
 def _shortfall(language: Language, rows: pd.DataFrame, system: Row) -> str:
-    """How much the banks would lack at one k, by the kinder model and by the harsher."""
+    """How much the banks would lack at one k, as a range between the two models."""
     banks = ok(rows[rows["bank"] != SYSTEM], k=system["k"])
     both = pd.notna(system["srisk_beta"])
     counts = [int((banks[name] > 0).sum()) for name in ("srisk", "srisk_beta")[: 1 + both]]
@@ -118,7 +118,7 @@ def _most_exposed(data: ReportData, language: Language, lrmes: pd.DataFrame) -> 
 
 
 def _in_true_crises(data: ReportData, language: Language) -> Iterator[str]:
-    """LRMES itself against the few falls that were as deep as its crisis."""
+    """Compare LRMES with the few past falls that were as deep as the crisis that it assumes."""
     limit, cases = (
         data.settings.srisk.crisis_return,
         ok(data.now(LRMES_BACKTEST_CASES), model="beta"),

@@ -16,7 +16,7 @@ _LATEST_YEARS = 5
 
 
 def record_subsection(data: ReportData, language: Language) -> Subsection:
-    """The satellites against no change, and the chain against each bank's year."""
+    """The satellite models against no change, and the whole test against each bank's results."""
     say = language.text
     satellites, years = ok(data.now(STRESS_SATELLITE_BACKTEST)), _years(data, language)
     named = [(term(language, "modality", r["modality"]), r) for r in satellites.to_dict("records")]

@@ -169,7 +169,7 @@ def _depletion(data: ReportData, language: Language, rows: pd.DataFrame, name: s
 
 
 def _multiple(data: ReportData, language: Language, row: Row) -> str:
-    """Empty where there is none to show."""
+    """The multiple of the reverse test as text. It is empty if there is no result."""
     if row["status"] == Status.NOT_REACHED:
         return ">\N{NO-BREAK SPACE}" + language.number(data.settings.stress_test.max_multiple, 1)
     if row["status"] != Status.OK:
@@ -213,7 +213,7 @@ def _scenarios(data: ReportData, language: Language, rows: pd.DataFrame) -> Grid
 def _ranking(
     data: ReportData, language: Language, rows: pd.DataFrame, multiples: dict[str, BankColumn]
 ) -> Grid:
-    """By depletion in the crisis. Where the ratio is of no use, the share of capital alone."""
+    """Banks by solvency lost in the crisis. A ratio that is not comparable is left out."""
     crisis = ok(rows, scenario=CRISIS).assign(whole=lambda found: found["bank"] == SYSTEM)
     crisis = crisis.sort_values(
         ["whole", "comparable", "depletion"], ascending=False, kind="stable"
