@@ -191,7 +191,7 @@ class SocrataClient:
                 steps = ['set fetch.api_version = "3"'] * (self._settings.api_version != "auto")
                 steps += [f"it {_GET_A_TOKEN}"] * (not self._token)
                 raise FetchError(
-                    f"{error}. DatasetVersion 2.1 of the API seems to be gone. "
+                    f"{error}. Version 2.1 of the API seems to be gone. "
                     f"Use version 3: {'; '.join(steps)}."
                 ) from None
             return self._ask_in_version_3(query)
