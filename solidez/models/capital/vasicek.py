@@ -4,7 +4,7 @@ Basel's paragraph numbers are cited from memory. A test compares the formulas wi
 published in its annex 5.
 """
 
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -29,6 +29,11 @@ def asset_correlation(pd: ArrayLike, asset_class: AssetClass = "corporate") -> F
     ndarray
         The correlation, with the shape of `pd`.
 
+    Raises
+    ------
+    ValueError
+        If the class is unknown.
+
     Notes
     -----
     The formulas are those of Basel Committee (2004), paragraphs 272 and 328 to 330::
@@ -46,6 +51,8 @@ def asset_correlation(pd: ArrayLike, asset_class: AssetClass = "corporate") -> F
     >>> asset_correlation([0, 0.068, 1]).round(3).tolist()
     [0.24, 0.124, 0.12]
     """
+    if asset_class not in (classes := get_args(AssetClass)):
+        raise ValueError(f"There is no asset class {asset_class!r}. Give one of {classes}.")
     probability = np.asarray(pd, float)
     if asset_class in ("mortgage", "revolving"):
         return np.full_like(probability, 0.15 if asset_class == "mortgage" else 0.04)

@@ -1,4 +1,4 @@
-from pytest import approx
+from pytest import approx, raises
 
 from solidez.models.capital.irb import monthly_irb
 from solidez.models.capital.settings import IrbSettings
@@ -72,3 +72,8 @@ def test_a_missing_risky_ratio_is_a_status_and_never_zero():
     rows = irb(book({"risky": 100}, {"bank": "b"}), pd_measure="risky")
     assert rows.loc["a", "pd"] == 0.1
     assert rows["status"].tolist() == ["ok", "missing_input", "missing_input"]
+
+
+def test_a_misspelt_asset_class_is_refused():
+    with raises(ValueError, match="no asset class 'Corporate'"):
+        basel_capital(0.01, 0.45, "Corporate")
