@@ -1,10 +1,10 @@
 """Finds the bank that a user means."""
 
 import re
-import unicodedata
 from collections.abc import Mapping
 from difflib import get_close_matches
 
+from solidez.core.text import without_case_or_accents
 from solidez.tables.status import NoResult, Status
 
 
@@ -56,5 +56,4 @@ def bank_label(bank: str, names: Mapping[str, str]) -> str:
 
 
 def _plain(name: str) -> str:
-    unaccented = (c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
-    return " ".join(re.findall(r"\w+", "".join(unaccented).casefold()))
+    return " ".join(re.findall(r"\w+", without_case_or_accents(name)))

@@ -1,9 +1,10 @@
 """The kinds of guarantee of González, Mendoza and Piñeros (2010, table 3), and their names."""
 
 import re
-import unicodedata
 from collections.abc import Mapping
 from enum import StrEnum
+
+from solidez.core.text import without_case_or_accents
 
 
 class Guarantee(StrEnum):
@@ -48,8 +49,7 @@ SPANISH_NAMES = {
 
 
 def _folded(name: str) -> str:
-    letters = (c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
-    return re.sub(r"[\s_]+", " ", "".join(letters).casefold()).strip()
+    return re.sub(r"[\s_]+", " ", without_case_or_accents(name)).strip()
 
 
 _KINDS = {"": Guarantee.UNSECURED} | {

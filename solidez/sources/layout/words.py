@@ -1,8 +1,9 @@
 """Normalises headings and labels, so that they can be compared."""
 
 import re
-import unicodedata
 from functools import lru_cache
+
+from solidez.core.text import without_case_or_accents
 
 
 # Every spelling is compared with each of a sheet's first rows.
@@ -13,5 +14,4 @@ def fold(text: str) -> str:
     `Cartera_Vencida ` and `cartera  vencída` both give `cartera vencida`. The readers call such
     text "folded".
     """
-    letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return " ".join(re.findall(r"[^\W_]+|%", "".join(letters).casefold()))
+    return " ".join(re.findall(r"[^\W_]+|%", without_case_or_accents(text)))
