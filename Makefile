@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: demo ui dev test lint bench docs
+.PHONY: demo ui dev test lint hooks bench docs
 
 demo: $(READY)
 	$(BIN)/solidez demo demo
@@ -25,6 +25,9 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+hooks: $(READY)
+	$(BIN)/pre-commit install
 
 # frds's wheel is built for NumPy 1, and under NumPy 2 falls back to Python. So it is compiled here.
 bench: $(READY)

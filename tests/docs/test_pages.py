@@ -46,7 +46,13 @@ def test_relative_links_resolve(page):
 
 
 @pytest.mark.parametrize(
-    "block", [pytest.param(b, id=name(page)) for page in PAGES for b in blocks(page, "toml")]
+    "block",
+    [
+        pytest.param(block, id=name(page))
+        for page in PAGES
+        for block in blocks(page, "toml")
+        if not block.startswith("# solidez/report/messages")
+    ],
 )
 def test_toml_blocks_are_valid_settings(block, tmp_path):
     path = tmp_path / "solidez.toml"
