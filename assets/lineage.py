@@ -10,7 +10,7 @@ from assets.groups import STEPS
 from resources.shown import record_shown
 from resources.turns import asset_in_turn
 from solidez.core.digest import digest_of
-from solidez.core.months import TIME_ZONE
+from solidez.core.time_zone import TIME_ZONE
 from solidez.report.editions import REPORT, report_version
 from solidez.settings import Settings
 from solidez.tables.sources import SOURCE_TABLES

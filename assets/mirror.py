@@ -32,8 +32,7 @@ Log = Callable[[dg.AssetMaterialization | dg.AssetObservation], object]
 class Mirror:
     """Make one after the last write to the store, and use it while holding the store's lock.
 
-    Args:
-        log: Where events go. By default they belong to no run.
+    `log` receives the events. By default they belong to no run.
     """
 
     def __init__(self, instance: dg.DagsterInstance, plan: Plan, log: Log | None = None) -> None:

@@ -11,6 +11,7 @@ from assets.mirror import Mirror
 from assets.reconcile import is_reconciled
 from assets.report import REPORT_TAG
 from assets.runs import FORCE_TAG, NO_CHART_TAG
+from checks.sources import sources_are_current
 from solidez.core.months import month_label, parse_month, spans
 from solidez.pipeline.plan import Plan, State
 from solidez.pipeline.records import warehouse_of
@@ -138,6 +139,18 @@ def report_backlog(reports: ReportFiles, scope: Scope) -> list[PlannedRun]:
         )
         for first, last in spans([edition.month for edition in due])
     ]
+
+
+def has_work(project: Project, plan: Plan, scope: Scope) -> bool:
+    """Whether a run over every month would write anything to the project. Dagster is not asked."""
+    regular = scope.steps(plan)
+    states = ((step, plan.state(step, month)) for step in plan.steps for month in plan.months(step))
+    return (
+        any(s.pending if step in regular else s is State.OUT_OF_DATE for step, s in states)
+        or not sources_are_current(project, plan.settings, plan.store)
+        or bool(report_backlog(ReportFiles(project, plan), scope))
+        or not warehouse_of(project, plan).is_current()
+    )
 
 
 def publishing_backlog(

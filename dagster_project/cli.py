@@ -87,10 +87,21 @@ def run(
     """Ingest and validate what is new, then compute the months that are missing or out of date."""
 
     def work() -> int:
+        from dagster_project.last_run import LastRun
+        from solidez.project import Project
+
+        # A program that has loaded Solidez itself may have changed it in ways that no file shows.
+        last_run = None if "solidez.settings" in sys.modules else LastRun(Project.open(folder))
+        plain = not (first or last or only or force or details)
+        if plain and last_run and (status := last_run.repeat()) is not None:
+            return status
+
         from dagster_project.commands.run import run_and_summarise
 
         tables = details or bool(only)
-        return run_and_summarise(folder, first, last, only or [], force, details=tables)
+        return run_and_summarise(
+            folder, first, last, only or [], force, details=tables, last_run=last_run
+        )
 
     _exit_with(work)
 

@@ -11,7 +11,7 @@ import dagster as dg
 from filelock import FileLock
 
 from dagster_project.orphans import fail_orphans
-from dagster_project.redaction import redact_history
+from dagster_project.redaction import is_redacted, redact_history
 from solidez.core.errors import SolidezError, UsageError
 from solidez.project import Project
 from solidez.store.atomic import write_text
@@ -59,6 +59,16 @@ def open_instance(project: Project) -> dg.DagsterInstance:
         resumes_since(instance)
         fail_orphans(instance)
     return instance
+
+
+def is_quiet_and_local(project: Project) -> bool:
+    """Whether the history is in the project's own files, with no run or clean-up unfinished."""
+    home = project.dagster_home
+    return (
+        (home / "dagster.yaml").read_text(encoding="utf-8").startswith(_MANAGED)
+        and not any(home.glob("storage/owners/*"))
+        and is_redacted(home)
+    )
 
 
 def resumes_since(instance: dg.DagsterInstance) -> float:

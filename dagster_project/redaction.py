@@ -18,6 +18,7 @@ from solidez.store.atomic import replacing, write_text
 
 _log = logging.getLogger(__name__)
 
+_RECORD = "to_redact.json"
 _BUSY_SECONDS = 1
 _EVENT_COLUMNS = {"event_logs": "event", "asset_check_executions": "evaluation_event"}
 _CHECKED_ASSETS = (["inbox"], ["loans"], ["cud_payments"])
@@ -39,7 +40,7 @@ def redact_history(home: Path) -> None:
     The record lists what is left to clean, and is written last. So a call that is killed starts
     over, and a file that was busy is tried again by the next call.
     """
-    record = home / "to_redact.json"
+    record = home / _RECORD
     try:
         names = json.loads(record.read_bytes())
     except (FileNotFoundError, ValueError):
@@ -49,6 +50,11 @@ def redact_history(home: Path) -> None:
         if not names:
             return
     write_text(record, json.dumps([name for name in names if not _redact(home / name)]))
+
+
+def is_redacted(home: Path) -> bool:
+    """Whether `redact_history`, which has been called, has nothing left to try again."""
+    return not json.loads((home / _RECORD).read_bytes())
 
 
 def _redact(path: Path) -> bool:

@@ -7,7 +7,8 @@ from assets.lineage import first_failures
 from assets.report import LATEST
 from dagster_project.backlog import PlannedRun
 from resources.alerts import alert_failure
-from solidez.core.months import TIME_ZONE, add_months
+from solidez.core.months import add_months
+from solidez.core.time_zone import TIME_ZONE
 from solidez.project import Project
 
 

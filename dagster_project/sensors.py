@@ -18,8 +18,8 @@ from dagster_project.backlog import (
     report_backlog,
 )
 from dagster_project.orphans import fail_orphans
-from solidez.core.digest import digest_of
-from solidez.ingest.scan import file_stamp, list_inbox
+from solidez.core.digest import digest_of, file_stamp
+from solidez.ingest.scan import list_inbox
 from solidez.pipeline.plan import Plan
 from solidez.project import Project
 from solidez.report.editions import REPORT, ReportFiles

@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import lru_cache
 from typing import Any
+from weakref import WeakSet
 
 import dagster as dg
 import sqlalchemy
@@ -32,6 +33,7 @@ class KeptOpenEventLog(SqliteEventLogStorage):
     def __init__(self, base_dir: str, inst_data: Any = None) -> None:
         # Each run has a database of its own, and a web server sees many runs.
         self._engine = lru_cache(maxsize=8)(self._open)
+        self._opened: WeakSet[sqlalchemy.Engine] = WeakSet()
         self._turn = threading.Lock()
         super().__init__(base_dir, inst_data)
 
@@ -55,6 +57,7 @@ class KeptOpenEventLog(SqliteEventLogStorage):
             poolclass=sqlalchemy.StaticPool,
             connect_args={"timeout": _BUSY_SECONDS, "check_same_thread": False},
         )
+        self._opened.add(engine)
         with engine.connect() as connection:
             # In WAL mode this survives any crash of the process, and corrupts nothing on any other.
             connection.exec_driver_sql("PRAGMA synchronous = NORMAL")
@@ -65,7 +68,11 @@ class KeptOpenEventLog(SqliteEventLogStorage):
             return engine
 
     def dispose(self) -> None:
-        self._engine.cache_clear()
+        # Closing folds the write-ahead logs into the databases, which then stay as they are.
+        with self._turn:
+            self._engine.cache_clear()
+            for engine in list(self._opened):
+                engine.dispose()
         super().dispose()
 
     def wipe(self) -> None:

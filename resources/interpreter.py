@@ -1,11 +1,14 @@
 """How the processes that Solidez starts set up Python."""
 
+import atexit
 import gc
 
 
 def collect_garbage_rarely() -> None:
     """The libraries keep a million objects alive, and each full collection walks them all."""
     gc.set_threshold(100_000, 20, 20)
+    # Python would collect several times more as it exits.
+    atexit.register(gc.freeze)
 
 
 def collect_recent_garbage() -> None:

@@ -1,7 +1,7 @@
 """The Solidez library: tables, readers and models, usable with no Dagster.
 
-Only the names in `__all__` are public. Each is imported on first use, since the command line and
-every worker process import this package.
+The names in `__all__` are the recommended entry. Each is imported on first use, since the command
+line and every worker process import this package.
 """
 
 from importlib import import_module

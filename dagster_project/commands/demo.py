@@ -4,6 +4,7 @@ from pathlib import Path
 
 from assets.groups import GROUPS
 from dagster_project.commands.run import run_and_summarise
+from dagster_project.last_run import LastRun
 from dagster_project.terminal.console import console
 from resources.pool import start_workers
 from solidez.core.shell import suggested
@@ -19,6 +20,6 @@ def run_demo(folder: Path) -> int:
         console(errors=True).print(f"Writing a synthetic banking system to {folder}")
         start_workers(ComputeSettings())
         write_demo(folder)
-    status = run_and_summarise(folder, groups=GROUPS)
+    status = run_and_summarise(folder, groups=GROUPS, last_run=LastRun(Project.open(folder)))
     console().print(f"Next: {suggested('ui', folder)}")
     return status

@@ -5,10 +5,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from assets.groups import GROUPS, STEPS
-from dagster_project.backlog import Scope
-from dagster_project.runner import run_project
-from dagster_project.terminal.console import console, showing_progress
+from dagster_project.backlog import Scope, has_work
+from dagster_project.instance import is_quiet_and_local
+from dagster_project.last_run import PACKAGES, LastRun, print_time
+from dagster_project.runner import RunResults, run_project
+from dagster_project.terminal.console import recording, showing_progress
 from dagster_project.terminal.summary import print_reports, print_summary
+from solidez.core.code_digest import sources_read
 from solidez.core.errors import UsageError
 from solidez.core.months import last_complete_month, month_label, parse_month
 from solidez.ingest.catalog import Catalog
@@ -18,7 +21,10 @@ from solidez.pipeline.plan import Plan
 from solidez.project import Project
 from solidez.report.editions import REPORT, ReportFiles
 from solidez.settings import Settings
+from solidez.store.checksum import forget_checks
 from solidez.store.store import reading
+
+_PLAIN = Scope(refresh_on_request=True)
 
 
 def run_and_summarise(
@@ -31,8 +37,12 @@ def run_and_summarise(
     language: str | None = None,
     anonymous: bool | None = None,
     details: bool = False,
+    last_run: LastRun | None = None,
 ) -> int:
-    """Run the project, print what came of it, and return the exit status."""
+    """Run the project, print what came of it, and return the exit status.
+
+    If the run leaves nothing to do, that is recorded in `last_run`.
+    """
     started = time.perf_counter()
     project = Project.open(folder)
     settings = project.settings()
@@ -45,14 +55,31 @@ def run_and_summarise(
     _check(scope, settings)
     with showing_progress():
         outcome = run_project(project, scope)
+    if last_run:
+        last_run.note_outputs()
+        forget_checks()
     findings = all_findings(Catalog(project.store))
+    rejected = any(finding.severity is Severity.ERROR for finding in findings)
     with reading(project.store) as store:
         plan = Plan(STEPS, store, settings)
         print_summary(plan, scope, outcome, findings, details=details)
         reported = print_reports(ReportFiles(project, plan), scope)
-    console().print(f"Took {time.perf_counter() - started:.0f} s. Tables: {project.warehouse}")
-    rejected = any(finding.severity is Severity.ERROR for finding in findings)
+        if last_run and not outcome.failures and _can_be_repeated(project, plan):
+            with recording() as lines:
+                print_summary(plan, _PLAIN, RunResults(), findings)
+                print_reports(ReportFiles(project, plan), _PLAIN)
+            last_run.record(int(rejected), lines)
+    print_time(project, started)
     return int(bool(outcome.failures) or rejected or (list(groups) == [REPORT] and not reported))
+
+
+def _can_be_repeated(project: Project, plan: Plan) -> bool:
+    """Whether a plain run would do nothing, and `LastRun` sees all that could change that."""
+    return (
+        not has_work(project, plan, _PLAIN)
+        and is_quiet_and_local(project)
+        and all(any(map(path.is_relative_to, PACKAGES)) for path in sources_read())
+    )
 
 
 def _check(scope: Scope, settings: Settings) -> None:

@@ -4,6 +4,8 @@ import logging
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TimeElapsedColumn
@@ -13,9 +15,34 @@ from solidez.core.progress import PROGRESS
 _QUIET_SECONDS = 60
 
 
+Line = tuple[str, str | None, bool]
+"""Some text, its style, and whether it goes to standard error."""
+
+_recorded: ContextVar[list[Line] | None] = ContextVar("recorded", default=None)
+
+
+class _Console(Console):
+    def print(self, *objects: Any, **options: Any) -> None:
+        if (lines := _recorded.get()) is None:
+            super().print(*objects, **options)
+        else:
+            lines.append((" ".join(objects), options.get("style"), self.stderr))
+
+
+@contextmanager
+def recording() -> Iterator[list[Line]]:
+    """Meanwhile, what is printed goes to the list instead. It must be plain text."""
+    lines: list[Line] = []
+    token = _recorded.set(lines)
+    try:
+        yield lines
+    finally:
+        _recorded.reset(token)
+
+
 def console(*, errors: bool = False) -> Console:
     """A console that prints text as it is: a bank's name is never read as markup."""
-    made = Console(stderr=errors, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    made = _Console(stderr=errors, markup=False, highlight=False, emoji=False, soft_wrap=True)
     if not made.is_terminal:
         made.width = 160
     return made

@@ -29,6 +29,8 @@ _DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
 _Target = tuple[str, str]
 """A module, and a name in it. With no name, all of the module."""
 
+_sources: set[Path] = set()
+
 
 @dataclass
 class _Statement:
@@ -58,6 +60,7 @@ def code_digest(*roots: str, libraries: bool = True) -> str:
         module, name = waiting.pop()
         if f"{module}:{name}" in parts or module in _IGNORED or not (path := _source(module)):
             continue
+        _sources.add(path)
         parsed = _parse(module, path)
         statements = _statements(parsed, name)
         parts[f"{module}:{name}"] = [statement.digest for statement in statements]
@@ -75,6 +78,11 @@ def code_digest(*roots: str, libraries: bool = True) -> str:
             elif libraries:
                 parts[top] = _version(top)
     return digest_of(parts)
+
+
+def sources_read() -> set[Path]:
+    """The source files behind all the digests that this process has taken."""
+    return {path.resolve() for path in _sources}
 
 
 def _targets(root: str) -> list[_Target]:

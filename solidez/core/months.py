@@ -6,9 +6,9 @@ from functools import cache, lru_cache
 import pandas as pd
 
 from solidez.core.errors import UsageError
+from solidez.core.time_zone import TIME_ZONE
 
 MONTH_PATTERN = r"^[12][0-9]{3}-(0[1-9]|1[0-2])$"
-TIME_ZONE = "America/Bogota"
 YEAR = 12
 
 

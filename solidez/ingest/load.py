@@ -21,8 +21,7 @@ def load(
 ) -> None:
     """The table's columns, `place`, `partial`, `_version`, `_row` and `_month`.
 
-    Args:
-        credits: What `credit_tables` gives.
+    `credits` is what `credit_tables` returns.
     """
     variables = {
         "files": [glob.escape(str(path)) for path in files],

@@ -12,6 +12,7 @@ and, in balance sheets, `_fold`. `merged` has `_versions`, how many versions wen
 """
 
 from collections.abc import Mapping, Sequence
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -29,6 +30,10 @@ from solidez.tables.sources import BALANCE_SHEETS
 _ROUNDING_PESOS = 500_000
 _ROUNDING_OTHER = 0.005
 _ROUNDING_RELATIVE = 1e-4
+_DISAGREEMENT = [
+    *("subject", "older", "newer", "newer_place", "column_name"),
+    *("older_value", "newer_value", "month", "n"),
+]
 
 
 def offer(
@@ -118,9 +123,7 @@ def disagreements(connection: Connection, table: SourceTable) -> pd.DataFrame:
     """Where an older version differs from the winner beyond rounding: one row a unit and pair."""
     key = quoted(table.key)
     found = []
-    for column in _compared(table):
-        if table.key_repeats and column.unit is not Unit.PESOS:
-            continue
+    for column in _unequal(connection, table):
         value = f'{"sum" if table.key_repeats else "any_value"}("{column.name}")'
         found.append(
             f"""SELECT _month, subject, older, newer, newer_place, '{column.name}' AS column_name,
@@ -136,6 +139,8 @@ def disagreements(connection: Connection, table: SourceTable) -> pd.DataFrame:
                 WINDOW same AS (PARTITION BY {key})
             ) WHERE {_beyond_rounding(column)}"""
         )
+    if not found:
+        return pd.DataFrame(columns=_DISAGREEMENT)
     return connection.execute(
         f"""SELECT * EXCLUDE (_month), strftime(_month, '%Y-%m') AS month, count(*) OVER unit AS n
         FROM ({" UNION ALL ".join(found)})
@@ -143,6 +148,21 @@ def disagreements(connection: Connection, table: SourceTable) -> pd.DataFrame:
         QUALIFY row_number() OVER (unit ORDER BY column_name, newer_place) = 1
         ORDER BY month, subject, older, newer"""
     ).df()
+
+
+def _unequal(connection: Connection, table: SourceTable) -> list[Column]:
+    """The columns in which rows with one key may differ. Each costs a long query to compare."""
+    if not connection.execute("SELECT 1 FROM overlap LIMIT 1").fetchall():
+        return []
+    columns = _compared(table)
+    if table.key_repeats:
+        return [column for column in columns if column.unit is Unit.PESOS]
+    tests = ", ".join(f'min("{c.name}") <> max("{c.name}")' for c in columns)
+    (differs,) = connection.execute(
+        f"""SELECT bool_or(COLUMNS(*))
+        FROM (SELECT {tests} FROM overlap GROUP BY {quoted(table.key)})"""
+    ).fetchall()
+    return list(compress(columns, differs))
 
 
 def _compared(table: SourceTable) -> list[Column]:

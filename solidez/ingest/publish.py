@@ -33,8 +33,7 @@ _ALL_MONTHS = "all"
 class Publisher:
     """Publishes one source table.
 
-    Args:
-        context: Whatever else validation depends on. When it changes, the table is checked again.
+    `context` is whatever else validation depends on. When it changes, the table is checked again.
     """
 
     def __init__(
@@ -135,10 +134,23 @@ class Publisher:
         month = None if name == _ALL_MONTHS else parse_month(name)
         return reconcile(self._store, self._catalog, self._table, versions, month, validate)
 
+    def _reconcile_newest_first(self, name: str, validate: Validator) -> Reconciled:
+        """Records are many, and a file's earlier ones serve only in place of rejected rows.
+
+        The other tables always load them: a balance sheet's unit is judged against them.
+        """
+        versions = self._batches[name]
+        newest = list(filter(self._is_newest, versions))
+        if self._table.confidential and 0 < len(newest) < len(versions):
+            outcome = self._reconcile(name, newest, validate)
+            if not any(finding.severity is Severity.ERROR for finding in outcome.findings):
+                return outcome
+        return self._reconcile(name, versions, validate)
+
     def _publish_batch(self, name: str, validate: Validator) -> Batch:
         month = None if name == _ALL_MONTHS else parse_month(name)
         store, table = self._store, self._table
-        outcome = self._reconcile(name, self._batches[name], validate)
+        outcome = self._reconcile_newest_first(name, validate)
         digests = {}
         for when, rows in self._accepted(month):
             store.write(table, when, rows, Origin(outcome.files[month_label(when)]))
@@ -152,8 +164,10 @@ class Publisher:
         accepted = self._store.connection.view("accepted")
         if month is None:
             rows = accepted.to_arrow_table()
-            for day in pc.unique(rows["_month"]).sort():
-                yield pd.Timestamp(day.as_py()), rows.filter(pc.equal(rows["_month"], day))
+            rows, start = rows.sort_by("_month"), 0
+            for each in pc.value_counts(rows["_month"]).to_pylist():
+                yield pd.Timestamp(each["values"]), rows.slice(start, each["counts"])
+                start += each["counts"]
         elif accepted.limit(1).fetchall():
             yield month, accepted
 

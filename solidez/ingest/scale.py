@@ -15,8 +15,7 @@ THOUSANDFOLD = 300.0
 def fold_from_trusted(rows: pd.DataFrame) -> pd.Series:
     """How many times larger or smaller each row's total assets are than the nearest trusted ones.
 
-    Args:
-        rows: bank, month, total_assets (positive) and stored, from the oldest file on.
+    `rows` has the columns bank, month, total_assets (positive) and stored, oldest file first.
     """
     folds = pd.Series(1.0, index=rows.index)
     for _, bank in rows.groupby("bank"):

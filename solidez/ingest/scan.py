@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from solidez.core.code_digest import code_digest
-from solidez.core.digest import digest_of, file_sha256
+from solidez.core.digest import digest_of, file_sha256, file_stamp
 from solidez.core.errors import InputError, StoreError
 from solidez.core.months import month_label
 from solidez.core.progress import report_progress
@@ -134,15 +134,6 @@ def _sha256_now(path: Path) -> str:
     with suppress(OSError):
         return file_sha256(path) if path.is_file() else ""
     return ""
-
-
-def file_stamp(path: Path) -> tuple[int, ...]:
-    """Size, time of modification and time of change. Empty if the file cannot be reached."""
-    try:
-        stat = path.stat()
-    except OSError:
-        return ()
-    return stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns
 
 
 def _reading(name: str, sha256: str, settings: SourceSettings) -> str:

@@ -1,7 +1,10 @@
 """Which months of which steps are done, out of date, or waiting for input."""
 
+from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from enum import StrEnum
+from functools import cache
+from itertools import accumulate, takewhile
 
 import pandas as pd
 
@@ -43,8 +46,12 @@ class Plan:
         # Read before any model runs: code replaced in mid-run must not vouch for what ran before.
         self._code = {step: step.code_version for step in steps}
         self._ready: dict[Step, set[pd.Timestamp]] = {}
-        self._visible: dict[tuple[Window, pd.Timestamp], list[pd.Timestamp]] = {}
         self._states: dict[tuple[Step, pd.Timestamp], State] = {}
+        self._settings = cache(lambda step: digest_of(settings.values(step.settings)))
+        # Each month sees its whole history. These keep that from costing the square of the months.
+        self._available = cache(self._available_months)
+        self._running_digests = cache(self._digests_so_far)
+        self._done_count = cache(self._leading_done)
 
     def months(self, step: Step) -> list[pd.Timestamp]:
         """The months that the step is meant to have results for."""
@@ -59,11 +66,13 @@ class Plan:
 
     def visible(self, window: Window, month: pd.Timestamp) -> list[pd.Timestamp]:
         """The months in a window that have data, or will once their own step has run."""
+        if window.lags is None:
+            months = self._available(window.table)
+            return months if window.timeless else months[: bisect_right(months, month)]
         producer = self._producers.get(window.table)
-        available = self.ready(producer) if producer else self.store.receipts(window.table)
-        if (window, month) not in self._visible:
-            self._visible[window, month] = window.select(month, available)
-        return self._visible[window, month]
+        return window.select(
+            month, self.ready(producer) if producer else self.store.receipts(window.table)
+        )
 
     def waiting_for(self, step: Step, month: pd.Timestamp) -> list[str]:
         """The inputs that would unlock the month, in words for a user."""
@@ -97,6 +106,8 @@ class Plan:
     def forget_states(self) -> None:
         """Call after writing results."""
         self._states.clear()
+        self._running_digests.cache_clear()
+        self._done_count.cache_clear()
 
     def origin(self, step: Step, month: pd.Timestamp) -> Origin:
         """What the month would be made from, if it were computed now."""
@@ -115,7 +126,7 @@ class Plan:
             return State.OUT_OF_DATE if any(stored) else State.WAITING
         if not any(stored):
             return State.MISSING
-        if any(self.state(*parent) is not State.DONE for parent in self.upstream(step, month)):
+        if not all(self._is_done(window, month) for window in step.reads):
             return State.OUT_OF_DATE
         fingerprint = self._fingerprint(step, month)
         current = all(r and r.has_checksum and r.origin.fingerprint == fingerprint for r in stored)
@@ -123,11 +134,39 @@ class Plan:
 
     def _fingerprint(self, step: Step, month: pd.Timestamp) -> str:
         # Digests of rows, not of files: a restated file redoes only the months that it changes.
-        inputs = {}
-        for window in step.reads:
-            receipts = self.store.receipts(window.table)
-            inputs[window.table.name] = [receipts[m].digest for m in self.visible(window, month)]
-        return digest_of(inputs, self.settings.values(step.settings), self._code[step])
+        inputs = sorted(f"{w.table.name} {self._digest(w, month)}" for w in step.reads)
+        return digest_of(" ".join([*inputs, self._settings(step), self._code[step]]))
+
+    def _digest(self, window: Window, month: pd.Timestamp) -> str:
+        months = self.visible(window, month)
+        if window.lags is None:
+            return self._running_digests(window.table)[len(months)]
+        return ",".join(self.store.receipts(window.table)[seen].digest for seen in months)
+
+    def _is_done(self, window: Window, month: pd.Timestamp) -> bool:
+        """Whether every result in the window is up to date."""
+        if (producer := self._producers.get(window.table)) is None:
+            return True
+        months = self.visible(window, month)
+        if window.lags is None:
+            return len(months) <= self._done_count(window.table)
+        return all(self.state(producer, seen) is State.DONE for seen in months)
+
+    def _available_months(self, table: Table) -> list[pd.Timestamp]:
+        producer = self._producers.get(table)
+        return sorted(self.ready(producer) if producer else self.store.receipts(table))
+
+    def _digests_so_far(self, table: Table) -> list[str]:
+        """Item n covers the table's first n months. It ends at the first that is not stored."""
+        receipts = self.store.receipts(table)
+        stored = takewhile(receipts.__contains__, self._available(table))
+        return list(accumulate((receipts[m].digest for m in stored), digest_of, initial=""))
+
+    def _leading_done(self, table: Table) -> int:
+        """How many of a result's months are up to date before the first that is not."""
+        step = self._producers[table]
+        done = takewhile(lambda m: self.state(step, m) is State.DONE, self._available(table))
+        return len(list(done))
 
     def _unmet(self, step: Step, month: pd.Timestamp) -> list[tuple[Window, ...]]:
         return [need for need in step.needs if not any(self.visible(w, month) for w in need)]

@@ -126,15 +126,27 @@ def monthly_step(
 ) -> Callable[[Compute], Step]:
     """Declare a step.
 
-    Args:
-        group: What `solidez run --only` calls it.
-        reads: One window for each table that the step reads.
-        needs: Windows that must hold data, or the month waits. In a tuple, any one will do.
-        writes: The tables that the step returns, the main one first.
-        settings: The keys or sections of the settings that bear on the result, such as "seed" or
-            "srisk.k". The step sees defaults for the rest, and a change to these redoes it.
-        on_request: Too costly for every month: it runs only when its group is named, and the
-            group has a Dagster job of its own.
+    Parameters
+    ----------
+    group : str
+        What `solidez run --only` calls it.
+    reads : sequence of Window
+        One window for each table that the step reads.
+    needs : sequence of Window or of tuples of Window
+        Windows that must have data, or the month waits. Of a tuple, any one is enough.
+    writes : sequence of Table
+        The tables that the step returns, the main one first.
+    settings : sequence of str
+        The keys or sections of the settings that affect the result, such as "seed" or "srisk.k".
+        The step sees defaults for the rest. A change to these makes its results out of date.
+    on_request : bool
+        For a step that is too costly to run every month. It runs only when its group is named, and
+        the group has a Dagster job of its own.
+
+    Returns
+    -------
+    callable
+        A decorator that makes a `Step` of a function from `MonthData` to a frame for each table.
     """
     choices = tuple(need if isinstance(need, tuple) else (need,) for need in needs)
     return lambda compute: Step(

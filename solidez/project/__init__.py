@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from solidez.core.errors import UsageError
 from solidez.core.shell import suggested
-from solidez.settings import Settings, load_settings
+
+if TYPE_CHECKING:
+    from solidez.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,9 @@ class Project:
     def dagster_home(self) -> Path:
         return self.folder / ".dagster"
 
-    def settings(self) -> Settings:
+    def settings(self) -> "Settings":
         """Read `solidez.toml` again on each call. If there is no such file, give the defaults."""
+        # Imported here, since a run with nothing new needs the paths but not pandas.
+        from solidez.settings import Settings, load_settings
+
         return load_settings(self.settings_file) if self.settings_file.exists() else Settings()

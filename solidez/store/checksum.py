@@ -63,6 +63,11 @@ def check(path: str, *, fresh: bool = False) -> Checked:
     return last
 
 
+def forget_checks() -> None:
+    """Have every file read through again when it is next asked for."""
+    _checked.clear()
+
+
 def _condition(path: str) -> tuple[Condition, int]:
     try:
         with open(path, "rb") as file:  # noqa: PTH123

@@ -9,7 +9,7 @@ import pyarrow.parquet as pq
 
 from solidez.store.checksum import BLANK, CHECKSUM_KEY, fill_in
 from solidez.store.encoding import held_digest, queried_digest, write_held
-from solidez.store.receipt import FOOTER_KEY, Receipt, require_sound
+from solidez.store.receipt import FOOTER_KEY, Receipt, read_receipt, require_sound
 from solidez.store.sql import Connection, quoted
 from solidez.tables.declaration import SourceTable, Table
 
@@ -22,7 +22,9 @@ class HeldRows:
     """Rows in memory. Arrow writes a small file several times faster than DuckDB plans the COPY."""
 
     def __init__(self, table: Table, rows: pa.Table) -> None:
-        typed = rows.select(table.names).cast(table.arrow_schema).replace_schema_metadata()
+        typed = rows.select(table.names).replace_schema_metadata()
+        if typed.schema != table.arrow_schema:
+            typed = typed.cast(table.arrow_schema)
         self._rows = typed.sort_by([(name, "ascending") for name in _order(table)]).combine_chunks()
         self.count = len(rows)
         self.digest = held_digest(self._rows)
@@ -79,6 +81,22 @@ class QueriedRows:
         return [name for name in texts if 0 < len(sample[name].drop_null().unique()) < _FEW_VALUES]
 
 
+def copy_with_receipt(path: Path, before: Receipt, draft: Path, receipt: Receipt) -> bool:
+    """Write the draft without encoding the rows again, if they are the same. Says whether it did.
+
+    A download that adds one month changes the file's hash in the receipts of all the others.
+    """
+    old, new = before.to_json().encode(), receipt.to_json().encode()
+    same = before.has_checksum and before.digest == receipt.digest and len(old) == len(new)
+    if not (same and read_receipt(str(path), fresh=True) == before):
+        return False
+    start, found, end = path.read_bytes().rpartition(old)
+    if found:
+        draft.write_bytes(start + new + end)
+        fill_in(draft)
+    return bool(found)
+
+
 def read_month(path: Path, receipt: Receipt) -> pa.Table:
     """A month's rows. Many steps read the same history, so small months are kept in memory."""
     return (_read if receipt.rows <= _SMALL_ROWS else _read.__wrapped__)(path, receipt.digest)
@@ -87,7 +105,7 @@ def read_month(path: Path, receipt: Receipt) -> pa.Table:
 @lru_cache(maxsize=5_000)
 def _read(path: Path, _digest: str) -> pa.Table:
     require_sound(path)
-    with pq.ParquetFile(path) as file:
+    with pq.ParquetFile(path, pre_buffer=False) as file:
         return file.read(use_threads=False).replace_schema_metadata()
 
 

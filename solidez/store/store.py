@@ -19,7 +19,7 @@ from solidez.core.errors import StoreError
 from solidez.core.months import month_label, parse_month
 from solidez.store.atomic import remove_drafts, replacing
 from solidez.store.format import check_format, stamp_format
-from solidez.store.month_file import HeldRows, QueriedRows, read_month
+from solidez.store.month_file import HeldRows, QueriedRows, copy_with_receipt, read_month
 from solidez.store.receipt import Origin, Receipt, read_receipt, require_sound
 from solidez.store.sql import Connection, as_declared, connect, read_parquet
 from solidez.tables.declaration import Table
@@ -76,7 +76,7 @@ class Store:
         rows = read_parquet(self.connection, paths)
         return rows.project(as_declared(rows, table))
 
-    def read(self, table: Table, months: Iterable[pd.Timestamp] | None = None) -> pd.DataFrame:
+    def arrow(self, table: Table, months: Iterable[pd.Timestamp] | None = None) -> pa.Table:
         """The rows of the given months, or of all. Files are sorted, and read in month order."""
         stored = self.receipts(table)
         parts = [
@@ -86,12 +86,15 @@ class Store:
         rows = pa.concat_tables(
             [table.arrow_schema.empty_table(), *parts], promote_options="default"
         )
-        rows = rows.select(table.names).combine_chunks()
+        return rows.select(table.names).combine_chunks()
+
+    def read(self, table: Table, months: Iterable[pd.Timestamp] | None = None) -> pd.DataFrame:
+        """The same rows as a frame, with dates as timestamps."""
         dates = [
             (field.name, pa.timestamp("us") if field.type == pa.date32() else field.type)
             for field in table.arrow_schema
         ]
-        return rows.cast(pa.schema(dates)).to_pandas()
+        return self.arrow(table, months).cast(pa.schema(dates)).to_pandas(use_threads=False)
 
     def _with_rows(self, table: Table, months: Iterable[pd.Timestamp] | None) -> list[pd.Timestamp]:
         stored = self.receipts(table)
@@ -112,10 +115,11 @@ class Store:
             else QueriedRows(table, rows, self.connection)
         )
         receipt = Receipt(contents.count, contents.digest, origin)
-        if self.receipts(table).get(month) == receipt:
+        if (before := self.receipts(table).get(month)) == receipt:
             return False
-        with replacing(self.path(table, month)) as draft:
-            contents.write(draft, receipt)
+        with replacing(path := self.path(table, month)) as draft:
+            if not (before and copy_with_receipt(path, before, draft, receipt)):
+                contents.write(draft, receipt)
         self.receipts(table)[month] = receipt
         self._mended(table, month, "has been made again")
         return True

@@ -17,8 +17,10 @@ import pandas as pd
 
 from solidez.core.digest import digest_of
 from solidez.core.errors import StoreError, UsageError
+from solidez.core.months import month_end, month_label
 from solidez.core.shell import suggested
 from solidez.store.atomic import FileInUse, move_over, replacing, write_text
+from solidez.store.previous_warehouse import Contents, record_contents, unchanged_months
 from solidez.store.sql import OFFLINE, Connection
 from solidez.store.store import Store
 from solidez.tables.conform import to_arrow
@@ -58,8 +60,17 @@ class Warehouse:
                 "and month."
             )
         spare = _spare(self.path)
+        record, contents = self.store.folder / "warehouse.json", self._contents()
         with replacing(spare) as draft:
-            self._build(draft)
+            unchanged = unchanged_months(record, self.path, contents)
+            try:
+                self._build(draft, unchanged)
+            except duckdb.Error:
+                if not unchanged:
+                    raise
+                # The last warehouse is damaged, or a client has locked it.
+                draft.unlink(missing_ok=True)
+                self._build(draft, {})
         try:
             move_over(spare, self.path)
         except FileInUse:
@@ -72,6 +83,7 @@ class Warehouse:
             return spare
         # A client that wrote to the old file may have left a log that does not fit the new one.
         self.path.with_name(f"{self.path.name}.wal").unlink(missing_ok=True)
+        record_contents(record, self.path, contents)
         write_text(self._fingerprint_file, self._fingerprint())
         return self.path
 
@@ -88,27 +100,50 @@ class Warehouse:
         stat = self.path.stat()
         return digest_of(stored, made, [*map(_create, self.tables)], stat.st_size, stat.st_mtime_ns)
 
-    def _build(self, draft: Path) -> None:
-        connection = self.store.connection
-        # The oldest storage format, so that SQL clients with an older DuckDB can open it.
-        connection.execute(f"ATTACH {_literal(str(draft))} AS draft (STORAGE_VERSION 'v1.0.0')")
-        try:
-            # One transaction for the thousand comments, or each would be flushed to disk.
-            connection.execute(";".join(["BEGIN", *map(_create, self.tables), "COMMIT"]))
-            for table in self.tables:
-                if table in self.frames:
-                    rows = connection.from_arrow(to_arrow(table, self.frames[table]))
-                elif self.months[table]:
-                    rows = self.store.relation(table, self.months[table])
-                else:
-                    continue
-                rows.create_view("outgoing")
-                connection.execute(f'INSERT INTO draft."{table.name}" FROM outgoing')
-            connection.execute("CHECKPOINT draft")
-        finally:
-            with suppress(duckdb.Error):
-                connection.execute("DETACH draft")
-            draft.with_name(f"{draft.name}.wal").unlink(missing_ok=True)
+    def _contents(self) -> Contents:
+        contents = {}
+        for table, months in self.months.items():
+            columns = digest_of([(column.name, column.type) for column in table.columns])[:8]
+            receipts = self.store.receipts(table)
+            contents[table.name] = [
+                f"{month_label(month)} {columns} {receipts[month].digest}"
+                for month in sorted(months)
+            ]
+        return contents
+
+    def _build(self, draft: Path, unchanged: Mapping[str, int]) -> None:
+        with self.store.connection.cursor() as connection:
+            # The oldest storage format, so that SQL clients with an older DuckDB can open it.
+            connection.execute(f"ATTACH {_literal(str(draft))} AS draft (STORAGE_VERSION 'v1.0.0')")
+            try:
+                if unchanged:
+                    connection.execute(f"ATTACH {_literal(str(self.path))} AS last (READ_ONLY)")
+                # One transaction, or each table and comment would be flushed to disk.
+                connection.execute(";".join(["BEGIN", *map(_create, self.tables)]))
+                for table in self.tables:
+                    self._fill(connection, table, unchanged.get(table.name, 0))
+                connection.execute("COMMIT; CHECKPOINT draft")
+            finally:
+                for statement in ("ROLLBACK", "DETACH draft", "DETACH last"):
+                    with suppress(duckdb.Error):
+                        connection.execute(statement)
+                draft.with_name(f"{draft.name}.wal").unlink(missing_ok=True)
+
+    def _fill(self, connection: Connection, table: Table, unchanged: int) -> None:
+        insert = f'INSERT INTO draft."{table.name}" FROM'
+        months = sorted(self.months.get(table, ()))
+        if unchanged:
+            connection.execute(
+                f'{insert} last."{table.name}" WHERE "{table.time_column}" <= ?',
+                [month_end(months[unchanged - 1]).date()],
+            )
+        if table in self.frames:
+            rows = to_arrow(table, self.frames[table])
+        else:
+            rows = self.store.arrow(table, months[unchanged:])
+        if len(rows):
+            connection.register("outgoing", rows)
+            connection.execute(f"{insert} outgoing")
 
 
 def _create(table: Table) -> str:
