@@ -20,25 +20,23 @@ def run(scale: int = 1) -> Iterator[Measurement]:
     with TemporaryDirectory() as scratch:
         pair = [Path(scratch, "with"), Path(scratch, "without")]
         if scale == 1:
-            yield _compare("The demo", pair, ["demo"], "Goal: 90 s.")
-            yield _compare("The demo, with nothing new", pair, ["run"], "Goal: 5 s.")
+            yield _compare("The demo", pair, ["demo"])
             return
         if not REAL.is_dir():
             print(f"  The real data is not measured: there is no {REAL}")
             return
         pair = [writable_copy(Path(scratch, name), REAL) for name in ("real with", "real without")]
-        yield _compare("Real data, from 2015", pair, ["run"], "Goal: 360 s and 2 GB.")
-        yield _compare("Real data, with nothing new", pair, ["run"], "Goal: 5 s.")
+        yield _compare("Real data, from 2015", pair, ["run"])
         # Dearer than a new month, since every file is parsed and validated again.
         month = ["run", "--from", "2024-12", "--to", "2024-12", "--force"]
-        yield _compare("Real data, one month afresh", pair, month, "Goal: 45 s.")
+        yield _compare("Real data, one month afresh", pair, month)
 
 
-def _compare(work: str, folders: list[Path], arguments: list[str], goal: str) -> Measurement:
+def _compare(work: str, folders: list[Path], arguments: list[str]) -> Measurement:
     command, *options = arguments
     seconds, peak = _time("dagster_project", command, folders[0], *options)
     bare, _ = _time(__name__, command, folders[1], *options)
-    split = f"Orchestration {max(seconds - bare, 0):.0f} s. Peak {peak / 1e9:.2f} GB. {goal}"
+    split = f"Orchestration {max(seconds - bare, 0):.0f} s. Peak {peak / 1e9:.2f} GB."
     return Measurement(work, seconds, "computation alone", bare, split)
 
 

@@ -1,5 +1,6 @@
 """Runs this checkout and the first release in the same way, and gives the CPU time of each."""
 
+import compileall
 import io
 import os
 import subprocess
@@ -8,6 +9,7 @@ import tarfile
 from pathlib import Path
 
 from benchmarks.real_data import REAL
+from dagster_project.last_run import PACKAGES
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 RELEASE = "ab28a6b"
@@ -18,6 +20,10 @@ def release_in(scratch: Path) -> Path:
     archive = subprocess.check_output(["git", "archive", RELEASE], cwd=CHECKOUT)
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(scratch / RELEASE, filter="data")
+    # As pip does on an install, so that neither side pays for it in each process.
+    for code in (scratch / RELEASE, CHECKOUT):
+        for package in PACKAGES:
+            compileall.compile_dir(code / package.name, quiet=1)
     if REAL.is_dir():
         (scratch / REAL.parent.name).symlink_to(REAL.parent)
     return scratch / RELEASE

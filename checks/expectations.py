@@ -1,10 +1,8 @@
 """Runs a table's rules as a Great Expectations suite, and turns what fails into findings."""
 
-import gc
 import os
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from datetime import date
 from functools import cache, lru_cache
 from typing import Any
@@ -15,6 +13,7 @@ import pyarrow as pa
 
 from checks.rule import Rule
 from checks.suites import rules_for
+from resources.interpreter import importing
 from solidez.ingest.findings import Finding
 from solidez.ingest.reconcile import Stage
 from solidez.settings import Settings
@@ -129,22 +128,10 @@ def build_suite(table: SourceTable, rules: Sequence[Rule]) -> Any:
     return gx.ExpectationSuite(table.name, expectations=expectations)
 
 
-@contextmanager
-def _uncollected() -> Iterator[None]:
-    """An import makes a million objects that stay, and the collector would keep going over them."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
 @cache
 def _batch_definition() -> Any:
     os.environ["GX_ANALYTICS_ENABLED"] = "false"
-    with _uncollected():
+    with importing():
         import great_expectations as gx
         from great_expectations.data_context.types import base
 

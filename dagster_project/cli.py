@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from resources.interpreter import collect_garbage_rarely
+from resources.interpreter import collect_garbage_rarely, importing
 from solidez.core.errors import SolidezError, UsageError
 from solidez.core.shell import suggested
 from solidez.version import __version__
@@ -53,7 +53,8 @@ def demo(folder: Folder = Path("demo")) -> None:
     """Write a synthetic banking system's files, run everything, and print the headline results."""
 
     def work() -> int:
-        from dagster_project.commands.demo import run_demo
+        with importing():
+            from dagster_project.commands.demo import run_demo
 
         return run_demo(folder)
 
@@ -96,7 +97,8 @@ def run(
         if plain and last_run and (status := last_run.repeat()) is not None:
             return status
 
-        from dagster_project.commands.run import run_and_summarise
+        with importing():
+            from dagster_project.commands.run import run_and_summarise
 
         tables = details or bool(only)
         return run_and_summarise(
@@ -123,7 +125,8 @@ def report(
     """Write a month's HTML report and Excel workbook, after computing what the month lacks."""
 
     def work() -> int:
-        from dagster_project.commands.report import write_report
+        with importing():
+            from dagster_project.commands.report import write_report
 
         return write_report(folder, month, language, anonymous)
 

@@ -9,7 +9,7 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExe
 from importlib import import_module
 
 from resources.cluster import dask_executor
-from resources.interpreter import collect_garbage_rarely, collect_recent_garbage
+from resources.interpreter import collect_garbage_rarely, collect_recent_garbage, importing
 from solidez.models.blas import limit_blas
 from solidez.models.threads import thread_limit, usable_cores
 from solidez.pipeline.compute import Computed, compute_month
@@ -76,8 +76,9 @@ def _pool(workers: int) -> ProcessPoolExecutor:
 
 
 def _import_libraries() -> None:
-    for name in ("arch.unitroot", "numba", "statsmodels.tsa.statespace.structural"):
-        import_module(name)
+    with importing():
+        for name in ("arch.unitroot", "numba", "statsmodels.tsa.statespace.structural"):
+            import_module(name)
 
 
 def _spread_locally(workers: int, step: Step, months: Iterator[MonthData]) -> Iterator[Computed]:

@@ -1,24 +1,23 @@
 """Limits BLAS to one thread. The matrices are small, and every process then rounds alike."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from functools import cache
 from importlib import import_module
 from threading import Lock
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 _lock = Lock()
 
 
-def limit_blas() -> threadpool_limits:
+def limit_blas() -> AbstractContextManager[object]:
     """Limit BLAS to one thread from now on.
 
     The limit applies to the whole process, so one thread must not lift it while others compute.
     """
-    # A limit reaches only the libraries that are loaded, and SciPy brings a BLAS of its own.
-    import_module("scipy.linalg")
     with _lock:
-        return threadpool_limits(1, user_api="blas")
+        return _libraries().limit(limits=1, user_api="blas")
 
 
 @contextmanager
@@ -26,3 +25,11 @@ def one_blas_thread() -> Iterator[None]:
     """Limit BLAS within a block only, for code that may run in a user's own process."""
     with limit_blas():
         yield
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    """Finding the loaded libraries takes longer than many a month's model, so it is done once."""
+    # A limit reaches only the libraries that are loaded, and SciPy brings a BLAS of its own.
+    import_module("scipy.linalg")
+    return ThreadpoolController()

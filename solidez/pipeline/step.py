@@ -36,7 +36,10 @@ class Window:
         """The part of a later month's history that this month sees."""
         if self.timeless:
             return rows.copy()
-        return rows[rows[self.table.time_column] <= month_end(month)].reset_index(drop=True)
+        seen = rows[self.table.time_column].to_numpy() <= month_end(month).to_datetime64()
+        # The store gives the months in order, and a slice is much cheaper than a selection.
+        first = slice(seen.sum())
+        return (rows.iloc[first].copy() if seen[first].all() else rows[seen]).reset_index(drop=True)
 
 
 def this_month(table: Table) -> Window:

@@ -239,6 +239,7 @@ def bank_column(
     Parameters
     ----------
     language : Language
+        The language of the heading and of the numbers.
     key : str
         The message of the heading.
     rows : DataFrame
@@ -249,6 +250,7 @@ def bank_column(
     pesos : bool, default False
         Whether the values are pesos. Otherwise they are fractions, and are shown in percent.
     decimals : int, default 1
+        The number of decimal places.
     proxy, alert, watch : bool or Series of bool, default False
         The cells that have each mark. A series has the index of `rows`.
     range_to : str, optional

@@ -30,7 +30,9 @@ def indicator(
     Parameters
     ----------
     data : ReportData
+        It gives the report's month.
     language : Language
+        The language of the sentences.
     key : str
         The messages are `KEY.label`, `KEY.detail` and `KEY.subject`.
     history : DataFrame

@@ -83,18 +83,19 @@ class Store:
             read_month(self.path(table, month), stored[month])
             for month in self._with_rows(table, months)
         ]
-        rows = pa.concat_tables(
-            [table.arrow_schema.empty_table(), *parts], promote_options="default"
-        )
+        if not parts or parts[0].schema != table.arrow_schema:
+            # A file of an earlier release may lack some columns.
+            parts.insert(0, table.arrow_schema.empty_table())
+        rows = pa.concat_tables(parts, promote_options="default")
         return rows.select(table.names).combine_chunks()
 
     def read(self, table: Table, months: Iterable[pd.Timestamp] | None = None) -> pd.DataFrame:
         """The same rows as a frame, with dates as timestamps."""
-        dates = [
-            (field.name, pa.timestamp("us") if field.type == pa.date32() else field.type)
-            for field in table.arrow_schema
-        ]
-        return self.arrow(table, months).cast(pa.schema(dates)).to_pandas(use_threads=False)
+        rows = self.arrow(table, months)
+        for index, name in enumerate(table.names):
+            if table.columns[index].type == "DATE":
+                rows = rows.set_column(index, name, rows[index].cast(pa.timestamp("us")))
+        return rows.to_pandas(use_threads=False)
 
     def _with_rows(self, table: Table, months: Iterable[pd.Timestamp] | None) -> list[pd.Timestamp]:
         stored = self.receipts(table)
