@@ -1,5 +1,6 @@
 """Checks a model's result against its table's declaration, so that no invalid value is stored."""
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -35,16 +36,23 @@ def to_arrow(table: Table, frame: pd.DataFrame) -> pa.Table:
     DeclarationError
         If the frame has a column that is not declared.
     """
-    if unknown := set(frame.columns) - set(table.names):
+    if unknown := set(frame.columns.tolist()) - set(table.names):
         raise DeclarationError(f"{table.name} has no column {sorted(unknown)}")
-    given = {name: pa.array(values, from_pandas=True) for name, values in frame.items()}
-    arrays = [
-        given[field.name].cast(field.type)
-        if field.name in given and given[field.name].null_count < len(frame)
-        else pa.nulls(len(frame), field.type)
-        for field in table.arrow_schema
-    ]
+    given = {name: _array(values) for name, values in frame.items()}
+    arrays = [_typed(given.get(field.name), field.type, len(frame)) for field in table.arrow_schema]
     return pa.Table.from_arrays(arrays, schema=table.arrow_schema)
+
+
+def _array(values: pd.Series) -> pa.Array:
+    # Arrow takes several times longer to inspect a Series than to convert the array inside it.
+    plain = isinstance(values.dtype, np.dtype)
+    return pa.array(values.to_numpy() if plain else values.array, from_pandas=True)
+
+
+def _typed(values: pa.Array | None, kind: pa.DataType, length: int) -> pa.Array:
+    if values is None or values.null_count == length:
+        return pa.nulls(length, kind)
+    return values if values.type == kind else values.cast(kind)
 
 
 def conform(table: Table, frame: pd.DataFrame, month: pd.Timestamp) -> pa.Table:
@@ -73,7 +81,8 @@ def conform(table: Table, frame: pd.DataFrame, month: pd.Timestamp) -> pa.Table:
     """
     rows = to_arrow(table, frame)
     status = rows["status"].fill_null(Status.OK.value)
-    if unknown := set(status.unique().to_pylist()).difference(Status):
+    statuses = set(status.unique().to_pylist())
+    if unknown := statuses.difference(Status):
         raise DeclarationError(f"{table.name} has the unknown status {sorted(unknown)}")
     months = pa.repeat(pa.scalar(month.date(), pa.date32()), len(rows))
     rows = rows.set_column(table.names.index("status"), "status", status)
@@ -81,7 +90,7 @@ def conform(table: Table, frame: pd.DataFrame, month: pd.Timestamp) -> pa.Table:
     keys = rows.select(table.key).drop_null().group_by(table.key, use_threads=False).aggregate([])
     if len(keys) < len(rows):
         raise DeclarationError(f"{table.name}: the key {table.key} is missing or repeats")
-    good = rows.filter(pc.equal(status, Status.OK.value))
+    good = rows if statuses == {Status.OK.value} else rows.filter(pc.equal(status, Status.OK.value))
     for column in table.columns:
         if fault := _fault(column, rows[column.name], good[column.name]):
             raise DeclarationError(f"{table.name}.{column.name} {fault}")
@@ -95,7 +104,8 @@ def _fault(column: Column, values: pa.ChunkedArray, good: pa.ChunkedArray) -> st
         return f"holds a value outside {column.allowed}"
     if column.type == "DOUBLE" and pc.all(pc.is_finite(values)).as_py() is False:
         return "is infinite"
-    if column.type not in ("DOUBLE", "BIGINT") or good.null_count == len(good):
+    bounded = column.minimum is not None or column.maximum is not None
+    if not bounded or column.type not in ("DOUBLE", "BIGINT") or good.null_count == len(good):
         return None
     least, most = pc.min_max(good).as_py().values()
     if column.minimum is not None and least < column.minimum - _ROUNDING:

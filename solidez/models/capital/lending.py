@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from solidez.core.entities import SYSTEM, counts_in_system
+from solidez.models.capital.rows import amounts
 
 KEY = ["month", "bank"]
 AMOUNTS = ["gross", "past_due", "risky"]
@@ -20,7 +21,9 @@ _MAX_BREAK = 0.01
 
 def in_system(banks: pd.Series) -> pd.Series:
     """Which of the ids the system's total includes."""
-    return banks.isin([bank for bank in banks.unique() if counts_in_system(bank)])
+    codes, ids = pd.factorize(banks, use_na_sentinel=False)
+    counted = np.array([counts_in_system(bank) for bank in ids.tolist()], bool)
+    return pd.Series(counted[codes], banks.index, name=banks.name)
 
 
 def loan_totals(loan_book: pd.DataFrame, sheets: pd.DataFrame) -> pd.DataFrame:
@@ -39,17 +42,29 @@ def loan_totals(loan_book: pd.DataFrame, sheets: pd.DataFrame) -> pd.DataFrame:
     DataFrame
         `gross`, `past_due` and `risky` in pesos, and their `source`, indexed by month and bank.
     """
-    book = loan_book.groupby(KEY)[AMOUNTS].sum(skipna=False).assign(source="loan_book")
-    stated = sheets.set_index(KEY)[[f"{name}_loans" for name in AMOUNTS]].set_axis(AMOUNTS, axis=1)
-    stated = stated.dropna(subset="gross").assign(source="balance_sheets")
-    partial = book["gross"] < WHOLE_BOOK * stated["gross"].reindex(book.index)
-    totals = pd.concat([book[~partial], stated])
-    return totals[~totals.index.duplicated()].sort_index()
+    (month, months), (bank, banks) = (
+        pd.factorize(pd.concat([loan_book[name], sheets[name]]).infer_objects(), sort=True)
+        for name in KEY
+    )
+    # Each month and bank has one place in the arrays below, in the order of the result.
+    in_book, in_sheets = np.split(month * len(banks) + bank, [len(loan_book)])
+    book, stated = np.full((2, len(months) * len(banks), len(AMOUNTS)), np.nan)
+    sums = pd.DataFrame(amounts(loan_book, *AMOUNTS).T).groupby(in_book).sum(skipna=False)
+    book[sums.index] = sums.to_numpy()
+    stated[in_sheets] = amounts(sheets, *(f"{name}_loans" for name in AMOUNTS)).T
+    partial = book[:, 0] < WHOLE_BOOK * stated[:, 0]
+    from_book = np.isin(np.arange(len(book)), in_book) & ~partial
+    kept = np.flatnonzero(from_book | ~np.isnan(stated[:, 0]))
+    totals = dict(zip(AMOUNTS, np.where(from_book, book.T, stated.T)[:, kept], strict=True))
+    source = pd.array(["balance_sheets", "loan_book"], "str").take(from_book[kept].astype(int))
+    index = pd.MultiIndex([months, banks], np.divmod(kept, len(banks)), names=KEY)
+    return pd.DataFrame(totals | {"source": source}, index)
 
 
 def year_before(rows: pd.DataFrame) -> pd.DataFrame:
     """For a frame indexed by month, the rows of twelve months earlier."""
-    earlier = pd.DatetimeIndex(rows.index) - pd.DateOffset(years=1)
+    months = pd.DatetimeIndex(rows.index).to_numpy()
+    earlier = (months.astype("datetime64[M]") - np.timedelta64(1, "Y")).astype(months.dtype)
     return rows.reindex(earlier).set_axis(rows.index)
 
 

@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from solidez.models.capital.rows import filled
+
 
 def months_accumulated(sheets: pd.DataFrame) -> pd.Series:
     """Find how many months each row's income covers, allowing for a closing in June.
@@ -24,16 +26,22 @@ def months_accumulated(sheets: pd.DataFrame) -> pd.Series:
     July. The bank closed its books in June if the second result is nearer, in proportion, to its
     monthly income in the first half.
     """
-    rows = sheets.loc[sheets["interest_income"] > 0, ["bank", "month", "interest_income"]]
-    rows = rows.sort_values("month")
-    number, income = rows["month"].dt.month, rows["interest_income"]
-    late, bank_year = number > 6, [rows["bank"], rows["month"].dt.year]
-    pace = (income / number).where(~late).groupby(bank_year).transform("last")
-    # The geometric mean of the two lengths lies halfway between them in proportion.
-    halfway = np.sqrt((number * (number - 6)).where(late))
-    reach = (income / pace / halfway).groupby(bank_year).transform("first")
-    months = number.mask(late & (reach < 1), number - 6).mask(late & reach.isna())
-    return pd.Series(months).reindex(sheets.index)
+    income = sheets["interest_income"].to_numpy(float)
+    year, elapsed = np.divmod(sheets["month"].to_numpy("datetime64[M]").astype(int), 12)
+    banks, ids = pd.factorize(sheets["bank"])
+    bank_year, distinct = pd.factorize(year * len(ids) + banks)
+    number = elapsed + 1
+    by_month = np.full((13, len(distinct)), np.nan)
+    by_month[number, bank_year] = np.where(income > 0, income, np.nan)
+    pace = reach = np.full(len(distinct), np.nan)
+    for month in range(1, 7):
+        pace = filled(by_month[month] / month, pace)
+    for month in range(7, 13):
+        # The geometric mean of the two lengths lies halfway between them in proportion.
+        reach = filled(reach, by_month[month] / pace / np.sqrt(month * (month - 6)))
+    closed = np.select([reach < 1, reach >= 1], [6, 0], np.nan)
+    months = np.where(number > 6, number - closed[bank_year], number)
+    return pd.Series(np.where(income > 0, months, np.nan), sheets.index)
 
 
 def intermediation_margin(sheets: pd.DataFrame) -> pd.Series:

@@ -5,8 +5,10 @@ The weights are those of Basel's standardised approach, as recalled. None is fit
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
+from solidez.models.capital.rows import amounts, filled
 from solidez.models.capital.settings import SolvencySettings
 
 SAFE_ASSETS = ["cash", "market_securities", "amortised_securities"]
@@ -70,7 +72,9 @@ def has_default_weights(settings: SolvencySettings) -> bool:
 
 def cannot_be_weighed(sheets: pd.DataFrame) -> pd.Series:
     """Which rows have no `rwa_credit`, cash or securities, so solvency cannot be estimated."""
-    return sheets[["rwa_credit", *SAFE_ASSETS]].isna().all(axis=1)
+    return pd.Series(
+        np.isnan(amounts(sheets, "rwa_credit", *SAFE_ASSETS)).all(axis=0), sheets.index
+    )
 
 
 def with_loan_split(sheets: pd.DataFrame, loan_book: pd.DataFrame) -> pd.DataFrame:
@@ -89,7 +93,8 @@ def with_loan_split(sheets: pd.DataFrame, loan_book: pd.DataFrame) -> pd.DataFra
         A copy of `sheets` with `consumer_loans`, `micro_loans` and `housing_loans` filled in.
     """
     key = [name for name in ("month", "bank") if name in sheets and name in loan_book]
-    book = loan_book.pivot(index=key, columns="modality", values="gross").reindex(columns=_LOANS)
-    book = book.reindex(sheets.reset_index(drop=True).set_index(key).index).set_axis(sheets.index)
-    book = book.add_suffix("_loans").astype(float)
-    return sheets.assign(**sheets.reindex(columns=book.columns).astype(float).fillna(book))
+    book = loan_book.pivot(index=key, columns="modality", values="gross")
+    listed = book.reindex(index=sheets[key].set_index(key).index, columns=_LOANS).to_numpy(float)
+    names = [f"{modality}_loans" for modality in _LOANS]
+    loans = filled(sheets.reindex(columns=names).to_numpy(float), listed)
+    return sheets.assign(**dict(zip(names, loans.T, strict=True)))

@@ -1,12 +1,23 @@
-"""Statuses and notes for a frame of results."""
+"""Amounts read from a frame, and statuses and notes for a frame of results."""
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
 from solidez.tables.status import Status
 
 _KEPT = ("month", "bank", "status", "note")
+
+
+def amounts(rows: pd.DataFrame, *names: str) -> np.ndarray:
+    """Some columns as floats, with shape (names, rows). Arrays are much faster than Series."""
+    return np.array([rows[name].to_numpy(float) for name in names])
+
+
+def filled(values: np.ndarray, default: np.ndarray | float) -> np.ndarray:
+    """The values, with the default in place of each NaN."""
+    return np.where(np.isnan(values), default, values)
 
 
 def annotated(rows: pd.DataFrame, cautions: Mapping[str, pd.Series]) -> pd.DataFrame:

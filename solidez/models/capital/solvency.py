@@ -11,7 +11,7 @@ from solidez.models.capital.risk_weights import (
     approximate_rwa,
     cannot_be_weighed,
 )
-from solidez.models.capital.rows import annotated, withheld
+from solidez.models.capital.rows import amounts, annotated, filled, withheld
 from solidez.models.capital.settings import SolvencySettings
 from solidez.models.capital.tiers import tier1_from_components, tier2_from_components
 from solidez.tables.status import Status
@@ -45,15 +45,18 @@ def regulatory_capital(sheets: pd.DataFrame, settings: SolvencySettings) -> pd.D
     Capital is `technical_capital`. Without it, it is Tier 1 plus Tier 2 up to its limit. Without
     Tier 1, it is book equity. rwa = rwa_credit + 100/9 (market_var + operational_var).
     """
-    tier1 = sheets["tier1"].fillna(tier1_from_components(sheets))
-    tier2 = sheets["tier2"].fillna(tier2_from_components(sheets)).fillna(0)
-    counted = tier2.clip(upper=settings.tier2_limit * tier1.clip(lower=0))
-    known = sheets["technical_capital"].fillna(tier1 + counted)
-    capital = known.fillna(sheets["equity"])
-    tier1 = tier1.mask(known.isna(), capital)
-    reported = sheets["technical_capital"].notna() | sheets["tier1"].notna()
+    stated_tier1, stated_tier2, technical, equity, stated_credit = amounts(
+        sheets, "tier1", "tier2", "technical_capital", "equity", "rwa_credit"
+    )
+    tier1 = filled(stated_tier1, tier1_from_components(sheets).to_numpy())
+    tier2 = filled(filled(stated_tier2, tier2_from_components(sheets).to_numpy()), 0)
+    counted = np.minimum(tier2, settings.tier2_limit * tier1.clip(min=0))
+    known = filled(technical, tier1 + counted)
+    capital = filled(known, equity)
+    tier1 = np.where(np.isnan(known), capital, tier1)
+    reported = ~np.isnan(technical) | ~np.isnan(stated_tier1)
 
-    credit = sheets["rwa_credit"].fillna(approximate_rwa(sheets, settings))
+    credit = filled(stated_credit, approximate_rwa(sheets, settings).to_numpy())
     return pd.DataFrame(
         {
             "bank": sheets["bank"],
@@ -61,18 +64,23 @@ def regulatory_capital(sheets: pd.DataFrame, settings: SolvencySettings) -> pd.D
             "tier2": capital - tier1,
             "capital": capital,
             "rwa_credit": credit,
-            "rwa": credit + _VAR_TO_ASSETS * sheets[["market_var", "operational_var"]].sum(axis=1),
+            "rwa": total_rwa(credit, amounts(sheets, "market_var", "operational_var")),
             "capital_source": np.select(
-                [reported, known.notna()], ["reported", "components"], "proxy"
+                [reported, ~np.isnan(known)], ["reported", "components"], "proxy"
             ),
-            "rwa_source": np.where(sheets["rwa_credit"].notna(), "reported", "proxy"),
+            "rwa_source": np.where(np.isnan(stated_credit), "proxy", "reported"),
         }
     )
 
 
+def total_rwa(credit: np.ndarray, values_at_risk: np.ndarray) -> np.ndarray:
+    """Add values at risk, with shape (risks, rows), to credit risk-weighted assets. NaN adds 0."""
+    return np.asarray(credit + _VAR_TO_ASSETS * np.nansum(values_at_risk, axis=0))
+
+
 def on_proxy(rows: pd.DataFrame) -> "pd.Series[bool]":
     """Which rows use approximated capital or risk weights."""
-    return rows[["capital_source", "rwa_source"]].eq("proxy").any(axis="columns")
+    return rows["capital_source"].eq("proxy") | rows["rwa_source"].eq("proxy")
 
 
 def is_estimate(rows: pd.DataFrame) -> "pd.Series[bool]":

@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from solidez.models.capital.rows import amounts, filled
+
 # Published accounts give capital and reserves but no deductions. A tier built from those alone
 # could be mistaken for the regulatory figure, so these parts must be stated, even if they are zero.
 _TIER1_NEEDS = ["paid_in_capital", "reserves", "retained_earnings", "tier1_deductions"]
@@ -43,14 +45,17 @@ def tier1_from_components(sheets: pd.DataFrame) -> pd.Series:
     inflation adjustments is deducted (note 1). The period's profit counts up to the greater of the
     committed profit and the earlier losses (note 2). A loss counts in full.
     """
-    adjustments = sheets[["asset_inflation_adjustment", "equity_inflation_adjustment"]]
-    inflation = adjustments.fillna(0).min(axis=1).clip(lower=0)
-    allowed = np.maximum(sheets["committed_profit"].fillna(0), -sheets["retained_earnings"])
-    result = np.minimum(sheets["net_income"].fillna(0), allowed)
-    tier1 = sheets[_TIER1_ADDS].sum(axis=1) + result - inflation - sheets["tier1_deductions"]
-    return pd.Series(tier1).where(sheets[_TIER1_NEEDS].notna().all(axis=1))
+    adjustments = amounts(sheets, "asset_inflation_adjustment", "equity_inflation_adjustment")
+    inflation = filled(adjustments, 0).min(axis=0).clip(min=0)
+    committed, income = filled(amounts(sheets, "committed_profit", "net_income"), 0)
+    retained, deductions = amounts(sheets, "retained_earnings", "tier1_deductions")
+    result = np.minimum(income, np.maximum(committed, -retained))
+    tier1 = np.nansum(amounts(sheets, *_TIER1_ADDS), axis=0) + result - inflation - deductions
+    lacking = np.isnan(amounts(sheets, *_TIER1_NEEDS)).any(axis=0)
+    return pd.Series(np.where(lacking, np.nan, tier1), sheets.index)
 
 
 def tier2_from_components(sheets: pd.DataFrame) -> pd.Series:
     """Tier 2 in pesos (table 2), before its limit. NaN if subordinated debt is not given."""
-    return sheets[_TIER2_ADDS].sum(axis=1).where(sheets["subordinated_debt"].notna())
+    tier2 = np.nansum(amounts(sheets, *_TIER2_ADDS), axis=0)
+    return pd.Series(np.where(sheets["subordinated_debt"].isna(), np.nan, tier2), sheets.index)

@@ -89,9 +89,9 @@ class StressTest:
         # The extra peso makes a failed bank insolvent even if it has no interbank debt.
         shocks = np.where(failed, np.maximum(loss, system.capital + system.debt + 1), loss)
         cascade = trace_cascade(system, shocks, 1 - what_if.securities_fall)
-        rows = self._rows(cascade, failed)
-        totals = _totals(rows[~failed], cascade)
-        baseline = _totals(self._rows(self._baseline, failed)[~failed], self._baseline)
+        columns = self._columns(cascade, failed)
+        totals = _totals(columns, cascade)
+        baseline = _totals(self._columns(self._baseline, failed), self._baseline)
         summary = {
             "what_if": what_if.name,
             "description": self._describe(what_if, failing),
@@ -105,8 +105,8 @@ class StressTest:
         }
         if system.exposure_source == UNKNOWN:
             summary |= {"interbank_loss": np.nan, "outside_loss": np.nan}
-            rows = rows.assign(interbank_loss=np.nan, unpaid=np.nan)
-        banks = self._with_statuses(rows, {**system.left_out, **unknown})
+            columns |= {"interbank_loss": np.nan, "unpaid": np.nan}
+        banks = self._with_statuses(pd.DataFrame(columns), {**system.left_out, **unknown})
         return Stress(summary, banks.assign(what_if=what_if.name), cascade.prices)
 
     def _modelled(self, wanted: str) -> str:
@@ -130,7 +130,7 @@ class StressTest:
                 unknown[self.system.banks[place]] = unknown_loans(modality)
         return loss, unknown
 
-    def _rows(self, cascade: Cascade, failed: np.ndarray) -> pd.DataFrame:
+    def _columns(self, cascade: Cascade, failed: np.ndarray) -> dict[str, Any]:
         system, end = self.system, cascade.end
         after = {
             "solvency_after": end.net_worth / np.where(end.rwa > 0, end.rwa, np.nan),
@@ -140,22 +140,20 @@ class StressTest:
             "interbank_loss": end.written_off,
         }
         rounds = {"default_round": cascade.default_round, "sale_round": cascade.sale_round}
-        return pd.DataFrame(
-            {
-                "bank": system.banks,
-                "failed": failed,
-                **{name: np.where(when == NEVER, np.nan, when) for name, when in rounds.items()},
-                "breached": end.breached[0],
-                "solvency_before": system.capital / system.rwa,
-                "capital_before": system.capital,
-                **{name: np.where(failed, np.nan, values[0]) for name, values in after.items()},
-                "unpaid": end.unpaid[0],
-                "sold": end.sales[0],
-                "price": end.price[0],
-                "status": Status.OK.value,
-                "note": system.labels["note"].to_numpy(),
-            }
-        )
+        return {
+            "bank": system.banks,
+            "failed": failed,
+            **{name: np.where(when == NEVER, np.nan, when) for name, when in rounds.items()},
+            "breached": end.breached[0],
+            "solvency_before": system.capital / system.rwa,
+            "capital_before": system.capital,
+            **{name: np.where(failed, np.nan, values[0]) for name, values in after.items()},
+            "unpaid": end.unpaid[0],
+            "sold": end.sales[0],
+            "price": end.price[0],
+            "status": Status.OK.value,
+            "note": system.labels["note"].to_numpy(),
+        }
 
     def _with_statuses(self, rows: pd.DataFrame, gaps: Mapping[str, NoResult]) -> pd.DataFrame:
         if gaps:
@@ -195,17 +193,20 @@ class StressTest:
         return cautions
 
 
-def _totals(others: pd.DataFrame, cascade: Cascade) -> dict[str, Any]:
-    losses, capital = others[_LOSSES].sum(), others["capital_before"].sum()
+def _totals(columns: Mapping[str, Any], cascade: Cascade) -> dict[str, Any]:
+    """The totals of the banks that the what-if did not make fail."""
+    others = ~columns["failed"]
+    losses = {name: np.nansum(columns[name][others]) for name in _LOSSES}
+    capital = np.nansum(columns["capital_before"][others])
     return {
-        "defaults": others["default_round"].count(),
-        "breaches": others["breached"].sum(),
-        "sellers": others["sale_round"].count(),
+        "defaults": np.isfinite(columns["default_round"][others]).sum(),
+        "breaches": columns["breached"][others].sum(),
+        "sellers": np.isfinite(columns["sale_round"][others]).sum(),
         "rounds": max(cascade.default_round.max(), cascade.sale_round.max()),
         "price": cascade.end.price[0],
         **losses,
         "outside_loss": cascade.end.outside_loss[0],
-        "capital_lost": losses.sum() / capital if capital > 0 else np.nan,
+        "capital_lost": sum(losses.values()) / capital if capital > 0 else np.nan,
     }
 
 

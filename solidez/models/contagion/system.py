@@ -8,8 +8,9 @@ import pandas as pd
 
 from solidez.core.entities import MODALITIES, OUTSIDE, is_bank
 from solidez.models.capital.risk_weights import TOTALS_ONLY, cannot_be_weighed, with_loan_split
+from solidez.models.capital.rows import amounts, filled
 from solidez.models.capital.settings import SolvencySettings
-from solidez.models.capital.solvency import regulatory_capital
+from solidez.models.capital.solvency import regulatory_capital, total_rwa
 from solidez.models.contagion.settings import ContagionSettings
 from solidez.tables.status import NoResult, Status, joined
 
@@ -166,7 +167,7 @@ def unknown_loans(modality: str, whose: str = "its") -> NoResult:
 
 def _array(values: pd.Series | pd.DataFrame) -> np.ndarray:
     # A writable copy: numba compiles a kernel again for the read-only views that pandas gives.
-    return np.array(values, dtype=float, order="C")
+    return np.array(values.to_numpy(), dtype=float, order="C")
 
 
 def _holdings(
@@ -175,36 +176,39 @@ def _holdings(
     settings: ContagionSettings,
     solvency: SolvencySettings,
 ) -> pd.DataFrame:
-    securities = sheets["market_securities"].fillna(0)
-    market_var = sheets["market_var"].fillna(settings.market_var * securities)
+    securities, stated_var = amounts(sheets, "market_securities", "market_var")
+    securities = filled(securities, 0)
+    market_var = filled(stated_var, settings.market_var * securities)
     rows = regulatory_capital(sheets.assign(market_var=market_var), solvency)
     if settings.capital == "equity":
         rows = rows.assign(capital=sheets["equity"], capital_source="proxy")
     # A reported value at risk covers currency positions too. A peso of securities cannot need
     # more than a peso of capital, so any excess is other risk, which remains after a sale.
-    market_rwa = rows["rwa"] - regulatory_capital(sheets.assign(market_var=0.0), solvency)["rwa"]
-    weight = market_rwa / securities.where(securities > 0)
-    weight = weight.clip(upper=1 / solvency.minimum).fillna(0)
-    fixed = (rows["rwa"] - weight * securities).clip(lower=0)
-    return rows.assign(
-        securities=securities,
-        market_weight=weight,
-        fixed_rwa=fixed,
-        assumed_var=sheets["market_var"].isna() & (market_var > 0),
-        totals_only=cannot_be_weighed(sheets) & sheets[_OWN_LOANS].isna().all(axis=1),
-    ).join(_loans(sheets, book))
+    rwa, credit = amounts(rows, "rwa", "rwa_credit")
+    market_rwa = rwa - total_rwa(credit, amounts(sheets, "operational_var"))
+    weight = market_rwa / np.where(securities > 0, securities, np.nan)
+    weight = filled(weight.clip(max=1 / solvency.minimum), 0)
+    no_loans = np.isnan(amounts(sheets, *_OWN_LOANS)).all(axis=0)
+    more = {
+        "securities": securities,
+        "market_weight": weight,
+        "fixed_rwa": (rwa - weight * securities).clip(min=0),
+        "assumed_var": np.isnan(stated_var) & (market_var > 0),
+        "totals_only": cannot_be_weighed(sheets).to_numpy() & no_loans,
+    }
+    return pd.concat([rows, pd.DataFrame(more | _loans(sheets, book), rows.index)], axis=1)
 
 
-def _loans(sheets: pd.DataFrame, book: pd.DataFrame) -> pd.DataFrame:
+def _loans(sheets: pd.DataFrame, book: pd.DataFrame) -> dict[str, np.ndarray]:
     """Loans by modality, and `all`. A missing modality is zero only if the rest add up to `all`."""
-    loans = book.reindex(sheets.index)
+    loans = dict(zip(MODALITIES, amounts(book.reindex(sheets.index), *MODALITIES), strict=True))
     for modality in ("commercial", "housing"):
-        loans[modality] = sheets[f"{modality}_loans"].fillna(loans[modality])
-    listed = loans.sum(axis=1)
-    gross = sheets["gross_loans"].fillna(listed.where(sheets.index.isin(book.index)))
-    complete = listed >= (1 - _UNCLASSIFIED) * gross
-    loans.loc[complete] = loans.loc[complete].fillna(0)
-    return loans.assign(all=gross)
+        loans[modality] = filled(_array(sheets[f"{modality}_loans"]), loans[modality])
+    listed = np.nansum(list(loans.values()), axis=0)
+    in_book = book.index.get_indexer(sheets.index) >= 0
+    gross = filled(_array(sheets["gross_loans"]), np.where(in_book, listed, np.nan))
+    missing = np.where(listed >= (1 - _UNCLASSIFIED) * gross, 0, np.nan)
+    return {modality: filled(lent, missing) for modality, lent in loans.items()} | {"all": gross}
 
 
 def _unusable(rows: pd.DataFrame, shocked: str | None) -> dict[str, NoResult]:

@@ -50,9 +50,9 @@ def monthly_rule(
     years = [year for end in closings for year in accounts.years(books, end)]
     rule = fit_rule(sorted(years, key=lambda year: (year.end, year.bank)), settings)
 
-    banks = sorted({bank for rows in (sheets, loan_book) for bank in _in(rows, month)["bank"]})
+    banks = sorted(_banks_in(sheets, month) | _banks_in(loan_book, month))
     latest = _latest_years(accounts, books, set(banks), add_months(month, -settings.max_age))
-    no_loans = set(_in(sheets, month).query("gross_loans == 0")["bank"])
+    no_loans = set(sheets["bank"][(sheets["month"] == month) & (sheets["gross_loans"] == 0)])
     no_charge = NoResult(
         Status.MISSING_INPUT,
         f"No balance sheet of the last {settings.max_age} months gives its provision charge "
@@ -72,8 +72,8 @@ def monthly_rule(
     return pd.DataFrame([rule.columns]), pd.DataFrame(rows, columns=CHARGE_RULE_LENDERS.names)
 
 
-def _in(rows: pd.DataFrame, month: pd.Timestamp) -> pd.DataFrame:
-    return rows[rows["month"] == month]
+def _banks_in(rows: pd.DataFrame, month: pd.Timestamp) -> set[str]:
+    return set(rows["bank"][rows["month"] == month].tolist())
 
 
 def _latest_years(
@@ -81,7 +81,7 @@ def _latest_years(
 ) -> dict[str, LenderYear]:
     latest: dict[str, LenderYear] = {}
     for end in reversed(accounts.months):
-        if end >= since and set(_in(accounts.rows, end)["bank"]) & (banks - set(latest)):
+        if end >= since and _banks_in(accounts.rows, end) & (banks - set(latest)):
             latest = {year.bank: year for year in accounts.years(books, end)} | latest
     return latest
 

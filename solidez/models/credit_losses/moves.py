@@ -92,7 +92,7 @@ def _system_changes(loan_book: pd.DataFrame) -> pd.DataFrame:
     changes = pd.DataFrame(monthly).astype(float).rolling(YEAR).sum()
     changes["micro"] = changes["micro"].fillna(changes["consumer"])
     # A kind of loan of which nothing has been past due has no logit, and nothing to move.
-    overdue = set(loan_book.loc[loan_book["past_due"] > 0, "modality"])
+    overdue = set(loan_book.loc[loan_book["past_due"] > 0, "modality"].unique())
     return changes.assign(**dict.fromkeys(set(MODALITIES) - overdue, 0.0))
 
 

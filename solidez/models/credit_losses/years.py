@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from solidez.core.months import YEAR
+from solidez.models.capital.rows import amounts
 from solidez.models.credit_losses.books import LoanBooks
 from solidez.models.soundness.income import period_months, recent_flow
 
@@ -51,10 +52,11 @@ class Accounts:
     """
 
     def __init__(self, sheets: pd.DataFrame) -> None:
-        rows = sheets.assign(months=period_months(sheets)).dropna(subset="provision_charge")
-        parts = rows[["net_income", "income_tax", "provision_charge"]]
-        rows = rows.assign(income=parts.sum(axis=1, skipna=False))
-        self.rows = rows[[*parts, "bank", "month", "months", "income", "total_assets"]]
+        parts = ["net_income", "income_tax", "provision_charge"]
+        rows = sheets[[*parts, "bank", "month", "total_assets"]].assign(
+            months=period_months(sheets), income=amounts(sheets, *parts).sum(axis=0)
+        )
+        self.rows = rows = rows[rows["provision_charge"].notna()]
         self.months: list[pd.Timestamp] = sorted(rows["month"].unique())
 
     def whole_year(self, column: str, end: pd.Timestamp) -> pd.Series:

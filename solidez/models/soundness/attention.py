@@ -87,8 +87,11 @@ def _flag(
     level: str = WATCH,
     proxy: "pd.Series | bool" = False,
 ) -> pd.DataFrame:
-    rows = pd.DataFrame({"value": value.astype(float), "threshold": threshold, "proxy": proxy})
-    return rows[holds.astype(bool)].assign(flag=name, level=level)
+    """The flag's rows for the entities where it holds. Every Series has the index of `value`."""
+    where = holds.to_numpy(bool)
+    columns = {"value": value.astype(float), "threshold": threshold, "proxy": proxy}
+    chosen = {n: x.to_numpy()[where] if isinstance(x, pd.Series) else x for n, x in columns.items()}
+    return pd.DataFrame(chosen | {"flag": name, "level": level}, value.index[where])
 
 
 def _graded(

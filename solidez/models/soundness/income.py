@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from solidez.core.months import add_months
 from solidez.models.capital.margin import months_accumulated
+from solidez.models.capital.rows import amounts
 
 _SHORTEST_SPAN = 6
 """A period with fewer months than this is too short to represent a year."""
@@ -60,20 +60,23 @@ def recent_flow(rows: pd.DataFrame, column: str, month: pd.Timestamp) -> pd.Data
     current one. A current period of six months or more is used alone if that sum would exceed
     twelve months, unless both periods have losses and the earlier monthly loss was larger.
     """
-    rows = rows.loc[rows["month"] >= add_months(month, -24), ["bank", "month", "months", column]]
-    known = {(bank, when): (amount, int(n)) for bank, when, n, amount in rows.dropna().values}
-    banks = [bank for bank, when in known if when == month]
-    found = [_recent(known, bank, month) for bank in banks]
-    return pd.DataFrame(found, pd.Index(banks, dtype="str"), ["amount", "months"], dtype=float)
+    age = (np.datetime64(month, "M") - rows["month"].to_numpy("datetime64[M]")).astype(int)
+    amount, span = amounts(rows, column, "months")
+    kept = (age <= 24) & ~np.isnan(amount + span)
+    keys = zip(rows["bank"].array[kept].tolist(), age[kept].tolist(), strict=True)
+    flows = zip(amount[kept].tolist(), span[kept].astype(int).tolist(), strict=True)
+    known = dict(zip(keys, flows, strict=True))
+    banks = [bank for bank, months_ago in known if months_ago == 0]
+    found = np.array([_recent(known, bank) for bank in banks], float).reshape(-1, 2)
+    return pd.DataFrame(found, pd.Index(banks, dtype="str"), ["amount", "months"])
 
 
-def _recent(
-    known: dict[tuple[str, pd.Timestamp], tuple[float, int]], bank: str, month: pd.Timestamp
-) -> tuple[float, int]:
-    amount, span = known[bank, month]
-    while span < 12 and (closed := known.get((bank, add_months(month, -span)))):
+def _recent(known: dict[tuple[str, int], tuple[float, int]], bank: str) -> tuple[float, int]:
+    """A bank's flow and its months. `known` has those of each balance sheet, by bank and age."""
+    amount, span = known[bank, 0]
+    while span < 12 and (closed := known.get((bank, span))):
         excess = span + closed[1] - 12
-        year_ago = known.get((bank, add_months(month, -12)))
+        year_ago = known.get((bank, 12))
         if excess > 0 and year_ago and year_ago[1] == excess:
             return amount + closed[0] - year_ago[0], 12
         still_losing = closed[0] / closed[1] < amount / span < 0

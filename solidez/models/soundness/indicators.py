@@ -58,8 +58,9 @@ def indicator_history(
     own = tops / bottoms.where(bottoms > 0)
     summed = _summed(accounts, tops, bottoms)
     given = own[own.index.get_level_values("bank") == SYSTEM].droplevel("bank")
-    system = given.combine_first(summed)[own.columns]
-    is_sum = system.notna() & given.reindex(system.index).isna()
+    given = given.reindex(summed.index)
+    system = given.where(given.notna(), summed)
+    is_sum = system.notna() & given.isna()
     rows = pd.concat(
         [
             own.drop(index=SYSTEM, level="bank", errors="ignore"),
@@ -107,7 +108,8 @@ def monthly_soundness(
     years_to_floor = max(equity - floor assets, 0) / yearly loss. It is NaN if there is no loss.
     """
     rows = history[history.index.get_level_values("month") == month].droplevel("month")
-    sheets = sheets.assign(months=period_months(sheets))
+    used = [*KEY, "equity", "total_assets", "net_income"]
+    sheets = sheets[used].assign(months=period_months(sheets))
     now = sheets[sheets["month"] == month].set_index("bank")
     rows = rows[rows.notna().any(axis=1) | rows.index.isin(now.index)]
     entities = int(in_system(now.index.to_series()).sum())
@@ -145,9 +147,11 @@ def _accounts(sheets: pd.DataFrame, loan_book: pd.DataFrame, totals: pd.DataFram
     from_book = totals[AMOUNTS].add_suffix("_loans")
     provisions = loan_book.groupby(KEY)["provisions"].sum(skipna=False).reindex(totals.index)
     from_book["provisions"] = provisions.where(totals["source"] == "loan_book")
-    accounts = sheets.assign(months=period_months(sheets)).set_index(KEY).drop(columns="name")
-    accounts = accounts.reindex(accounts.index.union(from_book.index)).astype(float)
-    return accounts.fillna(from_book)
+    stated = sheets.assign(months=period_months(sheets)).set_index(KEY).drop(columns="name")
+    # One array for all the columns makes the later operations much faster.
+    accounts = pd.DataFrame(stated.to_numpy(float), stated.index, stated.columns)
+    accounts = accounts.reindex(accounts.index.union(from_book.index))
+    return accounts.where(accounts.notna(), from_book.reindex_like(accounts))
 
 
 def _terms(
@@ -188,8 +192,8 @@ def _summed(accounts: pd.DataFrame, tops: pd.DataFrame, bottoms: pd.DataFrame) -
     banks = accounts.index.get_level_values("bank").to_series(index=accounts.index)
     member = in_system(banks)
     size = accounts["total_assets"].fillna(accounts["gross_loans"]).where(member, 0)
-    usable = (tops.notna() & bottoms.notna()).where(member, False, axis=0)
-    held = usable.mul(size, axis=0).groupby("month").sum()
+    usable = (tops.notna() & bottoms.notna()) & member.to_numpy()[:, None]
+    held = (usable * size.to_numpy()[:, None]).groupby("month").sum()
     system_loans = accounts["gross_loans"].where(banks == SYSTEM).groupby("month").max().ffill()
     least = pd.concat(
         [MOST_OF_THE_SYSTEM * size.groupby("month").sum(), _ASSETS_TO_SYSTEM_LOANS * system_loans],

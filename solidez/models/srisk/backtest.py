@@ -20,6 +20,15 @@ from solidez.tables.srisk import LRMES_BACKTEST, LRMES_BACKTEST_CASES, LRMES_MOD
 from solidez.tables.status import Status, joined
 
 _TRADING_DAYS_A_MONTH = 21
+_FORECAST = [
+    "month",
+    "bank",
+    "implied_beta",
+    "residual_std",
+    "beta",
+    "beta_std_error",
+    "beta_residual_std",
+]
 
 
 @dataclass(frozen=True)
@@ -67,16 +76,17 @@ def monthly_lrmes_backtest(
     rows: list[Row] = []
     for ticker, own in made.sort_values(["month", "bank"]).groupby("ticker"):
         outcomes = returns_after(exchange, ticker, own["month"], actions, settings)
-        for origin, seen in zip(own.to_dict("records"), outcomes, strict=True):
+        for origin, seen in zip(own[_FORECAST].to_dict("records"), outcomes, strict=True):
             if seen and seen["market_return"] < settings.backtest_return:
                 rows += _cases(origin, seen)
     cases = pd.DataFrame(rows, columns=LRMES_BACKTEST_CASES.names).assign(month=month)
     record = []
+    judged = cases.assign(naive=cases["market_return"])
     for bank in [*sorted(set(lrmes["bank"])), SYSTEM]:
-        own = cases if bank == SYSTEM else cases[cases["bank"] == bank]
+        own = (judged["bank"] == bank) | (bank == SYSTEM)
         for model in LRMES_MODELS:
             key = {"month": month, "bank": bank, "model": model}
-            record.append(key | _record(own[own["model"] == model], settings))
+            record.append(key | _record(judged, own & (judged["model"] == model), settings))
     return LrmesBacktest(pd.DataFrame(record, columns=LRMES_BACKTEST.names), cases)
 
 
@@ -96,15 +106,12 @@ def _cases(origin: Row, seen: Row) -> Iterator[Row]:
         yield case
 
 
-def _record(cases: pd.DataFrame, settings: SriskSettings) -> Row:
-    scored = cases[cases["status"] == Status.OK]
+def _record(cases: pd.DataFrame, chosen: pd.Series, settings: SriskSettings) -> Row:
+    scored = cases[chosen & (cases["status"] == Status.OK)]
     months_ahead = -(-settings.horizon // _TRADING_DAYS_A_MONTH)
     record = {"status": Status.OK.value} | track_record(
-        scored.assign(naive=scored["market_return"]),
-        "rmse",
-        months_ahead,
-        settings.backtest_min_months,
+        scored, "rmse", months_ahead, settings.backtest_min_months
     )
-    lacking = len(cases) - len(scored)
+    lacking = int(chosen.sum()) - len(scored)
     caution = lacking and f"Cases with no outcome, in {LRMES_BACKTEST_CASES.name}: {lacking}."
     return record | {"note": joined(record.get("note"), caution)}

@@ -131,6 +131,9 @@ def actions_of(
 ) -> pd.DataFrame:
     """The listing's corporate actions up to that day, under any of its names."""
     bare = {name.removesuffix(_YAHOO) for name in settings.names_of(listing.ticker)}
-    rows = actions[actions["ticker"].isin(bare | {name + _YAHOO for name in bare})]
-    rows = rows[rows["date"] <= until]
-    return rows.sort_values(["date", "ticker"]).drop_duplicates("date")
+    names = bare | {name + _YAHOO for name in bare}
+    events = zip(actions["ticker"].tolist(), actions["date"].tolist(), strict=True)
+    rows = actions.take(
+        [i for i, (name, day) in enumerate(events) if name in names and day <= until]
+    )
+    return rows.sort_values(["date", "ticker"]).drop_duplicates("date") if len(rows) > 1 else rows

@@ -206,7 +206,9 @@ class _Model:
 
     def fit_with_arch(self, start: np.ndarray) -> np.ndarray:
         """The estimates of `arch`, or `start` if `arch` fails or finds a lower likelihood."""
-        from arch.univariate import ARX, GARCH
+        from arch.univariate import ARX
+
+        from solidez.models.srisk.arch_garch import StartedGarch
 
         if (self.likelihood.rows @ start < [0, -1]).any():
             return start
@@ -214,7 +216,9 @@ class _Model:
             self.returns,
             lags=list(self.settings.ar_lags) or None,
             constant=self.settings.constant,
-            volatility=GARCH(p=1, o=int(self.settings.asymmetric), q=1),
+            volatility=StartedGarch(
+                start[len(self.least_squares) :], asymmetric=self.settings.asymmetric
+            ),
             rescale=False,
         )
         with _ARCH:

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from solidez.core.months import month_end
 from solidez.models.srisk.listings import Exchange
 from solidez.models.srisk.returns import AdjustedReturns, log_returns
 from solidez.models.srisk.settings import SriskSettings
@@ -55,7 +54,7 @@ def returns_after(
     own = log_returns(share, in_share, actions, settings)
     gaps = np.diff(index.dates) > np.timedelta64(settings.max_gap_days, "D")
     for month in months:
-        end = np.datetime64(month_end(month), "D")
+        end = (np.datetime64(month, "M") + 1).astype("datetime64[D]") - 1
         start = np.searchsorted(index.dates, end, "right") - 1
         horizon = slice(start, start + settings.horizon)
         if (
@@ -82,5 +81,5 @@ def returns_after(
 
 def _jump(moves: AdjustedReturns, window: slice, settings: SriskSettings) -> str | None:
     """Describe the window's first return that is probably a wrong close, if there is one."""
-    refused = np.flatnonzero(moves.sizes()[window] >= np.log(settings.max_jump))
+    refused = np.flatnonzero(moves.sizes(window) >= np.log(settings.max_jump))
     return moves.describe(window.start + refused[0]) if refused.size else None

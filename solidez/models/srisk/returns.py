@@ -41,9 +41,10 @@ class AdjustedReturns:
     confirmed: np.ndarray
     """True where it spans an action with a factor of 1, which confirms that the move is real."""
 
-    def sizes(self) -> np.ndarray:
+    def sizes(self, window: slice = slice(None)) -> np.ndarray:
         """The absolute returns, with zero for those that are confirmed or left out."""
-        return np.where(self.confirmed | np.isnan(self.returns), 0.0, np.abs(self.returns))
+        returns = self.returns[window]
+        return np.where(self.confirmed[window] | np.isnan(returns), 0.0, np.abs(returns))
 
     def describe(self, t: np.intp) -> str:
         """One of the returns, in words."""
