@@ -59,8 +59,8 @@ def quantile_regression(
     if len(y) > _LARGE_SAMPLE:
         fits = [_fit_on_band(x, y, quantile, y - x @ guess) for quantile in grid]
     else:
-        program = _DualProgram(x, y)
-        fits = [program.solve((1 - quantile) * x.sum(axis=0)) for quantile in grid]
+        program, sums = _DualProgram(x, y), x.sum(axis=0)
+        fits = [program.solve((1 - quantile) * sums) for quantile in grid]
     if any(fit is None for fit in fits):
         raise NoResult(Status.NOT_CONVERGED, "The quantile regression found no optimum.")
     return np.array(fits).reshape(len(grid), x.shape[1]) * y_unit / x_unit

@@ -1,5 +1,6 @@
 """Compares a model's past forecasts, and a naive forecast, with what happened."""
 
+from collections.abc import Mapping
 from typing import Literal
 
 import numpy as np
@@ -12,13 +13,16 @@ Measure = Literal["mae", "rmse"]
 
 
 def track_record(
-    cases: pd.DataFrame, measure: Measure, months_ahead: int, min_origins: int
+    cases: pd.DataFrame | Mapping[str, np.ndarray],
+    measure: Measure,
+    months_ahead: int,
+    min_origins: int,
 ) -> dict[str, object]:
     """Summarise the errors of past forecasts.
 
     Parameters
     ----------
-    cases : DataFrame
+    cases : DataFrame or mapping of str to ndarray
         One row for each forecast: its `origin` month, and the `forecast`, the `naive` forecast and
         the `outcome`, in one unit and with no NaN. `low` and `high`, the ends of its 90% band, are
         optional.
@@ -35,20 +39,21 @@ def track_record(
         The columns of `solidez.tables.track_record.record_columns`, in the unit of the outcome.
         With too few origins, it has only `status` and `note`.
     """
-    origins = sorted(cases["origin"].unique())
+    made = np.asarray(cases["origin"])
+    origins = list(pd.DatetimeIndex(np.unique(made)))
     if len(origins) < min_origins:
         note = f"Stored months that can be scored: {len(origins)} of the {min_origins} needed."
         return {**NoResult(Status.TOO_LITTLE_HISTORY, note).columns}
-    outcome = cases["outcome"].to_numpy(float)
-    own, naive = (outcome - cases[name].to_numpy(float) for name in ("forecast", "naive"))
-    years = cases["origin"].dt.year.to_numpy()
+    outcome = np.asarray(cases["outcome"], float)
+    own, naive = (outcome - np.asarray(cases[name], float) for name in ("forecast", "naive"))
+    years = pd.DatetimeIndex(made).year.to_numpy()
     lost = [
         str(year)
         for year in np.unique(years)
         if _errors(own[years == year])[measure] > _errors(naive[years == year])[measure]
     ]
     record: dict[str, object] = {
-        "cases": len(cases),
+        "cases": len(made),
         "periods": _separate_periods(origins, months_ahead),
         "first_origin": origins[0],
         "last_origin": origins[-1],
@@ -58,8 +63,9 @@ def track_record(
         "lost_years": ", ".join(lost) or None,
     }
     if "low" in cases:
-        record["coverage"] = cases["outcome"].between(cases["low"], cases["high"]).mean()
-        record["mean_width"] = (cases["high"] - cases["low"]).mean()
+        low, high = (np.asarray(cases[name], float) for name in ("low", "high"))
+        record["coverage"] = np.mean((low <= outcome) & (outcome <= high))
+        record["mean_width"] = pd.Series(high - low).mean()
     return record
 
 

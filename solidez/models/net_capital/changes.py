@@ -13,6 +13,7 @@ import pandas as pd
 from solidez.core.entities import SYSTEM, counts_in_system
 from solidez.models.net_capital.deflators import price_indices
 from solidez.models.net_capital.settings import NetCapitalSettings
+from solidez.models.riskmap.series import every_month
 from solidez.models.srisk.listings import Listing
 from solidez.tables.status import Status
 
@@ -54,12 +55,13 @@ def series_changes(
     dict of str to Series
         The changes, indexed by month. A series with no data is empty.
     """
-    levels = {n: macro[macro["series"] == n].set_index("month")["value"] for n in SERIES}
+    published, names = macro.set_index("month")["value"], macro["series"].array
+    levels = {name: published[names == name] for name in SERIES}
     levels["market"] = _monthly_index(index)
     changes = {}
     for name, level in levels.items():
         values = (np.log(level[level > 0]) if name in _LOGGED else level).astype(float)
-        changes[name] = values.sort_index().asfreq("MS").diff() if len(values) else values
+        changes[name] = values.reindex(every_month(values.index.to_numpy())).diff()
     if len(sheets := balance_sheets[balance_sheets["gross_loans"] > 0]):
         changes["gross_loans"] = _loan_growth(sheets)
     return changes
@@ -78,7 +80,8 @@ def _monthly_index(index: Listing) -> pd.Series:
 
 def _loan_growth(sheets: pd.DataFrame) -> pd.Series:
     """Log growth of the system's loans, or else of the entities that report in both months."""
-    loans = sheets.pivot(index="month", columns="bank", values="gross_loans").asfreq("MS")
+    loans = sheets.pivot(index="month", columns="bank", values="gross_loans")
+    loans = loans.reindex(every_month(sheets["month"]))
     parts = loans[[bank for bank in loans if counts_in_system(bank)]]
     matched = parts.notna() & parts.shift().notna()
     now, before = (x.where(matched).sum(axis=1, min_count=1) for x in (parts, parts.shift()))
@@ -115,7 +118,8 @@ def monthly_changes(
         calendar month has three changes. Otherwise it gets a note.
     """
     starts = [s.index.min() for s in others.values() if len(s)]
-    calendar = pd.date_range(min(month, net_capital["month"].min(), *starts), month, freq="MS")
+    first = min(month, net_capital["month"].min(), *starts)
+    calendar = every_month(pd.Series([first, month]))
     banks = net_capital[(net_capital["status"] == Status.OK) & (net_capital["bank"] != SYSTEM)]
     net, debt = (
         banks.pivot(index="month", columns="bank", values=name).reindex(calendar).astype(float)

@@ -90,25 +90,25 @@ def _status_rows(table: Table, failure: NoResult) -> list[Row]:
 
 
 def _correlation(changes: Changes, series: str, settings: NetCapitalSettings) -> Row:
-    pairs, row = changes.frame[[NET, series]].dropna(), {"series": series}
-    if not changes.frame[series].count():
+    net, other, row = changes.frame[NET], changes.frame[series], {"series": series}
+    if not other.count():
         note = f"There are no two consecutive months of {series}."
         return row | NoResult(Status.MISSING_INPUT, note).columns
-    if len(pairs) < settings.min_correlation_months:
-        note = (
-            f"{len(pairs)} months have both changes; {settings.min_correlation_months} are needed."
-        )
+    both = ~np.isnan(net.to_numpy() + other.to_numpy())
+    if (count := int(both.sum())) < settings.min_correlation_months:
+        note = f"{count} months have both changes; {settings.min_correlation_months} are needed."
         return row | NoResult(Status.TOO_LITTLE_HISTORY, note).columns
-    for name in (NET, series):
-        if not varies(pairs[name]):
+    net, other = net[both], other[both]
+    for name, values in ((NET, net), (series, other)):
+        if not varies(values):
             return row | NoResult(Status.CONSTANT_SERIES, f"{name} changes at one pace.").columns
-    correlation = pairs[NET].corr(pairs[series])
+    correlation = net.corr(other)
     return row | {
         "correlation": correlation,
         # The two tails of Student's t with n - 2 degrees of freedom.
-        "p_value": betainc(len(pairs) / 2 - 1, 0.5, 1 - correlation**2),
-        "observations": len(pairs),
-        "last_month": pairs.index[-1],
+        "p_value": betainc(count / 2 - 1, 0.5, 1 - correlation**2),
+        "observations": count,
+        "last_month": net.index[-1],
         "note": joined(changes.notes.get(NET), changes.notes.get(series)),
     }
 

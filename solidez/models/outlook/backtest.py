@@ -19,9 +19,8 @@ from solidez.tables.outlook import RISK_OUTLOOK_BACKTEST, RISK_SENSITIVITY_BACKT
 from solidez.tables.riskmap import RISK_BACKTEST
 from solidez.tables.status import Status
 
-# What `track_record` calls the columns that it reads.
-_CASE = {"month": "origin", "q05": "low", "q95": "high"}
-_CASE |= {name: name for name in ("forecast", "naive", "outcome")}
+_Cases = dict[str, np.ndarray]
+"""The columns that `track_record` reads."""
 
 
 @dataclass(frozen=True)
@@ -65,66 +64,76 @@ def monthly_records(
     loans, horizon = loan_book[loan_book["month"] <= month], riskmap.horizon
     books = sector_books(loans, month, riskmap)
 
-    def record(cases: pd.DataFrame, months_ahead: int) -> Row:
-        columns = {_CASE[name]: cases[name].to_numpy() for name in _CASE if name in cases}
-        known = pd.notna(columns["forecast"] + columns["outcome"])
-        cases = pd.DataFrame({name: values[known] for name, values in columns.items()})
+    def record(cases: _Cases, months_ahead: int, chosen: np.ndarray | bool = True) -> Row:
+        known = chosen & ~np.isnan(cases["forecast"] + cases["outcome"])
+        cases = {name: values[known] for name, values in cases.items()}
         return track_record(cases, "mae", months_ahead, settings.backtest_min_months)
 
+    final = made.bands[made.bands["step"] == horizon]
     models, shocks = [], []
     for name, sector in riskmap.sectors.items():
         key = {"month": month, "sector": name, "status": Status.OK.value}
         outlook, lenders, bands, sensitivity = (
-            rows[(rows["sector"] == name) & (rows["status"] == Status.OK)]
-            for rows in (made.outlook, made.lenders, made.bands, made.sensitivity)
+            rows[(rows["sector"].array == name) & (rows["status"].array == Status.OK.value)]
+            for rows in (made.outlook, made.lenders, final, made.sensitivity)
         )
-        outcomes, final = _outcomes(books[name], horizon), bands[bands["step"] == horizon]
-        final = final.rename(columns={"q50": "forecast"}).join(outcomes, on="month")
-        cases = {
-            "outlook": outlook.join(outcomes, on="month"),
-            "lenders": _with_outcomes(lenders, lender_books(loans, sector)["ratio"], horizon),
-            "map_held": final[final["method"] == "held"],
-            "map_simulated": final[final["method"] == "simulated"],
+        book, methods = books[name], bands["method"].to_numpy()
+        own = _forecasts(outlook, "forecast") | _outcomes(book, outlook, horizon)
+        mapped = _forecasts(bands, "q50") | _outcomes(book, bands, horizon)
+        records = {
+            "outlook": record(own, horizon),
+            "lenders": record(_lenders(lenders, lender_books(loans, sector), horizon), horizon),
+            "map_held": record(mapped, horizon, methods == "held"),
+            "map_simulated": record(mapped, horizon, methods == "simulated"),
         }
-        models += [key | {"model": model} | record(each, horizon) for model, each in cases.items()]
-        given = _given_the_shock(sensitivity, _outcomes(books[name], YEAR))
+        models += [key | {"model": model} | each for model, each in records.items()]
+        given = _given_the_shock(sensitivity, book)
         shocks += [
-            key | {"shock": shock} | record(given[given["shock"] == shock], YEAR)
+            key | {"shock": shock} | record(given, YEAR, sensitivity["shock"].to_numpy() == shock)
             for shock, variable in sector.variables.items()
             if variable.shock
         ]
     rows = {RISK_OUTLOOK_BACKTEST: models, RISK_SENSITIVITY_BACKTEST: shocks}
     return {
-        RISK_BACKTEST: monthly_backtest(made.bands, loans, month, riskmap, books),
+        RISK_BACKTEST: monthly_backtest(final, loans, month, riskmap, books),
         **{table: pd.DataFrame(rows[table], columns=table.names) for table in rows},
     }
 
 
-def _outcomes(book: pd.DataFrame, horizon: int) -> pd.DataFrame:
-    """Return the ratio in each month (`naive`) and a horizon later (`outcome`).
+def _forecasts(rows: pd.DataFrame, forecast: str) -> _Cases:
+    columns = {"forecast": forecast, "low": "q05", "high": "q95"}
+    return {name: rows[column].to_numpy(float) for name, column in columns.items()}
+
+
+def _outcomes(book: pd.DataFrame, rows: pd.DataFrame, horizon: int) -> _Cases:
+    """Return each row's month (`origin`), and the ratio then (`naive`) and a horizon later.
 
     The outcome adds up the monthly changes, so a change of coverage does not count as an error.
     """
-    later = logit(book["ratio"]) + book["logit_change"].rolling(horizon).sum().shift(-horizon)
-    return pd.DataFrame({"naive": book["ratio"], "outcome": expit(later)})
+    origins = pd.DatetimeIndex(rows["month"])
+    changes = book["logit_change"].rolling(horizon).sum().shift(-horizon)
+    naive, change = (values.reindex(origins).to_numpy() for values in (book["ratio"], changes))
+    return {"origin": origins.to_numpy(), "naive": naive, "outcome": expit(logit(naive) + change)}
 
 
-def _with_outcomes(lenders: pd.DataFrame, ratios: pd.Series, horizon: int) -> pd.DataFrame:
-    outcome = _later(ratios, lenders, "bank", horizon)
-    return lenders.assign(naive=lenders["ratio"], outcome=outcome)
+def _lenders(lenders: pd.DataFrame, books: pd.DataFrame, horizon: int) -> _Cases:
+    due = pd.DatetimeIndex(lenders["month"]) + pd.DateOffset(months=horizon)
+    outcomes = books["ratio"].reindex(pd.MultiIndex.from_arrays([due, lenders["bank"]]))
+    return _forecasts(lenders, "forecast") | {
+        "origin": lenders["month"].to_numpy(),
+        "naive": lenders["ratio"].to_numpy(float),
+        "outcome": outcomes.to_numpy(),
+    }
 
 
-def _given_the_shock(sensitivity: pd.DataFrame, outcomes: pd.DataFrame) -> pd.DataFrame:
+def _given_the_shock(sensitivity: pd.DataFrame, book: pd.DataFrame) -> _Cases:
     """Predict the next year from each adverse sensitivity, given the variable's actual change."""
-    stored = sensitivity.set_index(["month", "shock"])
-    cases = sensitivity[sensitivity["adverse"].astype(bool)].join(outcomes, on="month")
-    move, series = (_later(stored[n], cases, "shock", YEAR) for n in ("latest_change", "series"))
-    shift = cases["coefficient"] * (move - cases["usual_change"])
-    shift = shift.where(series == cases["series"])
-    return cases.assign(forecast=expit((logit(cases["naive"]) + shift).astype(float)))
-
-
-def _later(values: pd.Series, rows: pd.DataFrame, key: str, months: int) -> np.ndarray:
-    """Look up each row's value `months` later. `values` is indexed by month and `key`."""
-    due = pd.DatetimeIndex(rows["month"]) + pd.DateOffset(months=months)
-    return np.asarray(values.reindex(pd.MultiIndex.from_arrays([due, rows[key]])))
+    cases = _outcomes(book, sensitivity, YEAR)
+    months = cases["origin"].astype("datetime64[M]").astype(int).tolist()
+    keys = list(zip(months, *(sensitivity[n].tolist() for n in ("shock", "series")), strict=True))
+    # The change that was stored a year later counts only if it is of the same series.
+    stored = dict(zip(keys, sensitivity["latest_change"].to_numpy(float), strict=True))
+    move = np.array([stored.get((month + YEAR, *rest), np.nan) for month, *rest in keys])
+    slope, usual = (sensitivity[n].to_numpy(float) for n in ("coefficient", "usual_change"))
+    shift = np.where(sensitivity["adverse"].astype(bool), slope * (move - usual), np.nan)
+    return cases | {"forecast": expit(logit(cases["naive"]) + shift)}

@@ -131,7 +131,7 @@ class SectorSeries:
 
     def ended(self, variable: Variable) -> Reading | None:
         """Read a series that has ended, up to its last month. None if it is current or absent."""
-        last = self._macro.loc[self._macro["series"] == variable.series, "month"].max()
+        last = self._macro["month"][self._macro["series"].array == variable.series].max()
         if pd.isna(last) or months_between(last, self.month) <= self.riskmap.max_months_behind:
             return None
         note = f"Fitted on {variable.series} up to {month_label(last)}, where it ends."

@@ -15,6 +15,7 @@ from solidez.core.months import YEAR
 from solidez.models.capital.lending import WHOLE_BOOK
 from solidez.models.outlook.inputs import SectorSeries
 from solidez.models.riskmap.damage import Row
+from solidez.models.riskmap.series import LoanRows
 from solidez.models.riskmap.settings import Sector
 from solidez.tables.outlook import QUANTILES
 from solidez.tables.status import NoResult, Status
@@ -39,13 +40,23 @@ def lender_books(loan_book: pd.DataFrame, sector: Sector) -> pd.DataFrame:
         `gross` (pesos) and `ratio` (a fraction), indexed by month and bank. The ratio is NaN if the
         month lacks modalities of the last year that amount to over 5% of the lender's loans.
     """
-    rows = loan_book[loan_book["modality"].isin(sector.modalities) & (loan_book["bank"] != SYSTEM)]
-    rows = rows.set_index(["month", "bank", "modality"])
-    gross, past_due = (rows[n].astype(float).unstack("modality") for n in ("gross", "past_due"))
-    total = gross.sum(axis=1)
-    absent = gross.groupby("bank").ffill(limit=YEAR).sum(axis=1) - total
-    ratio = (past_due.sum(axis=1) / total).where(absent <= (1 - WHOLE_BOOK) * total)
-    return pd.DataFrame({"gross": total, "ratio": ratio})[total > 0]
+    rows = LoanRows.of(loan_book, sector.modalities)
+    kept = (rows.banks != SYSTEM)[rows.bank]
+    month, months = pd.factorize(rows.month[kept], sort=True)
+    place, pairs = pd.factorize(month * len(rows.banks) + rows.bank[kept], sort=True)
+    month, bank = np.divmod(pairs, len(rows.banks))
+    # A row for each month and bank, and a column for each modality.
+    amounts = np.full((2, len(pairs), rows.modality.max(initial=0) + 1), np.nan)
+    amounts[:, place, rows.modality[kept]] = rows.amounts[:, kept]
+    total, past_due = np.nansum(amounts, 2)
+    absent = np.nansum(pd.DataFrame(amounts[0]).groupby(bank).ffill(limit=YEAR), 1) - total
+    lends = total > 0
+    whole = absent <= (1 - WHOLE_BOOK) * total
+    ratio = np.where(whole, past_due, np.nan)[lends] / total[lends]
+    index = pd.MultiIndex(
+        [months, rows.banks], [month[lends], bank[lends]], names=["month", "bank"]
+    )
+    return pd.DataFrame({"gross": total[lends], "ratio": ratio}, index)
 
 
 def lenders_now(books: pd.DataFrame, month: pd.Timestamp) -> pd.DataFrame:
@@ -81,14 +92,17 @@ def lender_outlooks(
     lenders' scaled deviations over a horizon, minus their median.
     """
     settings, horizon = data.settings, data.riskmap.horizon
-    ratios = books["ratio"].unstack("bank").reindex(data.book.index)
-    logits = (ratios / (1 - ratios)).where((ratios > 0) & (ratios < 1)).apply(np.log)
+    by_bank = books["ratio"].unstack("bank").reindex(data.book.index)
+    ratios = by_bank.to_numpy()
+    ratios = np.where((ratios > 0) & (ratios < 1), ratios, np.nan)
+    logits = pd.DataFrame(np.log(ratios / (1 - ratios)), by_bank.index, by_bank.columns)
     deviations = logits.diff().sub(data.book["logit_change"], axis=0)
     needed = settings.lender_months // 2
     scales = deviations.abs().rolling(settings.lender_months, needed).mean()
     # Each past outcome is scaled by what was known a horizon before it.
-    earlier = scales.where(scales > _ROUNDING).shift(horizon)
-    pool = (deviations.rolling(horizon).sum() / earlier).to_numpy()
+    earlier = scales.shift(horizon).to_numpy()
+    outcomes = deviations.rolling(horizon).sum().to_numpy()
+    pool = outcomes / np.where(earlier > _ROUNDING, earlier, np.nan)
     pool = pool[np.isfinite(pool)]
     own = np.quantile(pool, list(QUANTILES.values())) - np.median(pool) if len(pool) else offsets
 

@@ -147,7 +147,8 @@ def _offsets(bands: pd.DataFrame) -> np.ndarray:
         raise NoResult(Status.MISSING_INPUT, "The month has no risk map, which gives the band.")
     if (first := bands.iloc[0])["status"] != Status.OK:
         raise NoResult(Status(first["status"]), f"The map gives no band. {first['note']}")
-    ends, median = (bands[names].to_numpy(float) for names in (list(QUANTILES), ["q50"]))
+    figures = np.column_stack([bands[name].to_numpy(float) for name in (*QUANTILES, "q50")])
+    ends, median = figures[:, :-1], figures[:, -1:]
     if not ((ends > 0) & (ends < 1)).all():
         raise NoResult(Status.EXPLOSIVE, "The map's band reaches 0% or 100%.")
     return np.asarray(logit(ends) - logit(median))

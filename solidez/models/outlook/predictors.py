@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from solidez.core.months import YEAR, month_label
@@ -71,11 +72,13 @@ def _adjusted_quarter(logit: pd.Series) -> pd.Series:
 
 def _current(reading: Reading, data: SectorSeries) -> Reading:
     """Use the latest value for the month, if the series is only a little behind."""
-    known = reading.levels.iloc[-1 - data.riskmap.max_months_behind :].dropna()
-    if known.empty:
+    values, months = reading.levels.to_numpy(copy=True), reading.levels.index
+    known = np.flatnonzero(~np.isnan(values))
+    if not known.size or known[-1] < len(values) - 1 - data.riskmap.max_months_behind:
         raise NoResult(Status.TOO_LITTLE_HISTORY, f"{reading.series} is too short to give it.")
-    if known.index[-1] == data.month:
+    if months[known[-1]] == data.month:
         return reading
-    levels = reading.levels.mask(reading.levels.index == data.month, known.iloc[-1])
-    note = joined(reading.note, f"The value is that of {month_label(known.index[-1])}.")
+    values[-1] = values[known[-1]]
+    levels = pd.Series(values, months)
+    note = joined(reading.note, f"The value is that of {month_label(months[known[-1]])}.")
     return replace(reading, levels=levels, note=note)

@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
-import pandas as pd
 from scipy.special import expit, stdtrit
 
 from solidez.core.months import YEAR
@@ -62,7 +61,8 @@ def sensitivities(data: SectorSeries) -> Iterator[Row]:
 
 def _regress(data: SectorSeries, variable: Variable, reading: Reading) -> Row:
     settings, moves, changes = data.settings, reading.levels.diff(YEAR), data.logit.diff(YEAR)
-    sample = pd.concat([changes, moves, changes.shift(YEAR)], axis=1).dropna().to_numpy()
+    sample = np.column_stack([changes, moves, changes.shift(YEAR)])
+    sample = np.asfortranarray(sample[~np.isnan(sample).any(axis=1)])
     if len(sample) < settings.min_outcomes:
         have = f"{len(sample)} yearly changes of the {settings.min_outcomes} needed"
         raise NoResult(Status.TOO_LITTLE_HISTORY, f"{reading.series} and the ratio have {have}.")

@@ -55,6 +55,7 @@ def subset_forecast(
     - Z b|^2 + penalty n |b|^2, subject to b >= 0 and with no constant.
     """
     size = settings.subset_size
+    identity, zeros = np.eye(size), np.zeros(size)
     usable = np.isfinite(predictors) & np.isfinite(outcomes)[:, None]
     parts, samples, longest = [], [], 0
     for subset in map(list, combinations(np.flatnonzero(np.isfinite(predictors[-1])), size)):
@@ -65,8 +66,8 @@ def subset_forecast(
             continue
         centre, spread = x.mean(axis=0), x.std(axis=0)
         # Ridge regression is least squares with a row of penalty for each coefficient.
-        design = np.r_[(x - centre) / spread, np.sqrt(settings.penalty * n) * np.eye(size)]
-        coefficients, _ = nnls(design, np.r_[outcomes[rows], np.zeros(size)])
+        design = np.concatenate([(x - centre) / spread, np.sqrt(settings.penalty * n) * identity])
+        coefficients, _ = nnls(design, np.concatenate([outcomes[rows], zeros]))
         part = np.full(predictors.shape[1], np.nan)
         part[subset] = coefficients * (predictors[-1, subset] - centre) / spread
         parts.append(part)

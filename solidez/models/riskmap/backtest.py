@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
-from solidez.core.months import add_months
 from solidez.models.riskmap.series import sector_books
 from solidez.models.riskmap.settings import RiskMapSettings
 from solidez.tables.status import NoResult, Status
@@ -42,16 +42,18 @@ def monthly_backtest(
     """
     horizon = settings.horizon
     final = bands[(bands["step"] == horizon) & (bands["status"] == Status.OK)]
+    origins = pd.DatetimeIndex(final["month"])
+    due = origins + pd.DateOffset(months=horizon)
+    made = {name: final[name].to_numpy(float) for name in ("q05", "q25", "q50", "q75", "q95")}
+    sectors, methods = final["sector"].to_numpy(), final["method"].to_numpy()
     rows = []
     for name, book in (books or sector_books(loan_book, month, settings)).items():
-        ratio = book["ratio"]
+        start, outcome = (book["ratio"].reindex(months).to_numpy() for months in (origins, due))
+        cases = made | {"due": due.to_numpy(), "start": start, "outcome": outcome}
         for method in _METHODS:
-            made = final[(final["sector"] == name) & (final["method"] == method)]
-            due = pd.DatetimeIndex([add_months(origin, horizon) for origin in made["month"]])
-            scored = made.assign(
-                start=ratio.reindex(made["month"]).to_numpy(), outcome=ratio.reindex(due).to_numpy()
-            )
-            scored = scored.set_axis(due).dropna(subset="outcome").sort_index()
+            chosen = np.flatnonzero((sectors == name) & (methods == method) & ~np.isnan(outcome))
+            chosen = chosen[cases["due"][chosen].argsort()]
+            scored = {column: values[chosen] for column, values in cases.items()}
             for band, (low, high) in _BANDS.items():
                 key = {"sector": name, "method": method, "band": band}
                 rows.append(key | _score(scored, low, high, month, horizon))
@@ -59,25 +61,26 @@ def monthly_backtest(
 
 
 def _score(
-    scored: pd.DataFrame, low: str, high: str, month: pd.Timestamp, horizon: int
+    scored: Mapping[str, np.ndarray], low: str, high: str, month: pd.Timestamp, horizon: int
 ) -> dict[str, object]:
-    if scored.empty:
+    outcome = scored["outcome"]
+    if not (count := len(outcome)):
         note = f"No stored map has its outcome yet, which takes {horizon} months."
         return {**NoResult(Status.TOO_LITTLE_HISTORY, note).columns}
-    outcome = scored["outcome"]
     below, above = int((outcome < scored[low]).sum()), int((outcome > scored[high]).sum())
-    latest = scored[["outcome", low, high]].reindex([month]).iloc[0]
+    is_due = scored["due"][-1] == month
+    latest = {name: scored[name][-1] if is_due else np.nan for name in ("outcome", low, high)}
     return {
-        "forecasts": len(scored),
+        "forecasts": count,
         "below": below,
         "above": above,
-        "coverage": 1 - (below + above) / len(scored),
-        "mean_width": (scored[high] - scored[low]).mean(),
-        "median_error": (outcome - scored["q50"]).abs().mean(),
-        "no_change_error": (outcome - scored["start"]).abs().mean(),
+        "coverage": 1 - (below + above) / count,
+        "mean_width": pd.Series(scored[high] - scored[low]).mean(),
+        "median_error": pd.Series(abs(outcome - scored["q50"])).mean(),
+        "no_change_error": pd.Series(abs(outcome - scored["start"])).mean(),
         "ratio": latest["outcome"],
         "low": latest[low],
         "high": latest[high],
-        "note": f"The forecasts overlap: they hold about {len(scored) / horizon:.1f} "
+        "note": f"The forecasts overlap: they hold about {count / horizon:.1f} "
         "independent outcomes.",
     }

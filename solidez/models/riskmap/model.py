@@ -185,7 +185,7 @@ def fit_sector(
         sample = eliminate_backward(sample, shocked, constant=settings.constant)
     equation = fit_equation(sample, grid, constant=settings.constant)
     _require_stable(equation, "the past-due ratio")
-    matched = [m for m in logit.index[1:] if book.at[m, "matched"]]
+    matched = list(logit.index[1:].intersection(book.index[book["matched"]]))
     return SectorModel(logit, drivers, left_out, changes, equation, grid, settings.horizon, matched)
 
 

@@ -3,14 +3,14 @@
 Logs are multiplied by 100 and yearly changes are in percent, so every change is in points.
 """
 
+from collections.abc import Collection
 from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
-from solidez.core.entities import SYSTEM
-from solidez.core.months import add_months, month_label, months_between
-from solidez.models.capital.lending import in_system, macro_growth
+from solidez.core.entities import SYSTEM, counts_in_system
+from solidez.core.months import YEAR, add_months, month_label, months_between
 from solidez.models.riskmap.seasonal import seasonally_adjusted
 from solidez.models.riskmap.settings import LOANS, RiskMapSettings, Sector, Variable
 from solidez.tables.status import NoResult, Status
@@ -45,11 +45,13 @@ def sector_book(loan_book: pd.DataFrame, sector: Sector) -> pd.DataFrame:
     The two differ in coverage, so a change is never taken between one and the other.
     """
     modalities = set(sector.modalities)
-    rows = loan_book[loan_book["modality"].isin(modalities)]
-    months = every_month(rows["month"])
+    rows = LoanRows.of(loan_book, modalities)
+    months = every_month(rows.month)
+    is_system = np.array([bank == SYSTEM for bank in rows.banks.tolist()], bool)
+    is_lender = np.array([counts_in_system(bank) for bank in rows.banks.tolist()], bool)
     system, lenders = (
-        _Books.of(rows[chosen], len(modalities), months)
-        for chosen in (rows["bank"] == SYSTEM, in_system(rows["bank"]))
+        _Books.of(rows, chosen[rows.bank], len(modalities), months)
+        for chosen in (is_system, is_lender)
     )
     with np.errstate(divide="ignore", invalid="ignore"):
         given, (summed, matched) = _totals(system), _lenders_sums(lenders)
@@ -65,6 +67,34 @@ def sector_books(
     return {name: sector_book(known, sector) for name, sector in settings.sectors.items()}
 
 
+class LoanRows(NamedTuple):
+    """The loan book's rows of some modalities, as arrays.
+
+    Banks and modalities are numbered in sorted order, so no sum depends on the order of the rows.
+    """
+
+    banks: pd.Index
+    """The id of each bank's number."""
+    month: np.ndarray
+    bank: np.ndarray
+    modality: np.ndarray
+    amounts: np.ndarray
+    """Gross and past-due loans in pesos, shape (2, rows)."""
+
+    @classmethod
+    def of(cls, loan_book: pd.DataFrame, modalities: Collection[str]) -> Self:
+        """Take the rows of these modalities."""
+        (bank, banks), (kind, kinds) = (
+            loan_book[name].factorize(sort=True, use_na_sentinel=False)
+            for name in ("bank", "modality")
+        )
+        kept = np.array([name in modalities for name in kinds.tolist()], bool)[kind]
+        amounts = np.array(
+            [loan_book[name].to_numpy(float)[kept] for name in ("gross", "past_due")]
+        )
+        return cls(banks, loan_book["month"].to_numpy()[kept], bank[kept], kind[kept], amounts)
+
+
 class _Books(NamedTuple):
     """Amounts as (month, bank and modality), NaN where there is no row."""
 
@@ -74,12 +104,15 @@ class _Books(NamedTuple):
     """The months that have every modality."""
 
     @classmethod
-    def of(cls, rows: pd.DataFrame, modalities: int, months: pd.DatetimeIndex) -> Self:
-        """Sorted, so that sums do not depend on the order of the rows."""
-        (bank, banks), (kind, _) = (pd.factorize(rows[n], sort=True) for n in ("bank", "modality"))
+    def of(
+        cls, rows: LoanRows, chosen: np.ndarray, modalities: int, months: pd.DatetimeIndex
+    ) -> Self:
+        (bank, banks), (kind, _) = (
+            pd.factorize(numbers[chosen], sort=True) for numbers in (rows.bank, rows.modality)
+        )
         amounts = np.full((2, len(months), len(banks), modalities), np.nan)
-        place = months.get_indexer(rows["month"])
-        amounts[:, place, bank, kind] = rows[["gross", "past_due"]].to_numpy(float).T
+        place = months.to_numpy().searchsorted(rows.month[chosen])
+        amounts[:, place, bank, kind] = rows.amounts[:, chosen]
         gross, past_due = amounts.reshape(2, len(months), len(banks) * modalities)
         return cls(gross, past_due, np.isfinite(amounts[0]).any(axis=1).all(axis=1))
 
@@ -98,7 +131,7 @@ def _lenders_sums(books: _Books) -> tuple[dict[str, np.ndarray], np.ndarray]:
         for pair in ((gross, books.past_due), (before, _before(books.past_due)))
     )
     growth = np.log(np.where((gross > 0) & (before > 0), gross / before, np.nan))
-    usual = pd.DataFrame(growth).median(axis=1).to_numpy()
+    usual = _row_medians(growth)
     changes = {name: now[name] - then[name] for name in now}
     nearer = abs(changes["gross_change"] - usual) < abs(summed["gross_change"] - usual)
     broken = (entered > _MAX_UNMATCHED) | (left > _MAX_UNMATCHED)
@@ -109,14 +142,20 @@ def _lenders_sums(books: _Books) -> tuple[dict[str, np.ndarray], np.ndarray]:
     return summed, matched
 
 
-def every_month(months: pd.Series) -> pd.DatetimeIndex:
+def _row_medians(values: np.ndarray) -> np.ndarray:
+    """Like `np.nanmedian(values, 1)`, but faster, and with no warning for a row with no value."""
+    ordered = np.sort(np.column_stack([values, np.full(len(values), np.nan)]))
+    rows, count = np.arange(len(values)), np.sum(~np.isnan(values), 1)
+    return np.asarray((ordered[rows, (count - 1) // 2] + ordered[rows, count // 2]) / 2)
+
+
+def every_month(months: pd.Series | np.ndarray) -> pd.DatetimeIndex:
     """List every month from the earliest of `months` to the latest."""
-    if months.empty:
+    if not len(known := np.asarray(months)):
         return pd.DatetimeIndex([], name="month")
     # Ten times faster than pandas' `date_range`.
-    known = months.to_numpy().astype("datetime64[M]")
-    every = np.arange(known.min(), known.max() + 1)
-    return pd.DatetimeIndex(every.astype(months.dtype), name="month")
+    first, last = np.array([known.min(), known.max()], "datetime64[M]")
+    return pd.DatetimeIndex(np.arange(first, last + 1).astype(known.dtype), name="month")
 
 
 def _before(values: np.ndarray) -> np.ndarray:
@@ -132,7 +171,7 @@ def _totals(books: _Books) -> dict[str, np.ndarray]:
 
 def _logs(gross: np.ndarray, past_due: np.ndarray) -> dict[str, np.ndarray]:
     """The ratio's logit and the log of gross loans, under the names of their changes."""
-    gross = np.where(gross > 0, gross, np.nan)
+    gross = _positive(gross)
     ratio = past_due / gross
     odds = np.where((ratio > 0) & (ratio < 1), ratio / (1 - ratio), np.nan)
     return {"logit_change": np.log(odds), "gross_change": np.log(gross)}
@@ -169,19 +208,29 @@ def ratio_logit(book: pd.DataFrame, month: pd.Timestamp, settings: RiskMapSettin
     if pd.isna(ratio.get(month)):
         note = f"The loan book lacks the sector's total for {month_label(month)}."
         raise NoResult(Status.MISSING_INPUT, note)
-    recent = ratio[add_months(month, -settings.min_months) :]
-    if (at_bound := recent[(recent <= 0) | (recent >= 1)]).size:
-        when, value = month_label(at_bound.index[-1]), at_bound.iloc[-1]
+    ratios, months = ratio.to_numpy(), book.index
+    recent = months >= add_months(month, -settings.min_months)
+    if (at_bound := np.flatnonzero(recent & ((ratios <= 0) | (ratios >= 1)))).size:
+        when, value = month_label(months[at_bound[-1]]), ratios[at_bound[-1]]
         note = f"The past-due ratio is {value:.0%} in {when}, and has no logit."
         raise NoResult(Status.ZERO_RATIO, note)
     logit = _chained(book["logit_change"], np.log(ratio[month] / (1 - ratio[month])))
-    return _usable(logit[ratio.first_valid_index() :], "The past-due ratio", month, settings)
+    first = _first_known(ratios)
+    return _usable(logit[first:], months[first:], "The past-due ratio", month, settings)
 
 
-def _chained(changes: pd.Series, last: float) -> pd.Series:
+def _chained(changes: pd.Series, last: float) -> np.ndarray:
     """The levels that end at `last`. They are NaN before the latest change that is unknown."""
-    later = changes.shift(-1, fill_value=0.0)
-    return last - later[::-1].cumsum(skipna=False)[::-1]
+    later = np.append(changes.to_numpy()[1:], 0.0)
+    return last - later[::-1].cumsum()[::-1]
+
+
+def _first_known(values: np.ndarray) -> int:
+    return int(np.isnan(values).argmin())
+
+
+def _positive(values: np.ndarray) -> np.ndarray:
+    return np.where(values > 0, values, np.nan)
 
 
 def variable_levels(
@@ -219,19 +268,22 @@ def variable_levels(
         constant, or if the seasonal adjustment fails.
     """
     if variable.series == LOANS:
-        values = _chained(book["gross_change"], np.log(book["gross"].iloc[-1])).apply(np.exp)
+        months = book.index
+        values = np.exp(_chained(book["gross_change"], np.log(book["gross"].iloc[-1])))
     else:
-        values = _published(macro, variable.series, month, settings)
+        published = _published(macro, variable.series, month, settings)
+        months, values = published.index, published.to_numpy()
     if variable.real:
         prices = _published(macro, settings.deflator, month, settings)
-        prices = prices.where(prices > 0)
-        values = values * prices.iloc[-1] / prices.reindex(values.index)
+        latest = _positive(prices.to_numpy())[-1]
+        values = values * latest / _positive(prices.reindex(months).to_numpy())
     if variable.transform == "log":
-        values = 100 * values.where(values > 0).apply(np.log)
+        values = 100 * np.log(_positive(values))
     elif variable.transform == "yearly_change":
-        rows = values.rename("value").reset_index().assign(series=variable.series)
-        values = 100 * macro_growth(rows, variable.series).reindex(values.index)
-    levels = _usable(values[values.first_valid_index() :], variable.series, month, settings)
+        values = _positive(values)
+        values = 100 * (values / np.append(np.full(YEAR, np.nan), values)[:-YEAR] - 1)
+    first = _first_known(values)
+    levels = _usable(values[first:], months[first:], variable.series, month, settings)
     if variable.seasonal:
         return pd.Series(seasonally_adjusted(levels.to_numpy()), levels.index)
     return levels
@@ -240,11 +292,13 @@ def variable_levels(
 def _published(
     macro: pd.DataFrame, series: str, month: pd.Timestamp, settings: RiskMapSettings
 ) -> pd.Series:
-    rows = macro[macro["series"] == series]
-    if rows.empty:
+    chosen = np.asarray(macro["series"].array == series, bool)
+    if not chosen.any():
         raise NoResult(Status.MISSING_INPUT, f"There is no series {series}.")
-    _require_current(rows["month"].max(), series, month, settings)
-    return rows.set_index("month")["value"].reindex(every_month(rows["month"]))
+    known = macro["month"].to_numpy()[chosen]
+    months = every_month(known)
+    _require_current(months[-1], series, month, settings)
+    return pd.Series(macro["value"].to_numpy(float)[chosen], known).reindex(months)
 
 
 def _require_current(
@@ -255,22 +309,22 @@ def _require_current(
 
 
 def _usable(
-    values: pd.Series, name: str, month: pd.Timestamp, settings: RiskMapSettings
+    values: np.ndarray, months: pd.Index, name: str, month: pd.Timestamp, settings: RiskMapSettings
 ) -> pd.Series:
     """Return the values after the latest gap, if they are current, long enough and not constant."""
-    known = values.dropna()
-    if known.empty:
+    known = np.flatnonzero(~np.isnan(values))
+    if not known.size:
         raise NoResult(Status.TOO_LITTLE_HISTORY, f"{name} has no value that can be used.")
-    _require_current(known.index[-1], name, month, settings)
-    span = values[: known.index[-1]]
-    holes = span.index[span.isna()]
-    run = span[add_months(holes[-1], 1) :] if len(holes) else span
+    _require_current(months[known[-1]], name, month, settings)
+    holes = np.flatnonzero(np.isnan(values[: known[-1]]))
+    span = slice(holes[-1] + 1 if holes.size else 0, known[-1] + 1)
+    run = values[span]
     if len(run) <= settings.min_months:
         have = f"{len(run) - 1} monthly changes of the {settings.min_months} needed"
-        if len(holes):
-            since = month_label(run.index[0])
+        if holes.size:
+            since = month_label(months[span.start])
             raise NoResult(Status.GAP, f"{name} has a gap before {since}, which leaves {have}.")
         raise NoResult(Status.TOO_LITTLE_HISTORY, f"{name} has {have}.")
-    if np.ptp(np.diff(run.to_numpy())) <= _FLAT * max(1.0, run.abs().max()):
+    if np.ptp(np.diff(run)) <= _FLAT * max(1.0, np.abs(run).max()):
         raise NoResult(Status.CONSTANT_SERIES, f"{name} is constant, or changes at a fixed pace.")
-    return run
+    return pd.Series(run, months[span])
