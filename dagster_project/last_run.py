@@ -62,7 +62,10 @@ class LastRun:
         """Every byte of the store counts, since damage changes neither a file's size nor time."""
         project = self.project
         stored = [(path, _crc(path)) for path in _files(project.store)]
-        published = [*_files(project.reports), *sorted(project.folder.glob("warehouse.*"))]
+        published = [
+            *_files(project.reports),
+            *sorted(map(str, project.folder.glob("warehouse.*"))),
+        ]
         self._outputs = digest_of(stored, _stamps(published))
 
     def _inputs_now(self) -> str:
