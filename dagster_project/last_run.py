@@ -41,7 +41,9 @@ class LastRun:
     def repeat(self) -> int | None:
         """If nothing has changed, print the recorded summary and return the exit status."""
         try:
-            digest, status, lines = json.loads(self._path.read_bytes())
+            inputs, digest, status, lines = json.loads(self._path.read_bytes())
+            if inputs != self._inputs:
+                return None
             self.note_outputs()
             if digest != self._digest(status, lines):
                 return None
@@ -56,7 +58,9 @@ class LastRun:
         """Call `note_outputs` first, then check that nothing is left to do, and then call this."""
         from solidez.store.atomic import write_text
 
-        write_text(self._path, json.dumps([self._digest(status, lines), status, lines]))
+        write_text(
+            self._path, json.dumps([self._inputs, self._digest(status, lines), status, lines])
+        )
 
     def note_outputs(self) -> None:
         """Every byte of the store counts, since damage changes neither a file's size nor time."""
@@ -72,7 +76,8 @@ class LastRun:
         code = [file for package in PACKAGES for file in _files(package)]
         libraries = [sorted(map(str, Path(folder).glob("*-info"))) for folder in sys.path]
         return digest_of(
-            _stamps([*code, self.project.settings_file, *_files(self.project.inbox)]),
+            _stamps([*code, *_files(self.project.inbox)]),
+            _crc(str(self.project.settings_file)),
             [sys.version, *filter(None, libraries)],
             f"{datetime.now(ZoneInfo(TIME_ZONE)):%Y-%m}",
             console().width,
@@ -81,7 +86,7 @@ class LastRun:
     def _digest(self, status: int, lines: Sequence[Line]) -> str:
         home = self.project.dagster_home
         shown = _stamps([path for pattern in _HISTORY for path in sorted(home.glob(pattern))])
-        return digest_of(self._inputs, self._outputs, shown, status, lines)
+        return digest_of(self._outputs, shown, status, lines)
 
 
 def print_time(project: Project, started: float) -> None:

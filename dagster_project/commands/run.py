@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from assets.groups import GROUPS, STEPS
+from assets.reconcile import is_reconciled
 from dagster_project.backlog import Scope, has_work
-from dagster_project.instance import is_quiet_and_local
+from dagster_project.instance import is_quiet_and_local, open_instance
 from dagster_project.last_run import PACKAGES, LastRun, print_time
 from dagster_project.runner import RunResults, run_project
 from dagster_project.terminal.console import recording, showing_progress
@@ -15,7 +16,7 @@ from solidez.core.code_digest import sources_read
 from solidez.core.errors import UsageError
 from solidez.core.months import last_complete_month, month_label, parse_month
 from solidez.ingest.catalog import Catalog
-from solidez.ingest.findings import Severity
+from solidez.ingest.findings import Finding, Severity
 from solidez.ingest.validation_log import all_findings
 from solidez.pipeline.plan import Plan
 from solidez.project import Project
@@ -64,22 +65,29 @@ def run_and_summarise(
         plan = Plan(STEPS, store, settings)
         print_summary(plan, scope, outcome, findings, details=details)
         reported = print_reports(ReportFiles(project, plan), scope)
-        if last_run and not outcome.failures and _can_be_repeated(project, plan):
-            with recording() as lines:
-                print_summary(plan, _PLAIN, RunResults(), findings)
-                print_reports(ReportFiles(project, plan), _PLAIN)
-            last_run.record(int(rejected), lines)
+        if last_run and not outcome.failures:
+            _record_if_finished(last_run, plan, findings, int(rejected))
     print_time(project, started)
     return int(bool(outcome.failures) or rejected or (list(groups) == [REPORT] and not reported))
 
 
-def _can_be_repeated(project: Project, plan: Plan) -> bool:
-    """Whether a plain run would do nothing, and `LastRun` sees all that could change that."""
-    return (
-        not has_work(project, plan, _PLAIN)
-        and is_quiet_and_local(project)
-        and all(any(map(path.is_relative_to, PACKAGES)) for path in sources_read())
-    )
+def _record_if_finished(
+    last_run: LastRun, plan: Plan, findings: list[Finding], status: int
+) -> None:
+    """Only if a plain run would do nothing, and `LastRun` sees all that could change that."""
+    project = last_run.project
+    if has_work(project, plan, _PLAIN) or not is_quiet_and_local(project):
+        return
+    if not all(any(map(path.is_relative_to, PACKAGES)) for path in sources_read()):
+        return
+    with recording() as lines:
+        print_summary(plan, _PLAIN, RunResults(), findings)
+        print_reports(ReportFiles(project, plan), _PLAIN)
+    # A run succeeds even if it fails to update the UI as it ends.
+    with open_instance(project) as instance:
+        shown = is_reconciled(instance, plan)
+    if shown:
+        last_run.record(status, lines)
 
 
 def _check(scope: Scope, settings: Settings) -> None:

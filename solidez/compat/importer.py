@@ -14,6 +14,9 @@ from typing import Any
 
 from solidez.compat.old_names import ARGUMENTS, ATTRIBUTES, MODULES, NAMES
 
+_CHANGED = {*NAMES, *ATTRIBUTES, *ARGUMENTS, *(old.rpartition(".")[0] for old in MODULES)}
+_CHANGED.remove("solidez")  # It has a `__getattr__` of its own.
+
 
 def install() -> None:
     """From now on, the old names work. `import solidez` calls this."""
@@ -26,7 +29,7 @@ class _Finder:
     ) -> ModuleSpec | None:
         if name in MODULES:
             return ModuleSpec(name, _MovedLoader(name, ""))
-        if not (name in NAMES or name in ATTRIBUTES or name in ARGUMENTS):
+        if name not in _CHANGED:
             return None
         spec = PathFinder.find_spec(name, path)
         if spec and isinstance(spec.loader, SourceFileLoader):
@@ -56,6 +59,8 @@ def _old_name(module: ModuleType, name: str) -> object:
     renamed = NAMES.get(module.__name__, {})
     if name == "__all__":  # What `from module import *` asks for.
         return [*(each for each in vars(module) if not each.startswith("_")), *renamed]
+    if (path := f"{module.__name__}.{name}") in MODULES:
+        return import_module(path)
     if name not in renamed:
         raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
     home, _, new = renamed[name].rpartition(":")

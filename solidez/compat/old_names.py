@@ -42,6 +42,10 @@ NAMES = {
     "solidez.models.srisk.returns": {"Moves": "AdjustedReturns"},
     "solidez.opendata.client": {"Version": "DatasetVersion"},
     "solidez.opendata.fetch": {"Outcome": "FetchStatus"},
+    "solidez.project": {
+        "Settings": "solidez.settings:Settings",
+        "load_settings": "solidez.settings:load_settings",
+    },
     "solidez.report.editions": {"Shelf": "ReportFiles"},
     "solidez.report.section": {"Section": "ReportSection"},
     "solidez.sources.layout.containers": {"Kind": "FileKind"},

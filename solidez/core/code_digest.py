@@ -20,8 +20,8 @@ from pathlib import Path
 from solidez.compat.old_names import MODULES
 from solidez.core.digest import digest_of
 
-# The first gathers every analysis's settings, and the second changes with every release.
-_IGNORED = ("solidez.settings", "solidez.version")
+# These change with any new analysis, release or name, and that changes no stored result.
+_IGNORED = ("solidez.settings", "solidez.version", "solidez.compat.old_names")
 # These modules hold unrelated declarations side by side, so only the names in use count.
 _BY_NAME = "solidez.tables."
 _DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)

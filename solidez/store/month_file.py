@@ -81,7 +81,9 @@ class QueriedRows:
         return [name for name in texts if 0 < len(sample[name].drop_null().unique()) < _FEW_VALUES]
 
 
-def copy_with_receipt(path: Path, before: Receipt, draft: Path, receipt: Receipt) -> bool:
+def copy_with_receipt(
+    table: Table, path: Path, before: Receipt, draft: Path, receipt: Receipt
+) -> bool:
     """Write the draft without encoding the rows again, if they are the same. Says whether it did.
 
     A download that adds one month changes the file's hash in the receipts of all the others.
@@ -90,11 +92,17 @@ def copy_with_receipt(path: Path, before: Receipt, draft: Path, receipt: Receipt
     same = before.has_checksum and before.digest == receipt.digest and len(old) == len(new)
     if not (same and read_receipt(str(path), fresh=True) == before):
         return False
-    start, found, end = path.read_bytes().rpartition(old)
-    if found:
-        draft.write_bytes(start + new + end)
-        fill_in(draft)
-    return bool(found)
+    content = path.read_bytes()
+    # The digest of loans or payments covers their values, and not the names of their columns.
+    if (at := content.rfind(old)) < 0 or pq.read_schema(
+        pa.BufferReader(content)
+    ).names != table.names:
+        return False
+    view = memoryview(content)
+    with draft.open("wb") as file:
+        file.writelines([view[:at], new, view[at + len(old) :]])
+    fill_in(draft)
+    return True
 
 
 def read_month(path: Path, receipt: Receipt) -> pa.Table:

@@ -119,7 +119,7 @@ class Store:
         if (before := self.receipts(table).get(month)) == receipt:
             return False
         with replacing(path := self.path(table, month)) as draft:
-            if not (before and copy_with_receipt(path, before, draft, receipt)):
+            if not (before and copy_with_receipt(table, path, before, draft, receipt)):
                 contents.write(draft, receipt)
         self.receipts(table)[month] = receipt
         self._mended(table, month, "has been made again")

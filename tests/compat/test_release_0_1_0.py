@@ -92,6 +92,7 @@ def test_an_old_path_is_the_same_module_as_the_new_one(old, new):
         "from resources.shown import *; mark_shown",
         "from assets.stored import shelf_of",
         "import solidez; solidez.errors.InputError",
+        "import solidez.models; solidez.models.status.Status",
         "import solidez.months; solidez.months.parse_month",
     ],
 )

@@ -96,3 +96,11 @@ def test_a_new_receipt_on_the_same_rows_gives_the_file_of_a_fresh_write(
     assert copied.path(DAILY, JANUARY).read_bytes() == fresh.path(DAILY, JANUARY).read_bytes()
     with reading(tmp_path / "copied") as again:
         assert again.receipts(DAILY)[JANUARY].origin.files == {"año.csv": "b" * 64}
+
+
+def test_the_same_values_under_another_name_are_written_afresh(store):
+    put(store, MARCH, 3.0, queried=True)
+    renamed = Table("daily", "", DAILY.key, (DAILY.columns[0], number("y", "")))
+    rows = store.connection.from_arrow(store.arrow(DAILY, [MARCH]).rename_columns(renamed.names))
+    store.write(renamed, MARCH, rows, Origin({"año.csv": "b" * 64}))
+    assert store.arrow(renamed, [MARCH])["y"].to_pylist() == [3.0]
