@@ -14,9 +14,10 @@ import pandas as pd
 
 from benchmarks.measure import Measurement
 from benchmarks.real_data import HISTORY, REAL, writable_copy
-from benchmarks.release import CHECKOUT, RELEASE, cpu_seconds, release_in
+from benchmarks.release import CHECKOUT, RELEASE, release_in, side_by_side
 
 _REPEATS = 3
+_RUN = ["-m", "dagster_project", "run"]
 _WRITE_DEMO = (
     "import pathlib, sys, solidez.demo.project as demo; demo.write_demo(pathlib.Path(sys.argv[1]))"
 )
@@ -40,20 +41,20 @@ def run(scale: int = 1) -> Iterator[Measurement]:
 
 
 def _demo(projects: dict[Path, Path]) -> Iterator[Measurement]:
-    for code, folder in projects.items():
-        run_until_november(code, folder)
+    side_by_side({code: ["-c", _WRITE_DEMO, folder] for code, folder in projects.items()})
+    for folder in projects.values():
+        _set_december_aside(folder)
+    _run_each(projects)
     months, repeats = [], []
     for _ in range(_REPEATS):
-        copies = {code: with_december(folder) for code, folder in projects.items()}
+        copies = {code: _with_december(folder) for code, folder in projects.items()}
         months.append(_run_each(copies))
         repeats.append(_run_each(copies))
     yield _measure("A new demo month", months)
     yield _measure("The next run, with nothing new", repeats)
 
 
-def run_until_november(code: Path, folder: Path) -> None:
-    """The demo without its last month, which waits in a folder of its own."""
-    cpu_seconds(code, "-c", _WRITE_DEMO, folder)
+def _set_december_aside(folder: Path) -> None:
     shutil.copytree(folder / "inbox", folder / "december")
     for path in (folder / "inbox").rglob("*.csv"):
         lines = path.read_bytes().splitlines(keepends=True)
@@ -62,10 +63,9 @@ def run_until_november(code: Path, folder: Path) -> None:
     for path in (folder / "inbox").rglob("*.parquet"):
         rows = pd.read_parquet(path)
         rows[rows.iloc[:, 0] < "2024-12-01"].to_parquet(path, index=False)
-    _run_each({code: folder})
 
 
-def with_december(folder: Path) -> Path:
+def _with_december(folder: Path) -> Path:
     """A copy of the project in which each file is replaced by one that has December too."""
     copy = folder.with_name(f"{folder.name} in December")
     shutil.rmtree(copy, ignore_errors=True)
@@ -75,7 +75,7 @@ def with_december(folder: Path) -> Path:
 
 
 def _run_each(projects: dict[Path, Path]) -> list[float]:
-    return [cpu_seconds(code, "-m", "dagster_project", "run", at) for code, at in projects.items()]
+    return side_by_side({code: [*_RUN, folder] for code, folder in projects.items()})
 
 
 def _measure(work: str, pairs: list[list[float]]) -> Measurement:

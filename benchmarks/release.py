@@ -6,6 +6,9 @@ import os
 import subprocess
 import sys
 import tarfile
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 from benchmarks.real_data import REAL
@@ -29,17 +32,26 @@ def release_in(scratch: Path) -> Path:
     return scratch / RELEASE
 
 
-def cpu_seconds(code: Path, *arguments: object, check: bool = True) -> float:
-    """Run Python on the code in a folder. The time covers the processes that it starts too."""
-    before = os.times()
-    done = subprocess.run(
+def side_by_side(commands: Mapping[Path, Sequence[object]], *, check: bool = True) -> list[float]:
+    """Run Python on the code in each folder, and give the CPU seconds of each.
+
+    They run at the same time, so a change in the machine's speed affects them alike.
+    """
+    with ThreadPoolExecutor(len(commands)) as threads:
+        return list(threads.map(partial(_cpu_seconds, check=check), commands, commands.values()))
+
+
+def _cpu_seconds(code: Path, arguments: Sequence[object], check: bool) -> float:
+    """The time covers the processes that the command starts too."""
+    with subprocess.Popen(
         [sys.executable, *map(str, arguments)],
         cwd=code,
         env=os.environ | {"PYTHONPATH": str(code)},
-        capture_output=True,
-        text=True,
-    )
-    after = os.times()
-    if check and done.returncode:
-        raise RuntimeError(f"{arguments} failed in {code}:\n{done.stdout}{done.stderr}")
-    return sum(after[2:4]) - sum(before[2:4])
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+    ) as child:
+        output = child.stdout.read().decode(errors="replace")
+        _, status, usage = os.wait4(child.pid, 0)
+    if check and status:
+        raise RuntimeError(f"{arguments} failed in {code}:\n{output}")
+    return usage.ru_utime + usage.ru_stime
