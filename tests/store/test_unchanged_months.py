@@ -101,6 +101,6 @@ def test_a_new_receipt_on_the_same_rows_gives_the_file_of_a_fresh_write(
 def test_the_same_values_under_another_name_are_written_afresh(store):
     put(store, MARCH, 3.0, queried=True)
     renamed = Table("daily", "", DAILY.key, (DAILY.columns[0], number("y", "")))
-    rows = store.connection.from_arrow(store.arrow(DAILY, [MARCH]).rename_columns(renamed.names))
+    rows = store.connection.sql("SELECT DATE '2024-03-31' AS date, 3::DOUBLE AS y")
     store.write(renamed, MARCH, rows, Origin({"año.csv": "b" * 64}))
     assert store.arrow(renamed, [MARCH])["y"].to_pylist() == [3.0]
