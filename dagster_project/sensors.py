@@ -118,7 +118,7 @@ def _decide(
             cursor.read = listing
             return [PlannedRun(("inbox",))]
         if not is_read:
-            return "The inbox could not be read: see the last run. Mend the cause and run it again."
+            return "The inbox could not be read: see the last run. Fix the problem and run again."
         cursor.handled = listing
         plan = Plan(STEPS, store, settings)
         # Any of the runs may be the last to end, so each reports and publishes.

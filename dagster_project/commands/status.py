@@ -51,7 +51,7 @@ def print_status(folder: Path) -> None:
     for path in damaged:
         out.print(f"Damaged, and not used: {path}", style="red")
     if damaged:
-        out.print(f"`{suggested('run', folder)}` mends what it can, and says what it cannot.")
+        out.print(f"`{suggested('run', folder)}` repairs what it can, and says what it cannot.")
     if changed:
         out.print(f"New, changed or taken out since the last run: {', '.join(changed)}.")
     print_findings(all_findings(catalog), errors=False)

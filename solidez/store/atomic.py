@@ -31,7 +31,7 @@ def replacing(path: Path) -> Iterator[Path]:
     except (OSError, duckdb.OperationalError, duckdb.FatalException) as error:
         raise StoreError(
             f"Cannot write {path}: {error}. What was stored before is intact. "
-            "Free some space or mend the cause, and run again."
+            "Free some space or fix the problem, then run the command again."
         ) from error
     finally:
         if draft.exists():

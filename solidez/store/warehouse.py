@@ -56,7 +56,7 @@ class Warehouse:
         if self.damaged:
             raise StoreError(
                 f"Damaged: {', '.join(map(str, self.damaged))}. So {self.path.name} is left as it "
-                f"was. Mend it with `{suggested('run', self.path.parent)}`, for every analysis "
+                f"was. Repair it with `{suggested('run', self.path.parent)}`, for every analysis "
                 "and month."
             )
         spare = _spare(self.path)
