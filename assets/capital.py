@@ -1,4 +1,4 @@
-"""Capital: what the one-factor model asks, what banks hold and why, and countercyclical rules."""
+"""Capital: the one-factor requirement, what banks hold and why, and countercyclical rules."""
 
 import pandas as pd
 
@@ -36,7 +36,7 @@ HEADLINE = Headline(
     settings=["capital.irb"],
 )
 def irb_capital(data: MonthData) -> dict[Table, pd.DataFrame]:
-    """The capital that the one-factor model asks for each lender's loans."""
+    """The capital that the one-factor model requires for each lender's loans."""
     from solidez.models.capital.irb import monthly_irb
 
     inputs = data[LOAN_BOOK], data[BALANCE_SHEETS], data[BANK_LGD]

@@ -1,4 +1,4 @@
-"""Contagion: losses through fire sales and interbank debts, and the capital that they call for."""
+"""Contagion: losses through fire sales and interbank debts, and the capital that they require."""
 
 import pandas as pd
 
@@ -60,7 +60,7 @@ HEADLINE = Headline(
     settings=_SETTINGS,
 )
 def macroprudential_capital(data: MonthData) -> dict[Table, pd.DataFrame]:
-    """Each bank's losses under contagion, and the capital that its part in the risk asks for."""
+    """Each bank's losses under contagion, and the capital that its share of the risk requires."""
     from solidez.models.contagion.monthly import monthly_contagion
 
     sheets = data.settings.interbank.without_non_banks(data[BALANCE_SHEETS])

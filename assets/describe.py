@@ -15,7 +15,7 @@ _PREVIEW_ROWS = 10
 
 
 def schema_metadata(tables: Sequence[Table]) -> dict[str, Any]:
-    """The columns of an asset's tables. Dagster gives the first table's the place of honour."""
+    """The columns of an asset's tables. Dagster shows the first table's as the asset's schema."""
     return {
         "dagster/table_name": tables[0].name,
         "dagster/column_schema": _schema(tables[0]),

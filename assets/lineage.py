@@ -55,7 +55,7 @@ def first_failures(failed: Sequence[str]) -> list[str]:
 
 
 def inputs_of(result: str) -> str:
-    """The name of the external asset that stands for all that a result is computed from."""
+    """The name of the external asset that represents all the inputs of a result."""
     return f"{result}_inputs"
 
 

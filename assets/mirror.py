@@ -22,16 +22,17 @@ from solidez.tables.sources import SOURCE_TABLES
 from solidez.version import __version__
 
 INBOX_VERSION = dg.DataVersion("INITIAL")
-"""Reading the inbox publishes every source, so none is ever behind it, and its version is fixed.
+"""Reading the inbox publishes every source, so none is older than it, and its version is fixed.
 
-This is the one that Dagster assumes for an asset that has not run.
+This is the version that Dagster assumes for an asset that has not run.
 """
 Log = Callable[[dg.AssetMaterialization | dg.AssetObservation], object]
 
 
 class Mirror:
-    """Make one after the last write to the store, and use it while holding the store's lock.
+    """Records the state of the store's months in Dagster.
 
+    Make one after the last write to the store, and use it while holding the store's lock.
     `log` receives the events. By default they belong to no run.
     """
 
@@ -89,7 +90,7 @@ class Mirror:
         self.flag_out_of_date(asset, with_data)
 
     def unflagged(self, asset: str, keys: Iterable[str]) -> list[str]:
-        """Those of the stored months that are out of date, with Dagster not yet told so."""
+        """Those of the stored months that are out of date and not yet marked so in Dagster."""
         stored, shown = self.stored[asset], shown_digests(self.instance, asset)
         return [k for k in keys if shown.get(k) != State.OUT_OF_DATE and not stored.is_current(k)]
 
@@ -98,7 +99,7 @@ class Mirror:
         due = self.unflagged(asset, keys)
         if not due:
             return
-        # Unlike any version that it has had, whatever was undone and done again.
+        # It differs from every earlier version, even if a change was undone and made again.
         tags = {"dagster/data_version": digest_of(self._cursors(asset))}
         description = f"What this month of {asset} was computed from has changed."
         for key in due:
@@ -115,7 +116,8 @@ class Mirror:
         """Have Dagster forget the asset's months, since it cannot forget just one."""
         if not self.has_lost(asset):
             return
-        # Its children point to events that are about to go. They are told first, in case of a kill.
+        # Its children refer to events that will be deleted. Update them first, in case the process
+        # is killed.
         for child in (name for name, parents in PARENTS.items() if asset in parents):
             shown = shown_digests(self.instance, child)
             in_sync = [key for key, digest in shown.items() if digest != State.OUT_OF_DATE]

@@ -65,9 +65,9 @@ def show_computed(
     own: Sequence[tuple[Step, pd.Timestamp]] = (),
     output: Step | None = None,
 ) -> None:
-    """Tell Dagster of the run's `own` months, and of any that were computed for their sake.
+    """Record in Dagster the run's `own` months, and any others that were computed for them.
 
-    `output` has no effect: every month is told in the same way.
+    `output` has no effect: every month is recorded in the same way.
     """
     months: dict[Step, dict[str, Metadata]] = defaultdict(dict)
     for step, month in own:

@@ -1,4 +1,4 @@
-"""When a run ends, tells Dagster of all that it changed beyond its own assets and months."""
+"""When a run ends, records in Dagster all that it changed beyond its own assets and months."""
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
@@ -29,16 +29,16 @@ MONTHLY_CHECKS = [
     *(check_of_result(c, s.name) for s in STEPS for c in RESULT_CHECKS if c.table in s.writes),
 ]
 Repair = Callable[[dg.DagsterRun], object]
-"""Mends one difference, within the run that it is given."""
+"""Corrects one difference, within the run that it is given."""
 
 
 class ReconciledWarehouse(WarehouseResource):
-    """The warehouse, with the UI brought in line with it as each run ends, even one that fails."""
+    """The warehouse. As each run ends, even one that fails, the UI is updated to match it."""
 
     def teardown_after_execution(self, context: dg.InitResourceContext) -> None:
         instance = context.instance
         run = instance.get_run_by_id(context.run.run_id) if instance and context.run else None
-        # A canceled run must not wait for the store. The sensor sees to what it leaves.
+        # A canceled run must not wait for the store. The sensor finishes its work.
         if not instance or not run or run.status is not dg.DagsterRunStatus.STARTED:
             return
         # A run that the UI executes again inherits the tags of a command's run.
@@ -58,7 +58,7 @@ def is_reconciled(instance: dg.DagsterInstance, plan: Plan) -> bool:
 def _repairs(instance: dg.DagsterInstance, plan: Plan) -> Iterator[Repair]:
     """Each is looked for only once the one before it has been made."""
     if any(map(plan.store.damaged, SOURCE_TABLES)):
-        # Its months would pass for lost, until the next reading of the inbox makes them again.
+        # Its months would look lost, until the next reading of the inbox makes them again.
         return
     mirror = Mirror(instance, plan)
     yield from _of_inbox(instance, report_files_of(plan).project)

@@ -91,7 +91,7 @@ def _asked(context: dg.AssetExecutionContext, reports: ReportFiles) -> list[Edit
 def _compute_what_lacks(
     context: dg.AssetExecutionContext, plan: Plan, months: set[pd.Timestamp]
 ) -> list[str]:
-    """Returns what failed. The report goes ahead without it."""
+    """Compute the missing results, and return what failed. The report is written without it."""
     refresh = Refresh(plan, partial(map_months, plan.settings.compute))
     for step in _REGULAR:
         if pending := plan.pending(step, sorted(months.intersection(plan.months(step)))):

@@ -52,7 +52,7 @@ def soundness(data: MonthData) -> dict[Table, pd.DataFrame]:
     settings=["soundness.attention", "capital.solvency"],
 )
 def attention(data: MonthData) -> dict[Table, pd.DataFrame]:
-    """Alerts, which rest on reported figures, and watches, which may rest on a proxy or a model."""
+    """Alerts, which use reported figures, and watches, which may use a proxy or a model."""
     from solidez.models.soundness.attention import Evidence, monthly_attention
 
     evidence = Evidence(**{table.name: data[table] for table in _EVIDENCE})

@@ -53,7 +53,7 @@ class _Source(StoredAsset):
 
     @cached_property
     def _months(self) -> dict[str, list[pd.Timestamp]]:
-        """The first partition also carries all earlier history."""
+        """The months in each partition. The first one also has all the earlier history."""
         months, calendar = defaultdict(list), set(self._plan.calendar)
         for month in sorted(self._plan.store.receipts(self._table)):
             if (partition := max(month, self._plan.settings.start)) in calendar:

@@ -25,7 +25,7 @@ _ON_REQUEST = [step.name for step in STEPS if step.on_request]
 def check_up_to_date(
     context: dg.OpExecutionContext, project: ProjectResource
 ) -> Iterator[dg.AssetCheckEvaluation]:
-    """For a run of checks alone. Any other reports this check as it ends, with all that it left."""
+    """Evaluate the check in a run that has only checks. Other runs report it when they end."""
     if context.job_def.asset_layer.executable_asset_keys:
         return
     with reading(project.open().store) as store:

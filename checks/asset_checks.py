@@ -31,7 +31,7 @@ def source_check(table: SourceTable, months: dg.PartitionsDefinition) -> dg.Asse
 
 
 def check_of_source(table: SourceTable) -> MonthlyCheck:
-    """What validation found in each month that has rows, stored or held back."""
+    """What validation found in each month that has rows, stored or rejected."""
 
     def results(
         store: Store, settings: Settings, keys: Collection[str]

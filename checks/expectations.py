@@ -58,9 +58,9 @@ def _measured(rules: Sequence[Rule], stage: Stage) -> str:
 def _broken(
     connection: Connection, table: SourceTable, stage: Stage, rules: Sequence[Rule]
 ) -> list[Rule]:
-    """The rules that some row breaks, found without handing over millions of rows.
+    """The rules that some row breaks, found without loading millions of rows.
 
-    A rule holds for all rows if it holds for its measure's distinct values, or for its extremes.
+    All rows meet a rule if its measure's distinct values, or its extremes, meet it.
     """
     summaries = ", ".join(_telling_values(rule, f"measure_{i}") for i, rule in enumerate(rules))
     ((count, *values),) = connection.execute(

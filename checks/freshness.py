@@ -20,7 +20,7 @@ _OCCASIONAL = (SHARES, CORPORATE_ACTIONS)
 
 @dg.asset_check(asset="inbox")
 def recent(project: ProjectResource) -> dg.AssetCheckResult:
-    """No source in use is further behind than late publishing explains."""
+    """No source in use is older than the usual delay in publishing explains."""
     return recent_sources(project.open())
 
 

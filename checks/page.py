@@ -15,7 +15,7 @@ from solidez.tables.sources import SOURCE_TABLES
 
 
 def validation_page(store: Store, catalog: Catalog, settings: Settings) -> str:
-    """What was rejected, what deserves a look, and what each source was checked for."""
+    """What was rejected, what should be reviewed, and what each source was checked for."""
     findings = all_findings(catalog)
     templates = Environment(
         loader=PackageLoader("checks"), autoescape=True, undefined=StrictUndefined

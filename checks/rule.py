@@ -14,17 +14,46 @@ ONE_SPELLING = "If they are the same, write them in the same way."
 
 @dataclass(frozen=True)
 class Rule:
-    """DuckDB works out a measure for each row, and Great Expectations holds it to its bounds.
+    """A condition that each row of a source must meet.
 
-    With neither bounds nor allowed values, the measure must be present. With either, a row whose
+    DuckDB computes a measure for each row, and Great Expectations checks it. If the rule has
+    neither bounds nor allowed values, the measure must not be NULL. If it has either, a row whose
     measure is NULL passes. `solidez.ingest.merge` lists the columns that the SQL may use.
+
+    Parameters
+    ----------
+    name : str
+        The rule's name in the findings.
+    column : str
+        The column that a finding names and quotes, or "" for none.
+    measure : str
+        SQL for the value to check in each row.
+    reason : str
+        What is wrong, in words for a user. It may name the row's columns, `measure` and `detail`
+        in braces, unless the table is confidential.
+    remedy : str
+        What the user should do.
+    severity : Severity
+        An error rejects the file's rows for that subject (such as a bank) and month. A warning
+        keeps them.
+    stages : tuple of str
+        "offered" checks the rows of each file. "merged" checks them after the files are combined.
+    minimum, maximum : float, optional
+        The bounds, in the measure's unit. A measure that equals a bound passes.
+    strict : bool
+        Whether a measure that equals `minimum` fails. It does not affect `maximum`.
+    allowed : tuple of str
+        The values that the measure may take. If it is given, the bounds are ignored.
+    detail : str
+        SQL for a further value that `reason` may name.
+    month : str
+        SQL for the month that the finding belongs to.
     """
 
     name: str
     column: str
     measure: str
     reason: str
-    """May name the row's columns, `measure` and `detail` in braces, unless it is confidential."""
     remedy: str = _CORRECT
     severity: Severity = Severity.ERROR
     stages: tuple[Stage, ...] = ("offered",)
@@ -33,9 +62,7 @@ class Rule:
     strict: bool = False
     allowed: tuple[str, ...] = ()
     detail: str = "NULL"
-    """SQL for a further value that `reason` may name."""
     month: str = "_month"
-    """SQL for the month that the finding belongs to."""
 
     @property
     def asks_presence(self) -> bool:
@@ -110,7 +137,7 @@ def declared_rules(table: SourceTable) -> Iterator[Rule]:
 
 
 def _one_spelling(name: str) -> Rule:
-    """Between files. Within one, its reader gives a note."""
+    """Warn if two files spell a name differently. Within one file, the reader adds a note."""
     bare = rf"regexp_replace(strip_accents(lower({name})), '[\s[:punct:]]', '', 'g')"
     alike = f"OVER (PARTITION BY {bare} ORDER BY _row)"
     return warning(

@@ -6,7 +6,7 @@ from solidez.settings import Settings
 from solidez.sources.readers.series_kinds import MEANINGS, SeriesKind
 from solidez.tables import sources
 
-# Those for which `validation.index_jump` stands in for the usual move.
+# The series for which `validation.index_jump` replaces the usual limit on a change.
 _INDICES = ("cpi", "cpi_ex_food", "ppi", "ise", "gdp_real", "house_prices")
 
 

@@ -1,8 +1,9 @@
 """The SQL that finds the files whose index or amount is on another base than the rest.
 
-A seam is where the merged series passes from one file to another. The seams that break cut it into
-stretches. One stretch stands, and its neighbours' files fall: the one with the highest priority,
-then for `cpi` the one on DANE's current base, then the one whose files cover the most months.
+A seam is where the merged series passes from one file to another. The seams at which the level
+jumps cut the series into stretches. One stretch is kept, and its neighbours' files are rejected.
+The stretch that is kept has the highest priority. In a tie, it is the one on DANE's current base
+(for `cpi` only), and then the one whose files cover the most months.
 """
 
 from collections.abc import Mapping

@@ -34,10 +34,35 @@ def sources_are_current(project: Project, settings: Settings, store: Store) -> b
 
 
 def ingest(project: Project, settings: Settings, store: Store, *, force: bool = False) -> list[str]:
-    """Read, validate and publish whatever has changed. Returns the files that were parsed."""
+    """Read the inbox's new and changed files, validate them, and update the source tables.
+
+    It also writes the validation page. An unreadable file or a rejected row is recorded as a
+    finding, and is not raised.
+
+    Parameters
+    ----------
+    project : Project
+        The project whose inbox is read.
+    settings : Settings
+        The project's settings.
+    store : Store
+        The project's store, from `writing`.
+    force : bool
+        Parse and validate the files again, even if nothing has changed.
+
+    Returns
+    -------
+    list of str
+        The files that were parsed, by their path in the inbox.
+
+    Raises
+    ------
+    StoreError
+        If the store cannot be written, or rows that it needs are damaged and cannot be read again.
+    """
     if not force and sources_are_current(project, settings, store):
         return []
-    # Should this run be cut short, a page that tells of the last one must not pass for current.
+    # If this run is interrupted, the last run's page must not look up to date.
     project.validation_page.unlink(missing_ok=True)
     redact_reports(project)
     catalog = Catalog(store.folder)

@@ -85,7 +85,7 @@ def _loan_book(settings: Settings) -> list[Rule]:
         _within("past_due", "gross", settings),
         replace(_within("risky", "gross", settings), stages=("offered",)),
         ratings,
-        # A restated total must not be held back by the ratings in the file that it restates.
+        # A restated total must not be rejected because of the ratings in the file that it restates.
         replace(ratings, severity=Severity.WARNING, stages=("merged",)),
         _jump("gross", before, "gross {modality} loans", limits.loan_book_jump, limits.small_book),
         _vanishes("gross > 0"),

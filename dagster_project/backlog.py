@@ -1,4 +1,4 @@
-"""What is left to materialize, as the fewest runs that touch no month needlessly."""
+"""What is left to materialize, grouped into the fewest runs that cover only the months needed."""
 
 from collections import defaultdict
 from collections.abc import Collection
@@ -26,7 +26,25 @@ WAREHOUSE = "warehouse_duckdb"
 
 @dataclass(frozen=True)
 class Scope:
-    """The part of the work that a user asked for."""
+    """The part of the work that a user asked for.
+
+    Parameters
+    ----------
+    first, last : Timestamp, optional
+        The first and the last month, both included. By default, the project's first month and the
+        last complete month. The earlier results that they need are computed too.
+    groups : collection of str
+        The analyses, as `--only` names them. By default, the report and every analysis that does
+        not run on request.
+    force : bool
+        Also redo the work that is up to date.
+    language : str, optional
+        The report's language, "es" or "en". By default, the settings decide.
+    anonymous : bool, optional
+        Whether the report hides the entities' names. By default, the settings decide.
+    refresh_on_request : bool
+        With no group named, also redo the stored months of on-request steps that are out of date.
+    """
 
     first: pd.Timestamp | None = None
     last: pd.Timestamp | None = None
@@ -35,7 +53,6 @@ class Scope:
     language: str | None = None
     anonymous: bool | None = None
     refresh_on_request: bool = False
-    """With no group named, also redo the stored months of on-request steps that are out of date."""
 
     @property
     def has_report(self) -> bool:
@@ -156,6 +173,6 @@ def has_work(project: Project, plan: Plan, scope: Scope) -> bool:
 def publishing_backlog(
     project: Project, plan: Plan, instance: dg.DagsterInstance
 ) -> list[PlannedRun]:
-    """The run that would bring the warehouse and the UI in line with the store."""
+    """The run that would make the warehouse and the UI match the store."""
     in_line = warehouse_of(project, plan).is_current() and is_reconciled(instance, plan)
     return [] if in_line else [PlannedRun((WAREHOUSE,))]

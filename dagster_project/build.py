@@ -30,7 +30,20 @@ ON_REQUEST = {step.name: step.group for step in STEPS if step.on_request}
 
 
 def build_defs(project: Project) -> dg.Definitions:
-    """Assets, checks, jobs, automation and resources for the project's folder."""
+    """Build the Dagster definitions of a project.
+
+    Parameters
+    ----------
+    project : Project
+        Its settings are read now. They fix the first partition, the code versions and the
+        schedule, so build the definitions again when they change.
+
+    Returns
+    -------
+    dagster.Definitions
+        The assets, checks, jobs, schedule, sensors and resources. The main job is
+        `monthly_stability`. Each group that runs on request has a job `run_<group>`.
+    """
     settings = project.settings()
     downloads = [sfc_open_data] if settings.schedule.fetch else []
     months, versions = monthly_partitions(settings), code_versions(settings)
@@ -66,7 +79,7 @@ def build_defs(project: Project) -> dg.Definitions:
                 "project": ProjectResource(folder=str(project.folder)),
                 "warehouse": ReconciledWarehouse(folder=str(project.folder)),
             },
-            # A process for each asset would pay for the imports again. Months are spread instead.
+            # A process for each asset would repeat the imports. Months run in parallel instead.
             executor=dg.in_process_executor,
         )
 

@@ -84,7 +84,7 @@ def _load(home: Path) -> dg.DagsterInstance:
     path = home / "dagster.yaml"
     logging.disable(logging.WARNING)
     try:
-        # Dagster takes the path for a pattern, and with brackets in it would find no settings.
+        # Dagster reads the path as a pattern, and with brackets in it would find no settings.
         return dg.DagsterInstance.from_config(str(home), glob.escape(str(path)))
     except Exception as error:
         if path.read_text(encoding="utf-8").startswith(_MANAGED):

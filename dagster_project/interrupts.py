@@ -1,8 +1,8 @@
 """Ends a command at once on Ctrl-C or SIGTERM.
 
-Python hears a signal only in its main thread, between two calls to compiled code, and there Dagster
-would take it for a failed run. So the work goes to another thread, and the main one only listens.
-The store is safe from a crash, so the work is not unwound.
+Python handles a signal only in its main thread, between two calls to compiled code, and there
+Dagster would treat it as a failed run. So the work runs in another thread, and the main one only
+waits for signals. A crash cannot damage the store, so the work is stopped without any clean-up.
 """
 
 import os
@@ -70,7 +70,7 @@ def halt_if_interrupted() -> None:
 
 
 def _shield_children() -> None:
-    """Ctrl-C reaches the whole group. The processes that this thread starts will not hear it."""
+    """Keep Ctrl-C, which goes to the whole group, from the processes that this thread starts."""
     if sys.platform != "win32":
         # Starting the tracker unblocks the signal, so it goes first.
         resource_tracker.ensure_running()

@@ -9,7 +9,7 @@ import psutil
 
 
 def is_alive(process: psutil.Process) -> bool:
-    """Whether it still runs. One that has ended may wait a while to be reaped."""
+    """Whether it still runs. One that has ended may stay in the process list for a while."""
     try:
         return bool(process.is_running() and process.status() != psutil.STATUS_ZOMBIE)
     except psutil.NoSuchProcess:

@@ -88,7 +88,7 @@ def _redact_database(path: Path) -> None:
         with database:
             for table in tables.intersection(_EVENT_COLUMNS):
                 _redact_column(database, table, _EVENT_COLUMNS[table])
-        # Even if no row changed: the events of a deleted run linger in free pages and in the WAL.
+        # Even if no row changed: the events of a deleted run remain in free pages and in the WAL.
         database.execute("VACUUM")
         busy, *_ = database.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()
         if busy:

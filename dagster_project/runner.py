@@ -42,7 +42,25 @@ class RunResults:
 
 
 def run_project(project: Project, scope: Scope) -> RunResults:
-    """Ingest what is new, materialize what is missing or out of date, report and publish."""
+    """Bring a project up to date, in Dagster runs that the UI shows.
+
+    It reads the inbox, computes the months that are not run yet or are out of date, writes the
+    reports, and builds the warehouse.
+
+    Parameters
+    ----------
+    project : Project
+        The project to run.
+    scope : Scope
+        The months and groups to run. `Scope()` is every month of the regular analyses.
+
+    Returns
+    -------
+    RunResults
+        The labels of the months that each asset computed, and a message for each failure. A step
+        that fails raises nothing, so check `failures`. If reading the inbox fails, nothing else
+        is run.
+    """
     settings = project.settings()
     with reading(project.store) as store:
         read_inbox = scope.force or not sources_are_current(project, settings, store)
@@ -80,7 +98,7 @@ class _Runs:
     def execute(self, request: PlannedRun) -> bool:
         """Run the request, and say whether all of it succeeded."""
         job = self._defs.resolve_job_def(job_for(request.assets))
-        # The command's last run tells the UI of all that the others have changed.
+        # The command's last run updates the UI with all that the others have changed.
         later = {} if WAREHOUSE in request.assets else {NO_RECONCILE_TAG: "true"}
         halt_if_interrupted()
         result = job.execute_in_process(

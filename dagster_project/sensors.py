@@ -126,7 +126,7 @@ def _decide(
             replace(r, assets=(*r.assets, REPORT, WAREHOUSE), reports=LATEST)
             for r in backlog(plan, instance, Scope())
         ]
-        # A file that is rejected whole changes no month, but the report tells of it.
+        # A file that is rejected whole changes no month, but the report lists it.
         return (
             requests
             or report_backlog(ReportFiles(project, plan), Scope())

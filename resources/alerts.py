@@ -1,4 +1,4 @@
-"""The webhook, which hears of failed runs and of rejections."""
+"""The webhook, which receives a message about each failed run and about rejections."""
 
 import json
 import logging
@@ -16,13 +16,13 @@ _DETAILS = 20
 
 
 def alert_failure(project: Project, run_id: str, failed: Sequence[str]) -> None:
-    """Tell of a run that failed. The cause may quote data, so it stays in the run's log."""
+    """Report a run that failed. The cause may quote data, so it stays in the run's log."""
     where = f" in {', '.join(failed)}" if failed else ""
     _post(project, "run_failed", f"run {run_id} failed{where}", run_id=run_id, steps=list(failed))
 
 
 def alert_rejections(project: Project) -> None:
-    """Tell of rejections that the webhook has not heard of. The caller holds the store's lock."""
+    """Send the rejections that have not been sent yet. The caller holds the store's lock."""
     if not project.settings().alerts.webhook_url:
         return
     standing = {

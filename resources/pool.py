@@ -43,7 +43,7 @@ def map_months(
 
 
 def start_workers(settings: ComputeSettings) -> None:
-    """Before a sure backfill: the workers do their imports while one core reads the inbox."""
+    """Start the workers before a backfill, so that they import while one core reads the inbox."""
     workers = settings.workers or usable_cores()
     if workers > 1:
         for _ in range(workers):
@@ -60,7 +60,7 @@ def _pays_to_spread(workers: int, times: list[float], months_left: int) -> bool:
 
 
 def _compute(step: Step, data: MonthData, threads: int = 1) -> Computed:
-    # Never lifted: a Dask worker may have other months in hand.
+    # Never undone: a Dask worker may be computing other months.
     limit_blas()
     with thread_limit(threads):
         result = compute_month(step, data)

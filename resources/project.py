@@ -18,7 +18,7 @@ class ProjectResource(dg.ConfigurableResource):
 
     @contextmanager
     def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Self]:
-        """Every run has this resource, so its lock tells a live run from one that was killed."""
+        """Every run has this resource, so its lock shows whether a run is alive or was killed."""
         run, instance = context.run, context.instance
         with holding(instance, run.run_id) if run and instance else nullcontext():
             yield self

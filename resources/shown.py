@@ -1,7 +1,7 @@
-"""What a Dagster instance was last told of each asset's months.
+"""What was last recorded in a Dagster instance about each asset's months.
 
-The store is the truth, and can move on unseen: a step computes the history that it needs, and a run
-can be killed after it writes. Comparing the two says which months the UI has yet to show.
+The store can change without Dagster's knowledge: a step computes the history that it needs, and a
+run can be killed after it writes. Comparing the two says which months the UI does not show yet.
 """
 
 import json

@@ -1,8 +1,8 @@
-"""Ops that take turns by priority, and not by waiting for each other's outputs.
+"""Ops that run in order of priority, and do not wait for each other's outputs.
 
 An asset's output would mark every month of the run as materialized, with one data version. So the
 monthly assets give none, and Dagster skips an op whose input is missing. With no inputs, an op also
-goes ahead after a failure, and does the months that it can.
+runs after a failure, and computes the months that it can.
 """
 
 from collections.abc import Callable, Iterable
@@ -18,7 +18,7 @@ _OUTPUT = "result"
 def asset_in_turn(
     spec: dg.AssetSpec, turn: int = _LAST - 1
 ) -> Callable[[Callable[..., Any]], dg.AssetsDefinition]:
-    """Like `dagster.asset`. Lower turns run first. The spec's `deps` are lineage alone."""
+    """Like `dagster.asset`. A lower `turn` runs first. The spec's `deps` only show lineage."""
 
     def build(function: Callable[..., Any]) -> dg.AssetsDefinition:
         return dg.AssetsDefinition(

@@ -14,7 +14,7 @@ from solidez.settings.operations import ComputeSettings
 
 
 def run_demo(folder: Path) -> int:
-    """Write the demo's files, unless it has run before, and run them. Returns the exit status."""
+    """Write the demo's files, unless it has run before, and run it. Returns the exit status."""
     project = Project(folder)
     if not (project.store.exists() and project.settings().synthetic):
         console(errors=True).print(f"Writing a synthetic banking system to {folder}")

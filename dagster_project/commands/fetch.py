@@ -16,7 +16,7 @@ from solidez.project import Project
 def fetch_and_summarise(
     folder: Path, first: str | None, last: str | None, names: Sequence[str], force: bool
 ) -> int:
-    """Fetch, print what came of each month, and return the exit status."""
+    """Fetch, print the outcome of each month, and return the exit status."""
     project = Project.open(folder)
     datasets = choose_datasets(names)
     first_month, last_month = (

@@ -40,7 +40,7 @@ def run_and_summarise(
     details: bool = False,
     last_run: LastRun | None = None,
 ) -> int:
-    """Run the project, print what came of it, and return the exit status.
+    """Run the project, print the outcome, and return the exit status.
 
     If the run leaves nothing to do, that is recorded in `last_run`.
     """

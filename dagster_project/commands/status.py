@@ -26,7 +26,7 @@ from solidez.tables.sources import SOURCE_TABLES
 
 
 def print_status(folder: Path) -> None:
-    """Print where each analysis and month stands. Changes nothing, and never waits for a run."""
+    """Print the state of each analysis and month. Changes nothing, and never waits for a run."""
     project = Project.open(folder)
     settings = project.settings()
     out = console()

@@ -119,7 +119,7 @@ def _check_month(month: pd.Timestamp, settings: Settings) -> None:
 
 
 def _bears_on(finding: Finding, label: str) -> bool:
-    """Whether it holds back data that the month may use. An unread file may hold anything."""
+    """Whether it rejects data that the month may use. An unread file may contain anything."""
     if finding.severity is not Severity.ERROR:
         return False
     if finding.source == CUD_PAYMENTS.name:

@@ -51,7 +51,7 @@ def serve(folder: Path, port: int) -> int:
 
 @contextmanager
 def _alone(project: Project) -> Iterator[None]:
-    """Two daemons would start every run twice."""
+    """Allow one `solidez ui` at a time, since two daemons would start every run twice."""
     try:
         lock = FileLock(project.dagster_home / ".ui.lock").acquire(timeout=1)
     except Timeout:
@@ -113,7 +113,7 @@ def _supervise(project: Project, instance: dg.DagsterInstance, servers: Servers,
 
 @contextmanager
 def _reporting_faults() -> Iterator[None]:
-    """A server or a database that is away for a while ends nothing."""
+    """Report a server or a database that is unavailable for a while, and keep running."""
     try:
         with suppress(httpx.TransportError):
             yield

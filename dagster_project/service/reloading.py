@@ -1,4 +1,4 @@
-"""Keeps the definitions in step with solidez.toml."""
+"""Reloads the definitions when solidez.toml changes."""
 
 import sys
 import time

@@ -1,4 +1,4 @@
-"""Launches again the runs that were cut short, whoever in the UI or the daemon asked for them."""
+"""Launches again the interrupted runs that the UI or the daemon had started."""
 
 import sys
 import time
@@ -19,7 +19,7 @@ _REFUSED_SECONDS = 30
 
 
 def excuse_failures(instance: dg.DagsterInstance, since: float) -> None:
-    """Take the runs that have failed since then for cut short, even if a step failed."""
+    """Mark the runs that have failed since then as interrupted, even if a step failed."""
     for run in _failed_since(instance, since):
         instance.add_run_tags(run.run_id, {_EXCUSED_TAG: run.run_id})
 
@@ -31,7 +31,7 @@ def _failed_since(instance: dg.DagsterInstance, since: float) -> list[dg.Dagster
 
 
 class Resumer:
-    """A run that a step failed, or that someone canceled, is left as it is."""
+    """Launches interrupted runs again, but not those that failed in a step or were canceled."""
 
     def __init__(self, instance: dg.DagsterInstance, api: Api) -> None:
         self._instance, self._api = instance, api
@@ -40,7 +40,7 @@ class Resumer:
         self._not_before: dict[str, float] = {}
 
     def due(self) -> list[dg.DagsterRun]:
-        """The runs that were cut short and have not been seen to, oldest first."""
+        """The interrupted runs that have not been handled yet, oldest first."""
         return list(filter(self._was_cut_short, _failed_since(self._instance, self._since)))
 
     def tend(self) -> None:

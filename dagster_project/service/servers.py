@@ -33,7 +33,7 @@ def is_listening(port: int) -> bool:
 
 
 def wait_for_earlier_servers(project: Project) -> None:
-    """Those of a `solidez ui` that was killed take a moment to notice."""
+    """Wait for the servers of a `solidez ui` that was killed, which take a moment to stop."""
     for program, name in _NAMES.items():
         try:
             with tethered.program_lock(project.dagster_home, program).acquire(3 * _STOP_SECONDS):
@@ -56,7 +56,7 @@ class Servers:
                 self._address = {"host": HOST, "port": free.getsockname()[1]}
         self._options = ["--log-level", "warning"]
         if glob.escape(str(project.dagster_home)) != str(project.dagster_home):
-            # Dagster takes the path for a pattern, so the programs would not find dagster.yaml.
+            # Dagster reads the path as a pattern, so the programs would not find dagster.yaml.
             self._options += ["--instance-ref", dg.serialize_value(instance.get_ref())]
         quiet_trackers()
 
@@ -80,12 +80,12 @@ class Servers:
         self._start(_WEB, "-w", str(self._workspace), "--host", HOST, "--port", str(port))
 
     def start_daemon(self) -> None:
-        """Unless it has been started."""
+        """Start the daemon, unless it has been started."""
         if _DAEMON not in self._started:
             self._start(_DAEMON, "run", "-w", str(self._workspace))
 
     def ended(self) -> str | None:
-        """What to say of the first that has ended, if any has."""
+        """A message about the first server that has ended, if any has."""
         # The children of one that dies can no longer be found from here.
         self._seen = {*filter(is_alive, self._seen), *descendants()}
         for program, process in self._started.items():

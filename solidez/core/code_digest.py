@@ -44,7 +44,7 @@ class _Statement:
 @dataclass
 class _Module:
     always: list[_Statement] = field(default_factory=list)
-    """Statements that define no name, and so may bear on any."""
+    """Statements that define no name, and so may affect any name."""
     named: dict[str, list[_Statement]] = field(default_factory=lambda: defaultdict(list))
     for_type_checkers: dict[str, list[_Statement]] = field(default_factory=dict)
     """A package may import these on first use."""

@@ -1,4 +1,4 @@
-"""Digests, by which Solidez tells whether anything has changed."""
+"""Digests, by which Solidez detects whether anything has changed."""
 
 import hashlib
 import json

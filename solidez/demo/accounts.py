@@ -260,6 +260,6 @@ def _monthly_income(
 
 
 def _solvency(bank: Bank, profit: pd.Series, risk_weighted: pd.Series) -> pd.Series:
-    """Poor profits and fast growth wear the ratio down, and dividends adjust to restore it."""
+    """Low profits and fast growth reduce the ratio, and dividends adjust to restore it."""
     pressure = profit / risk_weighted - 0.03 * np.log(risk_weighted).diff().bfill()
     return bank.solvency + carried(pressure - pressure.mean(), 0.85)

@@ -39,5 +39,5 @@ def noise(
 
 
 def lagged(series: pd.Series, months: int) -> pd.Series:
-    """The series that many months earlier; its first value stands in for the time before it."""
+    """The series that many months earlier. Its first value is used for the time before it."""
     return series.shift(months, fill_value=series.iloc[0])

@@ -105,7 +105,7 @@ def _within_month(month: pd.Timestamp, days: pd.DatetimeIndex) -> Iterator[pd.Da
     for kind, daily in _LOANS_A_DAY.items():
         count = daily * len(days)
         lender, borrower = _counterparties(stream, count)
-        # Most are overnight, and a few run longer than matching looks.
+        # Most are overnight, and a few are longer than the longest term that matching tries.
         term = stream.choice([1, 2, 3, 5, 10], count, p=[0.8, 0.08, 0.05, 0.04, 0.03])
         opened = stream.integers(0, len(days) - term)
         principal = np.ceil(stream.lognormal(np.log(30), 0.9, count)) * 1e9

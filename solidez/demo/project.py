@@ -19,9 +19,18 @@ _EXPORTS = {
 
 
 def write_demo(folder: Path) -> None:
-    """Write `solidez.toml` and the inbox, the same bytes every time.
+    """Write the demo's `solidez.toml` and inbox, the same bytes every time. It runs no analysis.
 
-    Raises UsageError if the folder holds a project that is not synthetic.
+    Parameters
+    ----------
+    folder : Path
+        The project's folder. It is created if needed. An earlier demo's settings and input files
+        are overwritten.
+
+    Raises
+    ------
+    UsageError
+        If the folder holds a project that is not synthetic.
     """
     _refuse_real_project(folder)
     _write(folder / "solidez.toml", _settings().encode())

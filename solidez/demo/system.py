@@ -114,7 +114,7 @@ class Bank:
 
     @property
     def name(self) -> str:
-        """The name, labelled so that no table or chart can pass for a real bank's."""
+        """The name, marked as synthetic so that no one mistakes it for a real bank's."""
         return f"Banco {self.brand} (sintético)"
 
 

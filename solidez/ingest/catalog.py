@@ -10,7 +10,7 @@ from solidez.ingest.findings import Finding
 from solidez.store.atomic import write_text
 
 ANY_MONTH = "any"
-"""Among a version's months, stands for MURIC's credits, which may serve any month."""
+"""In a version's months, it marks MURIC's credits, which may apply to any month."""
 
 
 class FileVersion(BaseModel):
@@ -31,7 +31,7 @@ class FileVersion(BaseModel):
     arrived_ns: int | None = None
     """When the run that first read this content began. Release 0.1.0 did not record it."""
     issued: str = ""
-    """The day on which its publisher made it, if it tells."""
+    """The day on which its publisher made it, if the file says so."""
     priority: int = 0
     held_back: list[Finding] = []
     """The subjects' months that the reader refused."""
@@ -49,10 +49,10 @@ class Entry(BaseModel):
     """Size and times when it was last hashed."""
     sha256: str
     reading: str
-    """A digest of the content and of all else that bears on how it is read."""
+    """A digest of the content and of everything else that affects how it is read."""
     error: Finding | None = None
     versions: list[FileVersion] = []
-    """Newest first. An older one stays while it stands in for rows that a newer one got wrong."""
+    """Newest first. An older one is kept while its rows replace rejected rows of a newer one."""
 
 
 class _Files(BaseModel):

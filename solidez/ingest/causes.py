@@ -36,7 +36,7 @@ class Cause:
 
     @property
     def title(self) -> str:
-        """What they have in common. A note on reading a file speaks for its kind."""
+        """What they have in common. A rule with no title uses its latest warning's reason."""
         return _TITLES.get(self.warnings[0].rule) or self.warnings[0].reason.removesuffix(".")
 
     @property

@@ -13,7 +13,7 @@ from solidez.sources.layout.words import fold
 from solidez.store.sql import Connection
 from solidez.tables.sources import LOANS
 
-# The latest rows up to the month speak for a credit. If they differ, they tell nothing.
+# A credit is described by its latest rows up to the month. If they differ, they are not used.
 _TERMS = """SELECT bank, loan_id,
         CASE WHEN min(modality) = max(modality) THEN min(modality) END AS modality,
         CASE WHEN min(guarantee) = max(guarantee) THEN min(guarantee) END AS guarantee
@@ -44,7 +44,7 @@ def credit_tables(
 
 
 def _period(file: str) -> tuple[PurePosixPath, list[str]]:
-    """The folder, and the words of the name that may tell a month. One digit numbers a table."""
+    """The folder, and the words of the name that may be a month. One digit is a table's number."""
     path = PurePosixPath(file)
     words = re.findall(r"\d{2,}|[a-z]+", fold(path.name))
     return path.parent, [word for word in words if word.isdigit() or word in MONTH_NUMBERS]

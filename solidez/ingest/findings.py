@@ -1,4 +1,4 @@
-"""What reading and validation have to say of the inbox."""
+"""The rejections and warnings that come from reading and validating the inbox."""
 
 from enum import StrEnum
 from typing import Any
@@ -13,14 +13,14 @@ _NO_CELLS = {"subject": "", "value": ""}
 
 
 class Severity(StrEnum):
-    """An error holds data back. A warning lets it through."""
+    """An error keeps the data out of the store. A warning does not."""
 
     ERROR = "error"
     WARNING = "warning"
 
 
 class Finding(BaseModel, frozen=True):
-    """A fault or a caution, with all that a user needs to find it and mend it."""
+    """A rejection or a warning, with all that a user needs to find the problem and fix it."""
 
     severity: Severity
     file: str
@@ -47,7 +47,7 @@ class Finding(BaseModel, frozen=True):
         return fields
 
     def disclosable(self) -> "Finding":
-        """Without the cells of a loan or payment. Even its bank's may hold a debtor's name."""
+        """A copy with no cell of a loan or payment. Even the bank's cell may name a debtor."""
         return self.model_copy(update=_NO_CELLS) if self.source in _CONFIDENTIAL else self
 
     def __str__(self) -> str:

@@ -1,4 +1,4 @@
-"""Puts the parsed rows of a batch before DuckDB, as the view `loaded`."""
+"""Loads the parsed rows of a batch into DuckDB, as the view `loaded`."""
 
 import glob
 from collections.abc import Mapping, Sequence
@@ -54,6 +54,6 @@ def load(
 
 
 def _scattered(connection: Connection, rows: str) -> bool:
-    """Whether other months' rows lie among these. If not, reading them each time beats holding."""
+    """Whether other months' rows lie among these. Only then is a temporary copy faster."""
     spans = f"SELECT max(_row) - min(_row) AS span, count(*) AS n FROM ({rows}) GROUP BY _version"
     return connection.execute(f"SELECT sum(span) > 2 * sum(n) FROM ({spans})").fetchall()[0][0]

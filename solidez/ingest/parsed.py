@@ -1,4 +1,4 @@
-"""Finds the parsed rows that cannot be trusted, and vouches for those of an earlier release."""
+"""Finds the parsed rows that may be damaged, and adds checksums to those of an earlier release."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -62,7 +62,7 @@ def parsed_writer(draft: Path, schema: pa.Schema) -> Iterator[pq.ParquetWriter]:
 
 
 def doubtful_rows(catalog: Catalog, *, fresh: bool = False) -> list[Doubtful]:
-    """Every file of parsed rows that no checksum vouches for."""
+    """Every file of parsed rows that is absent or has no valid checksum."""
     found = []
     for version in (v for entry in catalog.entries.values() for v in entry.versions):
         for table in (table for table in SOURCE_TABLES if table.name in version.months):
@@ -105,7 +105,7 @@ def _row_groups(path: Path, schema: pa.Schema) -> Iterator[pa.Table]:
 
 
 def _lacks_published_cells(store: Store, catalog: Catalog, rows: Doubtful, draft: Path) -> bool:
-    """Whether, where the version is in use, a stored value is in none of the files behind it."""
+    """Whether a stored value that should come from this version is in none of its input files."""
     version, table, connection = rows.version, rows.table, store.connection
     behind = {
         month: hashes
@@ -132,7 +132,7 @@ def _lacks_published_cells(store: Store, catalog: Catalog, rows: Doubtful, draft
     store.relation(table, behind).create_view("published")
     subject = "''" if table.confidential else f'"{table.subject}"'
     unit = f"""strftime("{table.time_column}", '%Y-%m') || ' ' || {subject}"""
-    # If another of the files cannot be read, there is nothing to tell by.
+    # If another of the files cannot be read, the comparison is not possible.
     with suppress(*UNREADABLE):
         offered = read_parquet(connection, [draft, *others])
         offered.project(as_declared(offered, table)).create_view("behind")

@@ -8,11 +8,11 @@ from solidez.ingest.catalog import ANY_MONTH, FileVersion
 
 @dataclass(frozen=True, order=True)
 class Claim:
-    """A version's claim to win. The first field that differs decides."""
+    """What ranks a version against the others. The first field that differs decides."""
 
     priority: int
     known_at: str
-    """Its date. With none of its own, it is as new as all that had come before it."""
+    """The day on which it was issued, else the latest date in it or in any earlier arrival."""
     arrived_ns: int
     own_date: str
     """The day on which it was issued, else its last month."""

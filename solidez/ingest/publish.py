@@ -77,7 +77,7 @@ class Publisher:
         }
 
     def _fingerprint(self, name: str) -> str:
-        # Older versions only stand in for the newest, so dropping them changes nothing.
+        # Older versions only replace rejected rows of the newest, so dropping them changes nothing.
         newest = [v.id for v in self._batches[name] if self._is_newest(v)]
         return digest_of(newest, self._context, code_digest(__name__))
 

@@ -1,7 +1,7 @@
 """Decides which rows of which file versions make up a source table.
 
 The unit of acceptance is one version's rows for one subject and month. A unit that fails is left
-out, and the same file's last good version of it stands in.
+out, and the same file's last good version of it is used instead.
 """
 
 from collections.abc import Callable, Sequence
@@ -69,7 +69,7 @@ def reconcile(
         ]
         merge(connection, table, in_use)
         of_merged = validate(connection, table, "merged")
-        # Rows that are sound apart can break a rule together. The newest of them gives way.
+        # Rows that are valid separately can break a rule together. The newest is then rejected.
         errors = [fault for fault in of_merged if fault[1].severity is Severity.ERROR]
         if not errors:
             break

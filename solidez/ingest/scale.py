@@ -1,8 +1,8 @@
 """Which balance sheets are in the wrong unit.
 
 A thousandfold jump has two sides, and only one is wrong. What is already stored is trusted, so that
-a new file never unseats it. With nothing stored, the side with more months is trusted, and in a tie
-the older file and the earlier month.
+a new file never causes its rejection. With nothing stored, the side with more months is trusted,
+and in a tie the older file and the earlier month.
 """
 
 import numpy as np

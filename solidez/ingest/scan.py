@@ -54,7 +54,7 @@ def list_inbox(inbox: Path) -> dict[str, Path]:
 
 
 def changed_files(inbox: Path, catalog: Catalog, settings: SourceSettings) -> list[str]:
-    """The files that were added, taken out or touched since the last scan, or read otherwise."""
+    """The files added, removed or modified since the last scan, or now read in another way."""
     files = list_inbox(inbox)
     return sorted(
         name
@@ -69,7 +69,7 @@ def changed_files(inbox: Path, catalog: Catalog, settings: SourceSettings) -> li
 def scan_inbox(
     inbox: Path, catalog: Catalog, settings: SourceSettings, *, force: bool = False
 ) -> list[str]:
-    """Bring the catalog in line with the inbox. Returns the files that had to be parsed."""
+    """Update the catalog to match the inbox. Returns the files that had to be parsed."""
     files = list_inbox(inbox)
     changed = set(changed_files(inbox, catalog, settings))
     doubtful = doubtful_rows(catalog, fresh=True)
@@ -118,7 +118,7 @@ class _Arrivals:
 def adopt_earlier_rows(
     inbox: Path, store: Store, catalog: Catalog, settings: SourceSettings
 ) -> None:
-    """Before a scan: vouch for the rows that have no checksum, and that it will not replace."""
+    """Before a scan, add checksums to the rows that have none and that it will not replace."""
     files = list_inbox(inbox)
     for rows in doubtful_rows(catalog):
         version = rows.version
@@ -161,7 +161,7 @@ def _examine(
         unread = Entry(stamp=(-1,), sha256="", reading="", versions=versions)
         return unread.model_copy(update={"error": rejection(name, fault)}), False
     entry = Entry(stamp=stamp, sha256=sha256, reading=_reading(name, sha256, settings))
-    # What earlier code made of these same bytes must not stand in for rows that are now refused.
+    # Rows that earlier code parsed from these same bytes must not replace rows now rejected.
     versions = [v for v in versions if v.sha256 != sha256 or v.readers == _readers()]
     older = [version for version in versions if version.id != entry.reading]
     if not force and versions and versions[0].id == entry.reading:

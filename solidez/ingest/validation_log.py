@@ -42,7 +42,7 @@ class ValidationLog(BaseModel):
 
 
 def all_findings(catalog: Catalog) -> list[Finding]:
-    """Every standing rejection and warning."""
+    """Every rejection and warning that still applies."""
     logs = [ValidationLog.load(catalog, table) for table in SOURCE_TABLES]
     return catalog.findings() + [finding for log in logs for finding in log.findings]
 

@@ -1,1 +1,1 @@
-"""Monthly steps: what each reads, whether it is up to date, and how it is brought so."""
+"""Monthly steps: what each one reads, whether it is up to date, and how it is computed again."""

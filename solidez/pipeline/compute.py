@@ -37,7 +37,7 @@ def compute_month(step: Step, data: MonthData) -> Computed:
 
 
 def _without_messages(error: BaseException) -> str:
-    """The frames and type of the error and of those behind it. A message may quote a record."""
+    """The tracebacks of the error and its causes, without messages, which may quote a record."""
     chain = [error]
     while (behind := chain[0].__cause__ or chain[0].__context__) and behind not in chain:
         chain.insert(0, behind)

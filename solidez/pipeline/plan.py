@@ -18,7 +18,7 @@ from solidez.tables.declaration import SourceTable, Table
 
 
 class State(StrEnum):
-    """Where a month of a step stands."""
+    """Whether a month of a step is done, out of date, not run yet or waiting."""
 
     DONE = "done"
     OUT_OF_DATE = "out of date"
@@ -32,9 +32,25 @@ class State(StrEnum):
 
 
 class Plan:
-    """Compares what is stored with what the inputs, settings and code would give.
+    """Finds the state of each month of each step. It computes and writes nothing.
 
-    `steps` come in an order in which each follows those that it reads.
+    A stored month is done if its fingerprint matches the present inputs, settings and code, and
+    the results that it reads are done too. The answers are cached: call `forget_states` after
+    writing results, and make a new plan after the sources change.
+
+    Parameters
+    ----------
+    steps : sequence of Step
+        Each one must come after the steps whose results it reads, as `in_order` returns them.
+    store : Store
+        From `reading` or `writing`.
+    settings : Settings
+        The project's settings.
+
+    Attributes
+    ----------
+    calendar : list of Timestamp
+        The months from the project's first month to the last complete month.
     """
 
     def __init__(self, steps: Sequence[Step], store: Store, settings: Settings) -> None:
@@ -43,12 +59,12 @@ class Plan:
         self.settings = settings
         self.calendar = month_range(settings.start, last_complete_month())
         self._producers = {table: step for step in steps for table in step.writes}
-        # Read before any model runs: code replaced in mid-run must not vouch for what ran before.
+        # Read now: if the code changes during the run, old results must not get the new version.
         self._code = {step: step.code_version for step in steps}
         self._ready: dict[Step, set[pd.Timestamp]] = {}
         self._states: dict[tuple[Step, pd.Timestamp], State] = {}
         self._settings = cache(lambda step: digest_of(settings.values(step.settings)))
-        # Each month sees its whole history. These keep that from costing the square of the months.
+        # Each month reads its whole history. Without these caches, the cost would be quadratic.
         self._available = cache(self._available_months)
         self._running_digests = cache(self._digests_so_far)
         self._done_count = cache(self._leading_done)
@@ -75,7 +91,7 @@ class Plan:
         )
 
     def waiting_for(self, step: Step, month: pd.Timestamp) -> list[str]:
-        """The inputs that would unlock the month, in words for a user."""
+        """The inputs that the month is waiting for, in words for a user."""
         wanted = [
             " or ".join(dict.fromkeys(words for w in need for words in self._unlock(w, month)))
             if len(need) > 1
@@ -94,7 +110,7 @@ class Plan:
         ]
 
     def state(self, step: Step, month: pd.Timestamp) -> State:
-        """Where the month stands."""
+        """Whether the month is done, out of date, not run yet or waiting."""
         if (step, month) not in self._states:
             self._states[step, month] = self._state(step, month)
         return self._states[step, month]
@@ -104,7 +120,7 @@ class Plan:
         return [month for month in months if self.state(step, month).pending]
 
     def forget_states(self) -> None:
-        """Call after writing results."""
+        """Clear the cached states. Call it after writing results."""
         self._states.clear()
         self._running_digests.cache_clear()
         self._done_count.cache_clear()

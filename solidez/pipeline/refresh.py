@@ -27,7 +27,26 @@ class Refresh:
         """Each month that could not be, and why. What it held before is left as it was."""
 
     def run(self, step: Step, months: Sequence[pd.Timestamp], *, force: bool = False) -> None:
-        """Compute those of the months that are missing or out of date, or all with `force`."""
+        """Compute and store the months of a step that are not run yet or are out of date.
+
+        The results that those months read are brought up to date first. If a month no longer has
+        the inputs that it needs, its stored results are removed. An error in the step's code is
+        not raised: it is recorded in `failures`, and the other months are still computed.
+
+        Parameters
+        ----------
+        step : Step
+            One of the plan's steps.
+        months : sequence of Timestamp
+            The first day of each month.
+        force : bool
+            Also compute the months that are up to date. It applies to this step only.
+
+        Raises
+        ------
+        StoreError
+            If a stored month of a source is damaged, or a result cannot be written.
+        """
         self._require_whole_sources()
         ready = [month for month in months if month in self._plan.ready(step)]
         for month in set(months).difference(ready):
@@ -40,7 +59,7 @@ class Refresh:
         self._plan.forget_states()
 
     def _require_whole_sources(self) -> None:
-        """A damaged month must not pass for one that the inbox lacks."""
+        """Stop if a source is damaged, so that a damaged month is not treated as absent."""
         for table in SOURCE_TABLES:
             if damaged := self._store.damaged(table):
                 path = self._store.path(table, min(damaged))

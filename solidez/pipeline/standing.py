@@ -1,4 +1,4 @@
-"""Where a step's months stand, in words for a user."""
+"""The state of a step's month, in words for a user."""
 
 import pandas as pd
 

@@ -17,11 +17,23 @@ from solidez.tables.declaration import Table
 
 @dataclass(frozen=True)
 class Window:
-    """The months of a table that a step sees when it computes a month."""
+    """The months of a table that a step receives when it computes a month.
+
+    Make one with `this_month`, `months_back`, `history` or `all_dates`.
+
+    Parameters
+    ----------
+    table : Table
+        The source or result to read.
+    lags : tuple of int or None
+        How many months before the computed month each visible month is. None means every month
+        up to the computed month, including it.
+    timeless : bool
+        With `lags` None, whether the later months are visible too.
+    """
 
     table: Table
     lags: tuple[int, ...] | None
-    """How many months back each visible month is. None shows every month up to the step's."""
     timeless: bool = False
 
     def select(
@@ -43,28 +55,88 @@ class Window:
 
 
 def this_month(table: Table) -> Window:
-    """The month being computed."""
+    """A window on the month that is being computed.
+
+    Parameters
+    ----------
+    table : Table
+        The source or result to read.
+
+    Returns
+    -------
+    Window
+        For 2024-12, it shows the rows of 2024-12.
+    """
     return Window(table, (0,))
 
 
 def months_back(table: Table, *lags: int) -> Window:
-    """The months that lie so many months before the one being computed; 0 is that month."""
+    """A window on chosen months, counted back from the month that is being computed.
+
+    Parameters
+    ----------
+    table : Table
+        The source or result to read.
+    *lags : int
+        In months. 0 is the month that is being computed.
+
+    Returns
+    -------
+    Window
+        For 2024-12, lags 0 and 12 show the rows of 2023-12 and 2024-12. A month with no data is
+        left out, so one of the months is enough to meet a step's `needs`.
+    """
     return Window(table, lags)
 
 
 def history(table: Table) -> Window:
-    """Everything up to the month's end."""
+    """A window on all the rows up to the end of the month that is being computed.
+
+    Parameters
+    ----------
+    table : Table
+        The source or result to read.
+
+    Returns
+    -------
+    Window
+        A change to any month in it makes the computed month out of date.
+    """
     return Window(table, None)
 
 
 def all_dates(table: Table) -> Window:
-    """Later months too. Only for facts that hold at all dates, such as who owns a ticker."""
+    """A window on every month, including those after the month that is being computed.
+
+    Use it only for facts that are true at all dates, such as which bank a ticker belongs to.
+    With other data, a result would use information from the future.
+
+    Parameters
+    ----------
+    table : Table
+        The source or result to read.
+
+    Returns
+    -------
+    Window
+        A change to any month of the table makes every month of the step out of date.
+    """
     return Window(table, None, timeless=True)
 
 
 @dataclass(frozen=True)
 class MonthData:
-    """What a step is given. It holds nothing outside the step's windows: no look-ahead."""
+    """What a step receives. It has no rows outside the step's windows, to prevent look-ahead.
+
+    Parameters
+    ----------
+    month : Timestamp
+        The first day of the month to compute.
+    settings : Settings
+        The project's values for the keys that the step declares, and defaults for the rest.
+    frames : mapping of Table to DataFrame
+        The rows in each of the step's windows. `data[table]` returns one of them.
+    """
 
     month: pd.Timestamp
     settings: Settings
@@ -80,7 +152,27 @@ Compute = Callable[[MonthData], Mapping[Table, pd.DataFrame]]
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """One node of the monthly graph. Dagster shows it as an asset of the same name."""
+    """Computes one month of some results. Dagster shows it as an asset of the same name.
+
+    Make one with the decorator `monthly_step`.
+
+    Attributes
+    ----------
+    compute : callable
+        Takes a `MonthData`, and returns a frame for each table in `writes`.
+    group : str
+        The analysis that it belongs to, as `solidez run --only` names it.
+    reads : tuple of Window
+        One window for each table that it reads.
+    needs : tuple of tuples of Window
+        A month waits until at least one window in each inner tuple has data.
+    writes : tuple of Table
+        The tables that it returns, the main one first.
+    settings : tuple of str
+        The keys or sections of the settings that affect its results.
+    on_request : bool
+        Whether its new months are computed only when its group is named.
+    """
 
     compute: Compute
     group: str
@@ -102,7 +194,7 @@ class Step:
 
     @cached_property
     def code_roots(self) -> tuple[str, ...]:
-        """Where its code starts: the function, its settings' classes, and what checks its rows."""
+        """The roots for `code_digest`: the function, its settings, and the check of its rows."""
         sections = [Settings.model_fields[key.partition(".")[0]].default for key in self.settings]
         modules = {type(each).__module__ for each in sections if isinstance(each, SettingsSection)}
         function = f"{self.compute.__module__}:{self.compute.__qualname__}"

@@ -1,4 +1,4 @@
-"""Writes that leave the old file or the new one, whenever the process or the disk gives out."""
+"""Writes that leave either the old file or the new one, even if the process or the disk fails."""
 
 import os
 import uuid
@@ -38,7 +38,7 @@ def replacing(path: Path) -> Iterator[Path]:
             draft.unlink()
 
 
-# A virus scanner or a brief reader lets go within moments.
+# A virus scanner or a brief reader closes the file within moments.
 @retry(
     retry=retry_if_exception_type(FileInUse),
     stop=stop_after_delay(2),

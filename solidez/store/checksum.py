@@ -1,4 +1,4 @@
-"""A Parquet file's checksum. It stands in the footer, and covers every other byte of the file."""
+"""A Parquet file's checksum. It is in the footer, and covers every other byte of the file."""
 
 import errno
 import os
@@ -20,7 +20,7 @@ UNREADABLE = (OSError, ValueError, KeyError, TypeError, pa.ArrowException, duckd
 _DIGITS = 8
 _LABEL = BLANK[:-_DIGITS].encode()
 _CHUNK = 1 << 23
-# Damage moves neither a file's size nor its times, so what a process has found soon lapses.
+# Damage changes neither a file's size nor its times, so a check is trusted only for a short time.
 _TRUSTED_SECONDS = 600
 
 
@@ -54,7 +54,7 @@ def fill_in(path: Path) -> None:
 
 
 def check(path: str, *, fresh: bool = False) -> Checked:
-    """Check the file, unless that was done lately. Whoever is about to use it asks for `fresh`."""
+    """Check the file, unless that was done recently. Pass `fresh` just before using the file."""
     stat = os.stat(path)  # noqa: PTH116 (every asset asks for thousands, and Path is slow)
     stamp, now = (stat.st_ino, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns), time.time()
     last = _checked.get(path)

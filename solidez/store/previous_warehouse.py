@@ -19,9 +19,9 @@ def record_contents(record: Path, warehouse: Path, contents: Contents) -> None:
 
 
 def unchanged_months(record: Path, warehouse: Path, wanted: Contents) -> dict[str, int]:
-    """For each table, how many of its first months the warehouse has just as they are wanted.
+    """For each table, how many of its first months are already correct in the warehouse.
 
-    A warehouse that any program has written to since it was recorded has none.
+    The answer is none if any program has written to the warehouse since it was recorded.
     """
     try:
         seen, held = json.loads(record.read_bytes())

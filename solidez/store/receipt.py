@@ -1,4 +1,4 @@
-"""What each stored month says of itself. It is in the Parquet footer, so it cannot go astray."""
+"""What a stored month records about itself. It is in the Parquet footer, next to the rows."""
 
 import json
 from dataclasses import dataclass, field

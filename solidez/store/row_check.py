@@ -36,7 +36,7 @@ def rows_agree(path: Path, count: int, digest: str) -> bool:
 
 
 def _is_whole(path: Path, file: pq.ParquetFile) -> bool:
-    """What DuckDB's digest passes over: names, and pages that it reads and Arrow cannot."""
+    """Check what DuckDB's digest misses: names, and pages that DuckDB reads and Arrow cannot."""
     for index in range(file.num_row_groups):
         file.read_row_group(index, use_threads=False).validate(full=True)
     with path.open("rb") as raw:

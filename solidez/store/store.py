@@ -29,7 +29,16 @@ _MONTH_FILES = "[12][0-9][0-9][0-9]-[01][0-9].parquet"
 
 
 class Store:
-    """A view of the store. Get one from `reading` or `writing`."""
+    """Reads and writes a project's tables, month by month. Get one from `reading` or `writing`.
+
+    A month is the `Timestamp` of its first day. The list of a table's months is read once, so a
+    store does not see the months that another process adds later.
+
+    Parameters
+    ----------
+    folder : Path
+        The store's folder, `Project.store`.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -46,7 +55,18 @@ class Store:
         return self.folder / table.name / f"{month_label(month)}.parquet"
 
     def receipts(self, table: Table) -> dict[pd.Timestamp, Receipt]:
-        """The table's stored months, without those that are damaged."""
+        """The table's stored months, without those that are damaged.
+
+        Parameters
+        ----------
+        table : Table
+            A source or a result.
+
+        Returns
+        -------
+        dict of Timestamp to Receipt
+            For each month, the number of rows, their digest and their origin. Do not modify it.
+        """
         if table not in self._receipts:
             folder = self.folder / table.name
             names = fnmatch.filter(os.listdir(folder), _MONTH_FILES) if folder.is_dir() else []  # noqa: PTH208
@@ -67,7 +87,25 @@ class Store:
     def relation(
         self, table: Table, months: Iterable[pd.Timestamp] | None = None
     ) -> duckdb.DuckDBPyRelation:
-        """The rows of the given months, or of all, to query further."""
+        """A table's rows as a DuckDB query, for tables that may not fit in memory.
+
+        Parameters
+        ----------
+        table : Table
+            A source or a result.
+        months : iterable of Timestamp, optional
+            By default, all. A month that is not in `receipts` is skipped.
+
+        Returns
+        -------
+        DuckDBPyRelation
+            The declared columns. It can be used only while the store is open.
+
+        Raises
+        ------
+        StoreError
+            If a file has been damaged or removed since the months were listed.
+        """
         paths = [self.path(table, month) for month in self._with_rows(table, months)]
         if not paths:
             return self.connection.from_arrow(table.arrow_schema.empty_table())
@@ -77,7 +115,25 @@ class Store:
         return rows.project(as_declared(rows, table))
 
     def arrow(self, table: Table, months: Iterable[pd.Timestamp] | None = None) -> pa.Table:
-        """The rows of the given months, or of all. Files are sorted, and read in month order."""
+        """A table's rows in memory, in Arrow's format.
+
+        Parameters
+        ----------
+        table : Table
+            A source or a result.
+        months : iterable of Timestamp, optional
+            By default, all. A month that is not in `receipts` is skipped.
+
+        Returns
+        -------
+        pyarrow.Table
+            The declared columns, sorted by month and then by key.
+
+        Raises
+        ------
+        StoreError
+            If a file that must be read has been damaged or removed since the months were listed.
+        """
         stored = self.receipts(table)
         parts = [
             read_month(self.path(table, month), stored[month])
@@ -90,7 +146,26 @@ class Store:
         return rows.select(table.names).combine_chunks()
 
     def read(self, table: Table, months: Iterable[pd.Timestamp] | None = None) -> pd.DataFrame:
-        """The same rows as a frame, with dates as timestamps."""
+        """A table's rows as a pandas frame.
+
+        Parameters
+        ----------
+        table : Table
+            A source or a result.
+        months : iterable of Timestamp, optional
+            By default, all. A month that is absent or damaged is skipped: see `damaged`.
+
+        Returns
+        -------
+        DataFrame
+            The declared columns, sorted by month and then by key, with dates as timestamps.
+            If there are no rows, it is empty and still has the columns.
+
+        Raises
+        ------
+        StoreError
+            If a file that must be read has been damaged or removed since the months were listed.
+        """
         rows = self.arrow(table, months)
         for index, name in enumerate(table.names):
             if table.columns[index].type == "DATE":
@@ -109,7 +184,30 @@ class Store:
         rows: pa.Table | duckdb.DuckDBPyRelation,
         origin: Origin,
     ) -> bool:
-        """Replace a month of a table. Returns False if it was already just so."""
+        """Replace a month of a table, in one step. The store must come from `writing`.
+
+        Parameters
+        ----------
+        table : Table
+            A source or a result.
+        month : Timestamp
+            The first day of the month.
+        rows : pyarrow.Table or DuckDBPyRelation
+            All the month's rows, with the declared columns, in any order. They are not validated
+            here. A relation must belong to `connection`.
+        origin : Origin
+            What the rows were made from.
+
+        Returns
+        -------
+        bool
+            False if the month already had these rows and this origin, so nothing was written.
+
+        Raises
+        ------
+        StoreError
+            If the file cannot be written. The earlier file is kept.
+        """
         contents = (
             HeldRows(table, rows)
             if isinstance(rows, pa.Table)
@@ -126,7 +224,7 @@ class Store:
         return True
 
     def remove(self, table: Table, month: pd.Timestamp) -> None:
-        """Take a month out of a table."""
+        """Delete a month of a table, if it is stored. The store must come from `writing`."""
         self.path(table, month).unlink(missing_ok=True)
         self.receipts(table).pop(month, None)
         self._mended(table, month, "has been removed, since the inbox no longer gives that month")
@@ -139,7 +237,23 @@ class Store:
 
 @contextmanager
 def reading(folder: Path) -> Iterator[Store]:
-    """The store as it stands. A reader never waits for a writer."""
+    """Open the store to read it, in a `with` block. A reader never waits for a writer.
+
+    Parameters
+    ----------
+    folder : Path
+        The store's folder, `Project.store`. If it does not exist, every table is empty.
+
+    Yields
+    ------
+    Store
+        It holds no lock, so do not write through it.
+
+    Raises
+    ------
+    StoreError
+        If a later release wrote the store, or its `format.json` is damaged.
+    """
     check_format(folder)
     store = Store(folder)
     try:
@@ -151,7 +265,25 @@ def reading(folder: Path) -> Iterator[Store]:
 
 @contextmanager
 def writing(folder: Path) -> Iterator[Store]:
-    """The store, with other writers kept waiting. The lock goes when its process dies."""
+    """Open the store to write it, in a `with` block. Only one writer works at a time.
+
+    It waits for any other writer to finish. If a process dies, its lock is released.
+
+    Parameters
+    ----------
+    folder : Path
+        The store's folder, `Project.store`. It is created if needed, but its parent must exist.
+
+    Yields
+    ------
+    Store
+        It holds the store's lock until the block ends.
+
+    Raises
+    ------
+    StoreError
+        If the folder cannot be written, a later release wrote it, or `format.json` is damaged.
+    """
     check_format(folder)
     lock = FileLock(folder / ".lock")
     try:
@@ -173,7 +305,7 @@ def writing(folder: Path) -> Iterator[Store]:
 
 @contextmanager
 def _swept(folder: Path) -> Iterator[None]:
-    """Clear away what the last writer left, if it did not end in good order."""
+    """Remove the last writer's temporary files, if it did not end normally."""
     marker = folder / ".spill"
     if marker.exists():
         for part in [folder.parent, folder, *filter(Path.is_dir, folder.rglob("*"))]:

@@ -46,7 +46,7 @@ class Warehouse:
         return [table for table in (*self.months, *self.frames) if not table.confidential]
 
     def is_current(self) -> bool:
-        """Whether the file holds just that."""
+        """Whether the file holds exactly these months and frames."""
         if self.damaged or not (self.path.exists() and self._fingerprint_file.exists()):
             return False
         return self._fingerprint_file.read_bytes() == self._fingerprint().encode()
@@ -172,7 +172,26 @@ def _spare(path: Path) -> Path:
 
 @contextmanager
 def open_warehouse(path: Path) -> Iterator[Connection]:
-    """A connection to the newest tables, which can change nothing and reach no other file."""
+    """Open the warehouse for SQL queries, in a `with` block.
+
+    Parameters
+    ----------
+    path : Path
+        The warehouse's file, `Project.warehouse`. If a run could not replace it because it was
+        open, the newer `warehouse.new.duckdb` is read instead.
+
+    Yields
+    ------
+    DuckDBPyConnection
+        It is read-only, and cannot reach other files or the network.
+
+    Raises
+    ------
+    UsageError
+        If no run has built the warehouse yet.
+    StoreError
+        If neither the file nor a copy of it can be opened.
+    """
     newest = _spare(path) if _spare(path).exists() else path
     if not newest.exists():
         raise UsageError(
