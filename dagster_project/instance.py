@@ -65,7 +65,7 @@ def is_quiet_and_local(project: Project) -> bool:
     """Whether the history is in the project's own files, with no run or clean-up unfinished."""
     home = project.dagster_home
     return (
-        (home / "dagster.yaml").read_text(encoding="utf-8").startswith(_MANAGED)
+        _is_managed(home / "dagster.yaml")
         and not any(home.glob("storage/owners/*"))
         and is_redacted(home)
     )
@@ -79,6 +79,11 @@ def resumes_since(instance: dg.DagsterInstance) -> float:
     return float(path.read_text(encoding="utf-8"))
 
 
+def _is_managed(path: Path) -> bool:
+    """Whether Solidez wrote this `dagster.yaml`, and the user has not taken it over."""
+    return path.read_text(encoding="utf-8").startswith(_MANAGED)
+
+
 def _load(home: Path) -> dg.DagsterInstance:
     """Dagster's errors and warnings may quote a password, so none of them is shown."""
     path = home / "dagster.yaml"
@@ -87,7 +92,7 @@ def _load(home: Path) -> dg.DagsterInstance:
         # Dagster reads the path as a pattern, and with brackets in it would find no settings.
         return dg.DagsterInstance.from_config(str(home), glob.escape(str(path)))
     except Exception as error:
-        if path.read_text(encoding="utf-8").startswith(_MANAGED):
+        if _is_managed(path):
             raise
         told = f"{error} {error.__cause__} {error.__context__}"
         if unset := re.search(r'environment variable "(\w+)" which is not set', told):

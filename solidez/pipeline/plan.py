@@ -1,7 +1,7 @@
 """Which months of which steps are done, out of date, or waiting for input."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from enum import StrEnum
 from functools import cache
 from itertools import accumulate, takewhile
@@ -65,7 +65,7 @@ class Plan:
         self._states: dict[tuple[Step, pd.Timestamp], State] = {}
         self._settings = cache(lambda step: digest_of(settings.values(step.settings)))
         # Each month reads its whole history. Without these caches, the cost would be quadratic.
-        self._available = cache(self._available_months)
+        self._available = cache(lambda table: sorted(self._with_data(table)))
         self._running_digests = cache(self._digests_so_far)
         self._done_count = cache(self._leading_done)
 
@@ -85,10 +85,7 @@ class Plan:
         if window.lags is None:
             months = self._available(window.table)
             return months if window.timeless else months[: bisect_right(months, month)]
-        producer = self._producers.get(window.table)
-        return window.select(
-            month, self.ready(producer) if producer else self.store.receipts(window.table)
-        )
+        return window.select(month, self._with_data(window.table))
 
     def waiting_for(self, step: Step, month: pd.Timestamp) -> list[str]:
         """The inputs that the month is waiting for, in words for a user."""
@@ -168,9 +165,9 @@ class Plan:
             return len(months) <= self._done_count(window.table)
         return all(self.state(producer, seen) is State.DONE for seen in months)
 
-    def _available_months(self, table: Table) -> list[pd.Timestamp]:
+    def _with_data(self, table: Table) -> Collection[pd.Timestamp]:
         producer = self._producers.get(table)
-        return sorted(self.ready(producer) if producer else self.store.receipts(table))
+        return self.ready(producer) if producer else self.store.receipts(table)
 
     def _digests_so_far(self, table: Table) -> list[str]:
         """Item n covers the table's first n months. It ends at the first that is not stored."""

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from solidez.core.digest import digest_of, file_stamp
 from solidez.store.atomic import write_text
+from solidez.store.sql import write_ahead_log
 
 Contents = dict[str, list[str]]
 """For each table, a digest of each of its months, in order."""
@@ -38,8 +39,7 @@ def unchanged_months(record: Path, warehouse: Path, wanted: Contents) -> dict[st
 
 def _seen(warehouse: Path, contents: Contents) -> str:
     # A client's changes stay in the write-ahead log until it closes the file.
-    log = warehouse.with_name(f"{warehouse.name}.wal")
-    return digest_of(file_stamp(warehouse)[:2], log.exists(), contents)
+    return digest_of(file_stamp(warehouse)[:2], write_ahead_log(warehouse).exists(), contents)
 
 
 def _common_start(one: list[str], other: list[str]) -> int:

@@ -24,6 +24,11 @@ def connect(spill_folder: Path) -> Connection:
     return connection
 
 
+def write_ahead_log(database: Path) -> Path:
+    """Where DuckDB keeps the changes to a database until it is closed."""
+    return database.with_name(f"{database.name}.wal")
+
+
 def quoted(names: Iterable[str]) -> str:
     """Column names, as a list for SQL."""
     return ", ".join(f'"{name}"' for name in names)

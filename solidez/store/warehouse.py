@@ -21,7 +21,7 @@ from solidez.core.months import month_end, month_label
 from solidez.core.shell import suggested
 from solidez.store.atomic import FileInUse, move_over, replacing, write_text
 from solidez.store.previous_warehouse import Contents, record_contents, unchanged_months
-from solidez.store.sql import OFFLINE, Connection
+from solidez.store.sql import OFFLINE, Connection, write_ahead_log
 from solidez.store.store import Store
 from solidez.tables.conform import to_arrow
 from solidez.tables.declaration import Table
@@ -82,7 +82,7 @@ class Warehouse:
             )
             return spare
         # A client that wrote to the old file may have left a log that does not fit the new one.
-        self.path.with_name(f"{self.path.name}.wal").unlink(missing_ok=True)
+        write_ahead_log(self.path).unlink(missing_ok=True)
         record_contents(record, self.path, contents)
         write_text(self._fingerprint_file, self._fingerprint())
         return self.path
@@ -127,7 +127,7 @@ class Warehouse:
                 for statement in ("ROLLBACK", "DETACH draft", "DETACH last"):
                     with suppress(duckdb.Error):
                         connection.execute(statement)
-                draft.with_name(f"{draft.name}.wal").unlink(missing_ok=True)
+                write_ahead_log(draft).unlink(missing_ok=True)
 
     def _fill(self, connection: Connection, table: Table, unchanged: int) -> None:
         insert = f'INSERT INTO draft."{table.name}" FROM'

@@ -11,9 +11,9 @@ from assets.groups import STEPS
 from solidez.store.store import reading
 from solidez.tables.sources import SOURCE_TABLES
 from tests.command import query, solidez
+from tests.compat.interface import PACKAGES
 
 ROOT = Path(__file__).parents[2]
-PACKAGES = ("solidez", "assets", "checks", "resources", "dagster_project")
 
 
 @pytest.fixture(scope="module")
