@@ -63,12 +63,8 @@ def show_computed(
     plan: Plan,
     refresh: Refresh,
     own: Sequence[tuple[Step, pd.Timestamp]] = (),
-    output: Step | None = None,
 ) -> None:
-    """Record in Dagster the run's `own` months, and any others that were computed for them.
-
-    `output` has no effect: every month is recorded in the same way.
-    """
+    """Record in Dagster the run's `own` months, and any others that were computed for them."""
     months: dict[Step, dict[str, Metadata]] = defaultdict(dict)
     for step, month in own:
         months[step][month_label(month)] = {}

@@ -25,13 +25,11 @@ _FINDINGS_SHOWN = 50
 _READABLE = dg.AssetCheckSpec("readable", asset="inbox", description="Every file can be read.")
 
 
-def source_check(table: SourceTable, months: dg.PartitionsDefinition) -> dg.AssetChecksDefinition:
-    """The check of a source table. A month with errors fails; one with warnings only warns."""
-    return check_of_source(table).definition(months)
-
-
 def check_of_source(table: SourceTable) -> MonthlyCheck:
-    """What validation found in each month that has rows, stored or rejected."""
+    """What validation found in each month that has rows, stored or rejected.
+
+    A month with errors fails. One with warnings only warns.
+    """
 
     def results(
         store: Store, settings: Settings, keys: Collection[str]

@@ -12,13 +12,6 @@ from solidez.settings import Settings
 from solidez.store.store import Store
 
 
-def result_check(
-    declared: ResultCheck, asset: str, months: dg.PartitionsDefinition
-) -> dg.AssetChecksDefinition:
-    """Each month's outcome, with the keys of the rows that fail."""
-    return check_of_result(declared, asset).definition(months)
-
-
 def check_of_result(declared: ResultCheck, asset: str) -> MonthlyCheck:
     """The check that every row of a month has the declared column true."""
     table, column = declared.table, declared.table.column(declared.column)

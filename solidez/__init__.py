@@ -7,8 +7,6 @@ line and every worker process import this package.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from solidez.compat import importer, old_names
-
 if TYPE_CHECKING:
     from solidez.core.errors import InputError, SolidezError
     from solidez.models.capital.vasicek import asset_correlation, basel_capital, loss_quantile
@@ -47,12 +45,7 @@ _HOMES = {
 }
 
 
-importer.install()
-
-
 def __getattr__(name: str) -> object:
-    if f"{__name__}.{name}" in old_names.MODULES:
-        return import_module(f"{__name__}.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -6,6 +6,7 @@ import sys
 
 import duckdb
 
+PACKAGES = ("solidez", "assets", "checks", "resources", "dagster_project")
 SOLIDEZ = [sys.executable, "-m", "dagster_project"]
 
 

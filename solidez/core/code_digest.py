@@ -17,11 +17,10 @@ from importlib import metadata
 from importlib.util import find_spec, resolve_name
 from pathlib import Path
 
-from solidez.compat.old_names import MODULES
 from solidez.core.digest import digest_of
 
-# These change with any new analysis, release or name, and that changes no stored result.
-_IGNORED = ("solidez.settings", "solidez.version", "solidez.compat.old_names")
+# These change with any new analysis or release, and that changes no stored result.
+_IGNORED = ("solidez.settings", "solidez.version")
 # These modules hold unrelated declarations side by side, so only the names in use count.
 _BY_NAME = "solidez.tables."
 _DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
@@ -103,8 +102,6 @@ def _statements(module: _Module, name: str) -> list[_Statement]:
 
 def _imported(module: str, name: str) -> _Target:
     """What `from module import name` reaches."""
-    if moved := MODULES.get(module) or MODULES.get(f"{module}.{name}"):
-        return moved, ""
     source = _source(module)
     is_package = source is None or source.stem == "__init__"
     if name and is_package and _source(f"{module}.{name}"):

@@ -10,8 +10,7 @@ from pytest import approx
 from assets.groups import STEPS
 from solidez.store.store import reading
 from solidez.tables.sources import SOURCE_TABLES
-from tests.command import query, solidez
-from tests.compat.interface import PACKAGES
+from tests.command import PACKAGES, query, solidez
 
 ROOT = Path(__file__).parents[2]
 

@@ -1,22 +1,14 @@
-"""Follows the recipe for a new analysis in a copy of the code, as it is and as it was."""
+"""Follows the recipe for a new analysis in a copy of the code."""
 
 import shutil
 import zipfile
 
 import pytest
 
-from tests.command import query, solidez
-from tests.compat.interface import PACKAGES
+from tests.command import PACKAGES, query, solidez
 from tests.docs.test_pages import FENCED, ROOT
 
 RECIPE = (ROOT / "docs" / "new-analysis.md").read_text("utf-8")
-# Release 0.1.0 gave the same four steps and the same step function, with these names.
-FIRST_NAMES = {
-    "solidez.core.settings_section": "solidez.section",
-    "SettingsSection": "Section",
-    "solidez.core.entities": "solidez.entities",
-    "solidez.tables.status": "solidez.models.status",
-}
 SHEETS = """month,bank,total_assets,liabilities,equity
 2024-01,a,9e12,8e12,1e12
 2024-01,b,4e12,3.8e12,0.2e12
@@ -40,15 +32,11 @@ def follow(recipe, code):
         path.write_text(body, "utf-8")
 
 
-@pytest.mark.parametrize("names", [{}, FIRST_NAMES], ids=["present", "release 0.1.0"])
-def test_the_recipe_gives_a_table_a_setting_and_a_section(tmp_path, names):
+@pytest.mark.slow
+def test_the_recipe_gives_a_table_a_setting_and_a_section(tmp_path):
     for package in PACKAGES:
         shutil.copytree(ROOT / package, tmp_path / package)
-    recipe = RECIPE
-    for new, old in names.items():
-        assert new in recipe
-        recipe = recipe.replace(new, old)
-    follow(recipe, tmp_path)
+    follow(RECIPE, tmp_path)
     project = tmp_path / "project"
     (project / "inbox").mkdir(parents=True)
     (project / "inbox" / "sheets.csv").write_text(SHEETS)
