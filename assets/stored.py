@@ -119,10 +119,7 @@ class _Reports(StoredAsset):
 
     @cached_property
     def versions(self) -> dict[str, str]:
-        files = {
-            key: map(self._reports.fingerprint_file, editions)
-            for key, editions in self._editions.items()
-        }
+        files = {key: map(self._reports.seal, editions) for key, editions in self._editions.items()}
         return {
             key: digest_of([path.read_bytes().hex() for path in paths if path.is_file()])
             for key, paths in files.items()

@@ -4,6 +4,7 @@ import dagster as dg
 
 from assets.describe import schema_metadata
 from assets.groups import STEPS
+from assets.runs import is_forced
 from checks.freshness import MONTHLY
 from resources.alerts import alert_rejections
 from resources.markdown import markdown_table
@@ -27,12 +28,15 @@ from solidez.tables.sources import SOURCE_TABLES
     )
 )
 def warehouse_duckdb(
-    project: ProjectResource, warehouse: WarehouseResource
+    context: dg.AssetExecutionContext, project: ProjectResource, warehouse: WarehouseResource
 ) -> dg.MaterializeResult:
     """Every table, ready for any SQL client. Loan- and payment-level records are left out."""
     with warehouse.writing() as store:
         contents = warehouse_of(project.open(), Plan(STEPS, store, project.settings()))
-        path = contents.path if contents.is_current() else contents.publish()
+        force = is_forced(context)
+        path = (
+            contents.publish(afresh=force) if force or not contents.is_current() else contents.path
+        )
         alert_rejections(project.open())
     rows = contents.frames[PROVENANCE].groupby("table_name")["rows"].sum()
     rows = rows[rows.index.isin([table.name for table in contents.tables])]

@@ -171,8 +171,10 @@ def has_work(project: Project, plan: Plan, scope: Scope) -> bool:
 
 
 def publishing_backlog(
-    project: Project, plan: Plan, instance: dg.DagsterInstance
+    project: Project, plan: Plan, instance: dg.DagsterInstance, *, force: bool = False
 ) -> list[PlannedRun]:
     """The run that would make the warehouse and the UI match the store."""
+    if force:
+        return [PlannedRun((WAREHOUSE,), force=True)]
     in_line = warehouse_of(project, plan).is_current() and is_reconciled(instance, plan)
     return [] if in_line else [PlannedRun((WAREHOUSE,))]

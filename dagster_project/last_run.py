@@ -9,14 +9,13 @@ import json
 import os
 import sys
 import time
-import zlib
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from dagster_project.terminal.console import Line, console
-from solidez.core.digest import digest_of, file_stamp
+from solidez.core.digest import digest_of, file_crc, file_stamp
 from solidez.core.time_zone import TIME_ZONE
 from solidez.project import Project
 
@@ -26,7 +25,6 @@ PACKAGES = [
 ]
 # What the UI shows comes from these. Each run's own log has no part in it.
 _HISTORY = ("*.yaml", "history/runs.db*", "history/runs/index.db*", "storage/shown/*")
-_CHUNK = 1 << 17
 
 
 class LastRun:
@@ -63,21 +61,18 @@ class LastRun:
         )
 
     def note_outputs(self) -> None:
-        """Every byte of the store counts, since damage changes neither a file's size nor time."""
+        """Every byte counts, since damage changes neither a file's size nor its times."""
         project = self.project
-        stored = [(path, _crc(path)) for path in _files(project.store)]
-        published = [
-            *_files(project.reports),
-            *sorted(map(str, project.folder.glob("warehouse.*"))),
-        ]
-        self._outputs = digest_of(stored, _stamps(published))
+        warehouse = sorted(map(str, project.folder.glob("warehouse.*")))
+        outputs = [*_files(project.store), *_files(project.reports), *warehouse]
+        self._outputs = digest_of([(path, file_crc(path)) for path in outputs])
 
     def _inputs_now(self) -> str:
         code = [file for package in PACKAGES for file in _files(package)]
         libraries = [sorted(map(str, Path(folder).glob("*-info"))) for folder in sys.path]
         return digest_of(
             _stamps([*code, *_files(self.project.inbox)]),
-            _crc(str(self.project.settings_file)),
+            file_crc(self.project.settings_file),
             [sys.version, *filter(None, libraries)],
             f"{datetime.now(ZoneInfo(TIME_ZONE)):%Y-%m}",
             console().width,
@@ -107,14 +102,3 @@ def _files(folder: Path) -> Iterator[str]:
 
 def _stamps(paths: Sequence[str | Path]) -> list[object]:
     return [(str(path), file_stamp(Path(path))) for path in paths]
-
-
-def _crc(path: str) -> int | None:
-    crc = 0
-    try:
-        with open(path, "rb") as file:  # noqa: PTH123 (Path is slow for thousands)
-            while chunk := file.read(_CHUNK):
-                crc = zlib.crc32(chunk, crc)
-    except OSError:
-        return None
-    return crc

@@ -18,6 +18,7 @@ from solidez.ingest.validation_log import all_findings
 from solidez.pipeline.plan import Plan, State
 from solidez.project import Project
 from solidez.settings import Settings
+from solidez.store.seal import is_sealed
 from solidez.tables.sources import BALANCE_SHEETS, SHARES, SOURCE_TABLES
 from solidez.version import __version__
 
@@ -76,8 +77,8 @@ class ReportFiles:
     def workbook(self, edition: Edition) -> Path:
         return self.project.reports / f"{edition.name}.xlsx"
 
-    def fingerprint_file(self, edition: Edition) -> Path:
-        """Holds the fingerprint that the edition had when its files were written."""
+    def seal(self, edition: Edition) -> Path:
+        """Records the edition's fingerprint and its files' content, as they were written."""
         return self.project.store / "reports" / f"{edition.name}.seal"
 
     def language(self, edition: Edition) -> str:
@@ -113,8 +114,8 @@ class ReportFiles:
         """Whether the files are there, and hold what would be written now."""
         if not (self.page(edition).is_file() and self.workbook(edition).is_file()):
             return State.MISSING
-        stored = self.fingerprint_file(edition)
-        current = stored.is_file() and stored.read_bytes() == self.fingerprint(edition).encode()
+        files = self.page(edition), self.workbook(edition)
+        current = is_sealed(self.seal(edition), self.fingerprint(edition), *files)
         return State.DONE if current else State.OUT_OF_DATE
 
     def fingerprint(self, edition: Edition) -> str:

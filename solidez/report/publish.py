@@ -6,6 +6,7 @@ from solidez.report.language import Language
 from solidez.report.page import render_page
 from solidez.report.workbook import render_workbook
 from solidez.store.atomic import remove_drafts, replacing, write_text
+from solidez.store.seal import write_seal
 
 
 def publish_report(reports: ReportFiles, edition: Edition) -> None:
@@ -14,10 +15,9 @@ def publish_report(reports: ReportFiles, edition: Edition) -> None:
     language = Language(reports.language(edition))
     page, workbook = render_page(data, language), render_workbook(data, language)
     remove_drafts(reports.project.reports)
-    # Should this be cut short, a pair of files from two different runs must not pass for current.
-    reports.fingerprint_file(edition).unlink(missing_ok=True)
     # The workbook goes first: if Excel holds it, the page is left to match it.
     with replacing(reports.workbook(edition)) as draft:
         draft.write_bytes(workbook)
     write_text(reports.page(edition), page)
-    write_text(reports.fingerprint_file(edition), reports.fingerprint(edition))
+    files = reports.page(edition), reports.workbook(edition)
+    write_seal(reports.seal(edition), reports.fingerprint(edition), *files)

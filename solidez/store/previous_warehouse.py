@@ -6,7 +6,7 @@ Copying a table's history from there is many times faster than opening a file fo
 import json
 from pathlib import Path
 
-from solidez.core.digest import digest_of, file_stamp
+from solidez.core.digest import digest_of, file_crc
 from solidez.store.atomic import write_text
 from solidez.store.sql import write_ahead_log
 
@@ -22,7 +22,7 @@ def record_contents(record: Path, warehouse: Path, contents: Contents) -> None:
 def unchanged_months(record: Path, warehouse: Path, wanted: Contents) -> dict[str, int]:
     """For each table, how many of its first months are already correct in the warehouse.
 
-    The answer is none if any program has written to the warehouse since it was recorded.
+    The answer is none if any byte of the warehouse has changed since it was recorded.
     """
     try:
         seen, held = json.loads(record.read_bytes())
@@ -39,7 +39,7 @@ def unchanged_months(record: Path, warehouse: Path, wanted: Contents) -> dict[st
 
 def _seen(warehouse: Path, contents: Contents) -> str:
     # A client's changes stay in the write-ahead log until it closes the file.
-    return digest_of(file_stamp(warehouse)[:2], write_ahead_log(warehouse).exists(), contents)
+    return digest_of(file_crc(warehouse), write_ahead_log(warehouse).exists(), contents)
 
 
 def _common_start(one: list[str], other: list[str]) -> int:

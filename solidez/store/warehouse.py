@@ -19,8 +19,9 @@ from solidez.core.digest import digest_of
 from solidez.core.errors import StoreError, UsageError
 from solidez.core.months import month_end, month_label
 from solidez.core.shell import suggested
-from solidez.store.atomic import FileInUse, move_over, replacing, write_text
+from solidez.store.atomic import FileInUse, move_over, replacing
 from solidez.store.previous_warehouse import Contents, record_contents, unchanged_months
+from solidez.store.seal import is_sealed, write_seal
 from solidez.store.sql import OFFLINE, Connection, write_ahead_log
 from solidez.store.store import Store
 from solidez.tables.conform import to_arrow
@@ -47,12 +48,13 @@ class Warehouse:
 
     def is_current(self) -> bool:
         """Whether the file holds exactly these months and frames."""
-        if self.damaged or not (self.path.exists() and self._fingerprint_file.exists()):
-            return False
-        return self._fingerprint_file.read_bytes() == self._fingerprint().encode()
+        return not self.damaged and is_sealed(self._seal, self._fingerprint(), self.path)
 
-    def publish(self) -> Path:
-        """Build the file and swap it in. Returns where it is. The caller holds the store's lock."""
+    def publish(self, *, afresh: bool = False) -> Path:
+        """Build the file and swap it in. Returns where it is. The caller holds the store's lock.
+
+        With `afresh`, nothing is copied from the last warehouse.
+        """
         if self.damaged:
             raise StoreError(
                 f"Damaged: {', '.join(map(str, self.damaged))}. So {self.path.name} is left as it "
@@ -62,7 +64,7 @@ class Warehouse:
         spare = _spare(self.path)
         record, contents = self.store.folder / "warehouse.json", self._contents()
         with replacing(spare) as draft:
-            unchanged = unchanged_months(record, self.path, contents)
+            unchanged = {} if afresh else unchanged_months(record, self.path, contents)
             try:
                 self._build(draft, unchanged)
             except duckdb.Error:
@@ -84,11 +86,11 @@ class Warehouse:
         # A client that wrote to the old file may have left a log that does not fit the new one.
         write_ahead_log(self.path).unlink(missing_ok=True)
         record_contents(record, self.path, contents)
-        write_text(self._fingerprint_file, self._fingerprint())
+        write_seal(self._seal, self._fingerprint(), self.path)
         return self.path
 
     @property
-    def _fingerprint_file(self) -> Path:
+    def _seal(self) -> Path:
         return self.store.folder / "warehouse.seal"
 
     def _fingerprint(self) -> str:
@@ -97,8 +99,7 @@ class Warehouse:
             for table, months in self.months.items()
         }
         made = [frame.to_json(date_format="iso") for frame in self.frames.values()]
-        stat = self.path.stat()
-        return digest_of(stored, made, [*map(_create, self.tables)], stat.st_size, stat.st_mtime_ns)
+        return digest_of(stored, made, [*map(_create, self.tables)])
 
     def _contents(self) -> Contents:
         contents = {}
@@ -211,6 +212,7 @@ def open_warehouse(path: Path) -> Iterator[Connection]:
             except (OSError, duckdb.Error) as error:
                 raise StoreError(
                     f"Cannot open {newest}: {error}. Close the program that has it open, "
-                    "or build it again with `solidez run`."
+                    "or, if it is damaged, build it again with "
+                    f"`{suggested('run', path.parent)}`."
                 ) from error
         yield stack.enter_context(connection)
