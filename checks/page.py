@@ -7,6 +7,7 @@ from solidez.core.months import describe_months
 from solidez.ingest.catalog import Catalog
 from solidez.ingest.causes import by_cause
 from solidez.ingest.findings import Severity
+from solidez.ingest.journal import read_changes
 from solidez.ingest.validation_log import ValidationLog, all_findings
 from solidez.settings import Settings
 from solidez.store.store import Store
@@ -24,6 +25,7 @@ def validation_page(store: Store, catalog: Catalog, settings: Settings) -> str:
         synthetic=settings.synthetic,
         rejections=[finding for finding in findings if finding.severity is Severity.ERROR],
         warnings=[finding for finding in findings if finding.severity is Severity.WARNING],
+        changes=read_changes(store.folder),
         causes=by_cause(findings),
         sources=[_source(store, catalog, table, settings) for table in SOURCE_TABLES],
         files=catalog.entries,

@@ -7,6 +7,7 @@ from checks.page import validation_page
 from checks.suites import CONSULTED, rules_for
 from solidez.core.code_digest import code_digest
 from solidez.ingest.catalog import Catalog
+from solidez.ingest.listing import reachable_files
 from solidez.ingest.parsed import doubtful_rows
 from solidez.ingest.publish import Publisher
 from solidez.ingest.scan import adopt_earlier_rows, changed_files, scan_inbox
@@ -14,10 +15,12 @@ from solidez.project import Project
 from solidez.report.old_pages import redact_reports
 from solidez.settings import Settings
 from solidez.store.atomic import write_text
+from solidez.store.seal import is_sealed, write_seal
 from solidez.store.store import Store
 from solidez.tables.declaration import SourceTable
 from solidez.tables.sources import SOURCE_TABLES
 
+_PAGE_SEAL = "reports/validation.seal"
 _IN_ORDER = sorted(SOURCE_TABLES, key=lambda table: table in CONSULTED)
 
 
@@ -25,7 +28,7 @@ def sources_are_current(project: Project, settings: Settings, store: Store) -> b
     """Whether the source tables already hold what the inbox does."""
     catalog = Catalog(store.folder)
     return (
-        project.validation_page.exists()
+        is_sealed(store.folder / _PAGE_SEAL, "", project.validation_page)
         and catalog.exists
         and not changed_files(project.inbox, catalog, settings)
         and not doubtful_rows(catalog)
@@ -58,14 +61,16 @@ def ingest(project: Project, settings: Settings, store: Store, *, force: bool = 
     Raises
     ------
     StoreError
-        If the store cannot be written, or rows that it needs are damaged and cannot be read again.
+        If the inbox or a folder in it seems out of reach, the store cannot be written, or rows that
+        it needs are damaged and cannot be read again.
     """
     if not force and sources_are_current(project, settings, store):
         return []
+    catalog = Catalog(store.folder)
+    reachable_files(project.inbox, catalog)
     # If this run is interrupted, the last run's page must not look up to date.
     project.validation_page.unlink(missing_ok=True)
     redact_reports(project)
-    catalog = Catalog(store.folder)
     adopt_earlier_rows(project.inbox, store, catalog, settings)
     parsed = scan_inbox(project.inbox, catalog, settings, force=force)
     for table in _IN_ORDER:
@@ -75,6 +80,7 @@ def ingest(project: Project, settings: Settings, store: Store, *, force: bool = 
             partial(validate, settings), force=force
         )
     write_text(project.validation_page, validation_page(store, catalog, settings))
+    write_seal(store.folder / _PAGE_SEAL, "", project.validation_page)
     return parsed
 
 

@@ -84,6 +84,16 @@ def run(
     details: Annotated[
         bool, typer.Option("--details", help="Print each analysis's table, as --only does.")
     ] = False,
+    drop_kept: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="FILE", help="Drop the periods kept from its earlier versions. May be repeated."
+        ),
+    ] = None,
+    confirm_removal: Annotated[
+        bool,
+        typer.Option("--confirm-removal", help="Withdraw the files of a folder that you emptied."),
+    ] = False,
 ) -> None:
     """Ingest and validate what is new, then compute the months that are missing or out of date."""
 
@@ -93,7 +103,7 @@ def run(
 
         # A program that has loaded Solidez itself may have changed it in ways that no file shows.
         last_run = None if "solidez.settings" in sys.modules else LastRun(Project.open(folder))
-        plain = not (first or last or only or force or details)
+        plain = not (first or last or only or force or details or drop_kept or confirm_removal)
         if plain and last_run and (status := last_run.repeat()) is not None:
             return status
 
@@ -102,7 +112,15 @@ def run(
 
         tables = details or bool(only)
         return run_and_summarise(
-            folder, first, last, only or [], force, details=tables, last_run=last_run
+            folder,
+            first,
+            last,
+            only or [],
+            force,
+            details=tables,
+            last_run=last_run,
+            drop=drop_kept or [],
+            confirm=confirm_removal,
         )
 
     _exit_with(work)

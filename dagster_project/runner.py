@@ -24,6 +24,8 @@ from dagster_project.instance import open_instance
 from dagster_project.interrupts import halt_if_interrupted
 from dagster_project.orphans import owning_runs
 from resources.alerts import alert_failure
+from solidez.ingest.catalog import Catalog
+from solidez.ingest.listing import reachable_files
 from solidez.pipeline.plan import Plan
 from solidez.project import Project
 from solidez.report.editions import ReportFiles
@@ -60,9 +62,15 @@ def run_project(project: Project, scope: Scope) -> RunResults:
         The labels of the months that each asset computed, and a message for each failure. A step
         that fails raises nothing, so check `failures`. If reading the inbox fails, nothing else
         is run.
+
+    Raises
+    ------
+    StoreError
+        If the inbox, or a folder in it, seems out of reach. Nothing is changed.
     """
     settings = project.settings()
     with reading(project.store) as store:
+        reachable_files(project.inbox, Catalog(store.folder))
         read_inbox = scope.force or not sources_are_current(project, settings, store)
     with open_instance(project) as instance, owning_runs(instance) as owner:
         runs = _Runs(project, instance, owner)
@@ -80,7 +88,7 @@ def run_project(project: Project, scope: Scope) -> RunResults:
             run_all(lambda plan: report_inputs(ReportFiles(project, plan), instance, scope))
         if scope.has_report:
             run_all(lambda plan: report_backlog(ReportFiles(project, plan), scope))
-        run_all(lambda plan: publishing_backlog(project, plan, instance))
+        run_all(lambda plan: publishing_backlog(project, plan, instance, force=scope.force))
         return runs.outcome
 
 

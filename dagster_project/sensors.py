@@ -19,7 +19,7 @@ from dagster_project.backlog import (
 )
 from dagster_project.orphans import fail_orphans
 from solidez.core.digest import digest_of, file_stamp
-from solidez.ingest.scan import list_inbox
+from solidez.ingest.listing import list_inbox
 from solidez.pipeline.plan import Plan
 from solidez.project import Project
 from solidez.report.editions import REPORT, ReportFiles

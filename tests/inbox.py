@@ -1,10 +1,13 @@
 """A project whose inbox a test changes, and ingests in this process."""
 
 import os
+import time
 
 from checks.sources import ingest
 from solidez.ingest.catalog import Catalog
 from solidez.ingest.validation_log import all_findings
+from solidez.ingest.journal import read_changes
+from solidez.ingest.withdrawal import confirm_removal, drop_kept
 from solidez.project import Project
 from solidez.store.store import reading, writing
 
@@ -19,6 +22,7 @@ class Inbox:
         """Write a file, modified later than every one before it."""
         path = self.project.inbox / name
         content = lines[0] if isinstance(lines[0], bytes) else ("\n".join(lines) + "\n").encode()
+        path.parent.mkdir(exist_ok=True)
         path.write_bytes(content)
         self._clock += 60
         os.utime(path, (self._clock, self._clock))
@@ -28,7 +32,21 @@ class Inbox:
         (self.project.inbox / name).unlink()
         return self
 
+    def confirm_removal(self):
+        confirm_removal(self.project.inbox, Catalog(self.project.store))
+        return self
+
+    def drop_kept(self, *names):
+        drop_kept(self.project.inbox, Catalog(self.project.store), names)
+        return self
+
+    def changes(self):
+        """What the last `ingest` withdrew, removed or changed."""
+        changes = read_changes(self.project.store, self._began)
+        return [" ".join([change.text, *change.figures]) for change in changes]
+
     def ingest(self, **options):
+        self._began = time.time_ns()
         with writing(self.project.store) as store:
             return ingest(self.project, self.project.settings(), store, **options)
 

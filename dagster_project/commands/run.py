@@ -11,19 +11,23 @@ from dagster_project.instance import is_quiet_and_local, open_instance
 from dagster_project.last_run import PACKAGES, LastRun, print_time
 from dagster_project.runner import RunResults, run_project
 from dagster_project.terminal.console import recording, showing_progress
+from dagster_project.terminal.findings import print_changes, print_kept
 from dagster_project.terminal.summary import print_reports, print_summary
 from solidez.core.code_digest import sources_read
 from solidez.core.errors import UsageError
 from solidez.core.months import last_complete_month, month_label, parse_month
 from solidez.ingest.catalog import Catalog
 from solidez.ingest.findings import Finding, Severity
+from solidez.ingest.journal import read_changes
+from solidez.ingest.listing import reachable_files
 from solidez.ingest.validation_log import all_findings
+from solidez.ingest.withdrawal import confirm_removal, drop_kept
 from solidez.pipeline.plan import Plan
 from solidez.project import Project
 from solidez.report.editions import REPORT, ReportFiles
 from solidez.settings import Settings
 from solidez.store.checksum import forget_checks
-from solidez.store.store import reading
+from solidez.store.store import reading, writing
 
 _PLAIN = Scope(refresh_on_request=True)
 
@@ -39,12 +43,15 @@ def run_and_summarise(
     anonymous: bool | None = None,
     details: bool = False,
     last_run: LastRun | None = None,
+    drop: Sequence[str] = (),
+    confirm: bool = False,
 ) -> int:
     """Run the project, print the outcome, and return the exit status.
 
-    If the run leaves nothing to do, that is recorded in `last_run`.
+    If the run leaves nothing to do, that is recorded in `last_run`. `drop` and `confirm` are the
+    options `--drop-kept` and `--confirm-removal`.
     """
-    started = time.perf_counter()
+    started, started_ns = time.perf_counter(), time.time_ns()
     project = Project.open(folder)
     settings = project.settings()
     first_month, last_month = (
@@ -55,6 +62,8 @@ def run_and_summarise(
     )
     _check(scope, settings)
     with showing_progress():
+        if drop or confirm:
+            _remove_as_asked(project, drop, confirm)
         outcome = run_project(project, scope)
     if last_run:
         last_run.note_outputs()
@@ -64,11 +73,24 @@ def run_and_summarise(
     with reading(project.store) as store:
         plan = Plan(STEPS, store, settings)
         print_summary(plan, scope, outcome, findings, details=details)
+        print_kept(project.folder, findings)
+        print_changes(read_changes(project.store, started_ns))
         reported = print_reports(ReportFiles(project, plan), scope)
         if last_run and not outcome.failures:
             _record_if_finished(last_run, plan, findings, int(rejected))
     print_time(project, started)
     return int(bool(outcome.failures) or rejected or (list(groups) == [REPORT] and not reported))
+
+
+def _remove_as_asked(project: Project, drop: Sequence[str], confirm: bool) -> None:
+    with writing(project.store) as store:
+        catalog = Catalog(store.folder)
+        if not confirm:
+            reachable_files(project.inbox, catalog)
+        if drop:
+            drop_kept(project.inbox, catalog, drop)
+        if confirm:
+            confirm_removal(project.inbox, catalog)
 
 
 def _record_if_finished(
@@ -82,6 +104,7 @@ def _record_if_finished(
         return
     with recording() as lines:
         print_summary(plan, _PLAIN, RunResults(), findings)
+        print_kept(project.folder, findings)
         print_reports(ReportFiles(project, plan), _PLAIN)
     # A run succeeds even if it fails to update the UI as it ends.
     with open_instance(project) as instance:

@@ -7,11 +7,14 @@ import pandas as pd
 
 from assets.groups import SOURCES, STEPS
 from dagster_project.terminal.console import console
+from dagster_project.terminal.findings import print_findings, print_kept
 from dagster_project.terminal.rows import print_table
-from dagster_project.terminal.summary import SYNTHETIC, print_findings
+from dagster_project.terminal.summary import SYNTHETIC
+from solidez.core.errors import StoreError
 from solidez.core.months import describe_months
 from solidez.core.shell import suggested
 from solidez.ingest.catalog import Catalog
+from solidez.ingest.listing import reachable_files
 from solidez.ingest.parsed import doubtful_rows
 from solidez.ingest.scan import changed_files
 from solidez.ingest.validation_log import all_findings
@@ -54,7 +57,13 @@ def print_status(folder: Path) -> None:
         out.print(f"`{suggested('run', folder)}` repairs what it can, and says what it cannot.")
     if changed:
         out.print(f"New, changed or taken out since the last run: {', '.join(changed)}.")
-    print_findings(all_findings(catalog), errors=False)
+    try:
+        reachable_files(project.inbox, catalog)
+    except StoreError as error:
+        out.print(f"Runs will stop: {error}", style="red")
+    findings = all_findings(catalog)
+    print_findings(findings, errors=False)
+    print_kept(project.folder, findings)
 
 
 def _source_rows(plan: Plan) -> list[tuple[str, str, str]]:

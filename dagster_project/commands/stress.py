@@ -16,7 +16,7 @@ from dagster_project.runner import run_project
 from dagster_project.terminal.cascade import print_cascade, print_cautions
 from dagster_project.terminal.console import showing_progress
 from dagster_project.terminal.rows import print_csv
-from dagster_project.terminal.summary import print_findings
+from dagster_project.terminal.findings import print_findings
 from solidez.core.errors import SolidezError, UsageError
 from solidez.core.months import describe_months, last_complete_month, month_label, parse_month
 from solidez.ingest.catalog import Catalog

@@ -10,11 +10,11 @@ from assets.groups import HEADLINES
 from dagster_project.backlog import Scope
 from dagster_project.runner import RunResults
 from dagster_project.terminal.console import console
+from dagster_project.terminal.findings import print_findings
 from dagster_project.terminal.headlines import print_headline
 from dagster_project.terminal.overview import print_overview
 from solidez.core.months import describe_months, month_label, parse_month, spans
-from solidez.ingest.causes import by_cause
-from solidez.ingest.findings import Finding, Severity
+from solidez.ingest.findings import Finding
 from solidez.pipeline.plan import Plan, State
 from solidez.pipeline.step import Step
 from solidez.report.editions import REPORT, ReportFiles
@@ -22,8 +22,6 @@ from solidez.tables.soundness import ATTENTION
 from solidez.tables.status import Status
 
 SYNTHETIC = "SYNTHETIC DATA: these banks and figures are invented."
-_REJECTIONS_SHOWN = 20
-_CAUSES_SHOWN = 8
 _SPANS_SHOWN = 3
 
 
@@ -73,25 +71,6 @@ def print_reports(reports: ReportFiles, scope: Scope) -> bool:
         out.print(f"Report: {reports.page(chosen[-1])}", style="bold")
         out.print(f"Workbook: {reports.workbook(chosen[-1])}")
     return bool(chosen)
-
-
-def print_findings(findings: Sequence[Finding], *, errors: bool = True) -> None:
-    """The warnings by cause, and every rejection, up to a screenful of each."""
-    rejected = [finding for finding in findings if finding.severity is Severity.ERROR]
-    if causes := by_cause(findings):
-        total = sum(len(cause.warnings) for cause in causes)
-        heading = f"Warnings, listed in reports/validation.html: {total:,}. The most serious first:"
-        console().print(heading, style="yellow")
-    for cause in causes[:_CAUSES_SHOWN]:
-        where = f"the latest: {cause.latest}" if len(cause.warnings) > 1 else cause.latest
-        console().print(f"  {len(cause.warnings):,} x {cause.title} ({where}). {cause.remedy}")
-    if len(causes) > _CAUSES_SHOWN:
-        console().print(f"  Other causes: {len(causes) - _CAUSES_SHOWN:,}.")
-    for finding in rejected[:_REJECTIONS_SHOWN]:
-        console(errors=errors).print(f"Rejected: {finding}", style="red")
-    if len(rejected) > _REJECTIONS_SHOWN:
-        more = len(rejected) - _REJECTIONS_SHOWN
-        console(errors=errors).print(f"And {more:,} more, in the table `rejections`.", style="red")
 
 
 def _print_computed(plan: Plan, outcome: RunResults, details: bool) -> None:

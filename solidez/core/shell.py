@@ -6,7 +6,7 @@ from pathlib import Path
 from subprocess import list2cmdline
 
 
-def suggested(command: str, folder: Path) -> str:
-    """`solidez COMMAND FOLDER`, with the folder quoted if the user's shell needs that."""
-    words = ["solidez", command, str(folder)]
+def suggested(command: str, folder: Path, *options: str) -> str:
+    """`solidez COMMAND FOLDER OPTIONS`, with each quoted if the user's shell needs that."""
+    words = ["solidez", command, str(folder), *options]
     return list2cmdline(words) if os.name == "nt" else shlex.join(words)

@@ -1,6 +1,7 @@
 """The record of the inbox's files, and of the rows that each was parsed into."""
 
 import shutil
+from collections.abc import Collection
 from pathlib import Path
 
 from pydantic import BaseModel, ValidationError
@@ -22,24 +23,41 @@ class FileVersion(BaseModel):
     modified_ns: int
     """The file's time when this content was first read. Copying it later changes nothing."""
     months: dict[str, list[str]]
-    """The months that it has rows for, by table."""
+    """The months that it has rows for, by table, less those for which it is no longer needed."""
     formats: list[str]
     rows: int
     notes: list[Finding]
     readers: str = ""
     """A digest of the code that read it."""
     arrived_ns: int | None = None
-    """When the run that first read this content began. Release 0.1.0 did not record it."""
+    """When the run that first read this content began. The earliest stores lack it."""
     issued: str = ""
     """The day on which its publisher made it, if the file says so."""
     priority: int = 0
     held_back: list[Finding] = []
     """The subjects' months that the reader refused."""
+    kept: bool = False
+    """Whether its periods stay where no later version covers them. If not, an earlier version
+    serves only in place of rejected rows."""
+    last_months: dict[str, str] = {}
+    """Its last month in each table from which it has lost months."""
 
     @property
     def arrival(self) -> int:
-        """Where it is not recorded, the file's time, by which release 0.1.0 settled conflicts."""
+        """Where it is not recorded, the file's time, which settled conflicts in those stores."""
         return self.modified_ns if self.arrived_ns is None else self.arrived_ns
+
+    def last_month(self, table_name: str) -> str:
+        """The last month that the file had for the table."""
+        dated = (month for month in self.months[table_name] if month != ANY_MONTH)
+        return self.last_months.get(table_name) or max(dated, default="")
+
+    def drop_months(self, table_name: str, labels: Collection[str]) -> None:
+        """Stop using its rows for those months. Its rank among the files stays as it is."""
+        self.last_months[table_name] = self.last_month(table_name)
+        self.months[table_name] = [m for m in self.months[table_name] if m not in labels]
+        if not self.months[table_name]:
+            del self.months[table_name]
 
 
 class Entry(BaseModel):
@@ -52,11 +70,30 @@ class Entry(BaseModel):
     """A digest of the content and of everything else that affects how it is read."""
     error: Finding | None = None
     versions: list[FileVersion] = []
-    """Newest first. An older one is kept while its rows replace rejected rows of a newer one."""
+    """Newest first. An earlier one stays while it has periods that the later ones lack, replaces
+    their rejected rows, or shows that a figure which another file corrects has not changed."""
+
+    def age(self, version: FileVersion) -> int:
+        """How many later versions there are. Two may have the same content, and so the same id."""
+        return next(age for age, each in enumerate(self.versions) if each is version)
+
+
+class Withdrawn(BaseModel):
+    """A file that has left the inbox, with what its content alone could not restore."""
+
+    name: str
+    entry: Entry
+    left_ns: int
+
+    @property
+    def stored_versions(self) -> list[FileVersion]:
+        """The file itself holds its newest rows, unless it could not be read."""
+        return self.entry.versions[0 if self.entry.error else 1 :]
 
 
 class _Files(BaseModel):
     files: dict[str, Entry] = {}
+    withdrawn: list[Withdrawn] = []
 
 
 class Catalog:
@@ -71,15 +108,24 @@ class Catalog:
             stored = _Files()
         except ValidationError as error:
             raise StoreError(
-                f"{self._path} is damaged. Restore it from a backup, or delete it to have the "
-                "inbox read again."
+                f"{self._path} is damaged. Restore it from a backup. If you delete it instead, the "
+                "inbox is read again, and what was kept from earlier versions of its files is lost."
             ) from error
-        self.entries = stored.files
+        self.entries, self.withdrawn = stored.files, stored.withdrawn
 
     @property
     def exists(self) -> bool:
         """Whether the inbox has ever been read."""
         return self._path.exists()
+
+    @property
+    def versions(self) -> list[FileVersion]:
+        """Every version of the files in the inbox, each file's earliest first."""
+        return [version for entry in self.entries.values() for version in reversed(entry.versions)]
+
+    def age(self, version: FileVersion) -> int:
+        """0 for a file's newest readable version, 1 for the one before it, and so on."""
+        return self.entries[version.file].age(version)
 
     def rows_file(self, version_id: str, table_name: str) -> Path:
         """Where a version's rows for a table are kept."""
@@ -95,8 +141,10 @@ class Catalog:
 
     def save(self) -> None:
         """Write the catalog, and only then drop the rows that it no longer refers to."""
-        write_text(self._path, _Files(files=self.entries).model_dump_json(indent=1))
-        kept = {version.id for entry in self.entries.values() for version in entry.versions}
+        stored = _Files(files=self.entries, withdrawn=self.withdrawn)
+        write_text(self._path, stored.model_dump_json(indent=1))
+        aside = [version for left in self.withdrawn for version in left.stored_versions]
+        kept = {version.id for version in (*self.versions, *aside)}
         for folder in (self.folder / "parsed").glob("*"):
             if folder.name not in kept:
                 shutil.rmtree(folder, ignore_errors=True)

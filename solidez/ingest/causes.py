@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from solidez.ingest.findings import Finding, Severity
+from solidez.ingest.findings import KEPT, Finding, Severity
 
 # A figure that may be wrong comes before one that is absent, and that before one that is unusual.
 _TITLES = {
@@ -13,6 +13,7 @@ _TITLES = {
     "same_base": "a series moved more than it usually does",
     "not_in_future": "a month lies in the future",
     "files_agree": "two files disagree",
+    KEPT: "periods are kept from an earlier version of a file",
     "ratings_sum": "ratings do not add up to gross loans",
     "reading": "",
     "known_code": "a payment's code is not known",

@@ -14,20 +14,21 @@ from solidez.store.sql import Connection
 from solidez.tables.sources import LOANS
 
 # A credit is described by its latest rows up to the month. If they differ, they are not used.
-_TERMS = """SELECT bank, loan_id,
+# An earlier version of a file describes the credits that the later ones have left out.
+_TERMS = """SELECT bank, loan_id, list(DISTINCT _version) AS described_by,
         CASE WHEN min(modality) = max(modality) THEN min(modality) END AS modality,
         CASE WHEN min(guarantee) = max(guarantee) THEN min(guarantee) END AS guarantee
     FROM (
-        SELECT bank, loan_id, modality, guarantee,
+        SELECT bank, loan_id, modality, guarantee, _version,
             coalesce(month, if(own, getvariable('month'), DATE '1900-01-01')) AS as_of
-        FROM parsed JOIN credit_tables USING (_version)
+        FROM parsed JOIN credit_tables USING (_version) JOIN versions USING (_version)
         WHERE "partial" AND as_of <= getvariable('month')
-        QUALIFY as_of = max(as_of) OVER (PARTITION BY bank, loan_id)
+        QUALIFY rank() OVER (PARTITION BY bank, loan_id ORDER BY as_of DESC, age) = 1
     ) GROUP BY bank, loan_id"""
 
 
 def credit_tables(
-    versions: Sequence[FileVersion], month: pd.Timestamp | None, current: Sequence[bool]
+    versions: Sequence[FileVersion], month: pd.Timestamp | None, standing: Sequence[bool]
 ) -> dict[int, bool]:
     """The rank of each version with credits, and whether its name makes it the month's own."""
     months = [version.months.get(LOANS.name, []) for version in versions]
@@ -39,7 +40,7 @@ def credit_tables(
     return {
         rank: _period(version.file) in near
         for rank, version in enumerate(versions)
-        if ANY_MONTH in months[rank] and current[rank]
+        if ANY_MONTH in months[rank] and standing[rank]
     }
 
 
@@ -54,7 +55,14 @@ def joined_to_credits(connection: Connection, rows: str, credits: Mapping[int, b
     """A query for the loans among `rows`, in which those with no modality take their credit's."""
     tables = pd.DataFrame(credits.items(), columns=["_version", "own"])
     connection.register("credit_tables", tables)
+    connection.execute(f"CREATE OR REPLACE TEMP TABLE terms AS {_TERMS}")
     return f"""SELECT loans.* REPLACE (
             coalesce(loans.modality, terms.modality) AS modality,
             if(loans.modality IS NULL, terms.guarantee, loans.guarantee) AS guarantee)
-        FROM ({rows}) loans LEFT JOIN ({_TERMS}) terms USING (bank, loan_id)"""
+        FROM ({rows}) loans LEFT JOIN terms USING (bank, loan_id)"""
+
+
+def credits_in_use(connection: Connection) -> set[int]:
+    """The ranks of the versions that describe a loan of the month."""
+    query = "SELECT DISTINCT unnest(described_by) FROM terms SEMI JOIN loaded USING (bank, loan_id)"
+    return {rank for (rank,) in connection.execute(query).fetchall()}

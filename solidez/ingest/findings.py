@@ -11,6 +11,11 @@ from solidez.tables.sources import SOURCE_TABLES
 _CONFIDENTIAL = {table.name for table in SOURCE_TABLES if table.confidential}
 _NO_CELLS = {"subject": "", "value": ""}
 
+KEPT = "kept_periods"
+"""The rule of the warning on rows that only an earlier version of a file has."""
+WHY_KEPT = ": kept from an earlier version of the file, since the present one lacks those periods"
+"""Its reason is the rows, and then this."""
+
 
 class Severity(StrEnum):
     """An error keeps the data out of the store. A warning does not."""

@@ -8,7 +8,8 @@ row for each key. Both have the table's columns, `place`, and:
 
 `offered` also has `partial`, `_conflict` (a column on which rows of one file with this key differ)
 and, in balance sheets, `_fold`. `merged` has `_versions`, how many versions went into the row.
-`overlap` has the rows in use whose key repeats, and `versions` each `_version` with its `priority`.
+`overlap` has the rows in use whose key repeats. Their `_rank` is their `_version`, unless they
+give way to a correction. `versions` has each `_version` with its `file` and `priority`.
 """
 
 from collections.abc import Mapping, Sequence
@@ -20,7 +21,9 @@ import pandas as pd
 import pyarrow as pa
 
 from solidez.ingest.load import load
+from solidez.ingest.periods import among
 from solidez.ingest.scale import fold_from_trusted
+from solidez.ingest.seniority import compared_columns, find_repeats
 from solidez.store.sql import Connection, quoted
 from solidez.store.store import Store
 from solidez.tables.declaration import Column, SourceTable, Unit
@@ -59,7 +62,7 @@ def offer(
     )
     differs = " ".join(
         f"""WHEN min("{c.name}") OVER same <> max("{c.name}") OVER same THEN '{c.name}'"""
-        for c in _compared(table)
+        for c in compared_columns(table)
     )
     conflict = "NULL::VARCHAR" if table.key_repeats else f"CASE {differs} END"
     connection.register("folds", _folds(store) if table == BALANCE_SHEETS else _NO_FOLDS)
@@ -83,35 +86,28 @@ def _repeated_hashes(
     return np.unique(hashes[1:][hashes[1:] == hashes[:-1]])
 
 
-def offered_units(connection: Connection, table: SourceTable) -> list[tuple[int, str, str]]:
-    """Each version, month and subject that has rows."""
-    return connection.execute(
-        f"""SELECT _version, strftime(_month, '%Y-%m'), "{table.subject}"
-        FROM (SELECT DISTINCT _version, _month, "{table.subject}" FROM loaded)"""
-    ).fetchall()
-
-
-def merge(connection: Connection, table: SourceTable, units: list[tuple[int, str, str]]) -> None:
-    """Merge the given units. For each column, the highest version that has a value wins."""
-    frame = pd.DataFrame(units, columns=["version", "label", "subject"]).astype(
-        {"version": "int32", "label": "str", "subject": "str"}
-    )
-    connection.register("units", frame)
-    in_use = f"""SEMI JOIN (SELECT *, (label || '-01')::DATE AS first_day FROM units) u
-        ON u.version = _version AND u.first_day = _month AND u.subject = "{table.subject}" """
+def merge(connection: Connection, table: SourceTable) -> None:
+    """Merge the slots in use. For each column, the highest rank that has a value wins."""
+    find_repeats(connection, table)
+    in_use = among(table, "in_use")
     key, columns = quoted(table.key), quoted(table.names)
     if table.key_repeats:
         winners = f"""SELECT {columns}, place, _row, _month, _version, 1 FROM overlap
-            QUALIFY _version = max(_version) OVER (PARTITION BY {key})"""
+            QUALIFY _rank = max(_rank) OVER (PARTITION BY {key})"""
     else:
         newest = ", ".join(
-            f'"{name}"' if name in table.key else f'arg_max("{name}", (_version, _row))'
+            f'"{name}"' if name in table.key else f'arg_max("{name}", (_rank, _row))'
             for name in table.names
         )
-        winners = f"""SELECT {newest}, arg_max(place, _row), max(_row), any_value(_month),
-            max(_version), count(DISTINCT _version) FROM overlap GROUP BY {key}"""
+        first = (f"arg_max({name}, (_rank, _row))" for name in ("place", "_row", "_month"))
+        winners = f"""SELECT {newest}, {", ".join(first)}, arg_max(_version, _rank),
+            count(DISTINCT _version) FROM overlap GROUP BY {key}"""
     connection.execute(
-        f"""CREATE OR REPLACE TEMP VIEW overlap AS SELECT * FROM repeated {in_use};
+        f"""CREATE OR REPLACE TEMP VIEW overlap AS
+        SELECT used.*, (coalesce(lower_rank, used._version), used._version) AS _rank
+        FROM (FROM repeated {in_use}) used
+        LEFT JOIN (SELECT _key, _version, min(_rank) AS lower_rank FROM gives_way GROUP BY ALL) g
+        ON g._key = hash({key}) AND g._version = used._version;
         CREATE OR REPLACE TEMP VIEW merged AS
         SELECT {columns}, place, _row, _month, _version, 1 AS _versions
         FROM loaded ANTI JOIN repeated USING (_row) {in_use}
@@ -130,14 +126,14 @@ def disagreements(connection: Connection, table: SourceTable) -> pd.DataFrame:
                        older_value::VARCHAR AS older_value, newer_value::VARCHAR AS newer_value
             FROM (
                 SELECT _month, subject, _version AS older, held AS older_value,
-                       max(_version) OVER same AS newer,
-                       arg_max(held, _version) OVER same AS newer_value,
-                       arg_max(place, _version) OVER same AS newer_place
-                FROM (SELECT {key}, _month, "{table.subject}" AS subject, _version,
+                       arg_max(_version, _rank) OVER same AS newer,
+                       arg_max(held, _rank) OVER same AS newer_value,
+                       arg_max(place, _rank) OVER same AS newer_place
+                FROM (SELECT {key}, _month, "{table.subject}" AS subject, _version, _rank,
                              {value} AS held, min(place) AS place
                       FROM overlap WHERE "{column.name}" IS NOT NULL GROUP BY ALL)
                 WINDOW same AS (PARTITION BY {key})
-            ) WHERE {_beyond_rounding(column)}"""
+            ) WHERE {beyond_rounding(column)}"""
         )
     if not found:
         return pd.DataFrame(columns=_DISAGREEMENT)
@@ -154,7 +150,7 @@ def _unequal(connection: Connection, table: SourceTable) -> list[Column]:
     """The columns in which rows with one key may differ. Each costs a long query to compare."""
     if not connection.execute("SELECT 1 FROM overlap LIMIT 1").fetchall():
         return []
-    columns = _compared(table)
+    columns = compared_columns(table)
     if table.key_repeats:
         return [column for column in columns if column.unit is Unit.PESOS]
     tests = ", ".join(f'min("{c.name}") <> max("{c.name}")' for c in columns)
@@ -165,12 +161,8 @@ def _unequal(connection: Connection, table: SourceTable) -> list[Column]:
     return list(compress(columns, differs))
 
 
-def _compared(table: SourceTable) -> list[Column]:
-    """Publishers spell an entity's name in several ways, and no figure depends on it."""
-    return [c for c in table.columns if c.name not in table.key and c.name != "name"]
-
-
-def _beyond_rounding(column: Column) -> str:
+def beyond_rounding(column: Column) -> str:
+    """SQL for whether `older_value` and `newer_value` differ by more than publishers round."""
     if column.type != "DOUBLE":
         return "older_value <> newer_value"
     money = f"least({_ROUNDING_PESOS}, 0.01 * abs(newer_value))"

@@ -37,8 +37,8 @@ class Doubtful:
         name = self.version.file
         return StoreError(
             f"{self.path} is damaged. It holds the last good version of {name}, which the inbox "
-            f"no longer has. Restore it from a backup, or correct {name}. To go on without those "
-            f"rows, take {name} out of the inbox for one run."
+            f"no longer has. Restore it from a backup, or save a correct {name} that has those "
+            f"periods. To go on without those rows, take {name} out of the inbox for one run."
         )
 
 
@@ -63,15 +63,21 @@ def parsed_writer(draft: Path, schema: pa.Schema) -> Iterator[pq.ParquetWriter]:
 
 def doubtful_rows(catalog: Catalog, *, fresh: bool = False) -> list[Doubtful]:
     """Every file of parsed rows that is absent or has no valid checksum."""
-    found = []
-    for version in (v for entry in catalog.entries.values() for v in entry.versions):
-        for table in (table for table in SOURCE_TABLES if table.name in version.months):
-            path, condition = catalog.rows_file(version.id, table.name), Condition.DAMAGED
-            with suppress(FileNotFoundError):
-                condition = check(str(path), fresh=fresh).condition
-            if condition is not Condition.SOUND:
-                found.append(Doubtful(version, table, path, condition is Condition.DAMAGED))
-    return found
+    return [rows for version in catalog.versions for rows in _doubtful(catalog, version, fresh)]
+
+
+def is_sound(catalog: Catalog, version: FileVersion) -> bool:
+    """Whether all of the version's rows are there, with a valid checksum."""
+    return not any(_doubtful(catalog, version, fresh=True))
+
+
+def _doubtful(catalog: Catalog, version: FileVersion, fresh: bool) -> Iterator[Doubtful]:
+    for table in (table for table in SOURCE_TABLES if table.name in version.months):
+        path, condition = catalog.rows_file(version.id, table.name), Condition.DAMAGED
+        with suppress(FileNotFoundError):
+            condition = check(str(path), fresh=fresh).condition
+        if condition is not Condition.SOUND:
+            yield Doubtful(version, table, path, condition is Condition.DAMAGED)
 
 
 def adopt(store: Store, catalog: Catalog, rows: Doubtful) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from solidez.ingest.catalog import ANY_MONTH, FileVersion
+from solidez.ingest.catalog import FileVersion
 
 
 @dataclass(frozen=True, order=True)
@@ -22,6 +22,8 @@ class Claim:
 
     def reason_over(self, other: "Claim") -> str:
         """Why it wins, in words that follow its file's name."""
+        if self < other:
+            return "which won earlier, and the other file has not changed these figures since"
         if self.priority != other.priority:
             return "which has the higher priority in solidez.toml"
         if self.own_date > other.own_date:
@@ -38,7 +40,7 @@ class Claim:
 
 def claims(versions: Iterable[FileVersion], table_name: str) -> list[Claim]:
     """The claim of each version that has rows for the table, the weakest first."""
-    dated = [(v, _own_date(v, table_name)) for v in versions if v.months.get(table_name)]
+    dated = [(v, v.issued or v.last_month(table_name)) for v in versions if table_name in v.months]
     found = []
     for version, own in dated:
         # A correction of one old month must win over the long history that it corrects.
@@ -47,8 +49,3 @@ def claims(versions: Iterable[FileVersion], table_name: str) -> list[Claim]:
         times = version.arrival, own, version.modified_ns
         found.append(Claim(version.priority, known_at, *times, version.file, version))
     return sorted(found)
-
-
-def _own_date(version: FileVersion, table_name: str) -> str:
-    months = (month for month in version.months[table_name] if month != ANY_MONTH)
-    return version.issued or max(months, default="")

@@ -17,7 +17,9 @@ from solidez.core.digest import digest_of
 from solidez.core.months import month_label, parse_month
 from solidez.core.progress import report_progress
 from solidez.ingest.catalog import ANY_MONTH, Catalog, FileVersion
+from solidez.ingest.changes import changes_to, describe_rows, removal
 from solidez.ingest.findings import Severity
+from solidez.ingest.journal import record_changes
 from solidez.ingest.parsed import Doubtful, doubtful_rows
 from solidez.ingest.precedence import claims
 from solidez.ingest.reconcile import Reconciled, Validator, reconcile
@@ -25,9 +27,13 @@ from solidez.ingest.validation_log import Batch, ValidationLog
 from solidez.store.receipt import Origin
 from solidez.store.store import Store
 from solidez.tables.declaration import SourceTable
+from solidez.tables.sources import LOANS
 
 _log = logging.getLogger(__name__)
 _ALL_MONTHS = "all"
+
+_Needed = set[tuple[int, str]]
+"""The `id()` of each version with each month for which it is needed."""
 
 
 class Publisher:
@@ -54,20 +60,21 @@ class Publisher:
         if self.is_current() and not force:
             return
         stale = list(self._batches) if force else self._stale()
+        self._record_months_that_go()
+        needed: _Needed = set()
         for done, name in enumerate(stale):
             report_progress(self._table.name, done, len(stale))
-            self.log.batches[name] = self._publish_batch(name, validate)
+            self.log.batches[name] = self._publish_batch(name, validate, needed)
         report_progress(self._table.name, len(stale), len(stale))
         self.log.batches = {name: self.log.batches[name] for name in self._batches}
         for month in self._orphans():
             self._store.remove(self._table, month)
-        self._drop_superseded_versions()
+        self._drop_superseded_versions(stale, needed)
         self.log.save(self._catalog, self._table)
 
     def _versions_by_batch(self) -> dict[str, list[FileVersion]]:
         """Record-level tables are large, and their rules span no months: a month is a batch."""
-        versions = [v for entry in self._catalog.entries.values() for v in reversed(entry.versions)]
-        ranked = [claim.version for claim in claims(versions, self._table.name)]
+        ranked = [claim.version for claim in claims(self._catalog.versions, self._table.name)]
         if not self._table.confidential:
             return {_ALL_MONTHS: ranked} if ranked else {}
         months = [set(version.months[self._table.name]) for version in ranked]
@@ -77,12 +84,27 @@ class Publisher:
         }
 
     def _fingerprint(self, name: str) -> str:
-        # Older versions only replace rejected rows of the newest, so dropping them changes nothing.
-        newest = [v.id for v in self._batches[name] if self._is_newest(v)]
-        return digest_of(newest, self._context, code_digest(__name__))
+        versions = [
+            (v.id, v.file, "newest" if self._is_newest(v) else v.kept) for v in self._batches[name]
+        ]
+        return digest_of(versions, self._context, code_digest(__name__))
 
     def _is_newest(self, version: FileVersion) -> bool:
-        return self._catalog.entries[version.file].versions[0].id == version.id
+        return not self._catalog.age(version)
+
+    def _stored_months(self, name: str) -> list[pd.Timestamp]:
+        return [
+            m for m in self._store.receipts(self._table) if name in (_ALL_MONTHS, month_label(m))
+        ]
+
+    def _record_months_that_go(self) -> None:
+        """Those of no batch. Each batch records what it removes from its own months."""
+        receipts = self._store.receipts(self._table)
+        going = [month for month in receipts if month_label(month) not in self._batches]
+        if going and _ALL_MONTHS not in self._batches:
+            count = sum(receipts[month].rows for month in going)
+            rows = describe_rows(self._table, count, map(month_label, going))
+            record_changes(self._store.folder, [removal(rows)])
 
     def _stale(self) -> list[str]:
         receipts = self._store.receipts(self._table)
@@ -108,7 +130,7 @@ class Publisher:
             if self._is_newest(rows.version):
                 raise rows.refusal()
         for name, versions in self._batches.items():
-            if here := [rows for rows in lost if rows.version in versions]:
+            if here := [rows for rows in lost if any(rows.version is v for v in versions)]:
                 self._require_unneeded(name, here, validate)
         for rows in lost:
             del rows.version.months[self._table.name]
@@ -118,39 +140,62 @@ class Publisher:
             _log.warning("%s was damaged, and is no longer needed.", rows.path)
 
     def _require_unneeded(self, name: str, lost: list[Doubtful], validate: Validator) -> None:
-        """An earlier version is needed where the same file's rows are now rejected."""
+        """An earlier version is needed where the file's rows are rejected, or it lacks periods."""
         sound = [v for v in self._batches[name] if all(v is not rows.version for rows in lost)]
-        for finding in self._reconcile(name, sound, validate).findings if sound else ():
-            for rows in lost:
-                held = finding.month in rows.version.months[self._table.name]
-                if (
-                    held
-                    and finding.severity is Severity.ERROR
-                    and finding.file == rows.version.file
-                ):
-                    raise rows.refusal()
+        findings = self._reconcile(name, sound, validate).findings if sound else []
+        for rows in lost:
+            version, labels = rows.version, rows.version.months[self._table.name]
+            rejected = {
+                f.month for f in findings if f.severity is Severity.ERROR and f.file == version.file
+            }
+            receipts = self._store.receipts(self._table)
+            given = [
+                m
+                for m in self._stored_months(name)
+                if version.sha256 in receipts[m].origin.files.values()
+            ]
+            if rejected.intersection(labels) or (
+                version.kept and given and (not sound or self._loses(given))
+            ):
+                raise rows.refusal()
+
+    def _loses(self, months: list[pd.Timestamp]) -> bool:
+        """Whether the reconciled versions lack a subject's date that is stored in those months."""
+        table = self._table
+        self._store.relation(table, months).create_view("before")
+        lacking = f"""FROM before ANTI JOIN in_use
+            ON day = "{table.time_column}" AND subject = "{table.subject}" LIMIT 1"""
+        return bool(self._store.connection.execute(lacking).fetchall())
 
     def _reconcile(self, name: str, versions: list[FileVersion], validate: Validator) -> Reconciled:
         month = None if name == _ALL_MONTHS else parse_month(name)
         return reconcile(self._store, self._catalog, self._table, versions, month, validate)
 
-    def _reconcile_newest_first(self, name: str, validate: Validator) -> Reconciled:
-        """Records are many, and a file's earlier ones serve only in place of rejected rows.
+    def _reconcile_newest_first(
+        self, name: str, validate: Validator
+    ) -> tuple[list[FileVersion], Reconciled]:
+        """Loans are many. If the files have the month and no overlap, earlier versions add nothing.
 
         The other tables always load them: a balance sheet's unit is judged against them.
         """
         versions = self._batches[name]
         newest = list(filter(self._is_newest, versions))
-        if self._table.confidential and 0 < len(newest) < len(versions):
+        covered = {v.file for v in newest if name in v.months[self._table.name]}
+        earlier = [v for v in versions if not self._is_newest(v)]
+        if self._table == LOANS and earlier and all(v.file in covered for v in earlier):
             outcome = self._reconcile(name, newest, validate)
-            if not any(finding.severity is Severity.ERROR for finding in outcome.findings):
-                return outcome
-        return self._reconcile(name, versions, validate)
+            overlap = self._store.connection.execute("FROM overlap LIMIT 1").fetchall()
+            if not overlap and not any(f.severity is Severity.ERROR for f in outcome.findings):
+                return newest, outcome
+        return versions, self._reconcile(name, versions, validate)
 
-    def _publish_batch(self, name: str, validate: Validator) -> Batch:
+    def _publish_batch(self, name: str, validate: Validator, needed: _Needed) -> Batch:
         month = None if name == _ALL_MONTHS else parse_month(name)
         store, table = self._store, self._table
-        outcome = self._reconcile_newest_first(name, validate)
+        versions, outcome = self._reconcile_newest_first(name, validate)
+        needed.update((id(versions[rank]), label) for rank, label in outcome.needed)
+        changes = changes_to(store, self._catalog, table, self._stored_months(name))
+        record_changes(store.folder, changes)
         digests = {}
         for when, rows in self._accepted(month):
             store.write(table, when, rows, Origin(outcome.files[month_label(when)]))
@@ -171,14 +216,30 @@ class Publisher:
         elif accepted.limit(1).fetchall():
             yield month, accepted
 
-    def _drop_superseded_versions(self) -> None:
+    def _drop_superseded_versions(self, published: list[str], needed: _Needed) -> None:
+        """Drop each month of the earlier versions that those batches had no need of."""
+        table, everything = self._table.name, len(published) == len(self._batches)
         rejected = {f.file for f in self.log.findings if f.severity is Severity.ERROR}
         for name, entry in self._catalog.entries.items():
-            if name not in rejected:
-                for version in entry.versions[1:]:
-                    version.months.pop(self._table.name, None)
-                while len(entry.versions) > 1 and not entry.versions[-1].months:
-                    entry.versions.pop()
+            for version in entry.versions[1:] if name not in rejected else ():
+                if table in version.months:
+                    judged = set(version.months[table] if everything else published)
+                    spare = {label for label in judged if (id(version), label) not in needed}
+                    version.drop_months(table, spare - self._awaited(version))
+            entry.versions[1:] = [version for version in entry.versions[1:] if version.months]
         self._catalog.save()
         self._batches = self._versions_by_batch()
-        self.log.batches = {name: self.log.batches[name] for name in self._batches}
+        self.log.batches = {
+            name: self.log.batches[name].model_copy(update={"fingerprint": self._fingerprint(name)})
+            for name in self._batches
+        }
+
+    def _awaited(self, version: FileVersion) -> set[str]:
+        """The months in which a file that was taken out may have to win over this version again."""
+        return {
+            label
+            for left in self._catalog.withdrawn
+            if version.arrival < left.left_ns
+            for other in left.entry.versions
+            for label in other.months.get(self._table.name, ())
+        }

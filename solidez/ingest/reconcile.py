@@ -10,18 +10,20 @@ from typing import Literal
 
 import pandas as pd
 
-from solidez.ingest.catalog import Catalog, FileVersion
-from solidez.ingest.credits import credit_tables
-from solidez.ingest.findings import Finding, Severity
-from solidez.ingest.merge import disagreements, merge, offer, offered_units
+from solidez.core.months import month_label
+from solidez.ingest.catalog import ANY_MONTH, Catalog, FileVersion
+from solidez.ingest.changes import describe_rows
+from solidez.ingest.credits import credit_tables, credits_in_use
+from solidez.ingest.findings import KEPT, WHY_KEPT, Finding, Severity
+from solidez.ingest.merge import disagreements, merge, offer
+from solidez.ingest.periods import choose_slots, find_slots, kept_periods
 from solidez.ingest.precedence import claims
 from solidez.store.sql import Connection
 from solidez.store.store import Store
 from solidez.tables.declaration import SourceTable
 from solidez.tables.sources import LOANS
 
-Unit = tuple[int, str, str]
-"""A version's rank, a month and a subject."""
+_DROP = "If you do not want those rows, run `solidez run DIR --drop-kept FILE`."
 
 Stage = Literal["offered", "merged"]
 
@@ -36,6 +38,8 @@ class Reconciled:
     findings: list[Finding]
     files: dict[str, dict[str, str]]
     """For each month, the SHA-256 of the files that gave it rows."""
+    needed: set[tuple[int, str]]
+    """Each version's rank with each month for which it is still needed."""
 
 
 def reconcile(
@@ -48,59 +52,93 @@ def reconcile(
 ) -> Reconciled:
     """Validate and merge the versions, which come weakest first, for one month or for all."""
     connection = store.connection
-    newer = _newer_versions(catalog, versions)
-    priorities = pd.DataFrame({"priority": [version.priority for version in versions]})
-    connection.register("versions", priorities.reset_index(names="_version"))
-    credits = credit_tables(versions, month, [not later for later in newer])
+    ages = [catalog.age(version) for version in versions]
+    stands = [version.kept or not age for version, age in zip(versions, ages, strict=True)]
+    about = pd.DataFrame([v.model_dump(include={"file", "sha256", "priority"}) for v in versions])
+    about = about.assign(age=ages, stands=stands).reset_index(names="_version")
+    connection.register("versions", about)
+    credits = credit_tables(versions, month, stands)
     offer(store, table, [catalog.rows_file(v.id, table.name) for v in versions], month, credits)
-    units = offered_units(connection, table)
+    find_slots(connection, table, versions)
     faults = validate(connection, table, "offered") + [
         (rank, finding)
         for rank, version in enumerate(versions)
         for finding in version.held_back
         if finding.source == table.name
     ]
+    together: list[tuple[int, Finding]] = []
     while True:
-        failed = {(rank, f.month, f.subject) for rank, f in faults if f.severity is Severity.ERROR}
-        in_use = [
-            unit
-            for unit in units
-            if unit not in failed and all((rank, *unit[1:]) in failed for rank in newer[unit[0]])
-        ]
-        merge(connection, table, in_use)
+        broken = [(rank, f) for rank, f in faults + together if f.severity is Severity.ERROR]
+        choose_slots(connection, {(rank, f.month, f.subject) for rank, f in broken})
+        merge(connection, table)
         of_merged = validate(connection, table, "merged")
         # Rows that are valid separately can break a rule together. The newest is then rejected.
         errors = [fault for fault in of_merged if fault[1].severity is Severity.ERROR]
         if not errors:
             break
-        faults += errors
+        together += errors
     complete = " AND ".join(f'"{c.name}" IS NOT NULL' for c in table.columns if c.required)
     # An overpaid loan owes nothing.
     stored = "* REPLACE (greatest(balance, 0) AS balance)" if table == LOANS else "*"
     connection.execute(
         f"CREATE OR REPLACE TEMP VIEW accepted AS SELECT {stored} FROM merged WHERE {complete}"
     )
-    current = [(rank, finding) for rank, finding in faults if not newer[rank]]
-    findings = [
-        f.model_copy(update={"file": versions[rank].file}) for rank, f in current + of_merged
-    ]
-    files: dict[str, dict[str, str]] = {}
-    behind = {unit[:2] for unit in in_use} | {(c, unit[1]) for c in credits for unit in in_use}
-    for rank, label in sorted(behind):
-        version = versions[rank]
-        name = f"{version.file} (earlier version)" if newer[rank] else version.file
-        files.setdefault(label, {})[name] = version.sha256
+    told = [(rank, f) for rank, f in faults + together if not ages[rank]] + of_merged
+    told += [(rank, _no_longer_fits(f)) for rank, f in together if ages[rank]]
+    findings = [f.model_copy(update={"file": versions[rank].file}) for rank, f in told]
     findings += _disagreements(connection, catalog, table, versions)
-    return Reconciled([finding.disclosable() for finding in findings], files)
+    findings += _kept(connection, table)
+    described_by = credits_in_use(connection) if credits else set()
+    behind = set(connection.execute("SELECT DISTINCT _version, label FROM in_use").fetchall())
+    if month is not None and behind:
+        behind |= {(r, month_label(month)) for r in credits if not ages[r] or r in described_by}
+    needed = connection.execute(
+        "SELECT _version, label FROM standing UNION SELECT earlier, label FROM gives_way"
+    ).fetchall()
+    return Reconciled(
+        [finding.disclosable() for finding in findings],
+        _origins(versions, ages, behind),
+        {*needed, *((rank, ANY_MONTH) for rank in described_by)},
+    )
 
 
-def _newer_versions(catalog: Catalog, versions: Sequence[FileVersion]) -> list[list[int | None]]:
-    """For each version, the ranks of the same file's later ones; None for one with no rows here."""
-    ranks = {version.id: rank for rank, version in enumerate(versions)}
-    chains = [[v.id for v in catalog.entries[version.file].versions] for version in versions]
+def _origins(
+    versions: Sequence[FileVersion], ages: Sequence[int], behind: set[tuple[int, str]]
+) -> dict[str, dict[str, str]]:
+    files: dict[str, dict[str, str]] = {}
+    for rank, label in sorted(behind, key=lambda each: (ages[each[0]], each)):
+        version, month = versions[rank], files.setdefault(label, {})
+        name = f"{version.file} (earlier version)" if ages[rank] else version.file
+        if name in month:
+            name = f"{version.file} (earlier version {version.sha256[:8]})"
+        month[name] = version.sha256
+    return files
+
+
+def _no_longer_fits(finding: Finding) -> Finding:
+    """The user cannot correct an earlier version, so its fault must not fail every run."""
+    return finding.model_copy(
+        update={
+            "severity": Severity.WARNING,
+            "reason": f"rows of the file's earlier version are left out: {finding.reason}",
+            "remedy": _DROP,
+        }
+    )
+
+
+def _kept(connection: Connection, table: SourceTable) -> list[Finding]:
     return [
-        [ranks.get(later) for later in chain[: chain.index(version.id)]]
-        for version, chain in zip(versions, chains, strict=True)
+        Finding(
+            severity=Severity.WARNING,
+            file=file,
+            rule=KEPT,
+            reason=describe_rows(table, count, labels, subjects) + WHY_KEPT,
+            remedy=_DROP,
+            source=table.name,
+            month=labels[-1],
+            rows=count,
+        )
+        for file, labels, subjects, count in kept_periods(connection)
     ]
 
 
@@ -109,9 +147,8 @@ def _disagreements(
 ) -> list[Finding]:
     if len(versions) < 2 or (found := disagreements(connection, table)).empty:
         return []
-    every = [version for entry in catalog.entries.values() for version in entry.versions]
-    by_id = {claim.version.id: claim for claim in claims(every, table.name)}
-    ranked = [by_id[version.id] for version in versions]
+    of_version = {id(claim.version): claim for claim in claims(catalog.versions, table.name)}
+    ranked = [of_version[id(version)] for version in versions]
     return [
         Finding(
             severity=Severity.WARNING,

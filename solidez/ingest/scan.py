@@ -1,10 +1,9 @@
 """Looks through the inbox, and parses each file that is new or has changed."""
 
 import logging
-import os
 import time
 from collections import defaultdict
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from pathlib import Path
 
 import pyarrow as pa
@@ -13,14 +12,16 @@ import pyarrow.parquet as pq
 
 from solidez.core.code_digest import code_digest
 from solidez.core.digest import digest_of, file_sha256, file_stamp
-from solidez.core.errors import InputError, StoreError
+from solidez.core.errors import InputError
 from solidez.core.months import month_label
 from solidez.core.progress import report_progress
 from solidez.ingest.catalog import ANY_MONTH, Catalog, Entry, FileVersion
+from solidez.ingest.listing import list_inbox, reachable_files, sha256_now
 from solidez.ingest.parsed import adopt, doubtful_rows, parsed_schema, parsed_writer
 from solidez.ingest.read_findings import held_finding, note_finding, rejection
+from solidez.ingest.withdrawal import record_withdrawals, restored_versions, returning, withdraw
 from solidez.sources.extract import Extract
-from solidez.sources.reading import is_ignored, open_source
+from solidez.sources.reading import open_source
 from solidez.sources.request import ReadRequest
 from solidez.sources.settings import SourceSettings
 from solidez.store.atomic import replacing
@@ -29,28 +30,6 @@ from solidez.tables.declaration import SourceTable
 from solidez.tables.sources import LOANS
 
 _log = logging.getLogger(__name__)
-
-
-def list_inbox(inbox: Path) -> dict[str, Path]:
-    """The files to read, by their path in the inbox."""
-
-    def refuse(error: OSError) -> None:
-        # A folder that cannot be listed must not read as "its files were taken out".
-        raise StoreError(f"Cannot list {error.filename}: {error.strerror}. Nothing was changed.")
-
-    files, seen = {}, set()
-    for folder, children, names in os.walk(inbox, onerror=refuse, followlinks=True):
-        seen.add(Path(folder).resolve())
-        children[:] = [
-            child
-            for child in sorted(children)
-            if not child.startswith((".", "__MACOSX")) and Path(folder, child).resolve() not in seen
-        ]
-        for path in (Path(folder, name) for name in names):
-            if not is_ignored(path):
-                name = os.fsencode(path.relative_to(inbox).as_posix())
-                files[name.decode(errors="backslashreplace")] = path
-    return dict(sorted(files.items()))
 
 
 def changed_files(inbox: Path, catalog: Catalog, settings: SourceSettings) -> list[str]:
@@ -70,7 +49,7 @@ def scan_inbox(
     inbox: Path, catalog: Catalog, settings: SourceSettings, *, force: bool = False
 ) -> list[str]:
     """Update the catalog to match the inbox. Returns the files that had to be parsed."""
-    files = list_inbox(inbox)
+    files = reachable_files(inbox, catalog)
     changed = set(changed_files(inbox, catalog, settings))
     doubtful = doubtful_rows(catalog, fresh=True)
     # Rows that are in doubt are read again, if the file is still the one that they came from.
@@ -78,9 +57,13 @@ def scan_inbox(
         rows.version.file
         for rows in doubtful
         if (name := rows.version.file) in files
-        and rows.version.id == _reading(name, _sha256_now(files[name]), settings)
+        and rows.version.id == _reading(name, sha256_now(files[name]), settings)
     }
     to_read = [name for name in files if force or name in changed or name in again]
+    for entry in catalog.entries.values():
+        for newest in entry.versions[:1]:
+            newest.kept = True
+    left = withdraw(catalog, files)
     parsed, arrivals = [], _Arrivals(catalog)
     for done, name in enumerate(to_read):
         report_progress("inbox", done, len(to_read))
@@ -91,9 +74,10 @@ def scan_inbox(
         parsed += [name] if was_parsed else []
     report_progress("inbox", len(to_read), len(to_read))
     catalog.entries = {name: catalog.entries[name] for name in files if name in catalog.entries}
+    record_withdrawals(catalog, left)
     catalog.save()
-    left = {rows.path for rows in doubtful_rows(catalog)}
-    for rows in (rows for rows in doubtful if rows.damaged and rows.path not in left):
+    still = {rows.path for rows in doubtful_rows(catalog)}
+    for rows in (rows for rows in doubtful if rows.damaged and rows.path not in still):
         name = rows.version.file
         how = f"{name} has been read again" if name in parsed else "is no longer needed"
         _log.warning("%s was damaged, and %s.", rows.path, how)
@@ -101,10 +85,12 @@ def scan_inbox(
 
 
 class _Arrivals:
-    """When each file's content first came. Reading it again, or moving it, makes it no newer."""
+    """When each file's content first came. Reading it again, moving it or putting it back makes
+    it no newer."""
 
     def __init__(self, catalog: Catalog) -> None:
-        self._before = [entry.versions[0] for entry in catalog.entries.values() if entry.versions]
+        entries = [*catalog.entries.values(), *(left.entry for left in catalog.withdrawn)]
+        self._before = [entry.versions[0] for entry in entries if entry.versions]
         self._now = max([time.time_ns(), *(version.arrival + 1 for version in self._before)])
 
     def record(self, version: FileVersion) -> None:
@@ -122,18 +108,12 @@ def adopt_earlier_rows(
     files = list_inbox(inbox)
     for rows in doubtful_rows(catalog):
         version = rows.version
-        if rows.damaged or version.file not in files:
+        if rows.damaged:
             continue
-        sha256 = _sha256_now(files[version.file])
+        sha256 = sha256_now(files[version.file]) if version.file in files else ""
         outdated = version.sha256 == sha256 and version.readers != _readers()
         if not outdated and version.id != _reading(version.file, sha256, settings):
             adopt(store, catalog, rows)
-
-
-def _sha256_now(path: Path) -> str:
-    with suppress(OSError):
-        return file_sha256(path) if path.is_file() else ""
-    return ""
 
 
 def _reading(name: str, sha256: str, settings: SourceSettings) -> str:
@@ -161,16 +141,34 @@ def _examine(
         unread = Entry(stamp=(-1,), sha256="", reading="", versions=versions)
         return unread.model_copy(update={"error": rejection(name, fault)}), False
     entry = Entry(stamp=stamp, sha256=sha256, reading=_reading(name, sha256, settings))
+    is_new = not before or before.error or before.sha256 != sha256
+    left = returning(catalog, name, sha256) if is_new else None
+    restored = restored_versions(catalog, left, name) if left else []
     # Rows that earlier code parsed from these same bytes must not replace rows now rejected.
-    versions = [v for v in versions if v.sha256 != sha256 or v.readers == _readers()]
-    older = [version for version in versions if version.id != entry.reading]
-    if not force and versions and versions[0].id == entry.reading:
-        entry.versions = [versions[0], *older]
+    versions, restored = (
+        [v for v in each if v.sha256 != sha256 or v.readers == _readers()]
+        for each in (versions, restored)
+    )
+    same = bool(versions) and versions[0].id == entry.reading
+    if same and not force and not left:
+        entry.versions = versions
         return entry, False
     try:
-        entry.versions = [_parse(name, path, entry, catalog, settings), *older]
+        newest = _parse(name, path, entry, catalog, settings)
     except InputError as error:
+        # With its newest rows gone, what is left of it waits until the file can be read.
+        if left and restored and restored[0].id == left.entry.versions[0].id:
+            catalog.withdrawn.remove(left)
+            versions = restored + versions
         entry.error, entry.versions = rejection(name, error), versions
+        return entry, True
+    if left:
+        catalog.withdrawn.remove(left)
+    entry.versions = [newest, *restored, *versions[1 if same else 0 :]]
+    for version in entry.versions[1:]:
+        # The same bytes, read with other settings, are no other periods of the file.
+        version.kept &= version.sha256 != sha256
+        version.priority = newest.priority
     return entry, True
 
 

@@ -40,6 +40,11 @@ class Project:
         # The inbox may be on a network drive that is not mounted. If a run took that for an empty
         # inbox, it would remove all the stored data.
         if not project.inbox.is_dir():
+            if project.store.is_dir():
+                raise UsageError(
+                    f"Cannot open {project.inbox}. Nothing was changed. If it is on a drive or "
+                    "share that is not connected, connect it and run again."
+                )
             raise UsageError(
                 f"{folder} is not a Solidez project: it has no inbox folder. "
                 f"Make one with `{suggested('init', Path(folder))}`."

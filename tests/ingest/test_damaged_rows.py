@@ -57,7 +57,7 @@ def test_parsed_rows_that_are_gone_are_read_again(inbox):
 def test_a_damaged_month_that_no_file_gives_any_more_is_removed(inbox):
     inbox.put("b.csv", HEAD, GOOD).ingest()
     flip(path := inbox.project.store / "loans/2024-01.parquet", 30)
-    inbox.take_out("b.csv").ingest()
+    inbox.take_out("b.csv").confirm_removal().ingest()
     assert not path.exists()
 
 
@@ -77,7 +77,7 @@ def test_a_last_good_version_is_named_and_each_remedy_works(inbox, content, age,
     elif remedy == "correct":
         inbox.put("b.csv", HEAD, CORRECTED)
     else:
-        inbox.take_out("b.csv")
+        inbox.take_out("b.csv").confirm_removal()
     inbox.ingest()
     expected = {"restore": [(10,)], "correct": [(20,)], "take out": []}
     assert inbox.rows(LOANS, "balance") == expected[remedy]

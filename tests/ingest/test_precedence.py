@@ -100,7 +100,7 @@ def test_copying_the_project_or_moving_a_file_changes_no_figure(tmp_path):
     assert january(copy)[:2] == before[:2]
 
 
-def test_a_correction_that_won_in_release_0_1_0_still_wins(inbox):
+def test_a_correction_that_won_in_a_store_with_no_order_of_runs_still_wins(inbox):
     inbox.put("history.csv", *HISTORY).put("correction.csv", *RESTATED).ingest()
     catalog = Catalog(inbox.project.store)
     for entry in catalog.entries.values():

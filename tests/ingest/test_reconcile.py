@@ -39,14 +39,17 @@ def test_a_file_taken_out_takes_its_rows_and_uncovers_what_it_restated(inbox):
     assert assets(inbox) == {(1, "a"): 1100, (2, "a"): 1200}
     inbox.take_out("second.csv").ingest()
     assert assets(inbox) == {(1, "a"): 1000}
-    inbox.take_out("first.csv").ingest()
+    inbox.take_out("first.csv").confirm_removal().ingest()
     assert assets(inbox) == {}
 
 
-def test_a_file_saved_again_replaces_all_of_itself(inbox):
+def test_a_file_saved_again_replaces_the_whole_of_a_month(inbox):
     inbox.put("b.csv", HEAD, sheet(1, "a", 1000), sheet(1, "b", 500)).ingest()
     inbox.put("b.csv", HEAD, sheet(1, "a", 1100)).ingest()
     assert assets(inbox) == {(1, "a"): 1100}
+    assert inbox.changes() == [
+        "Removed 1 row of balance_sheets (b), 2024-01, which no file gives now."
+    ]
     assert len(list((inbox.project.store / "inbox" / "parsed").iterdir())) == 1
 
 
@@ -66,7 +69,7 @@ def test_a_failing_bank_month_keeps_its_last_good_version_until_mended(inbox):
 def test_the_last_good_version_goes_with_its_file(inbox):
     inbox.put("b.csv", HEAD, sheet(1, "a", 1000)).ingest()
     inbox.put("b.csv", HEAD, sheet(1, "a", 1100, equity=5)).ingest()
-    inbox.take_out("b.csv").ingest()
+    inbox.take_out("b.csv").confirm_removal().ingest()
     assert (assets(inbox), inbox.findings("error")) == ({}, [])
 
 
@@ -118,7 +121,7 @@ def test_loans_are_held_back_by_bank_and_month(inbox):
     inbox.put("loans.csv", LOAN_HEAD, *good).ingest()
     bad = ["2024-01,a,1,micro,A,11", "2024-01,a,2,micro,A,-5", "2024-01,b,1,micro,A,21"]
     inbox.put("loans.csv", LOAN_HEAD, *bad).ingest()
-    assert inbox.rows(LOANS, "bank, balance") == [("a", 10), ("b", 21)]
+    assert inbox.rows(LOANS, "bank, balance") == [("a", 10), ("b", 21), ("a", 9)]
 
 
 def test_equal_payments_all_count_but_a_restated_day_counts_once(inbox):

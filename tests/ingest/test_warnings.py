@@ -1,6 +1,6 @@
 """What is worth a warning, and how warnings are told."""
 
-from dagster_project.terminal.summary import print_findings
+from dagster_project.terminal.findings import print_findings
 from solidez.ingest.read_findings import note_finding
 
 HEAD = "month,bank,total_assets,liabilities,equity"
