@@ -13,7 +13,7 @@ import pandas as pd
 from pydantic import Field, ValidationError
 from pydantic_core import to_jsonable_python
 
-from solidez.core.errors import UsageError
+from solidez.core.errors import InputError, UsageError
 from solidez.core.months import MONTH_PATTERN, parse_month
 from solidez.core.settings_section import MonthText
 from solidez.ingest.settings import ValidationSettings
@@ -37,6 +37,7 @@ from solidez.settings.operations import (
     SensorSettings,
 )
 from solidez.settings.report import ReportSettings
+from solidez.sources.layout.encoding import checked, encoding_of, open_text
 from solidez.sources.settings import SourceSettings
 
 
@@ -140,8 +141,8 @@ def load_settings(path: Path | str) -> Settings:
     Parameters
     ----------
     path : Path or str
-        The file, usually a project's `solidez.toml`. It may be in UTF-8, or in UTF-16 with a
-        byte-order mark.
+        The file, usually a project's `solidez.toml`. It may be in UTF-8, UTF-16 or
+        Windows-1252.
 
     Returns
     -------
@@ -166,16 +167,19 @@ def load_settings(path: Path | str) -> Settings:
     7
     """
     try:
-        return Settings.model_validate(tomllib.loads(_decode(Path(path).read_bytes())))
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError, OSError) as error:
+        return Settings.model_validate(tomllib.loads(_text(Path(path))))
+    except InputError as error:
+        raise UsageError(f"{path}: {error.cause}. Save it as UTF-8.") from None
+    except (tomllib.TOMLDecodeError, OSError) as error:
         raise UsageError(f"{path}: {error}") from None
     except ValidationError as error:
         raise UsageError("\n".join(f"{path}: {line}" for line in _problems(error))) from None
 
 
-def _decode(content: bytes) -> str:
-    """TOML is UTF-8, but Windows editors add a byte-order mark or save as UTF-16."""
-    return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+def _text(path: Path) -> str:
+    """TOML is UTF-8, but Windows editors also save in other encodings."""
+    with open_text(path, checked(path, encoding_of(path))) as file:
+        return file.read()
 
 
 def _problems(error: ValidationError) -> list[str]:

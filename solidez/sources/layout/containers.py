@@ -19,6 +19,10 @@ _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 DOWNLOAD_AGAIN = "Download or save it again."
 
 
+class NotTabularError(InputError):
+    """The file contains no table. In an archive, the other files are still read."""
+
+
 class FileKind(Enum):
     """The kind of a file, according to its first bytes."""
 

@@ -1,15 +1,12 @@
-"""Delimited text: its encoding, its delimiter and its rows."""
+"""Delimited text: its delimiter and its rows."""
 
-import codecs
 import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
 from io import StringIO
 from itertools import chain, islice
 from pathlib import Path
-from typing import TextIO
 
 import pyarrow as pa
 
@@ -17,7 +14,8 @@ from solidez.core.errors import InputError
 from solidez.sources.layout import limits
 from solidez.sources.layout.cells import Cells, numbered
 from solidez.sources.layout.chunks import count_lines, regular_columns
-from solidez.sources.layout.containers import DOWNLOAD_AGAIN
+from solidez.sources.layout.containers import DOWNLOAD_AGAIN, NotTabularError
+from solidez.sources.layout.encoding import checked, encoding_of, open_text
 from solidez.sources.layout.margins import (
     Row,
     check_titles,
@@ -32,20 +30,7 @@ CHUNK_CHARACTERS = 4 * limits.MIB
 DELIMITERS = "\t;|,"
 _SEPARATOR_LINE = re.compile(r'(?i)"?sep=(.)"?[,;\t]*\r?$', re.MULTILINE)
 _WRAPPED = re.compile(r'^"((?:[^"]|"")+)"(?=[\r\n]*$)')
-# An accented small letter in UTF-8. Read as Windows-1252 it is `Ã©` and the like.
-_UTF8_LETTER = re.compile(rb"\xc3[\xa0-\xbf]")
-_SAMPLE_BYTES = 2**16
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_SET_ENCODING = "Save it as UTF-8, or give its `encoding` in a [[files]] entry of solidez.toml."
-
-
-class NotTabularError(InputError):
-    """The file contains no table. In an archive, the other files are still read."""
+_SAMPLE_CHARACTERS = 2**16
 
 
 class TextSheet(Sheet):
@@ -60,7 +45,7 @@ class TextSheet(Sheet):
 
     def rows(self) -> Iterator[Row]:
         """Every record, numbered by the line on which it starts."""
-        with self._open() as file:
+        with open_text(self.path, self.encoding) as file:
             yield from (row for row, _ in self._records(file, 1))
 
     def batches(self, heading: Heading) -> Iterator[Body]:
@@ -70,7 +55,7 @@ class TextSheet(Sheet):
         file, so both methods follow the same rules and give the same line numbers.
         """
         headings, time_index = self.head[heading.row], heading.columns[heading.time_column]
-        with self._open() as file:
+        with open_text(self.path, self.encoding) as file:
             *above, (_, line) = islice(self._records(file, 1), heading.row + 1)
             titles = [row for row, _ in above]
             check_titles(titles, time_index, self.prefix)
@@ -119,15 +104,6 @@ class TextSheet(Sheet):
         return (
             Body(columns, places) if not dates.null_count and is_date(dates[-1].as_py()) else None
         )
-
-    @contextmanager
-    def _open(self) -> Iterator[TextIO]:
-        try:
-            with self.path.open(encoding=self.encoding, newline="") as file:
-                yield file
-        except UnicodeError:
-            cause = f"the text is truncated, or is not {self.encoding} throughout"
-            raise InputError(cause, _SET_ENCODING) from None
 
     def _records(self, source: Iterable[str], start: int) -> Iterator[tuple[Row, int]]:
         """Each record, and the number of the line after it."""
@@ -200,10 +176,9 @@ def _unwrapped(line: str) -> str:
 
 def text_sheets(path: Path, encoding: str | None) -> list[TextSheet]:
     """Return a sheet for each possible delimiter, the most likely first. Readers try each."""
-    with path.open("rb") as file:
-        start = file.read(_SAMPLE_BYTES)
-    encoding = encoding or _declared_encoding(start)
-    sample = start.decode(encoding or "cp1252", errors="replace").lstrip("\ufeff")
+    found = encoding or encoding_of(path)
+    with path.open(encoding=found or "ascii", errors="replace", newline="") as file:
+        sample = file.read(_SAMPLE_CHARACTERS).lstrip("\ufeff")
     if not sample.strip():
         raise NotTabularError("the file is empty", DOWNLOAD_AGAIN)
     if re.search(r"[\x00-\x08\x0e-\x19]", sample):
@@ -213,7 +188,7 @@ def text_sheets(path: Path, encoding: str | None) -> list[TextSheet]:
             "the file is a web page or XML, whatever its name says",
             "Download it again, or open it in Excel and save it as xlsx.",
         )
-    encoding = encoding or _eight_bit_encoding(path)
+    encoding = encoding or checked(path, found)
     if stated := _SEPARATOR_LINE.match(sample):
         return [TextSheet(path, encoding, stated[1])]
     lines = list(islice(sample.splitlines(), HEAD_ROWS))
@@ -232,34 +207,3 @@ def _regularity(lines: list[str], delimiter: str) -> int:
     """How many lines share the commonest count of the delimiter, outside quotation marks."""
     counts = Counter(re.sub(r'"[^"]*"', "", line).count(delimiter) for line in lines)
     return max((lines for count, lines in counts.items() if count), default=0)
-
-
-def _declared_encoding(start: bytes) -> str | None:
-    """Detect the encoding from a byte-order mark, or from the zero bytes of UTF-16."""
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if start.startswith(mark):
-            return encoding
-    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
-        if start[offset::2].count(0) > len(start) // 4:
-            return encoding
-    return None
-
-
-def _eight_bit_encoding(path: Path) -> str:
-    """Choose UTF-8 or Windows-1252. The whole file is read, as the first accent may come late."""
-    decoder = codecs.getincrementaldecoder("utf-8")()
-    accented = False
-    with path.open("rb") as file:
-        try:
-            while chunk := file.read(limits.MIB):
-                # ASCII needs no decoding, unless a letter's first bytes came before it.
-                if decoder.getstate()[0] or not chunk.isascii():
-                    accented |= not decoder.decode(chunk).isascii()
-            decoder.decode(b"", final=True)
-        except UnicodeDecodeError as error:
-            before, after = error.object[: error.start], error.object[error.end :]
-            if accented or not before.isascii() or _UTF8_LETTER.search(after):
-                cause = "the text is truncated, or mixes UTF-8 with another encoding"
-                raise InputError(cause, _SET_ENCODING) from None
-            return "cp1252"
-    return "utf-8"
