@@ -11,6 +11,7 @@ SHEET_CELLS = 50_000_000
 COLUMNS = 2_000
 ARCHIVE_FILES = 2_000
 ARCHIVE_DEPTH = 3
+_TRIM = "Delete the rows and columns that are not part of the table, or split the file."
 
 
 def check_size(what: str, size: int, limit: int) -> None:
@@ -23,9 +24,12 @@ def check_size(what: str, size: int, limit: int) -> None:
 
 def check_shape(rows: int, columns: int, place: str = "") -> None:
     """Refuse a sheet that has too many columns or too many cells."""
-    remedy = "Delete the rows and columns that are not part of the table, or split the file."
     if columns > COLUMNS:
-        raise InputError(f"{columns:,} columns are above the limit of {COLUMNS:,}", remedy, place)
-    if rows * columns > SHEET_CELLS:
-        cause = f"{rows * columns:,} cells are above the limit of {SHEET_CELLS:,}"
-        raise InputError(cause, remedy, place)
+        raise InputError(f"{columns:,} columns are above the limit of {COLUMNS:,}", _TRIM, place)
+    check_cells(rows * columns, place)
+
+
+def check_cells(cells: int, place: str) -> None:
+    """Refuse too many cells. The empty ones before the furthest filled cell count too."""
+    if cells > SHEET_CELLS:
+        raise InputError(f"{cells:,} cells are above the limit of {SHEET_CELLS:,}", _TRIM, place)

@@ -1,8 +1,9 @@
 """Excel workbooks, read with calamine."""
 
+import math
 import re
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from io import BytesIO
@@ -12,15 +13,15 @@ import pyarrow as pa
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
 
 from solidez.core.errors import InputError
-from solidez.sources.layout import limits
+from solidez.sources.layout import extent, limits
 from solidez.sources.layout.cells import Cells
 from solidez.sources.layout.containers import DOWNLOAD_AGAIN
 from solidez.sources.layout.margins import Row
 from solidez.sources.layout.packed_lines import PackedLines, check_digits, packed_lines
 from solidez.sources.layout.sheet import Sheet
 
-_DIMENSION = re.compile(rb'<dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"')
-_FILLED_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
+_WORKSHEET = re.compile(rb"<(?:\w+:)?worksheet\b")
+_ODS_SHEETS = "content.xml"
 _ERROR_TYPE, _TEXT_TYPE = b' t="e"', b' t="str"'
 
 
@@ -67,8 +68,7 @@ def worksheets(path: Path) -> list[Worksheet]:
     content = path.read_bytes()
     with _refusing_damage():
         if content.startswith(b"PK"):
-            _check_extent(path)
-            content = _with_errors_as_text(content)
+            content = _prepared(content)
         workbook = CalamineWorkbook.from_filelike(BytesIO(content))
     sheets = workbook.sheets_metadata
     return [Worksheet(workbook, s.name) for s in sheets if s.typ == SheetTypeEnum.WorkSheet]
@@ -80,41 +80,55 @@ def column_letters(index: int) -> str:
     return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
 
 
-def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(letters[::-1]))
-
-
-def _check_extent(path: Path) -> None:
-    """Refuse a huge sheet early: calamine allocates memory up to the furthest filled cell."""
-    with zipfile.ZipFile(path) as archive:
+def _prepared(content: bytes) -> bytes:
+    """Refuse a zipped workbook that is too large, and turn cells such as `#DIV/0!` into text."""
+    with zipfile.ZipFile(BytesIO(content)) as archive:
         size = sum(part.file_size for part in archive.infolist())
         limits.check_size("the unpacked workbook", size, limits.WORKBOOK_BYTES)
-        for name in archive.namelist():
-            with archive.open(name) as part:
-                stated = _DIMENSION.search(part.read(4096))
-            if stated and _column_number(stated[1]) * int(stated[2]) > limits.SHEET_CELLS:
-                # The stated extent also counts cells that have a format and no value.
-                rows = columns = 0
-                for cell in _FILLED_CELL.finditer(archive.read(name)):
-                    rows, columns = max(rows, int(cell[2])), max(columns, _column_number(cell[1]))
-                limits.check_shape(rows, columns)
-
-
-def _with_errors_as_text(content: bytes) -> bytes:
-    """Turn cells such as `#DIV/0!` into text. calamine reads them as empty, which may mean 0."""
-    with zipfile.ZipFile(BytesIO(content)) as archive:
         names = archive.namelist()
-        sheets = {name for name in names if name.startswith("xl/worksheets/")}
-        if not any(_ERROR_TYPE in archive.read(name) for name in sheets):
+        sheets = {name: archive.read(name) for name in names if _holds_cells(archive, name)}
+        _check_extent(sheets)
+        # calamine reads an error as an empty cell, which may mean 0.
+        faulty = {n for n, part in sheets.items() if not n.endswith(".bin") and _ERROR_TYPE in part}
+        if not faulty - {_ODS_SHEETS}:
             return content
         copy = BytesIO()
         with zipfile.ZipFile(copy, "w") as retyped:
             for name in names:
-                part = archive.read(name)
+                part = sheets.pop(name, None) or archive.read(name)
                 retyped.writestr(
-                    name, part.replace(_ERROR_TYPE, _TEXT_TYPE) if name in sheets else part
+                    name, part.replace(_ERROR_TYPE, _TEXT_TYPE) if name in faulty else part
                 )
     return copy.getvalue()
+
+
+def _holds_cells(archive: zipfile.ZipFile, name: str) -> bool:
+    if name == _ODS_SHEETS or re.fullmatch(r"(?i)xl.worksheets.[^/\\]+\.(xml|bin)", name):
+        return True
+    with archive.open(name) as part:
+        return bool(_WORKSHEET.search(part.read(4096)))
+
+
+def _check_extent(sheets: Mapping[str, bytes]) -> None:
+    """Refuse sheets that reach too far. All of them are in memory at once, so they add up."""
+    bounds = [extent.xlsx_bound(part) for part in sheets.values()]
+    known = [bound for bound in bounds if bound and bound[1] <= limits.COLUMNS]
+    if len(known) == len(bounds) and sum(map(math.prod, known)) <= limits.SHEET_CELLS:
+        return
+    extents: list[extent.Extent] = []
+    for name, part in sheets.items():
+        if name == _ODS_SHEETS:
+            extents += extent.ods_sheets(part)
+        else:
+            cells = extent.xlsb_cells if name.endswith(".bin") else extent.xlsx_cells
+            extents.append(extent.furthest(cells(part)))
+    for rows, columns in extents:
+        limits.check_shape(rows, columns, _reach(rows, columns))
+    limits.check_cells(sum(map(math.prod, extents)), "all the sheets together")
+
+
+def _reach(rows: int, columns: int) -> str:
+    return f"a sheet reaches row {rows:,} and column {column_letters(max(columns - 1, 0))}"
 
 
 @contextmanager
