@@ -251,8 +251,8 @@ def test_new_stamps_replace_a_file_only_if_they_name_another_winner(portal, proj
         assert (fetch(project).outcome, capital(file)) == (outcome, [value])
 
 
-def as_first_released(project, file, rows):
-    """The file with no stamps, and its record, as release 0.1.0 wrote them."""
+def without_stamps(project, file, rows):
+    """A fetched file with no stamps, and its record, as older projects have them."""
     fields = [field for field in rows[0] if field != ":created_at"]
     content = Page(fields, [[row[field] for field in fields] for row in rows]).to_csv()
     record = {
@@ -269,16 +269,16 @@ def as_first_released(project, file, rows):
     return content
 
 
-def test_a_file_of_the_first_release_is_not_rewritten_for_stamps_alone(portal, project, file):
-    content = as_first_released(project, file, solvency_rows())
+def test_a_file_with_no_stamps_is_not_rewritten_for_stamps_alone(portal, project, file):
+    content = without_stamps(project, file, solvency_rows())
     assert (fetch(project).outcome, len(portal.requests)) == (FetchStatus.UNCHANGED, 1)
     portal.publish(SOLVENCY, solvency_rows())
     assert fetch(project).outcome is fetch(project, force=True).outcome is FetchStatus.UNCHANGED
     assert file.read_bytes() == content
 
 
-def test_a_file_of_the_first_release_gets_the_stamps_that_settle_it(portal, project, file):
-    as_first_released(project, file, restated(2, 1))
+def test_a_file_with_no_stamps_gets_the_stamps_that_settle_it(portal, project, file):
+    without_stamps(project, file, restated(2, 1))
     portal.publish(SOLVENCY, restated(2, 1))
     assert (fetch(project, force=True).outcome, capital(file)) == (FetchStatus.RESTATED, [1])
 

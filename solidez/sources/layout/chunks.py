@@ -18,9 +18,9 @@ def count_lines(chunk: str) -> int:
 
 
 def regular_columns(
-    chunk: str, delimiter: str, width: int, lines: int, wanted: Iterable[int] | None = None
+    chunk: str, delimiter: str, width: int, lines: int, wanted: Iterable[int]
 ) -> list[pa.Array] | None:
-    """Return the `wanted` columns (default: all), or None unless each line has `width` fields."""
+    """Return the `wanted` columns, or None unless each line has `width` fields."""
     # Arrow misses a quotation mark after a space, and the chunk may end inside quotation marks.
     quoted = '"' in chunk
     if not delimiter.isascii() or (
@@ -29,7 +29,7 @@ def regular_columns(
         return None
     content = chunk.encode()
     names = [str(index) for index in range(width)]
-    chosen = names if wanted is None else [names[index] for index in wanted]
+    chosen = [names[index] for index in wanted]
     try:
         table = csv.read_csv(
             pa.BufferReader(content),
