@@ -78,6 +78,8 @@ class Sheet(ABC):
     """The text before a row's number in messages, such as `line`."""
     is_large = False
     """Whether to use `batches`, because the whole `body` would take too much memory."""
+    omits_empty_columns = False
+    """Whether a column with no value in any row has no heading either."""
 
     @abstractmethod
     def rows(self) -> Iterator[Row]:

@@ -16,6 +16,8 @@ from solidez.sources.layout.cells import Cells, numbered
 from solidez.sources.layout.chunks import count_lines, regular_columns
 from solidez.sources.layout.containers import DOWNLOAD_AGAIN, NotTabularError
 from solidez.sources.layout.encoding import checked, encoding_of, open_text
+from solidez.sources.layout.json_records import is_json
+from solidez.sources.layout.json_sheet import JsonSheet
 from solidez.sources.layout.margins import (
     Row,
     check_titles,
@@ -174,8 +176,8 @@ def _unwrapped(line: str) -> str:
     return _WRAPPED.sub(lambda whole: whole[1].replace('""', '"'), line)
 
 
-def text_sheets(path: Path, encoding: str | None) -> list[TextSheet]:
-    """Return a sheet for each possible delimiter, the most likely first. Readers try each."""
+def text_sheets(path: Path, encoding: str | None) -> Sequence[Sheet]:
+    """Return a sheet of JSON, or one for each possible delimiter, the most likely first."""
     found = encoding or encoding_of(path)
     with path.open(encoding=found or "ascii", errors="replace", newline="") as file:
         sample = file.read(_SAMPLE_CHARACTERS).lstrip("\ufeff")
@@ -189,6 +191,8 @@ def text_sheets(path: Path, encoding: str | None) -> list[TextSheet]:
             "Download it again, or open it in Excel and save it as xlsx.",
         )
     encoding = encoding or checked(path, found)
+    if is_json(sample):
+        return [JsonSheet(path, encoding)]
     if stated := _SEPARATOR_LINE.match(sample):
         return [TextSheet(path, encoding, stated[1])]
     lines = list(islice(sample.splitlines(), HEAD_ROWS))

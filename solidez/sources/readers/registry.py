@@ -13,6 +13,7 @@ from collections.abc import Callable
 
 from solidez.core.errors import InputError
 from solidez.sources.extract import Extract
+from solidez.sources.layout.json_sheet import json_near_miss
 from solidez.sources.layout.sheet import Sheet
 from solidez.sources.readers.bvc import read_bvc_index, read_bvc_shares
 from solidez.sources.readers.investing import read_investing
@@ -71,4 +72,5 @@ NEAR_MISSES: tuple[Callable[[Sheet, ReadRequest], InputError | None], ...] = (
     near_miss,
     muric_near_miss,
     unnamed_series,
+    json_near_miss,
 )

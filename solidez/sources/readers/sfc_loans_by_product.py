@@ -57,6 +57,8 @@ def read_sfc_loans_by_product(sheet: Sheet, request: ReadRequest) -> list[Extrac
     keep = {"line": [_TOTAL_LINE], "product": None}
     records = read_records(sheet, heading, request.layout, list(numbered), keep)
     frame, held = settle(latest(records.frame, KEY), "product", list(numbered))
+    if sheet.omits_empty_columns:
+        frame = frame.assign(**{n: float("nan") for n in (*_AGES, *_RATED) if n not in numbered})
     products = {int(row["product"]): row for row in packaged_rows("sfc_products.csv")}
     modalities = {code: row["modality"] for code, row in products.items()}
     frame["modality"] = frame["product"].map(modalities | request.settings.products)
@@ -78,7 +80,8 @@ def _numbered_columns(sheet: Sheet, heading: Heading) -> dict[str, int]:
     found = numbered_headings(sheet.folded_head[heading.row])
     if _GROSS not in found:
         return {}
-    if absent := sorted({n for ages in _PAST_DUE.values() for n in ages} - set(found), key=int):
+    absent = sorted({n for ages in _PAST_DUE.values() for n in ages} - set(found), key=int)
+    if absent and not sheet.omits_empty_columns:
         raise InputError(f"there is no past-due column numbered ({absent[0]})", AS_PUBLISHED)
     return {number: found[number] for number in (_GROSS, *_AGES, *_RATED) if number in found}
 
