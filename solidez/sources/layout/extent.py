@@ -15,6 +15,7 @@ _TAG = rb"<(?:[\w.-]+:)?"
 _ATTRIBUTES = rb"""((?:\s(?:[^>"'/]+|"[^"]*"|'[^']*')*+)?)"""
 _ROW_OR_CELL = re.compile(_TAG + rb"(row|c)" + _ATTRIBUTES + rb"(/>|>\s*</|>)")
 _REFERENCE = re.compile(rb"""\sr\s*=\s*["']\$?([A-Za-z]*)\$?(\d+)""")
+_ANY_REFERENCE = re.compile(rb"r(?<=\sr)\s*=")
 _USUAL_CELL = re.compile(rb'<c r="([A-Z]{1,3})([1-9]\d{0,6})"')
 _ODS_TAG = re.compile(_TAG + rb"(table|table-row|(?:covered-)?table-cell)" + _ATTRIBUTES + rb"/?>")
 _ODS_REPEAT = re.compile(rb"""number-(?:rows|columns)-repeated\s*=\s*["'](\d+)""")
@@ -23,8 +24,14 @@ _XLSB_ROW, _XLSB_CELLS = 0, {*range(2, 12), 62}
 
 
 def xlsx_bound(xml: bytes) -> Extent | None:
-    """Quickly return an extent that holds every cell, or None unless each is in Excel's form."""
-    if b"<sheetData" not in xml or b":c " in xml or b":c>" in xml:
+    """Quickly return an extent that holds every cell, or None unless the sheet is a usual one."""
+    if b"sheetData" not in xml:
+        return None
+    if not _ANY_REFERENCE.search(xml):
+        # So the SFC exports its loans. Each row and each cell then follows the last.
+        cells = (row.count(b"<c") + row.count(b":c") for row in xml.split(b"row>"))
+        return xml.count(b"<row") + xml.count(b":row"), max(cells)
+    if b":c " in xml or b":c>" in xml:
         return None
     letters, digits, position = b"Z", b"999", 0
     while beyond := _cell_beyond(letters, digits).search(xml, position):

@@ -3,11 +3,12 @@
 import math
 import re
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from io import BytesIO
-from pathlib import Path
+from pathlib import Path, PurePosixPath
+from xml.etree import ElementTree
 
 import pyarrow as pa
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
@@ -87,7 +88,7 @@ def _prepared(content: bytes) -> bytes:
         limits.check_size("the unpacked workbook", size, limits.WORKBOOK_BYTES)
         names = archive.namelist()
         sheets = {name: archive.read(name) for name in names if _holds_cells(archive, name)}
-        _check_extent(sheets)
+        _check_extent(sheets, _titles(archive))
         # calamine reads an error as an empty cell, which may mean 0.
         faulty = {n for n, part in sheets.items() if not n.endswith(".bin") and _ERROR_TYPE in part}
         if not faulty - {_ODS_SHEETS}:
@@ -109,26 +110,44 @@ def _holds_cells(archive: zipfile.ZipFile, name: str) -> bool:
         return bool(_WORKSHEET.search(part.read(4096)))
 
 
-def _check_extent(sheets: Mapping[str, bytes]) -> None:
+def _check_extent(sheets: Mapping[str, bytes], titles: Mapping[str, str]) -> None:
     """Refuse sheets that reach too far. All of them are in memory at once, so they add up."""
     bounds = [extent.xlsx_bound(part) for part in sheets.values()]
     known = [bound for bound in bounds if bound and bound[1] <= limits.COLUMNS]
     if len(known) == len(bounds) and sum(map(math.prod, known)) <= limits.SHEET_CELLS:
         return
-    extents: list[extent.Extent] = []
+    total = 0
     for name, part in sheets.items():
-        if name == _ODS_SHEETS:
-            extents += extent.ods_sheets(part)
-        else:
-            cells = extent.xlsb_cells if name.endswith(".bin") else extent.xlsx_cells
-            extents.append(extent.furthest(cells(part)))
-    for rows, columns in extents:
-        limits.check_shape(rows, columns, _reach(rows, columns))
-    limits.check_cells(sum(map(math.prod, extents)), "all the sheets together")
+        title = titles.get(PurePosixPath(name).name)
+        sheet = f"sheet {title!r}" if title else "a sheet"
+        for rows, columns in _extents(name, part):
+            reach = f"row {rows:,} and column {column_letters(max(columns - 1, 0))}"
+            limits.check_shape(rows, columns, f"{sheet} reaches {reach}")
+            total += rows * columns
+    limits.check_cells(total, "all the sheets together")
 
 
-def _reach(rows: int, columns: int) -> str:
-    return f"a sheet reaches row {rows:,} and column {column_letters(max(columns - 1, 0))}"
+def _extents(name: str, part: bytes) -> Iterable[extent.Extent]:
+    if name == _ODS_SHEETS:
+        return extent.ods_sheets(part)
+    cells = extent.xlsb_cells if name.endswith(".bin") else extent.xlsx_cells
+    return [extent.furthest(cells(part))]
+
+
+def _titles(archive: zipfile.ZipFile) -> dict[str, str]:
+    """The name of each sheet of an xlsx file, by the name of its part. It is only for messages."""
+    try:
+        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+        book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+    except (KeyError, ElementTree.ParseError):
+        return {}
+    parts = {link.get("Id"): PurePosixPath(link.get("Target", "")).name for link in links}
+    return {
+        parts.get(value, ""): sheet.get("name", "")
+        for sheet in book.iterfind(".//{*}sheet")
+        for key, value in sheet.items()
+        if key.endswith("}id")
+    }
 
 
 @contextmanager

@@ -92,8 +92,8 @@ FAR_CELLS = {
     "small letters": with_rows(FIRST + FAR.replace("BEX", "bex")),
     "a prefix": with_rows(FIRST + FAR, prefixed=True),
     "cells with no r": with_rows(f'{FIRST}<row r="60000">{"<c/>" * 1505}<c>{ONE}</c></row>'),
-    "rows with no r": with_rows(
-        f"{FIRST}{'<row/>' * 59_998}<row>{'<c></c>' * 1505}<c>{ONE}</c></row>"
+    "no r at all": with_rows(
+        f"<row><c>{ONE}</c></row>{'<row/>' * 59_998}<row>{'<c></c>' * 1505}<c>{ONE}</c></row>"
     ),
     "one cell down and one across": with_rows(
         f'<row><c r="BEX1">{ONE}</c></row><row><c r="A60000">{ONE}</c></row>'
@@ -117,7 +117,9 @@ def test_a_far_cell_is_refused_before_loading(tmp_path, unloaded, form):
 
 def test_a_far_column_is_refused_before_loading(tmp_path, unloaded):
     content = with_rows(f'{FIRST}<row><c r="XFD900">{ONE}</c></row>')
-    assert "limit of 2,000" in refusal(write(tmp_path, content)).cause
+    error = refusal(write(tmp_path, content))
+    assert "limit of 2,000" in error.cause
+    assert error.place == "sheet 'H0' reaches row 900 and column XFD"
 
 
 def test_the_sheets_add_up(tmp_path, unloaded):
@@ -150,6 +152,6 @@ def test_exactly_the_sheets_above_the_limits_are_refused(cells):
     sheets = {"sheet1.xml": f"<sheetData>{xml}</sheetData>".encode()}
     if rows * columns > limits.SHEET_CELLS or columns > limits.COLUMNS:
         with pytest.raises(InputError, match="above the limit"):
-            workbook._check_extent(sheets)
+            workbook._check_extent(sheets, {})
     else:
-        workbook._check_extent(sheets)
+        workbook._check_extent(sheets, {})
