@@ -10,6 +10,8 @@ from solidez.core.months import month_end
 from solidez.models.srisk.settings import SriskSettings
 
 _YAHOO = ".CL"
+# An index of many shares can close twice at one level by chance, but hardly three times.
+_FROZEN_CLOSES = 3
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,7 @@ class Exchange:
         -------
         Listing
             It is empty if there are no prices. Where two names overlap, the later one is used.
+            The market index lacks the days on which a vendor only repeated its close.
         """
         dates, closes = np.empty(0, "datetime64[D]"), np.empty(0)
         seams = dates
@@ -98,7 +101,13 @@ class Exchange:
             dates = np.r_[dates[earlier], days[order]]
             closes = np.r_[closes[earlier], rows["close"].to_numpy(float)[order]]
             ticker = name
+        if self._is_market(ticker):
+            quoted = ~_frozen(closes)
+            dates, closes = dates[quoted], closes[quoted]
         return Listing(ticker, dates, closes, seams)
+
+    def _is_market(self, ticker: str) -> bool:
+        return ticker in self._settings.names_of(self._settings.market)
 
     def count(self, listing: Listing) -> tuple[float, pd.Timestamp] | None:
         """Find the number of shares in force at the month's end.
@@ -124,6 +133,15 @@ class Exchange:
     def age(self, day: np.datetime64) -> int:
         """Calendar days from that day to the month's end."""
         return int((self.end - pd.Timestamp(day)).days)
+
+
+def _frozen(closes: np.ndarray) -> np.ndarray:
+    """True for each close of a run of equal ones but the first, if the run is a freeze."""
+    starts = np.flatnonzero(np.diff(closes, prepend=np.nan) != 0)
+    lengths = np.diff(starts, append=len(closes))
+    frozen = np.repeat(lengths >= _FROZEN_CLOSES, lengths)
+    frozen[starts] = False
+    return frozen
 
 
 def actions_of(

@@ -31,7 +31,9 @@ def closes(ticker, factors):
     return pd.DataFrame({"date": DAYS, "ticker": ticker, "close": 100.0 * level})
 
 
-INDEX = closes("COLCAP", {1: 0.97, 2: 0.81, 3: 1.2, 4: 0.64, 7: 0.5})
+STEPS = closes("COLCAP", {1: 0.97, 2: 0.81, 3: 1.2, 4: 0.64, 7: 0.5})
+# An index that does not move at all counts as frozen.
+INDEX = STEPS.assign(close=STEPS["close"] + 1e-10 * (STEPS.index % 2))
 SHARE = closes("AAA", {1: 0.9, 2: 0.7, 4: 0.2, 7: 0.4})
 
 
@@ -81,6 +83,13 @@ def test_a_horizon_that_has_not_passed_is_not_scored():
 def test_a_horizon_across_a_gap_in_the_index_is_not_scored():
     _, cases = run(index=INDEX[(DAYS < "2020-02-05") | (DAYS > "2020-03-10")])
     assert cases.loc["beta", "origin"] == pd.Timestamp("2020-03")
+
+
+def test_a_frozen_index_is_scored_as_if_those_days_were_absent():
+    days = (DAYS >= "2020-04-06") & (DAYS <= "2020-04-21")
+    frozen = INDEX.assign(close=INDEX["close"].mask(days).ffill())
+    for ours, theirs in zip(run(index=frozen), run(index=INDEX[~days]), strict=True):
+        assert_frame_equal(ours, theirs, check_exact=True)
 
 
 def test_a_split_is_no_fall():

@@ -137,6 +137,48 @@ def test_a_close_carried_for_weeks_is_a_hole_in_the_prices():
     assert returns.bank == pytest.approx(2) and "gaps" in returns.notes[0]
 
 
+def test_a_frozen_index_gives_what_absent_days_give():
+    case = Path(__file__).parents[2] / "cases" / "field" / "04_frozen_index"
+    found, settings = [], SriskSettings()
+    for name in ("inbox/index.csv", "control_index_days_absent.csv"):
+        parts = (read(case / file)["prices"].rows for file in (name, "inbox/roble.csv"))
+        prices = pd.concat(part.to_pandas(date_as_object=False) for part in parts)
+        shares = share_rows(("2020-01-01", "ROBLE", "1", 10))
+        exchange = Exchange(prices, shares, pd.Timestamp("2024-12-01"), settings)
+        found.append(paired_returns(exchange, "1", NO_ACTIONS, settings))
+    frozen, absent = found
+    assert len(frozen.dates) == 895
+    assert frozen.notes == absent.notes and "from 2024-07-17 to 2024-09-11" in frozen.notes[0]
+    assert np.array_equal([frozen.market, frozen.bank], [absent.market, absent.bank])
+
+
+def frozen_index(days):
+    return INDEX.assign(close=INDEX["close"].mask(INDEX.index.isin(days)).ffill())
+
+
+@pytest.mark.parametrize("days", [2, 9, 30])
+@pytest.mark.parametrize("old", ["COLCAP", "IGBC"])
+def test_a_freeze_of_any_length_leaves_both_returns_on_the_same_days(days, old):
+    index = frozen_index(range(20, 20 + days))
+    index.loc[:70, "ticker"] = old
+    returns = returns_of(index, SHARE, splices=[{"old": "IGBC", "new": "COLCAP"}])
+    assert returns.bank == pytest.approx(2 * returns.market)
+
+
+def test_one_repeat_of_the_index_is_a_return_of_zero():
+    assert (returns_of(frozen_index([20]), SHARE).market == 0).sum() == 1
+
+
+def test_an_index_that_is_still_frozen_has_stopped():
+    with pytest.raises(NoResult, match=f"COLCAP has no close after {DAYS[134]:%Y-%m-%d}"):
+        returns_of(frozen_index(range(135, 150)), SHARE)
+
+
+def test_every_user_of_the_index_gets_it_without_the_freeze():
+    exchange = Exchange(frozen_index(range(20, 30)), SHARES, MONTH, SriskSettings())
+    assert np.array_equal(exchange.listing("COLCAP").closes, INDEX["close"].drop(range(20, 30)))
+
+
 @pytest.mark.parametrize(("owned", "quoted"), [("AAA.CL", "AAA"), ("AAA", "AAA.CL")])
 def test_shares_or_prices_may_keep_yahoos_suffix(owned, quoted):
     settings = SriskSettings(min_returns=100)
