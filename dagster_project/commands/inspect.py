@@ -39,11 +39,11 @@ def print_rows(
 
 
 def _settings(path: Path, project: Path | None) -> Settings:
-    """The named project's settings, else those of the project whose inbox holds the file."""
+    """The settings of the named project, of the file's inbox, or else of the current folder."""
     if project:
         return Project.open(project).settings()
     inboxes = [folder for folder in path.absolute().parents if folder.name == "inbox"]
-    return Project(inboxes[0].parent).settings() if inboxes else Settings()
+    return Project(inboxes[0].parent if inboxes else Path.cwd()).settings()
 
 
 def _print_extract(path: Path, extract: Extract) -> None:
