@@ -23,10 +23,12 @@ from solidez.sources.layout.parquet import ParquetSheet
 from solidez.sources.layout.sheet import Sheet
 from solidez.sources.layout.text import NotTabularError, text_sheets
 from solidez.sources.layout.workbook import worksheets
+from solidez.sources.readers.banrep_colcap import describes_series
 from solidez.sources.readers.price_meaning import checked_closes
 from solidez.sources.readers.registry import NEAR_MISSES, READERS
 from solidez.sources.request import ReadRequest
 from solidez.sources.settings import SourceSettings
+from solidez.sources.stated_ticker import check_applied, in_memory
 from solidez.tables.sources import PRICES
 
 _UNREAD = "If it has data, save it as a file of its own to see what it needs. Else delete it."
@@ -50,7 +52,7 @@ def open_source(
     settings : SourceSettings
         The user's settings. Readers see only the entries that can affect this file.
     ticker : str, optional
-        The ticker of a price export that does not contain one.
+        The ticker of a price export that does not contain one. The file must give closes of it.
 
     Yields
     ------
@@ -94,9 +96,14 @@ def _read(members: list[Member], settings: SourceSettings, ticker: str | None) -
         raise InputError("the archive is empty", "Download it again.")
     extracts: list[Extract] = []
     unread: list[InputError] = []
+    stated: dict[str, list[Extract]] = {}
     for member in members:
+        request = ReadRequest(member.names, settings, ticker)
         try:
-            found, skipped = _read_member(member, ReadRequest(member.names, settings, ticker))
+            found, skipped = _read_member(member, request)
+            if found and request.has_ticker:
+                found = list(map(in_memory, found))
+                stated.setdefault(request.ticker(), []).extend(found)
         except NotTabularError as error:
             found, skipped = [], [error]
         except InputError as error:
@@ -105,6 +112,8 @@ def _read(members: list[Member], settings: SourceSettings, ticker: str | None) -
         unread += [_within(member.place, error) for error in skipped]
     if not extracts:
         raise next((error for error in unread if error.cause != _unknown().cause), unread[0])
+    for name, given in stated.items():
+        check_applied(name, given, members[0].names[-1])
     notes = tuple(f"{error.place} was not read: {error.cause}. {_UNREAD}" for error in unread)
     extracts[0] = replace(extracts[0], notes=extracts[0].notes + notes)
     return _by_table(extracts)
@@ -130,7 +139,7 @@ def _read_member(member: Member, request: ReadRequest) -> tuple[list[Extract], l
         attempts = (read(sheet, request) for sheet in sheets for read in READERS)
         if found := next(filter(None, attempts), None):
             extracts += map(_checked, found)
-        else:
+        elif len(parts) == 1 or not describes_series(sheets[0]):
             misses = (explain(sheet, request) for explain in NEAR_MISSES for sheet in sheets)
             why = next(filter(None, misses), _unknown())
             unread.append(_within(sheets[0].name and f"sheet {sheets[0].name!r}", why))

@@ -8,6 +8,9 @@ from solidez.core.errors import InputError
 from solidez.sources.entries import entry_to_paste
 from solidez.sources.settings import FileLayout, SourceSettings, matches
 
+WITHOUT_TICKER = "Take away --ticker, or narrow the `file` pattern of the [[prices]] entry."
+"""The remedy for a ticker that does not fit the file."""
+
 
 @dataclass(frozen=True)
 class ReadRequest:
@@ -61,9 +64,11 @@ class ReadRequest:
                     f"[[prices]] entries give this file several tickers: {', '.join(found)}",
                     "Narrow their `file` patterns in solidez.toml.",
                 )
-        raise self.no_ticker("the file holds prices but does not say of which ticker")
+        raise self.no_ticker()
 
-    def no_ticker(self, cause: str) -> InputError:
+    def no_ticker(
+        self, cause: str = "the file holds prices but does not say of which ticker"
+    ) -> InputError:
         """Return the error for prices with an unknown ticker, with the entry to paste."""
         return InputError(
             cause,

@@ -11,7 +11,7 @@ from solidez.sources.settings import DecimalMark
 from solidez.sources.withholding import Quoting
 
 _OTHER: dict[DecimalMark, DecimalMark] = {".": ",", ",": "."}
-_MISSING = r"(?i)^(-+|\x{2013}|\x{2014}|n\.?[ad]\.?|#?n/[ad]|nan|null|none|)$"
+_MISSING = r"(?i)^(-+|\x{2013}|\x{2014}|n\.?[ad]\.?|#?n/[ad]|#n/a .+|nan|null|none|)$"
 _UNDECORATED = r"^-?[\d.,]+$"
 # Applied in order. Only peso signs are removed, so an amount in another currency is refused.
 _DECORATIONS = (

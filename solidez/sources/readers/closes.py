@@ -2,7 +2,7 @@
 
 from calendar import SUNDAY
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, timedelta
 from itertools import pairwise
 from statistics import median
 
@@ -15,9 +15,15 @@ from solidez.sources.layout.cells import Cells
 from solidez.sources.layout.dates import Plausible
 from solidez.sources.layout.records import decide_notation, typed_rows
 from solidez.sources.layout.sheet import Body
-from solidez.sources.readers.price_meaning import AS_A_SERIES, HIGHEST_CLOSE, HIGHEST_RATE
-from solidez.sources.readers.securities import security_named
-from solidez.sources.request import ReadRequest
+from solidez.sources.readers.price_meaning import (
+    AS_A_SERIES,
+    HIGHEST_CLOSE,
+    HIGHEST_RATE,
+    IN_PESOS,
+    unlike_its_closes,
+)
+from solidez.sources.readers.securities import are_different, is_listed, security_named
+from solidez.sources.request import WITHOUT_TICKER, ReadRequest
 from solidez.tables.sources import PRICES
 
 _ADJUSTED = (
@@ -70,6 +76,24 @@ def nameless_export(
     return export(described, rows, body.notes)
 
 
+def ticker_for(named: str, request: ReadRequest, *, alone: bool = True) -> str:
+    """Return the user's ticker for a file's only security, and else the one that the file gives."""
+    if not (alone and request.has_ticker):
+        return named
+    if are_different(named, ticker := request.ticker()):
+        cause = f"the ticker {ticker} cannot be applied: the file holds the closes of {named}"
+        raise InputError(cause, WITHOUT_TICKER)
+    return ticker
+
+
+def checked_column(rows: pa.Table, ticker: str, request: ReadRequest) -> pa.Table:
+    """Return one column's closes, unless they are impossible for a known security."""
+    values = rows["close"].to_pylist()
+    if is_listed(ticker) and (why := unlike_its_closes(ticker, values, stated=request.has_ticker)):
+        raise InputError(why, IN_PESOS, rows["place"][0].as_py())
+    return rows
+
+
 def refuse_yields(rows: pa.Table, volume: Cells | None) -> None:
     """Refuse low values with no volume. A cheap share has a volume, and no index is so low."""
     values = rows["close"].to_pylist()
@@ -77,7 +101,7 @@ def refuse_yields(rows: pa.Table, volume: Cells | None) -> None:
         raise InputError(
             f"the values are near {median(values):.2f} and have no volume, "
             "so they are a yield or a rate, and not a share's price",
-            f"Take away its [[prices]] entry or --ticker. {AS_A_SERIES}",
+            AS_A_SERIES,
         )
 
 
@@ -126,6 +150,7 @@ def not_daily(days: Sequence[date]) -> bool:
     distinct = sorted(set(days))
     return len(distinct) > 1 and (
         len({day.day for day in distinct}) == 1
+        or all((day + timedelta(days=1)).day == 1 for day in distinct)
         or all(day.weekday() == SUNDAY for day in distinct)
         or (len(distinct) > 3 and all((b - a).days % 7 == 0 for a, b in pairwise(distinct)))
         or (len(distinct) > 3 and all(26 <= (b - a).days <= 35 for a, b in pairwise(distinct)))

@@ -17,6 +17,7 @@ from solidez.sources.layout.numbers import rounding_notes
 from solidez.sources.layout.records import Notation, decide_notation, numeric_columns, typed_rows
 from solidez.sources.layout.sheet import Body, Heading, Sheet
 from solidez.sources.layout.survey import survey
+from solidez.sources.readers.field_securities import names_its_security
 from solidez.sources.readers.muric import (
     described,
     from_muric,
@@ -58,7 +59,7 @@ def read_plain(sheet: Sheet, request: ReadRequest) -> list[Extract]:
     if records := read_confidential(sheet, request):
         return records
     found = _headings(sheet, request, confidential=False)
-    if not found and request.has_ticker:
+    if not found and request.has_ticker and not names_its_security(sheet):
         heading = _heading(sheet, PRICES, ["date", "close"], request)
         found = {PRICES: heading} if heading else {}
     return _extracts(sheet, found, request)
@@ -84,14 +85,11 @@ def near_miss(sheet: Sheet, request: ReadRequest) -> InputError | None:
     if not misses:
         return None
     *_, name, missing = min(misses)
-    remedy = "Add it, or give its heading under `columns` in a [[files]] entry of solidez.toml."
+    cause = f"the headings are like those of {name}, but lack {', '.join(missing)}"
     if (name, missing) == (PRICES.name, ["ticker"]):
-        remedy = (
-            "Add it, or name the ticker in a [[prices]] entry of solidez.toml or with --ticker."
-        )
-    return InputError(
-        f"the headings are like those of {name}, but lack {', '.join(missing)}", remedy
-    )
+        return request.no_ticker(cause)
+    remedy = "Add it, or give its heading under `columns` in a [[files]] entry of solidez.toml."
+    return InputError(cause, remedy)
 
 
 def _headings(
@@ -150,6 +148,9 @@ def _extract(
         rows = pa.RecordBatchReader.from_batches(extract_schema(table), one_ahead(stream()))
     else:
         rows = typed_rows(table, body, notation, fixed)
+        if "ticker" in fixed:
+            # As in any other export of one security, a day with no close had no trade.
+            rows = rows.filter(rows["close"].is_valid())
     notes = body.notes + rounding_notes(body.columns[name] for name in notation.marks)
     if "month" in body.columns:
         days = parse_dates(body.columns["month"], notation.order, monthly=True)

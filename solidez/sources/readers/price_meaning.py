@@ -19,7 +19,10 @@ HIGHEST_RATE = 30.0
 _LOWEST_CLOSE = 0.2
 # Fewer closes than this may be single mistakes, which validation reports.
 _ENOUGH = 3
-AS_A_SERIES = "If it is a macro series, give it a [[series]] entry in solidez.toml."
+AS_A_SERIES = (
+    "If it is a macro series, give it a [[series]] entry in solidez.toml, "
+    "and no [[prices]] entry or --ticker."
+)
 IN_PESOS = f"Give its closing prices in pesos, or correct the ticker. {AS_A_SERIES}"
 
 _RATE = re.compile(

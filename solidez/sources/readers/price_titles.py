@@ -24,6 +24,7 @@ _MEASURE = re.compile(
     r"|transacciones|transactions|operaciones|clientes|casos|dividendos?|dividends?|srisk"
     r"|apertura|open(ing)?|maximos?|minimos?|highs?|lows?)\b"
 )
+_OTHER_INDEX = re.compile(r"\b(igbc|col(eqty|ir|sc|20|tes|ibr)|ip[cp]|itcr|trm|uvr|precios al)\b")
 # Text after these words says who made the table or how, so it is ignored.
 _ASIDE = re.compile(
     r"\b(fuentes?|sources?|elabor\w+|gener(ado|ated)|descargado|downloaded|actualizado|updated"
@@ -76,6 +77,12 @@ def other_subject(titles: Sequence[str]) -> str | None:
         if not _REPORT.search(fold(title)) and not all(map(_FILLER.fullmatch, words)):
             return title
     return None
+
+
+def other_index(titles: Sequence[str]) -> bool:
+    """Whether the titles name another index or measure, and not the COLCAP."""
+    words = fold(" ".join(titles))
+    return "colcap" not in words and bool(_OTHER_INDEX.search(words) or other_measure(titles))
 
 
 def _subject(text: str) -> str:

@@ -14,7 +14,9 @@ from collections.abc import Callable
 from solidez.core.errors import InputError
 from solidez.sources.extract import Extract
 from solidez.sources.layout.sheet import Sheet
+from solidez.sources.readers.banrep_colcap import read_banrep_colcap
 from solidez.sources.readers.bvc import read_bvc_index, read_bvc_shares
+from solidez.sources.readers.field_columns import read_field_columns, unread_fields
 from solidez.sources.readers.investing import read_investing
 from solidez.sources.readers.muric import muric_near_miss
 from solidez.sources.readers.plain import near_miss, read_confidential, read_plain
@@ -27,11 +29,7 @@ from solidez.sources.readers.sfc_loans_by_entity import read_sfc_loans_by_entity
 from solidez.sources.readers.sfc_loans_by_product import read_sfc_loans_by_product
 from solidez.sources.readers.sfc_near_miss import sfc_near_miss
 from solidez.sources.readers.sfc_solvency import read_sfc_solvency
-from solidez.sources.readers.ticker_columns import (
-    not_closes,
-    read_banrep_colcap,
-    read_ticker_columns,
-)
+from solidez.sources.readers.ticker_columns import not_closes, read_ticker_columns
 from solidez.sources.readers.yahoo import read_yahoo, read_yfinance
 from solidez.sources.request import ReadRequest
 
@@ -42,7 +40,7 @@ It returns an empty list if the sheet's `head` is not in its format, and the nex
 tried. Otherwise it returns its extracts, or raises `InputError` to refuse the whole file.
 """
 
-# The first reader that recognises a sheet reads it, so the general plain layouts come last.
+# The first reader that recognises a sheet reads it, so the general layouts come last.
 # Loan and payment records come first, so that no reader of public data takes or quotes them.
 READERS: tuple[Reader, ...] = (
     read_confidential,
@@ -62,12 +60,14 @@ READERS: tuple[Reader, ...] = (
     read_ticker_columns,
     read_daily_macro,
     read_plain,
+    read_field_columns,
 )
 
 # These explain why no reader recognised a sheet. The user sees the first explanation.
 NEAR_MISSES: tuple[Callable[[Sheet, ReadRequest], InputError | None], ...] = (
     sfc_near_miss,
     not_closes,
+    unread_fields,
     near_miss,
     muric_near_miss,
     unnamed_series,

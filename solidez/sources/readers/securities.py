@@ -65,12 +65,28 @@ _NEUTRAL = re.compile(
     r"|shares?|accion|equity|index|indice|prices?|precios?|closes?|cierres?|cotizacion(es)?|daily"
     r"|diari[oa]s?|export|download|descarga|copy|copia|resaved|csv|txt|tsv|xlsx?|ods|parquet|gz"
 )
-_VENDOR_SUFFIX = re.compile(r"(?i)(\.CL| CB( Equity)?)$")
+# How Banco de la República words the index, and names its downloads.
+_ABOUT_THE_INDEX = re.compile(
+    r"\b(indices? (de |del )?(capitalizacion( bursatil)?|mercado bursatil|bursatil(es)?)"
+    r"|mercado accionario|bolsa de valores|banrep|republica|suameca|serankua|graficador|iqy|series?"
+    r"|valor|dato|puntos|colombia)\b"
+)
+_VENDOR_SUFFIX = re.compile(r"(?i)(\.CL| CB( Equity)?|<XBOG>)$")
+# Bloomberg's codes for other markets, and Refinitiv's for currencies.
+_NOT_IN_PESOS = re.compile(
+    r"(?i)( (Curncy|Comdty|Govt|Corp|Mtge|(?!CB|CX)[A-Z]{2} Equity)|(?<!^sep)=\w*)$"
+)
+_OTHER_SYMBOL = re.compile(r".+ (?i:Equity|Index)|[A-Z]\w*\.[A-Z]{1,2}|\.[A-Z]+")
+# One share class, before and after its issuer became a holding company.
+_RENAMED = ({"BCOLOMBIA", "CIBEST"}, {"PFBCOLOM", "PFCIBEST"}, {"PFDAVVNDA", "PFDAVIGRP"})
 
 
 def security_named(name: str) -> Security | None:
     """Return the security that a file's name or a heading names, if it has no other subject."""
-    words = re.findall(r"\d+|[^\d ]+", re.sub(r"\bv\d+\b", "", fold(name)))
+    folded = re.sub(r"\bv\d+\b", "", fold(name))
+    if "colcap" in folded:
+        folded = _ABOUT_THE_INDEX.sub("", folded)
+    words = re.findall(r"\d+|[^\d ]+", folded)
     telling = {w for w in words if not _NEUTRAL.fullmatch(w) and w not in MONTH_NUMBERS}
     # Popular, alone, is as likely a company of the United States.
     in_capitals = any(word.upper() in normalize("NFD", name) for word in telling)
@@ -80,10 +96,34 @@ def security_named(name: str) -> Security | None:
     return _BY_WORDS.get(frozenset("pref" if _PREFERRED.fullmatch(w) else w for w in telling))
 
 
+def is_index(name: str) -> bool:
+    """Whether a heading or a title names the COLCAP, and nothing else."""
+    return "colcap" in name.casefold() and security_named(name) == SECURITIES[INDEX]
+
+
+def are_different(one: str, other: str) -> bool:
+    """Whether two tickers are of known securities, and neither is a new name of the other."""
+    both = {bvc_ticker(one), bvc_ticker(other)}
+    return len(both & SECURITIES.keys()) == 2 and both not in _RENAMED
+
+
+def has_vendor_suffix(name: str) -> bool:
+    """Whether a name is a vendor's symbol for a security of any market, as `CIB US Equity` is."""
+    return bool(
+        _VENDOR_SUFFIX.search(name) or is_not_in_pesos(name) or _OTHER_SYMBOL.fullmatch(name)
+    )
+
+
+def is_not_in_pesos(name: str) -> bool:
+    """Whether a vendor's symbol is that of a foreign share, a currency, a commodity or a bond."""
+    return bool(_NOT_IN_PESOS.search(name))
+
+
 def bvc_ticker(symbol: str) -> str:
-    """A heading as a ticker: in capitals, and without the suffix that Yahoo or Bloomberg adds."""
+    """A heading as a ticker: in capitals, and without the suffix that a vendor adds."""
     tidy = " ".join(normalize("NFC", symbol).upper().split())
-    bare = _VENDOR_SUFFIX.sub("", tidy)
+    # Refinitiv puts a dot before an index.
+    bare = _VENDOR_SUFFIX.sub("", tidy).removeprefix(".")
     if re.fullmatch(r"\^?[A-Z0-9.]+", bare) and " " not in tidy:
         return bare
     security = security_named(bare)

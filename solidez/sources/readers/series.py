@@ -16,6 +16,7 @@ from solidez.sources.layout.workbook import Worksheet
 from solidez.sources.readers.frequency import Observation, is_daily, monthly_extract
 from solidez.sources.readers.periods import is_period
 from solidez.sources.readers.plain import is_plain
+from solidez.sources.readers.securities import security_named
 from solidez.sources.readers.series_beside_prices import prices_beside, unread_securities
 from solidez.sources.readers.series_candidate import Candidate, days_of, observations
 from solidez.sources.readers.series_issued import issued_on
@@ -173,6 +174,8 @@ def _self_named(sheet: Sheet, request: ReadRequest) -> list[_Wanted]:
     if request.has_ticker:
         return []
     if kind := nameless_kind(sheet):
+        if security_named(request.names[0]) or security_named(sheet.name):
+            return []
         offered = candidates(sheet)
         name = named_by_file(request.names[0], kind)
         if not name or narrowing(name, [sheet.name]):

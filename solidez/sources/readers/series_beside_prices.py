@@ -5,10 +5,12 @@ from copy import copy
 
 from solidez.sources.extract import Extract
 from solidez.sources.layout.sheet import Sheet
+from solidez.sources.readers.banrep_colcap import read_banrep_colcap
+from solidez.sources.readers.field_columns import read_field_columns
 from solidez.sources.readers.securities import is_surely_listed
 from solidez.sources.readers.series_candidate import Candidate
 from solidez.sources.readers.series_shapes import candidates
-from solidez.sources.readers.ticker_columns import read_banrep_colcap, read_ticker_columns
+from solidez.sources.readers.ticker_columns import read_ticker_columns
 from solidez.sources.request import ReadRequest
 
 
@@ -21,7 +23,8 @@ def prices_beside(sheet: Sheet, request: ReadRequest, taken: Sequence[Candidate]
         ["" if index in columns else cell for index, cell in enumerate(cells)]
         for cells in sheet.folded_head
     ]
-    return read_banrep_colcap(rest, request) or read_ticker_columns(rest, request)
+    readers = (read_banrep_colcap, read_ticker_columns, read_field_columns)
+    return next(filter(None, (read(rest, request) for read in readers)), [])
 
 
 def unread_securities(sheet: Sheet) -> tuple[str, ...]:

@@ -1,4 +1,4 @@
-"""Reads prices whose heading is the ticker, including Banco de la República's COLCAP.
+"""Reads prices whose heading is the ticker.
 
 Any table of daily figures has this shape, so both headings and values must look like prices.
 """
@@ -17,11 +17,23 @@ from solidez.core.errors import InputError
 from solidez.sources.entries import entry_to_paste
 from solidez.sources.extract import Extract
 from solidez.sources.layout.cells import Cells
-from solidez.sources.layout.headings import find_heading
 from solidez.sources.layout.records import decide_notation, typed_rows
 from solidez.sources.layout.sheet import Body, Sheet
-from solidez.sources.layout.words import fold
-from solidez.sources.readers.closes import adjusted_note, closes, export, left_out, traded_days
+from solidez.sources.readers.closes import (
+    adjusted_note,
+    checked_column,
+    closes,
+    left_out,
+    ticker_for,
+    traded_days,
+)
+from solidez.sources.readers.price_fields import (
+    NO_CLOSE,
+    has_vendor_code,
+    is_change,
+    is_field,
+    names_another_field,
+)
 from solidez.sources.readers.price_meaning import (
     AS_A_SERIES,
     HIGHEST_RATE,
@@ -29,7 +41,6 @@ from solidez.sources.readers.price_meaning import (
     could_be_closes,
     names_a_rate,
     names_another_series,
-    unlike_its_closes,
     usual_move,
 )
 from solidez.sources.readers.price_titles import (
@@ -39,32 +50,25 @@ from solidez.sources.readers.price_titles import (
     says_prices,
     says_shares,
 )
-from solidez.sources.readers.securities import INDEX, bvc_ticker, is_listed, is_surely_listed
+from solidez.sources.readers.securities import (
+    INDEX,
+    bvc_ticker,
+    is_listed,
+    is_not_in_pesos,
+    is_surely_listed,
+)
 from solidez.sources.readers.ticker_headings import (
     TickerHeadings,
-    names_another_field,
     ticker_headings,
 )
 from solidez.sources.request import ReadRequest
 from solidez.tables.sources import PRICES
 
-_COLCAP = {"date": ["Fecha"], "close": ["Índice COLCAP", "Índice MSCI COLCAP"]}
+BY_TICKER = "prices with one column per ticker"
+"""The name of the format."""
 _TICKER = re.compile(r"\^?[^\W\d_][^\W_]*(\.\w+)*")
 # Above any yield, and any bond's price.
 _PLAINLY_A_SHARE = 300
-
-
-def read_banrep_colcap(sheet: Sheet, request: ReadRequest) -> list[Extract]:
-    """The index, as COLCAP unless the user gave another ticker."""
-    heading = find_heading(sheet, _COLCAP, _COLCAP, "date", {})
-    if not heading or not fold(sheet.head[heading.row][heading.columns["close"]]).endswith("cap"):
-        return []
-    # Beside shares, the index is one more column of a table of tickers.
-    if sum(map(is_listed, sheet.head[heading.row])) > 1:
-        return []
-    body = sheet.body(heading)
-    rows = closes(body, request, request.ticker() if request.has_ticker else INDEX)
-    return [export("Banco de la República's COLCAP", rows, body.notes)]
 
 
 def read_ticker_columns(sheet: Sheet, request: ReadRequest) -> list[Extract]:
@@ -89,8 +93,8 @@ def read_ticker_columns(sheet: Sheet, request: ReadRequest) -> list[Extract]:
         # A monthly table of series may have the index among them.
         if (figures or not sure) and not _are_daily(own[min(kept)], request):
             return []
-        stated = request.has_ticker and len(kept) + len(figures) == 1
-        tickers = {at: request.ticker() if stated else _ticker(table, at) for at in kept}
+        alone = len(kept) == 1 and all(is_field(names[at]) for at in figures)
+        tickers = {at: ticker_for(_ticker(table, at), request, alone=alone) for at in kept}
         _refuse_repeats(list(tickers.values()))
         parts = {at: _closes(own[at], request, ticker) for at, ticker in tickers.items()}
     except InputError:
@@ -106,7 +110,7 @@ def read_ticker_columns(sheet: Sheet, request: ReadRequest) -> list[Extract]:
         notes += adjusted_note(pa.concat_tables(of_yahoo))
     volumes = {at: body.columns[str(volume)] for at, volume in table.volumes.items()}
     rows = pa.concat_tables(traded_days(part, volumes.get(at)) for at, part in parts.items())
-    return [Extract(PRICES, "prices with one column per ticker", rows, notes)]
+    return [Extract(PRICES, BY_TICKER, rows, notes)]
 
 
 def not_closes(sheet: Sheet, request: ReadRequest) -> InputError | None:
@@ -140,7 +144,7 @@ def _is_symbol(name: str) -> bool:
 
 
 def _ticker(table: TickerHeadings, at: int) -> str:
-    """Return a column's ticker. `BOGOTA.CL` keeps its suffix, as in stores of release 0.1.0."""
+    """Return a column's ticker. `BOGOTA.CL` keeps its suffix, which stored rows have."""
     heading = "".join(table.sheet.head[table.row][at : at + 1])
     as_it_is = re.fullmatch(r"(?i)[A-Z0-9]+\.CL", heading)
     return heading.upper() if as_it_is else bvc_ticker(table.names[at])
@@ -158,7 +162,7 @@ def _objection(table: TickerHeadings, body: Body, request: ReadRequest) -> Input
     if all(map(names_another_field, names)):
         return InputError(
             f"the heading {names[0]!r} is not that of a close as traded, and no other is",
-            "Download the prices again, and keep Close (in yfinance, with auto_adjust=False).",
+            NO_CLOSE,
         )
     # The first rows of the margins are the titles and any upper row of headings.
     footer = body.margins[sum(map(any, table.sheet.head[: table.row])) :]
@@ -176,7 +180,8 @@ def _objection(table: TickerHeadings, body: Body, request: ReadRequest) -> Input
         said = said or other_subject(table.titles)
     if not said:
         return None
-    first = min(table.names, key=lambda at: _only_words(body.columns[str(at)]))
+    # The entry's ticker must be one of those that the table then gives.
+    first = max(table.names, key=lambda at: _likeness(table.names[at], body.columns[str(at)]))
     return InputError(
         f"the figures may not be closes in pesos: the title, sheet or name says {said[:120]!r}",
         f"{AS_A_SERIES} If it does hold closes in pesos, paste this into solidez.toml:"
@@ -184,8 +189,14 @@ def _objection(table: TickerHeadings, body: Body, request: ReadRequest) -> Input
     )
 
 
+def _likeness(name: str, cells: Cells) -> tuple[bool, bool, bool]:
+    """A key that sorts the columns most like a share's last."""
+    unlike = _only_words(cells) or _in_percent(cells) or names_another_field(name)
+    return not unlike, is_listed(name), not names_another_series(name)
+
+
 def _refuse_rate(heading: str) -> None:
-    if names_a_rate(heading):
+    if names_a_rate(heading) and (is_change(heading) or not names_another_field(heading)):
         raise InputError(
             f"the heading {heading!r} is that of a yield, a rate or a return, and not of a price",
             f"If it holds closes, head it `close`. {AS_A_SERIES}",
@@ -218,13 +229,15 @@ def _with_closes(
 ) -> dict[int, str]:
     """Choose the columns to read. Known securities are read or refused, but never skipped."""
     kept, values = set(), {}
+    # Beside a terminal's bare fields, an unknown heading is one more field.
+    of_fields = any(has_vendor_code(name) and is_field(name) for name in names.values())
     for at, name in names.items():
         cells = own[at].columns["close"]
-        if _only_words(cells) or names_another_field(name):
+        if _only_words(cells) or names_another_field(name) or is_not_in_pesos(name):
             continue
         if is_listed(name) or (request.has_ticker and len(names) == 1):
             kept.add(at)
-        elif not names_another_series(name) and not _in_percent(cells):
+        elif not (of_fields or names_another_series(name) or _in_percent(cells)):
             values[at] = _typed(own[at], request)["close"].drop_null().to_pylist()
     among_shares = any(bvc_ticker(names[at]) != INDEX for at in kept) or any(
         found and could_be_closes(found) and median(found) >= _PLAINLY_A_SHARE
@@ -245,11 +258,7 @@ def _closes(body: Body, request: ReadRequest, ticker: str) -> pa.Table:
     """Convert one column. Wrong values under a known security's name refuse the whole table."""
     if _in_percent(body.columns["close"]):
         raise InputError(f"the values of {ticker} are percentages, and not closes", IN_PESOS)
-    rows = closes(body, request, ticker)
-    values = rows["close"].to_pylist()
-    if is_listed(ticker) and (why := unlike_its_closes(ticker, values, stated=request.has_ticker)):
-        raise InputError(why, IN_PESOS, rows["place"][0].as_py())
-    return rows
+    return checked_column(closes(body, request, ticker), ticker, request)
 
 
 def _are_daily(body: Body, request: ReadRequest) -> bool:

@@ -17,10 +17,13 @@ from solidez.sources.readers.closes import (
     left_out,
     nameless_export,
     refuse_yields,
+    ticker_for,
     traded_days,
 )
+from solidez.sources.readers.field_securities import names_its_security
 from solidez.sources.readers.periods import is_period
-from solidez.sources.readers.price_meaning import names_another_series
+from solidez.sources.readers.price_fields import has_vendor_code, is_close
+from solidez.sources.readers.price_meaning import AS_A_SERIES, names_another_series
 from solidez.sources.readers.reheaded import Reheaded
 from solidez.sources.readers.securities import bvc_ticker
 from solidez.sources.readers.series_listing import unnamed_series
@@ -39,6 +42,8 @@ _DATE = ("date", "datetime")
 
 def read_yahoo(sheet: Sheet, request: ReadRequest) -> list[Extract]:
     """Read `Close`, and never `Adj Close`, because a market value needs the traded price."""
+    if names_its_security(sheet):
+        return []
     heading = find_heading(sheet, _COLUMNS, _NEEDED, "date", {})
     if not heading or "ticker" in heading.columns:
         return []
@@ -64,14 +69,16 @@ def read_yfinance(sheet: Sheet, request: ReadRequest) -> list[Extract]:
     others = [symbol for symbol in symbols if not stated and names_another_series(symbol)]
     if len(others) == len(symbols):
         cause = f"{others[0]} is not a share or a stock index"
-        raise unnamed_series(sheet, request) or request.no_ticker(cause)
+        # A ticker can be given to one symbol only.
+        error = request.no_ticker(cause) if len(others) == 1 else InputError(cause, AS_A_SERIES)
+        raise unnamed_series(sheet, request) or error
     columns = {f"{f} of {s}": at for s, fields in symbols.items() for f, at in fields.items()}
     heading = Heading(row, {"date": time, **columns}, "date")
     body = Reheaded(sheet, heading).body(heading)
     parts = []
     for symbol in (symbol for symbol in symbols if symbol not in others):
         own = {field: body.columns[f"{field} of {symbol}"] for field in symbols[symbol]}
-        ticker = request.ticker() if stated else bvc_ticker(symbol)
+        ticker = ticker_for(bvc_ticker(symbol), request, alone=stated)
         rows = closes(replace(body, columns={"date": body.columns["date"], **own}), request, ticker)
         if stated and names_another_series(symbol):
             refuse_yields(rows, own.get("volume"))
@@ -92,9 +99,14 @@ def _two_rows(sheet: Sheet) -> tuple[int, int, dict[str, dict[str, int]]] | None
             continue
         for fields, symbols in ((upper, lower), (lower, upper)):
             found = _by_symbol(sheet.folded_head[fields], sheet.head[symbols], time)
-            if found and all(map(_is_symbol, found)):
+            coded = any(map(_is_a_terminals, sheet.folded_head[fields]))
+            if found and all(map(_is_symbol, found)) and not coded:
                 return third if stacks[time][2] in _DATE else lower, time, found
     return None
+
+
+def _is_a_terminals(field: str) -> bool:
+    return has_vendor_code(field) or (is_close(field) and field not in ("close", "price"))
 
 
 def _heads_dates(upper: str, lower: str, third: str) -> bool:

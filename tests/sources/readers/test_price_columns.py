@@ -115,7 +115,11 @@ def test_a_plain_word_in_a_files_name_is_no_ticker(tmp_path):
 
 @pytest.mark.parametrize(
     ("first", "values", "entries"),
-    [("ROBLE", ONE, []), ("BBVACOL", [240, 241, 242], []), ("ROBLE", [4.5, 4.6, 4.7], ENTRY)],
+    [
+        ("ROBLE", ONE, []),
+        ("BBVACOL", [240, 241, 242], []),
+        ("ROBLE", [4.5, 4.6, 4.7], [{"file": "*", "ticker": "ROBLE"}]),
+    ],
 )
 def test_a_cheap_share_may_be_adjusted(tmp_path, first, values, entries):
     cheap = [12.0859, 12.3757, 12.4925]

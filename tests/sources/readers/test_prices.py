@@ -156,10 +156,11 @@ def test_yfinance_names_its_ticker_unless_the_user_does():
 )
 def test_yfinance_with_several_tickers(tmp_path, headings, row):
     path = write(tmp_path, f"{headings}\n2024-02-13,{row}\n")
-    assert closes(path) == closes(path, ticker="X") == on_days("A", 70) | on_days("B", 90)
+    assert closes(path) == closes(path, ticker="B") == on_days("A", 70) | on_days("B", 90)
+    assert "cannot be applied" in refusal(path, ticker="X").cause
 
 
-def test_a_column_for_each_symbol_keeps_its_suffix_as_in_the_first_release(tmp_path):
+def test_a_column_for_each_symbol_keeps_its_suffix(tmp_path):
     path = write(tmp_path, "Date,A.CL,B.CL\n2024-02-13,70,90\n")
     assert closes(path) == on_days("A.CL", 70) | on_days("B.CL", 90)
 
