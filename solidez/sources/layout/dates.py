@@ -6,6 +6,7 @@ A column has few distinct dates, so each one is parsed only once.
 import re
 from collections.abc import Callable
 from datetime import date, timedelta
+from itertools import pairwise
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -50,6 +51,10 @@ _NUMERIC = re.compile(r"(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d\d)")
 _EXCEL_EPOCH = date(1899, 12, 30)
 _YEARS = range(1900, 2101)
 _CENTURY_PIVOT = 50
+_QUARTER_DAYS = 92
+_MID_MONTH = 15
+# A fixed day may move to the next working day, past a weekend and a holiday.
+_WEEKEND_DAYS = 3
 
 
 def read_date(text: str, order: DateOrder = "dmy", *, monthly: bool = False) -> date | None:
@@ -126,6 +131,18 @@ def _at_month_edges(_: DateOrder, dates: list[date]) -> bool:
     return all(1 in (day.day, (day + timedelta(days=1)).day) for day in dates)
 
 
+def _on_one_day(order: DateOrder, dates: list[date], stated: DateOrder | None) -> bool:
+    """Whether all are on one day of the month. Within a year, they could be a few days running."""
+    several_years = len({day.year for day in dates}) > 1
+    return len({day.day for day in dates}) == 1 and (several_years or order == stated)
+
+
+def stated_order(heading: str) -> DateOrder | None:
+    """The order that a heading such as `Fecha (dd/mm/aaaa)` gives, if it gives whole dates."""
+    found = re.search(r"\b(dd mm+|mm+ dd) [ay]{4}\b", fold(heading))
+    return None if not found else "dmy" if found[1][0] == "d" else "mdy"
+
+
 def decide_order(
     cells: Cells, *, monthly: bool = False, plausible: Plausible | None = None
 ) -> DateOrder:
@@ -137,7 +154,8 @@ def decide_order(
         The column of dates.
     monthly : bool
         Whether the dates represent months. If several orders are valid, and `plausible` is not
-        given, the order that gives only first or last days of months is chosen.
+        given, the order that gives only first or last days of months is chosen, or else the
+        one that gives the same day of every month.
     plausible : Plausible, optional
         The format's own test, to choose between several valid orders.
 
@@ -165,8 +183,11 @@ def decide_order(
         return max(orders, key=lambda order: len(readings[order]))
     if all(readings[order] == readings[whole[0]] for order in whole):
         return whole[0]
-    plausible = plausible or (_at_month_edges if monthly else None)
-    likely = [order for order in whole if plausible and plausible(order, readings[order])]
+    test = plausible or (_at_month_edges if monthly else None)
+    likely = [order for order in whole if test and test(order, readings[order])]
+    if monthly and not plausible and not likely:
+        stated = stated_order(cells.heading)
+        likely = [order for order in whole if _on_one_day(order, readings[order], stated)]
     if len(likely) == 1:
         return likely[0]
     doubtful = next(v for v in numeric if len({read_date(v, order) for order in whole}) > 1)
@@ -232,10 +253,10 @@ def _half_converted(texts: list[str], days: list[date | None]) -> bool:
     )
 
 
-def mid_month_notes(days: pa.Array, places: pa.Array) -> tuple[str, ...]:
-    """Return a note on the first date that represents a month but is in the middle of it."""
-    # No month's last working day comes before the 26th.
-    row = first(pc.and_(pc.greater(pc.day(days), 1), pc.less(pc.day(days), 26)))
+def mid_month_notes(days: pa.Array, places: pa.Array, *, from_workbook: bool) -> tuple[str, ...]:
+    """Return a note on the first date of a month that may be Excel's reading of `dic-24`."""
+    doubted = _may_be_years(sorted(pc.unique(days).drop_null().to_pylist()), from_workbook)
+    row = first(pc.is_in(days, pa.array(doubted, days.type)))
     if row is None:
         return ()
     doubt = (
@@ -243,6 +264,34 @@ def mid_month_notes(days: pa.Array, places: pa.Array) -> tuple[str, ...]:
         "Check the year: Excel turns dic-24 into the 24th of December of the current year"
     )
     return (Quoting(f"{places[row]}: {days[row]} {doubt}", f"{places[row]}: the date {doubt}"),)
+
+
+def _may_be_years(days: list[date], from_workbook: bool) -> list[date]:
+    """The dates whose day may be a year. Excel puts all such dates in the year of their typing."""
+    by_day: dict[int, list[date]] = {}
+    for day in days:
+        by_day.setdefault(day.day, []).append(day)
+    fixed = [
+        number
+        for number, same in by_day.items()
+        if number > 1
+        and (
+            len({day.year for day in same}) > 2
+            or any(a.year < b.year and (b - a).days <= _QUARTER_DAYS for a, b in pairwise(same))
+            # Excel saves its own dates in text with no year, and these days are no recent year.
+            or (not from_workbook and len(same) > 1 and number <= _MID_MONTH)
+        )
+    ]
+    # A month's last working day is the 26th or later, but is not the 26th or 27th every time.
+    last = 27 if len(by_day) == 1 < len(days) else 25
+    return [
+        day
+        for day in days
+        # If the day is that of the year, both readings give the same month.
+        if 1 < day.day <= last
+        and day.day != day.year % 100
+        and not any(abs(day.day - number) <= _WEEKEND_DAYS for number in fixed)
+    ]
 
 
 def parse_times(cells: Cells) -> pa.Array:

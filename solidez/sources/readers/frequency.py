@@ -4,6 +4,7 @@ from calendar import monthrange
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from datetime import date, timedelta
+from enum import IntEnum, auto
 from itertools import pairwise
 from statistics import fmean, median_low
 from typing import NamedTuple
@@ -20,16 +21,27 @@ from solidez.tables.sources import MACRO
 _HOLIDAYS = 2
 
 
+class DateForm(IntEnum):
+    """How a file holds a date, which tells whether Excel may have made it from `dic-24`."""
+
+    TEXT = auto()
+    EXCEL = auto()
+    PUBLISHED = auto()
+    """Text in a workbook, which Excel left alone, or under a heading that gives its format."""
+
+
 class Observation(NamedTuple):
     """One value of a series, as the file has it. A month is dated by its first day."""
 
     day: date
     value: float
     place: str
+    written: DateForm = DateForm.TEXT
 
 
 def monthly_extract(name: str, found: Sequence[Observation], description: str) -> Extract:
     """Make rows of `macro`: monthly means of daily values, and quarters on their last month."""
+    _check_years(found)
     if is_daily(found):
         kept, notes, ends = _monthly_means(name, found)
         # Most downloads start and end within a month, and nothing need be done about it.
@@ -53,10 +65,17 @@ def _gaps(found: Sequence[Observation]) -> list[int]:
 
 
 def _one_a_period(found: Sequence[Observation]) -> tuple[Sequence[Observation], Sequence[str]]:
-    days, places = pa.array([o.day for o in found]), pa.array([o.place for o in found])
     # A year taken for a day is the same all year, unlike the first working day of each month.
     same_day = len({o.day.day for o in found}) <= 2
-    return _at_period_end(found), mid_month_notes(days, places) if same_day else ()
+    # No figure is of a later year than that in which Excel dated it.
+    doubted = [
+        o for o in found if o.written is not DateForm.PUBLISHED and 2000 + o.day.day <= o.day.year
+    ]
+    if not same_day or not doubted:
+        return _at_period_end(found), ()
+    days, places = pa.array([o.day for o in found]), pa.array([o.place for o in found])
+    typed = any(o.written is DateForm.EXCEL for o in doubted)
+    return _at_period_end(found), mid_month_notes(days, places, from_workbook=typed)
 
 
 def _at_period_end(found: Sequence[Observation]) -> Sequence[Observation]:
@@ -118,12 +137,31 @@ def _one_a_day(found: Sequence[Observation]) -> list[Observation]:
 
 
 def _check_real_days(found: Sequence[Observation]) -> None:
-    """Refuse months such as ene-20 and ene-21 that Excel turned into days of the current year."""
+    """Refuse months that look like days: ene-20 and ene-21, or 01/02 and 01/03 read as January."""
     same_day = Counter(a.day.day == b.day.day and a.day != b.day for a, b in pairwise(found))
-    if same_day[True] > same_day[False]:
-        raise InputError(
-            "the dates seem to be months whose year was taken for a day, or to have day and "
-            "month swapped",
-            "Use the file as it was downloaded, or write the dates as YYYY-MM or YYYY-MM-DD.",
-            found[0].place,
-        )
+    several_months = len({o.day.replace(day=1) for o in found}) > 1
+    if same_day[True] > same_day[False] or (several_months and all(o.day.day <= 12 for o in found)):
+        raise _misdated(found[0])
+
+
+def _check_years(found: Sequence[Observation]) -> None:
+    """Refuse dates that are out of order, and are in order if their days are taken for years."""
+    typed_in = max(o.day.year for o in found)
+    made = {o for o in found if o.day.year == typed_in and o.day.day > 1}
+    as_dated = [12 * o.day.year + o.day.month for o in found]
+    as_years = [12 * (2000 + o.day.day if o in made else o.day.year) + o.day.month for o in found]
+    if _in_step(as_years) and not _in_step(as_dated) and len(found) > 2:
+        raise _misdated(next(o for o in found if o in made))
+
+
+def _in_step(months: Sequence[int]) -> bool:
+    return {b - a for a, b in pairwise(months)} in ({1}, {-1}, {3}, {-3})
+
+
+def _misdated(at: Observation) -> InputError:
+    return InputError(
+        "the dates seem to be months whose year was taken for a day, or to have day and "
+        "month swapped",
+        "Use the file as it was downloaded, or write the dates as YYYY-MM or YYYY-MM-DD.",
+        at.place,
+    )

@@ -153,7 +153,8 @@ def _extract(
     notes = body.notes + rounding_notes(body.columns[name] for name in notation.marks)
     if "month" in body.columns:
         days = parse_dates(body.columns["month"], notation.order, monthly=True)
-        notes += mid_month_notes(days, body.places)
+        typed = body.columns["month"].numbers is not None
+        notes += mid_month_notes(days, body.places, from_workbook=typed)
     if isinstance(rows, pa.Table) and not table.confidential:
         notes += tuple(lookalike_notes(rows))
     # Loan records usually have extra columns about debtors, which are dropped with no note.

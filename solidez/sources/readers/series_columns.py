@@ -6,11 +6,12 @@ from datetime import date
 from functools import partial
 
 from solidez.core.errors import InputError
-from solidez.sources.layout.cells import numbered
+from solidez.sources.layout.cells import Cells, numbered
+from solidez.sources.layout.dates import stated_order
 from solidez.sources.layout.margins import Row, is_blank, split_footer
 from solidez.sources.layout.sheet import Sheet
 from solidez.sources.layout.words import fold
-from solidez.sources.readers.frequency import Observation
+from solidez.sources.readers.frequency import DateForm, Observation
 from solidez.sources.readers.periods import is_period, quarter_as_month
 from solidez.sources.readers.series_candidate import (
     FIGURE,
@@ -64,15 +65,26 @@ def down_columns(sheet: Sheet, start: int, time: int) -> Iterator[Candidate]:
         times = [
             quarter_as_month(text_at(cells, time)) or cell_at(cells, time) for _, cells in data
         ]
-        days = days_of(sheet.cells(text_at(titles[-1], time), times, places), layout)
+        dates = sheet.cells(text_at(titles[-1], time), times, places)
+        days = days_of(dates, layout)
         others = [
             sheet.cells(heading, [cell_at(cells, i) for _, cells in data], places)
             for i in [index, *columns[:4]]
         ]
-        return observations(days, others[0], layout, others[1:])
+        written = _date_form(dates, times)
+        found = observations(days, others[0], layout, others[1:])
+        return [each._replace(written=written) for each in found]
 
     times = [text_at(cells, time) for _, cells in rows]
     yield from _columns(titles, rows, columns, {time}, times, read)
+
+
+def _date_form(dates: Cells, values: Sequence[object]) -> DateForm:
+    if stated_order(dates.heading):
+        return DateForm.PUBLISHED
+    if dates.numbers is None:
+        return DateForm.TEXT
+    return DateForm.PUBLISHED if all(isinstance(v, str) for v in values) else DateForm.EXCEL
 
 
 def down_year_and_month(sheet: Sheet, split: YearAndMonth) -> Iterator[Candidate]:

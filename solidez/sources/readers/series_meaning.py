@@ -139,7 +139,7 @@ def _erratic(meaning: Meaning, found: list[Observation]) -> bool:
 
 def _likeness(name: str, typical: Observation) -> tuple[str, str]:
     """What values out of range most likely are, and what to do."""
-    meaning, (month, value, _) = MEANINGS[name], typical
+    meaning, month, value = MEANINGS[name], typical.day, typical.value
     if value < meaning.floor(month):
         if meaning.is_level:
             return "look like a percent change", _LEVELS
