@@ -11,6 +11,7 @@ from itertools import pairwise
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from solidez.sources.entries import AmbiguousError
 from solidez.sources.layout.cells import Cells, first
 from solidez.sources.layout.words import fold
 from solidez.sources.settings import DateOrder
@@ -192,12 +193,13 @@ def decide_order(
         return likely[0]
     doubtful = next(v for v in numeric if len({read_date(v, order) for order in whole}) > 1)
     choices = " or ".join(f'"{order}" ({_ORDER_WORDS[order]})' for order in whole)
-    raise cells.error(
+    error = cells.error(
         pc.index(text, doubtful).as_py(),
         "nothing in the column tells the day from the month",
         "In solidez.toml add [[files]] with this file's name as `file`, "
         f"and date_order = {choices}.",
     )
+    raise AmbiguousError(**vars(error), key="date_order", choices=tuple(whole))
 
 
 def parse_dates(cells: Cells, order: DateOrder, *, monthly: bool = False) -> pa.Array:

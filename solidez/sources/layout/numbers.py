@@ -6,6 +6,7 @@ from contextlib import suppress
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from solidez.sources.entries import AmbiguousError
 from solidez.sources.layout.cells import Cells, bytes_of, first
 from solidez.sources.settings import DecimalMark
 from solidez.sources.withholding import Quoting
@@ -123,11 +124,14 @@ def decide_mark(cells: Cells, others: Sequence[Cells] = ()) -> DecimalMark:
     elsewhere = {mark for other in others for mark in mark_evidence(other) if mark}
     if len(elsewhere) == 1:
         return elsewhere.pop()
-    raise cells.error(
+    error = cells.error(
         evidence[None],
         "nothing in the file tells whether this mark is for decimals or for thousands",
         'In solidez.toml add [[files]] with this file\'s name as `file`, and decimal = "." or ",".',
     )
+    # Thousands are seldom marked in a download, so the mark that is there comes first.
+    written: DecimalMark = "," if "," in error.value else "."
+    raise AmbiguousError(**vars(error), key="decimal", choices=(written, _OTHER[written]))
 
 
 def _check_conversion(cells: Cells, mark: DecimalMark, proof: int) -> None:

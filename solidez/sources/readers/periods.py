@@ -6,7 +6,7 @@ from solidez.sources.layout.dates import MONTH_NUMBERS, read_date
 from solidez.sources.layout.words import fold
 
 # DANE marks provisional figures like this: 2024pr, 2023p, May*.
-_PROVISIONAL = r"(?: ?(?:pr|p|e))?"
+_PROVISIONAL = r"(?: ?(?:pr|p|e|r))?"
 _YEAR = re.compile(rf"((?:19|20)\d\d){_PROVISIONAL}")
 _QUARTER_ENDS = {
     spelling: 3 * number
@@ -26,7 +26,7 @@ def year_of(text: str) -> int | None:
 def month_of(text: str) -> int | None:
     """The month that a heading names, or the last month of its quarter."""
     word = re.sub(r" (pr|p|e|\d)$", "", fold(text))
-    return MONTH_NUMBERS.get(word) or _QUARTER_ENDS.get(word)
+    return MONTH_NUMBERS.get(word) or _QUARTER_ENDS.get(re.sub(r"(?<=[iv])pr?$", "", word))
 
 
 def quarter_as_month(text: str) -> str | None:

@@ -24,6 +24,7 @@ from solidez.sources.readers.muric import (
     is_credits,
     loans_heading,
 )
+from solidez.sources.readers.series_listing import unnamed_series
 from solidez.sources.readers.series_meaning import checked_series
 from solidez.sources.readers.spellings import ENTITY_SPELLINGS, spellings_of
 from solidez.sources.request import ReadRequest
@@ -84,6 +85,9 @@ def near_miss(sheet: Sheet, request: ReadRequest) -> InputError | None:
     if not misses:
         return None
     *_, name, missing = min(misses)
+    # A download of one series has no column for its name.
+    if (name, missing) == (MACRO.name, ["series"]) and (asked := unnamed_series(sheet, request)):
+        return asked
     remedy = "Add it, or give its heading under `columns` in a [[files]] entry of solidez.toml."
     if (name, missing) == (PRICES.name, ["ticker"]):
         remedy = (

@@ -32,15 +32,17 @@ class Candidate:
     headings: tuple[str, ...] = ()
     """The headings right above it, if it is a column."""
     heading: str = ""
-    """The heading that distinguishes it from the other columns."""
+    """What distinguishes it from the others. A row's label is here only if it may be quoted."""
     may_be_records: bool = False
     """Whether the sheet could as well hold loans or payments, whose cells must not be quoted."""
     index: int | None = None
     """Its position, if it is a column."""
     titles: tuple[str, ...] = ()
-    """The other words over a column: titles, and headings that span it from the left."""
+    """The other words over it: titles, and headings that span a column from the left."""
     remarks: tuple[tuple[str, str], ...] = ()
     """The distinct words in the table's columns of text, each after its column's heading."""
+    earlier_titles: tuple[tuple[str, ...], ...] = ()
+    """The titles of each block above a row's own, the nearest first."""
 
 
 def observations(

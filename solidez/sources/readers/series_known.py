@@ -1,25 +1,34 @@
 """Recognises a known series by its publisher's heading, or else by the file's name."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import cache
 
 from solidez.sources.layout.sheet import Sheet
 from solidez.sources.layout.words import fold
 from solidez.sources.readers.series_candidate import Candidate
 from solidez.sources.readers.series_kinds import MEANINGS, SeriesKind
-from solidez.sources.readers.series_narrowing import LAST_PRICE, narrowing
+from solidez.sources.readers.series_narrowing import LAST_PRICE, is_foreign, narrowing
 from solidez.sources.readers.series_presets import known_names
 
 # What Suameca puts after a series' name, the nearest to a monthly mean first.
 _FREQUENCIES = (
     " dato diario",
     " diari[oa]",
-    " promedio mensual",
+    " (promedio mensual|mensual promedio)",
     "( mensual)?( dato (mes|mensual))?",
-    "( mensual)? dato fin de mes",
+    "( mensual)?( dato)? fin de mes",
     "( semanal)?( dato semanal| dato fin de semana)?",
 )
 _QUARTERLY = (" dato (fin de trimestre|trimestral)", "")
+# What a heading may add to a series' name. `% mensual` is a rate for one month, and is not here.
+_FOOTNOTE = re.compile(r"(?<!\d)\d/(?!\d)|\(\d\)|[¹²³]")
+_COUNTRY = r"\b((de|en) )?colombia\b"
+_IN_PERCENT = re.compile(
+    rf"(\ben )?%(?! mensual)|\b(en )?(porcentaje|por ciento|percent|e ?a|efectiv[oa] anual)\b"
+    rf"|{_COUNTRY}"
+)
+_ON_A_BASE = re.compile(rf"\b(base )?(dic(iembre)? (de )?)?20\d\d 100\b|{_COUNTRY}")
 _NARROWS = "may make it a part of that series, or another"
 _CLOSES = ("close", "price", "ultimo", "cierre", "px last", "last price")
 # Banco de la República's chart exports and Cboe's history: any series may be under these.
@@ -43,17 +52,19 @@ def known_column(name: str, offered: Sequence[Candidate]) -> Candidate | None:
 
 
 def headed_series(
-    sheet: Sheet, offered: Sequence[Candidate]
+    sheet: Sheet, offered: Sequence[Candidate], file: str
 ) -> tuple[dict[str, Candidate], list[str]]:
     """Return the series that the headings clearly name, and the reason for each doubtful one."""
     sure, doubts = {}, []
-    for known in known_names():
-        if fitting := _fitting(known.name, offered):
-            why = _column_doubt(known.name, fitting) or _sheet_doubt(known.name, sheet, fitting[0])
+    for name in known_names():
+        if fitting := _fitting(name, offered):
+            why = _column_doubt(name, fitting) or _sheet_doubt(name, sheet, fitting[0])
+            if not why and is_foreign(file):
+                why = "the file's name has another country"
             if why:
-                doubts.append(f"a heading names the series {known.name}, but {why}")
+                doubts.append(f"a heading names the series {name}, but {why}")
             else:
-                sure[known.name] = fitting[0]
+                sure[name] = fitting[0]
     return sure, doubts
 
 
@@ -75,12 +86,27 @@ def _sheet_doubt(name: str, sheet: Sheet, column: Candidate) -> str | None:
 
 
 def _fitting(name: str, offered: Sequence[Candidate]) -> list[Candidate]:
-    """The columns under the series' best heading."""
-    for heading in _headings(name):
-        if fitting := [c for c in offered if any(heading.fullmatch(fold(t)) for t in c.headings)]:
-            # Bloomberg repeats a name over its fields, of which the last price is the close.
-            return _last_prices(fitting) or fitting
+    """The columns under the series' best heading, which may be written in two cells."""
+    if not _headings(name):
+        return []
+    for wordings in (_in_one_cell, _in_two_cells):
+        spelt = [(c, {_bare(name, text) for text in wordings(c)}) for c in offered]
+        for heading in _headings(name):
+            if fitting := [c for c, texts in spelt if any(map(heading.fullmatch, texts))]:
+                # Bloomberg repeats a name over its fields, of which the last price is the close.
+                return _last_prices(fitting) or fitting
     return []
+
+
+def _in_one_cell(column: Candidate) -> Iterable[str]:
+    return column.headings
+
+
+def _in_two_cells(column: Candidate) -> Iterable[str]:
+    """Such as `Total nacional` above `Tasa de desempleo (%)`."""
+    for own in column.headings[:1]:
+        for above in (*column.headings[1:], *column.titles[-2:]):
+            yield from (f"{own} {above}", f"{above} {own}")
 
 
 def _last_prices(offered: Sequence[Candidate]) -> list[Candidate]:
@@ -88,13 +114,18 @@ def _last_prices(offered: Sequence[Candidate]) -> list[Candidate]:
 
 
 def _is_heading_of(name: str, text: str) -> bool:
-    return any(heading.fullmatch(fold(text)) for heading in _headings(name))
+    return any(heading.fullmatch(_bare(name, text)) for heading in _headings(name))
 
 
+def _bare(name: str, text: str) -> str:
+    """A heading, less its footnote and a unit that the series has anyway."""
+    unit = _IN_PERCENT if MEANINGS[name].kind is SeriesKind.RATE else _ON_A_BASE
+    return " ".join(unit.sub(" ", fold(_FOOTNOTE.sub(" ", text))).split())
+
+
+@cache
 def _headings(name: str) -> list[re.Pattern[str]]:
-    patterns = [
-        heading for known in known_names() if known.name == name for heading in known.headings
-    ]
+    patterns = known_names()[name].headings if name in known_names() else ()
     frequencies = _QUARTERLY if name == "gdp_real" else _FREQUENCIES
     return [re.compile(f"({pattern}){each}") for each in frequencies for pattern in patterns]
 
@@ -102,8 +133,24 @@ def _headings(name: str) -> list[re.Pattern[str]]:
 def series_within(heading: str) -> str | None:
     """The known series with whose name a heading starts."""
     words = fold(heading)
-    starts = (k.name for k in known_names() for h in k.headings if re.match(rf"({h})\b", words))
+    starts = (
+        name
+        for name, known in known_names().items()
+        if any(re.match(rf"({pattern})\b", words) for pattern in known.headings)
+    )
     return next(starts, None)
+
+
+def has_hints(hints: Sequence[str], texts: Iterable[str]) -> bool:
+    """Whether each of these hints of a series is in one of the texts."""
+    words = " | ".join(map(fold, texts))
+    return all(re.search(rf"(?<!\w)({hint})(?!\w)", words) for hint in hints)
+
+
+def may_name_series(texts: Sequence[str]) -> bool:
+    """Whether the texts may hold a known heading. It is quicker than looking for the columns."""
+    hinted = (has_hints(known.hints, texts) for known in known_names().values() if known.headings)
+    return any(map(series_within, texts)) or any(hinted)
 
 
 def nameless_kind(sheet: Sheet) -> SeriesKind | None:
@@ -121,8 +168,13 @@ def close_column(offered: Sequence[Candidate]) -> Candidate | None:
     return next(closes, None) if headed.keys() & {"open", "apertura", "px open", "px bid"} else None
 
 
+def subject_of(file: str) -> str:
+    """The words of a file's name, less its publisher, its date and its ending."""
+    return " ".join(_ASIDES.sub(" ", fold(re.sub(r"\(\d+\)", "", file))).split())
+
+
 def named_by_file(file: str, kind: SeriesKind) -> str | None:
     """Return the series of that kind that the file's name gives, if it has no other subject."""
-    words = " ".join(_ASIDES.sub(" ", fold(re.sub(r"\(\d+\)", "", file))).split())
-    names = {k.name for k in known_names() if any(re.fullmatch(f, words) for f in k.files)}
+    words = subject_of(file)
+    names = {k.name for k in known_names().values() if any(re.fullmatch(f, words) for f in k.files)}
     return next((name for name in names if len(names) == 1 and MEANINGS[name].kind is kind), None)

@@ -37,8 +37,22 @@ class KnownName:
     """How publishers and users name a series, as series_presets.toml has it."""
 
     name: str
-    headings: Sequence[str]
+    about: str
+    hints: Sequence[str]
+    headings: Sequence[str] = ()
     files: Sequence[str] = ()
+    unlike: str = ""
+    words: str = ""
+    whole: bool = False
+
+
+@dataclass(frozen=True)
+class Annex:
+    """A series of DANE's national accounts, as series_presets.toml has it."""
+
+    name: str
+    total: str
+    priced: bool = False
 
 
 @cache
@@ -48,9 +62,15 @@ def presets() -> tuple[Preset, ...]:
 
 
 @cache
-def known_names() -> tuple[KnownName, ...]:
-    """The packaged headings and names of files."""
-    return tuple(KnownName(**entry) for entry in _packaged()["known"])
+def annexes() -> tuple[Annex, ...]:
+    """The packaged annexes."""
+    return tuple(Annex(**entry) for entry in _packaged()["annex"])
+
+
+@cache
+def known_names() -> dict[str, KnownName]:
+    """The packaged headings and names of files, by series."""
+    return {entry["name"]: KnownName(**entry) for entry in _packaged()["known"]}
 
 
 def _packaged() -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Finds the series in a sheet, whether time is in columns, in heading rows or in a grid."""
 
+import re
 from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import partial
@@ -11,6 +12,7 @@ from solidez.core.errors import InputError
 from solidez.sources.layout.cells import cell_text
 from solidez.sources.layout.margins import Row, is_blank
 from solidez.sources.layout.sheet import Sheet
+from solidez.sources.layout.words import fold
 from solidez.sources.layout.workbook import column_letters
 from solidez.sources.readers.frequency import Observation
 from solidez.sources.readers.periods import month_of, year_of
@@ -26,6 +28,15 @@ from solidez.sources.readers.series_columns import down_columns, down_year_and_m
 from solidez.sources.readers.series_wording import Wording
 from solidez.sources.readers.series_year_month import year_and_month
 from solidez.sources.settings import FileLayout
+
+# Rows under any other heading may be debtors, whose names must not be quoted.
+_OF_STATISTICS = re.compile(
+    r"\b(conceptos?|series?|variables?|indicador(es)?|indicators?|actividad(es)?|sector(es)?|ramas?)\b"
+)
+_PUBLISHER = re.compile(r"\b(dane|banco de la republica|fedesarrollo)\b")
+_DECIMAL = re.compile(r"-?[\d.,]*[.,]\d+")
+_NOTE = re.compile(r"(fuentes?|notas?|actualizado)\b|\d(?!\d)")
+_WHOLE_YEAR = re.compile(r"anual|total( anual)?|ano|annual|promedio( anual)?")
 
 
 def candidates(sheet: Sheet) -> list[Candidate]:
@@ -53,25 +64,56 @@ def _is_month_row(cells: Sequence[object], least: int = 2) -> bool:
     return sum(1 for c in cells if isinstance(c, str) and len(c) < 16 and month_of(c)) >= least
 
 
+def _is_heading_row(cells: Sequence[object]) -> bool:
+    """Whether it names months. A row of figures may have `I` twice, as the code of an industry."""
+    return _is_month_row(cells) and not any(_DECIMAL.fullmatch(cell_text(c)) for c in cells)
+
+
 def _along_rows(sheet: Sheet) -> Iterator[Candidate]:
     """Yield each row of figures. Each block of rows has its own headings of years and months."""
     rows = list(sheet.rows())
     headings: tuple[Row, Row] | None = None
     first = 0
-    titles: list[str] = []
-    loose = [text for cell in rows[0][1] if (text := cell_text(cell))]
+    blocks: list[tuple[str, ...]] = []
+    words: list[str] = []
+    loose = [rows[0][1]]
+    public = False
+    years = {above[0] for above, row in pairwise(rows) if _is_heading_row(row[1])}
     for above, row in pairwise(rows):
-        cells = row[1]
-        if _is_month_row(cells):
-            headings, titles, loose = (above, row), loose, []
+        number, cells = row
+        if above[0] in years:
+            headings = (above, row)
             first = next(i for i in range(len(cells)) if month_of(text_at(cells, i)))
-        elif headings and any(has_figure(cells, i) for i in range(first, len(cells))):
+            words = [text for each in loose for text in each if isinstance(text, str) and text]
+            blocks.insert(0, _block_titles([each for each in loose if each is not above[1]], first))
+            public |= any(_OF_STATISTICS.search(fold(text_at(above[1], i))) for i in range(first))
+            public |= any(_PUBLISHER.search(fold(text)) for text in words)
+            loose = []
+        elif (
+            headings
+            and number not in years
+            and any(has_figure(cells, i) for i in range(first, len(cells)))
+        ):
             labels = tuple(filter(None, (text_at(cells, i) for i in range(first))))
             if labels:
-                read = partial(_read_row, sheet, headings, row, first, labels[-1])
-                yield Candidate(labels, read, Wording(labels, titles))
+                yield Candidate(
+                    labels,
+                    partial(_read_row, sheet, headings, row, first, labels[-1]),
+                    Wording(labels, words),
+                    heading=labels[-1] if public else "",
+                    titles=blocks[0],
+                    earlier_titles=tuple(blocks[1:]),
+                )
         else:
-            loose += [cell for cell in cells if isinstance(cell, str) and cell]
+            loose.append(cells)
+
+
+def _block_titles(rows: Sequence[Sequence[object]], first: int) -> tuple[str, ...]:
+    """A block's titles, less the notes of the block before and DANE's links at the right."""
+    starts = [next(((i, t) for i, c in enumerate(r) if (t := cell_text(c))), None) for r in rows]
+    texts = [start for start in starts if start]
+    edge = max(first - 1, min((index for index, _ in texts), default=0))
+    return tuple(text for index, text in texts if index <= edge and not _NOTE.match(fold(text)))
 
 
 def _read_row(
@@ -79,7 +121,9 @@ def _read_row(
 ) -> list[Observation]:
     (_, years), (heading_number, months) = headings
     number, cells = row
-    columns = range(first, len(cells))
+    columns = [
+        i for i in range(first, len(cells)) if not _WHOLE_YEAR.fullmatch(fold(text_at(months, i)))
+    ]
     days: list[date | None] = []
     year, latest = None, date.min
     for index in columns:
@@ -163,4 +207,4 @@ def _grid(
         return observations(days, sheet.cells("", values, places), layout)
 
     labels = tuple(text for cells in titles for cell in cells if (text := cell_text(cell)))
-    return Candidate(labels, read, Wording(titles=labels))
+    return Candidate(labels, read, Wording(titles=labels), titles=labels)

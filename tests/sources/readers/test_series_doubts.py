@@ -21,9 +21,9 @@ def table(top, *cells):
 @pytest.mark.parametrize(
     ("top", "said", "offered"),
     [
-        ([["", JOBLESS], ["Fecha", "Mujeres", "Total"]], "'Mujeres', 'Total'", 24.5),
-        ([["", "Perú", "Colombia"], ["Fecha", RATE, RATE]], "several columns", 24.5),
-        ([["", "Perú"], ["Fecha", "Otra", RATE]], "'Perú'", 24.5),
+        ([["", JOBLESS], ["Fecha", "Mujeres", "Total"]], "'Mujeres', 'Total'", 25.5),
+        ([["", "Perú", "Colombia"], ["Fecha", RATE, RATE]], "several columns", 25.5),
+        ([["", "Perú"], ["Fecha", "Otra", RATE]], "'Perú'", 25.5),
         ([["", "VIX Index"], ["Dates", "PX_OPEN", "PX_LAST"]], "'PX_OPEN'", 25.5),
         ([["Security", "VIX Index"], ["Date", "Open", "Last Price"]], "'Open'", 25.5),
         ([["Date", "COLOM CDS"], ["", "PX_BID", "PX_LAST"]], "'PX_BID'", 25.5),
