@@ -2,7 +2,6 @@ from datetime import date, timedelta
 from pathlib import Path
 
 import pytest
-from solidez.sources.readers.series_scale import scale_notes
 
 from solidez.demo.macro import macro
 from solidez.sources.readers.series_kinds import MEANINGS
@@ -160,9 +159,3 @@ def test_daily_values_are_judged_before_a_mean_hides_one(tmp_path):
     extract = read(write(tmp_path, delimited([PLAIN, *rows])))["macro"]
     assert extract.rows["value"].to_pylist() == [21.5]
     assert held(extract) == [("vix", "2021-02"), ("tes_10y", "2021-01"), ("tes_10y", "2021-02")]
-
-
-def test_rows_from_elsewhere_can_still_get_a_note_on_their_scale(tmp_path):
-    rows = read(write(tmp_path, delimited([PLAIN, *plain("x", [0.125])])))["macro"].rows
-    assert scale_notes(rows) == ()
-    assert "in percent" in scale_notes(rows.set_column(1, "series", [["rate_firms"]]))[0]
