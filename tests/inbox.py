@@ -5,8 +5,8 @@ import time
 
 from checks.sources import ingest
 from solidez.ingest.catalog import Catalog
-from solidez.ingest.validation_log import all_findings
 from solidez.ingest.journal import read_changes
+from solidez.ingest.validation_log import all_findings
 from solidez.ingest.withdrawal import confirm_removal, drop_kept
 from solidez.project import Project
 from solidez.store.store import reading, writing

@@ -25,6 +25,7 @@ from solidez.sources.readers.muric import (
     is_credits,
     loans_heading,
 )
+from solidez.sources.readers.series_listing import unnamed_series
 from solidez.sources.readers.series_meaning import checked_series
 from solidez.sources.readers.spellings import ENTITY_SPELLINGS, spellings_of
 from solidez.sources.request import ReadRequest
@@ -86,6 +87,9 @@ def near_miss(sheet: Sheet, request: ReadRequest) -> InputError | None:
         return None
     *_, name, missing = min(misses)
     cause = f"the headings are like those of {name}, but lack {', '.join(missing)}"
+    # A download of one series has no column for its name.
+    if (name, missing) == (MACRO.name, ["series"]) and (asked := unnamed_series(sheet, request)):
+        return asked
     if (name, missing) == (PRICES.name, ["ticker"]):
         return request.no_ticker(cause)
     remedy = "Add it, or give its heading under `columns` in a [[files]] entry of solidez.toml."
@@ -154,7 +158,8 @@ def _extract(
     notes = body.notes + rounding_notes(body.columns[name] for name in notation.marks)
     if "month" in body.columns:
         days = parse_dates(body.columns["month"], notation.order, monthly=True)
-        notes += mid_month_notes(days, body.places)
+        typed = body.columns["month"].numbers is not None
+        notes += mid_month_notes(days, body.places, from_workbook=typed)
     if isinstance(rows, pa.Table) and not table.confidential:
         notes += tuple(lookalike_notes(rows))
     # Loan records usually have extra columns about debtors, which are dropped with no note.
