@@ -12,13 +12,10 @@ from charset_normalizer import from_bytes
 from solidez.core.errors import InputError
 
 # With more to choose from, even cp850, the library takes Spanish for other languages.
-_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252"]
-# Almost any bytes pass for these, as Chinese. A table in them has zero bytes.
-_UNMARKED = ["utf_16_le", "utf_16_be"]
+_ENCODINGS = ["utf_8", "cp1252", "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
 _BLOCK_BYTES = 2**16
-# Any bytes pass for Windows-1252. In it, UTF-8's accents look like `Ã©`, and cp850's like `c¢digo`.
-_UTF8_LETTER = re.compile(rb"\xc3[\x81\x89\x8d\x91\x93\x9a\xa0-\xbf]")
-_GARBLED = re.compile(rb"^\xef\xbb\xbf|\xc2\xa0|[A-Za-z][\x82\x87\x8e\xa1-\xa5][A-Za-z]")
+# Read as Windows-1252, UTF-8's mark and letters would become `ï»¿` and `Ã©`, and rename a bank.
+_UTF8 = re.compile(rb"\xef\xbb\xbf|\xc3[\x81\x89\x8d\x91\x93\x9a\xa0-\xbf]")
 _REMEDY = (
     "Download it again, or save it as UTF-8. If you know its encoding, give it in a [[files]] "
     'entry of solidez.toml: encoding = "cp850" for MS-DOS, or "mac_roman" for an old Mac.'
@@ -26,26 +23,21 @@ _REMEDY = (
 
 
 def encoding_of(path: Path) -> str | None:
-    """Return the file's encoding, or None if it is not UTF-8, UTF-16, UTF-32 or Windows-1252."""
-    sample = _sample(path)
+    """Return the file's encoding, or None if it is in none of those that users have."""
     # Codes and figures look like noise to the library, so no amount of it rules an encoding out.
     matches = from_bytes(
-        sample,
-        cp_isolation=_ENCODINGS + _UNMARKED * (b"\0" in sample),
-        threshold=math.inf,
-        preemptive_behaviour=False,
+        _sample(path), cp_isolation=_ENCODINGS, threshold=math.inf, preemptive_behaviour=False
     )
-    # Its ranking is unsure of a few short lines, and accents are never valid UTF-8 by chance.
-    best = min(matches, key=lambda m: m.encoding != "utf_8" or b"\0" in sample, default=None)
+    # Its ranking garbles one short UTF-8 file in a hundred, so accents that are valid there win.
+    best = max(matches, key=lambda m: m.encoding == "utf_8" and m.multi_byte_usage, default=None)
     return best.encoding if best else None
 
 
 def checked(path: Path, encoding: str | None) -> str:
     """Return the result of `encoding_of`, or refuse the file if its accents would be garbled."""
-    if encoding == "cp1252" and any(map(_UTF8_LETTER.search, _blocks(path))):
-        raise InputError("the text is truncated, or mixes UTF-8 with another encoding", _REMEDY)
-    if not encoding or (encoding == "cp1252" and _GARBLED.search(_sample(path))):
-        raise InputError("the text is not UTF-8, UTF-16 or Windows-1252 throughout", _REMEDY)
+    if not encoding or (encoding == "cp1252" and any(map(_UTF8.search, _blocks(path)))):
+        cause = "the text is truncated, mixes UTF-8 with another encoding, or has an unusual one"
+        raise InputError(cause, _REMEDY)
     return encoding
 
 

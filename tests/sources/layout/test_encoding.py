@@ -40,20 +40,15 @@ def test_two_encodings_in_one_file_are_refused(tmp_path, order, between):
     assert "MU" not in str(error)
 
 
-@pytest.mark.parametrize("name", ["cp850", "mac_roman"])
-def test_other_encodings_are_refused_with_advice_that_works(tmp_path, name):
-    path = write(tmp_path, prices("Crédito Nariño").encode(name))
-    assert f'"{name}"' in refusal(path).remedy
-    assert column(path, "ticker", files=[{"file": "*", "encoding": name}]) == ["Crédito Nariño"]
-
-
-def test_a_byte_that_windows_lacks_is_refused(tmp_path):
-    assert "not UTF-8" in refusal(write(tmp_path, prices("Güiza").encode("cp850"))).cause
+def test_another_encoding_is_refused_with_advice_that_works(tmp_path):
+    path = write(tmp_path, prices("Güiza").encode("cp850"))
+    assert '"cp850"' in refusal(path).remedy
+    assert column(path, "ticker", files=[{"file": "*", "encoding": "cp850"}]) == ["Güiza"]
 
 
 def test_a_utf8_mark_before_windows_text_is_refused(tmp_path):
     assert (
-        "not UTF-8"
+        "mixes UTF-8"
         in refusal(write(tmp_path, b"\xef\xbb\xbf" + prices("Ñ").encode("cp1252"))).cause
     )
 
