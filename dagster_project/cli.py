@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from dagster_project.terminal.inert import guard_streams
 from resources.interpreter import collect_garbage_rarely, importing
 from solidez.core.errors import SolidezError, UsageError
 from solidez.core.shell import suggested
@@ -224,6 +225,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         # Redirected output would otherwise take Windows' code page, and fail on a name.
         stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
+    guard_streams()
     try:
         app()
     except (SolidezError, OSError) as error:

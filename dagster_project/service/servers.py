@@ -16,6 +16,7 @@ from filelock import Timeout
 
 from dagster_project.processes import descendants, is_alive, kill, quiet_trackers, wait_for_end
 from dagster_project.service import tethered
+from dagster_project.terminal.inert import relay
 from solidez.core.errors import SolidezError
 from solidez.project import Project
 
@@ -129,6 +130,8 @@ class Servers:
                 "no_grpc_proxy": f"{HOST},localhost",
             },
             stdin=subprocess.DEVNULL,
+            stdout=relay("stdout"),
+            stderr=relay("stderr"),
             # Ctrl-C reaches `solidez ui` alone, which stops the rest in order.
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),

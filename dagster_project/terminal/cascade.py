@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from dagster_project.terminal.console import console
+from dagster_project.terminal.inert import one_line
 from dagster_project.terminal.rows import print_table
 from dagster_project.terminal.summary import SYNTHETIC
 from solidez.models.contagion.stress import Stress
@@ -16,7 +17,7 @@ _NAMES_SHOWN = 8
 def print_cascade(stress: Stress, month: str, synthetic: bool) -> None:
     """The rounds in which something starts, then every bank, worst first, then the totals."""
     out, summary = console(), stress.summary
-    out.print(f"\n{month}: {summary['description']}\n", style="bold")
+    out.print(f"\n{month}: {one_line(summary['description'])}\n", style="bold")
     banks = stress.banks.sort_values(["default_round", "sale_round", "solvency_after", "bank"])
     if numbers := sorted(set(banks[["default_round", "sale_round"]].stack().dropna().astype(int))):
         print_table(
@@ -50,7 +51,7 @@ def print_cascade(stress: Stress, month: str, synthetic: bool) -> None:
 def print_cautions(stress: Stress, synthetic: bool, *, errors: bool = False) -> None:
     """The proxies and gaps behind the figures, and whether the data is invented."""
     if note := stress.summary["note"]:
-        console(errors=errors).print(f"Note: {note}", style="yellow")
+        console(errors=errors).print(f"Note: {one_line(note)}", style="yellow")
     if synthetic:
         console(errors=errors).print(SYNTHETIC, style="bold yellow")
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from dagster_project.terminal.console import console
+from dagster_project.terminal.inert import one_line
 from dagster_project.terminal.rows import print_table
 from solidez.core.entities import SYSTEM
 from solidez.core.months import month_label
@@ -68,7 +69,7 @@ def _print_notes(notes: list[str | None], labels: list[str]) -> None:
             about[note].append(label)
     for note, rows in about.items():
         which = "" if len(rows) == len(notes) else f" on {', '.join(dict.fromkeys(rows))}"
-        console().print(f"Note{which}: {note}", style="dim")
+        console().print(one_line(f"Note{which}: {note}"), style="dim")
 
 
 def _format(column: Column, value: object, names: dict[str, str]) -> object:

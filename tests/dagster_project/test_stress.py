@@ -50,6 +50,16 @@ def test_follows_the_inbox_and_computes_no_other_result(folder, capsys):
     assert query(folder, "SELECT count(*) FROM macroprudential_capital") == [(0,)]
 
 
+def test_a_name_is_no_formula(tmp_path, capsys):
+    (tmp_path / "inbox").mkdir()
+    (tmp_path / "solidez.toml").write_text('first_month = "2024-01"\n')
+    (tmp_path / "inbox" / "balance.csv").write_text(SHEETS.replace("Banco [b]Beta", "=1+1"))
+    lend(tmp_path, "80e9")
+    print_stress(tmp_path, "2024-01", ["a"], [], None)
+    row = beta(capsys.readouterr().out)
+    assert (row["name"], float(row["solvency_after"])) == ("'=1+1", pytest.approx(-0.04))
+
+
 def test_a_terminal_gets_tables(folder, capsys, monkeypatch):
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     monkeypatch.setenv("COLUMNS", "120")
