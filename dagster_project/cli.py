@@ -120,7 +120,7 @@ def report(
     ] = None,
     anonymous: Annotated[
         bool | None,
-        typer.Option("--anonymous/--named", help="Letters in place of banks, in files of its own."),
+        typer.Option("--anonymous/--named", help="Only the system and groups, in its own files."),
     ] = None,
 ) -> None:
     """Write a month's HTML report and Excel workbook, after computing what the month lacks."""

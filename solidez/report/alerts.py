@@ -106,11 +106,17 @@ def assessed(data: ReportData) -> set[str]:
 
 
 def untested(data: ReportData, language: Language) -> dict[str, set[str]]:
-    """For each main rule, in words, the assessed entities that lack its figures."""
+    """As `lacking_figures`, with each rule in words."""
+    lacking = lacking_figures(data)
+    return {language.text(f"attention.kind.{flag}").lower(): lacking[flag] for flag in lacking}
+
+
+def lacking_figures(data: ReportData) -> dict[str, set[str]]:
+    """For each main rule, the assessed entities that lack its figures."""
     rows, banks = _tested(data), assessed(data) - set(flagged(data, "negative_equity"))
     rows = rows[rows["month"] == data.month]
     return {
-        language.text(f"attention.kind.{flag}").lower(): lacking
+        flag: lacking
         for flag in ("losses", "arrears")
         if (lacking := banks - set(rows.loc[rows["flag"] == flag, "bank"]))
     }
@@ -127,13 +133,18 @@ def alert_sentence(data: ReportData, language: Language, banks: Sequence[str]) -
     return language.text("attention.none" if total else "attention.not_assessed", n=total)
 
 
-def carried_alerts(data: ReportData, language: Language) -> Iterator[str]:
+def carried(data: ReportData) -> pd.DataFrame:
     """Earlier alerts that the month's data can neither confirm nor lift."""
     tested = _tested(data)
     if not is_computed(data):
         tested = tested[tested["month"] < data.month]
     standing = _standing(data, tested)
-    standing = standing[standing["month"] < data.month]
+    return standing[standing["month"] < data.month]
+
+
+def carried_alerts(data: ReportData, language: Language) -> Iterator[str]:
+    """A sentence for each month whose alerts are `carried`."""
+    standing = carried(data)
     for month in sorted(set(standing["month"]), reverse=True):
         rows = standing[standing["month"] == month]
         names = (

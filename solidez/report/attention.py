@@ -38,11 +38,6 @@ class Watched:
         """`alert` or `watch`."""
         return ALERT if self.alerts else WATCH
 
-    @property
-    def proxy_only(self) -> bool:
-        """Whether all its flags depend on a proxy."""
-        return all(flag.proxy for flag in self.flags)
-
 
 def watch_list(data: ReportData, sections: Sequence[ReportSection]) -> list[Watched]:
     """The banks flagged in the report's month: alerts first, and then as `attention` ranks them.

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from solidez.core.entities import OUTSIDE, SYSTEM
+from solidez.core.entities import OUTSIDE, SYSTEM, is_bank
 from solidez.report.content import BankColumn, Cell, bank_column
 from solidez.report.data import ReportData
 from solidez.report.language import Language
@@ -45,7 +45,7 @@ def bank_table(
     blocks: dict[str, list[tuple[str, list[Cell]]]] = {"system": [], "banks": [], "others": []}
     ids: dict[str, list[str]] = {block: [] for block in blocks}
     for bank in sorted(banks, key=lambda bank: (-assets.get(bank, 0), bank)):
-        block = "system" if bank == SYSTEM else "banks" if data.is_bank(bank) else "others"
+        block = "system" if bank == SYSTEM else "banks" if is_bank(bank) else "others"
         cells = [column.cells.get(bank, Cell()) for column in columns]
         blocks[block].append((bank_name(data, language, bank), cells))
         ids[block].append(bank)

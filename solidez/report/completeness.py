@@ -21,8 +21,15 @@ def completeness(
     data: ReportData, language: Language, sections: Sequence[ReportSection]
 ) -> Iterator[str]:
     """A few sentences for the first screen."""
-    say = language.text
     yield from _reporting(data, language)
+    yield from results_and_findings(data, language, sections)
+
+
+def results_and_findings(
+    data: ReportData, language: Language, sections: Sequence[ReportSection]
+) -> Iterator[str]:
+    """Which analyses have results, and how many rejections and warnings there are."""
+    say = language.text
     yield say("data.analyses", n=sum(s.current for s in sections), total=len(sections))
     for key, chosen in {
         "missing": [s for s in sections if not s.current],
@@ -57,14 +64,15 @@ def data_grids(data: ReportData, language: Language) -> Iterator[Grid]:
                 term(language, "table", row["source"]) or ABSENT,
                 data.name(row["subject"]) or ABSENT,
                 term(language, "rule", row["rule"]),
-                *([] if data.anonymous else [row["file"], row["reason"]]),
+                row["file"],
+                row["reason"],
             ]
             for row in found.head(_MOST_FINDINGS)
             .fillna({"source": "", "subject": ""})
             .to_dict("records")
         ]
         if rows:
-            headings = say("data.findings").split("|")[: len(rows[0])]
+            headings = say("data.findings").split("|")
             title = say(f"data.{record.name}")
             if len(found) > len(rows):
                 title += " " + say("data.first", n=len(rows), total=language.number(len(found)))

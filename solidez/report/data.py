@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
 import pandas as pd
 
@@ -11,10 +10,9 @@ from solidez.core.entities import SYSTEM, is_bank
 from solidez.ingest.catalog import Catalog
 from solidez.pipeline.plan import Plan, State
 from solidez.pipeline.records import finding_frames
-from solidez.report.anonymity import BANK_COLUMNS, Disguise
 from solidez.settings import Settings
 from solidez.tables.declaration import Table
-from solidez.tables.sources import BALANCE_SHEETS, PRICES, SHARES, SOURCE_TABLES
+from solidez.tables.sources import BALANCE_SHEETS, SOURCE_TABLES
 
 
 @dataclass(frozen=True)
@@ -42,8 +40,8 @@ class ReportData:
     month : Timestamp
         The first day of the report's month.
     settings : Settings
-        Use them for limits and other numbers. Show no text from them, because it is not made
-        anonymous.
+        Use them for limits and other numbers. Show no text from them, because it may name an
+        entity.
     tables : tuple of Table
         The result tables that are not confidential.
     stored : mapping of Table to sequence of Timestamp
@@ -55,10 +53,7 @@ class ReportData:
     findings : mapping of Table to DataFrame, optional
         The tables `rejections` and `warnings`: the rows up to the month, and those on whole files.
     anonymous : bool, default False
-        Whether letters replace the entities' ids and names.
-    is_bank : callable, optional
-        Tells from an id whether the entity is a bank. An anonymous report needs its own function,
-        because letters do not show the kind of entity.
+        Whether the page and the workbook are written from the `release_of` these tables.
     """
 
     month: pd.Timestamp
@@ -69,7 +64,6 @@ class ReportData:
     progress: tuple[Progress, ...] = ()
     findings: Mapping[Table, pd.DataFrame] = field(default_factory=dict)
     anonymous: bool = False
-    is_bank: Callable[[str], bool] = is_bank
     _frames: dict[tuple[Table, tuple[pd.Timestamp, ...]], pd.DataFrame] = field(
         default_factory=dict, init=False, repr=False
     )
@@ -101,7 +95,7 @@ class ReportData:
 
     def banks_in(self, rows: pd.DataFrame) -> pd.DataFrame:
         """The rows of banks, without other lenders and the system."""
-        return rows[rows["bank"].map(self.is_bank).astype(bool)]
+        return rows[rows["bank"].map(is_bank).astype(bool)]
 
     def name(self, bank: str) -> str:
         """The bank's latest name, or its id where it has none."""
@@ -134,7 +128,6 @@ def load_report_data(plan: Plan, month: pd.Timestamp, *, anonymous: bool) -> Rep
         ]
         for table in shown
     }
-    disguise = _disguise(plan, month) if anonymous else lambda _, rows: rows
     progress = tuple(
         Progress(
             step.name,
@@ -147,7 +140,7 @@ def load_report_data(plan: Plan, month: pd.Timestamp, *, anonymous: bool) -> Rep
         for step in plan.steps
     )
     findings = {
-        table: disguise(table, rows[~(rows["month"] > month)])
+        table: rows[~(rows["month"] > month)]
         for table, rows in finding_frames(Catalog(plan.store.folder)).items()
     }
     return ReportData(
@@ -155,30 +148,8 @@ def load_report_data(plan: Plan, month: pd.Timestamp, *, anonymous: bool) -> Rep
         plan.settings,
         tuple(producers),
         stored,
-        lambda table, months: disguise(table, plan.store.read(table, months)),
+        plan.store.read,
         progress,
         findings,
         anonymous,
-        disguise.is_bank if isinstance(disguise, Disguise) else is_bank,
     )
-
-
-def _disguise(plan: Plan, month: pd.Timestamp) -> Disguise:
-    def distinct(table: Table, *columns: str) -> list[tuple[Any, ...]]:
-        # Later data must not move the letters, but a ticker belongs to its bank at all dates.
-        months = [m for m in plan.store.receipts(table) if m <= month or table is SHARES]
-        return plan.store.relation(table, months).select(*columns).distinct().fetchall()
-
-    banks = [
-        bank
-        for table in SOURCE_TABLES
-        for column in BANK_COLUMNS
-        if column in table.names
-        for (bank,) in distinct(table, column)
-    ]
-    names = dict(sorted(filter(all, distinct(BALANCE_SHEETS, "name", "bank"))))
-    tickers: dict[str, str | None] = {ticker: None for (ticker,) in distinct(PRICES, "ticker")}
-    tickers |= dict(distinct(SHARES, "ticker", "bank"))
-    for index in plan.settings.srisk.names_of(plan.settings.srisk.market):
-        tickers.pop(index, None)
-    return Disguise(banks, names, tickers, plan.settings.seed)

@@ -6,11 +6,14 @@ from dataclasses import dataclass
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from solidez.report.alerts import alert_sentence, carried_alerts, untested
+from solidez.report.anonymous.release import Release, release_of
+from solidez.report.anonymous.rules import FEWEST
+from solidez.report.anonymous.sections import anonymous_section, attention
 from solidez.report.attention import list_changes, watch_list, watches_by_kind
 from solidez.report.bank_pages import bank_pages
 from solidez.report.bank_table import bank_table
 from solidez.report.charts.catalog import draw_svg
-from solidez.report.completeness import completeness, data_grids
+from solidez.report.completeness import completeness, data_grids, results_and_findings
 from solidez.report.data import ReportData
 from solidez.report.language import Language
 from solidez.report.section import ReportSection, section_of
@@ -35,21 +38,16 @@ class _Figure:
 
 def render_page(data: ReportData, language: Language) -> str:
     """The whole page. The same tables give the same text."""
+    if data.anonymous:
+        return _anonymous_page(release_of(data), language)
     sections = [section_of(analysis, data, language) for analysis in ANALYSES]
-    indicators = [
-        (s, found) for s in sections for found in s.content.indicators if found and found.summary
-    ]
     watched, banks = watch_list(data, sections), bank_table(data, language, sections)
     alerts = [each for each in watched if each.alerts]
-    changes = [found.change for s, found in indicators if s.current and found.change]
-    return _TEMPLATES.get_template("page.html").render(
-        data=data,
-        language=language,
-        say=language.text,
-        version=__version__,
-        sections=sections,
-        indicators=indicators,
-        changes=[*list_changes(data, language, sections), *changes],
+    return _page(
+        data,
+        language,
+        sections,
+        changes=list(list_changes(data, language, sections)),
         verdict=alert_sentence(data, language, [each.bank for each in alerts]),
         watched=watched,
         alerts=alerts,
@@ -58,9 +56,51 @@ def render_page(data: ReportData, language: Language) -> str:
         untested=untested(data, language),
         pages=bank_pages(data, language, banks, watched),
         completeness=list(completeness(data, language, sections)),
-        figures={s.analysis.group: list(_figures(s, language)) for s in sections},
         banks=banks,
         data_grids=list(data_grids(data, language)),
+    )
+
+
+def _anonymous_page(release: Release, language: Language) -> str:
+    data, say = release.data, language.text
+    sections = [anonymous_section(analysis, release, language) for analysis in ANALYSES]
+    panel = attention(release, language)
+    state = [say("data.sheets" if release.sheets else "data.no_sheets", n=release.sheets)]
+    if gone := release.sheets_gone:
+        state.append(
+            say("anonymous.sheets_gone", n=gone if gone >= FEWEST else say("anonymous.few"))
+        )
+    return _page(
+        data,
+        language,
+        sections,
+        changes=[],
+        verdict=panel.verdict,
+        attention=panel,
+        completeness=[*state, *results_and_findings(data, language, sections)],
+    )
+
+
+def _page(
+    data: ReportData,
+    language: Language,
+    sections: list[ReportSection],
+    changes: list[str],
+    **parts: object,
+) -> str:
+    indicators = [
+        (s, found) for s in sections for found in s.content.indicators if found and found.summary
+    ]
+    return _TEMPLATES.get_template("page.html").render(
+        data=data,
+        language=language,
+        say=language.text,
+        version=__version__,
+        sections=sections,
+        indicators=indicators,
+        changes=changes + [found.change for s, found in indicators if s.current and found.change],
+        figures={s.analysis.group: list(_figures(s, language)) for s in sections},
+        **parts,
     )
 
 

@@ -40,13 +40,12 @@ class ReportSection:
 
 def section_of(analysis: Analysis, data: ReportData, language: Language) -> ReportSection:
     """The analysis in the report's month or, failing that, in its latest with figures."""
-    months = sorted({m for table in analysis.tables for m in data.months(table)}, reverse=True)
-    latest = next((m for m in months if any(len(ok(data.at(t, m))) for t in analysis.tables)), None)
+    latest = latest_with_figures(analysis, data)
     month, has_figures = latest or data.month, latest is not None
     seen = data if month == data.month else data.as_of(month)
     withheld = [
         language.text("lack.in_month", month=language.month(data.month, short=True), sentence=gap)
-        for gap in (() if seen is data else _gaps(analysis, data, language))
+        for gap in (() if seen is data else gaps(analysis, data, language))
     ]
     return ReportSection(
         analysis,
@@ -54,15 +53,22 @@ def section_of(analysis: Analysis, data: ReportData, language: Language) -> Repo
         analysis.write(seen, language) if has_figures else Content(),
         dated=None if seen is data else month,
         current=has_figures and seen is data,
-        lacks=[*_lacks(analysis, data, language, has_figures=has_figures), *withheld],
-        gaps=list(_gaps(analysis, seen, language)),
+        lacks=[*lacks(analysis, data, language, has_figures=has_figures), *withheld],
+        gaps=list(gaps(analysis, seen, language)),
         title=language.text(f"{analysis.group}.title"),
     )
 
 
-def _lacks(
+def latest_with_figures(analysis: Analysis, data: ReportData) -> pd.Timestamp | None:
+    """The last month, up to the report's, in which one of the analysis's tables has figures."""
+    months = sorted({m for table in analysis.tables for m in data.months(table)}, reverse=True)
+    return next((m for m in months if any(len(ok(data.at(t, m))) for t in analysis.tables)), None)
+
+
+def lacks(
     analysis: Analysis, data: ReportData, language: Language, *, has_figures: bool
 ) -> Iterator[str]:
+    """Why the month, or part of it, was not computed."""
     steps = [step for step in data.progress if set(step.tables) & set(analysis.tables)]
     if data.month < (first := data.settings.start_of(analysis.group)):
         yield language.text("lack.starts", month=language.month(first))
@@ -79,7 +85,8 @@ def _lacks(
         yield language.text(f"{analysis.group}.needs")
 
 
-def _gaps(analysis: Analysis, data: ReportData, language: Language) -> Iterator[str]:
+def gaps(analysis: Analysis, data: ReportData, language: Language) -> Iterator[str]:
+    """Why some of the month's rows have no figures."""
     for table in analysis.tables:
         subjects, rows = defaultdict(list), data.now(table)
         if (rows["status"] == Status.OK).all():

@@ -14,13 +14,16 @@ from xlsxwriter.worksheet import Worksheet
 from solidez.core.entities import OUTSIDE, SYSTEM
 from solidez.models.capital.solvency import is_estimate
 from solidez.pipeline.plan import State
-from solidez.report.anonymity import BANK_COLUMNS
+from solidez.report.anonymous.groups import COUNTS, GROUPS
+from solidez.report.anonymous.release import release_of
 from solidez.report.data import Progress, ReportData
+from solidez.report.editions import REPORT
 from solidez.report.language import Language
 from solidez.tables.capital import SOLVENCY
 from solidez.tables.declaration import Column, Table, Unit
 from solidez.version import __version__
 
+_BANK_COLUMNS = ("bank", "lender", "borrower", "main_lender", "widest_bank", "payer", "payee")
 _HEADINGS_ROW = 3
 """Above it are the title, the description and the units."""
 _LONGEST_SHEET_NAME = 31
@@ -51,18 +54,20 @@ class _Field:
 
 def render_workbook(data: ReportData, language: Language) -> bytes:
     """The contents, a sheet for each table with rows in the month, and the columns' meanings."""
-    listed = [(step, t) for step in data.progress for t in step.tables if t in data.tables]
-    groups = list(dict.fromkeys(step.group for step, _ in listed))
-    listed.sort(key=lambda pair: groups.index(pair[0].group))
+    if data.anonymous:
+        data = release_of(data).data
+    listed = _listed(data)
     frames = {table: rows for _, table in listed if len(rows := data.now(table))}
-    if SOLVENCY in frames:
+    if SOLVENCY in frames and not data.anonymous:
         # An estimate must not read as pesos that a bank lacks. The warehouse keeps the figures.
         excess = [name for name in SOLVENCY.names if name.startswith("excess_over")]
         frames[SOLVENCY].loc[is_estimate(frames[SOLVENCY]), excess] = None
     title = language.text("workbook.title", month=language.month(data.month))
     guide = language.text("workbook.guide", version=__version__)
     if data.anonymous:
-        guide = f"{language.text('workbook.anonymous')} {guide}"
+        title += f", {language.text('anonymous.title')}"
+        parts = ("banner", "empty_cells", "guide")
+        guide = " ".join(language.text(f"anonymous.{part}", version=__version__) for part in parts)
 
     output = io.BytesIO()
     with xlsxwriter.Workbook(output, {"in_memory": True}) as workbook:
@@ -81,6 +86,17 @@ def render_workbook(data: ReportData, language: Language) -> bytes:
         name = language.text("workbook.columns")
         book.add(name, name, "", _dictionary(list(frames), language))
     return output.getvalue()
+
+
+def _listed(data: ReportData) -> list[tuple[Progress, Table]]:
+    """Each table with its step, by group. An anonymous edition's own tables have no step."""
+    # Tables are equal by name, and those of `data` may have fewer columns than the steps'.
+    shown = {table: table for table in data.tables}
+    listed = [(step, shown[t]) for step in data.progress for t in step.tables if t in shown]
+    groups = list(dict.fromkeys(step.group for step, _ in listed))
+    listed.sort(key=lambda pair: groups.index(pair[0].group))
+    own = Progress(REPORT, REPORT, (), State.DONE)
+    return [(own, table) for table in shown if table in (COUNTS, GROUPS)] + listed
 
 
 def _contents(
@@ -126,7 +142,7 @@ def _figures(
             values = pd.to_datetime(values)
         unit = _unit(column, language)
         fields.append(_Field(column.name, _cells(values), _number_format(column), unit))
-        if column.name in BANK_COLUMNS and not data.anonymous and "name" not in table.names:
+        if column.name in _BANK_COLUMNS and not data.anonymous and "name" not in table.names:
             names = [None if bank is None else name(bank) for bank in fields[-1].values]
             fields.append(_Field(f"{column.name}_name", names))
     return fields

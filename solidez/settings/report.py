@@ -11,6 +11,6 @@ class ReportSettings(SettingsSection):
     language: Literal["es", "en"] = "es"
     """The language of the words and of the number formats: Spanish (`es`) or English (`en`)."""
     anonymous: bool = False
-    """Whether to replace banks' names, ids and tickers with letters, and to hide file names."""
+    """Whether to show only the system and groups of at least three entities, and no single one."""
     every_month: bool = False
     """Whether a run of several months writes a report for each month, and not only for the last."""

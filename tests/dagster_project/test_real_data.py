@@ -7,6 +7,7 @@ import pytest
 
 from tests.command import query, solidez, writable_copy
 from tests.report.browser import open_offline
+from tests.report.leaks import leaks
 
 PROTOTYPE_LRMES = {
     "2020-05": {"1007": 0.397, "1001": 0.085, "1039": 0.128},
@@ -64,15 +65,32 @@ def test_losses_wait_for_loan_records(real):
     assert "is waiting for loan records" in done.stdout
 
 
-def test_the_report_opens_offline(real, tmp_path):
-    folder = shutil.copytree(real, tmp_path / "project")
+@pytest.fixture(scope="module")
+def reported(real, tmp_path_factory):
+    """A project with every result of December 2024, and what its run printed."""
+    folder = shutil.copytree(real, tmp_path_factory.mktemp("reported") / "project")
     others = re.sub(r"(?m)^first_month\b.*$", "", (folder / "solidez.toml").read_text("utf-8"))
     (folder / "solidez.toml").write_text(f'first_month = "2024-12"\n{others}', "utf-8")
-    done = solidez("report", folder, "--month", "2024-12")
-    assert "have an alert: BANCO PICHINCHA S.A., BANCAMIA" in done.stdout
+    return folder, solidez("report", folder, "--month", "2024-12").stdout
+
+
+def test_the_report_opens_offline(reported):
+    folder, printed = reported
+    assert "have an alert: BANCO PICHINCHA S.A., BANCAMIA" in printed
     text = open_offline(folder / "reports" / "2024-12.html").lower()
     assert "bancolombia" in text
     assert "sintétic" not in text
+
+
+@pytest.mark.slow
+def test_no_number_in_the_anonymous_edition_is_an_entitys(reported):
+    folder, _ = reported
+    solidez("report", folder, "--month", "2024-12", "--anonymous", "--language", "en")
+    page = folder / "reports" / "2024-12-anonymous-en.html"
+    text = open_offline(page)
+    assert "Anonymous edition" in text[:300]
+    assert "11 of 30 banks are making a loss" in text
+    assert leaks(page, folder / "warehouse.duckdb") == []
 
 
 def test_the_workbook_arrives_in_pesos(real):

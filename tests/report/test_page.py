@@ -188,7 +188,7 @@ class TestSentences:
         assert "There are 2 rejections" in text
         assert "Rejections in earlier months: 1." in text
         assert "Alfa Value out of bounds x.csv Too big" in words({}, "data", findings=findings)
-        assert "x.csv" not in words({}, "data", findings=findings, anonymous=True)
+        assert "x.csv" not in words({}, "summary", findings=findings, anonymous=True)
 
     def test_a_note_on_a_banks_lrmes_is_pointed_to(self):
         lrmes = [{"bank": "a", "lrmes": 0.2}, {"bank": "b", "lrmes": 0.1, "note": "It doubles."}]

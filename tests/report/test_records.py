@@ -3,7 +3,6 @@
 import pandas as pd
 import pytest
 
-from solidez.report.anonymity import Disguise
 from solidez.report.language import Language
 from solidez.report.page import render_page
 from solidez.report.track_record import record_sentence
@@ -18,7 +17,7 @@ from solidez.tables.riskmap import RISK_MAP
 from solidez.tables.sources import BALANCE_SHEETS
 from solidez.tables.srisk import LRMES, LRMES_BACKTEST, LRMES_BACKTEST_CASES, SRISK
 from tests.computed import text_of
-from tests.report.fixtures import MONTH, frame_of, report_data
+from tests.report.fixtures import MONTH, report_data
 
 SHEETS = [{"bank": "a", "name": "Alfa", "total_assets": 9e12}, {"bank": "b", "name": "Beta"}]
 RECORD = {
@@ -145,12 +144,6 @@ def test_a_lenders_outlook_is_on_its_own_page(words):
     assert "the band would be too wide" in words(ARREARS, "bank-2")
     assert "Beta COP 9.00 trillion 4.0% - the band would be too wide" in words(ARREARS, "riskmap")
     assert "90% band" not in words(ARREARS, "banks").split("Alfa")[0]
-
-
-def test_a_year_is_not_disguised_as_the_entity_with_that_id():
-    rows = frame_of(LRMES_BACKTEST, [{"bank": "2011", "model": "beta", "lost_years": "2011"}])
-    hidden = Disguise(["2011"], {}, {}, seed=1)(LRMES_BACKTEST, rows)
-    assert hidden[["bank", "lost_years"]].to_numpy().tolist() == [["A", "2011"]]
 
 
 def test_a_better_model_does_not_show_the_same_error_as_its_rival():

@@ -5,7 +5,6 @@ from dataclasses import replace
 import pytest
 
 from solidez.pipeline.plan import State
-from solidez.report.anonymity import Disguise
 from solidez.report.data import Progress
 from solidez.report.language import Language
 from solidez.report.page import render_page
@@ -14,7 +13,7 @@ from solidez.tables.losses import LOSS_SUMMARY
 from solidez.tables.sources import BALANCE_SHEETS, LOANS
 from solidez.tables.stress_test import STRESS_SHOCKS, STRESS_TEST
 from tests.computed import text_of
-from tests.report.fixtures import frame_of, report_data
+from tests.report.fixtures import report_data
 from tests.report.stressed import LOSSES, STRESS
 
 NAMES = {"a": "Alfa", "b": "Beta", "c": "Gamma"}
@@ -96,12 +95,6 @@ def test_the_record_counts_false_alarms_and_says_where_the_satellites_lose(words
 def test_a_replay_of_later_events_is_labelled(words, code, label):
     later = {table: [row | {"hindsight": True} for row in rows] for table, rows in STRESS.items()}
     assert f"1998 ({label}):" in words(later, "stress_test", code)
-
-
-def test_a_disguise_keeps_the_name_of_a_scenario_whose_year_is_an_entitys_id():
-    rows = frame_of(STRESS_TEST, [{"scenario": "downturn_2023", "bank": "2023"}])
-    hidden = Disguise(["2023"], {}, {}, 1)(STRESS_TEST, rows)
-    assert hidden[["scenario", "bank"]].iloc[0].tolist() == ["downturn_2023", "A"]
 
 
 def test_a_scenario_with_no_result_says_once_what_it_needs(words):

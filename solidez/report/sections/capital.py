@@ -25,7 +25,7 @@ def _write(data: ReportData, language: Language) -> Content:
         list(_sentences(data, language)),
         cautions=list(_cautions(data, language)),
         indicators=[
-            _system_solvency(data, language),
+            system_solvency(data, language),
             indicator(
                 data,
                 language,
@@ -50,7 +50,8 @@ def _write(data: ReportData, language: Language) -> Content:
     )
 
 
-def _system_solvency(data: ReportData, language: Language) -> Indicator | None:
+def system_solvency(data: ReportData, language: Language) -> Indicator | None:
+    """The system's solvency, or its estimate with the error that was measured."""
     history, limits = ok(data.history(SOLVENCY), bank=SYSTEM), data.settings.capital.solvency
     proxy = bool(is_estimate(history.tail(1)).any())
     error = language.text("capital.estimate.unmeasured")
@@ -134,6 +135,12 @@ def _sentences(data: ReportData, language: Language) -> Iterator[str]:
             held=percent(row["capital_to_loans"]),
             paper=percent(row["irb_capital"]),
         )
+    yield from cycle(data, language)
+
+
+def cycle(data: ReportData, language: Language) -> Iterator[str]:
+    """A sentence on the growth of loans and the buffer that it implies."""
+    say, percent = language.text, language.percent
     for row in ok(data.now(COUNTERCYCLICAL_BUFFER)).to_dict("records"):
         yield say(
             "capital.cycle",

@@ -7,7 +7,7 @@ import pandas as pd
 
 from solidez.core.entities import SYSTEM
 from solidez.core.months import YEAR
-from solidez.report.content import Analysis, Content, Grid, Subsection, bank_column, ok
+from solidez.report.content import Analysis, Content, Grid, Indicator, Subsection, bank_column, ok
 from solidez.report.data import ReportData
 from solidez.report.indicators import indicator
 from solidez.report.language import Language
@@ -58,24 +58,12 @@ def _public(data: ReportData, language: Language) -> Content:
         sentences.append(record_sentence(language, *named[0], "mae", rival="last_year"))
         if pd.notna(width := banks["mean_width"]):
             sentences[-1] += " " + say("credit_losses.width", width=_points(language, width))
-    history = ok(data.history(CREDIT_LOSSES), bank=SYSTEM)
-    history["fresh"] = history["accounts_month"] == history["month"]
     band = bank_column(language, "credit_losses.column.band", rows, "q05", range_to="q95")
     tail = bank_column(language, "credit_losses.column.var", rows, "value_at_risk")
     return Content(
         sentences,
         cautions=list(_cautions(data, language, ok(rows))),
-        indicators=[
-            indicator(
-                data,
-                language,
-                "credit_losses.indicator",
-                history,
-                "expected_loss",
-                write=language.percent,
-                basis=["fresh"],
-            )
-        ],
+        indicators=[expected_loss_indicator(data, language)],
         columns=[
             bank_column(language, "credit_losses.column.expected", rows, "expected_loss"),
             *(replace(column, in_table=False) for column in (band, tail)),
@@ -85,6 +73,21 @@ def _public(data: ReportData, language: Language) -> Content:
             _by_year(data, language),
         ],
     )
+
+
+def expected_loss_indicator(data: ReportData, language: Language) -> Indicator | None:
+    """The system's expected charge of the next twelve months."""
+    history = ok(data.history(CREDIT_LOSSES), bank=SYSTEM)
+    history["fresh"] = history["accounts_month"] == history["month"]
+    key = "credit_losses.indicator"
+    return indicator(
+        data, language, key, history, "expected_loss", write=language.percent, basis=["fresh"]
+    )
+
+
+def bands_too_narrow(data: ReportData) -> bool:
+    """Whether the banks' bands have held far fewer outcomes than they should."""
+    return bool((ok(data.now(CREDIT_LOSS_BACKTEST), scope="banks")["coverage"] < _TOO_NARROW).any())
 
 
 def _points(language: Language, fraction: float) -> str:
@@ -111,7 +114,7 @@ def _findings(data: ReportData, language: Language, rows: pd.DataFrame) -> Itera
 
 
 def _cautions(data: ReportData, language: Language, rows: pd.DataFrame) -> Iterator[str]:
-    if (ok(data.now(CREDIT_LOSS_BACKTEST), scope="banks")["coverage"] < _TOO_NARROW).any():
+    if bands_too_narrow(data):
         yield language.text("credit_losses.too_narrow")
     yield language.text("credit_losses.method")
     yield language.text("credit_losses.tail")

@@ -51,7 +51,7 @@ def _write(data: ReportData, language: Language) -> Content:
     return Content(
         list(_findings(data, language, ok(rows), reverse)),
         cautions=list(_cautions(data, language, ok(rows))),
-        indicators=[_indicator(data, language)],
+        indicators=[crisis_indicator(data, language)],
         columns=[
             *(replace(column, in_table=name == CRISIS) for name, column in depletions.items()),
             *multiples.values(),
@@ -61,7 +61,8 @@ def _write(data: ReportData, language: Language) -> Content:
     )
 
 
-def _indicator(data: ReportData, language: Language) -> Indicator | None:
+def crisis_indicator(data: ReportData, language: Language) -> Indicator | None:
+    """The solvency that the banks together lose in the crisis."""
     history = ok(data.history(STRESS_TEST), bank=SYSTEM, scenario=CRISIS)
     found = indicator(
         data,
@@ -122,15 +123,21 @@ def _findings(
             yield say("stress_test.reverse", multiple=multiple)
 
 
-def _cautions(data: ReportData, language: Language, rows: pd.DataFrame) -> Iterator[str]:
-    say, percent, settings = language.text, language.percent, data.settings
-    yield say(
+def assumptions(data: ReportData, language: Language) -> str:
+    """What the test takes for granted."""
+    percent, settings = language.percent, data.settings
+    return language.text(
         "stress_test.assumptions",
         tax=percent(settings.stress_test.tax, 0),
         payout=percent(settings.stress_test.payout, 0),
         duration=language.number(settings.soundness.duration, 1),
         minimum=percent(settings.capital.solvency.minimum),
     )
+
+
+def _cautions(data: ReportData, language: Language, rows: pd.DataFrame) -> Iterator[str]:
+    say = language.text
+    yield assumptions(data, language)
     yield say("stress_test.on_top")
     if rows["proxy"].any():
         yield say("stress_test.proxy")
