@@ -11,8 +11,9 @@ import pytest
 
 from solidez.core.months import add_months
 from solidez.pipeline.plan import State
+from solidez.report.content import Analysis, Content
 from solidez.report.data import Progress
-from solidez.report.language import Language
+from solidez.report.language import Language, messages
 from solidez.report.page import render_page
 from solidez.report.workbook import render_workbook
 from solidez.tables.capital import SOLVENCY
@@ -143,6 +144,18 @@ def test_a_table_or_a_column_that_is_not_listed_is_left_out():
     )
     assert not edition.has(0.4321)
     assert edition.book.sheetnames == ["Contents", "groups", "soundness", "Columns"]
+
+
+def test_an_analysis_that_is_added_later_says_that_it_is_withheld(monkeypatch):
+    later = result_table("later", "Added later.", [BANK], [fraction("worst", "One bank's.")])
+    added = Analysis("change", (later,), (), lambda *_: Content(["Guayacán is the worst."]))
+    for part in ("title", "short_title", "name", "about"):
+        monkeypatch.setitem(messages(), f"change.{part}", {"en": "Later"})
+    for module in ("page", "anonymous.release"):
+        monkeypatch.setattr(f"solidez.report.{module}.ANALYSES", (added,))
+    edition = Edition({later: [{"bank": "system", "worst": 0.4321}]})
+    assert "Guayacán" not in edition.words
+    assert "Figures are withheld" in text_of(edition.page, "change")
 
 
 def srisk(shortfalls):

@@ -1,6 +1,6 @@
 """The entities as counts and as ranked groups. A measure that is not listed here is left out."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import pandas as pd
@@ -60,10 +60,10 @@ class _Measure:
 
 
 def grouped(analysis: str, data: ReportData) -> tuple[dict[Table, list[dict[str, object]]], bool]:
-    """The month's rows of `groups` and `counts`, and whether a measure had too few entities."""
+    """The month's rows of `groups` and `counts`, and whether anything is withheld."""
     rows: dict[Table, list[dict[str, object]]] = {GROUPS: [], COUNTS: []}
-    withheld = False
-    for measure in _MEASURES[analysis](data) if analysis in _MEASURES else ():
+    withheld = analysis not in _MEASURES
+    for measure in () if withheld else _MEASURES[analysis](data):
         values, found = measure.values.dropna(), list[dict[str, object]]()
         table = COUNTS if values.dtype == bool else GROUPS
         if table is GROUPS:
@@ -151,7 +151,7 @@ def _contagion(data: ReportData) -> Iterator[_Measure]:
     yield _Measure("capital_change", capital["capital_change"], proxy or estimated)
 
 
-_MEASURES = {
+_MEASURES: dict[str, Callable[[ReportData], Iterable[_Measure]]] = {
     ATTENTION_LIST: _attention,
     "soundness": _soundness,
     "capital": _capital,
@@ -159,4 +159,5 @@ _MEASURES = {
     "srisk": _srisk,
     "losses": _losses,
     "contagion": _contagion,
+    "riskmap": lambda _: (),
 }

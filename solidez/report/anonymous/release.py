@@ -61,7 +61,7 @@ def release_of(data: ReportData) -> Release:
     seen = {group: data if m == data.month else data.as_of(m) for group, m in months.items()}
     behind, withheld = Contributors(data), set()
     frames: dict[Table, pd.DataFrame] = {}
-    derived = defaultdict(list)
+    derived: dict[Table, list[dict[str, object]]] = defaultdict(list)
     for group, its_data in {ATTENTION_LIST: data, **seen}.items():
         found, lost = grouped(group, its_data)
         for table, records in found.items():
