@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: demo ui dev test lint hooks bench docs
+.PHONY: demo ui dev test test-slow lint hooks bench docs
 
 demo: $(READY)
 	$(BIN)/solidez demo demo
@@ -17,8 +17,13 @@ dev: $(READY)
 		$(BIN)/dagster dev --host 127.0.0.1 --workspace workspace.yaml
 
 # In the files' own order the long end-to-end tests start first, and short ones fill the end.
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+
 test: $(READY)
-	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+	$(PYTEST) -m "not slow"
+
+test-slow: $(READY)
+	$(PYTEST) -m slow
 
 lint: $(READY)
 	$(BIN)/ruff check .

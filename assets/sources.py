@@ -1,5 +1,7 @@
 """The inbox, and the source tables that its files fill."""
 
+import time
+
 import dagster as dg
 
 from assets.describe import schema_metadata
@@ -16,11 +18,14 @@ from resources.shown import record_shown
 from resources.warehouse import WarehouseResource
 from solidez.core.digest import digest_of
 from solidez.ingest.catalog import Catalog
+from solidez.ingest.journal import read_changes
 from solidez.pipeline.plan import Plan
 from solidez.pipeline.records import input_files
 from solidez.project import Project
 from solidez.tables.declaration import SourceTable
 from solidez.tables.records import INPUT_FILES
+
+_CHANGES_LOGGED = 50
 
 
 def inbox_asset(fed_by: list[dg.AssetsDefinition]) -> dg.AssetsDefinition:
@@ -41,7 +46,10 @@ def inbox_asset(fed_by: list[dg.AssetsDefinition]) -> dg.AssetsDefinition:
         A file spans months, so this asset has no partitions.
         """
         with warehouse.writing() as store:
+            began = time.time_ns()
             parsed = ingest(project.open(), project.settings(), store, force=is_forced(context))
+            for change in read_changes(store.folder, began)[:_CHANGES_LOGGED]:
+                context.log.warning(" ".join([change.text, "; ".join(change.figures)]))
             catalog = Catalog(store.folder)
             metadata = inbox_metadata(project.open(), catalog) | {"files parsed": len(parsed)}
             record_shown(context.instance, INBOX, inbox_digests(catalog), [INBOX])

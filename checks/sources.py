@@ -12,7 +12,7 @@ from solidez.ingest.parsed import doubtful_rows
 from solidez.ingest.publish import Publisher
 from solidez.ingest.scan import adopt_earlier_rows, changed_files, scan_inbox
 from solidez.project import Project
-from solidez.report.old_pages import redact_reports
+from solidez.report.old_pages import redact_reports, rename_lettered_reports
 from solidez.settings import Settings
 from solidez.store.atomic import write_text
 from solidez.store.seal import is_sealed, write_seal
@@ -71,6 +71,7 @@ def ingest(project: Project, settings: Settings, store: Store, *, force: bool = 
     # If this run is interrupted, the last run's page must not look up to date.
     project.validation_page.unlink(missing_ok=True)
     redact_reports(project)
+    rename_lettered_reports(project, settings.start)
     adopt_earlier_rows(project.inbox, store, catalog, settings)
     parsed = scan_inbox(project.inbox, catalog, settings, force=force)
     for table in _IN_ORDER:

@@ -20,6 +20,7 @@ from dagster_project.backlog import (
     report_inputs,
 )
 from dagster_project.build import build_defs, job_for
+from dagster_project.faults import fault_behind, naming_faults
 from dagster_project.instance import open_instance
 from dagster_project.interrupts import halt_if_interrupted
 from dagster_project.orphans import owning_runs
@@ -66,13 +67,14 @@ def run_project(project: Project, scope: Scope) -> RunResults:
     Raises
     ------
     StoreError
-        If the inbox, or a folder in it, seems out of reach. Nothing is changed.
+        If the inbox, or a folder in it, seems out of reach, the disk is full, or Dagster's history
+        is damaged.
     """
     settings = project.settings()
     with reading(project.store) as store:
         reachable_files(project.inbox, Catalog(store.folder))
         read_inbox = scope.force or not sources_are_current(project, settings, store)
-    with open_instance(project) as instance, owning_runs(instance) as owner:
+    with naming_faults(project), open_instance(project) as instance, owning_runs(instance) as owner:
         runs = _Runs(project, instance, owner)
 
         def run_all(requests_for: Callable[[Plan], list[PlannedRun]]) -> None:
@@ -129,15 +131,16 @@ class _Runs:
             if "seconds" in made.metadata:
                 name = made.asset_key.to_user_string()
                 self.outcome.computed.setdefault(name, []).append(str(made.partition))
-        failures = [_explain(event) for event in result.get_step_failure_events()]
+        failures = [_explain(self._project, event) for event in result.get_step_failure_events()]
         if not result.success and not failures:
             failures = [f"Run {result.run_id} was interrupted, or could not start."]
         self.outcome.failures += failures
 
 
-def _explain(event: dg.DagsterEvent) -> str:
+def _explain(project: Project, event: dg.DagsterEvent) -> str:
     failure = event.step_failure_data
     if failure.user_failure_data:
         return failure.user_failure_data.description or ""
     error = failure.error and (failure.error.cause or failure.error)
-    return f"{event.step_key} failed: {error.to_string() if error else 'no cause was given'}"
+    cause = error.to_string() if error else "no cause was given"
+    return fault_behind(project, cause) or f"{event.step_key} failed: {cause}"

@@ -22,6 +22,12 @@ def places(path, random, each):
     return [(random.randrange(*r), random.randrange(8)) for r in regions for _ in range(each)]
 
 
+def unpack_release_0_2_0(folder):
+    """It has a correction, a rejected month, a file that cannot be read, and a month left out."""
+    with zipfile.ZipFile(Path(__file__).parent / "stores" / "format_1_9e81752.zip") as archive:
+        archive.extractall(folder)
+
+
 def unpack_format_1(folder):
     """Release 0.1.0 wrote it. Its November survives only as the last good version of a file."""
     with zipfile.ZipFile(Path(__file__).parent / "stores" / "format_1.zip") as archive:

@@ -7,6 +7,7 @@ from pathlib import Path
 from assets.groups import GROUPS, STEPS
 from assets.reconcile import is_reconciled
 from dagster_project.backlog import Scope, has_work
+from dagster_project.faults import naming_faults
 from dagster_project.instance import is_quiet_and_local, open_instance
 from dagster_project.last_run import PACKAGES, LastRun, print_time
 from dagster_project.runner import RunResults, run_project
@@ -77,7 +78,8 @@ def run_and_summarise(
         print_changes(read_changes(project.store, started_ns))
         reported = print_reports(ReportFiles(project, plan), scope)
         if last_run and not outcome.failures:
-            _record_if_finished(last_run, plan, findings, int(rejected))
+            with naming_faults(project):
+                _record_if_finished(last_run, plan, findings, int(rejected))
     print_time(project, started)
     return int(bool(outcome.failures) or rejected or (list(groups) == [REPORT] and not reported))
 

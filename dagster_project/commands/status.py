@@ -8,6 +8,7 @@ import pandas as pd
 from assets.groups import SOURCES, STEPS
 from dagster_project.terminal.console import console
 from dagster_project.terminal.findings import print_findings, print_kept
+from dagster_project.terminal.inert import one_line
 from dagster_project.terminal.rows import print_table
 from dagster_project.terminal.summary import SYNTHETIC
 from solidez.core.errors import StoreError
@@ -56,7 +57,7 @@ def print_status(folder: Path) -> None:
     if damaged:
         out.print(f"`{suggested('run', folder)}` repairs what it can, and says what it cannot.")
     if changed:
-        out.print(f"New, changed or taken out since the last run: {', '.join(changed)}.")
+        out.print(f"New, changed or taken out since the last run: {one_line(', '.join(changed))}.")
     try:
         reachable_files(project.inbox, catalog)
     except StoreError as error:

@@ -12,6 +12,7 @@ import dagster as dg
 import httpx
 from filelock import FileLock, Timeout
 
+from dagster_project.faults import naming_faults
 from dagster_project.instance import open_instance
 from dagster_project.interrupts import stop_requests
 from dagster_project.orphans import fail_orphans
@@ -30,7 +31,7 @@ def serve(folder: Path, port: int) -> int:
     """Run Dagster's web server and daemon until interrupted. Returns the exit status."""
     project = Project.open(folder)
     project.settings()
-    with _alone(project):
+    with naming_faults(project), _alone(project):
         if is_listening(port):
             raise UsageError(f"Port {port} is in use. Choose another with --port.")
         with open_instance(project) as instance, TemporaryDirectory(prefix="solidez") as scratch:

@@ -24,11 +24,11 @@ def print_findings(findings: Sequence[Finding], *, errors: bool = True) -> None:
         console().print(heading, style="yellow")
     for cause in causes[:_CAUSES_SHOWN]:
         where = f"the latest: {cause.latest}" if len(cause.warnings) > 1 else cause.latest
-        console().print(f"  {len(cause.warnings):,} x {cause.title} ({where}). {cause.remedy}")
+        _say(f"  {len(cause.warnings):,} x {cause.title} ({where}). {cause.remedy}")
     if len(causes) > _CAUSES_SHOWN:
         console().print(f"  Other causes: {len(causes) - _CAUSES_SHOWN:,}.")
     for finding in rejected[:_SHOWN]:
-        console(errors=errors).print(f"Rejected: {finding}", style="red")
+        console(errors=errors).print(f"Rejected: {_indented(str(finding))}", style="red")
     if len(rejected) > _SHOWN:
         more = len(rejected) - _SHOWN
         console(errors=errors).print(f"And {more:,} more, in the table `rejections`.", style="red")
@@ -41,20 +41,29 @@ def print_kept(folder: Path, findings: Sequence[Finding]) -> None:
         if finding.rule == KEPT:
             by_file[finding.file].append(finding.reason.removesuffix(WHY_KEPT))
     for file, rows in list(by_file.items())[:_SHOWN]:
-        console().print(f"Kept from an earlier version of {file}: {_some(rows)}.", style="yellow")
-        console().print(f"  To drop them: {suggested('run', folder, '--drop-kept', file)}")
+        _say(f"Kept from an earlier version of {file}: {_some(rows)}.", "yellow")
+        _say(f"  To drop them: {suggested('run', folder, '--drop-kept', file)}")
 
 
 def print_changes(changes: Sequence[Change]) -> None:
     """What the run withdrew, removed or took from another file, up to a screenful."""
     # Changed figures may be many, and must not crowd out what is gone.
     for change in sorted(changes, key=lambda change: bool(change.figures))[:_SHOWN]:
-        console().print(change.text, style="yellow")
+        _say(change.text, "yellow")
         if change.figures:
-            console().print(f"  {_some(change.figures)}.")
+            _say(f"  {_some(change.figures)}.")
     if len(changes) > _SHOWN:
         more = len(changes) - _SHOWN
         console().print(f"And {more:,} more changes, in reports/validation.html.", style="yellow")
+
+
+def _say(text: str, style: str | None = None) -> None:
+    console().print(_indented(text), style=style)
+
+
+def _indented(text: str) -> str:
+    """A remedy may have an entry to paste. A line feed in a name must not start a false message."""
+    return text.replace("\n", "\n    ")
 
 
 def _some(items: Sequence[str]) -> str:

@@ -19,10 +19,12 @@ from solidez.core.months import (
     parse_month,
 )
 from solidez.core.progress import report_progress
+from solidez.ingest.catalog import Catalog
+from solidez.ingest.listing import reachable_files
 from solidez.opendata.client import FetchError, PortalUnavailable, SocrataClient, connect
 from solidez.opendata.datasets import DATASETS, Dataset
 from solidez.opendata.download import discard, download
-from solidez.opendata.month_file import MonthFile, state_folder
+from solidez.opendata.month_file import MonthFile, download_folder, state_folder
 from solidez.opendata.pages import Page
 from solidez.project import Project
 from solidez.settings import Settings
@@ -92,8 +94,11 @@ def fetch_months(
     ------
     UsageError
         If the settings or the app token are invalid.
+    StoreError
+        If the inbox seems out of reach. Files put there would hide that from the next run.
     """
     settings = project.settings()
+    reachable_files(project.inbox, Catalog(project.store), but=download_folder(project))
     last = min(last or last_complete_month(), last_complete_month())
     months = month_range(first or min(settings.start, last), last)
     wanted = [(dataset, month) for month in reversed(months) for dataset in datasets]

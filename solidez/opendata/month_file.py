@@ -21,6 +21,11 @@ from solidez.project import Project
 from solidez.store.atomic import move_over, remove_drafts, replacing, write_text
 
 
+def download_folder(project: Project) -> Path:
+    """The folder of the inbox that the files go to."""
+    return project.inbox / "sfc" / "open-data"
+
+
 def state_folder(project: Project) -> Path:
     """Where records and unfinished downloads are kept."""
     return project.folder / ".fetch"
@@ -51,7 +56,7 @@ class MonthFile:
         """Return the paths for this data set and month in the project."""
         stem = f"{dataset.name}_{month_label(month)}"
         state = state_folder(project)
-        path = project.inbox / "sfc" / "open-data" / f"{stem}.csv"
+        path = download_folder(project) / f"{stem}.csv"
         return cls(path, state / f"{stem}.json", state / "pages" / stem)
 
     def current_record(self) -> Record | None:

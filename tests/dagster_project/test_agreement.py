@@ -13,6 +13,8 @@ from tests.dagster_project.ui_view import expected, shown, span
 from tests.servers import browser_page, launch_backfill, serving, wait_for
 from tests.small_project import BALANCE_HEADINGS, write_small_project
 
+pytestmark = pytest.mark.slow
+
 QUIET = "[sensor]\nenabled = false\ninterval_seconds = 2\n[schedule]\nenabled = false\n"
 MONTHS = span("2024-01", "2024-03")
 # Three totals are too little to reconcile a matrix with, or to find a fixed point from.

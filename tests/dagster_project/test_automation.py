@@ -15,6 +15,8 @@ from solidez.project import Project
 from tests.servers import free_port
 from tests.small_project import BALANCE_HEADINGS, write_small_project
 
+pytestmark = pytest.mark.slow
+
 START, END = "dagster/asset_partition_range_start", "dagster/asset_partition_range_end"
 
 

@@ -7,6 +7,8 @@ from solidez.settings import Settings, load_settings
 from tests.command import all_tables, query, solidez
 from tests.small_project import closes, write_small_project
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_run_fills_the_warehouse_and_says_so(small_run):
     folder, done = small_run

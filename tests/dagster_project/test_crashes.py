@@ -16,7 +16,10 @@ from tests import killable
 from tests.command import all_tables
 from tests.small_project import BALANCE_HEADINGS, closes, write_small_project
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs fork and SIGKILL")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform == "win32", reason="needs fork and SIGKILL"),
+]
 
 
 @pytest.fixture(scope="module")

@@ -13,6 +13,8 @@ from tests.servers import browser_page, graphql, serving, wait_for
 from tests.small_project import write_small_project
 from tests.webhook import listening
 
+pytestmark = pytest.mark.slow
+
 QUICK = """
 [sensor]
 interval_seconds = 2

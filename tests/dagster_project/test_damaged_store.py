@@ -13,6 +13,8 @@ from solidez.store.store import writing
 from tests.command import all_tables, solidez
 from tests.damage import flip, unpack_format_1
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):

@@ -15,6 +15,8 @@ from solidez.report.charts.catalog import CHARTS
 from tests.command import all_tables, query, solidez
 from tests.report.browser import open_offline
 
+pytestmark = pytest.mark.slow
+
 RESULTS = [
     table.name
     for step in STEPS

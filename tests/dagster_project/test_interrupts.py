@@ -19,7 +19,10 @@ from tests.servers import alive, wait_for
 from tests.small_project import SETTINGS
 from tests.webhook import listening
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals"),
+]
 
 # The command, with a function that never returns from compiled code.
 STUCK = """

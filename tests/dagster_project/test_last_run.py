@@ -12,6 +12,8 @@ from dagster_project.last_run import LastRun
 from solidez.project import Project
 from tests.command import solidez
 
+pytestmark = pytest.mark.slow
+
 SHEETS = "month,bank,total_assets,liabilities,equity\n2024-01,a,100,90,10\n2024-01,b,50,90,10\n"
 IN_FULL = "import solidez.settings, dagster_project.cli as cli; cli.main()"
 

@@ -10,6 +10,8 @@ from solidez.project import Project
 from tests.command import SOLIDEZ
 from tests.servers import browser_page, launch_backfill, serving, wait_for
 
+pytestmark = pytest.mark.slow
+
 OWN_SETTINGS = """telemetry: {enabled: false}
 nux: {enabled: false}
 event_log_storage:

@@ -24,6 +24,8 @@ from dagster_project.service.resuming import MAX_REPEATS, Resumer, excuse_failur
 from resources.project import ProjectResource
 from solidez.project import Project
 
+pytestmark = pytest.mark.slow
+
 ORIGIN = RemoteJobOrigin(
     RemoteRepositoryOrigin(RegisteredCodeLocationOrigin("solidez"), "__repository__"), "job"
 )

@@ -1,8 +1,11 @@
 """Assets and checks that a user adds beside Solidez's, and runs in which an asset fails."""
 
 import dagster as dg
+import pytest
 
 from dagster_project.build import MAIN_JOB, build_defs
+
+pytestmark = pytest.mark.slow
 
 SHEETS = "month,bank,total_assets,liabilities,equity", "2024-01,a,9e12,8e12,1e12"
 RANGE = {

@@ -9,6 +9,8 @@ from tests.command import query, solidez, writable_copy
 from tests.report.browser import open_offline
 from tests.report.leaks import leaks
 
+pytestmark = pytest.mark.slow
+
 PROTOTYPE_LRMES = {
     "2020-05": {"1007": 0.397, "1001": 0.085, "1039": 0.128},
     "2024-12": {"1007": 0.205, "1001": 0.070, "1039": 0.103},
@@ -82,7 +84,6 @@ def test_the_report_opens_offline(reported):
     assert "sintétic" not in text
 
 
-@pytest.mark.slow
 def test_no_number_in_the_anonymous_edition_is_an_entitys(reported):
     folder, _ = reported
     solidez("report", folder, "--month", "2024-12", "--anonymous", "--language", "en")

@@ -10,6 +10,8 @@ from solidez.pipeline.plan import Plan
 from solidez.store.store import reading
 from tests.damage import flip
 
+pytestmark = pytest.mark.slow
+
 HEAD = "month,bank,total_assets,liabilities,equity"
 SHEETS, SOUNDNESS = dg.AssetKey("balance_sheets"), dg.AssetKey("soundness")
 VALID = dg.AssetCheckKey(SHEETS, "great_expectations")

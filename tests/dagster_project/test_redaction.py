@@ -18,6 +18,8 @@ from solidez.report.old_pages import redact_reports
 from tests.command import query, solidez
 from tests.leaks import leaks
 
+pytestmark = pytest.mark.slow
+
 TESTS = Path(__file__).parents[1]
 SECRETS = (
     *("SECRETO", "HARA", "DEUDOR INVENTADO", "777888999000", "555666777", "314159265"),

@@ -12,6 +12,8 @@ from solidez.project import Project
 from tests.command import query, solidez
 from tests.small_project import BALANCE_HEADINGS
 
+pytestmark = pytest.mark.slow
+
 RESULTS = "FROM srisk ORDER BY ALL"
 
 

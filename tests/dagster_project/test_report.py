@@ -19,6 +19,8 @@ from solidez.core.months import parse_month
 from solidez.project import Project
 from tests.small_project import closes, write_small_project
 
+pytestmark = pytest.mark.slow
+
 JANUARY, FEBRUARY, APRIL = map(parse_month, ("2024-01", "2024-02", "2024-04"))
 
 

@@ -19,7 +19,10 @@ from tests.command import SOLIDEZ, query, solidez
 from tests.servers import alive, free_port, graphql, launch_backfill, server_process, wait_for
 from tests.small_project import BALANCE_HEADINGS, SETTINGS
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals"),
+]
 
 QUICK = SETTINGS + "[sensor]\ninterval_seconds = 2\nsettle_seconds = 1\n[schedule]\nmonths = 1\n"
 SENSOR = {"dagster/sensor_name": "inbox_sensor"}

@@ -17,7 +17,10 @@ from tests.postgres import PASSWORD, postgres_server
 from tests.servers import free_port, graphql, serving
 from tests.small_project import BALANCE_HEADINGS
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the recipes are for a POSIX shell")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform == "win32", reason="the recipes are for a POSIX shell"),
+]
 
 MANUAL = Path(__file__).parents[2] / "docs" / "service.md"
 VARIABLE = "SOLIDEZ_POSTGRES_URL"

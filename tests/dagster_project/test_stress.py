@@ -8,6 +8,8 @@ from dagster_project.commands.stress import print_stress
 from solidez.core.errors import UsageError
 from tests.command import query, solidez
 
+pytestmark = pytest.mark.slow
+
 SHEETS = """month,bank,name,total_assets,liabilities,equity,gross_loans,rwa_credit
 2024-01,a,Banco Alfa,1000e9,900e9,100e9,500e9,500e9
 2024-01,b,Banco [b]Beta,1000e9,940e9,60e9,500e9,500e9

@@ -12,6 +12,8 @@ from solidez.store.store import reading
 from solidez.tables.sources import SOURCE_TABLES
 from tests.command import PACKAGES, query, solidez
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[2]
 
 

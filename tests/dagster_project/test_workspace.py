@@ -4,9 +4,13 @@ import shutil
 import sys
 from pathlib import Path
 
+import pytest
+
 from dagster_project.instance import prepare_home
 from solidez.project import Project
 from tests.servers import graphql, serving
+
+pytestmark = pytest.mark.slow
 
 CHECKOUT = Path(__file__).parents[2]
 

@@ -7,10 +7,12 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from solidez.core.errors import StoreError
 from solidez.opendata import month_file
 from solidez.opendata.datasets import choose_datasets
 from solidez.opendata.fetch import FetchStatus, fetch_months
 from solidez.opendata.pages import Page
+from tests.inbox import Inbox
 from tests.opendata.portal import DEFAULTS, error, solvency_rows, table, write_settings
 from tests.sources.files import read
 
@@ -303,3 +305,12 @@ def test_a_month_resumes_with_another_page_size(portal, project, file, size):
     write_settings(project.folder, portal.url, page_size=size)
     fetch(project)
     assert (rows_of(file), portal.offsets()[0]) == (solvency_rows(banks=9), 4)
+
+
+def test_nothing_is_downloaded_into_an_inbox_that_is_out_of_reach(project):
+    inbox = Inbox(project.folder).put("mine.csv", "date,ticker,close", "2024-01-02,A,100")
+    inbox.ingest()
+    inbox.take_out("mine.csv")
+    with pytest.raises(StoreError, match="is empty"):
+        fetch_months(project, JANUARY, JANUARY)
+    assert not list(project.inbox.iterdir())
