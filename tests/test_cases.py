@@ -10,6 +10,8 @@ from scipy.stats import binom
 
 from tests.computed import Computed
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def case(tmp_path):

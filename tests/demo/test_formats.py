@@ -1,5 +1,6 @@
 import pandas as pd
 import pyarrow as pa
+import pytest
 
 from solidez.demo import accounts, loans, macro, market
 from solidez.demo.project import write_demo
@@ -26,6 +27,7 @@ FRAMES = {
 }
 
 
+@pytest.mark.slow
 def test_the_readers_give_back_every_row_without_a_warning(tmp_path):
     write_demo(tmp_path)
     settings = load_settings(tmp_path / "solidez.toml")

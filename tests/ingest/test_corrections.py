@@ -5,6 +5,8 @@ import pytest
 from solidez.tables.sources import BALANCE_SHEETS, CUD_PAYMENTS, LOANS, PRICES
 from tests.ingest.test_reconcile import CUD_HEAD, HEAD, LOAN_HEAD, assets, sheet
 
+pytestmark = pytest.mark.slow
+
 
 def history(months, january=1000):
     return [HEAD, sheet(1, "a", january), *(sheet(m, "a", 1200) for m in range(2, months + 1))]

@@ -15,6 +15,8 @@ from solidez.store.store import reading, writing
 from solidez.tables.sources import BALANCE_SHEETS, LOANS
 from tests.damage import flip, places, unpack_format_1
 
+pytestmark = pytest.mark.slow
+
 HEAD = "month,bank,loan_id,modality,rating,balance"
 GOOD, BAD, CORRECTED = (f"2024-01,a,1,micro,A,{balance}" for balance in (10, -5, 20))
 SHARES = "date,ticker,bank,shares", "2024-01-01,AAA,a,1000000"

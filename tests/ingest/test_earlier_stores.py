@@ -14,8 +14,14 @@ from tests.ingest.test_reconcile import assets
 TABLES = {table.name: table for table in (*SOURCE_TABLES, *(t for s in STEPS for t in s.writes))}
 
 
-def sources(inbox):
-    return {table.name: inbox.rows(table, "*") for table in SOURCE_TABLES}
+def cells(inbox):
+    return {
+        (table.name, position, name): cell
+        for table in SOURCE_TABLES
+        for position, row in enumerate(inbox.rows(table, "*"))
+        for name, cell in zip(table.names, row, strict=True)
+        if cell is not None
+    }
 
 
 @pytest.mark.parametrize("unpack", [unpack_format_1, unpack_release_0_2_0])
@@ -26,9 +32,15 @@ def test_every_row_is_read_and_the_first_run_changes_none(inbox, unpack):
         for name in {path.parent.name for path in folder.glob("*/*.parquet")}:
             in_files = sum(pq.read_metadata(path).num_rows for path in (folder / name).iterdir())
             assert len(store.read(TABLES[name])) == in_files
-    before = sources(inbox)
+    before = cells(inbox)
     inbox.ingest()
-    assert (sources(inbox), inbox.changes()) == (before, [])
+    # The first release had no such column, and so did not read it.
+    after = {
+        key: cell
+        for key, cell in cells(inbox).items()
+        if key in before or key[2] != "provision_charge"
+    }
+    assert (after, inbox.changes()) == (before, [])
     assert json.loads((folder / "format.json").read_text()) == {"format_version": 2}
 
 

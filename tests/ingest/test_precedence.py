@@ -12,6 +12,8 @@ from solidez.ingest.catalog import Catalog
 from solidez.tables.sources import BALANCE_SHEETS
 from tests.inbox import Inbox
 
+pytestmark = pytest.mark.slow
+
 HEAD = "month,bank,total_assets,liabilities,equity"
 JANUARY = [HEAD, "2024-01,a,1000,900,100"]
 RESTATED = [HEAD, "2024-01,a,1100,990,110"]

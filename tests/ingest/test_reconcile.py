@@ -53,6 +53,7 @@ def test_a_file_saved_again_replaces_the_whole_of_a_month(inbox):
     assert len(list((inbox.project.store / "inbox" / "parsed").iterdir())) == 1
 
 
+@pytest.mark.slow
 def test_a_failing_bank_month_keeps_its_last_good_version_until_mended(inbox):
     inbox.put("b.csv", HEAD, sheet(1, "a", 1000), sheet(1, "b", 500)).ingest()
     for other in (600, 700):

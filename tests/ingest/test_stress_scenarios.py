@@ -61,6 +61,7 @@ def test_fractions_do_not_pass_for_percentages(inbox):
     assert found == {("in_percent", column) for column in columns}
 
 
+@pytest.mark.slow
 def test_a_changed_scenario_redoes_the_stress_test_alone_and_moves_its_own_rows(inbox):
     def run():
         inbox.ingest()

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from solidez.core.months import month_label, parse_month
+from solidez.ingest.catalog import Catalog
 from solidez.pipeline.plan import Plan, State
 from solidez.pipeline.refresh import Refresh
 from solidez.pipeline.step import history, monthly_step, this_month
@@ -98,6 +99,8 @@ def test_force_redoes_all(filled):
 
 def test_results_go_when_their_input_does(filled):
     give(filled, 100, None, 120)
+    filled.ingest()
+    filled.drop_kept(*Catalog(filled.project.store).entries).ingest()
     refresh(filled)
     assert filled.rows(RUNNING, "assets") == [(100,), (220,)]
     with writing(filled.project.store) as store:

@@ -34,6 +34,7 @@ def test_a_message_that_was_refused_is_sent_again(inbox, webhook, caplog):
     assert "503" in caplog.text and "s3cret" not in caplog.text
 
 
+@pytest.mark.slow
 def test_a_fault_in_one_month_is_told_and_the_others_are_published(tmp_path, webhook, monkeypatch):
     folder = write_small_project(tmp_path / "small", webhook.settings)
     sound = shortfall.monthly_srisk

@@ -33,6 +33,7 @@ def compute(work):
     assert not result.error
 
 
+@pytest.mark.slow
 def test_a_resumed_run_gives_the_bits_of_an_unbroken_one(tmp_path):
     """Whichever month a process computes first is the one that loads the libraries."""
     unbroken = write_small_project(tmp_path / "unbroken", "[compute]\nworkers = 1\n")

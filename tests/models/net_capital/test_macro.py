@@ -14,6 +14,7 @@ def by_series(tables, name="net_capital_correlations"):
     return tables[name].set_index("series")
 
 
+@pytest.mark.slow
 def test_the_planted_direction_is_recovered():
     tables = relations(planted())
     p_values = tables["net_capital_granger"].set_index(["cause", "effect"])["p_value"]
