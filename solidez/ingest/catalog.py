@@ -41,6 +41,10 @@ class FileVersion(BaseModel):
     serves only in place of rejected rows."""
     last_months: dict[str, str] = {}
     """Its last month in each table from which it has lost months."""
+    replaced_ns: int = 0
+    """The arrival of the version that followed it."""
+    trusted_until_ns: int = 0
+    """If it was taken out and put back, and its unit was not in doubt: when it left."""
 
     @property
     def arrival(self) -> int:
@@ -84,6 +88,8 @@ class Withdrawn(BaseModel):
     name: str
     entry: Entry
     left_ns: int
+    trusted: bool
+    """Whether none of its rows was rejected for its unit."""
 
     @property
     def stored_versions(self) -> list[FileVersion]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import PurePosixPath
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -23,25 +24,39 @@ _TERMS = """SELECT bank, loan_id, list(DISTINCT _version) AS described_by,
             coalesce(month, if(own, getvariable('month'), DATE '1900-01-01')) AS as_of
         FROM parsed JOIN credit_tables USING (_version) JOIN versions USING (_version)
         WHERE "partial" AND as_of <= getvariable('month')
-        QUALIFY rank() OVER (PARTITION BY bank, loan_id ORDER BY as_of DESC, age) = 1
+        QUALIFY rank() OVER (PARTITION BY bank, loan_id ORDER BY late, as_of DESC, age) = 1
     ) GROUP BY bank, loan_id"""
 
 
+class Credits(NamedTuple):
+    """How a version's credits bear on a month."""
+
+    own: bool
+    """Its name makes it the month's own."""
+    late: bool
+    """It came with, or after, the version that left the month's movements to be kept."""
+
+
 def credit_tables(
-    versions: Sequence[FileVersion], month: pd.Timestamp | None, standing: Sequence[bool]
-) -> dict[int, bool]:
-    """The rank of each version with credits, and whether its name makes it the month's own."""
-    months = [version.months.get(LOANS.name, []) for version in versions]
-    near = [
-        _period(version.file)
-        for version, own in zip(versions, months, strict=True)
-        if month is not None and month_label(month) in own
-    ]
-    return {
-        rank: _period(version.file) in near
+    versions: Sequence[FileVersion], month: pd.Timestamp | None, ages: Sequence[int]
+) -> dict[int, Credits]:
+    """The rank of each version with credits."""
+    label = "" if month is None else month_label(month)
+    standing = [
+        (rank, version, version.months.get(LOANS.name, []))
         for rank, version in enumerate(versions)
-        if ANY_MONTH in months[rank] and standing[rank]
-    }
+        if version.kept or not ages[rank]
+    ]
+    found = {}
+    for rank, version, months in standing:
+        if ANY_MONTH in months:
+            period = _period(version.file)
+            near = [
+                (ages[r], v) for r, v, own in standing if label in own and _period(v.file) == period
+            ]
+            late = all(age and movements.replaced_ns <= version.arrival for age, movements in near)
+            found[rank] = Credits(bool(near), bool(near) and late)
+    return found
 
 
 def _period(file: str) -> tuple[PurePosixPath, list[str]]:
@@ -51,9 +66,9 @@ def _period(file: str) -> tuple[PurePosixPath, list[str]]:
     return path.parent, [word for word in words if word.isdigit() or word in MONTH_NUMBERS]
 
 
-def joined_to_credits(connection: Connection, rows: str, credits: Mapping[int, bool]) -> str:
+def joined_to_credits(connection: Connection, rows: str, credits: Mapping[int, Credits]) -> str:
     """A query for the loans among `rows`, in which those with no modality take their credit's."""
-    tables = pd.DataFrame(credits.items(), columns=["_version", "own"])
+    tables = pd.DataFrame(list(credits.values())).assign(_version=list(credits))
     connection.register("credit_tables", tables)
     connection.execute(f"CREATE OR REPLACE TEMP TABLE terms AS {_TERMS}")
     return f"""SELECT loans.* REPLACE (

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from solidez.ingest.credits import joined_to_credits
+from solidez.ingest.credits import Credits, joined_to_credits
 from solidez.store.sql import Connection, as_declared, read_parquet
 from solidez.tables.declaration import SourceTable
 from solidez.tables.sources import LOANS
@@ -17,7 +17,7 @@ def load(
     table: SourceTable,
     files: Sequence[Path],
     month: pd.Timestamp | None,
-    credits: Mapping[int, bool] | None = None,
+    credits: Mapping[int, Credits] | None = None,
 ) -> None:
     """The table's columns, `place`, `partial`, `_version`, `_row` and `_month`.
 

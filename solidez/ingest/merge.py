@@ -20,10 +20,11 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from solidez.ingest.credits import Credits
 from solidez.ingest.load import load
 from solidez.ingest.periods import among
 from solidez.ingest.scale import fold_from_trusted
-from solidez.ingest.seniority import compared_columns, find_repeats
+from solidez.ingest.seniority import compared_columns, find_repeats, rank_for
 from solidez.store.sql import Connection, quoted
 from solidez.store.store import Store
 from solidez.tables.declaration import Column, SourceTable, Unit
@@ -44,7 +45,7 @@ def offer(
     table: SourceTable,
     files: Sequence[Path],
     month: pd.Timestamp | None,
-    credits: Mapping[int, bool] | None = None,
+    credits: Mapping[int, Credits] | None = None,
 ) -> None:
     """Load the versions' rows, weakest version first, for one month or for all."""
     connection = store.connection
@@ -96,7 +97,7 @@ def merge(connection: Connection, table: SourceTable) -> None:
             QUALIFY _rank = max(_rank) OVER (PARTITION BY {key})"""
     else:
         newest = ", ".join(
-            f'"{name}"' if name in table.key else f'arg_max("{name}", (_rank, _row))'
+            f'"{name}"' if name in table.key else f'arg_max("{name}", ({rank_for(name)}, _row))'
             for name in table.names
         )
         first = (f"arg_max({name}, (_rank, _row))" for name in ("place", "_row", "_month"))
@@ -104,9 +105,12 @@ def merge(connection: Connection, table: SourceTable) -> None:
             count(DISTINCT _version) FROM overlap GROUP BY {key}"""
     connection.execute(
         f"""CREATE OR REPLACE TEMP VIEW overlap AS
-        SELECT used.*, (coalesce(lower_rank, used._version), used._version) AS _rank
+        SELECT used.*, (coalesce(lower_rank, used._version), used._version) AS _rank,
+               _renewed
         FROM (FROM repeated {in_use}) used
-        LEFT JOIN (SELECT _key, _version, min(_rank) AS lower_rank FROM gives_way GROUP BY ALL) g
+        LEFT JOIN (SELECT _key, _version, min(lower_rank) AS lower_rank,
+                          arg_min(renewed, repeats.lower_rank) AS _renewed
+                   FROM repeats GROUP BY ALL) g
         ON g._key = hash({key}) AND g._version = used._version;
         CREATE OR REPLACE TEMP VIEW merged AS
         SELECT {columns}, place, _row, _month, _version, 1 AS _versions
@@ -126,10 +130,11 @@ def disagreements(connection: Connection, table: SourceTable) -> pd.DataFrame:
                        older_value::VARCHAR AS older_value, newer_value::VARCHAR AS newer_value
             FROM (
                 SELECT _month, subject, _version AS older, held AS older_value,
-                       arg_max(_version, _rank) OVER same AS newer,
-                       arg_max(held, _rank) OVER same AS newer_value,
-                       arg_max(place, _rank) OVER same AS newer_place
-                FROM (SELECT {key}, _month, "{table.subject}" AS subject, _version, _rank,
+                       arg_max(_version, cell_rank) OVER same AS newer,
+                       arg_max(held, cell_rank) OVER same AS newer_value,
+                       arg_max(place, cell_rank) OVER same AS newer_place
+                FROM (SELECT {key}, _month, "{table.subject}" AS subject, _version,
+                             {rank_for(column.name)} AS cell_rank,
                              {value} AS held, min(place) AS place
                       FROM overlap WHERE "{column.name}" IS NOT NULL GROUP BY ALL)
                 WINDOW same AS (PARTITION BY {key})
@@ -178,8 +183,9 @@ def _folds(store: Store) -> pd.DataFrame:
     store.relation(BALANCE_SHEETS).create_view("stored")
     rows = store.connection.execute(
         """SELECT _row, bank, month, total_assets,
-               stored.equity IS NOT NULL AS stored
-        FROM loaded LEFT JOIN stored USING (month, bank, total_assets)
+               stored.equity IS NOT NULL AS stored, arrival, trusted_until_ns
+        FROM loaded JOIN versions USING (_version)
+        LEFT JOIN stored USING (month, bank, total_assets)
         WHERE total_assets > 0 ORDER BY _version, month"""
     ).df()
     return pd.DataFrame({"_row": rows["_row"], "_fold": fold_from_trusted(rows)})

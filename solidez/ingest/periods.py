@@ -27,6 +27,7 @@ _OPEN_ENDED = (
     sources.SCENARIOS,
     sources.STRESS_SCENARIOS,
 )
+_MOVED_DAYS = 92
 
 
 def find_slots(connection: Connection, table: SourceTable, versions: Sequence[FileVersion]) -> None:
@@ -51,19 +52,21 @@ def find_slots(connection: Connection, table: SourceTable, versions: Sequence[Fi
 
 
 def _covered(table: SourceTable) -> str:
-    pairs = "SELECT DISTINCT old._version, old.day, old.subject, old.label, new._version AS newer"
-    later = "new.file = old.file AND new.age < old.age"
+    pairs = """SELECT DISTINCT old._version, old.day, old.subject, old.label,
+        new._version AS newer, new.label AS newer_label"""
+    later = "new.file = old.file AND new.age < old.age AND (new.stands OR NOT old.stands)"
     if table in _OPEN_ENDED:
-        # A row that differs only in its date has been corrected. A split must not count twice.
+        # A split whose date is corrected must not count twice.
+        moved = f"new.content = old.content AND abs(new.day - old.day) <= {_MOVED_DAYS}"
         return f"""{pairs} FROM slots old JOIN slots new ON {later}
-            AND (new.label <= old.label OR new.content = old.content)"""
+            AND (new.label <= old.label OR {moved})"""
     scope = "subject" if table in _BY_SUBJECT else "''"
     # Solvency alone gives a few columns of a month, so it and a balance sheet complete each other.
     return f"""WITH scoped AS (
             SELECT *, {scope} AS scope, bool_or(whole) OVER (PARTITION BY _version, label) AS kind
             FROM slots
         ), spans AS (
-            SELECT DISTINCT _version, file, age, label, scope, kind,
+            SELECT DISTINCT _version, file, age, stands, label, scope, kind,
                    min(day) OVER own AS since, max(day) OVER own AS until
             FROM scoped WINDOW own AS (PARTITION BY _version, scope)
         ) {pairs} FROM scoped old JOIN spans new ON {later} AND old.day BETWEEN since AND until
@@ -80,8 +83,11 @@ def choose_slots(connection: Connection, failed: Collection[Unit]) -> None:
     connection.register("failed", pa.Table.from_pylist(units, columns))
     connection.execute(
         """CREATE OR REPLACE TEMP TABLE standing AS
-        WITH replaced AS (
-            FROM covered c ANTI JOIN failed f
+        WITH valid AS (
+            FROM slots ANTI JOIN failed USING (_version, label, subject)
+        ), replaced AS (
+            FROM covered c SEMI JOIN valid v ON v._version = c.newer AND v.label = c.newer_label
+            ANTI JOIN failed f
             ON f._version = c.newer AND f.label = c.label AND f.subject = c.subject
         ), rejected AS (
             SELECT file, label, subject, min(age) AS rejected_age

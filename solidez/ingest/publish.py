@@ -235,11 +235,12 @@ class Publisher:
         }
 
     def _awaited(self, version: FileVersion) -> set[str]:
-        """The months in which a file that was taken out may have to win over this version again."""
-        return {
+        """The months in which a file that was taken out may need this version when it is back."""
+        months = {
             label
             for left in self._catalog.withdrawn
             if version.arrival < left.left_ns
             for other in left.entry.versions
             for label in other.months.get(self._table.name, ())
         }
+        return months | {ANY_MONTH} if months else months

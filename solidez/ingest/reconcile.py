@@ -23,6 +23,7 @@ from solidez.store.store import Store
 from solidez.tables.declaration import SourceTable
 from solidez.tables.sources import LOANS
 
+_ABOUT = ("file", "sha256", "priority", "arrival", "trusted_until_ns")
 _DROP = "If you do not want those rows, run `solidez run DIR --drop-kept FILE`."
 
 Stage = Literal["offered", "merged"]
@@ -54,10 +55,10 @@ def reconcile(
     connection = store.connection
     ages = [catalog.age(version) for version in versions]
     stands = [version.kept or not age for version, age in zip(versions, ages, strict=True)]
-    about = pd.DataFrame([v.model_dump(include={"file", "sha256", "priority"}) for v in versions])
+    about = pd.DataFrame({name: [getattr(v, name) for v in versions] for name in _ABOUT})
     about = about.assign(age=ages, stands=stands).reset_index(names="_version")
     connection.register("versions", about)
-    credits = credit_tables(versions, month, stands)
+    credits = credit_tables(versions, month, ages)
     offer(store, table, [catalog.rows_file(v.id, table.name) for v in versions], month, credits)
     find_slots(connection, table, versions)
     faults = validate(connection, table, "offered") + [
@@ -93,7 +94,7 @@ def reconcile(
     if month is not None and behind:
         behind |= {(r, month_label(month)) for r in credits if not ages[r] or r in described_by}
     needed = connection.execute(
-        "SELECT _version, label FROM standing UNION SELECT earlier, label FROM gives_way"
+        "SELECT _version, label FROM standing UNION SELECT unnest(earlier), label FROM repeats"
     ).fetchall()
     return Reconciled(
         [finding.disclosable() for finding in findings],

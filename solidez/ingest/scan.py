@@ -15,11 +15,18 @@ from solidez.core.digest import digest_of, file_sha256, file_stamp
 from solidez.core.errors import InputError
 from solidez.core.months import month_label
 from solidez.core.progress import report_progress
-from solidez.ingest.catalog import ANY_MONTH, Catalog, Entry, FileVersion
+from solidez.ingest.catalog import ANY_MONTH, Catalog, Entry, FileVersion, Withdrawn
 from solidez.ingest.listing import list_inbox, reachable_files, sha256_now
 from solidez.ingest.parsed import adopt, doubtful_rows, parsed_schema, parsed_writer
 from solidez.ingest.read_findings import held_finding, note_finding, rejection
-from solidez.ingest.withdrawal import record_withdrawals, restored_versions, returning, withdraw
+from solidez.ingest.withdrawal import (
+    follow_moves,
+    lent_to_copy,
+    record_withdrawals,
+    renamed,
+    returning,
+    withdraw,
+)
 from solidez.sources.extract import Extract
 from solidez.sources.reading import open_source
 from solidez.sources.request import ReadRequest
@@ -64,13 +71,16 @@ def scan_inbox(
         for newest in entry.versions[:1]:
             newest.kept = True
     left = withdraw(catalog, files)
+    left += follow_moves(catalog, {name: files[name] for name in changed if name in files})
     parsed, arrivals = [], _Arrivals(catalog)
     for done, name in enumerate(to_read):
         report_progress("inbox", done, len(to_read))
         anew = force or name in again
-        catalog.entries[name], was_parsed = _examine(name, files[name], catalog, settings, anew)
+        catalog.entries[name], was_parsed = _examine(
+            name, files[name], catalog, settings, anew, left
+        )
         if was_parsed and not catalog.entries[name].error:
-            arrivals.record(catalog.entries[name].versions[0])
+            arrivals.record(catalog.entries[name].versions)
         parsed += [name] if was_parsed else []
     report_progress("inbox", len(to_read), len(to_read))
     catalog.entries = {name: catalog.entries[name] for name in files if name in catalog.entries}
@@ -93,12 +103,15 @@ class _Arrivals:
         self._before = [entry.versions[0] for entry in entries if entry.versions]
         self._now = max([time.time_ns(), *(version.arrival + 1 for version in self._before)])
 
-    def record(self, version: FileVersion) -> None:
+    def record(self, versions: list[FileVersion]) -> None:
+        version, *replaced = versions
         same = [each for each in self._before if each.sha256 == version.sha256]
         if earlier := max(same, key=lambda each: each.file == version.file, default=None):
             version.arrived_ns, version.modified_ns = earlier.arrival, earlier.modified_ns
         else:
             version.arrived_ns = self._now
+        for each in replaced:
+            each.replaced_ns = each.replaced_ns or version.arrival
 
 
 def adopt_earlier_rows(
@@ -126,7 +139,12 @@ def _readers() -> str:
 
 
 def _examine(
-    name: str, path: Path, catalog: Catalog, settings: SourceSettings, force: bool
+    name: str,
+    path: Path,
+    catalog: Catalog,
+    settings: SourceSettings,
+    force: bool,
+    just_left: list[Withdrawn],
 ) -> tuple[Entry, bool]:
     """The file's entry, and whether it was parsed. A file that fails keeps its last versions."""
     before = catalog.entries.get(name)
@@ -142,8 +160,8 @@ def _examine(
         return unread.model_copy(update={"error": rejection(name, fault)}), False
     entry = Entry(stamp=stamp, sha256=sha256, reading=_reading(name, sha256, settings))
     is_new = not before or before.error or before.sha256 != sha256
-    left = returning(catalog, name, sha256) if is_new else None
-    restored = restored_versions(catalog, left, name) if left else []
+    left = returning(catalog, name, sha256, just_left) if is_new else None
+    restored = renamed(catalog, left.entry.versions, name) if left else []
     # Rows that earlier code parsed from these same bytes must not replace rows now rejected.
     versions, restored = (
         [v for v in each if v.sha256 != sha256 or v.readers == _readers()]
@@ -162,9 +180,12 @@ def _examine(
             versions = restored + versions
         entry.error, entry.versions = rejection(name, error), versions
         return entry, True
+    entry.versions = [newest, *restored, *versions[1 if same else 0 :]]
     if left:
         catalog.withdrawn.remove(left)
-    entry.versions = [newest, *restored, *versions[1 if same else 0 :]]
+        newest.trusted_until_ns = left.left_ns if left.trusted else 0
+    elif is_new:
+        entry.versions += lent_to_copy(catalog, name, sha256)
     for version in entry.versions[1:]:
         # The same bytes, read with other settings, are no other periods of the file.
         version.kept &= version.sha256 != sha256

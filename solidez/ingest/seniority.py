@@ -1,14 +1,15 @@
 """Keeps a correction in force when the file that it corrects repeats its old figures.
 
 A history that gains a month outranks every earlier file, but only the figures that it changed are
-new. So a row gives way to another file's if an earlier version gave way with the same figures.
+new. So where two files disagree, each counts as its earliest version with the figures in dispute.
 """
 
 from solidez.ingest.periods import among
 from solidez.store.sql import Connection, quoted
 from solidez.tables.declaration import Column, SourceTable, Unit
 
-_NONE = "SELECT 0::UBIGINT, 0, 0.0::DOUBLE, 0, '' LIMIT 0"
+_COLUMNS = "_key, _version, lower_rank, renewed, earlier, label"
+_NONE = "SELECT 0::UBIGINT, 0, 0.0::DOUBLE, [''], [0], '' LIMIT 0"
 
 
 def compared_columns(table: SourceTable) -> list[Column]:
@@ -16,13 +17,22 @@ def compared_columns(table: SourceTable) -> list[Column]:
     return [c for c in table.columns if c.name not in table.key and c.name != "name"]
 
 
+def rank_for(column_name: str) -> str:
+    """SQL for the rank of a cell in `overlap`. One that its file has changed gives way to none."""
+    return f"if(list_contains(_renewed, '{column_name}'), (_version::DOUBLE, _version), _rank)"
+
+
 def find_repeats(connection: Connection, table: SourceTable) -> None:
-    """Make `gives_way`: each such row, its lower rank, and the earlier version that shows it."""
+    """Make `repeats`, with each row whose disputed figures are older than a file that it outranks.
+
+    `lower_rank` is set if it gives way, `renewed` has the columns that did change, and `earlier`
+    the versions that show all this.
+    """
     ((possible,),) = connection.execute(
         "SELECT max(age) > 0 AND count(DISTINCT file) > 1 FROM versions"
     ).fetchall()
     connection.execute(
-        "CREATE OR REPLACE TEMP TABLE gives_way (_key, _version, _rank, earlier, label) AS "
+        f"CREATE OR REPLACE TEMP TABLE repeats ({_COLUMNS}) AS "
         + (_repeats(table) if possible else _NONE)
     )
 
@@ -34,11 +44,14 @@ def _repeats(table: SourceTable) -> str:
     total = "sum" if table.key_repeats else "any_value"
     names = [f'"{column.name}"' for column in columns]
     figures = ", ".join(f"{total}({name}) AS {name}" for name in names)
+    pairs = list(zip(columns, names, strict=True))
     differs = " OR ".join(f"rival.{name} <> own.{name}" for name in names)
+    disputed = " OR ".join(f"rival.{name} <> past.{name}" for name in names)
     unchanged = " AND ".join(
-        f"(rival.{name} IS NULL OR {_same(column, f'past.{name}', f'own.{name}')})"
-        for column, name in zip(columns, names, strict=True)
+        f"((rival.{name} <> past.{name}) IS NOT TRUE OR {_same(column, name)})"
+        for column, name in pairs
     )
+    renewed = ", ".join(f"if({_same(column, name)}, '', '{column.name}')" for column, name in pairs)
 
     def rows(slots: str) -> str:
         return f"""SELECT * FROM (
@@ -47,17 +60,26 @@ def _repeats(table: SourceTable) -> str:
             FROM repeated {among(table, slots)} GROUP BY 1, 2
         ) JOIN versions USING (_version)"""
 
-    return f"""WITH used AS ({rows("in_use")}), earlier AS ({rows("slots WHERE age > 0")})
-        SELECT own._key, own._version, rival._version - 0.5::DOUBLE, past._version,
+    return f"""WITH used AS ({rows("in_use")}), earlier AS ({rows("slots WHERE age > 0")}),
+        seniors AS (
+            SELECT own._key, own._version, rival._version AS rival, own._month,
+                   min(past._version) AS since, arg_min([{renewed}], past._version) AS renewed
+            FROM used own
+            JOIN used rival ON rival._key = own._key AND rival.file <> own.file
+            JOIN earlier past ON past._key = own._key AND past.file = own.file
+            WHERE past.age > own.age AND ({differs}) AND ({disputed}) AND {unchanged}
+            GROUP BY ALL
+        )
+        SELECT own._key, own._version,
+               CASE WHEN own.since < least(other.since, own.rival) THEN own.rival - 0.5::DOUBLE END,
+               own.renewed, [own.since, coalesce(other.since, own.since)],
                strftime(own._month, '%Y-%m')
-        FROM used own
-        JOIN used rival ON rival._key = own._key AND rival.file <> own.file
-        JOIN earlier past ON past._key = own._key AND past.file = own.file AND past.age > own.age
-        WHERE past._version < rival._version AND rival._version < own._version
-          AND ({differs}) AND {unchanged}"""
+        FROM seniors own LEFT JOIN seniors other
+        ON other._key = own._key AND other._version = own.rival AND other.rival = own._version
+        WHERE own.since < own.rival AND own.rival < own._version"""
 
 
-def _same(column: Column, one: str, other: str) -> str:
+def _same(column: Column, name: str) -> str:
     """A spreadsheet that saves a file again keeps fifteen digits of each number."""
-    close = f" OR abs({one} - {other}) <= 1e-13 * abs({other})" if column.type == "DOUBLE" else ""
-    return f"{one} IS NOT DISTINCT FROM {other}{close}"
+    close = f" OR abs(past.{name} - own.{name}) <= 1e-13 * abs(own.{name})"
+    return f"past.{name} IS NOT DISTINCT FROM own.{name}{close if column.type == 'DOUBLE' else ''}"

@@ -1,27 +1,67 @@
 """Files that leave the inbox and come back, and the removals that a user must ask for."""
 
 import time
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
 from solidez.core.errors import UsageError
 from solidez.core.months import describe_months, parse_month
-from solidez.ingest.catalog import ANY_MONTH, Catalog, FileVersion, Withdrawn
+from solidez.ingest.catalog import ANY_MONTH, Catalog, Entry, FileVersion, Withdrawn
 from solidez.ingest.journal import Change, record_changes
-from solidez.ingest.listing import list_inbox
+from solidez.ingest.listing import list_inbox, sha256_now
 from solidez.ingest.parsed import is_sound
+from solidez.ingest.validation_log import ValidationLog
+from solidez.tables.sources import BALANCE_SHEETS
 
 
 def withdraw(catalog: Catalog, present: Collection[str]) -> list[Withdrawn]:
     """Set aside the entries of the other files, so that each can be restored if it comes back."""
     left = [
-        Withdrawn(name=name, entry=entry, left_ns=time.time_ns())
+        _set_aside(catalog, name, entry)
         for name, entry in catalog.entries.items()
         if name not in present and entry.versions
     ]
     catalog.entries = {name: entry for name, entry in catalog.entries.items() if name in present}
-    catalog.withdrawn += left
     return left
+
+
+def follow_moves(catalog: Catalog, changed: Mapping[str, Path]) -> list[Withdrawn]:
+    """Set aside each file whose content has moved, while another took its name.
+
+    Its periods go with its content. They stay with the name only if they were those of the file
+    that the name now has again.
+    """
+    entries = catalog.entries
+    if len(changed) < 2 or entries.keys().isdisjoint(changed):
+        return []
+    now = {name: sha256_now(path) for name, path in changed.items()}
+    arrived = {
+        name: sha for name, sha in now.items() if name not in entries or entries[name].sha256 != sha
+    }
+    left = []
+    for name in sorted(arrived.keys() & entries.keys()):
+        entry = entries[name]
+        if _is_own_content(entry) and entry.sha256 in arrived.values():
+            hashes = [*(version.sha256 for version in entry.versions), now[name]]
+            moved = entry.versions[: hashes.index(now[name])]
+            copy = entry.model_copy(update={"versions": moved}).model_copy(deep=True)
+            left.append(_set_aside(catalog, name, copy))
+            for version in moved:
+                version.kept = False
+    return left
+
+
+def _set_aside(catalog: Catalog, name: str, entry: Entry) -> Withdrawn:
+    findings = ValidationLog.load(catalog, BALANCE_SHEETS).findings
+    trusted = not any(f.file == name and f.rule == "same_unit" for f in findings)
+    left = Withdrawn(name=name, entry=entry, left_ns=time.time_ns(), trusted=trusted)
+    catalog.withdrawn.append(left)
+    return left
+
+
+def _is_own_content(entry: Entry) -> bool:
+    """Whether its bytes are those of its rows. An empty file or an error page may be any file's."""
+    return bool(entry.versions) and entry.versions[0].sha256 == entry.sha256
 
 
 def record_withdrawals(catalog: Catalog, left: Sequence[Withdrawn]) -> None:
@@ -49,16 +89,32 @@ def _periods(left: Withdrawn) -> str:
     return "; ".join(told) or "no rows"
 
 
-def returning(catalog: Catalog, name: str, sha256: str) -> Withdrawn | None:
+def returning(
+    catalog: Catalog, name: str, sha256: str, just_left: Sequence[Withdrawn]
+) -> Withdrawn | None:
     """The file with this content that was taken out, under this name or another."""
-    same = [each for each in catalog.withdrawn if each.entry.sha256 == sha256]
+    same = [
+        each
+        for each in catalog.withdrawn
+        if each.entry.sha256 == sha256
+        if _is_own_content(each.entry)
+        or Path(each.name).name == Path(name).name
+        or (each in just_left and each.entry.stamp[0] > 0)
+    ]
     return max(same, key=lambda each: (each.name == name, each.left_ns), default=None)
 
 
-def restored_versions(catalog: Catalog, left: Withdrawn, name: str) -> list[FileVersion]:
-    """Those whose rows the store still has, under the file's present name."""
-    sound = (version for version in left.entry.versions if is_sound(catalog, version))
+def renamed(catalog: Catalog, versions: Sequence[FileVersion], name: str) -> list[FileVersion]:
+    """Copies, under that name, of the versions whose rows the store still has."""
+    sound = (version for version in versions if is_sound(catalog, version))
     return [version.model_copy(update={"file": name}, deep=True) for version in sound]
+
+
+def lent_to_copy(catalog: Catalog, name: str, sha256: str) -> list[FileVersion]:
+    """The earlier versions of a file with the same content. A copy's figures are as old as its."""
+    twins = (e for other, e in catalog.entries.items() if other != name and e.sha256 == sha256)
+    lent = renamed(catalog, [version for twin in twins for version in twin.versions[1:]], name)
+    return [version.model_copy(update={"kept": False}) for version in lent]
 
 
 def confirm_removal(inbox: Path, catalog: Catalog) -> None:

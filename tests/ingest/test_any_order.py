@@ -32,7 +32,7 @@ TABLES = {
     ),
     PRICES: ("date,ticker,close", "2024-{0:02d}-15,{1},{2}", "close", True),
 }
-ACTIONS = ["save"] * 4 + ["spoil", "take out", "put back", "put back", "rename", "unmount"]
+ACTIONS = ["save"] * 4 + ["spoil", "take out", "put back", "put back", "rename", "swap", "unmount"]
 
 
 class Model:
@@ -69,7 +69,8 @@ class Model:
         keys = random.sample([(m, who) for m in range(1, 5) for who in "AB"], random.randint(1, 4))
         new = {key: random.choice([-1, 1, 1, 1]) * (100 + self.count) for key in keys}
         self.inbox.put(name, self.head, *(self.row.format(*key, v) for key, v in new.items()))
-        covered = set(new) if self.by_subject else {(m, who) for m, _ in new for who in "AB"}
+        valid = {key for key, value in new.items() if value > 0}
+        covered = valid if self.by_subject else {(m, who) for m, _ in valid for who in "AB"}
         replaced = covered - {key for key, value in new.items() if value < 0}
         kept = {key: v for key, v in self.gives.get(name, {}).items() if key not in replaced}
         self.gives[name] = kept | {key: value for key, value in new.items() if value > 0}
@@ -88,6 +89,12 @@ class Model:
         elif action == "rename":
             (folder / name).rename(folder / free)
             self.gives[free] = self.gives.pop(name)
+        elif action == "swap":
+            other = random.choice(sorted(self.gives))
+            contents = [(folder / each).read_bytes() for each in (name, other)]
+            if not any(content.startswith(b"%PDF") for content in contents):
+                self.inbox.put(name, contents[1]).put(other, contents[0])
+                self.gives[name], self.gives[other] = self.gives[other], self.gives[name]
         elif action == "unmount":
             folder.rename(aside := folder.with_name("aside"))
             folder.mkdir()
@@ -109,7 +116,9 @@ class Model:
 
     def put_back(self, which, free):
         name, content, gives = self.away.pop(which)
-        name = free if name in self.gives else name
+        # It goes into a folder of its own if another file has its name.
+        name = f"{self.count}-{free}/{name.rpartition('/')[2]}" if name in self.gives else name
+        self.count += 1
         self.inbox.put(name, content)
         self.gives[name] = gives
 

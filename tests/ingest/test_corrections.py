@@ -77,3 +77,27 @@ def test_it_holds_in_the_other_kinds_of_table(inbox, table, head, row, column):
     inbox.put("history.csv", head, *(row.format(month, 100) for month in (1, 2, 3))).ingest()
     inbox.ingest(force=True)
     assert inbox.rows(table, column) == [(101,), (100,), (100,)]
+
+
+def test_it_holds_when_it_gains_a_row_too(corrected):
+    corrected.put("history.csv", *history(3)).ingest()
+    corrected.put("fix.csv", HEAD, sheet(1, "a", 1100), sheet(1, "b", 500)).ingest()
+    assert assets(corrected)[1, "a"] == 1100
+    corrected.put("history.csv", *history(4)).ingest()
+    assert assets(corrected)[1, "a"] == 1100
+
+
+def test_it_holds_if_the_history_is_archived_or_copied(corrected):
+    corrected.put("old/history.csv", *history(2)).put("history.csv", *history(3)).ingest()
+    assert assets(corrected)[1, "a"] == 1100
+    corrected.put("history - copia.csv", *history(3)).ingest()
+    corrected.put("history.csv", *history(4)).ingest()
+    assert assets(corrected)[1, "a"] == 1100
+
+
+def test_each_file_wins_the_figures_that_it_changed(inbox):
+    head, january = f"{HEAD},cash,deposits", sheet(1, "a", 1000)
+    inbox.put("history.csv", head, f"{january},50,700").ingest()
+    inbox.put("fix.csv", head, f"{january},60,700").ingest()
+    inbox.put("history.csv", head, f"{january},50,800", sheet(2, "a", 1000) + ",1,1").ingest()
+    assert inbox.rows(BALANCE_SHEETS, "cash, deposits")[0] == (60, 800)

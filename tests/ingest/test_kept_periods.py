@@ -3,6 +3,7 @@
 import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from solidez.core.errors import StoreError, UsageError
@@ -11,6 +12,7 @@ from solidez.tables.sources import CORPORATE_ACTIONS, CUD_PAYMENTS, LOANS, PRICE
 from tests.damage import flip
 from tests.ingest.test_reconcile import CUD_HEAD, HEAD, LOAN_HEAD, assets, sheet
 
+ID = "identificacion_credito_entidad"
 SEPTEMBER = [HEAD, sheet(9, "a", 1000), sheet(9, "b", 500)]
 DECEMBER = [HEAD, sheet(12, "a", 1200)]
 BOTH = {(9, "a"): 1000, (9, "b"): 500, (12, "a"): 1200}
@@ -100,19 +102,42 @@ def test_records_are_kept_and_no_message_names_their_bank(inbox):
     assert "secret" not in inbox.project.validation_page.read_text("utf-8")
 
 
-def test_kept_movements_keep_the_credits_that_describe_them(inbox):
+@pytest.fixture
+def muric(inbox):
     case = Path(__file__).parents[1] / "cases/inputs/12_muric_two_tables"
     shutil.copytree(case, inbox.project.inbox, dirs_exist_ok=True)
     inbox.project.settings_file.write_text('[[files]]\nfile = "*.csv"\nbank = "a"\n')
     inbox.ingest()
-    (before,) = inbox.rows(LOANS, "month, loan_id, modality")
+    (before,) = inbox.rows(LOANS, "month, loan_id, modality, guarantee")
+    return before
+
+
+def a_year_later(inbox, before, **changes):
     for path in inbox.project.inbox.iterdir():
-        later = path.read_text("utf-8").replace(before[1], "another")
-        path.write_text(later.replace(str(before[0].year), str(before[0].year + 1)), "utf-8")
+        rows = pd.read_csv(path, dtype=str)
+        rows = rows.replace(str(before[0].year), str(before[0].year + 1), regex=True)
+        rows.assign(**{k: v for k, v in changes.items() if k in rows}).to_csv(path, index=False)
+
+
+@pytest.mark.parametrize(
+    "changes", [{ID: "another"}, {"modalidad": "2"}], ids=["repaid", "changed"]
+)
+def test_kept_movements_keep_the_credits_that_describe_them(inbox, muric, changes):
+    a_year_later(inbox, muric, **changes)
     inbox.ingest()
     inbox.ingest(force=True)
-    rows = inbox.rows(LOANS, "month, loan_id, modality")
-    assert (rows[0], rows[1][1], inbox.findings("error")) == (before, "another", [])
+    kept_row, new_row = inbox.rows(LOANS, "month, loan_id, modality, guarantee")
+    assert (kept_row, inbox.findings("error")) == (muric, [])
+    assert new_row[1:] != muric[1:]
+
+
+def test_movements_that_are_put_back_find_their_credits(inbox, muric):
+    movements = (inbox.project.inbox / "movimientos.csv").read_bytes()
+    a_year_later(inbox, muric, **{ID: "another"})
+    (inbox.project.inbox / "movimientos.csv").rename(inbox.project.inbox / "movimientos2.csv")
+    inbox.ingest()
+    inbox.put("movimientos.csv", movements).ingest()
+    assert inbox.rows(LOANS, "month, loan_id, modality, guarantee")[0] == muric
 
 
 def test_a_rejected_month_that_the_next_version_leaves_out_is_no_longer_rejected(inbox):
@@ -129,3 +154,24 @@ def test_kept_rows_that_are_damaged_stop_the_run(inbox):
     with pytest.raises(StoreError, match=r"last good version of sep\.csv"):
         inbox.ingest()
     assert assets(inbox) == BOTH
+
+
+def test_a_month_that_is_rejected_whole_replaces_nothing(inbox):
+    inbox.put("sep.csv", *SEPTEMBER).ingest()
+    inbox.put("sep.csv", HEAD, sheet(9, "z", 1000, equity=1)).ingest()
+    assert assets(inbox) == {(9, "a"): 1000, (9, "b"): 500}
+
+
+def test_an_equal_split_years_later_is_another_split(inbox):
+    inbox.put("a.csv", "date,ticker,factor", "2015-03-02,A,0.5").ingest()
+    inbox.put("a.csv", "date,ticker,factor", "2024-04-01,A,0.5").ingest()
+    assert inbox.rows(CORPORATE_ACTIONS, "year(date)") == [(2015,), (2024,)]
+
+
+@pytest.mark.slow
+def test_periods_go_with_a_file_whose_name_another_takes(inbox):
+    inbox.put("latest.csv", *SEPTEMBER).ingest()
+    inbox.put("sep.csv", *SEPTEMBER).put("latest.csv", *DECEMBER).ingest()
+    assert (assets(inbox), inbox.changes()) == (BOTH, [])
+    inbox.take_out("sep.csv").ingest()
+    assert assets(inbox) == {(12, "a"): 1200}

@@ -108,3 +108,21 @@ def test_other_content_under_a_withdrawn_name_starts_afresh(used):
     used.take_out("sfc/history.csv").ingest()
     used.put("sfc/history.csv", HEAD, sheet(4, "a", 2300)).ingest()
     assert assets(used) == {(1, "a"): 1100, (3, "a"): 2100, (4, "a"): 2300}
+
+
+def test_an_empty_file_is_not_taken_for_one_that_was_withdrawn_empty(used):
+    used.put("correction.csv", b"").ingest()
+    used.take_out("correction.csv").ingest()
+    used.put("prices.csv", b"").ingest()
+    assert assets(used)[1, "a"] == 1000
+
+
+@pytest.mark.slow
+def test_a_file_that_is_put_back_is_again_trusted_for_its_unit(inbox):
+    good = HEAD, sheet(1, "a", 1_000_000)
+    inbox.put("good.csv", *good).ingest()
+    inbox.put("thousands.csv", HEAD, sheet(2, "a", 1000)).ingest()
+    inbox.take_out("good.csv").ingest()
+    inbox.put("good.csv", *good).ingest()
+    assert assets(inbox) == {(1, "a"): 1_000_000}
+    assert inbox.rules("error") == [("same_unit", "a", "2024-02")]

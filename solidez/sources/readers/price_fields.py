@@ -21,6 +21,7 @@ _AS_TRADED = (
 CLOSES = (
     "px last",
     "last price|last px",
+    "iq (closeprice|close price|lastsaleprice)|(p|fg) price",
     "(tr )?(price ?close|close ?price|closing price|close px)",
     f"(close|(precio (de )?)?cierre|fechamento){_AS_TRADED}",
     "(px )?(official|off) close( price)?|px close",
@@ -35,10 +36,11 @@ _CHANGE = re.compile(
     r"(% )?(variacion|var|cambio|change|chg|net|pct|rentabilidad|retorno|return)"
     r"( (%|\d\w?|diari[oa]|mensual|anual|ano|corrido|porcentual|absolut[oa]|net[oa]?|change|chg))*"
 )
-# The codes of Bloomberg's and Refinitiv's fields.
+# The codes of the fields of Bloomberg, Refinitiv, Capital IQ, FactSet and Datastream.
 _CODE = re.compile(
     r"\b(px|eqy|cf|chg|bs|trail|tot return|day to day|cur mkt|hst|trdprc|acvol|trnovr) \w"
-    r"|^(tr|best|is|cur|pe|rsi|mov avg|volatility) \w"
+    r"|^(tr|best|is|cur|pe|rsi|mov avg|volatility|iq|fg|p) \w"
+    r"|^(p|po|ph|pl|pa|pb|up|vo|va|mv|ri|nosh)$"
 )
 _MEASURES = (
     "open|opening|high|low|adj|adjusted|ajust|ajustad[oa]|bid|ask|mid|vwap|splits|turnover"

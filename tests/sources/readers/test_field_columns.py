@@ -238,3 +238,11 @@ def test_a_parquet_file_from_pandas(tmp_path):
 def test_a_line_with_an_unquoted_decimal_comma_is_refused(tmp_path):
     content = "Date,PX_OPEN,PX_LAST\n2024-02-13,7000,7100\n2024-02-14,7000,5,7160\n"
     assert refusal(write(tmp_path, content), ticker="A").place == "line 3"
+
+
+@pytest.mark.parametrize(
+    "headings", ["P,PO,VO", "IQ_CLOSEPRICE,IQ_VOLUME,IQ_HIGHPRICE", "P_PRICE,P_VOLUME,P_PRICE_HIGH"]
+)
+def test_other_vendors_fields_are_no_shares(tmp_path, headings):
+    path = write(tmp_path, f"Date,{headings}\n2024-02-13,7100,50,7200\n2024-02-14,7160,55,7200\n")
+    assert refusal(path).remedy
