@@ -22,6 +22,7 @@ from solidez.ingest.findings import Severity
 from solidez.ingest.journal import record_changes
 from solidez.ingest.parsed import Doubtful, doubtful_rows
 from solidez.ingest.precedence import claims
+from solidez.ingest.pruning import Needed, drop_superseded
 from solidez.ingest.reconcile import Reconciled, Validator, reconcile
 from solidez.ingest.validation_log import Batch, ValidationLog
 from solidez.store.receipt import Origin
@@ -31,9 +32,6 @@ from solidez.tables.sources import LOANS
 
 _log = logging.getLogger(__name__)
 _ALL_MONTHS = "all"
-
-_Needed = set[tuple[int, str]]
-"""The `id()` of each version with each month for which it is needed."""
 
 
 class Publisher:
@@ -61,7 +59,7 @@ class Publisher:
             return
         stale = list(self._batches) if force else self._stale()
         self._record_months_that_go()
-        needed: _Needed = set()
+        needed: Needed = set()
         for done, name in enumerate(stale):
             report_progress(self._table.name, done, len(stale))
             self.log.batches[name] = self._publish_batch(name, validate, needed)
@@ -189,7 +187,7 @@ class Publisher:
                 return newest, outcome
         return versions, self._reconcile(name, versions, validate)
 
-    def _publish_batch(self, name: str, validate: Validator, needed: _Needed) -> Batch:
+    def _publish_batch(self, name: str, validate: Validator, needed: Needed) -> Batch:
         month = None if name == _ALL_MONTHS else parse_month(name)
         store, table = self._store, self._table
         versions, outcome = self._reconcile_newest_first(name, validate)
@@ -216,31 +214,13 @@ class Publisher:
         elif accepted.limit(1).fetchall():
             yield month, accepted
 
-    def _drop_superseded_versions(self, published: list[str], needed: _Needed) -> None:
-        """Drop each month of the earlier versions that those batches had no need of."""
-        table, everything = self._table.name, len(published) == len(self._batches)
+    def _drop_superseded_versions(self, published: list[str], needed: Needed) -> None:
         rejected = {f.file for f in self.log.findings if f.severity is Severity.ERROR}
-        for name, entry in self._catalog.entries.items():
-            for version in entry.versions[1:] if name not in rejected else ():
-                if table in version.months:
-                    judged = set(version.months[table] if everything else published)
-                    spare = {label for label in judged if (id(version), label) not in needed}
-                    version.drop_months(table, spare - self._awaited(version))
-            entry.versions[1:] = [version for version in entry.versions[1:] if version.months]
-        self._catalog.save()
+        judged = None if len(published) == len(self._batches) else published
+        drop_superseded(self._catalog, self._table.name, needed, judged, rejected)
+        # What was dropped gave no rows, so every batch is still up to date.
         self._batches = self._versions_by_batch()
         self.log.batches = {
             name: self.log.batches[name].model_copy(update={"fingerprint": self._fingerprint(name)})
             for name in self._batches
         }
-
-    def _awaited(self, version: FileVersion) -> set[str]:
-        """The months in which a file that was taken out may need this version when it is back."""
-        months = {
-            label
-            for left in self._catalog.withdrawn
-            if version.arrival < left.left_ns
-            for other in left.entry.versions
-            for label in other.months.get(self._table.name, ())
-        }
-        return months | {ANY_MONTH} if months else months
