@@ -6,6 +6,7 @@ from pathlib import Path
 
 from assets.groups import GROUPS, STEPS
 from assets.reconcile import is_reconciled
+from checks.sources import ingest
 from dagster_project.backlog import Scope, has_work
 from dagster_project.faults import naming_faults
 from dagster_project.instance import is_quiet_and_local, open_instance
@@ -20,7 +21,6 @@ from solidez.core.months import last_complete_month, month_label, parse_month
 from solidez.ingest.catalog import Catalog
 from solidez.ingest.findings import Finding, Severity
 from solidez.ingest.journal import read_changes
-from solidez.ingest.listing import reachable_files
 from solidez.ingest.validation_log import all_findings
 from solidez.ingest.withdrawal import confirm_removal, drop_kept
 from solidez.pipeline.plan import Plan
@@ -86,13 +86,12 @@ def run_and_summarise(
 
 def _remove_as_asked(project: Project, drop: Sequence[str], confirm: bool) -> None:
     with writing(project.store) as store:
-        catalog = Catalog(store.folder)
-        if not confirm:
-            reachable_files(project.inbox, catalog)
-        if drop:
-            drop_kept(project.inbox, catalog, drop)
         if confirm:
-            confirm_removal(project.inbox, catalog)
+            confirm_removal(project.inbox, Catalog(store.folder))
+        if drop:
+            # The file may have been saved again just now.
+            ingest(project, project.settings(), store)
+            drop_kept(project.inbox, Catalog(store.folder), drop)
 
 
 def _record_if_finished(

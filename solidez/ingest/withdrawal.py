@@ -134,7 +134,7 @@ def drop_kept(inbox: Path, catalog: Catalog, files: Sequence[str]) -> None:
     if unknown := [file for file, name in names.items() if name is None]:
         raise UsageError(
             f"No run has read {unknown[0]} from the inbox. Give the file's path in the inbox, "
-            "as `solidez status` shows it. Nothing was changed."
+            "as `solidez status` shows it. Nothing was dropped."
         )
     for name in catalog.entries.keys() & names.values():
         for version in catalog.entries[name].versions:

@@ -160,7 +160,7 @@ def test_a_month_whose_data_is_taken_out_is_missing_again(live):
     sheets = live.folder / "inbox/balance.csv"
     sheets.write_text(re.sub(r"2024-03.*\n", "", sheets.read_text()))
     runs = live.commands_runs()
-    solidez("run", live.folder)
+    solidez("run", live.folder, "--drop-kept", "balance.csv")
     two = span("2024-01", "2024-02")
     view = live.agreed(interbank_exposures=two, macroprudential_capital=two)
     assert sorted(view["months"]["srisk"]) == sorted(view["checks"]["balance_sheets"]) == two
