@@ -72,8 +72,9 @@ def run_project(project: Project, scope: Scope) -> RunResults:
     """
     settings = project.settings()
     with reading(project.store) as store:
-        reachable_files(project.inbox, Catalog(store.folder))
         read_inbox = scope.force or not sources_are_current(project, settings, store)
+    if read_inbox:
+        reachable_files(project.inbox, Catalog(project.store))
     with naming_faults(project), open_instance(project) as instance, owning_runs(instance) as owner:
         runs = _Runs(project, instance, owner)
 

@@ -51,6 +51,10 @@ class FileVersion(BaseModel):
         """Where it is not recorded, the file's time, which settled conflicts in those stores."""
         return self.modified_ns if self.arrived_ns is None else self.arrived_ns
 
+    def stands(self, age: int) -> bool:
+        """Whether, at that age, it gives rows other than in place of rejected ones."""
+        return self.kept or not age
+
     def last_month(self, table_name: str) -> str:
         """The last month that the file had for the table."""
         dated = (month for month in self.months[table_name] if month != ANY_MONTH)
@@ -76,10 +80,6 @@ class Entry(BaseModel):
     versions: list[FileVersion] = []
     """Newest first. An earlier one stays while it has periods that the later ones lack, replaces
     their rejected rows, or shows that a figure which another file corrects has not changed."""
-
-    def age(self, version: FileVersion) -> int:
-        """How many later versions there are. Two may have the same content, and so the same id."""
-        return next(age for age, each in enumerate(self.versions) if each is version)
 
 
 class Withdrawn(BaseModel):
@@ -131,7 +131,9 @@ class Catalog:
 
     def age(self, version: FileVersion) -> int:
         """0 for a file's newest readable version, 1 for the one before it, and so on."""
-        return self.entries[version.file].age(version)
+        # Two may have the same content, and so the same id.
+        own = self.entries[version.file].versions
+        return next(age for age, each in enumerate(own) if each is version)
 
     def rows_file(self, version_id: str, table_name: str) -> Path:
         """Where a version's rows for a table are kept."""

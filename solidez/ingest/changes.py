@@ -9,7 +9,7 @@ from solidez.core.months import describe_months, month_label, parse_month
 from solidez.ingest.catalog import Catalog
 from solidez.ingest.journal import Change
 from solidez.ingest.merge import beyond_rounding
-from solidez.ingest.periods import among
+from solidez.ingest.periods import among, not_in_use
 from solidez.store.sql import quoted
 from solidez.store.store import Store
 from solidez.tables.declaration import SourceTable
@@ -43,15 +43,15 @@ def changes_to(
     store.relation(table, months).create_view("before")
     day, subject = f'"{table.time_column}"', f'"{table.subject}"'
     # Loans come and go within a month, so only a lender's whole month counts as removed.
-    remaining = (
-        f"(SELECT day AS {day}, subject AS {subject} FROM in_use) USING ({day}, {subject})"
+    gone = (
+        not_in_use(table)
         if table.confidential
-        else f"accepted USING ({quoted(table.key)})"
+        else f"ANTI JOIN accepted USING ({quoted(table.key)})"
     )
     ((count, labels, subjects),) = store.connection.execute(
         f"""SELECT count(*), list(DISTINCT strftime({day}, '%Y-%m')),
                    list_sort(list(DISTINCT {subject}))
-        FROM before ANTI JOIN {remaining}"""
+        FROM before {gone}"""
     ).fetchall()
     removed = [removal(describe_rows(table, count, labels, subjects))] if count else []
     return removed if table.confidential else removed + _new_winners(store, catalog, table)

@@ -45,7 +45,7 @@ def credit_tables(
     standing = [
         (rank, version, version.months.get(LOANS.name, []))
         for rank, version in enumerate(versions)
-        if version.kept or not ages[rank]
+        if version.stands(ages[rank])
     ]
     found = {}
     for rank, version, months in standing:

@@ -53,7 +53,8 @@ def reachable_files(inbox: Path, catalog: Catalog, but: Path | None = None) -> d
     if _out_of_reach(inbox, catalog, files, gone):
         # A file that was moved or renamed is still there.
         arrived = {sha256_now(path) for name, path in files.items() if name not in catalog.entries}
-        gone = [name for name in gone if catalog.entries[name].sha256 not in arrived - {""}]
+        arrived.discard("")
+        gone = [name for name in gone if catalog.entries[name].sha256 not in arrived]
         if cause := _out_of_reach(inbox, catalog, files, gone):
             raise StoreError(
                 f"{cause}. Nothing was changed. If it is on a drive or share that is not "

@@ -157,7 +157,7 @@ def _unequal(connection: Connection, table: SourceTable) -> list[Column]:
         return []
     columns = compared_columns(table)
     if table.key_repeats:
-        return [column for column in columns if column.unit is Unit.PESOS]
+        return columns
     tests = ", ".join(f'min("{c.name}") <> max("{c.name}")' for c in columns)
     (differs,) = connection.execute(
         f"""SELECT bool_or(COLUMNS(*))

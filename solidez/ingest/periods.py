@@ -35,8 +35,7 @@ def find_slots(connection: Connection, table: SourceTable, versions: Sequence[Fi
     held = [(rank, month) for rank, v in enumerate(versions) for month in v.months[table.name]]
     ranks, labels = zip(*held, strict=True)
     connection.register("months_held", pa.table({"_version": ranks, "label": labels}))
-    required = " AND ".join(f'"{c.name}" IS NOT NULL' for c in table.columns if c.required)
-    whole = "true" if table.confidential else f'bool_or(NOT "partial" OR ({required}))'
+    whole = "true" if table.confidential else f'bool_or(NOT "partial" OR ({is_complete(table)}))'
     undated = quoted(name for name in table.names if name != table.time_column)
     content = f"sum(hash({undated}))" if table in _OPEN_ENDED else "0"
     connection.execute(
@@ -119,3 +118,13 @@ def among(table: SourceTable, slots: str) -> str:
     return f"""SEMI JOIN (SELECT _version AS of_version, day, subject FROM {slots}) s
         ON of_version = _version AND s.day = "{table.time_column}"
         AND s.subject = "{table.subject}" """
+
+
+def not_in_use(table: SourceTable) -> str:
+    """A join that leaves the rows whose subject and date no slot in use has."""
+    return f'ANTI JOIN in_use ON day = "{table.time_column}" AND subject = "{table.subject}"'
+
+
+def is_complete(table: SourceTable) -> str:
+    """SQL for whether a row has every required value."""
+    return " AND ".join(f'"{c.name}" IS NOT NULL' for c in table.columns if c.required)

@@ -21,6 +21,7 @@ from solidez.ingest.changes import changes_to, describe_rows, removal
 from solidez.ingest.findings import Severity
 from solidez.ingest.journal import record_changes
 from solidez.ingest.parsed import Doubtful, doubtful_rows
+from solidez.ingest.periods import not_in_use
 from solidez.ingest.precedence import claims
 from solidez.ingest.pruning import Needed, drop_superseded
 from solidez.ingest.reconcile import Reconciled, Validator, reconcile
@@ -141,28 +142,24 @@ class Publisher:
         """An earlier version is needed where the file's rows are rejected, or it lacks periods."""
         sound = [v for v in self._batches[name] if all(v is not rows.version for rows in lost)]
         findings = self._reconcile(name, sound, validate).findings if sound else []
+        rejected = {(f.file, f.month) for f in findings if f.severity is Severity.ERROR}
         for rows in lost:
-            version, labels = rows.version, rows.version.months[self._table.name]
-            rejected = {
-                f.month for f in findings if f.severity is Severity.ERROR and f.file == version.file
-            }
-            receipts = self._store.receipts(self._table)
-            given = [
-                m
-                for m in self._stored_months(name)
-                if version.sha256 in receipts[m].origin.files.values()
-            ]
-            if rejected.intersection(labels) or (
-                version.kept and given and (not sound or self._loses(given))
-            ):
+            version = rows.version
+            labels = version.months[self._table.name]
+            if any((version.file, label) in rejected for label in labels):
+                raise rows.refusal()
+            if version.kept and self._loses_periods(name, version, reconciled=bool(sound)):
                 raise rows.refusal()
 
-    def _loses(self, months: list[pd.Timestamp]) -> bool:
-        """Whether the reconciled versions lack a subject's date that is stored in those months."""
-        table = self._table
-        self._store.relation(table, months).create_view("before")
-        lacking = f"""FROM before ANTI JOIN in_use
-            ON day = "{table.time_column}" AND subject = "{table.subject}" LIMIT 1"""
+    def _loses_periods(self, name: str, version: FileVersion, *, reconciled: bool) -> bool:
+        """Whether the months that it gave rows to have one that the other versions lack."""
+        receipts = self._store.receipts(self._table)
+        stored = self._stored_months(name)
+        given = [m for m in stored if version.sha256 in receipts[m].origin.files.values()]
+        if not (given and reconciled):
+            return bool(given)
+        self._store.relation(self._table, given).create_view("before")
+        lacking = f"FROM before {not_in_use(self._table)} LIMIT 1"
         return bool(self._store.connection.execute(lacking).fetchall())
 
     def _reconcile(self, name: str, versions: list[FileVersion], validate: Validator) -> Reconciled:

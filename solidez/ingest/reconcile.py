@@ -16,7 +16,7 @@ from solidez.ingest.changes import describe_rows
 from solidez.ingest.credits import credit_tables, credits_in_use
 from solidez.ingest.findings import KEPT, WHY_KEPT, Finding, Severity
 from solidez.ingest.merge import disagreements, merge, offer
-from solidez.ingest.periods import choose_slots, find_slots, kept_periods
+from solidez.ingest.periods import choose_slots, find_slots, is_complete, kept_periods
 from solidez.ingest.precedence import claims
 from solidez.store.sql import Connection
 from solidez.store.store import Store
@@ -54,7 +54,7 @@ def reconcile(
     """Validate and merge the versions, which come weakest first, for one month or for all."""
     connection = store.connection
     ages = [catalog.age(version) for version in versions]
-    stands = [version.kept or not age for version, age in zip(versions, ages, strict=True)]
+    stands = [version.stands(age) for version, age in zip(versions, ages, strict=True)]
     about = pd.DataFrame({name: [getattr(v, name) for v in versions] for name in _ABOUT})
     about = about.assign(age=ages, stands=stands).reset_index(names="_version")
     connection.register("versions", about)
@@ -78,7 +78,7 @@ def reconcile(
         if not errors:
             break
         together += errors
-    complete = " AND ".join(f'"{c.name}" IS NOT NULL' for c in table.columns if c.required)
+    complete = is_complete(table)
     # An overpaid loan owes nothing.
     stored = "* REPLACE (greatest(balance, 0) AS balance)" if table == LOANS else "*"
     connection.execute(

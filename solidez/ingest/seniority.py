@@ -13,7 +13,12 @@ _NONE = "SELECT 0::UBIGINT, 0, 0.0::DOUBLE, [''], [0], '' LIMIT 0"
 
 
 def compared_columns(table: SourceTable) -> list[Column]:
-    """Publishers spell an entity's name in several ways, and no figure depends on it."""
+    """Publishers spell an entity's name in several ways, and no figure depends on it.
+
+    Where keys repeat, only the sums of money can be compared.
+    """
+    if table.key_repeats:
+        return [column for column in table.columns if column.unit is Unit.PESOS]
     return [c for c in table.columns if c.name not in table.key and c.name != "name"]
 
 
@@ -39,8 +44,6 @@ def find_repeats(connection: Connection, table: SourceTable) -> None:
 
 def _repeats(table: SourceTable) -> str:
     columns = compared_columns(table)
-    if table.key_repeats:
-        columns = [column for column in columns if column.unit is Unit.PESOS]
     total = "sum" if table.key_repeats else "any_value"
     names = [f'"{column.name}"' for column in columns]
     figures = ", ".join(f"{total}({name}) AS {name}" for name in names)

@@ -79,7 +79,7 @@ def record_withdrawals(catalog: Catalog, left: Sequence[Withdrawn]) -> None:
 
 def _periods(left: Withdrawn) -> str:
     months: dict[str, set[str]] = {}
-    for version in (v for age, v in enumerate(left.entry.versions) if v.kept or not age):
+    for version in (v for age, v in enumerate(left.entry.versions) if v.stands(age)):
         for table, labels in version.months.items():
             months.setdefault(table, set()).update(set(labels) - {ANY_MONTH})
     told = (

@@ -10,7 +10,7 @@ from solidez.core.errors import InputError
 from solidez.sources.entries import entry_to_paste
 from solidez.sources.extract import Extract
 from solidez.sources.readers.securities import bvc_ticker
-from solidez.sources.readers.series_listing import listed
+from solidez.sources.readers.series_entries import listed
 from solidez.sources.readers.ticker_columns import BY_TICKER
 from solidez.sources.request import WITHOUT_TICKER
 from solidez.tables.sources import PRICES

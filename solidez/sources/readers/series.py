@@ -10,6 +10,7 @@ from solidez.sources.layout.headings import find_heading
 from solidez.sources.layout.records import parse_ids
 from solidez.sources.layout.sheet import Heading, Sheet
 from solidez.sources.layout.workbook import Worksheet
+from solidez.sources.readers.banrep_colcap import describes_series
 from solidez.sources.readers.frequency import is_daily, monthly_extract
 from solidez.sources.readers.plain import is_plain
 from solidez.sources.readers.securities import security_named
@@ -36,8 +37,6 @@ from solidez.sources.settings import SeriesFile, matches
 from solidez.tables.sources import MACRO
 
 _TITLE_ROWS = 30
-# The first heading of the sheet in which Suameca describes a download's series.
-_SUAMECA_NOTES = ["nombre de la serie"]
 _BY_NAME = "known by the file's name"
 _NAME_EACH = "To read it, give each series of the file a [[series]] entry with its `label`"
 
@@ -129,7 +128,7 @@ def _self_named(sheet: Sheet, request: ReadRequest) -> list[Wanted]:
         entry = SeriesFile(name=name, file="*", label="close" if len(offered) > 1 else None)
         found = of_entry(entry, [sheet], request.layout)
         return [found._replace(remark=_BY_NAME)]
-    if isinstance(sheet, Worksheet) and sheet.folded_head[0][:1] == _SUAMECA_NOTES:
+    if isinstance(sheet, Worksheet) and describes_series(sheet):
         return [series for other in book_of(sheet) for series in _headed(other, request)]
     return _headed(sheet, request) or (
         for_book(_annexed, sheet, request) if in_annex(sheet) else []

@@ -10,9 +10,9 @@ from solidez.sources.layout.cells import Cells, numbered
 from solidez.sources.layout.dates import stated_order
 from solidez.sources.layout.margins import Row, is_blank, split_footer
 from solidez.sources.layout.sheet import Sheet
-from solidez.sources.layout.words import fold
 from solidez.sources.readers.frequency import DateForm, Observation
 from solidez.sources.readers.periods import is_period, quarter_as_month
+from solidez.sources.readers.price_fields import is_date_format
 from solidez.sources.readers.series_candidate import (
     FIGURE,
     TIME_COLUMNS,
@@ -31,7 +31,6 @@ from solidez.sources.settings import FileLayout
 # Bloomberg heads a column with a name, a field and the field's code.
 _HEADING_ROWS = 3
 # What Suameca writes under Fecha, in a row of units.
-_DATE_FORMAT = re.compile(r"[dmay]{2,4}( [dmay]{2,4}){1,2}")
 
 
 def time_column(head: list[list[str]], row: int) -> int | None:
@@ -140,7 +139,7 @@ def _columns(
 ) -> Iterator[Candidate]:
     """A candidate for each column of figures under the rows of `titles`."""
     nearest = titles[: -_HEADING_ROWS - 1 : -1]
-    naming = [c for c in nearest if not any(_DATE_FORMAT.fullmatch(fold(text)) for text in c)]
+    naming = [c for c in nearest if not any(map(is_date_format, c))]
     distinct = (c for c in naming if len({text_at(c, i) for i in columns} - {""}) == len(columns))
     # With no other headings, the date's format is used in place of Fecha.
     filled = (c for c in [*naming, *nearest] if any(text_at(c, i) for i in columns))
