@@ -135,10 +135,15 @@ class Exchange:
         return int((self.end - pd.Timestamp(day)).days)
 
 
+def equal_runs(closes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The position at which each run of equal closes starts, and its length."""
+    starts = np.flatnonzero(np.diff(closes, prepend=np.nan) != 0)
+    return starts, np.diff(starts, append=len(closes))
+
+
 def _frozen(closes: np.ndarray) -> np.ndarray:
     """True for each close of a run of equal ones but the first, if the run is a freeze."""
-    starts = np.flatnonzero(np.diff(closes, prepend=np.nan) != 0)
-    lengths = np.diff(starts, append=len(closes))
+    starts, lengths = equal_runs(closes)
     frozen = np.repeat(lengths >= _FROZEN_CLOSES, lengths)
     frozen[starts] = False
     return frozen

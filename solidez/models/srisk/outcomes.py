@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from solidez.models.srisk.listings import Exchange
-from solidez.models.srisk.returns import AdjustedReturns, log_returns
+from solidez.models.srisk.returns import AdjustedReturns, log_returns, without_carried_closes
 from solidez.models.srisk.settings import SriskSettings
 from solidez.tables.status import NoResult, Status
 
@@ -43,7 +43,8 @@ def returns_after(
         arithmetic, as fractions. If the share's prices are unusable, a `note` replaces `outcome`.
         None means that the horizon has not passed, or the index has a gap or an unconfirmed jump.
     """
-    index, share = exchange.listing(settings.market), exchange.listing(ticker)
+    index = exchange.listing(settings.market)
+    share = without_carried_closes(exchange.listing(ticker), index, settings)
     days, in_index, in_share = np.intersect1d(
         index.dates, share.dates, assume_unique=True, return_indices=True
     )

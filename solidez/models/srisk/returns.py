@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from solidez.models.srisk.listings import Exchange, Listing, actions_of
+from solidez.models.srisk.listings import Exchange, Listing, actions_of, equal_runs
 from solidez.models.srisk.settings import SriskSettings
 from solidez.tables.status import NoResult, Status
 
@@ -175,8 +175,7 @@ def without_carried_closes(share: Listing, index: Listing, settings: SriskSettin
     Listing
         The share, with only the first close of each suspension.
     """
-    starts = np.flatnonzero(np.diff(share.closes, prepend=np.nan) != 0)
-    lengths = np.diff(starts, append=len(share.closes))
+    starts, lengths = equal_runs(share.closes)
     waited = np.diff(np.searchsorted(index.dates, share.dates[starts]))
     moves = share.closes[starts[1:]] / share.closes[starts[:-1]] - 1
     suspended = lengths - 1 > settings.max_flat_days

@@ -28,12 +28,12 @@ LRMES = pd.DataFrame({"month": pd.date_range("2019-12", "2020-08", freq="MS")}).
 
 def closes(ticker, factors):
     level = np.prod([np.where(f"2020-{m:02d}-15" <= DAYS, f, 1) for m, f in factors.items()], 0)
-    return pd.DataFrame({"date": DAYS, "ticker": ticker, "close": 100.0 * level})
+    # A close that does not move at all counts as one that a vendor repeated.
+    close = 100.0 * level + 1e-10 * (np.arange(len(DAYS)) % 2)
+    return pd.DataFrame({"date": DAYS, "ticker": ticker, "close": close})
 
 
-STEPS = closes("COLCAP", {1: 0.97, 2: 0.81, 3: 1.2, 4: 0.64, 7: 0.5})
-# An index that does not move at all counts as frozen.
-INDEX = STEPS.assign(close=STEPS["close"] + 1e-10 * (STEPS.index % 2))
+INDEX = closes("COLCAP", {1: 0.97, 2: 0.81, 3: 1.2, 4: 0.64, 7: 0.5})
 SHARE = closes("AAA", {1: 0.9, 2: 0.7, 4: 0.2, 7: 0.4})
 
 
@@ -89,6 +89,17 @@ def test_a_frozen_index_is_scored_as_if_those_days_were_absent():
     days = (DAYS >= "2020-04-06") & (DAYS <= "2020-04-21")
     frozen = INDEX.assign(close=INDEX["close"].mask(days).ffill())
     for ours, theirs in zip(run(index=frozen), run(index=INDEX[~days]), strict=True):
+        assert_frame_equal(ours, theirs, check_exact=True)
+
+
+def test_a_suspended_share_whose_close_is_repeated_is_not_scored_as_unmoved():
+    days = (DAYS >= "2020-04-04") & (DAYS <= "2020-05-20")
+    carried = SHARE.assign(close=SHARE["close"].mask(days).ffill())
+    # A share that is suspended at the end of April has no LRMES for that month.
+    lrmes = LRMES[LRMES["month"] != "2020-04-01"]
+    found = run(carried, lrmes=lrmes)
+    assert found[1].loc["beta", "status"].tolist() == ["ok", "stopped_trading"]
+    for ours, theirs in zip(found, run(SHARE[~days], lrmes=lrmes), strict=True):
         assert_frame_equal(ours, theirs, check_exact=True)
 
 
