@@ -8,14 +8,14 @@ from resources.project import ProjectResource
 from solidez.core.months import last_complete_month, month_label, months_between
 from solidez.project import Project
 from solidez.store.store import reading
-from solidez.tables.sources import CORPORATE_ACTIONS, SHARES, SOURCE_TABLES
+from solidez.tables.sources import CORPORATE_ACTIONS, REORGANISATIONS, SHARES, SOURCE_TABLES
 
 MONTHLY = dg.FreshnessPolicy.time_window(
     warn_window=timedelta(days=35), fail_window=timedelta(days=45)
 )
 
 # These get a row only when something happens.
-_OCCASIONAL = (SHARES, CORPORATE_ACTIONS)
+_OCCASIONAL = (SHARES, CORPORATE_ACTIONS, REORGANISATIONS)
 
 
 @dg.asset_check(asset="inbox")

@@ -24,6 +24,7 @@ _BY_SUBJECT = (sources.PRICES, sources.MACRO)
 _OPEN_ENDED = (
     sources.SHARES,
     sources.CORPORATE_ACTIONS,
+    sources.REORGANISATIONS,
     sources.SCENARIOS,
     sources.STRESS_SCENARIOS,
 )

@@ -37,6 +37,8 @@ SERIES = (
 BUILT_IN_SCENARIOS = ("baseline", "downturn_2023", "crisis_1998")
 """The stress test's built-in scenarios, from the mildest to the most severe."""
 RATINGS = ("A", "B", "C", "D", "E")
+HOLDING_COMPANY = "holding_company"
+REORGANISATION_KINDS = ("merger", "spin_off", "transfer", HOLDING_COMPANY)
 
 
 def _amount(name: str, description: str, *, signed: bool = False) -> Column:
@@ -132,6 +134,12 @@ BALANCE_SHEETS = SourceTable(
         _flow("depreciation", "Depreciation and amortisation"),
         _flow("provision_charge", "Provisions charged, net of recoveries,"),
         _flow("income_tax", "Income tax"),
+        _amount("written_off_loans", "The stock of loans written off (castigos de cartera)."),
+        _amount("short_positions", "Securities sold short (posiciones en corto)."),
+        _amount("cet1", "Common equity Tier 1 (patrimonio básico ordinario).", signed=True),
+        _amount(
+            "group_liabilities", "Total liabilities of the group that the listed share values."
+        ),
     ),
     subject="bank",
     unlocked_by="balance sheets (the SFC's Indicadores gerenciales workbook, or CUIF accounts)",
@@ -198,6 +206,24 @@ CORPORATE_ACTIONS = SourceTable(
     ),
     subject="ticker",
     unlocked_by="corporate actions (a file with date, ticker, factor)",
+)
+
+REORGANISATIONS = SourceTable(
+    "reorganisations",
+    "Mergers, spin-offs and like events, besides those that Solidez already knows.",
+    ("month", "bank", "reorganisation"),
+    (
+        day("month", "The first month whose closing accounts, or share price, reflect the event."),
+        BANK,
+        text(
+            "reorganisation",
+            "What happened. `transfer` is a purchase or sale of much of the business. From "
+            "`holding_company` on, the listed share is that of a parent, not of the bank.",
+            of=REORGANISATION_KINDS,
+        ),
+    ),
+    subject="bank",
+    unlocked_by="reorganisations (a file with month, bank, reorganisation)",
 )
 
 CUD_PAYMENTS = SourceTable(
@@ -312,6 +338,7 @@ SOURCE_TABLES = (
     PRICES,
     SHARES,
     CORPORATE_ACTIONS,
+    REORGANISATIONS,
     CUD_PAYMENTS,
     EXPOSURES,
     LOANS,

@@ -26,6 +26,8 @@ class Status(StrEnum):
     TOO_FEW_DEFAULTS = "too_few_defaults"
     ERRATIC = "erratic"
     NOT_REACHED = "not_reached"
+    REORGANISED = "reorganised"
+    WRONG_SIGN = "wrong_sign"
 
 
 class NoResult(Exception):

@@ -81,7 +81,8 @@ def near_miss(sheet: Sheet, request: ReadRequest) -> InputError | None:
             if table == LOANS and len(locate(folded, ENTITY_SPELLINGS, {})) == 2:
                 found["bank"] = []
             missing = [name for name in needed if name not in found]
-            if 0 < len(missing) < len(needed) / 2:
+            # Half the tables have a month and a bank, so these two alone suggest none.
+            if 0 < len(missing) < len(needed) / 2 and set(found) != {"month", "bank"}:
                 misses.append((len(missing), -len(found), table.name, missing))
     if not misses:
         return None

@@ -99,6 +99,8 @@ BALANCE_ROWS = {
     "depreciation": _under(_RESULT, "depreciaciones y amortizaciones da"),
     "provision_charge": _under(_RESULT, "deterioro neto de recuperacion dr"),
     "income_tax": _under("impuesto de renta y complementarios", ""),
+    "written_off_loans": _under("indicadores de cartera y leasing", "castigos de cartera"),
+    "short_positions": _under(*_FUNDING, "compromisos originados en posiciones en corto"),
 }
 
 
