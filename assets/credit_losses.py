@@ -39,14 +39,14 @@ HEADLINE = Headline(
     reads=[history(BALANCE_SHEETS), history(LOAN_BOOK)],
     needs=[this_month(LOAN_BOOK), history(BALANCE_SHEETS)],
     writes=[CHARGE_RULE, CHARGE_RULE_LENDERS],
-    settings=[f"credit_losses.{key}" for key in _RULE],
+    settings=["starting_point", *(f"credit_losses.{key}" for key in _RULE)],
 )
 def charge_rule(data: MonthData) -> dict[Table, pd.DataFrame]:
     """How past-due loans have turned into provisions, and each lender's own part of its charge."""
     from solidez.models.credit_losses.lenders import monthly_rule
 
-    settings = data.settings.credit_losses
-    rule, lenders = monthly_rule(data[BALANCE_SHEETS], data[LOAN_BOOK], data.month, settings)
+    settings = data.settings.credit_losses, data.settings.starting_point
+    rule, lenders = monthly_rule(data[BALANCE_SHEETS], data[LOAN_BOOK], data.month, *settings)
     return {CHARGE_RULE: rule, CHARGE_RULE_LENDERS: lenders}
 
 

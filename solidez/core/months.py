@@ -10,6 +10,7 @@ from solidez.core.time_zone import TIME_ZONE
 
 MONTH_PATTERN = r"^[12][0-9]{3}-(0[1-9]|1[0-2])$"
 YEAR = 12
+QUARTER = 3
 
 
 @cache

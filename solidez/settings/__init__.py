@@ -28,6 +28,7 @@ from solidez.models.outlook.settings import OutlookSettings
 from solidez.models.riskmap.settings import RiskMapSettings
 from solidez.models.soundness.settings import SoundnessSettings
 from solidez.models.srisk.settings import SriskSettings
+from solidez.models.starting_point import StartingPointSettings
 from solidez.models.stress_test.settings import StressTestSettings
 from solidez.settings.fetch import FetchSettings
 from solidez.settings.operations import (
@@ -86,6 +87,7 @@ class Settings(SourceSettings):
     srisk: SriskSettings = SriskSettings()
     net_capital: NetCapitalSettings = NetCapitalSettings()
     losses: LossSettings = LossSettings()
+    starting_point: StartingPointSettings = StartingPointSettings()
     credit_losses: CreditLossSettings = CreditLossSettings()
     capital: CapitalSettings = CapitalSettings()
     interbank: InterbankSettings = InterbankSettings()

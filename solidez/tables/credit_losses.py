@@ -56,7 +56,7 @@ CHARGE_RULE = result_table(
 
 CHARGE_RULE_LENDERS = result_table(
     "charge_rule_lenders",
-    "Each entity's last year of provisions and income, and its own term in the rule. Amounts "
+    "Each entity's last year of provisions and income, and where its next year starts. Amounts "
     "from an earlier month's accounts are scaled by the growth of its loans since.",
     [BANK],
     [
@@ -65,7 +65,13 @@ CHARGE_RULE_LENDERS = result_table(
         NEW_LENDER,
         pesos("last_charge", "Its last net provision charge, for a year.", signed=True),
         pesos("income", "Its income before provisions and tax.", required=False, signed=True),
-        pesos("own_charge", "The part of its charge that arrears do not explain.", signed=True),
+        pesos("starting_income", "That income at the starting point.", required=False, signed=True),
+        pesos(
+            "own_charge",
+            "The part of its charge that arrears do not explain, at the starting point.",
+            signed=True,
+        ),
+        pesos("provisions", "The provisions that it holds, which limit a release.", required=False),
         pesos("error", "The scale of the rule's error for this entity."),
         _ACCOUNTS_MONTH,
         count("accounts_months", "The months that the accounts cover. Amounts are annualised."),

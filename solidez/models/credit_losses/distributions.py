@@ -10,6 +10,7 @@ import pandas as pd
 from solidez.core.entities import SYSTEM, counts_in_system
 from solidez.models.capital.lending import MOST_OF_THE_SYSTEM, in_system
 from solidez.models.credit_losses.books import LoanBooks, by_modality
+from solidez.models.credit_losses.error import skewed
 from solidez.models.credit_losses.moves import RatioChanges, past_moves
 from solidez.models.credit_losses.rule import ChargeRule
 from solidez.models.credit_losses.settings import CreditLossSettings
@@ -65,7 +66,7 @@ class LossSimulation:
         Parameters
         ----------
         lender : Mapping
-            Its row of `charge_rule_lenders`: `bank`, and `own_charge` and `error` in pesos.
+            Its row of `charge_rule_lenders`: `bank`, `own_charge`, `error` and `provisions`.
         gross, past_due : ndarray
             Its gross and past-due loans in pesos, by modality.
         share : float
@@ -80,7 +81,7 @@ class LossSimulation:
         -----
         The logit of each past-due ratio moves in a straight line, by the system's change plus the
         lender's deviation. Simpson's rule gives the year's mean arrears, (start + 4 middle + end) /
-        6. The charge is that of `ChargeRule`, plus `error` times a Student's t.
+        6. The charge is that of `ChargeRule`, plus `error` times a Student's t, and then `skewed`.
         """
         rule, settings, stream = self._rule, self._settings, self._stream(lender["bank"])
         stray = stream.choice(np.exp(self._moves.peers(share, settings) / 2), settings.draws)
@@ -91,7 +92,7 @@ class LossSimulation:
             middle, end = (gross[kind] / (1 + sound / (start * by)) for by in (odds, odds**2))
             charges += rule.on_stock[kind] * (start + 4 * middle + end) / 6
             charges += rule.on_change * (end - start)
-        return np.asarray(charges)
+        return skewed(charges, lender["provisions"], settings.skew_floor * gross.sum())
 
     def _errors(self, stream: np.random.Generator) -> np.ndarray:
         """Draws of a Student's t that are correlated between lenders."""

@@ -1,4 +1,4 @@
-"""How large the rule's errors have been: a Student's t whose scale falls with a lender's size."""
+"""The rule's error: a Student's t whose scale falls with a lender's size, and its skew."""
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
@@ -48,3 +48,31 @@ def _t_scale(errors: np.ndarray, degrees: float) -> float:
     if score(_NO_ERROR) <= 0:
         return _NO_ERROR
     return float(brentq(score, _NO_ERROR, 2 * np.abs(errors).max()))
+
+
+def skewed(charges: np.ndarray, provisions: float, floor: float) -> np.ndarray:
+    """Skew simulated charges, so that a large one is about as likely to halve as to double.
+
+    Parameters
+    ----------
+    charges : ndarray
+        The draws, in pesos.
+    provisions : float
+        The provisions held, in pesos. No draw releases more. NaN if unknown.
+    floor : float
+        c, in pesos. A mean charge well under it keeps a symmetric error.
+
+    Returns
+    -------
+    ndarray
+        The draws in the same order. A positive mean is kept, unless the provisions bind.
+
+    Notes
+    -----
+    With m the mean, a deviation d counts as asinh(d / hypot(m, c)) on the scale asinh(charge / c),
+    which is logarithmic for large charges and linear near zero. In pesos that is m s + d, where
+    s = hypot(1, d / hypot(m, c)). Dividing by the mean of s restores the mean.
+    """
+    mean = max(charges.mean(), 0)
+    stretch = np.hypot(1, (charges - mean) / np.hypot(mean, floor))
+    return np.asarray(np.fmax((charges + mean * (stretch - 1)) / stretch.mean(), -provisions))

@@ -11,17 +11,24 @@ from solidez.models.credit_losses.books import LoanBooks
 from solidez.models.credit_losses.rule import ChargeRule, fit_rule
 from solidez.models.credit_losses.settings import CreditLossSettings
 from solidez.models.credit_losses.years import Accounts, LenderYear
+from solidez.models.starting_point import StartingPointSettings
 from solidez.tables.credit_losses import CHARGE_RULE_LENDERS
 from solidez.tables.status import NoResult, Status, joined
 
 _DECEMBER = 12
+_DEFAULT_START = StartingPointSettings()
+_WORKING = ("assets", "quarter_charge", "quarter_income", "own_quarter")
 _NO_BOOK = NoResult(Status.INCOMPLETE, "The loan book lacks it, or one of its kinds of loan.")
 
 
 def monthly_rule(
-    sheets: pd.DataFrame, loan_book: pd.DataFrame, month: pd.Timestamp, settings: CreditLossSettings
+    sheets: pd.DataFrame,
+    loan_book: pd.DataFrame,
+    month: pd.Timestamp,
+    settings: CreditLossSettings,
+    start: StartingPointSettings = _DEFAULT_START,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Fit the rule on the calendar years so far, and apply it to each lender's last year.
+    """Fit the rule on the calendar years so far, and find where each lender's next year starts.
 
     Parameters
     ----------
@@ -33,6 +40,8 @@ def monthly_rule(
         The first day of the month. No later data is used.
     settings : CreditLossSettings
         The `[credit_losses]` settings.
+    start : StartingPointSettings, optional
+        The `[starting_point]` settings.
 
     Returns
     -------
@@ -48,7 +57,7 @@ def monthly_rule(
     accounts, books = Accounts(sheets), LoanBooks.of(loan_book, sheets)
     closings = [end for end in accounts.months if end.month == _DECEMBER]
     years = [year for end in closings for year in accounts.years(books, end)]
-    rule = fit_rule(sorted(years, key=lambda year: (year.end, year.bank)), settings)
+    rule = fit_rule(sorted(years, key=lambda year: (year.end, year.bank)), settings, start.fade)
 
     banks = sorted(_banks_in(sheets, month) | _banks_in(loan_book, month))
     latest = _latest_years(accounts, books, set(banks), add_months(month, -settings.max_age))
@@ -69,7 +78,29 @@ def monthly_rule(
             )
         except NoResult as reason:
             rows.append({"bank": bank, **reason.columns})
-    return pd.DataFrame([rule.columns]), pd.DataFrame(rows, columns=CHARGE_RULE_LENDERS.names)
+    lenders = pd.DataFrame(rows, columns=[*CHARGE_RULE_LENDERS.names, *_WORKING])
+    return pd.DataFrame([rule.columns]), _at_the_start(lenders, start)[CHARGE_RULE_LENDERS.names]
+
+
+def _at_the_start(lenders: pd.DataFrame, start: StartingPointSettings) -> pd.DataFrame:
+    """Move each own charge to the starting point, and add the income that goes with it.
+
+    An own charge fades toward zero, which is what peers have charged on the same arrears. Income
+    does not fade by itself, since a lender whose loans are risky also earns more on them. The
+    result before tax does, and income is that result plus the charge.
+    """
+    x = lenders.set_index("bank")[["income", "last_charge", "own_charge", *_WORKING]].astype(float)
+    own = start.pace(x["own_charge"], x["own_quarter"])
+    # Its charge may cover only a few months, or loans that it got already provisioned.
+    least = np.where(lenders["new_lender"].eq(True), 0, -np.inf)
+    result = start.result(
+        x["income"] - x["last_charge"], x["quarter_income"] - x["quarter_charge"], x["assets"]
+    )
+    charge = start.pace(x["last_charge"], x["quarter_charge"]) - start.fade * own.clip(least)
+    return lenders.assign(
+        own_charge=(1 - start.fade) * own.clip(least).to_numpy(),
+        starting_income=(result + charge).to_numpy(),
+    )
 
 
 def _banks_in(rows: pd.DataFrame, month: pd.Timestamp) -> set[str]:
@@ -99,17 +130,20 @@ def _lender_row(
         raise _NO_BOOK
     age, least = months_between(year.end, month), settings.min_loans * year.assets
     lends = loans > least
-    row = {"exposure": loans, "lends": lends, "income": year.income, "last_charge": year.charge}
-    row |= {"accounts_month": year.end, "accounts_months": year.months, "new_lender": False}
+    row = {"exposure": loans, "lends": lends, "new_lender": False}
+    row |= {"accounts_month": year.end, "accounts_months": year.months}
+    amounts = {"income": year.income, "last_charge": year.charge, "assets": year.assets}
+    amounts |= {"quarter_charge": year.quarter_charge, "quarter_income": year.quarter_income}
     if not lends:
-        return row | {"own_charge": year.charge, "error": 0.0}
+        own = {"own_charge": year.charge, "own_quarter": year.quarter_charge}
+        return row | amounts | own | {"error": 0.0}
     if not year.loans > least:
         note = f"The book has next to none of its loans in {month_label(year.end)}, its last year."
         raise NoResult(Status.TOO_LITTLE_HISTORY, note)
-    own, growth = rule.own_charge(year), loans / year.loans
+    amounts |= {"own_charge": rule.own_charge(year), "own_quarter": rule.own_quarter(year)}
+    growth = loans / year.loans
     opening = add_months(year.end, -year.months)
     short = not year.opening_loans > least
-    # A new lender's charge may cover only a few months, or loans that it got already provisioned.
     new = books.began_after(year.bank, opening, least)
     widening = math.sqrt(max(YEAR / year.months, 1) * (1 + age / YEAR))
     cautions = {
@@ -120,9 +154,8 @@ def _lender_row(
     }
     return row | {
         "new_lender": new,
-        "last_charge": growth * year.charge,
-        "income": growth * year.income,
-        "own_charge": growth * (max(own, 0) if new else own),
+        **{name: growth * amount for name, amount in amounts.items()},
+        "provisions": min(growth, 1) * year.provisions,
         "error": growth * widening * rule.error_scale(year, settings.error_floor),
         "note": joined(*(words for words, holds in cautions.items() if holds)),
     }

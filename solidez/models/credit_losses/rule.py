@@ -3,7 +3,7 @@
     charge = own charge + sum over modalities of kappa x mean past-due loans + lambda x their rise
 
 Kappa is large where loans are written off quickly. For each peso that is past due, many pesos then
-pass through arrears in a year. The own charge makes the rule reproduce the lender's last year.
+pass through arrears in a year. The own charge is what that leaves unexplained.
 """
 
 from collections.abc import Sequence
@@ -68,6 +68,11 @@ class ChargeRule:
         """The part of a year's charge that arrears do not explain, in pesos."""
         return float(year.charge - year.past_due @ self.on_stock - self.on_change * year.rise)
 
+    def own_quarter(self, year: LenderYear) -> float:
+        """The same for its last quarter, or NaN. It uses the year's rise, which has no season."""
+        explained = year.quarter_past_due @ self.on_stock + self.on_change * year.rise
+        return float(year.quarter_charge - explained)
+
     def error_base(self, year: LenderYear, floor: float) -> float:
         """floor x loans + max(charge, kappa x past-due loans), in pesos."""
         return float(floor * year.loans + max(year.charge, year.past_due @ self.on_stock))
@@ -78,7 +83,7 @@ class ChargeRule:
         return float(self.error * smallness * self.error_base(year, floor))
 
 
-def fit_rule(years: Sequence[LenderYear], settings: CreditLossSettings) -> ChargeRule:
+def fit_rule(years: Sequence[LenderYear], settings: CreditLossSettings, fade: float) -> ChargeRule:
     """Fit the rule's coefficients and the scale of its error.
 
     Parameters
@@ -88,6 +93,8 @@ def fit_rule(years: Sequence[LenderYear], settings: CreditLossSettings) -> Charg
         at either end, are ignored.
     settings : CreditLossSettings
         The `[credit_losses]` settings.
+    fade : float
+        The share of a year's own charge that is not expected again.
 
     Returns
     -------
@@ -120,19 +127,18 @@ def fit_rule(years: Sequence[LenderYear], settings: CreditLossSettings) -> Charg
     terms /= np.sqrt([[year.loans] for year in steady])
     found, _ = nnls(terms[:, :-1], terms[:, -1])
     rule = ChargeRule(found[:-1], found[-1], lender_years=len(steady))
-    errors, sizes = _errors(rule, years, settings), np.array([year.loans for year in years])
+    errors, sizes = _errors(rule, years, settings, fade), np.array([year.loans for year in years])
     known = ~np.isnan(errors)
     error, by_size = fit_error(errors[known], sizes[known] / _TRILLION, settings.error_degrees)
     return replace(rule, error=error, error_by_size=by_size)
 
 
 def _errors(
-    rule: ChargeRule, years: Sequence[LenderYear], settings: CreditLossSettings
+    rule: ChargeRule, years: Sequence[LenderYear], settings: CreditLossSettings, fade: float
 ) -> np.ndarray:
-    """The change in each own charge to the next year, over `error_base`. NaN if unknown.
+    """Each next year's own charge less the expected one, over `error_base`. NaN if unknown.
 
-    With too few pairs of years, the own charges are used instead of their changes. Both have the
-    same variance if half of each own charge carries over to the next year.
+    With too few pairs of years, the own charges themselves are used, which vary somewhat more.
     """
     own = {(year.bank, year.end.year): rule.own_charge(year) for year in years}
     now, later = (
@@ -141,4 +147,4 @@ def _errors(
     )
     base = np.array([rule.error_base(year, settings.error_floor) for year in years])
     paired = np.isfinite(later).sum() >= settings.min_lender_years
-    return np.asarray((later - now if paired else now) / base)
+    return np.asarray((later - (1 - fade) * now if paired else now) / base)

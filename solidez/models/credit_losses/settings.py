@@ -49,6 +49,8 @@ class CreditLossSettings(SettingsSection):
     nearest to it in past-due loans."""
     error_floor: float = Field(default=0.01, gt=0)
     """The rule's error grows with a lender's credit cost plus this share of its loans."""
+    skew_floor: float = Field(default=0.005, gt=0)
+    """The error is skewed where the expected charge is above about this share of loans."""
     error_degrees: float = Field(default=4.0, gt=2)
     """The degrees of freedom of the Student's t for the rule's error."""
     error_correlation: float = Field(default=0.25, ge=0, le=1)

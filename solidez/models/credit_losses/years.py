@@ -6,12 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from solidez.core.months import YEAR
+from solidez.core.months import QUARTER, YEAR
 from solidez.models.capital.rows import amounts
 from solidez.models.credit_losses.books import LoanBooks
 from solidez.models.soundness.income import period_months, recent_flow
-
-_SHORTEST_SPAN = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +38,14 @@ class LenderYear:
     """Mean past-due loans over those months, by modality."""
     rise: float
     """The change in all past-due loans. It is 0 if the book spans under half of those months."""
+    provisions: float
+    """The provisions held at the end. NaN if the accounts do not give them."""
+    quarter_charge: float
+    """The charge of the last three months. NaN if unknown."""
+    quarter_income: float
+    """The income of the last three months. NaN if unknown."""
+    quarter_past_due: np.ndarray
+    """Mean past-due loans over the last three months, by modality."""
 
 
 class Accounts:
@@ -53,7 +59,7 @@ class Accounts:
 
     def __init__(self, sheets: pd.DataFrame) -> None:
         parts = ["net_income", "income_tax", "provision_charge"]
-        rows = sheets[[*parts, "bank", "month", "total_assets"]].assign(
+        rows = sheets[[*parts, "bank", "month", "total_assets", "provisions"]].assign(
             months=period_months(sheets), income=amounts(sheets, *parts).sum(axis=0)
         )
         self.rows = rows = rows[rows["provision_charge"].notna()]
@@ -82,8 +88,10 @@ class Accounts:
         """
         charges, earned = (recent_flow(self.rows, n, end) for n in ("provision_charge", "income"))
         income = (earned["amount"] * YEAR / earned["months"]).to_dict()
-        assets = self.rows[self.rows["month"] == end].set_index("bank")["total_assets"].to_dict()
-        for bank, amount, span in charges[charges["months"] >= _SHORTEST_SPAN].itertuples():
+        last_income = (earned["quarter"] * YEAR / QUARTER).to_dict()
+        closing = self.rows[self.rows["month"] == end].set_index("bank")
+        assets, provisions = (closing[name].to_dict() for name in ("total_assets", "provisions"))
+        for bank, amount, span, quarter in charges[charges["months"] >= QUARTER].itertuples():
             gross, past_due = books.during(bank, end, int(span))
             known = ~np.isnan(past_due[:, 0])
             first = int(known.argmax())
@@ -97,6 +105,16 @@ class Accounts:
                 assets=assets[bank],
                 opening_loans=gross[0].sum(),
                 loans=gross[-1].sum(),
-                past_due=past_due[known].mean(axis=0) if known[-1] else past_due[-1],
+                past_due=_mean(past_due),
                 rise=rise if first <= span / 2 else 0.0,
+                provisions=provisions[bank],
+                quarter_charge=quarter * YEAR / QUARTER,
+                quarter_income=last_income.get(bank, np.nan),
+                quarter_past_due=_mean(past_due[-QUARTER - 1 :]),
             )
+
+
+def _mean(past_due: np.ndarray) -> np.ndarray:
+    """The mean of the months that have a book. It is NaN if the last has none."""
+    known = ~np.isnan(past_due[:, 0])
+    return np.asarray(past_due[known].mean(axis=0) if known[-1] else past_due[-1])

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from solidez.core.months import QUARTER
 from solidez.models.capital.margin import months_accumulated
 from solidez.models.capital.rows import amounts
 
@@ -52,7 +53,8 @@ def recent_flow(rows: pd.DataFrame, column: str, month: pd.Timestamp) -> pd.Data
     -------
     DataFrame
         By bank, the `amount` in pesos and the `months` that it covers, which may be more or fewer
-        than 12.
+        than 12. `quarter` is the amount of the last three of those months. It is NaN without the
+        balance sheet of three months before, or if there are no other months.
 
     Notes
     -----
@@ -67,8 +69,18 @@ def recent_flow(rows: pd.DataFrame, column: str, month: pd.Timestamp) -> pd.Data
     flows = zip(amount[kept].tolist(), span[kept].astype(int).tolist(), strict=True)
     known = dict(zip(keys, flows, strict=True))
     banks = [bank for bank, months_ago in known if months_ago == 0]
-    found = np.array([_recent(known, bank) for bank in banks], float).reshape(-1, 2)
-    return pd.DataFrame(found, pd.Index(banks, dtype="str"), ["amount", "months"])
+    found = np.array([(*_recent(known, bank), _quarter(known, bank)) for bank in banks], float)
+    found = found.reshape(-1, 3)
+    found[found[:, 1] <= QUARTER, 2] = np.nan
+    return pd.DataFrame(found, pd.Index(banks, dtype="str"), ["amount", "months", "quarter"])
+
+
+def _quarter(known: dict[tuple[str, int], tuple[float, int]], bank: str) -> float:
+    amount, span = known[bank, 0]
+    if span < QUARTER and (closed := known.get((bank, span))):
+        amount, span = amount + closed[0], span + closed[1]
+    earlier, earlier_span = known.get((bank, QUARTER), (0.0, 0)) if span > QUARTER else (0.0, 0)
+    return amount - earlier if span - earlier_span == QUARTER else np.nan
 
 
 def _recent(known: dict[tuple[str, int], tuple[float, int]], bank: str) -> tuple[float, int]:

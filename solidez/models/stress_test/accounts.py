@@ -36,21 +36,21 @@ class Lending:
         Parameters
         ----------
         lenders : DataFrame
-            A month's `charge_rule_lenders`, indexed by bank: `income`, `own_charge` and `lends`.
+            A month's `charge_rule_lenders`, indexed by bank.
         loan_book : DataFrame
             The same month's rows of `loan_book`.
 
         Returns
         -------
         Lending
-            In the order of `lenders`. A bank with no `income` gets no loans and no flows. A bank
-            that hardly lends gets no loans, so it repeats its last charge.
+            In the order of `lenders`. A bank with no income gets no loans and no flows. A bank
+            that hardly lends gets no loans, so it has only its own charge.
         """
-        known = lenders["income"].notna()
+        known = lenders["starting_income"].notna()
         lends = (known & lenders["lends"].eq(True)).to_numpy(bool)
         gross, past_due = by_modality(loan_book, lenders.index) * lends[:, None]
-        flows = (lenders[name].where(known, 0).to_numpy(float) for name in ("own_charge", "income"))
-        return cls(gross, past_due, *flows)
+        flows = lenders[["own_charge", "starting_income"]].astype(float).where(known, 0, axis=0)
+        return cls(gross, past_due, *flows.to_numpy().T)
 
     def arrears(self, shifts: np.ndarray) -> np.ndarray:
         """Project past-due loans by shifting the logit of each bank's past-due ratios.

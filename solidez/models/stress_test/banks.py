@@ -15,6 +15,7 @@ from solidez.models.contagion.clearing import clear
 from solidez.models.contagion.settings import ContagionSettings
 from solidez.models.contagion.system import MATRIX_CAUTIONS, BankingSystem, build_system
 from solidez.models.credit_losses.rule import ChargeRule
+from solidez.models.securities import debt_at_fair_value
 from solidez.models.stress_test.accounts import Lending
 from solidez.tables.status import NoResult, Status, joined
 
@@ -41,6 +42,8 @@ class Banks:
     system: BankingSystem
     lending: Lending
     rule: ChargeRule
+    debt: np.ndarray
+    """Debt securities at fair value, net of short positions, in pesos."""
     buffers: np.ndarray
     """The capital that meets the minimum and the buffers, in pesos."""
     tested: np.ndarray
@@ -92,7 +95,7 @@ def opening_banks(
     held = sources.solvency.set_index("bank").reindex(names)
     lenders = sources.charge_rule_lenders.set_index("bank").reindex(names)
     left_out = dict(system.left_out)
-    left_out |= dict.fromkeys(names[lenders["income"].isna()], _NO_INCOME)
+    left_out |= dict.fromkeys(names[lenders["starting_income"].isna()], _NO_INCOME)
     for rows in (lenders, held):
         failed = rows[rows["status"] != Status.OK.value].dropna(subset="status")
         left_out |= {
@@ -106,8 +109,9 @@ def opening_banks(
         note = f"The banks that can be tested hold {share:.0%} of the risk-weighted assets."
         left_out[SYSTEM] = NoResult(Status.INCOMPLETE, note)
     rule = ChargeRule.stored(sources.charge_rule)
-    lenders = lenders.assign(income=lenders["income"].where(tested))
+    lenders = lenders.assign(starting_income=lenders["starting_income"].where(tested))
     lending = Lending.of(lenders, book)
+    debt = debt_at_fair_value(sheets.set_index("bank")).reindex(names)
     cautions = pd.DataFrame(
         {
             _ESTIMATE: is_estimate(held),
@@ -115,9 +119,7 @@ def opening_banks(
             "Nothing is past due, so no scenario moves its arrears.": (
                 (lending.gross.sum(axis=1) > 0) & (lending.past_due.sum(axis=1) == 0)
             ),
-            "No securities are given: it loses nothing on them.": names.isin(
-                sheets.loc[sheets["market_securities"].isna(), "bank"]
-            ),
+            "No securities are given: it loses nothing on them.": debt.isna(),
         }
     )
     notes = [
@@ -136,7 +138,9 @@ def opening_banks(
     total = {"proxy": labels["proxy"].any(), "comparable": True, "new_lender": False, "note": whole}
     labels = pd.concat([labels, pd.DataFrame([total], [SYSTEM])])
     buffers = held["minimum_with_buffers"].fillna(0).to_numpy(float) * system.rwa
-    return Banks(system, lending, rule, buffers, tested, labels, left_out)
+    return Banks(
+        system, lending, rule, debt.fillna(0).to_numpy(float), buffers, tested, labels, left_out
+    )
 
 
 def _on_stated_solvency(system: BankingSystem, held: pd.DataFrame) -> BankingSystem:

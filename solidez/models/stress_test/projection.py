@@ -59,7 +59,7 @@ def project(
     flows = {
         "income": -lending.earnings(shock.income_cut),
         "provisions": lending.provisions(arrears, banks.rule),
-        "securities": np.outer(np.diff(fall), system.securities),
+        "securities": np.outer(np.diff(fall), banks.debt),
     }
     results = -np.sum(list(flows.values()), axis=0)
     flows["tax_and_dividends"] = paid_out(results, system.capital - banks.buffers, settings)

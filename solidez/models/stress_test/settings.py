@@ -30,7 +30,7 @@ class StressTestSettings(SettingsSection):
     """The stress test. It also uses `soundness.duration` and the settings under `[contagion]`."""
 
     income_cut: float = Field(default=0.25, ge=0, le=1)
-    """The assumed fall in income before provisions and tax, in both historical scenarios."""
+    """The assumed fall in income before provisions and tax, in `crisis_1998`."""
     crisis_yield_rise: float = Field(default=0.03, ge=0, le=1)
     """The assumed rise in yields over the first year of `crisis_1998`; 0.03 is three points."""
     tax: float = Field(default=0.25, ge=0, lt=1)

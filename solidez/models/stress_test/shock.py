@@ -73,7 +73,7 @@ def built_in(settings: StressTestSettings) -> dict[str, Shock]:
     Returns
     -------
     dict of str to Shock
-        By name. Yields fell in 2023, so that scenario does not change them.
+        By name. In 2023 yields fell and income did not, so that scenario moves only arrears.
     """
     calm, cut = np.zeros(QUARTERS), np.full(QUARTERS, settings.income_cut)
     crisis, downturn = (np.array([path[m] for m in MODALITIES]).T for path in (_1998, _2023))
@@ -81,5 +81,5 @@ def built_in(settings: StressTestSettings) -> dict[str, Shock]:
     return {
         BASELINE: Shock(np.zeros_like(crisis), calm, calm),
         CRISIS: Shock(crisis, rise, cut),
-        DOWNTURN: Shock(downturn, calm, cut),
+        DOWNTURN: Shock(downturn, calm, calm),
     }

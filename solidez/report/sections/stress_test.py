@@ -64,6 +64,8 @@ def _write(data: ReportData, language: Language) -> Content:
 def crisis_indicator(data: ReportData, language: Language) -> Indicator | None:
     """The solvency that the banks together lose in the crisis."""
     history = ok(data.history(STRESS_TEST), bank=SYSTEM, scenario=CRISIS)
+    if (now := history[history["month"] == data.month]).empty:
+        return None
     found = indicator(
         data,
         language,
@@ -72,7 +74,9 @@ def crisis_indicator(data: ReportData, language: Language) -> Indicator | None:
         "depletion",
         write=lambda depletion: language.points(depletion, signed=False),
         basis=["proxy"],
-        proxy=bool(history["proxy"].tail(1).any()),
+        proxy=bool(now["proxy"].item()),
+        before=language.percent(now["solvency_before"].item()),
+        lowest=language.percent(now["lowest_solvency"].item()),
     )
     # A year more in the rule's sample can move the result more than the banks have.
     rules = data.history(CHARGE_RULE)

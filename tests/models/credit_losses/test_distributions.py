@@ -7,6 +7,7 @@ from scipy.special import expit, logit
 
 from solidez.models.credit_losses.backtest import monthly_record
 from solidez.models.credit_losses.distributions import LossSimulation
+from solidez.models.credit_losses.error import skewed
 from solidez.models.credit_losses.moves import RatioChanges
 from solidez.models.credit_losses.rule import ChargeRule
 from solidez.models.credit_losses.settings import CreditLossSettings
@@ -19,15 +20,34 @@ GROSS, PAST_DUE = np.array([0, 1000.0, 0, 0]), np.array([0, 50.0, 0, 0])
 EARLIER = pd.Timestamp("2019-12-01")
 
 
-def charges(system_move, error, bank="a"):
+def charges(system_move, error, bank="a", provisions=np.nan, skew_floor=1e6):
     moves = RatioChanges(np.full((1, 4), system_move), np.zeros(40), np.zeros(40))
-    settings = CreditLossSettings(draws=200_000)
+    settings = CreditLossSettings(draws=200_000, skew_floor=skew_floor)
     simulation = LossSimulation(moves, ChargeRule(KAPPA, LAMBDA), MONTH, settings, 1)
-    return simulation.charges({"bank": bank, "own_charge": 7, "error": error}, GROSS, PAST_DUE, 0.1)
+    lender = {"bank": bank, "own_charge": 7, "error": error, "provisions": provisions}
+    return simulation.charges(lender, GROSS, PAST_DUE, 0.1)
 
 
-def test_with_still_arrears_the_charge_is_a_students_t():
+def test_with_still_arrears_and_no_skew_the_charge_is_a_students_t():
     assert stats.kstest(charges(0, 3), stats.t(4, loc=7 + 50, scale=3).cdf).pvalue > 0.01
+
+
+def test_a_large_charge_is_as_likely_to_halve_as_to_double_and_keeps_its_mean():
+    drawn = charges(0, 30, skew_floor=1e-6)
+    low, middle, high = np.quantile(drawn, [0.05, 0.5, 0.95])
+    assert middle / low == approx(high / middle, rel=0.02)
+    assert drawn.min() > 0 > charges(0, 30).min()
+    assert drawn.mean() == approx(charges(0, 30).mean())
+
+
+def test_the_skew_is_a_symmetric_error_on_the_asinh_scale():
+    even = np.array([-90.0, -10, 30, 70, 150])
+    expected = 5 * np.sinh(np.arcsinh(30 / 5) + np.arcsinh((even - 30) / np.hypot(30, 5)))
+    assert skewed(even, np.nan, 5) == approx(30 * expected / expected.mean())
+
+
+def test_no_draw_releases_more_than_the_provisions_held():
+    assert charges(0, 300, provisions=20, skew_floor=0.05).min() == -20
 
 
 def test_a_move_costs_the_rule_on_the_years_mean_arrears():
@@ -97,7 +117,8 @@ def test_a_short_loan_book_or_too_few_charges_give_a_status():
 def test_the_bands_hold_nine_years_in_ten_where_the_model_is_true():
     accounts, loans = world(banks=30, noise=0.002)
     origins = pd.date_range("2012-12", "2023-12", freq="12MS")
-    made = pd.concat([losses_of(accounts, loans, origin)[0] for origin in origins])
+    symmetric = CreditLossSettings(draws=4_000, skew_floor=1e6)  # As this world's errors are.
+    made = pd.concat([losses_of(accounts, loans, origin, symmetric)[0] for origin in origins])
     banks = monthly_record(made, accounts, MONTH)[0].set_index("scope").loc["banks"]
     assert banks["cases"] == 360
     assert 0.85 < banks["coverage"] < 0.95

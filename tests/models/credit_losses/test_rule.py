@@ -46,13 +46,13 @@ def test_no_coefficient_is_negative():
     assert rule_of(accounts, loans)[0]["housing"].item() == 0
 
 
-def test_with_no_years_to_fit_on_the_defaults_reproduce_the_last_year():
+def test_with_no_years_to_fit_on_the_defaults_apply():
     loans = book(CONSUMER | {"month": YEAR_AGO, "past_due": 40}, CONSUMER | {"past_due": 60})
     accounts = sheets({"provision_charge": 70, "net_income": 20, "income_tax": 5})
     rule, lenders = rule_of(accounts, loans)
     assert rule["default_rule"].item()
     assert "default coefficients" in rule["note"].item()
-    assert lenders["own_charge"].item() == approx(70 - 1.18 * 50 - 0.31 * 20)
+    assert lenders["own_charge"].item() == approx(0.7 * (70 - 1.18 * 50 - 0.31 * 20))
     assert lenders["income"].item() == 95
 
 
@@ -61,8 +61,21 @@ def test_a_year_to_date_is_annualised_with_a_note():
     loans = book(CONSUMER | {"month": YEAR_AGO, "past_due": 45}, now)
     row = lender(sheets({"month": SEPTEMBER, "provision_charge": 60}), loans, SEPTEMBER)
     assert row["last_charge"] == approx(80)
-    assert row["own_charge"] == approx(80 - 1.18 * 52.5 - 0.31 * 20)
+    assert row["own_charge"] == approx(0.7 * (80 - 1.18 * 52.5 - 0.31 * 20))
     assert "annualised from 9 months" in row["note"]
+
+
+def test_the_start_weighs_the_last_quarter_and_income_follows_the_result():
+    loans = book(*(CONSUMER | {"month": m, "past_due": 50} for m in (YEAR_AGO, SEPTEMBER, MONTH)))
+    accounts = sheets(
+        {"month": SEPTEMBER, "provision_charge": 185, "net_income": -110, "income_tax": 0},
+        {"provision_charge": 200, "net_income": -100, "income_tax": 0, "provisions": 80},
+    )
+    row = lender(accounts, loans)
+    own = 0.7 * (0.67 * 4 * 15 + 0.33 * 200 - 1.18 * 50)
+    assert row["own_charge"] == approx(own)
+    assert row["starting_income"] - (own + 1.18 * 50) == approx(0.67 * 4 * 10 - 0.33 * 100)
+    assert row[["last_charge", "income", "provisions"]].tolist() == [200, 100, 80]
 
 
 def test_older_accounts_serve_for_two_years_with_a_wider_error():
@@ -88,7 +101,7 @@ def test_a_gap_a_year_ago_does_not_make_a_lender_new():
     own = (CONSUMER | {"month": pd.Timestamp(m), "past_due": n} for m, n in known.items())
     row = lender(sheets({"provision_charge": 5}), book(*own, {"bank": "old", "month": YEAR_AGO}))
     assert not row["new_lender"]
-    assert row["own_charge"] == approx(5 - 1.18 * 52.5 - 0.31 * 15 * 12 / 9)
+    assert row["own_charge"] == approx(0.7 * (5 - 1.18 * 52.5 - 0.31 * 15 * 12 / 9))
 
 
 def test_a_year_in_which_a_lender_sold_its_loans_is_not_fitted():

@@ -42,7 +42,7 @@ def _world(banks, noise):
     book = pd.DataFrame({"gross": gross.ravel(), "past_due": past_due.ravel()}, key).reset_index()
     sheets, own, loans = [], np.zeros(banks), gross[0].sum(axis=1)
     for end in range(12, len(MONTHS), 12):
-        own = own + noise * loans * random.standard_t(4, banks)
+        own = 0.7 * own + noise * loans * random.standard_t(4, banks)
         year = past_due[end - 12 : end + 1]
         charge = own + year.mean(axis=0) @ KAPPA + LAMBDA * (year[-1] - year[0]).sum(axis=1)
         figures = {
@@ -61,7 +61,7 @@ def _world(banks, noise):
 
 
 def world(banks=12, noise=0.0):
-    """December's balance sheets, and a monthly loan book. Each own charge is a random walk."""
+    """December's balance sheets, and a monthly loan book. Each own charge fades by 30% a year."""
     return tuple(rows.copy() for rows in _world(banks, noise))
 
 

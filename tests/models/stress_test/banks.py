@@ -63,7 +63,7 @@ def sources(banks, debts=(), modality="consumer"):
     )
     loans = [{"bank": b.bank, "gross": b.loans, "past_due": b.past_due} for b in each]
     lenders = [
-        {"bank": b.bank, "lends": True, "income": b.income, "own_charge": b.own_charge}
+        {"bank": b.bank, "lends": True, "starting_income": b.income, "own_charge": b.own_charge}
         for b in each
     ]
     links = [

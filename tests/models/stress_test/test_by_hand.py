@@ -64,6 +64,13 @@ def test_a_cut_deepens_a_loss_and_no_charge_is_negative():
     assert parts(run_test(bank, shock(income_cut=0.5))[0].loc["a"]) == pesos(24, 0, 0, 0, 0, 0)
 
 
+def test_yields_cost_nothing_on_shares_or_on_what_is_sold_short():
+    banks = sources({"a": QUIET})
+    held = banks.balance_sheets.assign(equity_securities=50 * MILLION, short_positions=30 * MILLION)
+    summary = run_test(replace(banks, balance_sheets=held), shock(yield_rise=0.01))[0]
+    assert parts(summary.loc["a"]) == pesos(0, 0, 0.03 * (200 - 50 - 30), 0, 0, 0)
+
+
 def test_a_fire_sale_adds_to_the_loss_from_yields():
     # Yields take 6%. Bank a sells all it has, half of the market, which takes 1 - 0.81^0.5.
     banks = sources({"a": QUIET | {"capital": 90.5, "income": -40}, "b": QUIET | {"capital": 300}})

@@ -133,7 +133,14 @@ def test_without_the_macro_series_the_replays_still_run(kept, cause):
 def test_the_records_of_true_satellites(years):
     system = loan_book()
     own = system[system["modality"] == "consumer"].assign(bank="a")
-    lender = {"bank": "a", "lends": True, "own_charge": 0, "income": 3e10, "last_charge": 1e10}
+    lender = {
+        "bank": "a",
+        "lends": True,
+        "own_charge": 0,
+        "income": 3e10,
+        "starting_income": 3e10,
+        "last_charge": 1e10,
+    }
     past = Past(
         frame_of(CHARGE_RULE, [RULE | {"on_change": 0, "lender_years": years}]),
         frame_of(CHARGE_RULE_LENDERS, [lender]),
