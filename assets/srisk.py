@@ -6,7 +6,13 @@ from solidez.models.srisk.settings import SriskSettings
 from solidez.pipeline.headline import Headline
 from solidez.pipeline.step import MonthData, all_dates, history, monthly_step, this_month
 from solidez.tables.declaration import Table
-from solidez.tables.sources import BALANCE_SHEETS, CORPORATE_ACTIONS, PRICES, SHARES
+from solidez.tables.sources import (
+    BALANCE_SHEETS,
+    CORPORATE_ACTIONS,
+    PRICES,
+    REORGANISATIONS,
+    SHARES,
+)
 from solidez.tables.srisk import (
     COVAR,
     LRMES,
@@ -20,15 +26,15 @@ from solidez.tables.srisk import (
     SRISK,
 )
 
-_MARKET = [history(PRICES), all_dates(SHARES), history(CORPORATE_ACTIONS)]
+_MARKET = [history(PRICES), all_dates(SHARES), history(CORPORATE_ACTIONS), history(REORGANISATIONS)]
 _VALUATION_ONLY = ("k", "max_quote_age_days")
 _BACKTEST_ONLY = ("backtest_return", "backtest_min_months")
-_LIMITS = ("max_idle_days", "max_gap_days", "max_jump")
+_LIMITS = ("max_idle_days", "max_gap_days", "max_jump", "suspension_jump")
 
 HEADLINE = Headline(
-    "SRISK",
+    "SRISK (at least, unless on the group's liabilities)",
     SRISK,
-    ("bank", "k", "lrmes", "lrmes_beta", "srisk", "srisk_beta"),
+    ("bank", "k", "liabilities_of", "srisk_no_crisis", "srisk", "srisk_beta"),
     order="k DESC, bank = 'system', srisk DESC, bank",
     limit=10,
     peak="srisk",
@@ -67,8 +73,9 @@ def lrmes(data: MonthData) -> dict[Table, pd.DataFrame]:
     from solidez.models.srisk.lrmes import monthly_lrmes
 
     market = data[PRICES], data[SHARES], data[CORPORATE_ACTIONS]
-    result = monthly_lrmes(*market, data.month, data.settings.srisk, data.settings.seed)
-    analysis = analyse_fits(result, data.settings.srisk)
+    settings, seed = data.settings.srisk, data.settings.seed
+    result = monthly_lrmes(*market, data.month, settings, seed, data[REORGANISATIONS])
+    analysis = analyse_fits(result, settings)
     return {LRMES: result.lrmes, LRMES_ESTIMATES: result.estimates} | analysis
 
 
@@ -84,9 +91,8 @@ def srisk(data: MonthData) -> dict[Table, pd.DataFrame]:
     from solidez.models.srisk.shortfall import monthly_srisk
 
     market = data[PRICES], data[SHARES], data[CORPORATE_ACTIONS]
-    rows = monthly_srisk(
-        data[LRMES], data[BALANCE_SHEETS], *market, data.month, data.settings.srisk
-    )
+    inputs = data[LRMES], data[BALANCE_SHEETS], *market
+    rows = monthly_srisk(*inputs, data.month, data.settings.srisk, data[REORGANISATIONS])
     return {SRISK: rows}
 
 
@@ -104,5 +110,7 @@ def lrmes_backtest(data: MonthData) -> dict[Table, pd.DataFrame]:
     from solidez.models.srisk.backtest import monthly_lrmes_backtest
 
     market = data[PRICES], data[SHARES], data[CORPORATE_ACTIONS]
-    result = monthly_lrmes_backtest(data[LRMES], *market, data.month, data.settings.srisk)
+    result = monthly_lrmes_backtest(
+        data[LRMES], *market, data.month, data.settings.srisk, data[REORGANISATIONS]
+    )
     return {LRMES_BACKTEST: result.record, LRMES_BACKTEST_CASES: result.cases}

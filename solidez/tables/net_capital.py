@@ -12,11 +12,12 @@ from solidez.tables.declaration import (
     result_table,
     text,
 )
+from solidez.tables.srisk import BASIS
 
 ALL = "all"
 """The key of a joint test of all variables, or of the row that says why there is no VAR."""
 
-_K = fraction("k", "The prudential capital ratio.")
+_K = fraction("k", "The ratio of market value to unweighted assets that is required.")
 _DEFLATOR = text("deflator", "The price index used; NULL if there is none.", required=False)
 _PRICE_MONTH = day("price_month", "Real figures are in pesos of this month.", required=False)
 _SERIES = text("series", "A macro series, `market` (the stock index) or `gross_loans`.")
@@ -36,9 +37,13 @@ NET_CAPITAL = result_table(
     [
         pesos("net_capital", "The shortfall with its sign changed.", signed=True),
         pesos("std_error", "The simulation's standard error of `net_capital`."),
-        pesos("liabilities", "Book liabilities."),
+        pesos("liabilities", "Book liabilities: the group's if they are given, or the bank's."),
         fraction("break_even_k", "The capital ratio at which net capital would be zero."),
-        fraction("srisk_share", "Share of the system's SRISK; NULL if that is 0.", required=False),
+        fraction(
+            "srisk_share",
+            "Share of the system's SRISK; NULL if that is 0, absent or on `mixed` liabilities.",
+            required=False,
+        ),
         pesos(
             "real_net_capital",
             "Net capital in pesos of `price_month`.",
@@ -48,6 +53,7 @@ NET_CAPITAL = result_table(
         pesos("real_srisk", "SRISK in pesos of `price_month`.", required=False),
         _DEFLATOR,
         _PRICE_MONTH,
+        *BASIS,
     ],
 )
 
@@ -65,7 +71,11 @@ NET_CAPITAL_DECOMPOSITION = result_table(
         _term("lrmes_effect", "The change if only LRMES had moved."),
         _term("liabilities_effect", "The change if only liabilities had moved."),
         _term("cross_effect", "The interactions of equity, valuation and LRMES."),
-        _term("coverage_effect", "The effect of banks that joined or left `system`. 0 for a bank."),
+        _term(
+            "coverage_effect",
+            "The part that is no economic change: reorganisations, a switch between the bank's "
+            "and the group's liabilities, and banks that joined or left `system`.",
+        ),
         _DEFLATOR,
         _PRICE_MONTH,
     ],

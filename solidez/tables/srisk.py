@@ -19,6 +19,22 @@ AUTOCORRELATION_LAGS = (1, 5, 10)
 MES_MODELS = ("dcc", "static", "rolling_mean")
 LRMES_MODELS = ("paper", "beta")
 _MODEL = text("model", "`paper` is `lrmes`, and `beta` is `lrmes_beta`.", of=LRMES_MODELS)
+OWN, GROUP, MIXED = "bank", "group", "mixed"
+BASIS = (
+    text(
+        "liabilities_of",
+        "Whose liabilities are used; `mixed` if the system has both kinds. The share values the "
+        "group, so unless this is `group`, SRISK is a lower bound and a surplus may not exist.",
+        of=(OWN, GROUP, MIXED),
+        required=False,
+    ),
+    day(
+        "last_reorganisation",
+        "The month of the bank's latest reorganisation. Earlier months are not comparable.",
+        required=False,
+    ),
+)
+"""A bank's figures of two months can be compared only if these columns are equal."""
 
 
 def _correlation(name: str, description: str, *, required: bool = True) -> Column:
@@ -214,11 +230,11 @@ COVAR = result_table(
 SRISK = result_table(
     "srisk",
     "The capital that each listed bank, and their system, would lack in a crisis.",
-    [BANK, fraction("k", "The prudential capital ratio.")],
+    [BANK, fraction("k", "The ratio of market value to unweighted assets that is required.")],
     [
         _lrmes("The bank's LRMES; for `system`, the mean weighted by market value."),
         pesos("market_cap", "The market value of all share classes at the month's end."),
-        pesos("liabilities", "Book liabilities."),
+        pesos("liabilities", "Book liabilities: the group's if they are given, or the bank's."),
         pesos("shortfall", "Capital lacking in a crisis; a surplus is negative.", signed=True),
         pesos("srisk", "The shortfall if positive; for `system`, the sum of positive shortfalls."),
         pesos("std_error", "The simulation's standard error of `shortfall`."),
@@ -232,5 +248,7 @@ SRISK = result_table(
             "The standard error of `shortfall_beta`; for `system`, the sum of the banks' errors.",
             required=False,
         ),
+        pesos("srisk_no_crisis", "SRISK with LRMES at zero. The crisis adds only the rest."),
+        *BASIS,
     ],
 )

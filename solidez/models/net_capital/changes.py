@@ -14,6 +14,7 @@ from solidez.core.entities import SYSTEM, counts_in_system
 from solidez.models.net_capital.deflators import price_indices
 from solidez.models.net_capital.settings import NetCapitalSettings
 from solidez.models.riskmap.series import every_month
+from solidez.models.srisk.basis import basis_of
 from solidez.models.srisk.listings import Listing
 from solidez.tables.status import Status
 
@@ -121,14 +122,15 @@ def monthly_changes(
     first = min(month, net_capital["month"].min(), *starts)
     calendar = every_month(pd.Series([first, month]))
     banks = net_capital[(net_capital["status"] == Status.OK) & (net_capital["bank"] != SYSTEM)]
-    net, debt = (
+    banks = banks.assign(basis=pd.factorize(basis_of(banks))[0])
+    net, debt, basis = (
         banks.pivot(index="month", columns="bank", values=name).reindex(calendar).astype(float)
-        for name in (NET, "liabilities")
+        for name in (NET, "liabilities", "basis")
     )
-    # Only banks present in both months count: one that joins or leaves is not a shock.
-    matched = net.notna() & net.shift().notna()
+    # A bank that joins, leaves, is reorganised or switches to other liabilities is not a shock.
+    matched = net.notna() & net.shift().notna() & (basis == basis.shift())
     name, inflation = _inflation(macro, matched.any(axis=1), settings)
-    moved = (net.div(inflation, axis=0) - net.shift()).sum(axis=1, min_count=1)
+    moved = (net.div(inflation, axis=0) - net.shift()).where(matched).sum(axis=1, min_count=1)
     before = debt.shift().where(matched).sum(axis=1)
     frame = {NET: moved / before.where(before > 0)}
     notes = {} if name else {NET: "Net capital is in current pesos: there is no deflator."}

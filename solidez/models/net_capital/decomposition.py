@@ -9,9 +9,11 @@ from solidez.core.months import month_label, parse_month
 from solidez.models.net_capital.deflators import Deflator, choose_deflator
 from solidez.models.net_capital.settings import NetCapitalSettings
 from solidez.tables.net_capital import NET_CAPITAL_DECOMPOSITION
+from solidez.tables.srisk import GROUP
 from solidez.tables.status import NoResult, Status, joined
 
 Row = dict[str, Any]
+Period = tuple[Row, Row]
 EFFECTS = tuple(f"{x}_effect" for x in ("equity", "valuation", "lrmes", "liabilities", "cross"))
 
 
@@ -77,7 +79,7 @@ def monthly_decomposition(
     srisk : DataFrame
         The history of the table `srisk`.
     balance_sheets : DataFrame
-        Columns `month`, `bank` and `equity` (pesos), for the same months.
+        Columns `month`, `bank`, `equity` and `liabilities` (pesos), for the same months.
     indices : dict of str to Series
         The result of `price_indices`.
     month : Timestamp
@@ -92,25 +94,37 @@ def monthly_decomposition(
     DataFrame
         The table `net_capital_decomposition`, with a row for each of the month's rows of `srisk`.
         If there is no deflator, amounts are in current pesos and the note says so.
+
+    Notes
+    -----
+    The effects are summed over the periods between a bank's reorganisations. Each period uses the
+    group's liabilities only if both of its ends have them. What this leaves out of the change is
+    `coverage_effect`.
     """
     known = srisk[srisk["month"] <= month].sort_values(["k", "month", "bank"])
-    known = known.merge(balance_sheets[["month", "bank", "equity"]], "left", ["month", "bank"])
+    sheets = balance_sheets[["month", "bank", "equity", "liabilities"]]
+    known = known.merge(sheets, "left", ["month", "bank"], suffixes=("", "_own"))
     usable = (known["status"] == Status.OK) & (known["bank"] != SYSTEM) & (known["equity"] > 0)
     if settings.base_month:
         usable &= known["month"] >= parse_month(settings.base_month)
     rows = []
     for k, current in known[known["month"] == month].groupby("k"):
-        firsts = known[usable & (known["k"] == k)].drop_duplicates("bank")
-        bases = {row["bank"]: row for row in firsts.to_dict("records")}
-        deflator = choose_deflator(indices, {month, *firsts["month"]}, price_month)
+        periods = _periods(known[usable & (known["k"] == k)])
+        bases = {bank: own[0][0] for bank, own in periods.items()}
+        periods = {bank: own for bank, own in periods.items() if own[-1][1]["month"] == month}
+        ends = [*bases.values(), *(row for own in periods.values() for pair in own for row in pair)]
+        deflator = choose_deflator(indices, {month, *(row["month"] for row in ends)}, price_month)
         banks = []
         for row in current[current["bank"] != SYSTEM].to_dict("records"):
             try:
-                figures = _bank(row, bases.get(row["bank"]), deflator, settings)
+                figures = _bank(row, periods.get(row["bank"], []), deflator, settings)
             except NoResult as failure:
                 figures = failure.columns
             banks.append({"bank": row["bank"]} | figures)
         system = {"bank": SYSTEM} | _system(banks, bases, deflator, month)
+        for total in current[current["bank"] == SYSTEM].to_dict("records"):
+            if total["status"] != Status.OK:
+                system = {name: total[name] for name in ("bank", "status", "note")}
         for row in (*banks, system):
             if row["status"] == Status.OK:
                 caution = deflator.lack and f"In current pesos. {deflator.lack}"
@@ -119,26 +133,54 @@ def monthly_decomposition(
     return pd.DataFrame(rows, columns=NET_CAPITAL_DECOMPOSITION.names)
 
 
-def _position(row: Row, deflator: Deflator) -> Position:
+def _periods(rows: pd.DataFrame) -> dict[str, list[Period]]:
+    """The first and last row of each period that a bank's reorganisations leave, in order."""
+    periods: dict[str, list[Period]] = {}
+    key = ["bank", "last_reorganisation"]
+    firsts, lasts = (
+        rows.drop_duplicates(key, keep=end).sort_values(["bank", "month"]).to_dict("records")
+        for end in ("first", "last")
+    )
+    for first, last in zip(firsts, lasts, strict=True):
+        periods.setdefault(first["bank"], []).append((first, last))
+    return periods
+
+
+def _position(row: Row, deflator: Deflator, liabilities: str = "liabilities") -> Position:
     factor, equity = deflator.factors[row["month"]], row["equity"]
     valuation = row["market_cap"] / equity
-    return Position(equity * factor, valuation, row["lrmes"], row["liabilities"] * factor)
+    return Position(equity * factor, valuation, row["lrmes"], row[liabilities] * factor)
 
 
-def _bank(row: Row, base: Row | None, deflator: Deflator, settings: NetCapitalSettings) -> Row:
+def _bank(row: Row, periods: list[Period], deflator: Deflator, settings: NetCapitalSettings) -> Row:
     if row["status"] != Status.OK:
         raise NoResult(Status(row["status"]), row["note"])
     if not row["equity"] > 0:
         raise NoResult(Status.INFEASIBLE, "Market value over book equity needs positive equity.")
-    if base is None:
+    if not periods:
         note = f"The base month, {settings.base_month}, is still to come."
         raise NoResult(Status.TOO_LITTLE_HISTORY, note)
-    late = settings.base_month not in (None, month_label(base["month"]))
-    return decompose(_position(base, deflator), _position(row, deflator), row["k"]) | {
+    base, k, notes = periods[0][0], row["k"], []
+    if settings.base_month not in (None, month_label(base["month"])):
+        notes.append(f"The bank has no figures for {settings.base_month}.")
+    parts, breaks = [], []
+    for first, last in periods:
+        switched = (first["liabilities_of"] == GROUP) != (last["liabilities_of"] == GROUP)
+        debts = "liabilities_own" if switched else "liabilities"
+        parts.append(decompose(*(_position(end, deflator, debts) for end in (first, last)), k))
+        if first is not base:
+            breaks.append(f"the reorganisation of {month_label(first['last_reorganisation'])}")
+        if switched:
+            breaks.append("a switch between the bank's and the group's liabilities")
+    if breaks:
+        notes.append(f"coverage_effect has {joined(*breaks, separator=' and ')}.")
+    change = _position(row, deflator).net_capital(k) - _position(base, deflator).net_capital(k)
+    return {name: sum(part[name] for part in parts) for name in EFFECTS} | {
+        "change": change,
         "base_month": base["month"],
-        "coverage_effect": 0.0,
+        "coverage_effect": change - sum(part["change"] for part in parts),
         "status": Status.OK.value,
-        "note": f"The bank has no figures for {settings.base_month}." if late else "",
+        "note": joined(*notes),
     }
 
 
@@ -154,9 +196,11 @@ def _system(
     original = {bank for bank, base in bases.items() if base["month"] == start}
     entered, left = sorted(covered.keys() - original), sorted(original - covered.keys())
     first = {b: _position(base, deflator).net_capital(base["k"]) for b, base in bases.items()}
-    effects = {name: sum(row[name] for row in covered.values()) for name in EFFECTS}
-    effects["coverage_effect"] = sum(first[b] for b in entered) - sum(first[b] for b in left)
+    terms = (*EFFECTS, "coverage_effect")
+    effects = {name: sum(row[name] for row in covered.values()) for name in terms}
+    effects["coverage_effect"] += sum(first[b] for b in entered) - sum(first[b] for b in left)
     groups = {"Covers": list(covered), "Joined since the base:": entered, "No longer has": left}
+    groups["Changed basis:"] = [bank for bank, row in covered.items() if row["coverage_effect"]]
     return effects | {
         "change": sum(effects.values()),
         "base_month": start,

@@ -5,6 +5,7 @@ import pandas as pd
 from solidez.core.entities import SYSTEM
 from solidez.models.net_capital.deflators import choose_deflator
 from solidez.tables.net_capital import NET_CAPITAL
+from solidez.tables.srisk import BASIS, MIXED
 from solidez.tables.status import Status, joined
 
 
@@ -44,8 +45,10 @@ def monthly_net_capital(
     deflator = choose_deflator(indices, [month], price_month)
     factor = deflator.factors[month] if deflator.name else float("nan")
     stressed = good["market_cap"] * (1 - good["lrmes"])
-    total = good["k"].map(good[good["bank"] == SYSTEM].set_index("k")["srisk"])
-    figures = good[["std_error", "liabilities"]].assign(
+    # A group's SRISK beside other banks' lower bounds would overstate its share.
+    system = good[(good["bank"] == SYSTEM) & (good["liabilities_of"] != MIXED)]
+    total = good["k"].map(system.set_index("k")["srisk"])
+    figures = good[["std_error", "liabilities", *(column.name for column in BASIS)]].assign(
         net_capital=-good["shortfall"],
         break_even_k=stressed / (good["liabilities"] + stressed),
         srisk_share=good["srisk"] / total.where(total > 0),

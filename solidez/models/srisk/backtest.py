@@ -15,6 +15,7 @@ from solidez.models.srisk.listings import Exchange
 from solidez.models.srisk.outcomes import Row, returns_after
 from solidez.models.srisk.settings import SriskSettings
 from solidez.models.srisk.simulation import Z90
+from solidez.models.srisk.spin_offs import with_spin_offs
 from solidez.models.track_record import track_record
 from solidez.tables.srisk import LRMES_BACKTEST, LRMES_BACKTEST_CASES, LRMES_MODELS
 from solidez.tables.status import Status, joined
@@ -46,6 +47,7 @@ def monthly_lrmes_backtest(
     actions: pd.DataFrame,
     month: pd.Timestamp,
     settings: SriskSettings,
+    reorganisations: pd.DataFrame | None = None,
 ) -> LrmesBacktest:
     """Score every stored month of `lrmes` whose horizon has passed by the month's end.
 
@@ -59,6 +61,8 @@ def monthly_lrmes_backtest(
         The first day of the month. Later data is ignored.
     settings : SriskSettings
         A month is scored if the index then returned less than `backtest_return`.
+    reorganisations : DataFrame, optional
+        The user's events, as for `monthly_srisk`. The fall on the day of a spin-off is left out.
 
     Returns
     -------
@@ -72,6 +76,7 @@ def monthly_lrmes_backtest(
     Solidez's own, and is not in the paper.
     """
     exchange, lrmes = Exchange(prices, shares, month, settings), lrmes[lrmes["month"] <= month]
+    actions = with_spin_offs(actions, reorganisations, exchange, settings)
     made = lrmes[(lrmes["status"] == Status.OK) & lrmes["beta"].notna()]
     rows: list[Row] = []
     for ticker, own in made.sort_values(["month", "bank"]).groupby("ticker"):

@@ -12,6 +12,7 @@ from solidez.models.srisk.pair import FittedPair, IndexMargins, fit_pair
 from solidez.models.srisk.returns import PairedReturns, paired_returns
 from solidez.models.srisk.settings import SriskSettings
 from solidez.models.srisk.simulation import Lrmes, simulate_lrmes
+from solidez.models.srisk.spin_offs import with_spin_offs
 from solidez.models.streams import random_stream
 from solidez.models.threads import map_threads
 from solidez.tables.srisk import LRMES, LRMES_ESTIMATES
@@ -40,6 +41,7 @@ def monthly_lrmes(
     month: pd.Timestamp,
     settings: SriskSettings,
     seed: int,
+    reorganisations: pd.DataFrame | None = None,
 ) -> MonthlyLrmes:
     """Estimate how far each listed bank's share would fall in a market crisis.
 
@@ -59,6 +61,8 @@ def monthly_lrmes(
         Such as ``Settings().srisk``.
     seed : int
         With the month and the bank, it fixes the random draws.
+    reorganisations : DataFrame, optional
+        The user's events, as for `monthly_srisk`. The fall on the day of a spin-off is left out.
 
     Returns
     -------
@@ -93,6 +97,7 @@ def monthly_lrmes(
     ok 1.0 True
     """
     exchange = Exchange(prices, shares, month, settings)
+    actions = with_spin_offs(actions, reorganisations, exchange, settings)
     index = IndexMargins(settings)
 
     def model(bank: str) -> tuple[dict[str, object], PairedReturns | None, FittedPair | None]:

@@ -6,12 +6,19 @@ import numpy as np
 import pandas as pd
 
 from solidez.core.entities import SYSTEM
+from solidez.core.months import month_label
+from solidez.models.reorganisations import with_known
 from solidez.models.srisk.listings import Exchange, actions_of
 from solidez.models.srisk.settings import SriskSettings
-from solidez.tables.srisk import SRISK
+from solidez.tables.sources import HOLDING_COMPANY
+from solidez.tables.srisk import GROUP, MIXED, OWN, SRISK
 from solidez.tables.status import NoResult, Status, joined
 
 Row = dict[str, Any]
+# A group's liabilities over its bank's. The limits allow for rounding, and catch a stray zero.
+_LEAST_GROUP, _LARGEST_GROUP = 0.999, 10
+# These banks are still listed and in business, so a sum without them is not the system.
+_UNMEASURED = (Status.REORGANISED, Status.INFEASIBLE)
 
 
 def monthly_srisk(
@@ -22,6 +29,7 @@ def monthly_srisk(
     actions: pd.DataFrame,
     month: pd.Timestamp,
     settings: SriskSettings,
+    reorganisations: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """Compute each bank's capital shortfall and SRISK from its LRMES.
 
@@ -31,7 +39,8 @@ def monthly_srisk(
         The frame `lrmes` of `monthly_lrmes`. It needs `month`, `bank`, `lrmes` and `std_error`
         (fractions), `status` and `note`. `lrmes_beta` and `lrmes_beta_std_error` are optional.
     balance_sheets : DataFrame
-        Columns `month`, `bank` and `liabilities` (pesos).
+        Columns `month`, `bank` and `liabilities` (pesos). The optional `group_liabilities` is used
+        instead, where it has a value.
     prices : DataFrame
         Columns `date`, `ticker` and `close` (pesos a share).
     shares : DataFrame
@@ -42,6 +51,8 @@ def monthly_srisk(
         The first day of the month.
     settings : SriskSettings
         Such as ``Settings().srisk``. It gives the capital ratios `k`.
+    reorganisations : DataFrame, optional
+        Columns `month`, `bank` and `reorganisation`: events besides those that Solidez knows.
 
     Returns
     -------
@@ -57,7 +68,12 @@ def monthly_srisk(
         shortfall = k D - (1 - k) W (1 - LRMES)        SRISK = max(shortfall, 0)
 
     The system's SRISK sums only the positive shortfalls, because in a crisis one bank's surplus is
-    not available to another. The columns that end in `_beta` use `lrmes_beta`.
+    not available to another. The columns that end in `_beta` use `lrmes_beta`, and
+    `srisk_no_crisis` uses an LRMES of zero.
+
+    The share values the whole group, so SRISK on the bank's own liabilities is a lower bound. Once
+    the share is that of a holding company, the bank and the system have no figure without the
+    group's liabilities.
 
     Examples
     --------
@@ -79,11 +95,14 @@ def monthly_srisk(
     {'Alto': 46.0, 'system': 46.0}
     """
     exchange = Exchange(prices, shares, month, settings)
-    debts = balance_sheets[balance_sheets["month"] == month].set_index("bank")["liabilities"]
+    sheets = balance_sheets[balance_sheets["month"] == month].set_index("bank")
+    debts = sheets.reindex(columns=["liabilities", "group_liabilities"]).astype(float)
+    events = with_known(reorganisations, month)
     banks = []
     for row in lrmes[lrmes["month"] == month].sort_values("bank").to_dict("records"):
         try:
-            banks.append(_position(row, debts.dropna(), exchange, actions, settings))
+            owed = _liabilities(row["bank"], debts, events[events["bank"] == row["bank"]])
+            banks.append(_position(row, owed, exchange, actions, settings))
         except NoResult as failure:
             banks.append({"bank": row["bank"]} | failure.columns)
     rows = []
@@ -158,21 +177,41 @@ def market_value(
     return value, notes
 
 
+def _liabilities(bank: str, debts: pd.DataFrame, events: pd.DataFrame) -> Row:
+    """The liabilities to set against the share's value, and their basis. They may be NaN."""
+    own, group = debts.reindex([bank]).iloc[0]
+    basis = {"last_reorganisation": events["month"].max()}
+    if pd.notna(group):
+        if group < _LEAST_GROUP * own or group > _LARGEST_GROUP * own:
+            raise NoResult(
+                Status.INFEASIBLE,
+                f"group_liabilities is {group:,.0f}, but must be 1 to {_LARGEST_GROUP} times the "
+                f"bank's own liabilities of {own:,.0f}. Give it in pesos.",
+            )
+        return basis | {"liabilities": group, "liabilities_of": GROUP}
+    if len(held := events.loc[events["reorganisation"] == HOLDING_COMPANY, "month"]):
+        raise NoResult(
+            Status.REORGANISED,
+            f"Since {month_label(held.min())} the listed share is that of a holding company. "
+            "Give that company's liabilities as group_liabilities in balance_sheets.",
+        )
+    return basis | {"liabilities": own, "liabilities_of": OWN}
+
+
 def _position(
-    lrmes: Row, debts: pd.Series, exchange: Exchange, actions: pd.DataFrame, settings: SriskSettings
+    lrmes: Row, owed: Row, exchange: Exchange, actions: pd.DataFrame, settings: SriskSettings
 ) -> Row:
     """The inputs of a bank's shortfall that do not depend on k."""
     bank = lrmes["bank"]
     if lrmes["status"] != Status.OK:
         raise NoResult(Status(lrmes["status"]), lrmes["note"])
     value, notes = market_value(exchange, bank, actions, settings)
-    if bank not in debts.index:
+    if pd.isna(owed["liabilities"]):
         raise NoResult(Status.NO_BALANCE_SHEET, f"The month has no balance sheet of {bank}.")
-    return {
+    return owed | {
         "bank": bank,
         "lrmes": lrmes["lrmes"],
         "market_cap": value,
-        "liabilities": debts[bank],
         "std_error": value * lrmes["std_error"],
         # The second model's columns are optional in the caller's frame.
         "lrmes_beta": np.float64(lrmes.get("lrmes_beta")),
@@ -184,9 +223,10 @@ def _position(
 
 def _shortfall(bank: Row, k: float) -> Row:
     row = bank | {name: (1 - k) * bank[name] for name in ("std_error", "srisk_beta_std_error")}
+    needed, held = k * bank["liabilities"], (1 - k) * bank["market_cap"]
+    row["srisk_no_crisis"] = max(needed - held, 0.0)
     for model in ("", "_beta"):
-        kept = 1 - bank[f"lrmes{model}"]
-        shortfall = k * bank["liabilities"] - (1 - k) * bank["market_cap"] * kept
+        shortfall = needed - held * (1 - bank[f"lrmes{model}"])
         row |= {f"shortfall{model}": shortfall, f"srisk{model}": np.maximum(shortfall, 0.0)}
     return row
 
@@ -200,11 +240,17 @@ def _system(banks: list[Row]) -> Row:
     if noted := [bank["bank"] for bank in covered if bank["note"]]:
         note += f" See the notes of {', '.join(noted)}."
     row = {"bank": SYSTEM, "banks": len(covered), "banks_left_out": len(left_out), "note": note}
+    if unmeasured := [bank for bank in banks if bank["status"] in _UNMEASURED]:
+        note = f"A sum without {', '.join(b['bank'] for b in unmeasured)} is not the system's."
+        return row | {"status": unmeasured[0]["status"], "note": note}
     if not covered:
         return row | {"status": Status.INCOMPLETE.value}
     figures = pd.DataFrame(covered)
+    kinds = set(figures["liabilities_of"])
     return row | {
-        **figures[["market_cap", "liabilities", "shortfall", "srisk"]].sum(),
+        **figures[["market_cap", "liabilities", "shortfall", "srisk", "srisk_no_crisis"]].sum(),
+        "liabilities_of": kinds.pop() if len(kinds) == 1 else MIXED,
+        "last_reorganisation": figures["last_reorganisation"].dropna().max(),
         **{
             name: np.average(figures[name], weights=figures["market_cap"])
             for name in ("lrmes", "lrmes_beta")

@@ -1,19 +1,21 @@
-"""The capital that listed banks would lack in a market crisis."""
+"""The capital that listed banks lack at market prices, and what a market crisis would add."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from solidez.core.entities import SYSTEM
+from solidez.models.srisk.basis import system_basis
 from solidez.report.alerts import flagged
-from solidez.report.content import Analysis, Content, Grid, bank_column, ok
+from solidez.report.content import Analysis, BankColumn, Content, Grid, Indicator, bank_column, ok
 from solidez.report.data import ReportData
 from solidez.report.indicators import indicator
-from solidez.report.language import Language
+from solidez.report.language import ABSENT, Language
 from solidez.report.track_record import Row, record_grid, record_sentence
 from solidez.report.vocabulary import bank_name, some_of, term
-from solidez.tables.srisk import LRMES, LRMES_BACKTEST, LRMES_BACKTEST_CASES, SRISK
+from solidez.tables.srisk import LRMES, LRMES_BACKTEST, LRMES_BACKTEST_CASES, MIXED, OWN, SRISK
 from solidez.tables.status import Status
 
 
@@ -21,12 +23,10 @@ def _write(data: ReportData, language: Language) -> Content:
     settings, say = data.settings.srisk, language.text
     # The lowest ratio leads: a bank that is short at that one is short at all of them.
     k = min(settings.k)
-    ratio = language.percent(k)
     rows, lrmes = data.now(SRISK), data.now(LRMES)
     at_k = rows[rows["k"] == k]
     banks = ok(at_k[at_k["bank"] != SYSTEM])
-    systems = ok(rows, bank=SYSTEM).to_dict("records")
-    sentences = [_shortfall(language, rows, system) for system in systems]
+    sentences = [*_opening(data, language, at_k), *_meaning(data, language, rows)]
     sentences += [*_why_they_differ(data, language, banks), *_most_exposed(data, language, lrmes)]
     records = _records(data, language)
     pooled = [(name, record) for name, record in records if record["bank"] == SYSTEM]
@@ -34,7 +34,7 @@ def _write(data: ReportData, language: Language) -> Content:
     sentences += _in_true_crises(data, language)
     fall = language.percent(-settings.crisis_return)
     cautions = [say("srisk.crisis", fall=fall, days=settings.horizon)]
-    if len(banks):
+    if len(ok(at_k, bank=SYSTEM)):
         cautions.append(say("srisk.listed_only", n=len(banks)))
     if len(ok(lrmes).dropna(subset="lrmes_beta")):
         cautions.append(say("srisk.range"))
@@ -47,32 +47,10 @@ def _write(data: ReportData, language: Language) -> Content:
     return Content(
         sentences,
         cautions=cautions,
-        indicators=[
-            indicator(
-                data,
-                language,
-                "srisk.indicator",
-                ok(data.history(SRISK), bank=SYSTEM, k=k),
-                "srisk",
-                write=language.pesos_range,
-                range_to="srisk_beta",
-                basis=["banks"],
-                k=ratio,
-            )
-        ],
+        indicators=[_indicator(data, language, k)],
         columns=[
             bank_column(language, "srisk.lrmes", lrmes, "lrmes", decimals=0, range_to="lrmes_beta"),
-            bank_column(
-                language,
-                "srisk.column",
-                at_k,
-                "srisk",
-                pesos=True,
-                decimals=2,
-                range_to="srisk_beta",
-                watch=at_k["bank"].isin(flagged(data, "srisk")),
-                k=ratio,
-            ),
+            _column(data, language, at_k, k),
         ],
         grids=[
             _grid(data, language),
@@ -81,19 +59,127 @@ def _write(data: ReportData, language: Language) -> Content:
     )
 
 
-def _shortfall(language: Language, rows: pd.DataFrame, system: Row) -> str:
-    """How much the banks would lack at one k, as a range between the two models."""
-    banks = ok(rows[rows["bank"] != SYSTEM], k=system["k"])
-    both = pd.notna(system["srisk_beta"])
-    counts = [int((banks[name] > 0).sum()) for name in ("srisk", "srisk_beta")[: 1 + both]]
-    key = "not_short" if not max(counts) else "short" if min(counts) == max(counts) else "may_be"
-    return language.text(
-        f"srisk.{key}",
-        k=language.percent(system["k"]),
-        amount=language.pesos_range(system["srisk"], system["srisk_beta"]),
-        least=min(counts),
-        n=max(counts),
+def _is_floor(row: Row) -> bool:
+    """Whether the row's amounts are lower bounds, because they leave out a group's liabilities."""
+    return row["liabilities_of"] in (OWN, MIXED)
+
+
+def _amounts(language: Language, system: Row, bound: str) -> dict[str, str]:
+    """The system's SRISK in words: in all, with no crisis, and what a crisis adds."""
+    ends, calm = (system["srisk"], system["srisk_beta"]), system["srisk_no_crisis"]
+    amounts = {
+        "total": language.pesos_range(*ends),
+        "calm": language.pesos(calm),
+        "added": language.pesos_range(*np.maximum(np.subtract(ends, calm), 0.0)),
+    }
+    if not _is_floor(system):
+        return amounts
+    return {name: language.text(bound, figure=amount) for name, amount in amounts.items()}
+
+
+def _banks_summed(language: Language, rows: pd.DataFrame) -> dict[str, object]:
+    """How many banks the rows of one k sum, and of how many if some have no figure."""
+    listed = rows[rows["bank"] != SYSTEM]
+    n = len(ok(listed))
+    key = "srisk.banks" if n == len(listed) else "srisk.some_banks"
+    return {"n": n, "banks": language.text(key, n=n, listed=len(listed))}
+
+
+def _opening(data: ReportData, language: Language, rows: pd.DataFrame) -> Iterator[str]:
+    """What the system lacks with no crisis and what a crisis adds, or why it has no figure."""
+    for system in ok(rows, bank=SYSTEM).to_dict("records"):
+        if system["srisk"] > 0 or system["srisk_beta"] > 0:
+            key = "already" if system["srisk_no_crisis"] > 0 else "in_crisis"
+        else:
+            key = "unknown" if _is_floor(system) else "none"
+        amounts = _amounts(language, system, "srisk.at_least")
+        yield language.text(f"srisk.opening.{key}", **amounts, **_banks_summed(language, rows))
+    for status in (Status.REORGANISED, Status.INFEASIBLE):
+        if banks := list(rows.loc[(rows["status"] == status) & (rows["bank"] != SYSTEM), "bank"]):
+            names = some_of(language, map(data.name, banks))
+            yield language.text(f"srisk.opening.{status}", n=len(banks), banks=names)
+
+
+def _meaning(data: ReportData, language: Language, rows: pd.DataFrame) -> Iterator[str]:
+    """The system's two parts at each k, what k is, and which figures are lower bounds."""
+    for system in ok(rows, bank=SYSTEM).to_dict("records"):
+        if system["srisk_no_crisis"] > 0:
+            amounts = _amounts(language, system, "srisk.at_least")
+            yield language.text("srisk.parts", k=language.percent(system["k"]), **amounts)
+    if len(ok(rows)):
+        yield language.text("srisk.unweighted")
+    own = ok(rows[rows["bank"] != SYSTEM], liabilities_of=OWN)
+    unknown = own[own[["srisk", "srisk_beta"]].eq(0).any(axis=1)]
+    for key, found in (("floor", own), ("may_lack", unknown)):
+        if len(found):
+            names = some_of(language, map(data.name, found["bank"]))
+            yield language.text(f"srisk.{key}", banks=names)
+    if (rows["status"] == Status.REORGANISED).any():
+        yield language.text("srisk.holding")
+
+
+def _indicator(data: ReportData, language: Language, k: float) -> Indicator | None:
+    """The system's figure. It is compared only with months of the same banks and basis."""
+    history = data.history(SRISK)
+    history = history[history["k"] == k]
+    rows = history[history["month"] == data.month]
+    if not (systems := ok(rows, bank=SYSTEM).to_dict("records")):
+        return None
+    system, basis = systems[0], system_basis(history)
+    unlike = basis.index[basis != basis.get(data.month)]
+    comparable = history[history["month"] > unlike.max()] if len(unlike) else history
+
+    def write(one: float, other: float) -> str:
+        amount = language.pesos_range(one, other)
+        if not _is_floor(system):
+            return amount
+        known = one > 0 or other > 0
+        return language.text("srisk.floor_sign" if known else "srisk.undetermined", figure=amount)
+
+    parts = "srisk.indicator.parts" if system["srisk_no_crisis"] > 0 else "srisk.indicator.crisis"
+    return indicator(
+        data,
+        language,
+        "srisk.indicator",
+        ok(comparable, bank=SYSTEM),
+        "srisk",
+        write=write,
+        range_to="srisk_beta",
+        k=language.percent(k),
+        banks=str(_banks_summed(language, rows)["banks"]),
+        parts=language.text(parts, **_amounts(language, system, "srisk.floor_sign")),
     )
+
+
+def _figure(language: Language, row: Row, columns: Sequence[str], scale: float) -> str:
+    """A row's SRISK by one model or two. A lower bound of zero is no figure."""
+    ends = [row[column] / scale for column in columns if pd.notna(row[column])]
+    if not _is_floor(row):
+        return language.between(min(ends), max(ends), 2) if ends else ABSENT
+    if not (short := [end for end in ends if end > 0]):
+        return language.text("srisk.undetermined")
+    key = "srisk.floor_sign" if len(short) == len(ends) else "srisk.one_model"
+    return language.text(key, figure=language.between(min(short), max(short), 2))
+
+
+def _column(data: ReportData, language: Language, rows: pd.DataFrame, k: float) -> BankColumn:
+    models, watch = ["srisk", "srisk_beta"], rows["bank"].isin(flagged(data, "srisk"))
+    column = bank_column(
+        language,
+        "srisk.column",
+        rows,
+        "srisk",
+        pesos=True,
+        range_to="srisk_beta",
+        watch=watch,
+        k=language.percent(k),
+    )
+    scale, _ = language.pesos_unit(rows[models].astype(float).max(axis=None))
+    figures = {
+        row["bank"]: replace(column.cells[row["bank"]], text=_figure(language, row, models, scale))
+        for row in ok(rows).to_dict("records")
+    }
+    return replace(column, cells={**column.cells, **figures})
 
 
 def _why_they_differ(data: ReportData, language: Language, banks: pd.DataFrame) -> Iterator[str]:
@@ -151,32 +237,35 @@ def _records(data: ReportData, language: Language) -> list[tuple[str, Row]]:
 def _grid(data: ReportData, language: Language) -> Grid:
     rows = ok(data.now(SRISK))
     ratios = sorted(set(rows["k"]))
-    amounts = rows.set_index(["bank", "k"])
+    amounts = {(row["bank"], row["k"]): row for row in rows.to_dict("records")}
     banks = rows.drop_duplicates("bank").sort_values("liabilities", ascending=False)
     scale, unit = language.pesos_unit(rows["liabilities"].max())
-    models = {"paper": "", "beta": "_beta"}
+    # Each line's name, and the ending of its columns.
+    cases = {language.text("srisk.no_crisis"): "_no_crisis"}
+    cases |= {term(language, "model", "paper"): "", term(language, "model", "beta"): "_beta"}
     return Grid(
         language.text("srisk.grid.title", unit=unit),
         [
             *language.text("srisk.grid.headings").split("|"),
-            *(language.text("srisk.column", k=language.percent(k)) for k in ratios),
+            *(language.text("srisk.grid.column", k=language.percent(k)) for k in ratios),
         ],
         [
             [
                 bank_name(data, language, row["bank"]),
-                term(language, "model", model),
-                language.percent(row[f"lrmes{suffix}"]),
+                term(language, "liabilities_of", str(row["liabilities_of"])),
+                case,
+                language.percent(row.get(f"lrmes{suffix}", 0.0)),
                 *(language.number(row[name] / scale, 2) for name in ("market_cap", "liabilities")),
                 *(
-                    language.number(amounts.at[(row["bank"], k), f"srisk{suffix}"] / scale, 2)
+                    _figure(language, amounts[row["bank"], k], [f"srisk{suffix}"], scale)
                     for k in ratios
                 ),
             ]
             for row in banks.to_dict("records")
-            for model, suffix in models.items()
-            if not suffix or pd.notna(row["srisk_beta"])
+            for case, suffix in cases.items()
+            if pd.notna(row[f"srisk{suffix}"])
         ],
-        labels=2,
+        labels=3,
     )
 
 

@@ -14,6 +14,7 @@ def test_the_steps_chain_through_the_tables_that_they_declare():
         sources.PRICES: market_prices(),
         sources.SHARES: share_rows(("2020-01-01", "AAA", "1", 10)),
         sources.CORPORATE_ACTIONS: NO_ACTIONS,
+        sources.REORGANISATIONS: pd.DataFrame(columns=sources.REORGANISATIONS.names),
         sources.BALANCE_SHEETS: pd.DataFrame([{"month": MONTH, "bank": "1", "liabilities": 1e9}]),
     }
     for step in (lrmes, srisk):
