@@ -167,7 +167,8 @@ def _bank(row: Row, periods: list[Period], deflator: Deflator, settings: NetCapi
     for first, last in periods:
         switched = (first["liabilities_of"] == GROUP) != (last["liabilities_of"] == GROUP)
         debts = "liabilities_own" if switched else "liabilities"
-        parts.append(decompose(*(_position(end, deflator, debts) for end in (first, last)), k))
+        start, end = (_position(each, deflator, debts) for each in (first, last))
+        parts.append(decompose(start, end, k))
         if first is not base:
             breaks.append(f"the reorganisation of {month_label(first['last_reorganisation'])}")
         if switched:

@@ -53,7 +53,8 @@ def srisk(canvas: Canvas) -> None:
         | {"color": INK, "markerfacecolor": "white" if i else INK, "linestyle": _DASHES[i % 4]}
         for i in range(len(ratios))
     ]
-    canvas.heading(canvas.text("srisk.system", unit=unit))
+    floor = (banks["liabilities_of"] == OWN).any()
+    canvas.heading(canvas.text("srisk.system_floor" if floor else "srisk.system", unit=unit))
     legend = list(zip([_ratio(canvas, k) for k in ratios], styles, strict=True))
     if both:
         colours = {"paper": INK, "beta": VERMILION}
@@ -105,7 +106,7 @@ def srisk(canvas: Canvas) -> None:
     if both:
         canvas.note("beta_band")
         canvas.note("srisk.range")
-    if (banks["liabilities_of"] == OWN).any():
+    if floor:
         canvas.note("srisk.floor")
     if (breaks := basis.ne(basis.shift(fill_value=basis.iloc[0]))).any():
         x = timeline.x[timeline.spread(breaks) == 1] - 0.5

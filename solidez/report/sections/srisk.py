@@ -14,7 +14,7 @@ from solidez.report.data import ReportData
 from solidez.report.indicators import indicator
 from solidez.report.language import ABSENT, Language
 from solidez.report.track_record import Row, record_grid, record_sentence
-from solidez.report.vocabulary import bank_name, some_of, term
+from solidez.report.vocabulary import some_of, term
 from solidez.tables.srisk import LRMES, LRMES_BACKTEST, LRMES_BACKTEST_CASES, MIXED, OWN, SRISK
 from solidez.tables.status import Status
 
@@ -77,12 +77,12 @@ def _amounts(language: Language, system: Row, bound: str) -> dict[str, str]:
     return {name: language.text(bound, figure=amount) for name, amount in amounts.items()}
 
 
-def _banks_summed(language: Language, rows: pd.DataFrame) -> dict[str, object]:
+def _banks_summed(language: Language, rows: pd.DataFrame) -> str:
     """How many banks the rows of one k sum, and of how many if some have no figure."""
     listed = rows[rows["bank"] != SYSTEM]
     n = len(ok(listed))
     key = "srisk.banks" if n == len(listed) else "srisk.some_banks"
-    return {"n": n, "banks": language.text(key, n=n, listed=len(listed))}
+    return language.text(key, n=n, listed=len(listed))
 
 
 def _opening(data: ReportData, language: Language, rows: pd.DataFrame) -> Iterator[str]:
@@ -93,7 +93,7 @@ def _opening(data: ReportData, language: Language, rows: pd.DataFrame) -> Iterat
         else:
             key = "unknown" if _is_floor(system) else "none"
         amounts = _amounts(language, system, "srisk.at_least")
-        yield language.text(f"srisk.opening.{key}", **amounts, **_banks_summed(language, rows))
+        yield language.text(f"srisk.opening.{key}", **amounts, banks=_banks_summed(language, rows))
     for status in (Status.REORGANISED, Status.INFEASIBLE):
         if banks := list(rows.loc[(rows["status"] == status) & (rows["bank"] != SYSTEM), "bank"]):
             names = some_of(language, map(data.name, banks))
@@ -146,7 +146,7 @@ def _indicator(data: ReportData, language: Language, k: float) -> Indicator | No
         write=write,
         range_to="srisk_beta",
         k=language.percent(k),
-        banks=str(_banks_summed(language, rows)["banks"]),
+        banks=_banks_summed(language, rows),
         parts=language.text(parts, **_amounts(language, system, "srisk.floor_sign")),
     )
 
@@ -175,11 +175,13 @@ def _column(data: ReportData, language: Language, rows: pd.DataFrame, k: float) 
         k=language.percent(k),
     )
     scale, _ = language.pesos_unit(rows[models].astype(float).max(axis=None))
-    figures = {
-        row["bank"]: replace(column.cells[row["bank"]], text=_figure(language, row, models, scale))
-        for row in ok(rows).to_dict("records")
-    }
-    return replace(column, cells={**column.cells, **figures})
+    cells = dict(column.cells)
+    for row in ok(rows).to_dict("records"):
+        figure = _figure(language, row, models, scale)
+        if row["bank"] == SYSTEM:  # The other columns of that row cover many more entities.
+            figure = language.text("srisk.summed", figure=figure, n=len(ok(rows)) - 1)
+        cells[row["bank"]] = replace(cells[row["bank"]], text=figure)
+    return replace(column, cells=cells)
 
 
 def _why_they_differ(data: ReportData, language: Language, banks: pd.DataFrame) -> Iterator[str]:
@@ -195,10 +197,12 @@ def _why_they_differ(data: ReportData, language: Language, banks: pd.DataFrame) 
 
 
 def _most_exposed(data: ReportData, language: Language, lrmes: pd.DataFrame) -> Iterator[str]:
-    """No bank is singled out unless both models put it first."""
+    """No bank is singled out unless both models put it first, and the share is still its own."""
     rows = ok(lrmes[lrmes["bank"] != SYSTEM]).set_index("bank")[["lrmes", "lrmes_beta"]]
     if len(rows) and len(first := set(rows.dropna(axis=1).idxmax())) == 1:
-        bank = first.pop()
+        bank, now = first.pop(), data.now(SRISK)
+        if ((now["bank"] == bank) & (now["status"] == Status.REORGANISED)).any():
+            return
         fall = language.percent_range(rows.at[bank, "lrmes"], rows.at[bank, "lrmes_beta"], 0)
         yield language.text("srisk.most_exposed", bank=data.name(bank), fall=fall)
 
@@ -235,7 +239,8 @@ def _records(data: ReportData, language: Language) -> list[tuple[str, Row]]:
 
 
 def _grid(data: ReportData, language: Language) -> Grid:
-    rows = ok(data.now(SRISK))
+    listed = data.now(SRISK)
+    rows, total = ok(listed), _banks_summed(language, listed.drop_duplicates("bank"))
     ratios = sorted(set(rows["k"]))
     amounts = {(row["bank"], row["k"]): row for row in rows.to_dict("records")}
     banks = rows.drop_duplicates("bank").sort_values("liabilities", ascending=False)
@@ -251,7 +256,7 @@ def _grid(data: ReportData, language: Language) -> Grid:
         ],
         [
             [
-                bank_name(data, language, row["bank"]),
+                total if row["bank"] == SYSTEM else data.name(row["bank"]),
                 term(language, "liabilities_of", str(row["liabilities_of"])),
                 case,
                 language.percent(row.get(f"lrmes{suffix}", 0.0)),

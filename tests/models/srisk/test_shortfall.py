@@ -28,9 +28,17 @@ SHARES = share_rows(
 OTHERS = PRICES[PRICES["ticker"] != "BBB"]
 
 
-def run(lrmes=LRMES, sheets=SHEETS, prices=PRICES, shares=SHARES, actions=NO_ACTIONS, **settings):
+def run(
+    lrmes=LRMES,
+    sheets=SHEETS,
+    prices=PRICES,
+    shares=SHARES,
+    actions=NO_ACTIONS,
+    events=None,
+    **settings,
+):
     settings = SriskSettings(k=(0.1, 0.2), **settings)
-    rows = monthly_srisk(lrmes, sheets, prices, shares, actions, MONTH, settings)
+    rows = monthly_srisk(lrmes, sheets, prices, shares, actions, MONTH, settings, events)
     conform(SRISK, rows, MONTH)
     return rows.set_index(["k", "bank"])
 
@@ -113,3 +121,54 @@ def test_the_system_has_no_second_figure_unless_all_its_banks_do():
     rows = run(LRMES.assign(lrmes_beta=[0.5, None], lrmes_beta_std_error=[0.02, None])).loc[0.1]
     assert rows["srisk_beta"].isna().tolist() == [False, True, True]
     assert run()["srisk_beta"].isna().all()
+
+
+def held(month=MONTH, kind="holding_company"):
+    return pd.DataFrame({"month": [month], "bank": "2", "reorganisation": kind})
+
+
+def test_with_no_crisis_a_surplus_offsets_nothing():
+    """200 - 0.9 x 100, and 50 - 0.9 x 200."""
+    assert run()["srisk_no_crisis"][0.1].tolist() == pytest.approx([110, 0, 110])
+
+
+@pytest.mark.parametrize("events", [None, held()])
+def test_the_groups_liabilities_are_used_where_given(events):
+    """At k = 0.1: 300 - 0.9 x 180, and 300 - 0.9 x 200 with no crisis."""
+    rows = run(sheets=SHEETS.assign(group_liabilities=[None, 3000]), events=events).loc[0.1]
+    assert rows["liabilities_of"].tolist() == ["bank", "group", "mixed"]
+    assert rows["liabilities"].tolist() == [2000, 3000, 5000]
+    assert rows["srisk"].tolist() == pytest.approx([146, 138, 284])
+    assert rows["srisk_no_crisis"].tolist() == pytest.approx([110, 120, 230])
+
+
+@pytest.mark.parametrize(
+    ("change", "status"),
+    [
+        ({"events": held()}, "reorganised"),
+        ({"events": held(), "lrmes": LRMES.assign(status=["ok", "explosive"])}, "reorganised"),
+        ({"sheets": SHEETS.assign(group_liabilities=[None, 490])}, "infeasible"),
+        ({"sheets": SHEETS.assign(group_liabilities=[None, 7000])}, "infeasible"),
+    ],
+)
+def test_no_bank_or_system_is_measured_on_the_wrong_liabilities(change, status):
+    rows = run(**change).loc[0.1]
+    assert rows["status"].tolist() == ["ok", status, status]
+    assert rows[["srisk", "shortfall", "srisk_no_crisis"]][1:].isna().all(axis=None)
+
+
+def test_a_later_holding_company_and_a_spin_off_leave_the_figure():
+    assert run(events=held(MONTH + pd.DateOffset(months=1))).equals(run())
+    rows = run(events=held(kind="spin_off")).loc[0.1]
+    assert rows["srisk"].tolist() == pytest.approx([146, 0, 146])
+    assert rows["last_reorganisation"]["2"] == MONTH
+
+
+@pytest.mark.parametrize(
+    ("month", "withheld"), [("2025-04", []), ("2025-05", ["1007"]), ("2025-11", ["1007", "1039"])]
+)
+def test_the_known_holding_companies_need_no_file(month, withheld):
+    lrmes = LRMES.assign(month=pd.Timestamp(month), bank=["1007", "1039"])
+    inputs = lrmes, SHEETS, PRICES, SHARES, NO_ACTIONS, pd.Timestamp(month)
+    rows = monthly_srisk(*inputs, SriskSettings(k=(0.1,)))[:2]
+    assert rows.loc[rows["status"] == "reorganised", "bank"].tolist() == withheld
