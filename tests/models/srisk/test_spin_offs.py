@@ -20,7 +20,7 @@ EVENT = pd.DataFrame({"month": [MONTH], "bank": "1", "reorganisation": "spin_off
 
 
 def test_a_spin_off_gives_the_lrmes_of_its_recorded_action():
-    prices, day = market_prices(), "2020-06-24"
+    prices, day = market_prices().copy(), "2020-06-24"
     prices.loc[(prices["ticker"] == "AAA") & (prices["date"] >= day), "close"] *= 0.75
     action = action_rows((day, "AAA", float("nan")))
     recorded = monthly_lrmes(prices, SHARES, action, MONTH, SETTINGS, 1)
