@@ -25,7 +25,7 @@ from solidez.tables.riskmap import (
     RISK_UNIT_ROOTS,
     RISK_VARIABLES,
 )
-from solidez.tables.sources import LOAN_BOOK, MACRO, SCENARIOS
+from solidez.tables.sources import LOAN_BOOK, MACRO, REORGANISATIONS, SCENARIOS
 
 OUTLOOK_HEADLINE = Headline(
     "Outlook for arrears",
@@ -36,7 +36,7 @@ OUTLOOK_HEADLINE = Headline(
 HEADLINE = Headline(
     "Credit risk map",
     RISK_MAP,
-    ("sector", "shock", "probability", "base_mean", "damage_mean", "damage_q95"),
+    ("sector", "shock", "monthly_change", "damage_mean"),
     order="sector DESC, damage_mean DESC NULLS LAST, shock",
 )
 
@@ -75,7 +75,7 @@ def risk_map(data: MonthData) -> dict[Table, pd.DataFrame]:
 
 @monthly_step(
     group="riskmap",
-    reads=[this_month(RISK_BANDS), history(LOAN_BOOK), history(MACRO)],
+    reads=[this_month(RISK_BANDS), history(LOAN_BOOK), history(MACRO), history(REORGANISATIONS)],
     needs=[this_month(RISK_BANDS)],
     writes=OUTLOOK_TABLES,
     settings=["outlook", *_SECTORS, *_SERIES],
@@ -85,12 +85,14 @@ def risk_outlook(data: MonthData) -> dict[Table, pd.DataFrame]:
     from solidez.models.outlook.monthly import monthly_outlook
 
     inputs, settings = (data[LOAN_BOOK], data[MACRO], data[RISK_BANDS]), data.settings
-    return monthly_outlook(*inputs, data.month, settings.riskmap, settings.outlook)
+    return monthly_outlook(
+        *inputs, data.month, settings.riskmap, settings.outlook, data[REORGANISATIONS]
+    )
 
 
 @monthly_step(
     group="riskmap",
-    reads=[history(table) for table in (*_SCORED, LOAN_BOOK)],
+    reads=[history(table) for table in (*_SCORED, LOAN_BOOK, REORGANISATIONS)],
     needs=[this_month(RISK_BANDS)],
     writes=[RISK_BACKTEST, RISK_OUTLOOK_BACKTEST, RISK_SENSITIVITY_BACKTEST],
     settings=["outlook.backtest_min_months", *_SECTORS],
@@ -100,4 +102,6 @@ def risk_backtest(data: MonthData) -> dict[Table, pd.DataFrame]:
     from solidez.models.outlook.backtest import Forecasts, monthly_records
 
     made, settings = Forecasts(*(data[table] for table in _SCORED)), data.settings
-    return monthly_records(made, data[LOAN_BOOK], data.month, settings.riskmap, settings.outlook)
+    return monthly_records(
+        made, data[LOAN_BOOK], data.month, settings.riskmap, settings.outlook, data[REORGANISATIONS]
+    )

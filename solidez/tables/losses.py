@@ -111,8 +111,10 @@ LOSS_SUMMARY = result_table(
         count("resamples", "The number of portfolios drawn."),
         fraction("confidence", "The level of the value at risk and the expected shortfall."),
         fraction("expected_loss", "The mean loss."),
-        fraction("value_at_risk", "The quantile of the loss at `confidence`."),
-        fraction("unexpected_loss", "Value at risk minus expected loss.", bounded=False),
+        fraction("value_at_risk", "The quantile of a resample's loss at `confidence`."),
+        fraction(
+            "unexpected_loss", "A resample's value at risk minus expected loss.", bounded=False
+        ),
         fraction("expected_shortfall", "The mean of the worst 1 - `confidence` of the losses."),
         *(
             fraction(f"{name}_se", f"The simulation's standard error of `{name}`.")

@@ -89,9 +89,9 @@ RISK_SENSITIVITY = result_table(
         number(
             "shock_size", "The variable's change in a bad year minus `usual_change`, in points."
         ),
-        fraction("damage", "The rise in the ratio. NULL if not `adverse`.", required=False),
-        flag("adverse", "False where the estimate has the wrong sign: no adverse effect found."),
-        fraction("std_error", "The standard error of `damage`.", required=False, bounded=False),
+        fraction("damage", "The rise in the ratio."),
+        flag("adverse", "False where the status is `wrong_sign`."),
+        fraction("std_error", "The standard error of `damage`.", bounded=False),
         flag("clear", "The adverse effect is significant at 5%, one-sided, on ten years or more."),
         *_SERIES,
         flag("in_logs", "The variable is 100 times a log, so one point is about 1%."),
@@ -99,6 +99,7 @@ RISK_SENSITIVITY = result_table(
         number("usual_change", "The median of the variable's 12-month changes."),
         number("latest_change", "Its change in the 12 months to this one.", required=False),
         count("observations", "The number of overlapping yearly changes that are fitted."),
+        day("last_month", "The month in which the last of them ends."),
         _SHORT,
     ],
 )

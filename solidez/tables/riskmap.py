@@ -28,8 +28,12 @@ _DAMAGE = [
         fraction(f"stressed_{key}", f"The {words} of the ratio at the horizon, under stress.")
         for key, words in _STATISTICS.items()
     ),
-    flag("negative_damage", "The stress lowers the mean or the 0.95 quantile."),
-    flag("explosive", "Some of the quantile equations behind the figures are explosive."),
+    flag(
+        "negative_damage",
+        "The stress lowers the mean, the median or the 0.95 quantile. If the stress is adverse, "
+        "the status is `wrong_sign`.",
+    ),
+    flag("explosive", "A quantile equation is explosive. The status is then `explosive`."),
     flag("short_sample", "The ratio's equation is fitted on under 120 months."),
     _LEFT_OUT,
 ]
@@ -101,7 +105,7 @@ RISK_PATHS = result_table(
         ),
         number(
             "stressed",
-            "The value with its adverse quantile held. NULL if it has no shock.",
+            "The value with its adverse quantile held. NULL if it has no shock, or explodes.",
             required=False,
         ),
     ],
@@ -126,7 +130,10 @@ RISK_MODELS = result_table(
         number("r_squared", "The share of variance explained. It is uncentred with no constant."),
         number("aic", "Akaike's criterion, n ln(RSS / n) + 2k."),
         *_RESIDUAL_TESTS,
-        count("explosive_quantiles", "The number of quantile equations that are explosive."),
+        count(
+            "explosive_quantiles",
+            "The number of explosive quantile equations. With any, there is no base forecast.",
+        ),
         _LEFT_OUT,
     ],
 )

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import expit, logit
 
 from solidez.core.months import YEAR
-from solidez.models.outlook.lenders import lender_books
+from solidez.models.outlook.lenders import Breaks, book_breaks, lender_books
 from solidez.models.outlook.settings import OutlookSettings
 from solidez.models.riskmap.backtest import monthly_backtest
 from solidez.models.riskmap.damage import Row
@@ -39,6 +39,7 @@ def monthly_records(
     month: pd.Timestamp,
     riskmap: RiskMapSettings,
     settings: OutlookSettings,
+    reorganisations: pd.DataFrame | None = None,
 ) -> dict[Table, pd.DataFrame]:
     """Score every stored forecast whose outcome is known by the month.
 
@@ -54,6 +55,8 @@ def monthly_records(
         Gives the sectors and the horizon.
     settings : OutlookSettings
         Gives `backtest_min_months`.
+    reorganisations : DataFrame, optional
+        The user's rows of `reorganisations`. No lender's forecast is scored across one.
 
     Returns
     -------
@@ -63,6 +66,7 @@ def monthly_records(
     """
     loans, horizon = loan_book[loan_book["month"] <= month], riskmap.horizon
     books = sector_books(loans, month, riskmap)
+    breaks = book_breaks(reorganisations, month)
 
     def record(cases: _Cases, months_ahead: int, chosen: np.ndarray | bool = True) -> Row:
         known = chosen & ~np.isnan(cases["forecast"] + cases["outcome"])
@@ -73,16 +77,18 @@ def monthly_records(
     models, shocks = [], []
     for name, sector in riskmap.sectors.items():
         key = {"month": month, "sector": name, "status": Status.OK.value}
-        outlook, lenders, bands, sensitivity = (
+        outlook, lenders, bands = (
             rows[(rows["sector"].array == name) & (rows["status"].array == Status.OK.value)]
-            for rows in (made.outlook, made.lenders, final, made.sensitivity)
+            for rows in (made.outlook, made.lenders, final)
         )
+        sensitivity = made.sensitivity[made.sensitivity["sector"].array == name]
         book, methods = books[name], bands["method"].to_numpy()
         own = _forecasts(outlook, "forecast") | _outcomes(book, outlook, horizon)
         mapped = _forecasts(bands, "q50") | _outcomes(book, bands, horizon)
+        by_lender = _lenders(lenders, lender_books(loans, sector), breaks, horizon)
         records = {
             "outlook": record(own, horizon),
-            "lenders": record(_lenders(lenders, lender_books(loans, sector), horizon), horizon),
+            "lenders": record(by_lender, horizon),
             "map_held": record(mapped, horizon, methods == "held"),
             "map_simulated": record(mapped, horizon, methods == "simulated"),
         }
@@ -116,9 +122,12 @@ def _outcomes(book: pd.DataFrame, rows: pd.DataFrame, horizon: int) -> _Cases:
     return {"origin": origins.to_numpy(), "naive": naive, "outcome": expit(logit(naive) + change)}
 
 
-def _lenders(lenders: pd.DataFrame, books: pd.DataFrame, horizon: int) -> _Cases:
+def _lenders(lenders: pd.DataFrame, books: pd.DataFrame, breaks: Breaks, horizon: int) -> _Cases:
     due = pd.DatetimeIndex(lenders["month"]) + pd.DateOffset(months=horizon)
     outcomes = books["ratio"].reindex(pd.MultiIndex.from_arrays([due, lenders["bank"]]))
+    for when, bank in breaks:
+        spans = (lenders["bank"] == bank) & (lenders["month"] < when) & (due >= when)
+        outcomes = outcomes.mask(spans.to_numpy(bool))
     return _forecasts(lenders, "forecast") | {
         "origin": lenders["month"].to_numpy(),
         "naive": lenders["ratio"].to_numpy(float),
@@ -135,5 +144,5 @@ def _given_the_shock(sensitivity: pd.DataFrame, book: pd.DataFrame) -> _Cases:
     stored = dict(zip(keys, sensitivity["latest_change"].to_numpy(float), strict=True))
     move = np.array([stored.get((month + YEAR, *rest), np.nan) for month, *rest in keys])
     slope, usual = (sensitivity[n].to_numpy(float) for n in ("coefficient", "usual_change"))
-    shift = np.where(sensitivity["adverse"].astype(bool), slope * (move - usual), np.nan)
+    shift = np.where(sensitivity["status"].array == Status.OK.value, slope * (move - usual), np.nan)
     return cases | {"forecast": expit(logit(cases["naive"]) + shift)}

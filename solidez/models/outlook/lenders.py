@@ -14,14 +14,18 @@ from solidez.core.entities import SYSTEM
 from solidez.core.months import YEAR
 from solidez.models.capital.lending import WHOLE_BOOK
 from solidez.models.outlook.inputs import SectorSeries
+from solidez.models.reorganisations import with_known
 from solidez.models.riskmap.damage import Row
 from solidez.models.riskmap.series import LoanRows
 from solidez.models.riskmap.settings import Sector
 from solidez.tables.outlook import QUANTILES
+from solidez.tables.sources import HOLDING_COMPANY
 from solidez.tables.status import NoResult, Status
 
 # A lender that is the whole system deviates from it only by rounding.
 _ROUNDING = 1e-9
+
+Breaks = list[tuple[pd.Timestamp, str]]
 
 
 def lender_books(loan_book: pd.DataFrame, sector: Sector) -> pd.DataFrame:
@@ -64,8 +68,15 @@ def lenders_now(books: pd.DataFrame, month: pd.Timestamp) -> pd.DataFrame:
     return books[books.index.get_level_values("month") == month].droplevel("month")
 
 
+def book_breaks(given: pd.DataFrame | None, month: pd.Timestamp) -> Breaks:
+    """The month and bank of each reorganisation, known or given, that may have moved loans."""
+    events = with_known(given, month)
+    events = events[events["reorganisation"] != HOLDING_COMPANY]
+    return list(zip(events["month"], events["bank"], strict=True))
+
+
 def lender_outlooks(
-    data: SectorSeries, books: pd.DataFrame, change: float, offsets: np.ndarray
+    data: SectorSeries, books: pd.DataFrame, breaks: Breaks, change: float, offsets: np.ndarray
 ) -> Iterator[Row]:
     """Forecast the past-due ratio of each of the month's lenders.
 
@@ -75,6 +86,8 @@ def lender_outlooks(
         The sector.
     books : DataFrame
         The result of `lender_books`.
+    breaks : list of tuple
+        The result of `book_breaks`. A lender's change in such a month is not a deviation.
     change : float
         The forecast change in the system's logit over the horizon.
     offsets : ndarray, shape (4,)
@@ -97,6 +110,9 @@ def lender_outlooks(
     ratios = np.where((ratios > 0) & (ratios < 1), ratios, np.nan)
     logits = pd.DataFrame(np.log(ratios / (1 - ratios)), by_bank.index, by_bank.columns)
     deviations = logits.diff().sub(data.book["logit_change"], axis=0)
+    for when, bank in breaks:
+        if when in deviations.index and bank in deviations.columns:
+            deviations.loc[when, bank] = np.nan
     needed = settings.lender_months // 2
     scales = deviations.abs().rolling(settings.lender_months, needed).mean()
     # Each past outcome is scaled by what was known a horizon before it.

@@ -10,7 +10,13 @@ from scipy.special import expit, logit
 from solidez.core.months import add_months
 from solidez.models.blas import one_blas_thread
 from solidez.models.outlook.inputs import Reading, SectorSeries
-from solidez.models.outlook.lenders import lender_books, lender_outlooks, lenders_now
+from solidez.models.outlook.lenders import (
+    Breaks,
+    book_breaks,
+    lender_books,
+    lender_outlooks,
+    lenders_now,
+)
 from solidez.models.outlook.predictors import read_predictors
 from solidez.models.outlook.sensitivity import sensitivities
 from solidez.models.outlook.settings import OutlookSettings
@@ -42,6 +48,7 @@ def monthly_outlook(
     month: pd.Timestamp,
     riskmap: RiskMapSettings,
     settings: OutlookSettings,
+    reorganisations: pd.DataFrame | None = None,
 ) -> dict[Table, pd.DataFrame]:
     """Forecast each sector's and lender's past-due ratio, and estimate the sensitivities.
 
@@ -59,6 +66,8 @@ def monthly_outlook(
         The sectors, the horizon and the requirements on the data.
     settings : OutlookSettings
         The settings of the regressions and of the lenders' bands.
+    reorganisations : DataFrame, optional
+        The user's rows of `reorganisations`. No lender is compared with itself across one.
 
     Returns
     -------
@@ -72,12 +81,13 @@ def monthly_outlook(
     map's simulated band, shifted in logits so that its median is the forecast.
     """
     tables: dict[Table, list[Row]] = defaultdict(list)
+    breaks = book_breaks(reorganisations, month)
     for name, sector in riskmap.sectors.items():
         data = SectorSeries(loan_book, macro, month, sector, riskmap, settings)
         books = lender_books(data.loans, sector)
         own = bands[(bands["sector"] == name) & (bands["method"] == "simulated")]
         try:
-            rows = list(_outlook_rows(data, books, own.sort_values("step")))
+            rows = list(_outlook_rows(data, books, breaks, own.sort_values("step")))
         except NoResult as reason:
             lenders = ({"bank": bank} for bank in lenders_now(books, month).index)
             rows = [(RISK_OUTLOOK, {}), *((RISK_OUTLOOK_LENDERS, key) for key in lenders)]
@@ -88,7 +98,9 @@ def monthly_outlook(
     return {table: pd.DataFrame(tables[table], columns=table.names) for table in OUTLOOK_TABLES}
 
 
-def _outlook_rows(data: SectorSeries, books: pd.DataFrame, bands: pd.DataFrame) -> Rows:
+def _outlook_rows(
+    data: SectorSeries, books: pd.DataFrame, breaks: Breaks, bands: pd.DataFrame
+) -> Rows:
     levels, horizon = data.logit, data.riskmap.horizon
     predictors = read_predictors(data)
     usable = {name: each for name, each in predictors.items() if isinstance(each, Reading)}
@@ -137,7 +149,7 @@ def _outlook_rows(data: SectorSeries, books: pd.DataFrame, bands: pd.DataFrame) 
     }
     yield RISK_OUTLOOK, outlook
     if len(lenders_now(books, data.month)):
-        for row in lender_outlooks(data, books, change, offsets[-1]):
+        for row in lender_outlooks(data, books, breaks, change, offsets[-1]):
             yield RISK_OUTLOOK_LENDERS, row
 
 

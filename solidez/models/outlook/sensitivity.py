@@ -19,7 +19,7 @@ from solidez.models.riskmap.settings import Variable
 from solidez.tables.outlook import ENDED
 from solidez.tables.status import NoResult, Status, joined
 
-NO_EFFECT = "No adverse effect found."
+_WRONG_SIGN = "The fit makes a bad year lower the ratio."
 _CONFIDENCE = 0.95
 
 
@@ -34,8 +34,8 @@ def sensitivities(data: SectorSeries) -> Iterator[Row]:
     Yields
     ------
     dict
-        A row of `risk_sensitivity`, with a status if the regression cannot be fitted. `shock_size`
-        is in points, and `damage` is a fraction.
+        A row of `risk_sensitivity`, with a status if the regression cannot be fitted or has the
+        wrong sign. `shock_size` is in points, and `damage` is a fraction.
 
     Notes
     -----
@@ -62,7 +62,8 @@ def sensitivities(data: SectorSeries) -> Iterator[Row]:
 def _regress(data: SectorSeries, variable: Variable, reading: Reading) -> Row:
     settings, moves, changes = data.settings, reading.levels.diff(YEAR), data.logit.diff(YEAR)
     sample = np.column_stack([changes, moves, changes.shift(YEAR)])
-    sample = np.asfortranarray(sample[~np.isnan(sample).any(axis=1)])
+    known = ~np.isnan(sample).any(axis=1)
+    sample = np.asfortranarray(sample[known])
     if len(sample) < settings.min_outcomes:
         have = f"{len(sample)} yearly changes of the {settings.min_outcomes} needed"
         raise NoResult(Status.TOO_LITTLE_HISTORY, f"{reading.series} and the ratio have {have}.")
@@ -72,19 +73,26 @@ def _regress(data: SectorSeries, variable: Variable, reading: Reading) -> Row:
         raise NoResult(Status.CONSTANT_SERIES, f"{reading.series} hardly ever moves adversely.")
     fit = fit_overlapping(sample[:, 0], sample[:, 1:], YEAR)
     effect, error = fit.estimates[1] * (bad - usual), fit.std_errors[1] * abs(bad - usual)
-    now, adverse = data.logit.iloc[-1], bool(effect > 0)
+    # The record scores the estimate of a year before on `latest_change`, whatever this one's sign.
+    source = reading.columns | {
+        "last_month": changes.index[known][-1],
+        "latest_change": moves.iloc[-1],
+    }
+    if effect <= 0:
+        reason = {"status": Status.WRONG_SIGN.value, "note": joined(_WRONG_SIGN, reading.note)}
+        return source | {"adverse": False, "clear": False} | reason
+    now = data.logit.iloc[-1]
     stressed, short = expit(now + effect), len(sample) < SHORT_SAMPLE
-    return reading.columns | {
+    return source | {
         "shock_size": bad - usual,
-        "damage": stressed - expit(now) if adverse else None,
-        "adverse": adverse,
-        "std_error": stressed * (1 - stressed) * error if adverse else None,
+        "damage": stressed - expit(now),
+        "adverse": True,
+        "std_error": stressed * (1 - stressed) * error,
         "clear": not short and bool(effect > stdtrit(fit.degrees_of_freedom, _CONFIDENCE) * error),
         "coefficient": fit.estimates[1],
         "usual_change": usual,
-        "latest_change": moves.iloc[-1],
         "observations": len(sample),
         "short_sample": short,
         "in_logs": variable.transform == "log" and not reading.stand_in,
-        "note": joined(not adverse and NO_EFFECT, reading.note, short and SHORT_SAMPLE_NOTE),
+        "note": joined(reading.note, short and SHORT_SAMPLE_NOTE),
     }

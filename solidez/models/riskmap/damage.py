@@ -8,12 +8,17 @@ import pandas as pd
 from solidez.models.riskmap.model import Driver, SectorModel
 from solidez.models.riskmap.settings import RATIO, RiskMapSettings
 from solidez.models.streams import random_stream
+from solidez.tables.status import NoResult, Status
 
 Row = dict[str, object]
 
 # Ten years: a shorter sample may not hold one whole credit cycle.
 SHORT_SAMPLE = 120
 SHORT_SAMPLE_NOTE = "Fitted on under ten years, which may not hold a whole credit cycle."
+
+EXPLOSIVE_RATIO = NoResult(Status.EXPLOSIVE, "A quantile equation of the ratio is explosive.")
+EXPLOSIVE_PATH = NoResult(Status.EXPLOSIVE, "The equation of the stressed path is explosive.")
+_STATISTICS = {"mean": "mean", "median": "median", "q95": "0.95 quantile"}
 
 
 @dataclass(frozen=True)
@@ -120,10 +125,49 @@ def potential_damage(model: SectorModel, stressed: np.ndarray) -> Row:
         **{f"base_{key}": value for key, value in before.items()},
         **{f"stressed_{key}": value for key, value in after.items()},
         **{f"damage_{key}": after[key] - before[key] for key in before},
-        "negative_damage": any(after[key] < before[key] for key in ("mean", "q95")),
-        "explosive": bool(model.equation.explosive(model.equation.quantiles).any()),
+        "negative_damage": any(after[key] < before[key] for key in before),
+        "explosive": model.explosive_quantiles > 0,
         "short_sample": len(model.equation.sample.response) < SHORT_SAMPLE,
     }
+
+
+def checked_damage(model: SectorModel, stressed: np.ndarray, direction: int) -> Row:
+    """Measure the damage, or say why it has no figures.
+
+    Parameters
+    ----------
+    model : SectorModel
+        The fitted sector.
+    stressed : ndarray, shape (grid,)
+        The ratio's quantiles at the horizon under stress, as fractions.
+    direction : int
+        1 if the stress must not lower the ratio, -1 if it must not raise it, and 0 if it may do
+        either.
+
+    Returns
+    -------
+    dict
+        The result of `potential_damage`. If that is explosive or has the wrong sign, a `status`, a
+        `note` and the flag that applies.
+
+    Notes
+    -----
+    The damage is not simulated, so its sign needs no margin for noise. Zero has no wrong sign: a
+    stress may act only after the horizon.
+    """
+    row = potential_damage(model, stressed)
+    if row["explosive"]:
+        return {"explosive": True, **EXPLOSIVE_RATIO.columns}
+    moves = direction * np.array([row[f"damage_{key}"] for key in _STATISTICS])
+    if wrong := [
+        words for words, move in zip(_STATISTICS.values(), moves, strict=True) if move < 0
+    ]:
+        does = "an adverse path lower" if direction > 0 else "a benign path raise"
+        reason = NoResult(
+            Status.WRONG_SIGN, f"The fit makes {does} the ratio's {', '.join(wrong)}."
+        )
+        return {"negative_damage": row["negative_damage"], **reason.columns}
+    return row
 
 
 def deterioration(

@@ -9,12 +9,12 @@ from scipy.special import stdtr
 from solidez.core.months import months_between
 from solidez.models.quantile_regression import quantile_regression
 from solidez.models.residual_tests import arch_lm, jarque_bera, ljung_box
-from solidez.models.riskmap.damage import Row, summary
+from solidez.models.riskmap.damage import EXPLOSIVE_RATIO, Row, summary
 from solidez.models.riskmap.equation import Equation, aic, mean_errors, quantile_errors
 from solidez.models.riskmap.model import SectorModel
 from solidez.models.riskmap.settings import RATIO
 from solidez.models.unit_roots import NAMES, unit_root_tests
-from solidez.tables.status import NoResult
+from solidez.tables.status import NoResult, joined
 
 _TEST_LAGS = 12
 _FAULTS = {
@@ -63,21 +63,23 @@ def model_row(model: SectorModel, significance: float) -> Row:
     Returns
     -------
     dict
-        The sector's row of `risk_models`.
+        The sector's row of `risk_models`. An explosive model has its fit, and no base forecast.
     """
     equation = model.equation
     y, residuals = equation.sample.response, equation.residuals
     terms = len(equation.mean) - (not equation.has_constant)
-    return {
+    row = {
         "ratio": model.ratio,
-        **{f"base_{key}": value for key, value in summary(model.base, model.grid).items()},
         "observations": len(y),
         "terms": terms,
         "r_squared": 1 - np.sum(residuals**2) / np.sum((y - equation.has_constant * y.mean()) ** 2),
         "aic": aic(residuals, terms),
-        "explosive_quantiles": int(equation.explosive(equation.quantiles).sum()),
+        "explosive_quantiles": model.explosive_quantiles,
         **residual_tests(equation, significance),
     }
+    if model.explosive_quantiles:
+        return row | EXPLOSIVE_RATIO.columns | {"note": joined(EXPLOSIVE_RATIO.note, row["note"])}
+    return row | {f"base_{key}": value for key, value in summary(model.base, model.grid).items()}
 
 
 def variable_rows(model: SectorModel, significance: float) -> Iterator[Row]:

@@ -77,6 +77,11 @@ class SectorModel:
         return float(expit(self.logit.iloc[-1]))
 
     @cached_property
+    def explosive_quantiles(self) -> int:
+        """How many of the ratio's quantile equations explode if they are held."""
+        return int(self.equation.explosive(self.equation.quantiles).sum())
+
+    @cached_property
     def base_paths(self) -> dict[str, np.ndarray]:
         """Each variable's changes under its mean equation."""
         return {

@@ -9,30 +9,32 @@ import pandas as pd
 from solidez.core.months import add_months, describe_months, parse_month
 from solidez.models.riskmap import diagnostics
 from solidez.models.riskmap.damage import (
+    EXPLOSIVE_PATH,
+    EXPLOSIVE_RATIO,
     SHORT_SAMPLE_NOTE,
     Row,
     SimulatedPaths,
     at_quantile,
+    checked_damage,
     deterioration,
-    potential_damage,
     simulate,
     stress_explodes,
     stressed_path,
 )
 from solidez.models.riskmap.model import SectorModel, fit_sector
-from solidez.models.riskmap.scenarios import historical_paths, scenarios_in_force, user_paths
-from solidez.models.riskmap.settings import RiskMapSettings
+from solidez.models.riskmap.scenarios import (
+    direction_of,
+    historical_paths,
+    scenarios_in_force,
+    user_paths,
+)
+from solidez.models.riskmap.settings import CRISES, RiskMapSettings
 from solidez.tables.status import NoResult, joined
 
 Rows = Iterator[tuple[str, Row]]
 """Rows, each with the name of its table."""
 
 _BAND_QUANTILES = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95}
-_CAUTIONS = {
-    "negative_damage": "The fit makes this stress lower the ratio's mean or 0.95 quantile.",
-    "explosive": "Some quantile equations are explosive: distrust the tails.",
-    "short_sample": SHORT_SAMPLE_NOTE,
-}
 
 
 def monthly_map(
@@ -68,7 +70,8 @@ def monthly_map(
         The rows of `risk_map`, `risk_scenarios`, `risk_distributions`, `risk_paths`, `risk_bands`,
         `risk_models`, `risk_variables`, `risk_coefficients` and `risk_unit_roots`, by table name
         and without `month`. Ratios, damage and probabilities are fractions. A row whose figures
-        cannot be computed has a `status` and a `note` instead. The other rows have no `status`.
+        cannot be computed, are explosive or have the wrong sign has a `status` and a `note`
+        instead. The other rows have no `status`.
 
     Notes
     -----
@@ -151,23 +154,29 @@ def _fit_rows(model: SectorModel, settings: RiskMapSettings) -> Rows:
 def _forecast_rows(
     model: SectorModel, simulation: SimulatedPaths, settings: RiskMapSettings
 ) -> Rows:
-    yield from _distribution_rows(model, "base", "base", model.base)
-    quantiles, held = list(_BAND_QUANTILES.values()), model.distribution({})
-    bands = {
-        "held": np.array([at_quantile(held, model.grid, quantile) for quantile in quantiles]),
-        "simulated": np.quantile(simulation.ratios, quantiles, axis=1),
-    }
+    quantiles, bands = list(_BAND_QUANTILES.values()), {}
+    if model.explosive_quantiles:
+        yield "risk_bands", {"method": "held", "step": 0, **EXPLOSIVE_RATIO.columns}
+    else:
+        yield from _distribution_rows(model, "base", "base", model.base)
+        held = model.distribution({})
+        bands["held"] = np.array([at_quantile(held, model.grid, each) for each in quantiles])
+    # A simulated path leaves an explosive quantile after one month, so it does not explode.
+    bands["simulated"] = np.quantile(simulation.ratios, quantiles, axis=1)
     for method, values in bands.items():
         for step, band in enumerate(np.c_[np.full(len(quantiles), model.ratio), values].T):
             figures = dict(zip(_BAND_QUANTILES, band, strict=True))
             yield "risk_bands", {"method": method, "step": step, **figures}
     for name, driver in model.drivers.items():
         paths = {"base": driver.published(model.base_paths[name])}
-        if driver.variable.shock:
+        reason: Mapping[str, str] = {}
+        if driver.variable.shock and stress_explodes(model, name, settings):
+            reason = EXPLOSIVE_PATH.columns
+        elif driver.variable.shock:
             paths["stressed"] = driver.published(stressed_path(model, name, settings))
         for step in range(model.horizon + 1):
             levels = {key: path[step] for key, path in paths.items()}
-            yield "risk_paths", {"variable": name, "step": step, **levels}
+            yield "risk_paths", {"variable": name, "step": step, **levels, **reason}
 
 
 def _shock_rows(
@@ -179,17 +188,17 @@ def _shock_rows(
             continue
         path = stressed_path(model, name, settings)
         stressed = model.distribution({name: path})[-1]
-        row: Row = {
-            "shock": name,
-            "monthly_change": path.mean(),
-            **potential_damage(model, stressed),
-            **deterioration(model, name, stressed.mean(), simulation),
-        }
-        row["explosive"] = row["explosive"] or stress_explodes(model, name, settings)
-        if not row["probability"]:
-            row["note"] = f"No path gets there: the probability is under 1/{len(model.grid)}."
-        yield "risk_map", _annotated(model, row)
-        yield from _distribution_rows(model, "shock", name, stressed)
+        if stress_explodes(model, name, settings):
+            row: Row = {"explosive": True, **EXPLOSIVE_PATH.columns}
+        else:
+            row = checked_damage(model, stressed, 1)
+        if "status" not in row:
+            row |= deterioration(model, name, stressed.mean(), simulation)
+            row["monthly_change"] = path.mean()
+            if not row["probability"]:
+                row["note"] = f"No path gets there: the probability is under 1/{len(model.grid)}."
+            yield from _distribution_rows(model, "shock", name, stressed)
+        yield "risk_map", _annotated(model, {"shock": name} | row)
 
 
 def _scenario_rows(
@@ -211,9 +220,12 @@ def _scenario_rows(
             yield "risk_scenarios", {**key, **reason.columns}
             continue
         stressed = model.distribution(paths)[-1]
-        row = key | potential_damage(model, stressed) | {"moved": ", ".join(paths), "note": caution}
+        is_crisis = kind == "historical" and settings.historical[name] == CRISES.get(name)
+        row = key | checked_damage(model, stressed, 1 if is_crisis else direction_of(model, paths))
+        row |= {"moved": ", ".join(paths), "note": joined(row.get("note"), caution)}
         yield "risk_scenarios", _annotated(model, row)
-        yield from _distribution_rows(model, kind, name, stressed)
+        if "status" not in row:
+            yield from _distribution_rows(model, kind, name, stressed)
 
 
 def _distribution_rows(model: SectorModel, kind: str, name: str, ratios: np.ndarray) -> Rows:
@@ -223,8 +235,8 @@ def _distribution_rows(model: SectorModel, kind: str, name: str, ratios: np.ndar
 
 
 def _annotated(model: SectorModel, row: Row) -> Row:
-    """Add to the row its cautions, and notes on the data that is left out or extended."""
-    notes = [row.get("note"), *(words for flag, words in _CAUTIONS.items() if row.get(flag))]
+    """Add to the row notes on a short sample, and on the data that is left out or extended."""
+    notes = [row.get("note"), row.get("short_sample") and SHORT_SAMPLE_NOTE]
     left_out = ", ".join(model.left_out) or None
     if left_out:
         notes.append(f"Left out: {left_out}.")

@@ -53,6 +53,31 @@ def historical_paths(model: SectorModel, start: pd.Timestamp, main: Sequence[str
     return paths
 
 
+def direction_of(model: SectorModel, paths: Paths) -> int:
+    """Tell which way a scenario should move the ratio.
+
+    Parameters
+    ----------
+    model : SectorModel
+        The fitted sector.
+    paths : dict of str to ndarray
+        Each variable's changes in points, shape (horizon,).
+
+    Returns
+    -------
+    int
+        1 if no variable is ever better than on its base path, and -1 if none is ever worse. 0 if
+        the scenario is mixed, or moves a variable that has no adverse direction.
+    """
+    signs = set()
+    for name, path in paths.items():
+        if not (shock := model.drivers[name].variable.shock):
+            return 0
+        above = (path - model.base_paths[name]).cumsum()
+        signs |= set(np.sign(above if shock == "up" else -above).tolist()) - {0}
+    return int(sum(signs))
+
+
 def scenarios_in_force(scenarios: pd.DataFrame, month: pd.Timestamp) -> dict[str, pd.DataFrame]:
     """Return the rows of each scenario's latest version up to the month, by its name."""
     rows = scenarios[scenarios["month"] <= month]

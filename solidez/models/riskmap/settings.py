@@ -11,6 +11,8 @@ RATIO = "past_due_ratio"
 CONSTANT = "constant"
 LOANS = "loans"
 """The name of the series that means the sector's own gross loans."""
+CRISES = {"crisis_1998": "1998-07", "pandemic_2020": "2020-03"}
+"""The default historical scenarios. They are known to be adverse, and a user's own may not be."""
 
 Name = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9_-]+$")]
 Modality = Literal["commercial", "consumer", "housing", "micro"]
@@ -124,9 +126,7 @@ class RiskMapSettings(SettingsSection):
     """The price index that turns a series into real terms."""
     significance: float = Field(default=0.05, gt=0, lt=1)
     """A residual test with a p-value under this is mentioned in the note."""
-    historical: dict[Name, MonthText] = Field(
-        default={"crisis_1998": "1998-07", "pandemic_2020": "2020-03"}
-    )
+    historical: dict[Name, MonthText] = Field(default=CRISES)
     """The historical scenarios, each with the first month whose changes it repeats."""
     main_variables: dict[Name, tuple[Name, ...]] = Field(
         default={"crisis_1998": ("interest_rate",), "pandemic_2020": ("unemployment", "sales")}

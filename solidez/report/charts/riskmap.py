@@ -8,7 +8,7 @@ import pandas as pd
 from solidez.report.charts.canvas import Canvas, with_figures
 from solidez.report.charts.rows import row_panel
 from solidez.report.charts.style import BLUE, INK, MUTED, RULE, VERMILION, series_style
-from solidez.tables.riskmap import RISK_DISTRIBUTIONS, RISK_MAP, RISK_SCENARIOS
+from solidez.tables.riskmap import RISK_DISTRIBUTIONS, RISK_MAP
 
 _QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 _KINDS = ("base", "shock", "historical", "user")
@@ -53,8 +53,6 @@ def stressed(canvas: Canvas) -> None:
         axes.plot(q50, y, label="median", **_MEDIAN)
         axes.set_xlim(0, 1.05 * q95.max())
     canvas.note("stressed.shade")
-    if any(canvas.data.now(table)["explosive"].any() for table in (RISK_MAP, RISK_SCENARIOS)):
-        canvas.warn("explosive")
 
 
 def risk_map(canvas: Canvas) -> None:
@@ -66,7 +64,9 @@ def risk_map(canvas: Canvas) -> None:
         return
     past = with_figures(data.history(RISK_MAP))
     past = past[past["month"].between(data.month - pd.DateOffset(years=1), data.month, "left")]
-    past = past[past["month"] == past["month"].min()].merge(now[["sector", "shock"]])
+    # A map that leaves out other variables is another model.
+    past = past.merge(now[["sector", "shock", "left_out"]])
+    past = past[past["month"] == past["month"].min()]
     styles = {
         shock: {**series_style(index), "linestyle": "none", "markersize": 8}
         for index, shock in enumerate(sorted(set(now["shock"])))
@@ -108,8 +108,6 @@ def risk_map(canvas: Canvas) -> None:
         canvas.warn("risk_map.absent", n=len(rows) - len(now))
     if now["left_out"].notna().any():
         canvas.warn("risk_map.left_out")
-    if now["explosive"].any():
-        canvas.warn("explosive")
 
 
 def _scenario(canvas: Canvas, kind: str, name: str) -> str:

@@ -1,6 +1,7 @@
 """The paper's loss distributions, from loan records."""
 
 from solidez.core.entities import SYSTEM
+from solidez.core.months import YEAR, add_months
 from solidez.report.content import Content, Grid, bank_column, ok
 from solidez.report.data import ReportData
 from solidez.report.indicators import indicator
@@ -13,7 +14,11 @@ _LOSSES = ("expected_loss", "value_at_risk", "unexpected_loss")
 
 
 def bootstrap_content(data: ReportData, language: Language) -> Content:
-    """The system's losses by modality, and each lender's."""
+    """The system's losses by modality, and each lender's expected loss.
+
+    The tail is that of a resample, not of the loan book. So it is shown only beside the resample's
+    size, and lenders are not compared by it.
+    """
     say, percent = language.text, language.percent
     rows = data.now(LOSS_SUMMARY)
     whole = rows[rows["modality"] == _WHOLE]
@@ -25,8 +30,8 @@ def bootstrap_content(data: ReportData, language: Language) -> Content:
             "losses.system",
             expected=percent(row["expected_loss"], 2),
             provisions=language.pesos(row["provisions"]),
-            var=percent(row["value_at_risk"], 2),
-            confidence=percent(row["confidence"]),
+            balance=language.pesos(row["balance"]),
+            opening=language.month(add_months(data.month, -YEAR)),
         )
         for row in totals
     ]
@@ -52,7 +57,7 @@ def bootstrap_content(data: ReportData, language: Language) -> Content:
     history = ok(data.history(LOSS_SUMMARY), bank=SYSTEM, modality=_WHOLE)
     return Content(
         sentences,
-        cautions=[say("losses.sample"), *([say("losses.borrowed_lgd")] if borrowed else [])],
+        cautions=[say("losses.borrowed_lgd")] if borrowed else [],
         indicators=[
             indicator(
                 data,
@@ -64,8 +69,7 @@ def bootstrap_content(data: ReportData, language: Language) -> Content:
             )
         ],
         columns=[
-            bank_column(language, f"losses.column.{name}", whole, name, decimals=2)
-            for name in ("expected_loss", "unexpected_loss")
+            bank_column(language, "losses.column.expected_loss", whole, "expected_loss", decimals=2)
         ],
         grids=[Grid(say("losses.grid.title"), say("losses.grid.headings").split("|"), grid)],
     )

@@ -8,10 +8,11 @@ import pandas as pd
 from solidez.core.months import add_months
 from solidez.report.content import BankColumn, Cell, Content, Grid, ok, reason_key
 from solidez.report.data import ReportData
-from solidez.report.language import Language
+from solidez.report.language import ABSENT, Language
 from solidez.report.track_record import Row, record_grid, record_sentence
 from solidez.report.vocabulary import in_order, subject_of, term
 from solidez.tables.outlook import (
+    ENDED,
     RISK_OUTLOOK,
     RISK_OUTLOOK_BACKTEST,
     RISK_OUTLOOK_LENDERS,
@@ -28,6 +29,7 @@ _DRIVERS = 3
 def outlook_content(data: ReportData, language: Language) -> Content:
     """The month's forecasts, sensitivities and their records."""
     outlooks, shocks = (in_order(data, ok(data.now(t))) for t in (RISK_OUTLOOK, RISK_SENSITIVITY))
+    shocks = shocks.assign(finding=_findings(data, shocks))
     lenders = dict(
         iter(in_order(data, data.now(RISK_OUTLOOK_LENDERS)).groupby("sector", sort=False))
     )
@@ -68,6 +70,35 @@ def sector_records(data: ReportData, language: Language, *models: str) -> Iterat
             yield language.text(f"record.of.{model}", sector=sector), row
 
 
+def move_of(language: Language, points: float, *, in_logs: bool) -> str:
+    """A variable's change: as a share of its level if it is in logs, and otherwise in points."""
+    if in_logs:
+        share = language.percent(np.expm1(points / 100), 0, signed=True)
+        return language.text("outlook.sensitivity.relative", figure=share)
+    figure = language.number(points, 1, signed=True)
+    return language.text("outlook.sensitivity.points", figure=figure)
+
+
+def _findings(data: ReportData, shocks: pd.DataFrame) -> list[str]:
+    """What each sensitivity shows. One that has predicted worse than no change is no finding."""
+    records = ok(data.now(RISK_SENSITIVITY_BACKTEST))
+    worse = records[records["mae"] > records["naive_mae"]]
+    failed = set(zip(worse["sector"], worse["shock"], strict=True))
+    return [
+        "failed" if (row["sector"], row["shock"].removesuffix(ENDED)) in failed else own
+        for row in shocks.to_dict("records")
+        for own in ["clear" if row["clear"] else "unclear"]
+    ]
+
+
+def _variable(language: Language, row: Row) -> str:
+    """A sensitivity's variable, with the series that replaces it or the month in which it ends."""
+    if row["shock"].endswith(ENDED) and pd.notna(row["last_month"]):
+        return language.text("outlook.sensitivity.ended", month=language.month(row["last_month"]))
+    name = term(language, "shock", row["shock"])
+    return f"{name} ({term(language, 'series', row['series'])})" if row["stand_in"] else name
+
+
 def _due(data: ReportData, language: Language) -> str:
     return language.month(add_months(data.month, data.settings.riskmap.horizon))
 
@@ -81,7 +112,11 @@ def _figures(language: Language, row: Row) -> dict[str, str]:
 
 def _forecast(data: ReportData, language: Language, row: Row) -> str:
     figures, sector = _figures(language, row), term(language, "sector", row["sector"])
-    said = language.text("outlook.forecast", sector=sector, month=_due(data, language), **figures)
+    if settings := data.settings.riskmap.sectors.get(row["sector"]):
+        kinds = (term(language, "modality", kind).lower() for kind in settings.modalities)
+        sector = language.text("outlook.loans", sector=sector, kinds=language.listing(kinds))
+    months = {"now": language.month(data.month), "month": _due(data, language)}
+    said = language.text("outlook.forecast", sector=sector, **months, **figures)
     parts = ok(data.now(RISK_OUTLOOK_PREDICTORS), sector=row["sector"]).set_index("predictor")
     largest = parts["contribution"].sort_values(key=abs, ascending=False).head(_DRIVERS)
     for way, pushes in {"up": largest[largest > 0], "down": largest[largest < 0]}.items():
@@ -93,11 +128,11 @@ def _forecast(data: ReportData, language: Language, row: Row) -> str:
 def _worst(language: Language, rows: pd.DataFrame) -> str:
     """A sentence on the sector's largest sensitivity, among those that clearly differ from zero."""
     sector = term(language, "sector", rows["sector"].iloc[0])
-    if (clear := rows[rows["clear"].eq(True)]).empty:
+    if (clear := rows[rows["finding"] == "clear"]).empty:
         return language.text("outlook.none_clear", sector=sector)
-    row = clear.loc[clear["damage"].idxmax()]
-    shock = term(language, "shock", row["shock"]).lower()
-    damage = language.points(row["damage"], 2, signed=False)
+    row = clear.sort_values("damage").to_dict("records")[-1]
+    shock, damage = _variable(language, row), language.points(row["damage"], 2, signed=False)
+    shock = shock[0].lower() + shock[1:]
     return language.text("outlook.worst", sector=sector, shock=shock, damage=damage)
 
 
@@ -107,22 +142,19 @@ def _sensitivities(data: ReportData, language: Language, rows: pd.DataFrame) -> 
 
     lines = []
     for row in in_order(data, rows.sort_values("damage", ascending=False)).to_dict("records"):
-        sector, shock = (term(language, kind, row[kind]) for kind in ("sector", "shock"))
-        if row["stand_in"]:
-            shock += f" ({term(language, 'series', row['series'])})"
-        size = say("points", figure=language.number(row["shock_size"], 1, signed=True))
-        if row["in_logs"]:
-            share = np.expm1(row["shock_size"] / 100)
-            size = say("relative", figure=language.percent(share, 0, signed=True))
-        finding = say("clear" if row["clear"] else "unclear" if row["adverse"] else "none")
+        names = [term(language, "sector", row["sector"]), _variable(language, row)]
+        size = move_of(language, row["shock_size"], in_logs=row["in_logs"])
         error = language.points(row["std_error"], 2, signed=False)
-        lines.append([sector, shock, finding, size, language.points(row["damage"], 2), error])
+        rise = [language.points(row["damage"], 2), error]
+        shown = [ABSENT, ABSENT] if row["finding"] == "failed" else rise
+        lines.append([*names, say(row["finding"]), size, *shown])
     return Grid(say("title"), say("headings").split("|"), lines, 3)
 
 
 def _column(data: ReportData, language: Language, sector: str, rows: pd.DataFrame) -> BankColumn:
+    now = language.month(data.month, short=True)
     cells = {
-        row["bank"]: Cell(language.text("outlook.cell", **_figures(language, row)))
+        row["bank"]: Cell(language.text("outlook.cell", now=now, **_figures(language, row)))
         if row["status"] == Status.OK
         else Cell(why_absent=language.text(reason_key(row)))
         for row in rows.to_dict("records")
@@ -139,7 +171,8 @@ def _largest_lenders(data: ReportData, language: Language, sector: str, rows: pd
         for row in rows.nlargest(_LARGEST_LENDERS, "gross").to_dict("records")
     ]
     title = language.text("outlook.lenders.title", sector=name, month=_due(data, language))
-    return Grid(title, language.text("outlook.lenders.headings").split("|"), lines)
+    now = language.month(data.month, short=True)
+    return Grid(title, language.text("outlook.lenders.headings", now=now).split("|"), lines)
 
 
 def _cautions(

@@ -20,10 +20,19 @@ def bands(horizon=12):
     return pd.concat([rows.assign(sector=sector) for sector in ("households", "firms")])
 
 
-def looked(book, macro, month=MONTH, riskmap=SETTINGS, band=None, sector="households", **settings):
+def looked(
+    book,
+    macro,
+    month=MONTH,
+    riskmap=SETTINGS,
+    band=None,
+    sector="households",
+    events=None,
+    **settings,
+):
     """A sector's rows of each table, by name, held to its declaration."""
     band = bands(riskmap.horizon) if band is None else band
-    tables = monthly_outlook(book, macro, band, month, riskmap, OutlookSettings(**settings))
+    tables = monthly_outlook(book, macro, band, month, riskmap, OutlookSettings(**settings), events)
     return {
         table.name: conform(table, rows, month)
         .to_pandas(date_as_object=False)
@@ -37,6 +46,10 @@ def book_of(logits, bank="system"):
         {"month": logits.index, "bank": bank, "modality": "consumer", "gross": 1e12}
     )
     return rows.assign(past_due=1e12 * expit(logits.to_numpy()))
+
+
+def merger(month, bank):
+    return pd.DataFrame({"month": [pd.Timestamp(month)], "bank": bank, "reorganisation": "merger"})
 
 
 def macro_of(**series):

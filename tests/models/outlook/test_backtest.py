@@ -11,7 +11,7 @@ from solidez.models.outlook.settings import OutlookSettings
 from solidez.tables.conform import conform
 from solidez.tables.outlook import RISK_OUTLOOK, RISK_OUTLOOK_LENDERS, RISK_SENSITIVITY
 from solidez.tables.riskmap import RISK_BANDS
-from tests.models.outlook.months import book_of
+from tests.models.outlook.months import book_of, merger
 from tests.models.riskmap.economy import MONTH, SETTINGS
 from tests.report.fixtures import frame_of
 
@@ -38,9 +38,9 @@ MADE = {
 }
 
 
-def records(book=BOOK, **made):
+def records(book=BOOK, events=None, **made):
     settings = OutlookSettings(backtest_min_months=2)
-    tables = monthly_records(Forecasts(**MADE | made), book, MONTH, SETTINGS, settings)
+    tables = monthly_records(Forecasts(**MADE | made), book, MONTH, SETTINGS, settings, events)
     _, *scored = (conform(table, rows, MONTH).to_pandas() for table, rows in tables.items())
     rows = pd.concat([each.rename(columns={"shock": "model"}) for each in scored])
     return rows[rows["sector"] == "households"].set_index("model")
@@ -83,3 +83,17 @@ def test_a_sensitivity_is_not_scored_on_another_series_move():
     rows = MADE["sensitivity"]
     switched = rows.assign(series=rows["series"].where(rows["month"] < MONTH, "policy_rate"))
     assert records(sensitivity=switched).loc["interest_rate", "status"] == "too_little_history"
+
+
+def test_a_sensitivity_is_scored_even_if_its_sign_is_wrong_a_year_later():
+    rows = MADE["sensitivity"]
+    turned = rows.assign(status=rows["status"].where(rows["month"] < "2019-06", "wrong_sign"))
+    assert records(sensitivity=turned).loc["interest_rate", "mae"] == pytest.approx(0.015)
+
+
+@pytest.mark.parametrize(
+    ("month", "bank", "status"),
+    [("2018-11", "a", "ok"), ("2019-12", "a", "too_little_history"), ("2019-06", "b", "ok")],
+)
+def test_no_lender_is_scored_across_its_own_merger(month, bank, status):
+    assert records(events=merger(month, bank)).loc["lenders", "status"] == status

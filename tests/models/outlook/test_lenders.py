@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.special import logit
 
-from tests.models.outlook.months import book_of, looked, macro_of, walk
+from tests.models.outlook.months import book_of, looked, macro_of, merger, walk
 from tests.models.riskmap.economy import SECTOR, SETTINGS
 
 HOUSEHOLDS = SECTOR.model_copy(update={"modalities": ("consumer", "housing")})
@@ -15,10 +15,10 @@ def panel(step, count, first=10):
     return [book_of(SYSTEM + walk(step, seed=n), str(n)) for n in range(first, first + count)]
 
 
-def outlook(*lenders):
+def outlook(*lenders, events=None):
     given = [book_of(SYSTEM).assign(modality=kind) for kind in HOUSEHOLDS.modalities]
     riskmap = SETTINGS.model_copy(update={"households": HOUSEHOLDS})
-    rows = looked(pd.concat([*given, *lenders]), MACRO, riskmap=riskmap)
+    rows = looked(pd.concat([*given, *lenders]), MACRO, riskmap=riskmap, events=events)
     return rows["risk_outlook"].iloc[0], rows["risk_outlook_lenders"].set_index("bank")
 
 
@@ -57,6 +57,15 @@ def test_one_lenders_trouble_gives_it_a_status_and_leaves_the_rest():
         "wild": "erratic",
     }
     assert lenders["forecast"].notna().sum() == 3
+
+
+def test_a_mergers_jump_does_not_make_a_lender_erratic():
+    own = SYSTEM + walk(0.03, seed=5)
+    books = [*panel(0.03, 3), book_of(own - 5 * (own.index < "2019-06"), "buyer")]
+    assert outlook(*books)[1].loc["buyer", "status"] == "erratic"
+    found = outlook(*books, events=merger("2019-06", "buyer"))[1].loc["buyer", "q95"]
+    without_jump = outlook(*panel(0.03, 3), book_of(own, "buyer"))[1].loc["buyer", "q95"]
+    assert found == pytest.approx(without_jump, rel=0.01)
 
 
 def test_no_band_is_built_on_a_handful_of_outcomes():

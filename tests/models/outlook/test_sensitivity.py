@@ -44,13 +44,11 @@ def test_it_agrees_with_statsmodels():
     )
 
 
-def test_the_wrong_sign_is_no_adverse_effect_and_never_a_damage():
+def test_the_wrong_sign_gives_a_status_and_no_estimate():
     rows, *_ = sensitivities(-0.03, 0.01)
+    assert set(rows["status"]) == {"wrong_sign"}
     assert not rows[["adverse", "clear"]].any(axis=None)
-    assert rows["damage"].isna().all()
-    assert set(zip(rows["status"], rows["note"], strict=True)) == {
-        ("ok", "No adverse effect found.")
-    }
+    assert rows[["damage", "std_error", "coefficient", "shock_size"]].isna().all(axis=None)
 
 
 def test_a_stand_in_is_named_and_the_ended_series_is_still_heard():
@@ -61,6 +59,7 @@ def test_a_stand_in_is_named_and_the_ended_series_is_still_heard():
     assert "policy_rate stands in for it" in row["note"]
     ended = rows.loc["interest_rate_ended"]
     assert ended["note"] == "Fitted on rate up to 2019-08, where it ends."
+    assert ended["last_month"] == pd.Timestamp("2019-08")
     assert ended["damage"] == pytest.approx(whole["damage"].iloc[0], rel=0.05)
     assert whole.index.tolist() == ["interest_rate", "jobs"]
 

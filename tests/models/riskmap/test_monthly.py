@@ -1,9 +1,14 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 from scipy.special import expit, logit
 
+from solidez.models.riskmap.damage import checked_damage
 from solidez.models.riskmap.diagnostics import coefficient_rows
+from solidez.models.riskmap.equation import Term
 from solidez.models.riskmap.model import fit_sector
 from solidez.models.riskmap.settings import RiskMapSettings
 from tests.models.riskmap.economy import (
@@ -173,12 +178,114 @@ def test_a_series_three_months_behind_is_extended():
     assert "Extended by forecast: interest_rate." in tables["risk_map"]["note"].iloc[0]
 
 
-def test_negative_damage_is_kept_and_flagged():
+def figures_of(rows):
+    return rows.select_dtypes("float").dropna(axis=1, how="all").columns.tolist()
+
+
+def drawn(tables):
+    return set(tables["risk_distributions"]["scenario"])
+
+
+def test_a_shock_with_the_wrong_sign_has_no_figures():
     households = SETTINGS.households.model_dump()
     households["variables"]["jobs"]["shock"] = "up"
-    rows = mapped(*economy(), settings=RiskMapSettings(households=households))["risk_map"]
+    tables = mapped(*economy(), settings=RiskMapSettings(households=households))
+    rows = tables["risk_map"].set_index("shock")
+    assert rows["status"].to_dict() == {"interest_rate": "ok", "jobs": "wrong_sign"}
     assert rows["negative_damage"].tolist() == [False, True]
+    assert figures_of(rows.loc[["jobs"]]) == []
+    assert drawn(tables) == {"base", "interest_rate"}
+
+
+@pytest.mark.parametrize(("quantile", "words"), [(0.5, "median"), (0.95, "0.95 quantile")])
+def test_one_wrong_statistic_is_enough(quantile, words):
+    model = fit_sector(*economy(), MONTH, SECTOR, SETTINGS)
+    row = checked_damage(model, model.base + np.where(model.grid == quantile, -1e-6, 1e-3), 1)
+    assert (row["status"], row["note"].endswith(f"ratio's {words}.")) == ("wrong_sign", True)
+
+
+def test_a_shock_that_acts_after_the_horizon_does_no_damage_and_is_ok():
+    households = SECTOR.model_copy(update={"preset_lags": {"interest_rate": (2,), "jobs": (0,)}})
+    settings = RiskMapSettings(households=households, lags="preset", horizon=1)
+    row = mapped(*economy(), settings=settings)["risk_map"].iloc[0]
+    assert row[["shock", "status", "damage_mean"]].tolist() == ["interest_rate", "ok", 0]
+
+
+def test_a_users_scenario_may_be_benign_but_not_go_against_its_own_direction():
+    moves = [("cut", "interest_rate", -2), ("more", "jobs", 9), ("fewer", "jobs", -9)]
+    moves += [("mixed", "interest_rate", -5), ("mixed", "jobs", 3)]
+    # A rise in jobs is declared adverse, and lowers the ratio.
+    households = SETTINGS.households.model_dump()
+    households["variables"]["jobs"]["shock"] = "up"
+    settings = RiskMapSettings(households=households, historical={})
+    scenarios = [("2019-01", name, variable, 1, change) for name, variable, change in moves]
+    tables = mapped(*economy(), scenarios, settings=settings)
+    rows = tables["risk_scenarios"].set_index("scenario")
+    assert rows["status"].to_dict() == {
+        "cut": "ok",
+        "mixed": "ok",
+        "more": "wrong_sign",
+        "fewer": "wrong_sign",
+    }
+    assert (rows.loc[["cut", "mixed"], "damage_mean"] < 0).all()
+    assert figures_of(rows.loc[["more", "fewer"]]) == []
+    assert drawn(tables) == {"base", "interest_rate", "cut", "mixed"}
+
+
+def test_a_known_crisis_may_not_lower_the_ratio_but_a_users_episode_may():
+    book, macro = economy(270)
+    # From March 2020 the rate falls for a year. The ratio follows the planted equation.
+    rate = macro["series"] == "rate"
+    fall = (macro["month"] >= "2020-03")[rate].cumsum().clip(upper=12).to_numpy() * -1.0
+    macro.loc[rate, "value"] += fall
+    push = lfilter([0, 0, OF_RATE], [1, -PERSISTENCE], fall)
+    book["past_due"] = 1e12 * expit(logit(book["past_due"] / 1e12) + push)
+    episodes = {"pandemic_2020": "2020-03", "relief": "2020-03"}
+    settings = SETTINGS.model_copy(update={"historical": episodes})
+    rows = mapped(book, macro, month=book["month"].max(), settings=settings)["risk_scenarios"]
+    assert rows["status"].tolist() == ["wrong_sign", "ok"]
     assert rows["damage_mean"].iloc[1] < 0
+
+
+def exploding(equation):
+    """The equation, with a ninth own lag that doubles each change at its upper quantiles."""
+    sample = equation.sample
+    sample = replace(
+        sample,
+        terms=(*sample.terms, Term(sample.name, 9)),
+        design=np.c_[sample.design, np.random.default_rng(0).normal(size=len(sample.design))],
+    )
+    quantiles = np.c_[equation.quantiles, 2.0 * (np.arange(len(equation.quantiles)) > 60)]
+    return replace(equation, sample=sample, mean=np.r_[equation.mean, 0], quantiles=quantiles)
+
+
+def test_an_explosive_ratio_leaves_only_the_fit_and_the_simulated_band(monkeypatch):
+    model = fit_sector(*economy(), MONTH, SECTOR, SETTINGS)
+    model = replace(model, equation=exploding(model.equation))
+    monkeypatch.setattr("solidez.models.riskmap.monthly.fit_sector", lambda *_: model)
+    tables = mapped(*economy(), [JUMP])
+    bands = tables["risk_bands"].groupby("method")
+    scenarios = tables["risk_scenarios"].query("scenario != 'long_ago'")
+    for rows in (tables["risk_map"], scenarios, bands.get_group("held")):
+        assert set(rows["status"]) == {"explosive"}
+        assert figures_of(rows) == []
+    assert "risk_distributions" not in tables
+    assert set(bands.get_group("simulated")["status"]) == {"ok"}
+    fit = tables["risk_models"].iloc[0]
+    assert fit[["status", "explosive_quantiles"]].tolist() == ["explosive", 36]
+    assert fit[["base_mean", "base_median", "base_q95"]].isna().all()
+
+
+def test_an_explosive_path_withholds_only_its_own_shock(monkeypatch):
+    monkeypatch.setattr(
+        "solidez.models.riskmap.monthly.stress_explodes", lambda _, name, __: name == "jobs"
+    )
+    tables = mapped(*economy())
+    assert tables["risk_map"]["status"].tolist() == ["ok", "explosive"]
+    assert figures_of(tables["risk_map"][1:]) == []
+    paths = tables["risk_paths"].query("variable == 'jobs'")
+    assert (set(paths["status"]), figures_of(paths)) == ({"explosive"}, ["base"])
+    assert "jobs" not in drawn(tables)
 
 
 def test_presets_must_hold_every_shocked_variable():

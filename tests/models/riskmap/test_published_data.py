@@ -35,25 +35,30 @@ def map_of(published):
 def test_households_in_june_2011_rank_their_shocks_as_in_the_paper(map_of):
     rows = map_of("2011-06", "households").sort_values("damage_mean", ascending=False)
     assert rows.index.tolist() == ["interest_rate", "unemployment", "credit"]
-    assert rows["base_mean"].between(0.035, 0.065).all()
+    assert rows["status"].tolist() == ["ok", "ok", "wrong_sign"]
+    assert rows["base_mean"][:2].between(0.035, 0.065).all()
 
 
-@pytest.mark.parametrize(("sector", "lacking"), [("households", []), ("firms", ["sales"])])
-def test_both_sectors_have_a_map_in_december_2019(map_of, sector, lacking):
-    rows = map_of("2019-12", sector)
-    assert rows.index[rows["status"] != "ok"].tolist() == lacking
+def test_december_2019_withholds_what_is_explosive_or_has_the_wrong_sign(map_of):
+    assert set(map_of("2019-12", "households")["status"]) == {"explosive"}
+    assert map_of("2019-12", "firms")["status"].to_dict() == {
+        "interest_rate": "ok",
+        "producer_prices": "wrong_sign",
+        "sales": "missing_input",
+        "credit": "ok",
+    }
 
 
 @pytest.mark.parametrize(
-    ("sector", "left_out"),
+    ("sector", "status", "left_out"),
     [
-        ("households", "interest_rate, house_prices"),
-        ("firms", "interest_rate, producer_prices, sales"),
+        ("households", "wrong_sign", "interest_rate, house_prices"),
+        ("firms", "ok", "interest_rate, producer_prices, sales"),
     ],
 )
-def test_december_2024_names_the_series_that_have_ended(map_of, sector, left_out):
+def test_december_2024_names_the_series_that_have_ended(map_of, sector, status, left_out):
     rows = map_of("2024-12", sector)
-    assert rows.loc["credit", ["status", "left_out"]].tolist() == ["ok", left_out]
+    assert rows.loc["credit", ["status", "left_out"]].tolist() == [status, left_out]
     assert rows.loc["interest_rate", "note"] == f"rate_{sector} ends in 2021-07."
 
 
@@ -81,4 +86,4 @@ def test_households_sensitivities_in_2019_are_the_prototypes(published):
     damage = rows.set_index("shock")["damage"]
     assert 0.0043 <= damage["interest_rate"] <= 0.0070
     assert 0.0004 <= damage["unemployment"] <= 0.0065
-    assert rows.loc[~rows["adverse"].astype(bool), "shock"].tolist() == ["credit"]
+    assert rows.loc[rows["status"] == "wrong_sign", "shock"].tolist() == ["credit"]
