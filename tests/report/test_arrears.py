@@ -55,6 +55,9 @@ def test_a_map_is_compared_only_with_one_that_has_the_same_variables():
     ]
     change = plain([content({RISK_MAP: [*earlier, CREDIT]}).below.content.indicators[0].change])
     assert "+5.00" not in change
+    earlier[1]["left_out"] = None
+    change = plain([content({RISK_MAP: [*earlier, CREDIT]}).below.content.indicators[0].change])
+    assert "+5.00" in change
 
 
 def test_a_scenario_is_shown_or_explained_when_no_shock_has_a_figure():

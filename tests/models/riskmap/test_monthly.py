@@ -260,9 +260,11 @@ def exploding(equation):
 
 
 def test_an_explosive_ratio_leaves_only_the_fit_and_the_simulated_band(monkeypatch):
-    model = fit_sector(*economy(), MONTH, SECTOR, SETTINGS)
-    model = replace(model, equation=exploding(model.equation))
-    monkeypatch.setattr("solidez.models.riskmap.monthly.fit_sector", lambda *_: model)
+    def fit(*inputs):
+        model = fit_sector(*inputs)
+        return replace(model, equation=exploding(model.equation))
+
+    monkeypatch.setattr("solidez.models.riskmap.monthly.fit_sector", fit)
     tables = mapped(*economy(), [JUMP])
     bands = tables["risk_bands"].groupby("method")
     scenarios = tables["risk_scenarios"].query("scenario != 'long_ago'")
