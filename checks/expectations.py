@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from checks.jumps import register_explanations
 from checks.rule import Rule
 from checks.suites import rules_for
 from resources.interpreter import importing
@@ -29,6 +30,8 @@ def validate(
 ) -> list[tuple[int, Finding]]:
     """Check the stage's view. With `settings` bound, this is the library's `Validator`."""
     rules = [rule for rule in rules_for(table, settings) if stage in rule.stages]
+    if stage == "merged":
+        register_explanations(settings, connection, table)
     if rules and table.confidential:
         rules = _broken(connection, table, stage, rules)
     if not rules:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
+from checks.jumps import book_jump, sheet_jump
 from checks.loans import loan_rules
 from checks.prices import price_rules
 from checks.rule import Rule, declared_rules, positive, warning
@@ -17,7 +18,11 @@ from solidez.tables.declaration import SourceTable
 _error = partial(Rule, stages=("offered", "merged"))
 
 # The tables that a table's rules look into. They are published first.
-CONSULTED = {sources.PRICES: (sources.CORPORATE_ACTIONS,)}
+CONSULTED = {
+    sources.PRICES: (sources.CORPORATE_ACTIONS,),
+    sources.BALANCE_SHEETS: (sources.REORGANISATIONS,),
+    sources.LOAN_BOOK: (sources.REORGANISATIONS,),
+}
 
 
 def rules_for(table: SourceTable, settings: Settings) -> list[Rule]:
@@ -42,7 +47,6 @@ def rules_for(table: SourceTable, settings: Settings) -> list[Rule]:
 
 def _balance_sheets(settings: Settings) -> list[Rule]:
     limits = settings.validation
-    before = "lag(total_assets) OVER (PARTITION BY bank ORDER BY month)"
     return [
         _error(
             "balances",
@@ -64,7 +68,8 @@ def _balance_sheets(settings: Settings) -> list[Rule]:
             "ones out of the inbox and run once before adding this one.",
             maximum=THOUSANDFOLD,
         ),
-        _jump("total_assets", before, "total assets", limits.balance_jump),
+        sheet_jump("total_assets", "total assets", limits.balance_jump),
+        sheet_jump("equity", "equity", limits.equity_jump),
         _vanishes("total_assets > 0"),
     ]
 
@@ -80,14 +85,13 @@ def _loan_book(settings: Settings) -> list[Rule]:
         maximum=limits.identity_tolerance,
         detail=rated,
     )
-    before = "lag(gross) OVER (PARTITION BY bank, modality ORDER BY month)"
     return [
         _within("past_due", "gross", settings),
         replace(_within("risky", "gross", settings), stages=("offered",)),
         ratings,
         # A restated total must not be rejected because of the ratings in the file that it restates.
         replace(ratings, severity=Severity.WARNING, stages=("merged",)),
-        _jump("gross", before, "gross {modality} loans", limits.loan_book_jump, limits.small_book),
+        book_jump(limits.loan_book_jump, limits.small_book),
         _vanishes("gross > 0"),
     ]
 
@@ -146,23 +150,11 @@ def _within(part: str, whole: str, settings: Settings) -> Rule:
     )
 
 
-def _jump(column: str, before: str, what: str, limit: float, floor: float = 0) -> Rule:
-    return warning(
-        "no_jump",
-        column,
-        f"""CASE WHEN greatest({column}, {before}) >= {floor!r}
-            THEN greatest({column}, {before}) / nullif(least({column}, {before}), 0) END""",
-        f"{what} changed by a factor of {{measure:,.1f}} from {{detail:,.0f}}",
-        maximum=limit,
-        detail=before,
-    )
-
-
 def _vanishes(active: str) -> Rule:
     """A bank is absent from the next month in which half or more of its peers report.
 
     Its peers are the entities of its type that its file has in its month. A file of other
-    entities, or of a few, never claimed to cover it.
+    entities, or of a few, never claimed to cover it. A reorganisation explains an absence.
     """
     kind = "CASE WHEN regexp_full_match(bank, '[0-9]{4,5}') THEN bank[:-4] ELSE '' END"
     next_month = f"""(WITH peers AS (
@@ -178,10 +170,12 @@ def _vanishes(active: str) -> Rule:
         WHERE peers.month = checked.month AND peers.bank = checked.bank)"""
     reports = """(SELECT min(m.month) FROM merged m
         WHERE m.bank = checked.bank AND m.month > checked.month)"""
+    event = """(SELECT min(e.month) FROM events e
+        WHERE e.bank = checked.bank AND e.month >= checked.month)"""
     return warning(
         "still_reports",
         "",
-        f"({active} AND coalesce({reports}, 'infinity') > {next_month})::INT",
+        f"({active} AND coalesce(least({reports}, {event}), 'infinity') > {next_month})::INT",
         "the bank is absent, though it reported for {month:%Y-%m}",
         remedy="Add its figures, unless it merged or closed.",
         maximum=0,

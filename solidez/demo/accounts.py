@@ -23,6 +23,8 @@ _UNUSED_ACCOUNTS = (
 )
 _MINIMUM_SOLVENCY = 0.09
 _TAX = 0.3
+_WRITTEN_OFF = 0.035
+"""The share of past-due loans that is written off each month."""
 _RISK_WEIGHTS = {"commercial": 0.95, "consumer": 0.9, "housing": 0.5, "micro": 0.9}
 _LENDING_SPREADS = {"commercial": 0.04, "consumer": 0.11, "housing": 0.05, "micro": 0.22}
 _RUNNING_COSTS = {"commercial": 0.024, "consumer": 0.07, "housing": 0.034, "micro": 0.15}
@@ -172,6 +174,10 @@ def _sheet(bank: Bank, book: pd.DataFrame, policy_rate: pd.Series) -> pd.DataFra
                 "derivative_assets": 0.1 * other_assets,
                 "past_due_loans": totals["past_due"],
                 "risky_loans": totals["risky"],
+                # Each month, a fortieth of the stock is recovered, sold or forgiven.
+                "written_off_loans": 40
+                * _WRITTEN_OFF
+                * totals["past_due"].ewm(alpha=1 / 40).mean(),
             }
         ).join([sheet, income.groupby([MONTHS.year, half]).cumsum()])
     )
@@ -241,7 +247,7 @@ def _monthly_income(
     paid = assets * (0.72 * policy_rate + 0.002 * bank.risk_appetite + 0.004) / 12
     costs = (loans * pd.Series(_RUNNING_COSTS)).sum(axis=1) / 12
     # Provisions cover new arrears and replace the loans written off.
-    provisions = 0.65 * gross * (past_due / gross).diff().fillna(0) + 0.035 * past_due
+    provisions = 0.65 * gross * (past_due / gross).diff().fillna(0) + _WRITTEN_OFF * past_due
     other = assets * (0.0005 + noise(0.0002, 0.3, "other_income", bank.id))
     before_tax = earned - paid - costs - provisions + other
     return pd.DataFrame(

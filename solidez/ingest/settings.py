@@ -12,6 +12,8 @@ class ValidationSettings(SettingsSection):
     """The rounding error allowed in an accounting identity, as a fraction of its total."""
     balance_jump: float = Field(default=2.0, gt=1)
     """Warn when a bank's total assets change by more than this factor between balance sheets."""
+    equity_jump: float = Field(default=2.0, gt=1)
+    """The same for equity, net of income. Either warning makes the figures doubtful."""
     loan_book_jump: float = Field(default=5.0, gt=1)
     """Warn when a bank's loans in a modality change by more than this factor between months."""
     small_book: float = Field(default=1e10, ge=0)

@@ -30,6 +30,8 @@ def heat_map(data: ReportData, language: Language) -> HeatMap | None:
         if len(own):
             # Sums and totals side by side would show moves that never happened.
             own = own[own["summed"] == own["summed"].iloc[-1]]
+            # So would the months on either side of a reorganisation.
+            own = own[~(own.index < own["first_month"].iloc[-1])]
             cells = [
                 _cell(language, own.loc[month]) if month in own.index else HeatCell(ABSENT)
                 for month in months
@@ -40,6 +42,8 @@ def heat_map(data: ReportData, language: Language) -> HeatMap | None:
 
 
 def _cell(language: Language, row: "pd.Series | pd.DataFrame") -> HeatCell:
+    if row["status"] == Status.INCOMPLETE:
+        return HeatCell(ABSENT, about=language.text("soundness.unconfirmed"))
     figure = language.number(100 * row["value"], 1)
     if row["status"] != Status.OK:
         return HeatCell(figure, about=language.text("soundness.heat.too_short"))

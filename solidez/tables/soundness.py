@@ -34,6 +34,7 @@ FLAGS = (
 """The flags, with the most serious first."""
 WORSE_WHEN = {
     "leverage": "low",
+    "past_due_with_write_offs": "high",
     "past_due_ratio": "high",
     "risky_ratio": "high",
     "coverage": "low",
@@ -46,6 +47,8 @@ WORSE_WHEN = {
     "loan_growth": "extreme",
 }
 """The heat map's indicators, and which values are bad. For loan growth, both extremes are."""
+OF_LOAN_BOOK = ("past_due_ratio", "risky_ratio", "coverage", "loan_growth")
+"""The indicators that need no balance sheet, and so do not share the doubt about one."""
 
 
 def _ratio(name: str, description: str) -> Column:
@@ -60,6 +63,10 @@ SOUNDNESS = result_table(
         _ratio("roe", "Net income over equity, annualised by compounding as the SFC does."),
         _ratio("roa", "Net income over assets, annualised in the same way."),
         _ratio("past_due_ratio", "Past-due loans over gross loans."),
+        _ratio(
+            "past_due_with_write_offs",
+            "Past-due and written-off loans over gross and written-off loans, as the SFC prints.",
+        ),
         _ratio("risky_ratio", "Loans rated B to E over gross loans."),
         _ratio("coverage", "Provisions over past-due loans."),
         _ratio("credit_cost", "The net provision charge, for a year, over gross loans."),
@@ -67,12 +74,18 @@ SOUNDNESS = result_table(
         _ratio("leverage", "Equity over assets."),
         _ratio("liquid_assets", "Cash, money-market loans and unpledged securities, over assets."),
         _ratio("loans_to_deposits", "Gross loans over deposits."),
-        _ratio("loan_growth", "The nominal yearly growth of gross loans."),
+        _ratio(
+            "loan_growth", "Nominal yearly growth of gross loans. NULL across a reorganisation."
+        ),
         _ratio("deposit_run", "The share of deposits that liquid assets could pay, up to 1."),
         _ratio("yield_rise", "The rise in yields that takes equity to the leverage minimum."),
         _ratio("uncovered_arrears", "Past-due loans less provisions, over equity."),
         _ratio("equity_to_paid_in", "Equity over paid-in capital (quebranto patrimonial)."),
-        _ratio("equity_growth", "The change in an entity's equity over twelve months."),
+        _ratio(
+            "equity_growth",
+            "The change in an entity's equity over twelve months. NULL across a reorganisation, "
+            "or if either balance sheet is doubtful.",
+        ),
         pesos("total_assets", "Total assets.", required=False),
         pesos("equity", "Book equity.", required=False, signed=True),
         pesos("recent_income", "Net income over `recent_months`.", required=False, signed=True),
@@ -87,6 +100,17 @@ SOUNDNESS = result_table(
             required=False,
         ),
         count("entities", "For a summed `system`, the number of balance sheets.", required=False),
+        flag(
+            "doubtful",
+            "Assets or equity jumped with no explanation, so the figures await confirmation and "
+            "no rule is applied. For `system`, such entities are a material part of it.",
+            required=False,
+        ),
+        day(
+            "reorganised_in",
+            "The month of the latest reorganisation. Earlier figures do not compare with these.",
+            required=False,
+        ),
     ],
 )
 
@@ -99,7 +123,7 @@ SOUNDNESS_HEAT_MAP = result_table(
         fraction("percentile", "The rank of `value` less one half, over `observations`."),
         fraction("heat", "The percentile, converted so that 1 is the worst."),
         count("observations", "The number of months in the ranking, including this one."),
-        day("first_month", "The first month in the ranking."),
+        day("first_month", "The first month in the ranking. No reorganisation lies after it."),
         flag("summed", "The ranking uses sums of balance sheets instead of published totals."),
     ],
 )

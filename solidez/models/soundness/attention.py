@@ -1,7 +1,7 @@
 """The entities that need attention, and why.
 
 An alert is based on figures that the entity reported. A proxy, a model's assumption or an
-unconfirmed threshold gives at most a watch.
+unconfirmed threshold gives at most a watch. A doubtful balance sheet gives neither.
 """
 
 from collections.abc import Iterator
@@ -41,7 +41,7 @@ def monthly_attention(
     Parameters
     ----------
     evidence : Evidence
-        The month's results. The system, and rows whose status is not `ok`, are ignored.
+        The month's results. The system, doubtful entities and rows that are not `ok` are ignored.
     settings : AttentionSettings
         The thresholds of the alerts and watches.
     limits : SolvencySettings
@@ -56,14 +56,15 @@ def monthly_attention(
         number of banks for `contagion`.
     """
     accounts = _entities(evidence.soundness)
+    doubtful = accounts.index[accounts["doubtful"].eq(True)]
     rows = pd.concat(
         [
             *_on_accounts(accounts, settings, limits),
             *_on_solvency(_entities(evidence.solvency), limits),
-            *_on_models(evidence, settings),
+            *_on_models(evidence, settings, doubtful),
         ]
     )
-    rows = rows.rename_axis("bank").reset_index()
+    rows = rows[~rows.index.isin(doubtful)].rename_axis("bank").reset_index()
     own = accounts.reindex(rows["bank"]).set_axis(rows.index)
     order = rows.assign(
         later=rows["level"] != ALERT,
@@ -153,7 +154,9 @@ def _on_solvency(rows: pd.DataFrame, limits: SolvencySettings) -> Iterator[pd.Da
     yield _flag("tier1", tier1, rows["tier1_minimum"], low)
 
 
-def _on_models(evidence: Evidence, settings: AttentionSettings) -> Iterator[pd.DataFrame]:
+def _on_models(
+    evidence: Evidence, settings: AttentionSettings, doubtful: pd.Index
+) -> Iterator[pd.DataFrame]:
     irb = _entities(evidence.capital_coverage)
     uncovered = irb["basel_coverage"] == "not_covered"
     yield _flag("irb", irb["capital_to_loans"], irb["basel_capital"], uncovered, proxy=irb["proxy"])
@@ -177,13 +180,13 @@ def _on_models(evidence: Evidence, settings: AttentionSettings) -> Iterator[pd.D
     approximated = bool(
         on_proxy(_entities(evidence.solvency)).reindex(ranges.index).ne(False).any()
     )
-    material = settings.macroprudential_shortfall
-    if approximated:
-        material = settings.macroprudential_shortfall_on_proxy
-    lacking = ranges["lowest_capital_change"]
-    yield _flag("macroprudential", lacking, material, lacking > material, proxy=ranges["proxy"])
+    if not approximated and not ranges.index.isin(doubtful).any():
+        lacking, material = ranges["lowest_capital_change"], settings.macroprudential_shortfall
+        yield _flag("macroprudential", lacking, material, lacking > material, proxy=ranges["proxy"])
 
     failures = _entities(each_banks_failure(evidence.stress_summary))
     defaults = failures["added_defaults"]
     proxy = failures["exposure_source"].eq("estimated") | approximated
-    yield _flag("contagion", defaults, 0.0, defaults > 0, proxy=proxy)
+    # The banks that it brings down may be those whose capital is in doubt.
+    unconfirmed = float(failures.index.isin(doubtful).sum())
+    yield _flag("contagion", defaults, unconfirmed, defaults > unconfirmed, proxy=proxy)

@@ -18,17 +18,26 @@ from solidez.models.capital.lending import (
     loan_totals,
 )
 from solidez.models.capital.rows import annotated, withheld
+from solidez.models.reorganisations.breaks import latest_break, with_system
+from solidez.models.securities import debt_at_fair_value
 from solidez.models.soundness.income import annual_return, period_months, recent_flow, yearly_pace
 from solidez.models.soundness.settings import SoundnessSettings
+from solidez.tables.soundness import OF_LOAN_BOOK
 from solidez.tables.status import Status
 
 # Assets are about 1.5 times loans. So entities whose assets are under this share of the system's
 # loans are less than two thirds of the system.
 _ASSETS_TO_SYSTEM_LOANS = 0.95
+_COMPARABILITY = ["doubtful", "reorganised_in", "loans_reorganised_in"]
 
 
 def indicator_history(
-    sheets: pd.DataFrame, loan_book: pd.DataFrame, settings: SoundnessSettings, floor: float
+    sheets: pd.DataFrame,
+    loan_book: pd.DataFrame,
+    settings: SoundnessSettings,
+    floor: float,
+    events: pd.DataFrame,
+    doubtful: pd.Series,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Compute the indicators of every entity and of the system, for all months.
 
@@ -41,12 +50,17 @@ def indicator_history(
         Gives the `duration` of securities.
     floor : float
         The minimum ratio of equity to assets, as a fraction.
+    events : DataFrame
+        The reorganisations, from `with_known`.
+    doubtful : Series of bool
+        The result of `doubtful_sheets`. A doubtful balance sheet is left out of the system's sums.
 
     Returns
     -------
     history : DataFrame
         The indicators as fractions, indexed by month and bank. An indicator is NaN if an input is
-        absent or its denominator is not positive.
+        absent or its denominator is not positive. `doubtful`, `reorganised_in` and
+        `loans_reorganised_in` say which months can be compared.
     is_sum : DataFrame of bool
         By month and indicator, whether the system's figure is a sum of entities instead of a
         published total. It has no column for `loan_growth`.
@@ -56,7 +70,7 @@ def indicator_history(
     terms = _terms(accounts, settings, floor)
     tops, bottoms = (pd.DataFrame({n: pair[i] for n, pair in terms.items()}) for i in (0, 1))
     own = tops / bottoms.where(bottoms > 0)
-    summed = _summed(accounts, tops, bottoms)
+    summed = _summed(accounts, tops, bottoms, doubtful.reindex(accounts.index, fill_value=False))
     given = own[own.index.get_level_values("bank") == SYSTEM].droplevel("bank")
     given = given.reindex(summed.index)
     system = given.where(given.notna(), summed)
@@ -74,7 +88,13 @@ def indicator_history(
     rows["deposit_run"] = rows["deposit_run"].clip(0, 1)
     rows["yield_rise"] = rows["yield_rise"].clip(lower=0)
     growth = pd.Series(loan_growth(totals).stack()) if len(totals) else pd.Series(dtype=float)
-    return rows.assign(loan_growth=growth.reindex(rows.index)), is_sum
+    rows["doubtful"] = doubtful.reindex(rows.index, fill_value=False)
+    # A spin-off of subsidiaries takes equity out of the system, and leaves its loans.
+    for name, amount in {"reorganised_in": "equity", "loans_reorganised_in": "gross_loans"}.items():
+        rows[name] = latest_break(rows.index, with_system(events, accounts[amount]))
+    year_ago = rows.index.get_level_values("month") - pd.DateOffset(years=1)
+    growth = growth.reindex(rows.index).mask(rows["loans_reorganised_in"] > year_ago)
+    return rows.assign(loan_growth=growth), is_sum
 
 
 def monthly_soundness(
@@ -111,17 +131,21 @@ def monthly_soundness(
     used = [*KEY, "equity", "total_assets", "net_income"]
     sheets = sheets[used].assign(months=period_months(sheets))
     now = sheets[sheets["month"] == month].set_index("bank")
-    rows = rows[rows.notna().any(axis=1) | rows.index.isin(now.index)]
-    entities = int(in_system(now.index.to_series()).sum())
+    rows = rows[rows.drop(columns=_COMPARABILITY).notna().any(axis=1) | rows.index.isin(now.index)]
+    entities = int((in_system(now.index.to_series()) & ~rows["doubtful"].reindex(now.index)).sum())
     now = now.reindex(rows.index)
-    before = sheets[sheets["month"] == add_months(month, -12)].set_index("bank")["equity"]
+    year_ago = add_months(month, -12)
+    before = sheets[sheets["month"] == year_ago].set_index(KEY)["equity"]
+    before = before[~history["doubtful"].reindex(before.index)].droplevel("month")
+    reorganised = rows["reorganised_in"] > year_ago
+    before = before.reindex(rows.index).mask(reorganised | rows["doubtful"])
     recent = recent_flow(sheets, "net_income", month).reindex(rows.index)
     loss = -yearly_pace(recent)
     spare = (now["equity"] - floor * now["total_assets"]).clip(lower=0)
     sums = is_sum.reindex([month], fill_value=False).iloc[0]
     is_system = rows.index.to_series() == SYSTEM
-    rows = rows.assign(
-        equity_growth=now["equity"] / before.where(before > 0).reindex(rows.index) - 1,
+    rows = rows.drop(columns="loans_reorganised_in").assign(
+        equity_growth=now["equity"] / before.where(before > 0) - 1,
         total_assets=now["total_assets"],
         equity=now["equity"],
         recent_income=recent["amount"],
@@ -131,6 +155,8 @@ def monthly_soundness(
     )
     cautions = {
         "Where no total is given, a figure sums the entities that have it.": is_system & sums.any(),
+        "A jump in assets or equity awaits confirmation.": rows["doubtful"],
+        "A reorganisation prevents a comparison with a year before.": reorganised,
         "Income is counted from July.": now["months"] < month.month,
         "The loss exceeds equity, so it is annualised in proportion.": (
             (now["net_income"] <= -now["equity"]) & (now["equity"] > 0) & (now["months"] < 12)
@@ -164,14 +190,13 @@ def _terms(
     )
     yearly = 12 / a["months"]
     liquid = a["cash"] + a["money_market_assets"] + a["free_securities"]
-    debt_securities = (a["free_securities"] + a["pledged_securities"]).fillna(
-        a["market_securities"] - a["equity_securities"].fillna(0)
-    )
+    written_off = a["written_off_loans"]
     costs = a["administrative_costs"] + a["depreciation"]
     return {
         "roe": (a["net_income"] * yearly, equity),
         "roa": (a["net_income"] * yearly, assets),
         "past_due_ratio": (past_due, loans),
+        "past_due_with_write_offs": (past_due + written_off, loans + written_off),
         "risky_ratio": (a["risky_loans"], loans),
         "coverage": (a["provisions"], past_due),
         "credit_cost": (a["provision_charge"] * yearly, loans),
@@ -181,18 +206,21 @@ def _terms(
         "loans_to_deposits": (loans, a["deposits"]),
         # Unsecured lenders leave before depositors do.
         "deposit_run": (liquid - a["interbank_liabilities"].fillna(0), a["deposits"]),
-        "yield_rise": (equity - floor * assets, settings.duration * debt_securities),
+        "yield_rise": (equity - floor * assets, settings.duration * debt_at_fair_value(a)),
         "uncovered_arrears": (past_due - a["provisions"], equity),
         "equity_to_paid_in": (equity, a["paid_in_capital"]),
     }
 
 
-def _summed(accounts: pd.DataFrame, tops: pd.DataFrame, bottoms: pd.DataFrame) -> pd.DataFrame:
+def _summed(
+    accounts: pd.DataFrame, tops: pd.DataFrame, bottoms: pd.DataFrame, doubtful: pd.Series
+) -> pd.DataFrame:
     """The system's ratios by month, summed over the entities with both terms, if they suffice."""
     banks = accounts.index.get_level_values("bank").to_series(index=accounts.index)
     member = in_system(banks)
     size = accounts["total_assets"].fillna(accounts["gross_loans"]).where(member, 0)
     usable = (tops.notna() & bottoms.notna()) & member.to_numpy()[:, None]
+    usable.loc[doubtful, usable.columns.difference(OF_LOAN_BOOK)] = False
     held = (usable * size.to_numpy()[:, None]).groupby("month").sum()
     system_loans = accounts["gross_loans"].where(banks == SYSTEM).groupby("month").max().ffill()
     least = pd.concat(

@@ -19,7 +19,7 @@ class AttentionSettings(SettingsSection):
     ample_equity: float = Field(default=0.25, gt=0, le=1)
     """While equity is above this share of assets, `losses_alert_years` is halved."""
     equity_fall: float = Field(default=0.33, gt=0)
-    """Watch if equity has fallen by more than this share in twelve months, whatever the cause."""
+    """Watch if equity has fallen by more than this share in twelve months."""
     arrears_alert: float = Field(default=0.5, gt=0)
     """Alert if past-due loans exceed provisions by more than this share of equity."""
     arrears_watch: float = Field(default=0.25, gt=0)
@@ -29,9 +29,7 @@ class AttentionSettings(SettingsSection):
     impairment_watch: float = Field(default=0.6, ge=0)
     """Watch if equity is under this share of paid-in capital."""
     macroprudential_shortfall: float = Field(default=0.1, ge=0)
-    """Watch if every size of shock requires the bank's capital to rise by over this share."""
-    macroprudential_shortfall_on_proxy: float = Field(default=0.5, ge=0)
-    """Replaces `macroprudential_shortfall` if any bank's capital or risk weights are a proxy."""
+    """On reported capital, watch if every size of shock requires a rise of over this share."""
     stress_loss_on_proxy: float = Field(default=0.5, ge=0)
     """If solvency is estimated, the `stress_test` watch needs a loss of this share of capital."""
 

@@ -1,46 +1,38 @@
 """Earnings, arrears, provisions and liquidity, and the entities that need attention."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
 from solidez.core.entities import SYSTEM
 from solidez.core.months import add_months
 from solidez.report.alerts import flagged, month_flags
-from solidez.report.content import Analysis, BankColumn, Content, bank_column, ok
+from solidez.report.content import Analysis, BankColumn, Cell, Content, Indicator, bank_column, ok
 from solidez.report.data import ReportData
 from solidez.report.heat_map import heat_map
 from solidez.report.indicators import indicator
 from solidez.report.language import Language
-from solidez.tables.soundness import ALERT, SOUNDNESS, WATCH
+from solidez.tables.soundness import ALERT, OF_LOAN_BOOK, SOUNDNESS, SOUNDNESS_HEAT_MAP, WATCH
 
-_ON_FIRST_SCREEN = ("roe", "past_due_ratio", "liquid_assets")
+_PLAIN, _WITH_WRITE_OFFS = "past_due_ratio", "past_due_with_write_offs"
 _COLUMNS = {
     "leverage": ("negative_equity", "thin_equity", "capital_impairment", "equity_fall"),
     "roe": ("losses",),
-    "past_due_ratio": (),
+    _PLAIN: (),
     "coverage": ("arrears",),
 }
 
 
 def _write(data: ReportData, language: Language) -> Content:
-    system = ok(data.history(SOUNDNESS), bank=SYSTEM)
-    system["summed"] = system["entities"].notna()
     return Content(
         [system_state(data, language), *_resilience(data, language)],
         cautions=list(_cautions(data, language)),
         indicators=[
-            indicator(
-                data,
-                language,
-                f"soundness.indicator.{name}",
-                system,
-                name,
-                write=language.percent,
-                basis=[] if name == "past_due_ratio" else ["summed"],
-                or_latest=True,
-            )
-            for name in _ON_FIRST_SCREEN
+            _tile(data, language, "roe"),
+            _arrears_tile(data, language),
+            _tile(data, language, "liquid_assets"),
         ],
         flags=month_flags(data, language),
         columns=[_column(data, language, name, flags) for name, flags in _COLUMNS.items()],
@@ -48,9 +40,71 @@ def _write(data: ReportData, language: Language) -> Content:
     )
 
 
+def _confirmed(rows: pd.DataFrame) -> pd.DataFrame:
+    return ok(rows[~rows["doubtful"].eq(True)])
+
+
+def _comparable(data: ReportData, name: str) -> pd.DataFrame:
+    """The system's latest row with the figure, after the earlier ones that compare with it."""
+    rows = ok(data.history(SOUNDNESS), bank=SYSTEM).dropna(subset=name).sort_values("month")
+    rows = rows if name in OF_LOAN_BOOK else _confirmed(rows)
+    ranked = data.at(SOUNDNESS_HEAT_MAP, rows["month"].max())
+    for first in ranked.loc[ranked["indicator"] == name, "first_month"].dropna():
+        rows = rows[rows["month"] >= first]
+    return rows.assign(summed=rows["entities"].notna() & (name != _PLAIN))
+
+
+def _and_year_before(data: ReportData, name: str, month: pd.Timestamp) -> list[float]:
+    """The system's figure in the month, if any, and then that of a year before, if it compares."""
+    rows = _comparable(data, name).set_index("month")
+    if month not in rows.index:
+        return []
+    alike = rows.loc[rows["summed"] == rows["summed"][month], name]
+    return alike.reindex([month, add_months(month, -12)]).dropna().tolist()
+
+
+def _arrears(data: ReportData, month: pd.Timestamp) -> tuple[list[float], list[float]]:
+    """The ratios with and without write-offs. The second alone must not show a fall."""
+    whole, plain = (_and_year_before(data, name, month) for name in (_WITH_WRITE_OFFS, _PLAIN))
+    return whole, plain[: len(whole) or None]
+
+
+def _tile(data: ReportData, language: Language, name: str, **values: Any) -> Indicator | None:
+    return indicator(
+        data,
+        language,
+        f"soundness.indicator.{name}",
+        _comparable(data, name),
+        name,
+        write=language.percent,
+        basis=["summed"],
+        or_latest=True,
+        **values,
+    )
+
+
+def _arrears_tile(data: ReportData, language: Language) -> Indicator | None:
+    """One tile for both ratios, or for the plain one where the latest month has no other."""
+    whole, plain = _arrears(data, _comparable(data, _PLAIN)["month"].max())
+    if whole:
+        key = f"soundness.indicator.{_WITH_WRITE_OFFS}.before"
+        before = "".join(language.text(key, value=language.percent(x)) + " " for x in whole[1:])
+        without = language.percent(plain[0]) + _year_ago(language, plain)
+        return _tile(data, language, _WITH_WRITE_OFFS, before=before, plain=without)
+    tile = _tile(data, language, _PLAIN)
+    if tile is None or not tile.change:
+        return tile
+    return replace(tile, change=f"{tile.change} {language.text('soundness.no_write_offs')}")
+
+
+def _year_ago(language: Language, figures: list[float]) -> str:
+    words = (language.text("soundness.year_ago", value=language.percent(x)) for x in figures[1:])
+    return "".join(f" {each}" for each in words)
+
+
 def _column(data: ReportData, language: Language, name: str, flags: tuple[str, ...]) -> BankColumn:
     rows = data.now(SOUNDNESS).dropna(subset=name)
-    return bank_column(
+    column = bank_column(
         language,
         f"soundness.term.{name}",
         rows,
@@ -59,6 +113,11 @@ def _column(data: ReportData, language: Language, name: str, flags: tuple[str, .
         alert=rows["bank"].isin(flagged(data, *flags, level=ALERT)),
         watch=rows["bank"].isin(flagged(data, *flags, level=WATCH)),
     )
+    if name in OF_LOAN_BOOK:
+        return column
+    absent = Cell(why_absent=language.text("soundness.unconfirmed"))
+    doubtful = dict.fromkeys(rows.loc[rows["doubtful"].eq(True), "bank"], absent)
+    return replace(column, cells={**column.cells, **doubtful})
 
 
 def totals_only(data: ReportData) -> pd.DataFrame:
@@ -71,39 +130,51 @@ def totals_only(data: ReportData) -> pd.DataFrame:
 def system_state(data: ReportData, language: Language) -> str:
     """How the system is, in a sentence or two."""
     say, rows = language.text, ok(data.now(SOUNDNESS))
-    parts = list(_system_figures(data, language))
-    sentences = [language.qualified(None, language.listing(parts)) + "."] if parts else []
-    banks = data.banks_in(rows).dropna(subset="recent_income")
+    sentences = list(_system_figures(data, language))
+    banks = data.banks_in(_confirmed(rows)).dropna(subset="recent_income")
     if len(banks):
         losing = int((banks["recent_income"] < 0).sum())
         key = "soundness.losing" if losing else "soundness.none_losing"
         sentences.append(say(key, n=losing, total=len(banks)))
     elif len(bare := totals_only(data)):
         sentences.append(say("soundness.totals_only", n=len(bare)))
+    if doubtful := int((rows["doubtful"].eq(True) & (rows["bank"] != SYSTEM)).sum()):
+        sentences.append(say("soundness.doubtful", n=doubtful))
     return " ".join(sentences) or say("soundness.no_system")
 
 
 def _system_figures(data: ReportData, language: Language) -> Iterator[str]:
-    now = ok(data.now(SOUNDNESS), bank=SYSTEM)
-    before = ok(data.at(SOUNDNESS, add_months(data.month, -12)), bank=SYSTEM)
-    for row in now.to_dict("records"):
-        names = ["roe" if pd.notna(row["roe"]) else "leverage", "past_due_ratio", "coverage"]
-        alike = before[before["entities"].notna() == pd.notna(row["entities"])]
-        for name in (name for name in names if pd.notna(row[name])):
-            decimals = 0 if name == "coverage" else 1
-            figure = language.percent(row[name], decimals)
-            key = "summed" if name == "leverage" and pd.notna(row["entities"]) else name
-            words = language.text(f"soundness.state.{key}", value=figure)
-            then = (before if name == "past_due_ratio" else alike)[name].dropna()
-            if len(then) and name != "coverage":
-                words += " " + language.text(
-                    "soundness.year_ago", value=language.percent(then.item())
-                )
-            yield words
+    """A sentence on the system's figures, and then those on what they cannot be compared with."""
+
+    def state(key: str, figures: list[float], decimals: int = 1) -> str:
+        value = language.percent(figures[0], decimals)
+        return language.text(f"soundness.state.{key}", value=value) + _year_ago(language, figures)
+
+    system, parts = ok(data.now(SOUNDNESS), bank=SYSTEM), []
+    if roe := _and_year_before(data, "roe", data.month):
+        parts.append(state("roe", roe))
+    elif leverage := _and_year_before(data, "leverage", data.month):
+        parts.append(state("summed" if system["entities"].notna().any() else "leverage", leverage))
+    whole, plain = _arrears(data, data.month)
+    if whole and plain:
+        parts.append(f"{state(_WITH_WRITE_OFFS, whole)} {state('without', plain)}")
+    elif plain:
+        parts.append(state(_PLAIN, plain))
+    if coverage := _and_year_before(data, "coverage", data.month):
+        parts.append(state("coverage", coverage[:1], 0))
+    if parts:
+        yield language.qualified(None, language.listing(parts)) + "."
+    if plain and not whole:
+        yield language.text("soundness.no_write_offs")
+    for month in system["reorganised_in"].dropna():
+        if month > add_months(data.month, -12) and system["leverage"].notna().any():
+            yield language.text("soundness.reorganised", month=language.month(month))
+    if system["doubtful"].eq(True).any():
+        yield language.text("soundness.system_doubtful")
 
 
 def _resilience(data: ReportData, language: Language) -> Iterator[str]:
-    rows = ok(data.now(SOUNDNESS))
+    rows = _confirmed(data.now(SOUNDNESS))
     for row in ok(rows, bank=SYSTEM).to_dict("records"):
         if pd.notna(row["deposit_run"]):
             yield language.text("soundness.run", share=language.percent(row["deposit_run"], 0))

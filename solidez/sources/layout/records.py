@@ -21,7 +21,7 @@ from solidez.sources.layout.sheet import Body
 from solidez.sources.layout.words import fold
 from solidez.sources.settings import DateOrder, DecimalMark, FileLayout
 from solidez.tables.declaration import Column, SourceTable
-from solidez.tables.sources import MACRO, STRESS_SCENARIOS
+from solidez.tables.sources import HOLDING_COMPANY, MACRO, REORGANISATION_KINDS, STRESS_SCENARIOS
 
 _NUMERIC_TYPES = ("DOUBLE", "BIGINT")
 _MODALITY_NAMES = {
@@ -30,6 +30,13 @@ _MODALITY_NAMES = {
     "consumo": "consumer",
     **dict.fromkeys(("vivienda", "hipotecario", "hipotecaria", "mortgage"), "housing"),
     **dict.fromkeys(("microcredito", "microcreditos", "micro credito", "microcredit"), "micro"),
+}
+_REORGANISATION_NAMES = {
+    **{fold(kind): kind for kind in REORGANISATION_KINDS},
+    **dict.fromkeys(("fusion", "absorcion", "fusion por absorcion"), "merger"),
+    **dict.fromkeys(("escision", "spinoff"), "spin_off"),
+    **dict.fromkeys(("cesion", "cesion de activos y pasivos"), "transfer"),
+    **dict.fromkeys(("holding", "matriz"), HOLDING_COMPANY),
 }
 
 
@@ -147,6 +154,8 @@ def _typed(table: SourceTable, column: Column, cells: Cells, notation: Notation)
             return parse_times(cells)
         case "modality":
             return parse_modalities(cells)
+        case "reorganisation":
+            return _kinds_of_event(cells)
         case "rating":
             return pc.utf8_upper(cells.text)
         case "bank":
@@ -168,6 +177,18 @@ def _labels(cells: Cells, convert: Callable[[str], str], *, party: bool = False)
         cause = "this is a total, and would count as one more bank"
         cells.refuse(pa.array(totals).take(encoded.indices), cause, "Delete the row.")
     return pa.array(labels, pa.string()).take(encoded.indices)
+
+
+def _kinds_of_event(cells: Cells) -> pa.Array:
+    """Convert English or Spanish names to kinds of reorganisation, and refuse any other."""
+    names = (name and _REORGANISATION_NAMES.get(fold(name)) for name in cells.text.to_pylist())
+    kinds = pa.array(names, pa.string())
+    cells.refuse(
+        pc.and_(pc.is_valid(cells.text), pc.is_null(kinds)),
+        "this is not a kind of reorganisation",
+        f"Write {', '.join(REORGANISATION_KINDS)}, or fusión, escisión, cesión, matriz.",
+    )
+    return kinds
 
 
 def _check_digits(cells: Cells, ids: pa.Array) -> None:
