@@ -15,11 +15,13 @@ _NONE = "SELECT 0::UBIGINT, 0, 0.0::DOUBLE, [''], [0], '' LIMIT 0"
 def compared_columns(table: SourceTable) -> list[Column]:
     """Publishers spell an entity's name in several ways, and no figure depends on it.
 
-    Where keys repeat, only the sums of money can be compared.
+    Where keys repeat, only the sums of money can be compared. A table that is all key compares
+    its last column, which always agrees.
     """
     if table.key_repeats:
         return [column for column in table.columns if column.unit is Unit.PESOS]
-    return [c for c in table.columns if c.name not in table.key and c.name != "name"]
+    figures = [c for c in table.columns if c.name not in table.key and c.name != "name"]
+    return figures or [table.columns[-1]]
 
 
 def rank_for(column_name: str) -> str:

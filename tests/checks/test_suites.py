@@ -2,7 +2,7 @@ import pytest
 
 from checks import expectations
 from checks.rule import Rule
-from solidez.tables.sources import LOAN_BOOK, PRICES
+from solidez.tables.sources import LOAN_BOOK, PRICES, REORGANISATIONS
 
 SHEET = "month,bank,total_assets,liabilities,equity"
 BOOK = "month,bank,modality,gross,past_due"
@@ -26,6 +26,8 @@ ERRORS = [
 
 WARNINGS = [
     ("no_jump", [SHEET, "2023-12,a,100,90,10", "2024-01,a,300,290,10"]),
+    ("no_jump", [SHEET, "2023-12,a,100,75,25", "2024-01,a,51,44,7"]),
+    ("no_jump", [BOOK, "2023-12,a,micro,1e10,0", "2024-01,a,micro,6e10,0"]),
     ("still_reports", [SHEET, "2023-12,a,100,90,10", "2023-12,b,100,90,10", "2024-01,b,100,90,10"]),
     ("price_jump", [CLOSES, "2024-01-15,A,100", "2024-01-16,A,70"]),
     ("no_gap", [CLOSES, "2023-12-15,A,100", "2024-01-16,A,100"]),
@@ -40,6 +42,8 @@ WARNINGS = [
 SOUND = [
     [SHEET, "2024-01,a,100,90,10", "2024-01,a,100,90,10"],
     [SHEET, "2023-12,a,100,110,-10", "2024-01,a,0,0,0"],
+    [f"{SHEET},net_income", "2023-12,a,100,90,10,1", "2024-01,a,92,90,2,-8"],
+    [SHEET, "2024-12,1007,100,80,20", "2025-06,1007,88,80,8"],
     [RATED, "2024-01,a,micro,1500000,0,0,0,0,750000,760000"],
     [SERIES, "2023-09,gdp_real,100", "2023-12,gdp_real,101"],
 ]
@@ -77,6 +81,42 @@ def test_a_corporate_action_explains_a_jump_across_a_suspension(inbox):
     assert inbox.rules("warning") == [("price_jump", "A", "2024-01")]
     inbox.put("actions.csv", "date,ticker,factor", "2024-01-18,A,").ingest()
     assert inbox.rules("warning") == []
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["month,bank,reorganisation", "2024-01,a,merger", "2024-01,b,merger"],
+        ["Mes;Entidad;Reorganización", "ene-24;a;Fusión", "ene-24;b;FUSION"],
+    ],
+)
+def test_a_reorganisation_explains_jumps_and_an_absence(inbox, lines):
+    inbox.put("sheets.csv", SHEET, "2023-12,a,10,9,1", "2023-12,b,20,18,2", "2024-01,a,30,27,3")
+    inbox.put("book.csv", BOOK, "2023-12,a,micro,1e10,0", "2024-01,a,micro,6e10,0").ingest()
+    assert sorted(rule for rule, *_ in inbox.rules("warning")) == [
+        *["no_jump"] * 3,
+        "still_reports",
+    ]
+    inbox.put("events.csv", *lines).ingest()
+    assert inbox.rows(REORGANISATIONS, "reorganisation") == [("merger",)] * 2
+    assert inbox.rules("warning") == []
+
+
+def test_an_event_counts_once_and_can_be_corrected(inbox):
+    heading, event = "month,bank,reorganisation", "2024-01,a,merger"
+    inbox.put("one.csv", heading, event, event, "2024-01,b,merger")
+    inbox.put("other.csv", heading, event).ingest()
+    inbox.put("one.csv", heading, event, "2024-02,b,spin-off").ingest()
+    rows = inbox.rows(REORGANISATIONS, "bank, reorganisation")
+    assert sorted(rows) == [("a", "merger"), ("b", "spin_off")]
+    assert inbox.findings("error") + inbox.findings("warning") == []
+
+
+def test_an_unknown_kind_of_reorganisation_is_refused_with_the_known_ones(inbox):
+    inbox.put("events.csv", "month,bank,reorganisation", "2024-01,a,takeover").ingest()
+    (finding,) = inbox.findings("error")
+    assert "'takeover'" in str(finding)
+    assert "Write merger, spin_off, transfer, holding_company, or fusión" in str(finding)
 
 
 def test_a_restated_total_is_not_held_back_by_older_ratings(inbox):

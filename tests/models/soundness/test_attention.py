@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 from assets import capital, soundness
@@ -6,7 +7,7 @@ from solidez.settings import Settings
 from solidez.tables.conform import conform
 from solidez.tables.contagion import MACROPRUDENTIAL_RANGE
 from solidez.tables.soundness import ATTENTION
-from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK
+from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK, REORGANISATIONS
 from solidez.tables.srisk import SRISK
 from solidez.tables.stress_test import STRESS_TEST_BREACHES
 from tests.models.capital.frames import MONTH, book, sheets, typed
@@ -14,9 +15,10 @@ from tests.models.capital.frames import MONTH, book, sheets, typed
 REPORTED = {"rwa_credit": 1000, "technical_capital": 150}
 
 
-def flags(*banks, loans=(), **results):
+def flags(*banks, loans=(), events=(), **results):
     """Banks have assets of 1,000 and equity of 120 unless they say otherwise."""
     frames = {BALANCE_SHEETS: sheets(*banks), LOAN_BOOK: book(*loans)}
+    frames[REORGANISATIONS] = typed(REORGANISATIONS, events)
     for table in (SRISK, MACROPRUDENTIAL_RANGE, STRESS_TEST_BREACHES):
         frames[table] = typed(
             table, [row | {"status": "ok"} for row in results.get(table.name, [])]
@@ -71,6 +73,34 @@ def test_totals_can_show_a_fall_in_equity():
     assert flags(*banks) == ["a equity_fall watch"]
 
 
+@pytest.mark.parametrize(
+    ("month", "kind", "watched"),
+    [
+        ("2024-01", "spin_off", False),
+        ("2024-12", "merger", False),
+        ("2023-12", "spin_off", True),
+        ("2024-05", "holding_company", True),
+    ],
+)
+def test_no_fall_in_equity_is_measured_across_a_reorganisation(month, kind, watched):
+    event = {"month": pd.Timestamp(month), "bank": "a", "reorganisation": kind}
+    found = flags({"month": MONTH.replace(year=2023), "equity": 200}, {}, events=[event])
+    assert found == ["a equity_fall watch"] * watched
+
+
+def test_a_doubtful_balance_sheet_names_no_bank_by_any_rule():
+    before, thin = {"month": MONTH.replace(month=9), "net_income": 0}, {"equity": 20, "cash": 0}
+    srisk = [{"bank": "a", "k": 0.115, "srisk": 5.0}]
+    assert flags(before, thin | {"net_income": 0}, srisk=srisk) == []
+    assert "a losses alert" in flags(before, thin | {"net_income": -100}, srisk=srisk)
+
+
+def test_one_doubtful_bank_gives_no_other_a_macroprudential_watch():
+    before = REPORTED | {"bank": "b", "month": MONTH.replace(month=9), "total_assets": 3000}
+    ranges = [{"bank": "a", "lowest_capital_change": 0.5}, {"bank": "b"}]
+    assert flags(REPORTED, before, REPORTED | {"bank": "b"}, macroprudential_range=ranges) == []
+
+
 def test_alerts_come_first_and_the_largest_loss_leads():
     banks = [
         {"bank": "large", "total_assets": 9000, "equity": 900, "net_income": -200},
@@ -95,7 +125,7 @@ def test_a_watch_for_srisk_needs_both_models(paper, beta, flagged):
 
 @pytest.mark.parametrize(
     ("other", "least", "flagged"),
-    [(REPORTED, 0.2, True), (REPORTED, -0.01, False), ({"cash": 0}, 0.2, False), ({}, 0.6, True)],
+    [(REPORTED, 0.2, True), (REPORTED, -0.01, False), ({"cash": 0}, 0.2, False), ({}, 0.9, False)],
 )
 def test_a_macroprudential_shortfall_must_hold_at_every_shock(other, least, flagged):
     changes = {"bank": "a", "lowest_capital_change": least, "highest_capital_change": 0.9}

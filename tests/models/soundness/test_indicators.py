@@ -8,8 +8,8 @@ from solidez.models.soundness.income import recent_flow, yearly_pace
 from solidez.pipeline.step import MonthData
 from solidez.settings import Settings
 from solidez.tables.soundness import SOUNDNESS, SOUNDNESS_HEAT_MAP
-from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK
-from tests.models.capital.frames import MONTH, book, sheets, stored
+from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK, REORGANISATIONS
+from tests.models.capital.frames import MONTH, book, sheets, stored, typed
 
 JUNE = pd.Timestamp("2024-06")
 WHOLE = {
@@ -17,12 +17,14 @@ WHOLE = {
     "net_income": 6, "provision_charge": 9, "gross_income": 50, "administrative_costs": 22,
     "depreciation": 3, "cash": 70, "money_market_assets": 20, "free_securities": 60,
     "market_securities": 110, "equity_securities": 10, "deposits": 700,
-    "interbank_liabilities": 10, "paid_in_capital": 40,
+    "interbank_liabilities": 10, "paid_in_capital": 40, "written_off_loans": 30,
+    "short_positions": 25,
 }  # fmt: skip
 
 
-def run(accounts, loans=None, month=MONTH, table=SOUNDNESS):
+def run(accounts, loans=None, month=MONTH, table=SOUNDNESS, events=()):
     frames = {BALANCE_SHEETS: accounts, LOAN_BOOK: book() if loans is None else loans}
+    frames[REORGANISATIONS] = typed(REORGANISATIONS, events)
     return stored(table, soundness.compute(MonthData(month, Settings(), frames))[table])
 
 
@@ -33,7 +35,8 @@ def test_a_bank_worked_by_hand_in_june():
         "roe": 1.05**2 - 1, "roa": 1.006**2 - 1, "past_due_ratio": 0.05, "risky_ratio": 0.1,
         "coverage": 0.8, "credit_cost": 0.03, "efficiency": 0.5, "leverage": 0.12,
         "liquid_assets": 0.15, "loans_to_deposits": 6 / 7, "loan_growth": 0.2, "deposit_run": 0.2,
-        "yield_rise": (120 - 30) / (3 * 100), "uncovered_arrears": 0.05, "equity_to_paid_in": 3,
+        "yield_rise": (120 - 30) / (3 * 75), "uncovered_arrears": 0.05, "equity_to_paid_in": 3,
+        "past_due_with_write_offs": 60 / 630,
     }  # fmt: skip
     for bank in ("a", "system"):
         assert rows.loc[bank, list(expected)].to_dict() == approx(expected)
@@ -111,3 +114,53 @@ def test_low_is_hot_where_low_is_bad():
     accounts = sheets(*({"month": m, "equity": 100 - m.month} for m in months))
     row = run(accounts, table=SOUNDNESS_HEAT_MAP).loc["leverage"]
     assert row[["percentile", "heat"]].tolist() == approx([0.125, 0.875])
+
+
+def two_banks(**december):
+    """Two years of banks a and b. The keywords change a's last month."""
+    loans = {"gross_loans": 600, "past_due_loans": 30}
+    months = pd.date_range("2023-01", MONTH, freq="MS")
+    rows = [loans | {"month": month, "bank": bank} for month in months for bank in "ba"]
+    return sheets(*rows[:-1], rows[-1] | december)
+
+
+def event(kind):
+    return [{"month": MONTH, "bank": "a", "reorganisation": kind}]
+
+
+def test_no_growth_is_given_across_a_reorganisation():
+    rows = run(two_banks(), events=event("merger"))
+    assert rows[["loan_growth", "equity_growth"]].isna().sum(axis=1)[["a", "b"]].tolist() == [2, 0]
+    assert rows["reorganised_in"].dropna().to_dict() == {"a": MONTH.date()}
+    assert rows.loc["system", "loan_growth"] == 0
+
+
+@pytest.mark.parametrize(
+    ("kind", "december", "restarted"),
+    [
+        ("spin_off", {"equity": 50}, ["leverage"]),
+        ("spin_off", {"equity": 50, "gross_loans": 400}, ["leverage", "past_due_ratio"]),
+        ("spin_off", {"equity": 119}, []),
+        ("merger", {"equity": 50}, []),
+    ],
+)
+def test_the_systems_ranking_starts_again_when_much_has_left_it(kind, december, restarted):
+    rows = run(two_banks(**december), table=SOUNDNESS_HEAT_MAP, events=event(kind))
+    found = rows.loc[rows["status"] != "ok", ["status", "observations"]]
+    assert found.T.to_dict("list") == {name: ["reorganised", 1] for name in restarted}
+
+
+def test_a_large_doubtful_bank_stops_the_ranking_of_balance_sheets_but_not_of_loans():
+    accounts = two_banks(equity=30)
+    accounts.loc[accounts["bank"] == "b", ["total_assets", "equity"]] *= 9
+    rows, heat = run(accounts), run(accounts, table=SOUNDNESS_HEAT_MAP)
+    assert rows["doubtful"].to_dict() == {"a": True, "b": False, "system": True}
+    assert rows.loc["system", ["leverage", "entities"]].tolist() == approx([0.12, 1])
+    assert heat.loc[["leverage", "past_due_ratio"], "status"].tolist() == ["incomplete", "ok"]
+
+
+def test_a_doubtful_month_is_no_base_for_growth_and_no_part_of_later_rankings():
+    accounts = two_banks()
+    accounts.loc[(accounts["bank"] == "a") & (accounts["month"] == "2023-12-01"), "equity"] = 400
+    assert pd.isna(run(accounts).loc["a", "equity_growth"])
+    assert run(accounts, table=SOUNDNESS_HEAT_MAP).loc["leverage", "observations"] == 23

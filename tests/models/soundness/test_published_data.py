@@ -14,6 +14,7 @@ PRINTED = {
     "roe": "UTILIDAD/PATRIMONIO",
     "roa": "UTILIDAD/ACTIVO",
     "past_due_ratio": "CALIDAD",
+    "past_due_with_write_offs": "INDICADOR DE CALIDAD DE CARTERA (CON CASTIGOS)",
     "risky_ratio": "CALIDAD POR CALIFICACION",
     "coverage": "CUBRIMIENTO",
     "leverage": "ACTIVOS/PATRIMONIO",
@@ -92,13 +93,27 @@ def test_the_banks_that_lost_most_of_their_equity_lead_december_2024(real):
     assert "11 of 30 banks" in real.words("2024-12", "state", anonymous=True)
 
 
+def test_the_first_screen_gives_arrears_with_and_without_write_offs(real):
+    both = "11.0% with write-offs (10.3% a year before) or 4.7% without them (5.0% a year before)"
+    assert both in real.words("2024-12", "state")
+
+
+def test_no_spin_off_or_doubtful_figure_names_a_bank_or_ranks_the_system(real):
+    rows = real.rows("attention")
+    assert set(rows.loc[rows["flag"] == "equity_fall", "bank"]) == {"1052", "1057", "32003"}
+    assert "macroprudential" not in set(rows["flag"])
+    accounts = real.rows("soundness")
+    assert accounts.loc[accounts["doubtful"].eq(True), "bank"].tolist() == ["1066"]
+    heat = real.rows("soundness_heat_map", "month", "indicator")
+    assert heat.loc[(pd.Timestamp("2025-12"), "leverage"), "status"] == "reorganised"
+    state = real.words("2025-12", "state")
+    assert "reorganisation in May 2025" in state
+    assert "The figures of one entity jumped" in state
+
+
 def test_three_totals_assert_no_breach_and_give_no_all_clear(real):
     for table in ("solvency", "macroprudential_capital", "stress_summary", "contagion_bound"):
         assert set(real.rows(table, "month").loc["2025-12-01", "status"]) == {"missing_input"}
-    flags = real.rows("attention", "month").loc[["2025-12-01"], ["bank", "flag", "level"]]
-    assert set(zip(flags["flag"], flags["level"], strict=True)) == {("equity_fall", "watch")}
-    # Bancolombia's equity nearly halved when its holding company was formed.
-    assert flags["bank"].iloc[0] == "1007"
     summary = real.words("2025-12", "summary")
     assert "minimum" not in summary
     assert "cannot tell whether any entity deserves an alert" in summary

@@ -1,0 +1,53 @@
+import pandas as pd
+import pytest
+
+from solidez.report.language import Language
+from solidez.report.sections.soundness import ANALYSIS
+from solidez.tables.soundness import SOUNDNESS, SOUNDNESS_HEAT_MAP
+from tests.report.fixtures import MONTH, report_data
+
+BEFORE, MAY = pd.Timestamp("2023-12"), pd.Timestamp("2024-05")
+
+
+def content(now, before, *entities, heat=()):
+    rows = [before | {"bank": "system", "month": BEFORE}, now | {"bank": "system"}, *entities]
+    data = report_data({SOUNDNESS: rows, SOUNDNESS_HEAT_MAP: list(heat)})
+    return ANALYSIS.write(data, Language("en"))
+
+
+def arrears(plain, whole=None):
+    return {"past_due_ratio": plain, "past_due_with_write_offs": whole}
+
+
+def test_one_tile_gives_both_ratios_of_arrears_with_the_year_before():
+    tile = content(arrears(0.04, 0.12), arrears(0.05, 0.1)).indicators[1]
+    assert tile.value == "12.0%"
+    assert tile.detail == "10.0% a year before. Without write-offs: 4.0% (5.0% a year before)"
+    assert "with write-offs rose" in tile.change
+
+
+def test_the_plain_ratio_never_falls_alone_without_its_meaning():
+    found = content(arrears(0.04), arrears(0.05, 0.1))
+    for words in (found.sentences[0], found.indicators[1].change):
+        assert "excludes write-offs" in words
+    assert "5.0%" not in content(arrears(0.04, 0.12), arrears(0.05)).sentences[0]
+
+
+@pytest.mark.parametrize("reorganised", [True, False])
+def test_the_system_is_not_compared_across_a_reorganisation(reorganised):
+    cell = {"indicator": "roe", "percentile": 0.5, "heat": 0.5, "observations": 9, "summed": False}
+    heat = [
+        cell | {"month": BEFORE, "value": 0.11, "first_month": BEFORE},
+        cell | {"month": MONTH, "value": 0.09, "first_month": MAY if reorganised else BEFORE},
+    ]
+    found = content({"roe": 0.09}, {"roe": 0.11}, heat=heat)
+    shown = (found.sentences[0], found.indicators[0].change, found.heat_map.lines[0][1][0].text)
+    assert ["11.0" in words for words in shown] == [not reorganised] * 3
+
+
+def test_a_doubtful_entity_is_counted_and_shows_no_ratio():
+    bank = {"bank": "a", "leverage": 0.2, "recent_income": 1, "doubtful": True}
+    found = content({"leverage": 0.1}, {}, bank)
+    assert "The figures of one entity jumped" in found.sentences[0]
+    assert "No bank is making a loss" not in found.sentences[0]
+    assert found.columns[0].cells["a"].why_absent == "the figures await confirmation"
