@@ -20,6 +20,7 @@ _UNUSED_ACCOUNTS = (
     "equity_inflation_adjustment",
     "convertible_bonds",
     "other_tier2",
+    "short_positions",
 )
 _MINIMUM_SOLVENCY = 0.09
 _TAX = 0.3
@@ -210,6 +211,9 @@ def _parts(sheet: pd.DataFrame) -> pd.DataFrame:
     parts = parts.round().astype("int64").assign(**dict.fromkeys(_UNUSED_ACCOUNTS, 0))
     counted = parts[["paid_in_capital", "retained_earnings", "committed_profit", "other_tier1"]]
     return parts.assign(
+        # No bank has hybrid capital, or subsidiaries with debts of their own.
+        cet1=tier1,
+        group_liabilities=sheet["liabilities"],
         reserves=tier1 + parts["tier1_deductions"] - counted.sum(axis=1) - profit.clip(upper=0),
         subordinated_debt=tier2 - parts["valuation_gains"] - parts["general_provisions"],
     )

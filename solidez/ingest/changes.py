@@ -87,6 +87,8 @@ def _new_winners(store: Store, catalog: Catalog, table: SourceTable) -> list[Cha
 def _changed_figures(store: Store, table: SourceTable) -> list[dict]:
     """Each has its key, both values, the file that wins, and the files that have the old value."""
     figures = [column for column in table.columns if column.type == "DOUBLE"]
+    if not figures:
+        return []
     key, names = quoted(table.key), quoted(column.name for column in figures)
     differs = " OR ".join(f'before."{c.name}" <> accepted."{c.name}"' for c in figures)
     connection = store.connection

@@ -70,6 +70,8 @@ def indicator_history(
     terms = _terms(accounts, settings, floor)
     tops, bottoms = (pd.DataFrame({n: pair[i] for n, pair in terms.items()}) for i in (0, 1))
     own = tops / bottoms.where(bottoms > 0)
+    # As the SFC prints it: old write-offs say nothing of an entity that has no arrears.
+    own["past_due_with_write_offs"] *= accounts["past_due_loans"] > 0
     summed = _summed(accounts, tops, bottoms, doubtful.reindex(accounts.index, fill_value=False))
     given = own[own.index.get_level_values("bank") == SYSTEM].droplevel("bank")
     given = given.reindex(summed.index)

@@ -164,3 +164,8 @@ def test_a_doubtful_month_is_no_base_for_growth_and_no_part_of_later_rankings():
     accounts.loc[(accounts["bank"] == "a") & (accounts["month"] == "2023-12-01"), "equity"] = 400
     assert pd.isna(run(accounts).loc["a", "equity_growth"])
     assert run(accounts, table=SOUNDNESS_HEAT_MAP).loc["leverage", "observations"] == 23
+
+
+def test_old_write_offs_do_not_count_where_nothing_is_past_due():
+    rows = run(sheets(WHOLE | {"past_due_loans": 0}))
+    assert rows.loc["a", "past_due_with_write_offs"] == 0
