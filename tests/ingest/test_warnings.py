@@ -34,7 +34,7 @@ def test_warnings_are_told_by_cause_with_the_most_serious_first(inbox, capsys):
     assert ": 6." in total
     assert conflicts.startswith("  1 x two files disagree (balance_sheets 1001 2024-01). To choose")
     assert jumps.startswith("  5 x a figure jumped")
-    assert jumps.endswith("Check it against the publisher's figure.")
+    assert "Check it against the publisher's figure. Until the next balance sheet" in jumps
     page = inbox.project.validation_page.read_text(encoding="utf-8")
     assert page.index("two files disagree") < page.index("a figure jumped")
 

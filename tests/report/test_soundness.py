@@ -22,7 +22,7 @@ def arrears(plain, whole=None):
 def test_one_tile_gives_both_ratios_of_arrears_with_the_year_before():
     tile = content(arrears(0.04, 0.12), arrears(0.05, 0.1)).indicators[1]
     assert tile.value == "12.0%"
-    assert tile.detail == "10.0% a year before. Without write-offs: 4.0% (5.0% a year before)"
+    assert tile.detail == "A year before: 10.0%. Without write-offs: 4.0% (5.0% a year before)"
     assert "with write-offs rose" in tile.change
 
 

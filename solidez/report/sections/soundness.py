@@ -88,13 +88,15 @@ def _arrears_tile(data: ReportData, language: Language) -> Indicator | None:
     whole, plain = _arrears(data, _comparable(data, _PLAIN)["month"].max())
     if whole:
         key = f"soundness.indicator.{_WITH_WRITE_OFFS}.before"
-        before = "".join(language.text(key, value=language.percent(x)) + " " for x in whole[1:])
+        context = "".join(language.text(key, value=language.percent(x)) + " " for x in whole[1:])
         without = language.percent(plain[0]) + _year_ago(language, plain)
-        return _tile(data, language, _WITH_WRITE_OFFS, before=before, plain=without)
-    tile = _tile(data, language, _PLAIN)
-    if tile is None or not tile.change:
-        return tile
-    return replace(tile, change=f"{tile.change} {language.text('soundness.no_write_offs')}")
+        tile = _tile(data, language, _WITH_WRITE_OFFS, before=context, plain=without)
+    else:
+        tile, context = _tile(data, language, _PLAIN), language.text("soundness.no_write_offs")
+    # The last step alone may be a fall within a year's rise.
+    if tile and tile.change:
+        return replace(tile, change=f"{tile.change} {context}".strip())
+    return tile
 
 
 def _year_ago(language: Language, figures: list[float]) -> str:

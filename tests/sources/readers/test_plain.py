@@ -14,11 +14,12 @@ from tests.sources.files import column, delimited, read, refusal, write, xls, xl
 TEXT = {
     "bank": ["1007", "Peñón; S.A."],
     "modality": ["consumer", "micro"],
+    "reorganisation": ["merger", "spin_off"],
     "rating": ["A", "E"],
     "time": ["09:30:00", None],
     "code": ["007", None],
 }
-SPANISH = {"consumer": "Consumo", "micro": "MICROCRÉDITO"}
+SPANISH = {"consumer": "Consumo", "micro": "MICROCRÉDITO", "spin_off": "Escisión"}
 
 
 def records(table):
