@@ -32,6 +32,7 @@ _EVIDENCE = (
         "soundness.duration",
         "soundness.min_history",
         "capital.solvency",
+        "starting_point",
         "validation.balance_jump",
         "validation.equity_jump",
     ],
@@ -50,7 +51,9 @@ def soundness(data: MonthData) -> dict[Table, pd.DataFrame]:
     doubtful = doubtful_sheets(sheets, jumps)
     found = indicator_history(sheets, data[LOAN_BOOK], settings, floor, events, doubtful)
     return {
-        SOUNDNESS: monthly_soundness(*found, sheets, data.month, floor),
+        SOUNDNESS: monthly_soundness(
+            *found, sheets, data.month, floor, data.settings.starting_point
+        ),
         SOUNDNESS_HEAT_MAP: monthly_heat_map(*found, data.month, settings),
     }
 

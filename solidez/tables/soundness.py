@@ -94,9 +94,16 @@ SOUNDNESS = result_table(
             "The months in `recent_income`: 12, if the balance sheets allow.",
             required=False,
         ),
+        pesos("quarter_income", "Net income in the latest quarter.", required=False, signed=True),
+        pesos(
+            "starting_income",
+            "Yearly net income at the starting point of projections.",
+            required=False,
+            signed=True,
+        ),
         number(
             "years_to_floor",
-            "Years until recent losses take equity to the leverage minimum. NULL with no loss.",
+            "Years until `starting_income` takes equity to the leverage minimum, if it is a loss.",
             required=False,
         ),
         count("entities", "For a summed `system`, the number of balance sheets.", required=False),

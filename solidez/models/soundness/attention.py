@@ -13,11 +13,14 @@ from solidez.core.entities import SYSTEM
 from solidez.models.capital.settings import SolvencySettings
 from solidez.models.capital.solvency import is_estimate, on_proxy
 from solidez.models.contagion.what_if import each_banks_failure
-from solidez.models.soundness.income import yearly_pace
+from solidez.models.soundness.income import yearly_pace, years_to_floor
 from solidez.models.soundness.settings import AttentionSettings
 from solidez.tables.soundness import ALERT, FLAGS, WATCH
 from solidez.tables.status import Status
 from solidez.tables.stress_test import DOWNTURN
+
+_STOPPED = "The loss stopped in the latest quarter. One good quarter does not clear an entity."
+_EASING = "The loss is expected to ease. The years are those at the last year's pace."
 
 
 @dataclass(frozen=True)
@@ -106,8 +109,25 @@ def _graded(
     yield _flag(name, value, watch[0], watch[1] & ~alert[1])
 
 
-def _recent(rows: pd.DataFrame) -> pd.DataFrame:
-    return pd.DataFrame({"amount": rows["recent_income"], "months": rows["recent_months"]})
+def _on_losses(
+    rows: pd.DataFrame, settings: AttentionSettings, floor: float
+) -> Iterator[pd.DataFrame]:
+    """An alert needs a heavy loss that goes on. The last year's pace alone still gives a watch."""
+    soon, later = settings.losses_alert_years, settings.losses_watch_years
+    last_year = yearly_pace(rows["recent_income"], rows["recent_months"])
+    years, repeated = rows["years_to_floor"], years_to_floor(rows, last_year, floor)
+    # A new lender plans to spend its ample equity, so its alert has half the horizon.
+    horizon = pd.Series(soon, rows.index).mask(rows["leverage"] > settings.ample_equity, soon / 2)
+    # The floor only approximates a legal limit, so an alert also needs a large reported loss.
+    heavy = -last_year >= settings.losses_alert_share * rows["equity"]
+    stopped = rows["quarter_income"] > 0
+    # Weak peers pull the starting point down, and that alone names no entity.
+    reported = (last_year < 0) | (rows["quarter_income"] < 0)
+    value = years.where(years < later, repeated)
+    alert, watch = (years < horizon) & heavy & ~stopped, (value < later) & reported
+    notes = pd.Series(None, rows.index, object).mask(years.isna() | (years >= later), _EASING)
+    for flags in _graded("losses", value, (horizon, alert), (later, watch)):
+        yield flags.assign(note=notes.mask(stopped, _STOPPED).reindex(flags.index))
 
 
 def _on_accounts(
@@ -120,15 +140,7 @@ def _on_accounts(
     thin = solvent & (leverage < limits.leverage_minimum)
     yield _flag("thin_equity", leverage, limits.leverage_minimum, thin, proxy=True)
 
-    years = rows["years_to_floor"].where(solvent)
-    soon, later = settings.losses_alert_years, settings.losses_watch_years
-    # A new lender plans to spend its ample equity, so its alert has half the horizon.
-    horizon = pd.Series(soon, rows.index).mask(leverage > settings.ample_equity, soon / 2)
-    # The floor only approximates a legal limit, so an alert also needs a large loss.
-    heavy = -yearly_pace(_recent(rows)) >= settings.losses_alert_share * rows["equity"]
-    yield from _graded(
-        "losses", years, (horizon, (years < horizon) & heavy), (later, years < later)
-    )
+    yield from _on_losses(rows[solvent], settings, limits.leverage_minimum)
     fall = -rows["equity_growth"].where(solvent)
     yield _flag("equity_fall", fall, settings.equity_fall, fall > settings.equity_fall)
 

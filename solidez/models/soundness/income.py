@@ -98,6 +98,12 @@ def _recent(known: dict[tuple[str, int], tuple[float, int]], bank: str) -> tuple
     return amount, span
 
 
-def yearly_pace(flow: pd.DataFrame) -> pd.Series:
+def yearly_pace(amount: pd.Series, months: pd.Series) -> pd.Series:
     """Scale a `recent_flow` to a year, in pesos. A period under six months counts as six."""
-    return pd.Series(flow["amount"] * 12 / np.maximum(flow["months"], _SHORTEST_SPAN))
+    return pd.Series(amount * 12 / np.maximum(months, _SHORTEST_SPAN))
+
+
+def years_to_floor(sheets: pd.DataFrame, income: pd.Series, floor: float) -> pd.Series:
+    """The years in which a yearly loss takes equity to `floor` of assets. NaN with no loss."""
+    spare = (sheets["equity"] - floor * sheets["total_assets"]).clip(lower=0)
+    return spare / -income.where(income < 0)

@@ -8,7 +8,7 @@ compounding.
 import pandas as pd
 
 from solidez.core.entities import SYSTEM
-from solidez.core.months import add_months
+from solidez.core.months import QUARTER, YEAR, add_months
 from solidez.models.capital.lending import (
     AMOUNTS,
     KEY,
@@ -20,8 +20,15 @@ from solidez.models.capital.lending import (
 from solidez.models.capital.rows import annotated, withheld
 from solidez.models.reorganisations.breaks import latest_break, with_system
 from solidez.models.securities import debt_at_fair_value
-from solidez.models.soundness.income import annual_return, period_months, recent_flow, yearly_pace
+from solidez.models.soundness.income import (
+    annual_return,
+    period_months,
+    recent_flow,
+    yearly_pace,
+    years_to_floor,
+)
 from solidez.models.soundness.settings import SoundnessSettings
+from solidez.models.starting_point import StartingPointSettings
 from solidez.tables.soundness import OF_LOAN_BOOK
 from solidez.tables.status import Status
 
@@ -105,6 +112,7 @@ def monthly_soundness(
     sheets: pd.DataFrame,
     month: pd.Timestamp,
     floor: float,
+    start: StartingPointSettings,
 ) -> pd.DataFrame:
     """Select one month's indicators, and add the recent income and its effect on equity.
 
@@ -118,16 +126,14 @@ def monthly_soundness(
         The first day of the month.
     floor : float
         The minimum ratio of equity to assets, as a fraction.
+    start : StartingPointSettings
+        The `[starting_point]` settings.
 
     Returns
     -------
     DataFrame
         Rows of `soundness`, with ratios as fractions and amounts in pesos. An entity with no assets
         has the status `zero_balance`.
-
-    Notes
-    -----
-    years_to_floor = max(equity - floor assets, 0) / yearly loss. It is NaN if there is no loss.
     """
     rows = history[history.index.get_level_values("month") == month].droplevel("month")
     used = [*KEY, "equity", "total_assets", "net_income"]
@@ -142,8 +148,8 @@ def monthly_soundness(
     reorganised = rows["reorganised_in"] > year_ago
     before = before.reindex(rows.index).mask(reorganised | rows["doubtful"])
     recent = recent_flow(sheets, "net_income", month).reindex(rows.index)
-    loss = -yearly_pace(recent)
-    spare = (now["equity"] - floor * now["total_assets"]).clip(lower=0)
+    yearly = yearly_pace(recent["amount"], recent["months"]), recent["quarter"] * YEAR / QUARTER
+    income = start.result(*yearly, now["total_assets"])
     sums = is_sum.reindex([month], fill_value=False).iloc[0]
     is_system = rows.index.to_series() == SYSTEM
     rows = rows.drop(columns="loans_reorganised_in").assign(
@@ -152,7 +158,9 @@ def monthly_soundness(
         equity=now["equity"],
         recent_income=recent["amount"],
         recent_months=recent["months"],
-        years_to_floor=spare / loss.where(loss > 0),
+        quarter_income=recent["quarter"],
+        starting_income=income,
+        years_to_floor=years_to_floor(now, income, floor),
         entities=pd.Series(entities, rows.index).where(is_system & bool(sums["leverage"])),
     )
     cautions = {

@@ -67,6 +67,34 @@ def test_the_rules(given, expected):
     assert flags(given) == [f"a {each}" for each in expected]
 
 
+@pytest.mark.parametrize(
+    ("to_september", "year", "expected"),
+    [
+        (-60, -80, ["alert"]),
+        (-81, -80, ["watch"]),
+        # A quarter's profit lifts the alert even if the starting point is still a heavy loss.
+        (-301, -300, ["watch"]),
+        # A loss that has nearly stopped is not cleared either: 0.33 x 50 + 0.67 x 4 lasts 4.7 years.
+        (-49, -50, ["watch"]),
+        # One bad quarter in a profitable year is no alert.
+        (40, 10, ["watch"]),
+        (12, 10, []),
+    ],
+)
+def test_the_latest_quarter_weighs_on_the_losses(to_september, year, expected):
+    before = {"month": MONTH.replace(month=9), "net_income": to_september}
+    assert flags(before, {"net_income": year}) == [f"a losses {level}" for level in expected]
+
+
+def test_a_loss_fades_toward_peers_and_weak_peers_name_no_profitable_bank():
+    sound = [{"bank": f"p{n}", "net_income": 10} for n in range(4)]
+    # 0.7 x 60 - 0.3 x 10 = 39 a year, against 90 above the floor.
+    assert flags({"net_income": -60}, *sound) == ["a losses watch"]
+    assert flags({"net_income": -70}, *sound) == ["a losses alert"]
+    weak = [bank | {"net_income": -110} for bank in sound]
+    assert "a" not in [each.split()[0] for each in flags({"net_income": 1}, *weak)]
+
+
 def test_totals_can_show_a_fall_in_equity():
     before = {"month": MONTH.replace(year=2023)}
     banks = [before | {"equity": 200}, {}, before | {"bank": "b", "equity": 160}, {"bank": "b"}]

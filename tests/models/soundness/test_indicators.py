@@ -95,7 +95,8 @@ def test_a_bank_that_closes_in_june_is_annualised_from_july():
 def test_the_pace_of_losses_takes_the_last_twelve_months_where_it_can(incomes, pace):
     rows = pd.DataFrame({"month": pd.to_datetime(list(incomes)), "x": incomes.values()})
     rows = rows.assign(bank="a", months=rows["month"].dt.month)
-    assert yearly_pace(recent_flow(rows, "x", rows["month"].max())).item() == approx(pace)
+    flow = recent_flow(rows, "x", rows["month"].max())
+    assert yearly_pace(flow["amount"], flow["months"]).item() == approx(pace)
 
 
 def test_the_heat_map_ranks_among_earlier_months_of_the_same_kind():
