@@ -74,7 +74,7 @@ def test_the_rules(given, expected):
         (-81, -80, ["watch"]),
         # A quarter's profit lifts the alert even if the starting point is still a heavy loss.
         (-301, -300, ["watch"]),
-        # A loss that has nearly stopped is not cleared either: 0.33 x 50 + 0.67 x 4 lasts 4.7 years.
+        # Nor is a loss cleared that has nearly stopped: 0.33 x 50 + 0.67 x 4 takes 4.7 years.
         (-49, -50, ["watch"]),
         # One bad quarter in a profitable year is no alert.
         (40, 10, ["watch"]),

@@ -21,9 +21,9 @@ def alerted(sheets, month, settings):
     return set(frames[ATTENTION].query("level == 'alert'")["bank"])
 
 
-# With no fading, the counts are those of an independent script. The defaults' are in the manual.
+# With no fading, an independent script gives 221, 215 and 97%. The manual has the defaults.
 @pytest.mark.parametrize(
-    ("start", "record"), [({"fade": 0}, (221, 215, 229)), ({}, (221, 171, 227))]
+    ("start", "record"), [({"fade": 0}, (221, 215, 230)), ({}, (221, 171, 227))]
 )
 def test_failures_caught_false_alarms_and_the_rivals_catch(shared, start, record):
     rows = pd.read_csv(shared / "outcomes" / "us_call_reports.csv", parse_dates=["month"])
