@@ -26,12 +26,12 @@ REPORT_TAG = "solidez/report"
 """Which reports a run writes: `every_month`, `latest`, or editions' names with commas between."""
 EVERY_MONTH = "every_month"
 LATEST = "latest"
-"""Whatever the run's months: the project's latest report, and any that has gone out of date."""
+"""Whatever the run's months: the project's latest reports, and any that has gone out of date."""
 _REGULAR = [step for step in STEPS if not step.on_request]
 _DESCRIPTION = """The month's HTML report and Excel workbook, in the project's reports folder.
 
-A range writes only its last month that has results, unless the setting
-`report.every_month` or the run tag `solidez/report` = `every_month` asks for all.
+A range writes its last month that can be judged, and its last month with balance sheets. The
+setting `report.every_month`, or the run tag `solidez/report` = `every_month`, asks for all.
 """
 
 
@@ -56,6 +56,7 @@ def report_asset(
             ingest(project.open(), settings, store)
             reports = ReportFiles(project.open(), Plan(STEPS, store, settings))
             editions = _asked(context, reports)
+            reports = reports.writing(editions)
             failures = _compute_what_lacks(context, reports.plan, {e.month for e in editions})
             made: dict[str, Metadata] = {}
             for edition in editions:
@@ -78,7 +79,7 @@ def _asked(context: dg.AssetExecutionContext, reports: ReportFiles) -> list[Edit
     if tag == LATEST:
         return reports.wanted(reports.plan.calendar, Choice(open_ended=True))
     if tag in ("", EVERY_MONTH):
-        return reports.wanted(run_months(context), Choice(every_month=bool(tag)))
+        return reports.wanted(run_months(context), Choice(open_ended=True, every_month=bool(tag)))
     editions = [Edition.named(name.strip()) for name in tag.split(",")]
     if not all(edition and edition.month in reports.plan.calendar for edition in editions):
         raise UsageError(

@@ -144,18 +144,18 @@ def report_inputs(
 
 
 def report_backlog(reports: ReportFiles, scope: Scope) -> list[PlannedRun]:
-    """The runs that would write the scope's reports, given the results as they stand."""
+    """The run that would write the scope's reports, given the results as they stand.
+
+    It is one run, whatever the months, because pages that link to each other are written together.
+    """
     editions = reports.wanted(scope.months(reports.plan), scope.choice)
+    reports = reports.writing(editions)
     due = [edition for edition in editions if scope.force or reports.state(edition).pending]
-    return [
-        PlannedRun(
-            (REPORT,),
-            (first, last),
-            ",".join(edition.name for edition in due if first <= edition.month <= last),
-            scope.force,
-        )
-        for first, last in spans([edition.month for edition in due])
-    ]
+    if not due:
+        return []
+    linked = {reports.link(edition) for edition in due}
+    names = ",".join(edition.name for edition in editions if edition in {*due, *linked})
+    return [PlannedRun((REPORT,), spans([e.month for e in due])[-1], names, scope.force)]
 
 
 def has_work(project: Project, plan: Plan, scope: Scope) -> bool:

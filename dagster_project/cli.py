@@ -131,7 +131,11 @@ def run(
 def report(
     folder: Folder,
     month: Annotated[
-        str | None, _month_option("--month", "By default, the latest with balance sheets.")
+        str | None,
+        _month_option(
+            "--month",
+            "By default, the latest that can be judged, and the latest with balance sheets.",
+        ),
     ] = None,
     language: Annotated[
         str | None, typer.Option(metavar="es|en", help="By default, that of the settings.")

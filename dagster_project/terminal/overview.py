@@ -5,10 +5,12 @@ import textwrap
 from dagster_project.backlog import Scope
 from dagster_project.terminal.console import console
 from solidez.core.months import month_label
+from solidez.pipeline.accounts import FULL_ACCOUNTS
 from solidez.pipeline.plan import Plan, State
-from solidez.report.alerts import alert_sentence, carried_alerts, untested
+from solidez.report.alerts import alert_sentence, untested
 from solidez.report.attention import watch_list, watches_by_kind
-from solidez.report.data import load_report_data
+from solidez.report.carried import carried_alerts
+from solidez.report.data import ReportData, load_report_data
 from solidez.report.language import Language
 from solidez.report.section import section_of
 from solidez.report.sections.soundness import ANALYSIS, totals_only
@@ -22,12 +24,16 @@ _WIDEST = 120
 
 
 def print_overview(plan: Plan, scope: Scope) -> None:
-    """The system's state and who needs attention, in the scope's last month with balance sheets."""
+    """The scope's last month that can be judged, and then its last month with balance sheets."""
     step = next(step for step in plan.steps if ATTENTION in step.writes)
     months = [month for month in scope.months(plan) if month in plan.ready(step)]
-    if not months or plan.state(step, months[-1]) is not State.DONE:
-        return
-    data = load_report_data(plan, months[-1], anonymous=False)
+    for month in dict.fromkeys(filter(None, [plan.accounts.last_judged(months), *months[-1:]])):
+        if plan.state(step, month) is State.DONE:
+            _print_month(plan, scope, load_report_data(plan, month, anonymous=False))
+
+
+def _print_month(plan: Plan, scope: Scope, data: ReportData) -> None:
+    """The system's state, who needs attention, and what the month lacks."""
     section = section_of(ANALYSIS, data, _ENGLISH)
     if not section.current:
         return
@@ -38,8 +44,8 @@ def print_overview(plan: Plan, scope: Scope) -> None:
     _say(alert_sentence(data, _ENGLISH, [each.bank for each in alerts]), "bold")
     for each in alerts[:_ALERTS_EXPLAINED]:
         _say(f"  Alert, {each.name}: {each.alerts[0].reason}", "red")
-    for sentence in carried_alerts(data, _ENGLISH):
-        _say(f"  {sentence}", "red")
+    for earlier in carried_alerts(data, _ENGLISH):
+        _say(f"  {earlier.name}: {earlier.words}", "yellow")
     for rule, lacking in untested(data, _ENGLISH).items():
         _say(f"  {_ENGLISH.text('attention.untested', rule=rule, n=len(lacking))}")
     for kind, group in watches_by_kind(watched).items():
@@ -54,6 +60,7 @@ def print_overview(plan: Plan, scope: Scope) -> None:
     behind = [step for step in scope.steps(plan) if plan.ready(step)]
     behind = [step for step in behind if data.month in plan.months(step)]
     wanted = {words for step in behind for words in plan.waiting_for(step, data.month)}
+    wanted -= {FULL_ACCOUNTS} if len(bare) else set()
     if needed := sorted(w for w in wanted if not any(other in w for other in wanted - {w})):
         _say(f"{month_label(data.month)} is waiting for {'; '.join(needed)}.")
 

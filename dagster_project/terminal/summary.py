@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain
 
 import pandas as pd
@@ -67,9 +68,15 @@ def print_reports(reports: ReportFiles, scope: Scope) -> bool:
     if not chosen:
         when = describe_months(months) or "these months"
         out.print(f"No report: there are no results for {when}. `solidez status` says why.")
-    elif reports.state(chosen[-1]) is State.DONE:
-        out.print(f"Report: {reports.page(chosen[-1])}", style="bold")
-        out.print(f"Workbook: {reports.workbook(chosen[-1])}")
+    else:
+        last = chosen[-1]
+        judged = reports.plan.accounts.last_judged(edition.month for edition in chosen)
+        main = replace(last, month=judged or last.month)
+        if reports.state(main) is State.DONE:
+            out.print(f"Report: {reports.page(main)}", style="bold")
+            out.print(f"Workbook: {reports.workbook(main)}")
+        if last != main and reports.state(last) is State.DONE:
+            out.print(f"Later month, with partial data: {reports.page(last)}")
     return bool(chosen)
 
 

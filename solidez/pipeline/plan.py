@@ -3,18 +3,20 @@
 from bisect import bisect_right
 from collections.abc import Collection, Iterable, Sequence
 from enum import StrEnum
-from functools import cache
+from functools import cache, cached_property
 from itertools import accumulate, takewhile
 
 import pandas as pd
 
 from solidez.core.digest import digest_of
 from solidez.core.months import last_complete_month, month_range
+from solidez.pipeline.accounts import FULL_ACCOUNTS, Accounts
 from solidez.pipeline.step import Step, Window
 from solidez.settings import Settings
 from solidez.store.receipt import Origin
 from solidez.store.store import Store
 from solidez.tables.declaration import SourceTable, Table
+from solidez.tables.sources import BALANCE_SHEETS
 
 
 class State(StrEnum):
@@ -69,6 +71,11 @@ class Plan:
         self._running_digests = cache(self._digests_so_far)
         self._done_count = cache(self._leading_done)
 
+    @cached_property
+    def accounts(self) -> Accounts:
+        """Which months have the entities' income and provisions."""
+        return Accounts(self.store.read, self.store.receipts(BALANCE_SHEETS))
+
     def months(self, step: Step) -> list[pd.Timestamp]:
         """The months that the step is meant to have results for."""
         first = self.settings.start_of(step.group)
@@ -88,13 +95,13 @@ class Plan:
         return window.select(month, self._with_data(window.table))
 
     def waiting_for(self, step: Step, month: pd.Timestamp) -> list[str]:
-        """The inputs that the month is waiting for, in words for a user."""
-        wanted = [
-            " or ".join(dict.fromkeys(words for w in need for words in self._unlock(w, month)))
-            if len(need) > 1
-            else " and ".join(self._unlock(need[0], month))
-            for need in self._unmet(step, month)
-        ]
+        """All the inputs that the month is waiting for, in words for a user."""
+        wanted, unmet = [], self._unmet(step, month)
+        for need in unmet:
+            words = list(dict.fromkeys(each for w in need for each in self._unlock(w, month)))
+            wanted += [" or ".join(words)] if len(need) > 1 else words
+        if unmet and self.accounts.are_too_bare(step.writes[0], month, self.settings):
+            wanted.append(FULL_ACCOUNTS)
         return list(dict.fromkeys(filter(None, wanted)))
 
     def upstream(self, step: Step, month: pd.Timestamp) -> list[tuple[Step, pd.Timestamp]]:

@@ -142,24 +142,12 @@ def carried(data: ReportData) -> pd.DataFrame:
     return standing[standing["month"] < data.month]
 
 
-def carried_alerts(data: ReportData, language: Language) -> Iterator[str]:
-    """A sentence for each month whose alerts are `carried`."""
-    standing = carried(data)
-    for month in sorted(set(standing["month"]), reverse=True):
-        rows = standing[standing["month"] == month]
-        names = (
-            f"{data.name(row.bank)} ({language.text(f'attention.kind.{row.flag}').lower()})"
-            for row in rows.drop_duplicates("bank").itertuples()
-        )
-        yield language.text(
-            "attention.carried", month=language.month(month), banks=some_of(language, names)
-        )
-
-
 def alert_changes(data: ReportData, language: Language) -> Iterator[str]:
-    """The alerts that have begun or ended since each entity was last tested."""
+    """The alerts that have begun or ended since the base month."""
+    if data.base is None:
+        return
     tested = _tested(data)
-    earlier = tested[tested["month"] < data.month]
+    earlier = tested[tested["month"] <= data.base]
     if earlier["flag"].eq("negative_equity").all() or not assessed(data):
         return
     before, now = _standing(data, earlier), _standing(data, tested)
@@ -188,10 +176,13 @@ def _standing(data: ReportData, tested: pd.DataFrame) -> pd.DataFrame:
     """The alerts that were in force when their rule was last applied, among the rows `tested`.
 
     An entity that is no longer tested, while others still are, is taken to have merged or closed.
+    A month that cannot be judged shows no such thing, since it may cover only some entities.
     """
     present = tested.loc[tested["month"] == tested["month"].max(), "bank"]
     last = tested.groupby(["bank", "flag"], as_index=False)["month"].max()
     latest = last["month"] == last.groupby("flag")["month"].transform("max")
+    if judged := data.accounts.last_judged(tested["month"].unique()):
+        latest |= last["month"] >= judged
     alerts = data.history(ATTENTION)
     alerts = alerts[alerts["level"] == ALERT].merge(last[latest | last["bank"].isin(present)])
     return alerts.sort_values(["rank", "bank"])

@@ -73,7 +73,7 @@ def watches_by_kind(watched: Sequence[Watched]) -> dict[str, list[Watched]]:
 def list_changes(
     data: ReportData, language: Language, sections: Sequence[ReportSection]
 ) -> Iterator[str]:
-    """Who has joined or left the list since each analysis's previous month with figures."""
+    """Who has joined or left the list since the base month."""
     yield from alert_changes(data, language)
     # The flags of a section of the user's own are not stored, so it is written for that month too.
     sections = [section for section in sections if SOUNDNESS not in section.analysis.tables]
@@ -83,11 +83,9 @@ def list_changes(
     unmeasured: set[str] = set()
     for section in sections:
         main = section.analysis.tables[0]
-        history = ok(data.history(main))
-        earlier = history[history["month"] < data.month]
-        if earlier.empty or "bank" not in main.names:
+        if data.base is None or "bank" not in main.names or ok(data.at(main, data.base)).empty:
             continue
-        then = section.analysis.write(data.as_of(earlier["month"].max()), language)
+        then = section.analysis.write(data.as_of(data.base), language)
         flagged = {flag.bank for flag in then.flags}
         before |= flagged
         # A bank that has lost its figures has not got better.

@@ -8,21 +8,24 @@ from typing import Any
 import pandas as pd
 
 from solidez.core.entities import SYSTEM
-from solidez.report.alerts import assessed
+from solidez.report.alerts import assessed, carried
 from solidez.report.attention import Watched
 from solidez.report.bank_table import BankTable
+from solidez.report.carried import dropped_out
 from solidez.report.content import BankColumn, Cell, Grid, ok
 from solidez.report.data import ReportData
 from solidez.report.language import ABSENT, Language
 from solidez.report.section import ReportSection
 from solidez.tables.soundness import ALERT, ATTENTION, SOUNDNESS, WORSE_WHEN
 
+_AMOUNTS = ("total_assets", "equity")
 _RATIOS = (*WORSE_WHEN, "deposit_run", "yield_rise")
 _YEAR_ENDS = 3
 # A duration is a poor estimate of the effect of a larger rise in yields.
 _LARGEST_RISE = 0.2
 
-_Rows = list[dict[Hashable, Any]]
+_Row = dict[Hashable, Any]
+_Rows = list[_Row]
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,7 @@ class BankPage:
     assessed: bool
     """Whether the month has the figures that the rules for an alert need."""
     earlier_alerts: str
+    dropped_out: str
     indicators: Grid
     measures: list[tuple[ReportSection, BankColumn, Cell]]
 
@@ -46,11 +50,11 @@ def bank_pages(
     flags, tested = {each.bank: each for each in watched}, assessed(data)
     listed = [bank for banks in table.ids.values() for bank in banks if bank != SYSTEM]
     by_bank: dict[str, _Rows] = defaultdict(list)
-    for row in ok(data.history(SOUNDNESS)).to_dict("records"):
+    for row in ok(data.history(SOUNDNESS)).sort_values("month", kind="stable").to_dict("records"):
         by_bank[row["bank"]].append(row)
-    system = [row for row in by_bank[SYSTEM] if row["month"] == data.month]
     alerts = data.history(ATTENTION)
     alerts = alerts[(alerts["level"] == ALERT) & (alerts["month"] < data.month)]
+    banks = dict.fromkeys([*listed, *flags, *carried(data)["bank"]])
     return {
         bank: BankPage(
             f"bank-{number}",
@@ -58,10 +62,11 @@ def bank_pages(
             flags.get(bank),
             bank in tested,
             _earlier_alerts(language, alerts.loc[alerts["bank"] == bank, "month"]),
-            _indicators(data, language, by_bank[bank], system),
+            dropped_out(data, language, bank),
+            _indicators(language, by_bank[bank], by_bank[SYSTEM]),
             list(_measures(table, bank)),
         )
-        for number, bank in enumerate(dict.fromkeys([*listed, *flags]), start=1)
+        for number, bank in enumerate(banks, start=1)
     }
 
 
@@ -70,29 +75,58 @@ def _earlier_alerts(language: Language, months: pd.Series) -> str:
     return language.text("bank_page.earlier", months=language.listing(latest)) if latest else ""
 
 
-def _indicators(data: ReportData, language: Language, rows: _Rows, system: _Rows) -> Grid:
-    """The last year-ends, the last month with earnings, and this month beside the system."""
-    earlier = [row for row in rows if row["month"] < data.month]
-    full = [row for row in earlier if pd.notna(row["roa"])]
-    year_ends = [row for row in full or earlier if row["month"].month == 12]
-    months = {data.month, *(row["month"] for row in [*year_ends[-_YEAR_ENDS:], *full[-1:]])}
-    own = [row for row in rows if row["month"] in months]
-    lines = []
-    for name in ("total_assets", "equity"):
-        amounts = [language.pesos(row[name]) for row in own]
-        lines.append([language.text(f"soundness.term.{name}"), *amounts, *[ABSENT] * len(system)])
-    for name in _RATIOS:
-        figures = [_figure(language, name, row[name]) for row in [*own, *system]]
-        lines.append([language.text(f"soundness.term.{name}"), *figures])
+def _indicators(language: Language, rows: _Rows, system: _Rows) -> Grid:
+    """The entity over time. Each ratio's latest figure is beside the system's of the same month."""
+    own, of_system = _months_shown(rows), {row["month"]: row for row in system}
+    lines, beside = [], {}
+    for name in (*_AMOUNTS, *_RATIOS):
+        if known := [row["month"] for row in own if pd.notna(row[name])]:
+            lines.append((name, [_figure(language, name, row[name]) for row in own]))
+            if name in _RATIOS and pd.notna(of_system.get(known[-1], {}).get(name)):
+                beside[name] = of_system[known[-1]]
     headings = [language.month(row["month"], short=True) for row in own]
+    months = {row["month"] for row in beside.values()}
+    if months:
+        one = language.month(min(months), short=True)
+        headings.append(language.text(SYSTEM) + f", {one}" * (len(months) == 1))
+        for name, cells in lines:
+            cells.append(_system_cell(language, name, beside.get(name), dated=len(months) > 1))
     return Grid(
         language.text("bank_page.indicators"),
-        [language.text("bank_page.indicator"), *headings, *[language.text(SYSTEM)] * len(system)],
-        [line for line in lines if set(line[1 : 1 + len(own)]) - {ABSENT}],
+        [language.text("bank_page.indicator"), *headings],
+        [[language.text(f"soundness.term.{name}"), *cells] for name, cells in lines],
     )
 
 
+def _months_shown(rows: _Rows) -> _Rows:
+    """The last year-ends, the last month with earnings, and each figure's latest month after it."""
+    if not rows:
+        return []
+    full = [row["month"] for row in rows[:-1] if pd.notna(row["roa"])]
+    year_ends = [m for m in full or [row["month"] for row in rows[:-1]] if m.month == 12]
+    recent = [row for row in rows if not full or row["month"] > full[-1]]
+    latest = {
+        name: row["month"]
+        for row in recent
+        for name in (*_AMOUNTS, *_RATIOS)
+        if pd.notna(row[name])
+    }
+    months = {*year_ends[-_YEAR_ENDS:], *full[-1:], *latest.values()}
+    return [row for row in rows if row["month"] in months]
+
+
+def _system_cell(language: Language, name: str, row: _Row | None, *, dated: bool) -> str:
+    if row is None:
+        return ABSENT
+    notes = [language.month(row["month"], short=True)] if dated else []
+    if name == "leverage" and pd.notna(row["entities"]):
+        notes.append(language.text("bank_page.summed", n=int(row["entities"])))
+    return _figure(language, name, row[name]) + f" ({', '.join(notes)})" * bool(notes)
+
+
 def _figure(language: Language, name: str, value: float) -> str:
+    if name in _AMOUNTS:
+        return language.pesos(value)
     if name != "yield_rise":
         return language.percent(value)
     if value > _LARGEST_RISE:

@@ -85,12 +85,39 @@ def _of_month(data: ReportData, table: Table) -> pd.DataFrame:
     return rows[rows["month"].isna() | (rows["month"] == data.month)]
 
 
+def sheets_gone(data: ReportData) -> dict[pd.Timestamp, set[str]]:
+    """The entities that have no balance sheet in the month, by the earlier month that had them.
+
+    The earlier months are the last that can be judged, and the last with balance sheets.
+    """
+    accounts, gone = data.accounts, {}
+    told = set(accounts.entities(data.month))
+    earlier = [m for m in data.months(BALANCE_SHEETS) if m < data.month and accounts.entities(m)]
+    for month in filter(None, [accounts.last_judged(earlier), *earlier[-1:]] if told else []):
+        if banks := accounts.entities(month) - told:
+            gone[month] = banks
+            told |= banks
+    return gone
+
+
+def other_month(data: ReportData, language: Language) -> str:
+    """Why the reader should know of another month: this one is thin, or a later one has figures."""
+    judged = data.accounts.last_judged(data.months(BALANCE_SHEETS))
+    if judged not in (None, data.month):
+        return language.text("page.thin", month=language.month(judged))
+    return language.text("page.later") if data.link else ""
+
+
 def _reporting(data: ReportData, language: Language) -> Iterator[str]:
-    banks = set(data.now(BALANCE_SHEETS)["bank"]) - {SYSTEM}
+    banks = data.accounts.entities(data.month)
     yield language.text("data.sheets" if banks else "data.no_sheets", n=len(banks))
-    earlier = [month for month in data.months(BALANCE_SHEETS) if month < data.month]
-    if banks and earlier:
-        gone = set(data.at(BALANCE_SHEETS, earlier[-1])["bank"]) - banks - {SYSTEM}
-        if gone:
-            names = some_of(language, sorted(map(data.name, gone)))
-            yield language.text("data.gone", banks=names, month=language.month(earlier[-1]))
+    for month, gone in sheets_gone(data).items():
+        assets = data.at(BALANCE_SHEETS, month).set_index("bank")["total_assets"]
+        largest = assets[sorted(gone)].sort_values(ascending=False, kind="stable").index
+        yield language.text(
+            "data.gone",
+            n=len(gone),
+            total=len(data.accounts.entities(month)),
+            month=language.month(month),
+            banks=some_of(language, map(data.name, largest)),
+        )

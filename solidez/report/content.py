@@ -58,7 +58,8 @@ class Indicator:
     detail : str
         A short line under the figure.
     change : str
-        A sentence on its change since the latest earlier month that has it. It may be empty.
+        A sentence on its change since `ReportData.base`, which the page names. It is empty if that
+        month has no figure.
     proxy : bool, default False
         Whether it is marked as an approximation.
     dated : Timestamp, optional

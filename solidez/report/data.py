@@ -8,11 +8,12 @@ import pandas as pd
 
 from solidez.core.entities import SYSTEM, is_bank
 from solidez.ingest.catalog import Catalog
+from solidez.pipeline.accounts import Accounts
 from solidez.pipeline.plan import Plan, State
 from solidez.pipeline.records import finding_frames
 from solidez.settings import Settings
 from solidez.tables.declaration import Table
-from solidez.tables.sources import BALANCE_SHEETS, SOURCE_TABLES
+from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK, PRICES, SOURCE_TABLES
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,10 @@ class ReportData:
         The tables `rejections` and `warnings`: the rows up to the month, and those on whole files.
     anonymous : bool, default False
         Whether the page and the workbook are written from the `release_of` these tables.
+    link : tuple of Timestamp and str, optional
+        The month and the file name of the other page that this one links to.
+    bases : mapping of Timestamp to Timestamp or None, optional
+        The `base` of some months, for data that lacks the sources from which it is found.
     """
 
     month: pd.Timestamp
@@ -64,6 +69,8 @@ class ReportData:
     progress: tuple[Progress, ...] = ()
     findings: Mapping[Table, pd.DataFrame] = field(default_factory=dict)
     anonymous: bool = False
+    link: tuple[pd.Timestamp, str] | None = None
+    bases: Mapping[pd.Timestamp, pd.Timestamp | None] = field(default_factory=dict)
     _frames: dict[tuple[Table, tuple[pd.Timestamp, ...]], pd.DataFrame] = field(
         default_factory=dict, init=False, repr=False
     )
@@ -72,6 +79,27 @@ class ReportData:
     def synthetic(self) -> bool:
         """Whether the data is invented."""
         return self.settings.synthetic
+
+    @cached_property
+    def accounts(self) -> Accounts:
+        """Which months, up to the report's, have the entities' income and provisions."""
+        return Accounts(lambda table, m: self._frame(table, list(m)), self.months(BALANCE_SHEETS))
+
+    @cached_property
+    def base(self) -> pd.Timestamp | None:
+        """The one earlier month with which every change is measured. It has some results.
+
+        For a month that can be judged, it is the previous such month. Otherwise it is the latest
+        that shares this month's balance sheets, then its loan book, and then its prices.
+        """
+        if self.month in self.bases:
+            return self.bases[self.month]
+        earlier = {m for table in self.tables for m in self.months(table) if m < self.month}
+        if self.accounts.can_be_judged(self.month) and (m := self.accounts.last_judged(earlier)):
+            return m
+        sources = [set(self.months(table)) for table in (BALANCE_SHEETS, LOAN_BOOK, PRICES)]
+        own = [months for months in sources if self.month in months]
+        return max(earlier, key=lambda m: ([m in months for months in own], m), default=None)
 
     def months(self, table: Table) -> list[pd.Timestamp]:
         """The months in which the table has rows to show."""

@@ -4,8 +4,8 @@ Every run asks, so nothing here imports what draws or writes a report.
 """
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pandas as pd
@@ -65,11 +65,16 @@ class Choice:
 
 
 class ReportFiles:
-    """A project's reports."""
+    """A project's reports. Those in `together` are being written, so a page may link to them."""
 
-    def __init__(self, project: Project, plan: Plan) -> None:
+    def __init__(self, project: Project, plan: Plan, together: Collection[Edition] = ()) -> None:
         self.project = project
         self.plan = plan
+        self.together = together
+
+    def writing(self, editions: Collection[Edition]) -> "ReportFiles":
+        """The same reports, as a run that brings the editions up to date sees them."""
+        return ReportFiles(self.project, self.plan, editions)
 
     def page(self, edition: Edition) -> Path:
         return self.project.reports / f"{edition.name}.html"
@@ -85,15 +90,18 @@ class ReportFiles:
         return edition.language or self.plan.settings.report.language
 
     def chosen(self, months: Sequence[pd.Timestamp], choice: Choice) -> list[Edition]:
-        """The editions that a run over the months ends with."""
+        """The editions that a run over the months ends with, in order.
+
+        They are those of the last month that can be judged, and of the last month if it is later.
+        """
         plan, settings = self.plan, self.plan.settings.report
         ready = set().union(*(plan.ready(step) for step in plan.steps if not step.on_request))
         months = sorted(
             m for m in ready.intersection(months) if m >= plan.settings.start_of(REPORT)
         )
-        if not (choice.every_month or settings.every_month):
-            sheets = plan.store.receipts(BALANCE_SHEETS) if choice.open_ended else {}
-            months = ([m for m in months if m in sheets and sheets[m].rows] or months)[-1:]
+        if months and not (choice.every_month or settings.every_month):
+            last = max(months, key=self._preference) if choice.open_ended else months[-1]
+            months = sorted({plan.accounts.last_judged(months) or last, last})
         anonymous = settings.anonymous if choice.anonymous is None else choice.anonymous
         language = "" if choice.language == settings.language else choice.language or ""
         return [Edition(month, anonymous, language) for month in months]
@@ -110,16 +118,40 @@ class ReportFiles:
         """What a run keeps up to date: the editions that it ends with, and those there are."""
         return sorted({*self.chosen(months, choice), *self.existing(months)})
 
+    def link(self, edition: Edition) -> Edition | None:
+        """The other page that the edition links to. It is of the same form, and it exists.
+
+        A month that cannot be judged links to the last one before it that can. The project's last
+        month that can be judged links to the latest page after it.
+        """
+        accounts, calendar = self.plan.accounts, self.plan.calendar
+        judged = accounts.last_judged(month for month in calendar if month <= edition.month)
+        if judged != edition.month:
+            months = [judged] if judged else []
+        elif judged == accounts.last_judged(calendar):
+            months = [month for month in calendar if month > edition.month]
+        else:
+            return None
+        others = (replace(edition, month=month) for month in months)
+        there = (other for other in others if other in self.together or self.page(other).is_file())
+        return max(there, key=lambda other: self._preference(other.month), default=None)
+
     def state(self, edition: Edition) -> State:
-        """Whether the files are there, and hold what would be written now."""
-        if not (self.page(edition).is_file() and self.workbook(edition).is_file()):
-            return State.MISSING
+        """Whether the files are there, and hold what would be written now.
+
+        A page that was written alone may lack its link, until both pages are written together.
+        """
         files = self.page(edition), self.workbook(edition)
-        current = is_sealed(self.seal(edition), self.fingerprint(edition), *files)
+        if not all(file.is_file() for file in files):
+            return State.MISSING
+        link = self.link(edition)
+        links = [link] if link is None or link in self.together else [link, None]
+        seal = self.seal(edition)
+        current = any(is_sealed(seal, self.fingerprint(edition, each), *files) for each in links)
         return State.DONE if current else State.OUT_OF_DATE
 
-    def fingerprint(self, edition: Edition) -> str:
-        """A digest of all that the edition can show. Later months have no part in it."""
+    def fingerprint(self, edition: Edition, link: Edition | None = None) -> str:
+        """A digest of all that the edition can show. Later months' data has no part in it."""
         plan, month, receipts = self.plan, edition.month, self.plan.store.receipts
         # Who owns a ticker holds at all dates.
         rows = {
@@ -141,8 +173,14 @@ class ReportFiles:
             [plan.state(step, month) for step in plan.steps],
             [finding.model_dump() for finding in findings if finding.month <= month_label(month)],
             self.language(edition),
+            link.name if link else "",
             report_version(plan.settings),
         )
+
+    def _preference(self, month: pd.Timestamp) -> tuple[bool, pd.Timestamp]:
+        """A month with balance sheets is preferred to a later one that has none."""
+        sheets = self.plan.store.receipts(BALANCE_SHEETS)
+        return month in sheets and sheets[month].rows > 0, month
 
 
 def report_version(settings: Settings) -> str:

@@ -5,15 +5,16 @@ from dataclasses import dataclass
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from solidez.report.alerts import alert_sentence, carried_alerts, untested
+from solidez.report.alerts import alert_sentence, untested
 from solidez.report.anonymous.release import Release, release_of
 from solidez.report.anonymous.rules import FEWEST
 from solidez.report.anonymous.sections import anonymous_section, attention
 from solidez.report.attention import list_changes, watch_list, watches_by_kind
 from solidez.report.bank_pages import bank_pages
 from solidez.report.bank_table import bank_table
+from solidez.report.carried import carried_alerts
 from solidez.report.charts.catalog import draw_svg
-from solidez.report.completeness import completeness, data_grids, results_and_findings
+from solidez.report.completeness import completeness, data_grids, other_month, results_and_findings
 from solidez.report.data import ReportData
 from solidez.report.language import Language
 from solidez.report.section import ReportSection, section_of
@@ -38,8 +39,9 @@ class _Figure:
 
 def render_page(data: ReportData, language: Language) -> str:
     """The whole page. The same tables give the same text."""
+    other = other_month(data, language)
     if data.anonymous:
-        return _anonymous_page(release_of(data), language)
+        return _anonymous_page(release_of(data), language, other)
     sections = [section_of(analysis, data, language) for analysis in ANALYSES]
     watched, banks = watch_list(data, sections), bank_table(data, language, sections)
     alerts = [each for each in watched if each.alerts]
@@ -52,7 +54,8 @@ def render_page(data: ReportData, language: Language) -> str:
         watched=watched,
         alerts=alerts,
         watches=watches_by_kind(watched),
-        carried=list(carried_alerts(data, language)),
+        carried=carried_alerts(data, language),
+        other_month=other,
         untested=untested(data, language),
         pages=bank_pages(data, language, banks, watched),
         completeness=list(completeness(data, language, sections)),
@@ -61,15 +64,14 @@ def render_page(data: ReportData, language: Language) -> str:
     )
 
 
-def _anonymous_page(release: Release, language: Language) -> str:
+def _anonymous_page(release: Release, language: Language, other: str) -> str:
     data, say = release.data, language.text
     sections = [anonymous_section(analysis, release, language) for analysis in ANALYSES]
     panel = attention(release, language)
     state = [say("data.sheets" if release.sheets else "data.no_sheets", n=release.sheets)]
-    if gone := release.sheets_gone:
-        state.append(
-            say("anonymous.sheets_gone", n=gone if gone >= FEWEST else say("anonymous.few"))
-        )
+    for month, gone in release.sheets_gone.items():
+        how_many = gone if gone >= FEWEST else say("anonymous.few")
+        state.append(say("data.gone_count", n=how_many, month=language.month(month)))
     return _page(
         data,
         language,
@@ -77,6 +79,7 @@ def _anonymous_page(release: Release, language: Language) -> str:
         changes=[],
         verdict=panel.verdict,
         attention=panel,
+        other_month=other,
         completeness=[*state, *results_and_findings(data, language, sections)],
     )
 

@@ -1,5 +1,7 @@
 """Writes a report's files."""
 
+from dataclasses import replace
+
 from solidez.report.data import load_report_data
 from solidez.report.editions import Edition, ReportFiles
 from solidez.report.language import Language
@@ -12,6 +14,8 @@ from solidez.store.seal import write_seal
 def publish_report(reports: ReportFiles, edition: Edition) -> None:
     """Replace the edition's page and workbook. The caller holds the store's lock."""
     data = load_report_data(reports.plan, edition.month, anonymous=edition.anonymous)
+    if link := reports.link(edition):
+        data = replace(data, link=(link.month, reports.page(link).name))
     language = Language(reports.language(edition))
     page, workbook = render_page(data, language), render_workbook(data, language)
     remove_drafts(reports.project.reports)
@@ -20,4 +24,4 @@ def publish_report(reports: ReportFiles, edition: Edition) -> None:
         draft.write_bytes(workbook)
     write_text(reports.page(edition), page)
     files = reports.page(edition), reports.workbook(edition)
-    write_seal(reports.seal(edition), reports.fingerprint(edition), *files)
+    write_seal(reports.seal(edition), reports.fingerprint(edition, link), *files)

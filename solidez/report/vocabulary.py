@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from solidez.core.entities import OUTSIDE, SYSTEM
+from solidez.pipeline.accounts import FULL_ACCOUNTS
 from solidez.report.data import ReportData
 from solidez.report.language import Language
 from solidez.tables.sources import BUILT_IN_SCENARIOS, SOURCE_TABLES
@@ -62,6 +63,7 @@ def scenarios_in(rows: pd.DataFrame) -> list[str]:
 def awaited(language: Language, wanted: str) -> str:
     """Translate what `Plan.waiting_for` says, which is made of the sources' `unlocked_by`."""
     phrases = {t.unlocked_by: language.text(f"unlock.{t.name}") for t in SOURCE_TABLES}
+    phrases[FULL_ACCOUNTS] = language.text("lack.full_accounts")
     phrases |= {f" {word} ": f" {language.text(f'unlock.{word}')} " for word in ("or", "and")}
     pattern = "|".join([*map(re.escape, phrases), r" of (\d+) months before"])
     return re.sub(

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from solidez.core.entities import SYSTEM
 from solidez.models.capital.solvency import credit_only, is_estimate
 from solidez.models.contagion.system import UNKNOWN
 from solidez.report.anonymous.contributors import Contributors
 from solidez.report.anonymous.groups import ATTENTION_LIST, COUNTS, GROUPS, grouped
 from solidez.report.anonymous.totals import TOTALS, released_rows
+from solidez.report.completeness import sheets_gone
 from solidez.report.content import ok
 from solidez.report.data import ReportData
 from solidez.report.section import latest_with_figures
@@ -20,7 +20,6 @@ from solidez.report.sections.losses import bands_too_narrow
 from solidez.tables.capital import SOLVENCY
 from solidez.tables.declaration import Table
 from solidez.tables.interbank import INTERBANK_NETWORK
-from solidez.tables.sources import BALANCE_SHEETS
 from solidez.tables.status import Status
 from solidez.tables.stress import STRESS_SUMMARY
 
@@ -41,8 +40,10 @@ class Release:
         The analyses that have a figure which may not be shown.
     partial : set of str
         The analyses that have figures in the month, but not for every entity.
-    sheets, sheets_gone : int
-        How many entities have a balance sheet, and how many had the last one and lack this one.
+    sheets : int
+        How many entities have a balance sheet.
+    sheets_gone : mapping of Timestamp to int
+        How many had one in an earlier month, and lack this one.
     """
 
     data: ReportData
@@ -51,7 +52,7 @@ class Release:
     withheld: set[str]
     partial: set[str]
     sheets: int
-    sheets_gone: int
+    sheets_gone: Mapping[pd.Timestamp, int]
 
 
 def release_of(data: ReportData) -> Release:
@@ -80,7 +81,11 @@ def release_of(data: ReportData) -> Release:
         and any((data.now(table)["status"] != Status.OK).any() for table in analysis.tables)
     }
     cautions = {group: list(_cautions(group, its_data)) for group, its_data in seen.items()}
-    return Release(_detached(data, frames), months, cautions, withheld, partial, *_sheets(data))
+    bases = {each.month: each.base for each in (data, *seen.values())}
+    shown = replace(_detached(data, frames), bases=bases, link=data.link)
+    sheets = len(data.accounts.entities(data.month))
+    gone = {month: len(banks) for month, banks in sheets_gone(data).items()}
+    return Release(shown, months, cautions, withheld, partial, sheets, gone)
 
 
 def _detached(data: ReportData, frames: Mapping[Table, pd.DataFrame]) -> ReportData:
@@ -121,12 +126,3 @@ def _cautions(group: str, data: ReportData) -> Iterator[str]:
             yield from ("contagion.estimated", "anonymous.at_worst")
         if (data.now(STRESS_SUMMARY)["exposure_source"] == UNKNOWN).any():
             yield "stress_test.no_matrix"
-
-
-def _sheets(data: ReportData) -> tuple[int, int]:
-    earlier = [month for month in data.months(BALANCE_SHEETS) if month < data.month]
-    now, before = (
-        set(data.at(BALANCE_SHEETS, month)["bank"]) - {SYSTEM}
-        for month in (data.month, earlier[-1] if earlier else None)
-    )
-    return len(now), len(before - now) if now else 0
