@@ -122,6 +122,23 @@ def test_an_anonymous_report_has_files_of_its_own(project):
     assert not telling & cells(project.reports / "2024-03-anonymous-en.xlsx")
 
 
+@pytest.mark.usefixtures("plain_page")
+def test_a_backfill_and_the_command_lead_with_the_month_that_can_be_judged(project, capsys):
+    rows = "".join(f"2024-01,{bank},10,9,1,1,1\n" for bank in "cde")
+    headings = "month,bank,total_assets,liabilities,equity,net_income,provisions\n"
+    (project.inbox / "full.csv").write_text(headings + rows)
+    job = build_defs(project).resolve_job_def(MAIN_JOB)
+    tags = PlannedRun((), (JANUARY, APRIL)).tags
+    job.execute_in_process(asset_selection=[dg.AssetKey("report")], tags=tags)
+    assert workbooks(project) == ["2024-01", "2024-03"]
+    assert write_report(project.folder, None, None, None) == 0
+    out = capsys.readouterr().out
+    assert "Wrote the report" not in out
+    assert out.index("\n2024-01: ") < out.index("\n2024-03: ")
+    assert f"Report: {project.reports / '2024-01.html'}" in out
+    assert f"partial data: {project.reports / '2024-03.html'}" in out
+
+
 def test_a_month_with_no_results_has_no_report(project, capsys):
     assert write_report(project.folder, "2024-09", None, None) == 1
     assert "no results for 2024-09" in capsys.readouterr().out

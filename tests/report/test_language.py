@@ -1,3 +1,4 @@
+import re
 from string import Formatter
 
 import pandas as pd
@@ -10,6 +11,19 @@ from solidez.tables.sources import CUD_PAYMENTS, LOANS, SOURCE_TABLES
 from solidez.tables.status import Status
 
 ES, EN = Language("es"), Language("en")
+# Names, dates and definitions. A figure that was measured must come from the user's data.
+NOT_MEASURED = (
+    r"\b(1998|2020|2023)\b",  # Episodes
+    r"\(2012\)|(up to|hasta) 2025",  # A paper, and the history that the methods' authors knew
+    r"CET1|Tier [12]",
+    r"90% bands?|[Bb]andas? del 90 %",
+    r"95% intervals?|intervalos? del 95 %|95th percentile|(percentil|cuantil) 95",
+    r"[Cc]entral [59]0%|[59]0 % central",
+    r"12[ -](months?|meses)",
+    r"1 or? 2",
+    r"multiple of 0|múltiplo de 0",
+    r"0\.1% at most|0,1 % como máximo",  # Where a chart is cut
+)
 
 
 def plain(text):
@@ -45,6 +59,13 @@ def test_every_message_has_both_languages_with_the_same_placeholders():
         assert set(wordings) == {"es", "en"}, key
         es, en = ({f for _, f, _, _ in Formatter().parse(w) if f} for w in wordings.values())
         assert es == en, key
+
+
+def test_no_message_has_a_figure_typed_into_it():
+    allowed = re.compile("|".join([r"\{\w+\}", *NOT_MEASURED]))
+    wordings = {(key, code): w for key, both in messages().items() for code, w in both.items()}
+    typed = {k: w for k, w in wordings.items() if re.search(r"\d", allowed.sub("", plain(w)))}
+    assert typed == {}
 
 
 def test_every_status_source_and_section_is_translated():

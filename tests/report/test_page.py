@@ -122,14 +122,12 @@ class TestSentences:
             ],
         }
         assert words(rows, "changes") == (
-            "What changed New alerts: Alfa. No longer on alert: Beta. On alert before, and now "
-            "with no figures: c. Solvency fell from 16.0% in September 2024 to 15.0%. The "
+            "What changed since September 2024 New alerts: Alfa. No longer on alert: Beta. On "
+            "alert then, and now with no balance sheet: c. Solvency is not compared, because the "
             "sample or the source changed."
         )
         # An entity that has stopped giving its income has not got better.
-        assert "in September 2024, with no later figures to review it: d (losses)" in words(
-            rows, "attention"
-        )
+        assert "d It was on alert in September 2024 (losses)." in words(rows, "attention")
 
     def test_an_earlier_month_is_dated_and_flags_no_bank(self):
         rows = {SOLVENCY: [solvency("a", 0.05, month=SEPTEMBER)]}
