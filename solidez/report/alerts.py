@@ -144,9 +144,9 @@ def carried(data: ReportData) -> pd.DataFrame:
 
 def alert_changes(data: ReportData, language: Language) -> Iterator[str]:
     """The alerts that have begun or ended since the base month."""
-    if data.base is None:
-        return
     tested = _tested(data)
+    if data.base not in set(tested["month"]):
+        return
     earlier = tested[tested["month"] <= data.base]
     if earlier["flag"].eq("negative_equity").all() or not assessed(data):
         return
