@@ -12,10 +12,7 @@ from solidez.tables.declaration import Table
 from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK
 from solidez.tables.stress_test import STRESS_SHOCKS
 
-FULL_ACCOUNTS = (
-    "each entity's income and provisions (the SFC's Indicadores gerenciales workbook, or CUIF "
-    "accounts)"
-)
+FULL_ACCOUNTS = "each entity's income and provisions (the SFC's Indicadores gerenciales workbook)"
 """What a month waits for when its balance sheets give only totals, in words for a user."""
 _FEWEST = 3
 
@@ -35,7 +32,9 @@ class Accounts:
 
     def __init__(self, read: Read, months: Iterable[pd.Timestamp]) -> None:
         sheets = read(BALANCE_SHEETS, sorted(months))
-        sheets = sheets.loc[sheets["bank"] != SYSTEM, ["month", "bank", "net_income", "provisions"]]
+        used = ["month", "bank", "net_income", "provisions", "provision_charge"]
+        sheets = sheets.loc[sheets["bank"] != SYSTEM, used]
+        self._charged = set(sheets.loc[sheets["provision_charge"].notna(), "month"])
         earning = sheets[sheets["net_income"].notna()]
         full = earning["provisions"].notna().to_numpy()
         if not full.all():
@@ -67,7 +66,7 @@ class Accounts:
         if oldest is None:
             return False
         months = [add_months(month, -lag) for lag in range(oldest + 1)]
-        return any(map(self.entities, months)) and self._full.keys().isdisjoint(months)
+        return any(map(self.entities, months)) and self._charged.isdisjoint(months)
 
 
 def _by_month(rows: pd.DataFrame) -> dict[pd.Timestamp, set[str]]:

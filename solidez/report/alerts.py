@@ -6,10 +6,12 @@ from typing import Any
 import pandas as pd
 
 from solidez.core.entities import SYSTEM
+from solidez.models.capital.lending import KEY
 from solidez.models.capital.solvency import is_estimate
 from solidez.report.content import Concern, Flag, ok
 from solidez.report.data import ReportData
 from solidez.report.language import Language
+from solidez.report.srisk_amounts import srisk_amounts
 from solidez.report.vocabulary import some_of
 from solidez.tables.capital import SOLVENCY
 from solidez.tables.soundness import ALERT, ATTENTION, FLAGS, SOUNDNESS
@@ -64,23 +66,11 @@ def _reason(
 ) -> str:
     key, value = f"attention.reason.{row['flag']}", row["value"]
     if row["flag"] == "losses":
-        loss = language.text(
-            key,
-            amount=language.pesos(-accounts["recent_income"]),
-            n=int(accounts["recent_months"]),
-            share=language.percent(-accounts["recent_income"] / accounts["equity"], 0),
-        )
-        outlook = language.text(
-            "attention.reason.runway" if value else "attention.reason.under_floor",
-            n=max(1, round(12 * value)),
-            leverage=language.percent(accounts["leverage"]),
-            floor=language.percent(data.settings.capital.solvency.leverage_minimum, 0),
-        )
-        return f"{loss} {outlook}"
+        return " ".join(_losses(data, language, accounts))
     if row["flag"] == "srisk":
         k = min(data.settings.srisk.k)
-        second = ok(data.now(SRISK), bank=row["bank"], k=k)["srisk_beta"].max()
-        return language.text(key, amount=language.pesos_range(value, second), k=language.percent(k))
+        (own,) = ok(data.now(SRISK), bank=row["bank"], k=k).to_dict("records")
+        return language.text(key, **srisk_amounts(language, own), k=language.percent(k))
     if row["flag"] == "contagion":
         return language.text(key, n=int(value))
     # A ratio just past its limit must not print as the limit itself.
@@ -88,8 +78,33 @@ def _reason(
     while decimals < 3 and round(100 * (value - row["threshold"]), decimals) == 0:
         decimals += 1
     shown = {name: language.percent(row[name], decimals) for name in ("value", "threshold")}
-    return language.text(
-        key, cut=language.percent(data.settings.stress_test.income_cut, 0), **shown
+    return language.text(key, **shown)
+
+
+def _losses(data: ReportData, language: Language, own: Mapping[Hashable, Any]) -> Iterator[str]:
+    """The reported losses, and where the starting point leads."""
+
+    def say(key: str, **values: object) -> str:
+        return language.text(f"attention.reason.{key}", **values)
+
+    year, quarter, years = own["recent_income"], own["quarter_income"], own["years_to_floor"]
+    if year < 0:
+        share = language.percent(-year / own["equity"], 0)
+        yield say("losses", amount=language.pesos(-year), n=int(own["recent_months"]), share=share)
+    if quarter > 0:
+        yield say("stopped", amount=language.pesos(quarter))
+        return
+    if quarter < 0:
+        yield say("quarter_loss", amount=language.pesos(-quarter))
+    if not years < data.settings.soundness.attention.losses_watch_years:
+        yield say("easing")
+        return
+    yield say(
+        "runway" if years else "under_floor",
+        amount=language.pesos(-own["starting_income"]),
+        n=max(1, round(12 * years)),
+        leverage=language.percent(own["leverage"]),
+        floor=language.percent(data.settings.capital.solvency.leverage_minimum, 0),
     )
 
 
@@ -168,8 +183,11 @@ def _tested(data: ReportData) -> pd.DataFrame:
     accounts, solvency = data.history(SOUNDNESS), ok(data.history(SOLVENCY))
     known = {flag: accounts[accounts[column].notna()] for flag, column in _MEASURES.items()}
     known["solvency_breach"] = solvency[~is_estimate(solvency)]
-    rows = pd.concat([each[["month", "bank"]].assign(flag=flag) for flag, each in known.items()])
-    return rows[rows["bank"] != SYSTEM]
+    rows = pd.concat([each[KEY].assign(flag=flag) for flag, each in known.items()])
+    # Equity of zero or less is never doubted, so that rule alone is applied to doubtful figures.
+    doubtful = pd.MultiIndex.from_frame(accounts.loc[accounts["doubtful"].eq(True), KEY])
+    unsure = pd.MultiIndex.from_frame(rows[KEY]).isin(doubtful)
+    return rows[(rows["bank"] != SYSTEM) & (~unsure | (rows["flag"] == "negative_equity"))]
 
 
 def _standing(data: ReportData, tested: pd.DataFrame) -> pd.DataFrame:

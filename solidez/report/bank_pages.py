@@ -8,11 +8,12 @@ from typing import Any
 import pandas as pd
 
 from solidez.core.entities import SYSTEM
+from solidez.core.months import YEAR
 from solidez.report.alerts import assessed, carried
 from solidez.report.attention import Watched
 from solidez.report.bank_table import BankTable
 from solidez.report.carried import dropped_out
-from solidez.report.content import BankColumn, Cell, Grid, ok
+from solidez.report.content import BankColumn, Cell, Grid, confirmed, ok
 from solidez.report.data import ReportData
 from solidez.report.language import ABSENT, Language
 from solidez.report.section import ReportSection
@@ -38,7 +39,8 @@ class BankPage:
     assessed: bool
     """Whether the month has the figures that the rules for an alert need."""
     earlier_alerts: str
-    dropped_out: str
+    breaks: str
+    """Why its months do not all compare: it dropped out, was reorganised, or awaits a check."""
     indicators: Grid
     measures: list[tuple[ReportSection, BankColumn, Cell]]
 
@@ -50,7 +52,8 @@ def bank_pages(
     flags, tested = {each.bank: each for each in watched}, assessed(data)
     listed = [bank for banks in table.ids.values() for bank in banks if bank != SYSTEM]
     by_bank: dict[str, _Rows] = defaultdict(list)
-    for row in ok(data.history(SOUNDNESS)).sort_values("month", kind="stable").to_dict("records"):
+    history = confirmed(ok(data.history(SOUNDNESS))).sort_values("month", kind="stable")
+    for row in history.to_dict("records"):
         by_bank[row["bank"]].append(row)
     alerts = data.history(ATTENTION)
     alerts = alerts[(alerts["level"] == ALERT) & (alerts["month"] < data.month)]
@@ -62,7 +65,7 @@ def bank_pages(
             flags.get(bank),
             bank in tested,
             _earlier_alerts(language, alerts.loc[alerts["bank"] == bank, "month"]),
-            dropped_out(data, language, bank),
+            " ".join([dropped_out(data, language, bank), *_breaks(language, by_bank[bank])]),
             _indicators(language, by_bank[bank], by_bank[SYSTEM]),
             list(_measures(table, bank)),
         )
@@ -73,6 +76,15 @@ def bank_pages(
 def _earlier_alerts(language: Language, months: pd.Series) -> str:
     latest = [language.month(month) for month in sorted(set(months))[-4:]]
     return language.text("bank_page.earlier", months=language.listing(latest)) if latest else ""
+
+
+def _breaks(language: Language, rows: _Rows) -> Iterator[str]:
+    if shown := _months_shown(rows):
+        if (event := pd.Timestamp(rows[-1]["reorganised_in"])) > shown[0]["month"]:
+            yield language.text("bank_page.reorganised", month=language.month(event))
+    for row in rows[-YEAR:]:
+        if row["doubtful"] is True:
+            yield language.text("bank_page.doubtful", month=language.month(row["month"]))
 
 
 def _indicators(language: Language, rows: _Rows, system: _Rows) -> Grid:

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from solidez.models.reorganisations import with_known
 from solidez.report.alerts import carried
-from solidez.report.content import ok
+from solidez.report.content import confirmed, ok
 from solidez.report.data import ReportData
 from solidez.report.language import Language
 from solidez.tables.soundness import SOUNDNESS
-from solidez.tables.sources import BALANCE_SHEETS, REORGANISATIONS
+from solidez.tables.sources import BALANCE_SHEETS
 
 
 @dataclass(frozen=True)
@@ -47,16 +46,15 @@ def dropped_out(data: ReportData, language: Language, bank: str) -> str:
 
 
 def _since(data: ReportData, language: Language, bank: str, month: pd.Timestamp) -> Iterator[str]:
-    rows = ok(data.history(SOUNDNESS), bank=bank).set_index("month").sort_index()
-    events = with_known(data.history(REORGANISATIONS), data.month)
-    events = events[(events["bank"] == bank) & (events["month"] > month)]
+    rows = confirmed(ok(data.history(SOUNDNESS), bank=bank)).set_index("month").sort_index()
     if gone := dropped_out(data, language, bank):
         yield gone
     for name, write in (("equity", language.pesos), ("past_due_ratio", language.percent)):
         known = rows[name].dropna()
         if month in known.index and (last := known.index[-1]) > month:
+            reorganised = bool(rows["reorganised_in"][last] > month)
             yield language.text(
-                f"attention.carried.{name}{'_reorganised' * bool((events['month'] <= last).any())}",
+                f"attention.carried.{name}{'_reorganised' * reorganised}",
                 before=write(known[month]),
                 after=write(known[last]),
                 month=language.month(last),

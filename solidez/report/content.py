@@ -13,7 +13,7 @@ from solidez.models.capital.risk_weights import TOTALS_ONLY
 from solidez.report.data import ReportData
 from solidez.report.language import ABSENT, Language
 from solidez.tables.declaration import Table
-from solidez.tables.soundness import ALERT, WATCH
+from solidez.tables.soundness import ALERT, OF_LOAN_BOOK, WATCH
 from solidez.tables.status import Status
 
 
@@ -214,6 +214,12 @@ def ok(rows: pd.DataFrame, **equal: object) -> pd.DataFrame:
     wanted = {"status": Status.OK.value, **equal}
     matches = (rows[column] == value for column, value in wanted.items())
     return rows[reduce(and_, matches)]
+
+
+def confirmed(rows: pd.DataFrame) -> pd.DataFrame:
+    """Rows of `soundness`, with only the loan book's figures where the balance sheet is doubtful."""
+    figures = rows.select_dtypes("number").columns.difference([*OF_LOAN_BOOK, "entities"])
+    return rows.assign(**rows[figures].mask(rows["doubtful"].eq(True), axis=0))
 
 
 def reason_key(row: Mapping[Hashable, Any]) -> str:

@@ -9,6 +9,9 @@ from solidez.report.content import Indicator
 from solidez.report.data import ReportData
 from solidez.report.language import Language
 
+# Entities open and close every year. A file that covers only some kinds changes many more.
+_LEAST_OVERLAP = 0.9
+
 
 def indicator(
     data: ReportData,
@@ -73,7 +76,7 @@ def indicator(
         way = "rose" if (moves >= 0).all() else "fell" if (moves <= 0).all() else "moved"
         change = language.text(
             "change.other_basis"
-            if _differ(rows, basis, range_to)
+            if ends.isna().nunique().max() > 1 or not are_alike(rows, basis)
             else f"change.{'same' if shown[0] == shown[-1] else way}",
             subject=language.text(f"{key}.subject", **values),
             before=shown[0],
@@ -83,9 +86,9 @@ def indicator(
     return Indicator(label, shown[-1], detail, change, proxy, dated, summary)
 
 
-def _differ(rows: pd.DataFrame, basis: Sequence[str], range_to: str | None) -> bool:
-    """Whether the two months' figures are not of the same kind."""
-    # Two sums are alike only if they add up as many entities.
-    counted = ["entities"] if "summed" in basis and "entities" in rows else []
-    one_end_only = range_to is not None and rows[range_to].isna().nunique() > 1
-    return one_end_only or any(rows[name].nunique(dropna=False) > 1 for name in [*basis, *counted])
+def are_alike(rows: pd.DataFrame, basis: Sequence[str]) -> bool:
+    """Whether the rows agree in those columns. The number of `entities` summed may move a little."""
+    counts = rows["entities"] if "entities" in basis else pd.Series([0])
+    near = counts.isna().all() or counts.min(skipna=False) >= _LEAST_OVERLAP * counts.max()
+    others = (rows[name].nunique(dropna=False) == 1 for name in basis if name != "entities")
+    return bool(near) and all(others)

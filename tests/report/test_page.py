@@ -202,7 +202,7 @@ class TestSentences:
         text = words({RISK_MAP: [base | shock | flags for shock in shocks]}, "riskmap")
         assert "The figures for firms are fitted on under ten years" in text
         assert "that to credit does most damage" in text
-        assert "Firms Credit +2.00 pp +3.00 pp 4.00% 6.00% < 1.0%" in text
+        assert "+2.00 pp 0 of 97" in text
 
     def test_an_estimated_network_comes_with_its_pessimistic_case(self):
         failure = {"added_defaults": 0, "added_capital_lost": 0.01, "exposure_source": "estimated"}

@@ -56,7 +56,7 @@ ARREARS = {
         {"sector": "firms", "bank": "b", "status": "erratic", "gross": 9e12, "ratio": 0.04},
     ],
     RISK_SENSITIVITY: [
-        SHOCK | {"shock": "credit", "adverse": False, "clear": False},
+        {"sector": "firms", "shock": "credit", "status": "wrong_sign"},
         SHOCK | {"shock": "sales", "adverse": True, "clear": True, "damage": 0.002},
         SHOCK | {"shock": "unemployment", "adverse": True, "clear": False, "damage": 0.009},
     ],
@@ -134,13 +134,13 @@ def test_the_outlook_leads_and_the_papers_map_is_below_it(words):
 
 def test_a_wrong_sign_and_an_unclear_effect_are_said_so_and_do_not_lead(words):
     text = words(ARREARS, "riskmap")
-    assert "Firms Credit no adverse effect found -10% of its level - -" in text
-    assert "Firms Unemployment too little evidence" in text
+    assert "no figure for Firms (credit), because the model responds with the wrong sign" in text
+    assert "Firms Unemployment too little evidence -10% of its level" in text
     assert "a ratio 0.20 pp higher after a bad year of this variable: sales" in text
 
 
 def test_a_lenders_outlook_is_on_its_own_page(words):
-    assert "December 2025 4.1% (now 3.6%; 90% band: 2.4-5.5%)" in words(ARREARS, "bank-1")
+    assert "December 2025 4.1% (3.6% in Dec 2024; 90% band: 2.4-5.5%)" in words(ARREARS, "bank-1")
     assert "the band would be too wide" in words(ARREARS, "bank-2")
     assert "Beta COP 9.00 trillion 4.0% - the band would be too wide" in words(ARREARS, "riskmap")
     assert "90% band" not in words(ARREARS, "banks").split("Alfa")[0]

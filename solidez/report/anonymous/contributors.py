@@ -25,6 +25,7 @@ SRISK_MODELS = {"srisk": "paper", "srisk_beta": "beta"}
 _WEIGHTS = {
     "roe": "equity",
     "coverage": "past_due",
+    "past_due_with_write_offs": "gross",
     **dict.fromkeys(("past_due_ratio", "risky_ratio", "credit_cost", "loan_growth"), "gross"),
     **dict.fromkeys(("total_assets", "equity"), "one"),
 }

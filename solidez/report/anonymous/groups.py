@@ -11,7 +11,7 @@ from solidez.models.contagion.system import UNKNOWN
 from solidez.models.contagion.what_if import each_banks_failure
 from solidez.report.alerts import assessed, carried, is_computed, lacking_figures
 from solidez.report.anonymous.rules import FEWEST, ranked_groups
-from solidez.report.content import ok
+from solidez.report.content import confirmed, ok
 from solidez.report.data import ReportData
 from solidez.tables.capital import IRB_CAPITAL, SOLVENCY
 from solidez.tables.contagion import MACROPRUDENTIAL_CAPITAL
@@ -103,7 +103,7 @@ def _attention(data: ReportData) -> Iterator[_Measure]:
 
 
 def _soundness(data: ReportData) -> Iterator[_Measure]:
-    rows = _entities(data, SOUNDNESS)
+    rows = confirmed(_entities(data, SOUNDNESS))
     yield _Measure("losing", data.banks_in(rows)["recent_income"].dropna() < 0)
     yield from (_Measure(name, rows[name]) for name in _INDICATORS)
 

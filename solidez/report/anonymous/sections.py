@@ -15,6 +15,7 @@ from solidez.report.data import ReportData
 from solidez.report.language import ABSENT, Language
 from solidez.report.section import ReportSection, gaps, lacks
 from solidez.report.sections import capital, losses, riskmap, soundness, stress_test
+from solidez.report.srisk_amounts import bounded
 from solidez.report.track_record import Row
 from solidez.report.vocabulary import scenario_name, scenarios_in, term
 from solidez.tables.capital import IRB_CAPITAL
@@ -204,13 +205,14 @@ def _srisk(data: ReportData, language: Language) -> Content:
         language.text(
             "anonymous.srisk",
             model=term(language, "model", model),
-            amount=language.pesos(row[column]),
+            amount=bounded(language, row, language.pesos(row[column])),
             k=language.percent(row["k"]),
         )
         for row in ok(data.now(SRISK)).to_dict("records")
         for column, model in SRISK_MODELS.items()
         if pd.notna(row[column])
     ]
+    sentences += [language.text("anonymous.not_a_cost")] * bool(sentences)
     crisis = language.text("srisk.crisis", fall=fall, days=settings.horizon)
     return Content(sentences, cautions=[crisis, language.text("anonymous.listed_only")])
 

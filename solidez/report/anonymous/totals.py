@@ -102,7 +102,7 @@ TOTALS = (
         SOUNDNESS,
         "The system's soundness indicators.",
         {name: _indicator(name) for name in (*WORSE_WHEN, "total_assets", "equity")},
-        "entities",
+        "entities doubtful reorganised_in",
         history=True,
     ),
     Total(
@@ -110,7 +110,7 @@ TOTALS = (
         SOUNDNESS_HEAT_MAP,
         SOUNDNESS_HEAT_MAP.description,
         {"value percentile heat": lambda of, row: of.indicator(row["month"], row["indicator"])},
-        "observations summed",
+        "observations summed first_month",
         history=True,
     ),
     Total(
@@ -155,9 +155,9 @@ TOTALS = (
     Total(
         "srisk",
         SRISK,
-        "The capital that the listed banks together would lack in a crisis.",
+        "The listed banks' SRISK together. It includes what is already lacking with no crisis.",
         {name: _srisk(name) for name in SRISK_MODELS},
-        "banks",
+        "banks liabilities_of",
     ),
     Total(
         "losses",
@@ -209,7 +209,7 @@ TOTALS = (
         RISK_SENSITIVITY,
         RISK_SENSITIVITY.description,
         {"shock_size damage std_error": _sectors},
-        "adverse clear series stand_in in_logs short_sample",
+        "adverse clear series stand_in in_logs short_sample last_month",
     ),
     Total(
         "riskmap",
@@ -230,7 +230,7 @@ TOTALS = (
         "riskmap",
         RISK_MAP,
         RISK_MAP.description,
-        {"probability damage_mean damage_q95 base_mean stressed_mean": _sectors},
+        {"probability damage_mean damage_q95 base_mean stressed_mean monthly_change": _sectors},
         "negative_damage explosive short_sample left_out",
         history=True,
     ),

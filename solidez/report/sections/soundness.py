@@ -9,10 +9,19 @@ import pandas as pd
 from solidez.core.entities import SYSTEM
 from solidez.core.months import add_months
 from solidez.report.alerts import flagged, month_flags
-from solidez.report.content import Analysis, BankColumn, Cell, Content, Indicator, bank_column, ok
+from solidez.report.content import (
+    Analysis,
+    BankColumn,
+    Cell,
+    Content,
+    Indicator,
+    bank_column,
+    confirmed,
+    ok,
+)
 from solidez.report.data import ReportData
 from solidez.report.heat_map import heat_map
-from solidez.report.indicators import indicator
+from solidez.report.indicators import are_alike, indicator
 from solidez.report.language import Language
 from solidez.tables.soundness import ALERT, OF_LOAN_BOOK, SOUNDNESS, SOUNDNESS_HEAT_MAP, WATCH
 
@@ -40,18 +49,14 @@ def _write(data: ReportData, language: Language) -> Content:
     )
 
 
-def _confirmed(rows: pd.DataFrame) -> pd.DataFrame:
-    return ok(rows[~rows["doubtful"].eq(True)])
-
-
 def _comparable(data: ReportData, name: str) -> pd.DataFrame:
     """The system's latest row with the figure, after the earlier ones that compare with it."""
-    rows = ok(data.history(SOUNDNESS), bank=SYSTEM).dropna(subset=name).sort_values("month")
-    rows = rows if name in OF_LOAN_BOOK else _confirmed(rows)
+    rows = confirmed(ok(data.history(SOUNDNESS), bank=SYSTEM))
+    rows = rows.dropna(subset=name).sort_values("month")
     ranked = data.at(SOUNDNESS_HEAT_MAP, rows["month"].max())
     for first in ranked.loc[ranked["indicator"] == name, "first_month"].dropna():
         rows = rows[rows["month"] >= first]
-    return rows.assign(summed=rows["entities"].notna() & (name != _PLAIN))
+    return rows.assign(entities=rows["entities"].astype(float) if name != _PLAIN else float("nan"))
 
 
 def _and_year_before(data: ReportData, name: str, month: pd.Timestamp) -> list[float]:
@@ -59,8 +64,8 @@ def _and_year_before(data: ReportData, name: str, month: pd.Timestamp) -> list[f
     rows = _comparable(data, name).set_index("month")
     if month not in rows.index:
         return []
-    alike = rows.loc[rows["summed"] == rows["summed"][month], name]
-    return alike.reindex([month, add_months(month, -12)]).dropna().tolist()
+    both = rows.loc[[m for m in (month, add_months(month, -12)) if m in rows.index]]
+    return both[name].tolist()[: 2 if are_alike(both, ["entities"]) else 1]
 
 
 def _arrears(data: ReportData, month: pd.Timestamp) -> tuple[list[float], list[float]]:
@@ -77,7 +82,7 @@ def _tile(data: ReportData, language: Language, name: str, **values: Any) -> Ind
         _comparable(data, name),
         name,
         write=language.percent,
-        basis=["summed"],
+        basis=["entities"],
         or_latest=True,
         **values,
     )
@@ -133,7 +138,7 @@ def system_state(data: ReportData, language: Language) -> str:
     """How the system is, in a sentence or two."""
     say, rows = language.text, ok(data.now(SOUNDNESS))
     sentences = list(_system_figures(data, language))
-    banks = data.banks_in(_confirmed(rows)).dropna(subset="recent_income")
+    banks = data.banks_in(confirmed(rows)).dropna(subset="recent_income")
     if len(banks):
         losing = int((banks["recent_income"] < 0).sum())
         key = "soundness.losing" if losing else "soundness.none_losing"
@@ -176,7 +181,7 @@ def _system_figures(data: ReportData, language: Language) -> Iterator[str]:
 
 
 def _resilience(data: ReportData, language: Language) -> Iterator[str]:
-    rows = _confirmed(data.now(SOUNDNESS))
+    rows = confirmed(ok(data.now(SOUNDNESS)))
     for row in ok(rows, bank=SYSTEM).to_dict("records"):
         if pd.notna(row["deposit_run"]):
             yield language.text("soundness.run", share=language.percent(row["deposit_run"], 0))

@@ -13,9 +13,10 @@ from solidez.report.content import Analysis, BankColumn, Content, Grid, Indicato
 from solidez.report.data import ReportData
 from solidez.report.indicators import indicator
 from solidez.report.language import ABSENT, Language
+from solidez.report.srisk_amounts import is_floor, srisk_amounts
 from solidez.report.track_record import Row, record_grid, record_sentence
 from solidez.report.vocabulary import some_of, term
-from solidez.tables.srisk import LRMES, LRMES_BACKTEST, LRMES_BACKTEST_CASES, MIXED, OWN, SRISK
+from solidez.tables.srisk import LRMES, LRMES_BACKTEST, LRMES_BACKTEST_CASES, OWN, SRISK
 from solidez.tables.status import Status
 
 
@@ -59,24 +60,6 @@ def _write(data: ReportData, language: Language) -> Content:
     )
 
 
-def _is_floor(row: Row) -> bool:
-    """Whether the row's amounts are lower bounds, because they leave out a group's liabilities."""
-    return row["liabilities_of"] in (OWN, MIXED)
-
-
-def _amounts(language: Language, system: Row, bound: str) -> dict[str, str]:
-    """The system's SRISK in words: in all, with no crisis, and what a crisis adds."""
-    ends, calm = (system["srisk"], system["srisk_beta"]), system["srisk_no_crisis"]
-    amounts = {
-        "total": language.pesos_range(*ends),
-        "calm": language.pesos(calm),
-        "added": language.pesos_range(*np.maximum(np.subtract(ends, calm), 0.0)),
-    }
-    if not _is_floor(system):
-        return amounts
-    return {name: language.text(bound, figure=amount) for name, amount in amounts.items()}
-
-
 def _banks_summed(language: Language, rows: pd.DataFrame) -> str:
     """How many banks the rows of one k sum, and of how many if some have no figure."""
     listed = rows[rows["bank"] != SYSTEM]
@@ -91,8 +74,8 @@ def _opening(data: ReportData, language: Language, rows: pd.DataFrame) -> Iterat
         if system["srisk"] > 0 or system["srisk_beta"] > 0:
             key = "already" if system["srisk_no_crisis"] > 0 else "in_crisis"
         else:
-            key = "unknown" if _is_floor(system) else "none"
-        amounts = _amounts(language, system, "srisk.at_least")
+            key = "unknown" if is_floor(system) else "none"
+        amounts = srisk_amounts(language, system)
         yield language.text(f"srisk.opening.{key}", **amounts, banks=_banks_summed(language, rows))
     for status in (Status.REORGANISED, Status.INFEASIBLE):
         if banks := list(rows.loc[(rows["status"] == status) & (rows["bank"] != SYSTEM), "bank"]):
@@ -104,7 +87,7 @@ def _meaning(data: ReportData, language: Language, rows: pd.DataFrame) -> Iterat
     """The system's two parts at each k, what k is, and which figures are lower bounds."""
     for system in ok(rows, bank=SYSTEM).to_dict("records"):
         if system["srisk_no_crisis"] > 0:
-            amounts = _amounts(language, system, "srisk.at_least")
+            amounts = srisk_amounts(language, system)
             yield language.text("srisk.parts", k=language.percent(system["k"]), **amounts)
     if len(ok(rows)):
         yield language.text("srisk.unweighted")
@@ -131,7 +114,7 @@ def _indicator(data: ReportData, language: Language, k: float) -> Indicator | No
 
     def write(one: float, other: float) -> str:
         amount = language.pesos_range(one, other)
-        if not _is_floor(system):
+        if not is_floor(system):
             return amount
         known = one > 0 or other > 0
         return language.text("srisk.floor_sign" if known else "srisk.undetermined", figure=amount)
@@ -147,14 +130,14 @@ def _indicator(data: ReportData, language: Language, k: float) -> Indicator | No
         range_to="srisk_beta",
         k=language.percent(k),
         banks=_banks_summed(language, rows),
-        parts=language.text(parts, **_amounts(language, system, "srisk.floor_sign")),
+        parts=language.text(parts, **srisk_amounts(language, system, "srisk.floor_sign")),
     )
 
 
 def _figure(language: Language, row: Row, columns: Sequence[str], scale: float) -> str:
     """A row's SRISK by one model or two. A lower bound of zero is no figure."""
     ends = [row[column] / scale for column in columns if pd.notna(row[column])]
-    if not _is_floor(row):
+    if not is_floor(row):
         return language.between(min(ends), max(ends), 2) if ends else ABSENT
     if not (short := [end for end in ends if end > 0]):
         return language.text("srisk.undetermined")

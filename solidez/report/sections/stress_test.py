@@ -63,27 +63,27 @@ def _write(data: ReportData, language: Language) -> Content:
 
 def crisis_indicator(data: ReportData, language: Language) -> Indicator | None:
     """The solvency that the banks together lose in the crisis."""
-    history = ok(data.history(STRESS_TEST), bank=SYSTEM, scenario=CRISIS)
+    rows = ok(data.history(STRESS_TEST), scenario=CRISIS)
+    history = ok(rows, bank=SYSTEM)
     if (now := history[history["month"] == data.month]).empty:
         return None
-    found = indicator(
+    # A year more in the rule's sample can move the result more than the banks have.
+    rules = data.history(CHARGE_RULE).set_index("month")["lender_years"]
+    return indicator(
         data,
         language,
         "stress_test.indicator",
-        history,
+        history.assign(
+            rule=history["month"].map(rules),
+            entities=history["month"].map(rows["month"].value_counts()),
+        ),
         "depletion",
         write=lambda depletion: language.points(depletion, signed=False),
-        basis=["proxy"],
+        basis=["proxy", "rule", "entities"],
         proxy=bool(now["proxy"].item()),
         before=language.percent(now["solvency_before"].item()),
         lowest=language.percent(now["lowest_solvency"].item()),
     )
-    # A year more in the rule's sample can move the result more than the banks have.
-    rules = data.history(CHARGE_RULE)
-    years = rules.loc[rules["month"].isin(history["month"].nlargest(2)), "lender_years"]
-    if found and found.change and years.nunique() > 1:
-        return replace(found, change=f"{found.change} {language.text('stress_test.refitted')}")
-    return found
 
 
 def _findings(
