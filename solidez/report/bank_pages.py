@@ -79,9 +79,9 @@ def _earlier_alerts(language: Language, months: pd.Series) -> str:
 
 
 def _breaks(language: Language, rows: _Rows) -> Iterator[str]:
-    if shown := _months_shown(rows):
-        if (event := pd.Timestamp(rows[-1]["reorganised_in"])) > shown[0]["month"]:
-            yield language.text("bank_page.reorganised", month=language.month(event))
+    shown = _months_shown(rows)
+    if shown and (event := pd.Timestamp(rows[-1]["reorganised_in"])) > shown[0]["month"]:
+        yield language.text("bank_page.reorganised", month=language.month(event))
     for row in rows[-YEAR:]:
         if row["doubtful"] is True:
             yield language.text("bank_page.doubtful", month=language.month(row["month"]))

@@ -217,7 +217,7 @@ def ok(rows: pd.DataFrame, **equal: object) -> pd.DataFrame:
 
 
 def confirmed(rows: pd.DataFrame) -> pd.DataFrame:
-    """Rows of `soundness`, with only the loan book's figures where the balance sheet is doubtful."""
+    """Rows of `soundness`, without the figures that come from a doubtful balance sheet."""
     figures = rows.select_dtypes("number").columns.difference([*OF_LOAN_BOOK, "entities"])
     return rows.assign(**rows[figures].mask(rows["doubtful"].eq(True), axis=0))
 

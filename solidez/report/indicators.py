@@ -87,7 +87,7 @@ def indicator(
 
 
 def are_alike(rows: pd.DataFrame, basis: Sequence[str]) -> bool:
-    """Whether the rows agree in those columns. The number of `entities` summed may move a little."""
+    """Whether the rows agree in those columns. The count of `entities` may move a little."""
     counts = rows["entities"] if "entities" in basis else pd.Series([0])
     near = counts.isna().all() or counts.min(skipna=False) >= _LEAST_OVERLAP * counts.max()
     others = (rows[name].nunique(dropna=False) == 1 for name in basis if name != "entities")

@@ -35,7 +35,7 @@ def reports(tmp_path, monkeypatch):
     with writing(project.store) as store:
         for month, earning in WITH_INCOME.items():
             sheet = {"month": month, "total_assets": 1.0, "liabilities": 1.0, "equity": 0.0}
-            full = {"net_income": 1.0, "provisions": 1.0}
+            full = {"net_income": 1.0, "provisions": 1.0, "provision_charge": 1.0}
             rows = [sheet | {"bank": bank} | (full if bank in earning else {}) for bank in "abc"]
             table = to_arrow(BALANCE_SHEETS, frame_of(BALANCE_SHEETS, rows))
             store.write(BALANCE_SHEETS, month, table, Origin({}))

@@ -117,4 +117,4 @@ def test_three_totals_assert_no_breach_and_give_no_all_clear(real):
     summary = real.words("2025-12", "summary")
     assert "minimum" not in summary
     assert "cannot tell whether any entity deserves an alert" in summary
-    assert "On alert in December 2024, with no later figures to review it: BANCO PICH" in summary
+    assert "It was on alert in December 2024 (losses). Its equity went from" in summary
