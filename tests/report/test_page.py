@@ -71,7 +71,10 @@ class TestSentences:
     def test_alerts_come_with_their_reasons_and_watches_by_kind(self):
         rows = {
             SOUNDNESS: [
-                each | {"uncovered_arrears": 0} for each in (accounts("a"), accounts("b", -7e10))
+                accounts("a") | {"uncovered_arrears": 0},
+                accounts("b", -7e10)
+                | {"uncovered_arrears": 0, "quarter_income": -9e9}
+                | {"starting_income": -4e10, "years_to_floor": 1.75},
             ],
             SOLVENCY: [solvency("a", 0.10), solvency("b", 0.0899)],
             ATTENTION: [
@@ -83,9 +86,17 @@ class TestSentences:
         assert words(rows, "attention") == (
             "Banks that need attention Beta alert Its reported solvency, 8.99%, is under the "
             "minimum of 9.00%. It lost COP 70.0 billion in 12 months, which is 70% of the equity "
-            "that it has left. At that pace, with no new capital, equity would go from 10.0% to 3% "
-            "of assets in 12 months. watch See the reasons Buffers not met: Alfa"
+            "that it has left. In the latest quarter it lost COP 9.00 billion. At an expected loss "
+            "of COP 40.0 billion a year, with no new capital, equity would go from 10.0% to 3% of "
+            "assets in 21 months. watch See the reasons Buffers not met: Alfa"
         )
+
+    def test_a_loss_that_has_stopped_gets_its_reason_and_no_date(self):
+        own = accounts("b", -7e10) | {"quarter_income": 4e9, "years_to_floor": 3.0}
+        rows = {SOUNDNESS: [own], ATTENTION: [flag("b", "losses", "watch", 3.0, 4)]}
+        text = words(rows, "bank-1")
+        assert "The loss has stopped: it made COP 4.00 billion in the latest quarter" in text
+        assert "36 months" not in text
         assert "meets the minimum but not the 10.5%" in words(rows, "banks")
         assert (
             "Una de 2 entidades queda por debajo de la solvencia mínima de 9,0 %. Otra no completa "

@@ -80,7 +80,7 @@ def words(monkeypatch):
 
 
 def test_srisk_is_a_range_with_its_reason(words):
-    assert "1 to 2 listed banks would be COP 13.0-20.9 trillion short" in words(MARKET, "state")
+    assert "the SRISK of 2 listed banks to COP 13.0-20.9 trillion" in words(MARKET, "state")
     assert "$13,0-20,9 billones" in words(MARKET, "summary", "es")
     text = words(MARKET, "srisk")
     assert "imply a beta of 0.50, under the 1.10" in text
@@ -91,7 +91,7 @@ def test_srisk_is_a_range_with_its_reason(words):
 def test_a_range_whose_ends_part_ways_neither_rose_nor_fell(words):
     before = MARKET[SRISK][-1] | {"month": pd.Timestamp("2024-09"), "srisk": 14e12}
     rows = MARKET | {SRISK: [*MARKET[SRISK], before | {"srisk_beta": 19e12}]}
-    assert "September 2024 SRISK went from COP 14.0-19.0 trillion to" in words(rows, "changes")
+    assert "2 listed banks, SRISK went from COP 14.0-19.0 trillion to" in words(rows, "changes")
 
 
 def test_a_record_says_when_the_naive_rival_did_as_well_or_better(words):

@@ -52,7 +52,7 @@ def test_bands_that_have_failed_are_called_too_narrow(words):
 
 def test_the_bootstrap_stands_below(words):
     summary = {"bank": "system", "modality": "all", "expected_loss": 0.0106, "confidence": 0.99}
-    assert "is 1.06% of the balance" in words(LOSSES | {LOSS_SUMMARY: [summary]}, "losses-below")
+    assert "is 1.06% of that balance" in words(LOSSES | {LOSS_SUMMARY: [summary]}, "losses-below")
 
 
 def test_the_stress_test_leads_with_points_and_states_its_assumptions(words):

@@ -10,7 +10,7 @@ from solidez.report.language import Language
 from solidez.report.page import render_page
 from solidez.tables.capital import COUNTERCYCLICAL_BUFFER
 from solidez.tables.soundness import ATTENTION, SOUNDNESS
-from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK, PRICES, REORGANISATIONS
+from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK, PRICES
 from tests.computed import text_of
 from tests.report.fixtures import MONTH, report_data
 
@@ -97,11 +97,21 @@ def test_an_earlier_alert_comes_with_what_is_known_since():
 
 
 def test_equity_is_not_compared_across_a_reorganisation():
-    text = words(
-        THIN | {REORGANISATIONS: [row(NOVEMBER, "a", reorganisation="merger")]}, "attention"
-    )
+    merged = {"reorganised_in": NOVEMBER}
+    rows = [r | merged if (r["month"], r["bank"]) == (MONTH, "a") else r for r in THIN[SOUNDNESS]]
+    text = words(THIN | {SOUNDNESS: rows}, "attention")
     assert "After a reorganisation, its equity is COP 200 billion in December 2024." in text
     assert "COP 100" not in text
+    assert "reorganised in November 2024" in words(THIN | {SOUNDNESS: rows}, "bank-1")
+
+
+def test_a_doubtful_balance_sheet_is_not_quoted_and_lifts_no_alert():
+    doubt = {"doubtful": True, "recent_income": 1e9, "recent_months": 12}
+    rows = [r | doubt if (r["month"], r["bank"]) == (MONTH, "a") else r for r in THIN[SOUNDNESS]]
+    assert "to COP 150 billion in September" in words(THIN | {SOUNDNESS: rows}, "attention")
+    page = words(THIN | {SOUNDNESS: rows}, "bank-1")
+    assert "December 2024 awaits confirmation" in page
+    assert "COP 200" not in page
 
 
 def test_one_entitys_full_accounts_do_not_end_the_alerts_of_the_others():
@@ -113,7 +123,7 @@ def test_a_banks_latest_figure_is_beside_the_systems_of_the_same_month():
     text = words(THIN, "bank-1").replace("\N{EN DASH}", "-").replace("\N{MINUS SIGN}", "-")
     assert "Indicator Jun 2024 Oct 2024 Dec 2024 System " in text
     assert "Equity / assets 10.0% - 20.0% 9.0% (Dec 2024, sum of 3 entities)" in text
-    assert "Past-due loans 8.0% 6.0% - 4.0% (Oct 2024)" in text
+    assert "Past due, without write-offs 8.0% 6.0% - 4.0% (Oct 2024)" in text
     assert "ROA -5.0% - - 1.0% (Jun 2024)" in text
 
 
@@ -152,8 +162,8 @@ def test_every_change_has_the_previous_month_that_can_be_judged_as_its_base(anon
     changes = words(rows, "changes", anonymous=anonymous)
     assert changes.startswith("What changed since September 2024")
     if not anonymous:
-        assert changes.endswith(
-            "Return on equity fell from 7.0% to 6.0%. The past-due ratio rose from 4.0% to 4.5%."
+        assert (
+            "equity fell from 7.0% to 6.0%. The past-due ratio rose from 4.0% to 4.5%." in changes
         )
         assert "Against September 2024: " in words(rows, "capital")
         assert "rose from 1.00% to 2.00%" in words(rows, "capital")
@@ -170,14 +180,17 @@ def test_a_thin_months_base_is_the_nearest_with_the_same_sources():
     )
 
 
-@pytest.mark.parametrize(("entities", "said"), [(30, "fell from 12.0% to 9.0%"), (54, "not comp")])
+@pytest.mark.parametrize(
+    ("entities", "said"), [(31, "fell from 12.0% to 9.0%"), (54, "not comp"), (None, "not comp")]
+)
 def test_sums_of_different_entities_neither_rise_nor_fall(entities, said):
     rows = [
         row(JUNE, "system", roe=0.12, entities=entities),
         row(MONTH, "system", roe=0.09, entities=30),
     ]
     data = report_data({SOUNDNESS: rows})
-    history, key = data.history(SOUNDNESS).assign(summed=True), "soundness.indicator.roe"
+    history, key = data.history(SOUNDNESS), "soundness.indicator.roe"
     assert (
-        said in indicator(data, EN, key, history, "roe", write=EN.percent, basis=["summed"]).change
+        said
+        in indicator(data, EN, key, history, "roe", write=EN.percent, basis=["entities"]).change
     )

@@ -72,7 +72,7 @@ def is_plain(sheet: Sheet, request: ReadRequest) -> bool:
 
 
 def near_miss(sheet: Sheet, request: ReadRequest) -> InputError | None:
-    """Say which headings are missing, if the sheet has most of those of a plain layout."""
+    """Say which headings are missing, if the sheet has most of a layout's, or its key and more."""
     misses = []
     for table in SOURCE_TABLES:
         needed = needed_columns(table)
@@ -82,7 +82,8 @@ def near_miss(sheet: Sheet, request: ReadRequest) -> InputError | None:
                 found["bank"] = []
             missing = [name for name in needed if name not in found]
             # Half the tables have a month and a bank, so these two alone suggest none.
-            if 0 < len(missing) < len(needed) / 2 and set(found) != {"month", "bank"}:
+            most = len(missing) < len(needed) / 2 and set(found) != {"month", "bank"}
+            if missing and (most or set(found) > set(table.key)):
                 misses.append((len(missing), -len(found), table.name, missing))
     if not misses:
         return None

@@ -150,6 +150,7 @@ def test_settings_settle_what_the_file_does_not(tmp_path):
     ("content", "cause"),
     [
         ("month,bank,total_assets,equity\n", "lack liabilities"),
+        ("month,bank,group_liabilities\n2024-12,1007,1\n", "lack total_assets, liabilities"),
         ("date,ticker,close,Close\n", "could each be close"),
         ("date,ticker,close\n2024-01-02,,1\n", "empty"),
         ("month,bank,modality,gross,past_due\n2024-01,1,leasing,1,1\n", "not a modality"),
