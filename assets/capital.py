@@ -15,7 +15,7 @@ from solidez.tables.capital import (
 )
 from solidez.tables.declaration import Table
 from solidez.tables.losses import BANK_LGD
-from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK, MACRO
+from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK, MACRO, REORGANISATIONS
 
 _LOANS = (this_month(LOAN_BOOK), this_month(BALANCE_SHEETS))
 
@@ -49,6 +49,7 @@ def irb_capital(data: MonthData) -> dict[Table, pd.DataFrame]:
         months_back(BALANCE_SHEETS, 0, 12),
         months_back(LOAN_BOOK, 0, 12),
         this_month(IRB_CAPITAL),
+        history(REORGANISATIONS),
     ],
     needs=[this_month(BALANCE_SHEETS)],
     writes=[SOLVENCY, CAPITAL_COVERAGE, GROWTH_REQUIREMENT],
@@ -65,12 +66,11 @@ def solvency(data: MonthData) -> dict[Table, pd.DataFrame]:
     current = sheets[sheets["month"] == data.month]
     held = monthly_solvency(with_loan_split(current, book), settings.solvency)
     totals = loan_totals(book[book["month"] == data.month], current)
+    rules = settings.growth, settings.solvency.minimum, data[REORGANISATIONS]
     return {
         SOLVENCY: held,
         CAPITAL_COVERAGE: monthly_coverage(held, data[IRB_CAPITAL], totals),
-        GROWTH_REQUIREMENT: monthly_requirement(
-            book, sheets, data.month, settings.growth, settings.solvency.minimum
-        ),
+        GROWTH_REQUIREMENT: monthly_requirement(book, sheets, data.month, *rules),
     }
 
 

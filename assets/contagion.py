@@ -39,6 +39,8 @@ HEADLINE = Headline(
     "Macroprudential capital",
     MACROPRUDENTIAL_CAPITAL,
     ("bank", "capital", "required_capital", "solvency", "required_solvency"),
+    # On a proxy, the gap between the two would only restate the proxy's error.
+    where="capital_source IS DISTINCT FROM 'proxy' AND rwa_source IS DISTINCT FROM 'proxy'",
     order="capital DESC NULLS LAST, bank",
     limit=6,
 )

@@ -40,15 +40,14 @@ def test_irb_is_flagged_by_basels_capital_in_pesos(case):
     assert "provisioned" not in done.words("2013-02", "attention")
 
 
-def test_the_harm_of_a_failure_stands_beside_capital_that_is_blind_to_it(case):
+def test_the_report_gives_the_harm_of_a_failure_to_which_capital_is_blind(case):
     done = case("3_network_blind", "contagion", "soundness")
     required = done.rows("macroprudential_capital", "bank")["required_solvency"]
     assert required[["debtor", "isolated"]].tolist() == approx([0.0998, 0.0997], abs=5e-5)
     text = done.words("2013-03", "contagion")
-    assert "does not measure links" in text
     # The creditor loses all of the 200 billion lent, which is the capital of both other banks.
-    assert "debtor 9.98% 10.0% 1 100.0%" in text
-    assert "isolated 9.97% 10.0% 0 0.0%" in text
+    assert "debtor 1 100.0%" in text
+    assert "isolated 0 0.0%" in text
     flags = done.rows("attention")[["bank", "flag", "level"]]
     assert flags.values.tolist() == [["debtor", "contagion", "watch"]]
 

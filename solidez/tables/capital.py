@@ -59,10 +59,15 @@ SOLVENCY = result_table(
         pesos("excess_over_minimum", "Capital less the minimum.", signed=True),
         pesos(
             "excess_over_conservation",
-            "Capital less the minimum and the conservation buffer.",
+            "As `excess_over_buffers`, with the conservation buffer alone.",
             signed=True,
         ),
-        pesos("excess_over_buffers", "Capital less the minimum and all buffers.", signed=True),
+        pesos(
+            "excess_over_buffers",
+            "The least excess of a known tier over its minimum, less the buffers. Only "
+            "`buffer_shortfall` shows that they are met.",
+            signed=True,
+        ),
         text(
             "capital_source",
             "Reported totals, the tiers' components, or book equity as a proxy.",
@@ -74,6 +79,19 @@ SOLVENCY = result_table(
         flag("as_reported", "Total capital and credit risk-weighted assets are both reported."),
         _ratio("minimum_with_buffers", "The minimum plus the buffers in force in the month."),
         _ratio("tier1_minimum", "The Tier 1 minimum, once its phase-in starts.", required=False),
+        _ratio("cet1_solvency", "CET1 over `rwa`; NULL if CET1 is unknown.", required=False),
+        _ratio("cet1_minimum", "The CET1 minimum, once the phase-in starts.", required=False),
+        _ratio(
+            "buffer_shortfall",
+            "The CET1 that is proved to be lacking for the buffers, over `rwa`. It is 0 if they "
+            "are proved to be met, and NULL if neither is proved or no buffer is in force.",
+            required=False,
+        ),
+        _ratio(
+            "estimated_solvency",
+            "Book equity over assets at standard weights, even where solvency is reported.",
+            required=False,
+        ),
     ],
 )
 

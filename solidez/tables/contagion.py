@@ -77,7 +77,7 @@ MACROPRUDENTIAL_CAPITAL = result_table(
     [BANK],
     [
         pesos("capital", "The capital that the bank holds.", signed=True),
-        pesos("rwa", "Its risk-weighted assets, market risk included."),
+        pesos("rwa", "Its risk-weighted assets, as in `solvency`."),
         fraction("solvency", "`capital` over `rwa`.", bounded=False),
         _REQUIRED_CAPITAL,
         pesos(

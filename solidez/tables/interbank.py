@@ -147,7 +147,8 @@ INTERBANK_CENTRALITY = result_table(
         flag("concentrated", "Whether `main_lender_share` is above `interbank.concentration`."),
         fraction(
             "debt_rank",
-            "The distress that its failure brings on other banks, weighted by their lending. "
+            "The share of capital that its unpaid debts alone cost other banks, weighted by their "
+            "lending. It omits fire sales, which `stress_summary` includes. "
             "NULL if it reaches a bank whose capital is unknown.",
             required=False,
         ),

@@ -6,10 +6,12 @@ from collections.abc import Iterable
 import pandas as pd
 
 from solidez.core.entities import SYSTEM
-from solidez.core.months import month_label, months_between
+from solidez.core.months import add_months, month_label, months_between
 from solidez.models.capital.lending import in_system, loan_growth, loan_totals, macro_growth
 from solidez.models.capital.rows import annotated, withheld
 from solidez.models.capital.settings import BufferSettings, GrowthSettings
+from solidez.models.reorganisations import with_known
+from solidez.tables.sources import HOLDING_COMPANY
 from solidez.tables.status import NoResult, Status
 
 
@@ -147,6 +149,7 @@ def monthly_requirement(
     month: pd.Timestamp,
     settings: GrowthSettings,
     minimum: float,
+    events: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """Compute the capital ratio that each lender's growth and funding require.
 
@@ -161,11 +164,14 @@ def monthly_requirement(
         The formula's parameters and the cap.
     minimum : float
         The minimum solvency ratio, as a fraction.
+    events : DataFrame, optional
+        The user's rows of `reorganisations`. Those that Solidez ships are added.
 
     Returns
     -------
     DataFrame
-        Rows of `growth_requirement` for each entity and the system. All figures are fractions.
+        Rows of `growth_requirement` for each entity and the system. All figures are fractions. An
+        entity that was reorganised within the year has a status.
 
     Notes
     -----
@@ -209,4 +215,9 @@ def monthly_requirement(
         (secondary.isna(), "Needs deposits, and the part of them that is on demand."),
     ):
         rows = withheld(rows, lacking, Status.MISSING_INPUT, note)
-    return rows.reset_index()
+    known = with_known(events, month)
+    recent = known[known["month"] > add_months(month, -12)]
+    moved = recent.loc[recent["reorganisation"] != HOLDING_COMPANY, "bank"]
+    changed = rows.index.to_series().isin(moved)
+    note = "It was reorganised within the year, so the change in its loans is not growth."
+    return withheld(rows, changed, Status.REORGANISED, note).reset_index()

@@ -3,8 +3,6 @@
 The weights are those of Basel's standardised approach, as recalled. None is fitted.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
@@ -16,26 +14,9 @@ TOTALS_ONLY = (
     "The balance sheet gives neither risk-weighted assets nor cash or securities, so its assets "
     "cannot be weighed."
 )
+UNUSABLE_ABOVE = 0.4
+"""A higher estimate of solvency is unusable: with few loans, most of the risk is omitted."""
 _LOANS = ["consumer", "micro", "housing"]
-
-
-@dataclass(frozen=True)
-class ProxyError:
-    """The measured error of estimated solvency, against the ratios reported to the SFC."""
-
-    months: tuple[str, ...]
-    banks: float
-    """The largest gap between estimated and reported solvency for all banks, as a fraction."""
-    system: float
-    """The same for all credit institutions together."""
-    small_lenders: tuple[float, float]
-    """For five small lenders, the least and the greatest ratio of estimate to reported."""
-    unusable_above: float
-    """A higher estimate is unusable: the entity has few loans, so most of its risk is omitted."""
-
-
-MEASURED_ERROR = ProxyError(("2023-12", "2024-09"), 0.003, 0.008, (0.7, 35), 0.4)
-"""With the default weights, on the SFC's workbooks. A test repeats the measurement."""
 
 
 def approximate_rwa(sheets: pd.DataFrame, settings: SolvencySettings) -> pd.Series:
@@ -62,12 +43,6 @@ def approximate_rwa(sheets: pd.DataFrame, settings: SolvencySettings) -> pd.Seri
     )
     relief = sheets.reindex(columns=weights.index).astype(float) * (1 - weights)
     return pd.Series(sheets["total_assets"] - relief.sum(axis=1)).clip(lower=0)
-
-
-def has_default_weights(settings: SolvencySettings) -> bool:
-    """Whether `MEASURED_ERROR` is the error of these weights."""
-    names = {"housing_weight", "retail_weight", "interbank_weight"}
-    return settings.model_dump(include=names) == SolvencySettings().model_dump(include=names)
 
 
 def cannot_be_weighed(sheets: pd.DataFrame) -> pd.Series:

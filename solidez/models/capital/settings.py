@@ -45,6 +45,8 @@ class SolvencySettings(SettingsSection):
     """The share of both buffers in force from each month. If empty, they always apply in full."""
     tier1_minimum: float = Field(default=0.06, ge=0, lt=1)
     """The minimum Tier 1 ratio. It rises to this from 4.5%, in the steps of `phase_in`."""
+    cet1_minimum: float = Field(default=0.045, ge=0, lt=1)
+    """The minimum CET1 ratio. It applies from the first step of `phase_in`."""
     leverage_minimum: float = Field(default=0.03, ge=0, lt=1)
     """The minimum leverage ratio. Solidez compares it with equity over assets."""
     tier2_limit: float = Field(default=1.0, ge=0)

@@ -5,22 +5,23 @@ import pandas as pd
 
 from solidez.core.entities import SYSTEM
 from solidez.models.capital.lending import MOST_OF_THE_SYSTEM, in_system
+from solidez.models.capital.requirements import against_requirements
 from solidez.models.capital.risk_weights import (
-    MEASURED_ERROR,
+    SAFE_ASSETS,
     TOTALS_ONLY,
+    UNUSABLE_ABOVE,
     approximate_rwa,
     cannot_be_weighed,
 )
 from solidez.models.capital.rows import amounts, annotated, filled, withheld
 from solidez.models.capital.settings import SolvencySettings
-from solidez.models.capital.tiers import tier1_from_components, tier2_from_components
+from solidez.models.capital.tiers import common_equity, tier1_from_components, tier2_from_components
 from solidez.tables.status import Status
 
 # The regulation's own factor from a value at risk to risk-weighted assets.
 _VAR_TO_ASSETS = 100 / 9
-_AMOUNTS = ["tier1", "tier2", "capital", "rwa_credit", "rwa"]
+_AMOUNTS = ["cet1", "tier1", "tier2", "capital", "rwa_credit", "rwa", "estimated_rwa"]
 _NEGLIGIBLE = 0.01
-_TIER1_BEFORE_PHASE_IN = 0.045
 _WEAKEST_FIRST = ("proxy", "components", "reported")
 
 
@@ -38,7 +39,8 @@ def regulatory_capital(sheets: pd.DataFrame, settings: SolvencySettings) -> pd.D
     -------
     DataFrame
         On the index of `sheets`: `bank`, the amounts `tier1`, `tier2`, `capital`, `rwa_credit` and
-        `rwa` in pesos, and the labels `capital_source` and `rwa_source`.
+        `rwa` in pesos, the labels `capital_source` and `rwa_source`, and `whole`, which is true
+        if `capital` is regulatory capital with both of its tiers.
 
     Notes
     -----
@@ -48,15 +50,15 @@ def regulatory_capital(sheets: pd.DataFrame, settings: SolvencySettings) -> pd.D
     stated_tier1, stated_tier2, technical, equity, stated_credit = amounts(
         sheets, "tier1", "tier2", "technical_capital", "equity", "rwa_credit"
     )
+    credit = filled(stated_credit, approximate_rwa(sheets, settings).to_numpy())
     tier1 = filled(stated_tier1, tier1_from_components(sheets).to_numpy())
-    tier2 = filled(filled(stated_tier2, tier2_from_components(sheets).to_numpy()), 0)
-    counted = np.minimum(tier2, settings.tier2_limit * tier1.clip(min=0))
+    tier2 = filled(stated_tier2, tier2_from_components(sheets, credit).to_numpy())
+    whole = ~np.isnan(filled(technical, tier1 + tier2))
+    counted = np.minimum(filled(tier2, 0), settings.tier2_limit * tier1.clip(min=0))
     known = filled(technical, tier1 + counted)
     capital = filled(known, equity)
     tier1 = np.where(np.isnan(known), capital, tier1)
     reported = ~np.isnan(technical) | ~np.isnan(stated_tier1)
-
-    credit = filled(stated_credit, approximate_rwa(sheets, settings).to_numpy())
     return pd.DataFrame(
         {
             "bank": sheets["bank"],
@@ -69,6 +71,7 @@ def regulatory_capital(sheets: pd.DataFrame, settings: SolvencySettings) -> pd.D
                 [reported, ~np.isnan(known)], ["reported", "components"], "proxy"
             ),
             "rwa_source": np.where(np.isnan(stated_credit), "proxy", "reported"),
+            "whole": whole,
         }
     )
 
@@ -89,13 +92,20 @@ def is_estimate(rows: pd.DataFrame) -> "pd.Series[bool]":
 
 
 def is_unusable(rows: pd.DataFrame) -> "pd.Series[bool]":
-    """Which estimates are so high that their measured error is as large as the ratio."""
-    return (rows["rwa_source"] == "proxy") & (rows["solvency"] > MEASURED_ERROR.unusable_above)
+    """Which estimates are so high that their error can be as large as the ratio."""
+    return (rows["rwa_source"] == "proxy") & (rows["solvency"] > UNUSABLE_ABOVE)
 
 
 def credit_only(rows: pd.DataFrame) -> "pd.Series[bool]":
     """Which rows have reported risk-weighted assets for credit risk, and for no other."""
     return (rows["rwa_source"] == "reported") & (rows["rwa"] == rows["rwa_credit"])
+
+
+def estimate_errors(rows: pd.DataFrame) -> pd.Series:
+    """Estimated less reported solvency, for the rows of `solvency` that have both in full."""
+    comparable = rows[~is_estimate(rows) & ~credit_only(rows)]
+    usable = comparable[comparable["estimated_solvency"] <= UNUSABLE_ABOVE]
+    return (usable["estimated_solvency"] - usable["solvency"]).dropna()
 
 
 def monthly_solvency(sheets: pd.DataFrame, settings: SolvencySettings) -> pd.DataFrame:
@@ -119,8 +129,11 @@ def monthly_solvency(sheets: pd.DataFrame, settings: SolvencySettings) -> pd.Dat
     accounts = sheets.set_index("bank").sort_index()
     rows = regulatory_capital(sheets, settings).set_index("bank").sort_index()
     rows = rows.join(accounts[["total_assets", "equity"]])
-    whole = accounts["technical_capital"].fillna(accounts["tier1"] + accounts["tier2"])
-    rows["as_reported"] = whole.notna() & accounts["rwa_credit"].notna()
+    stated = accounts["technical_capital"].fillna(accounts["tier1"] + accounts["tier2"])
+    rows["as_reported"] = stated.notna() & accounts["rwa_credit"].notna()
+    rows["cet1"], rows["credit_only"] = common_equity(accounts), credit_only(rows)
+    has_assets = accounts[SAFE_ASSETS].notna().any(axis=1)
+    rows["estimated_rwa"] = approximate_rwa(accounts, settings).where(has_assets)
     bare = cannot_be_weighed(accounts) & (rows["total_assets"] > 0)
     members = rows[in_system(rows.index.to_series())]
     summed = SYSTEM not in rows.index and not members.empty
@@ -132,13 +145,17 @@ def monthly_solvency(sheets: pd.DataFrame, settings: SolvencySettings) -> pd.Dat
         rows = pd.concat([rows, _sum(members)]).rename_axis("bank")
     banks, capital, rwa = rows.index.to_series(), rows["capital"], rows["rwa"]
     equity, assets = rows.pop("equity"), rows.pop("total_assets")
+    estimated_rwa = rows.pop("estimated_rwa")
     rows = rows.assign(
         solvency=capital / rwa,
         tier1_solvency=rows["tier1"] / rwa,
+        cet1_solvency=rows["cet1"] / rwa,
         economic_capital=capital / rows["rwa_credit"],
+        estimated_solvency=equity / estimated_rwa.where(estimated_rwa > 0),
     )
     if len(rows):
-        rows = rows.join(_against_requirements(rows, sheets["month"].max(), settings))
+        rows = rows.join(against_requirements(rows, sheets["month"].max(), settings))
+    rows = rows.drop(columns=["cet1", "whole", "credit_only"])
     no_tier2 = sheets[["technical_capital", "tier2", "subordinated_debt"]].isna().all(axis=1)
     is_proxy = rows["capital_source"] == "proxy"
     cautions = {
@@ -158,28 +175,6 @@ def monthly_solvency(sheets: pd.DataFrame, settings: SolvencySettings) -> pd.Dat
     rows = withheld(annotated(rows, cautions), empty, Status.INCOMPLETE, "No assets carry risk.")
     rows = withheld(rows, bare, Status.MISSING_INPUT, TOTALS_ONLY)
     return rows.assign(**known).reset_index()
-
-
-def _against_requirements(
-    rows: pd.DataFrame, month: pd.Timestamp, settings: SolvencySettings
-) -> pd.DataFrame:
-    """The month's requirements, and the excess of capital over each one."""
-    banks, capital, rwa = rows.index.to_series(), rows["capital"], rows["rwa"]
-    share = settings.phased_in(month)
-    systemic = rwa.where(banks.isin(settings.systemic_in(month)), 0)
-    systemic = systemic.mask(banks == SYSTEM, systemic[in_system(banks)].sum())
-    conserved = (settings.minimum + share * settings.conservation_buffer) * rwa
-    required = conserved + share * settings.systemic_buffer * systemic
-    tier1 = _TIER1_BEFORE_PHASE_IN + share * (settings.tier1_minimum - _TIER1_BEFORE_PHASE_IN)
-    return pd.DataFrame(
-        {
-            "excess_over_minimum": capital - settings.minimum * rwa,
-            "excess_over_conservation": capital - conserved,
-            "excess_over_buffers": capital - required,
-            "minimum_with_buffers": required / rwa,
-            "tier1_minimum": tier1 if share else np.nan,
-        }
-    )
 
 
 def monthly_coverage(
@@ -259,10 +254,12 @@ def _sum(members: pd.DataFrame) -> pd.DataFrame:
     sources = {
         column: min(members[column], key=_WEAKEST_FIRST.index)
         for column in ("capital_source", "rwa_source")
-    } | {"as_reported": members["as_reported"].all()}
+    }
+    flags = {name: members[name].all() for name in ("as_reported", "whole")}
+    flags["credit_only"] = members["credit_only"].any()
     return (
         members[[*_AMOUNTS, "total_assets", "equity"]]
         .sum(skipna=False)
         .to_frame(SYSTEM)
-        .T.assign(**sources)
+        .T.assign(**sources, **flags)
     )

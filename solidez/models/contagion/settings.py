@@ -32,7 +32,8 @@ class ContagionSettings(SettingsSection):
     capital: Literal["regulatory", "equity"] = "regulatory"
     """The capital that absorbs losses: regulatory capital where known, or always book equity."""
     market_var: float = Field(default=0.03, ge=0, le=1)
-    """The market value at risk as a share of securities, for a bank that reports none."""
+    """The market value at risk as a share of securities, for a bank that reports none. It sets
+    how much a sale lowers risk-weighted assets, and does not add to them."""
     min_price: float = Field(default=0.87, gt=0, le=1)
     """The price of securities if every bank sold all of them. A value of 1 turns fire sales off."""
     min_coverage: float = Field(default=0.8, ge=0, le=1)

@@ -93,7 +93,8 @@ def build_system(
 ) -> BankingSystem:
     """Build the model's arrays from one month's tables.
 
-    Every party to an exposure that is not a modelled bank is outside the model.
+    Capital and risk-weighted assets are those of the table `solvency`, unless `settings.capital`
+    is "equity". Every party to an exposure that is not a modelled bank is outside the model.
 
     Parameters
     ----------
@@ -179,13 +180,14 @@ def _holdings(
     securities, stated_var = amounts(sheets, "market_securities", "market_var")
     securities = filled(securities, 0)
     market_var = filled(stated_var, settings.market_var * securities)
-    rows = regulatory_capital(sheets.assign(market_var=market_var), solvency)
+    rows = regulatory_capital(sheets, solvency)
     if settings.capital == "equity":
         rows = rows.assign(capital=sheets["equity"], capital_source="proxy")
+    # The total is that of `solvency`, so an assumed market risk is a part of it and adds nothing.
+    rwa = rows["rwa"].to_numpy(float)
+    market_rwa = np.minimum(total_rwa(np.zeros_like(rwa), market_var[np.newaxis]), rwa)
     # A reported value at risk covers currency positions too. A peso of securities cannot need
     # more than a peso of capital, so any excess is other risk, which remains after a sale.
-    rwa, credit = amounts(rows, "rwa", "rwa_credit")
-    market_rwa = rwa - total_rwa(credit, amounts(sheets, "operational_var"))
     weight = market_rwa / np.where(securities > 0, securities, np.nan)
     weight = filled(weight.clip(max=1 / solvency.minimum), 0)
     no_loans = np.isnan(amounts(sheets, *_OWN_LOANS)).all(axis=0)
@@ -280,7 +282,7 @@ def _labels(
         {
             "Proxy: book equity stands for capital.": rows["capital_source"] == "proxy",
             "Proxy: assets carry standard weights.": rows["rwa_source"] == "proxy",
-            "Proxy: market risk is assumed here, and not in `solvency`.": rows["assumed_var"],
+            "Proxy: the part of its risk that is market risk is assumed.": rows["assumed_var"],
             "No securities are given: it has none to sell.": sheets["market_securities"].isna(),
             "Under the minimum before any shock.": rows["capital"] < minimum * rows["rwa"],
         }

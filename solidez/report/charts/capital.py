@@ -40,7 +40,8 @@ def macroprudential(canvas: Canvas) -> None:
     """Each bank's solvency against the solvency that its share of systemic risk requires."""
     rows = canvas.data.now(MACROPRUDENTIAL_CAPITAL)
     drawn = with_figures(rows)
-    if drawn.empty:
+    # On a proxy, the gap between the two would only restate the proxy's error.
+    if drawn.empty or on_proxy(drawn).any():
         return
     marks = {"solvency": _HELD, "required_solvency": _ASKED}
     ranges = with_figures(canvas.data.now(MACROPRUDENTIAL_RANGE)).set_index("bank")
@@ -49,7 +50,7 @@ def macroprudential(canvas: Canvas) -> None:
         "macroprudential",
         rows,
         marks,
-        set(drawn.loc[on_proxy(drawn), "bank"]),
+        set(),
         short_banks=flagged(canvas.data, "macroprudential"),
     )
     if ranges.empty:

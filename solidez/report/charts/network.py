@@ -23,7 +23,8 @@ def network(canvas: Canvas) -> None:
     """The largest loans between banks, as arrows from lender to borrower."""
     rows = with_figures(canvas.data.now(INTERBANK_EXPOSURES))
     links = rows[(rows["lender"] != OUTSIDE) & (rows["borrower"] != OUTSIDE)]
-    if links.empty:
+    # An estimated link between two named banks is not a debt that anyone has observed.
+    if links.empty or links["source"].eq("estimated").any():
         return
     links = links.sort_values(["amount", "lender", "borrower"], ascending=[False, True, True])
     shown = links.head(MOST_LINKS)
@@ -82,8 +83,6 @@ def network(canvas: Canvas) -> None:
         canvas.note("network.largest", shown=len(shown), all=len(links), share=share)
     if len(links) < len(rows):
         canvas.note("network.outside")
-    if links["source"].eq("estimated").any():
-        canvas.warn("estimated")
 
 
 def _stroke(share: float) -> dict[str, Any]:

@@ -6,15 +6,24 @@ from dataclasses import replace
 import pandas as pd
 
 from solidez.core.entities import SYSTEM
-from solidez.core.months import parse_month
-from solidez.models.capital.risk_weights import MEASURED_ERROR, has_default_weights
-from solidez.models.capital.solvency import credit_only, is_estimate, is_unusable, on_proxy
+from solidez.models.capital.lending import KEY, MOST_OF_THE_SYSTEM
+from solidez.models.capital.risk_weights import UNUSABLE_ABOVE
+from solidez.models.capital.solvency import (
+    credit_only,
+    estimate_errors,
+    is_estimate,
+    is_unusable,
+    on_proxy,
+)
 from solidez.report.alerts import flagged
 from solidez.report.content import Analysis, BankColumn, Cell, Content, Indicator, bank_column, ok
 from solidez.report.data import ReportData
 from solidez.report.indicators import indicator
 from solidez.report.language import Language
+from solidez.report.track_record import Row
 from solidez.tables.capital import CAPITAL_COVERAGE, COUNTERCYCLICAL_BUFFER, IRB_CAPITAL, SOLVENCY
+from solidez.tables.sources import BALANCE_SHEETS
+from solidez.tables.stress_test import STRESS_TEST
 
 _SOURCES = ["capital_source", "rwa_source"]
 
@@ -38,6 +47,7 @@ def _write(data: ReportData, language: Language) -> Content:
         ],
         columns=[
             _solvency_column(data, language),
+            _cet1_column(data, language),
             bank_column(language, "capital.column.irb", irb, "irb_capital"),
             bank_column(
                 language,
@@ -51,32 +61,83 @@ def _write(data: ReportData, language: Language) -> Content:
 
 
 def system_solvency(data: ReportData, language: Language) -> Indicator | None:
-    """The system's solvency, or its estimate with the error that was measured."""
-    history, limits = ok(data.history(SOLVENCY), bank=SYSTEM), data.settings.capital.solvency
-    proxy = bool(is_estimate(history.tail(1)).any())
-    error = language.text("capital.estimate.unmeasured")
-    # It was measured on the SFC's own total, with both sources approximated.
-    measured = (
-        history.tail(1)[_SOURCES].eq("proxy").all(axis=1) & history.tail(1)["entities"].isna()
-    )
-    if has_default_weights(limits) and measured.any():
-        points = language.points(MEASURED_ERROR.system, signed=False)
-        error = language.text("capital.estimate.error", points=points)
-    return indicator(
+    """The first screen's solvency: the banks', which the stress test starts from.
+
+    It is the system's only if the banks have no total, and so no stress test.
+    """
+    history, whose = _headline(data)
+    if history.empty:
+        return None
+    latest, errors = history.iloc[-1], estimate_errors(ok(data.history(SOLVENCY), bank=SYSTEM))
+    error = ""
+    # The error of the estimate from accounts alone is not that of a partly reported ratio.
+    if len(errors) and (_entities(data.now(SOLVENCY))[_SOURCES] == "proxy").all(axis=None):
+        worst = language.points(errors.abs().max(), signed=False)
+        error = language.text("capital.estimate.error", points=worst)
+    found = indicator(
         data,
         language,
-        "capital.estimate" if proxy else "capital.solvency",
-        history.assign(summed=history["entities"].notna()),
+        "capital.estimate" if latest["estimate"] else "capital.solvency",
+        history,
         "solvency",
         write=language.percent,
-        basis=[*_SOURCES, "summed"],
-        minimum=language.percent(limits.minimum),
+        basis=["basis"],
+        minimum=language.percent(data.settings.capital.solvency.minimum),
         error=error,
+        whose=_whose(language, whose, latest["entities"]),
+        kind=language.text(f"capital.kind.{whose}"),
     )
+    if found and whose == "system" and len(ok(data.now(STRESS_TEST))):
+        return replace(found, summary=False)
+    return found
+
+
+def _headline(data: ReportData) -> tuple[pd.DataFrame, str]:
+    """The history of the first screen's solvency, and whose it is: `banks` or `system`."""
+    banks = _tested_banks(data) if data.anonymous else _banks(data)
+    if (banks["month"] == data.month).any():
+        return banks.assign(bank=SYSTEM), "banks"
+    rows = ok(data.history(SOLVENCY), bank=SYSTEM)
+    basis = rows[_SOURCES].assign(summed=rows["entities"].notna()).itertuples(index=False)
+    return rows.assign(estimate=is_estimate(rows), basis=list(map(tuple, basis))), "system"
+
+
+def _banks(data: ReportData) -> pd.DataFrame:
+    """The banks' summed solvency in each month in which those that have one hold most assets."""
+    rows = data.settings.interbank.without_non_banks(data.banks_in(data.history(SOLVENCY)))
+    assets = data.history(BALANCE_SHEETS).set_index(KEY)["total_assets"]
+    rows = rows.join(assets.where(assets > 0), on=KEY).sort_values(KEY)
+    totals = []
+    for month, banks in rows.groupby("month"):
+        known = ok(banks)
+        least = MOST_OF_THE_SYSTEM * banks["total_assets"].sum()
+        if known["rwa"].sum() > 0 and known["total_assets"].sum() >= least:
+            solvency = known["capital"].sum() / known["rwa"].sum()
+            basis = tuple(known[["bank", *_SOURCES]].to_numpy().ravel())
+            totals.append((month, solvency, len(known), is_estimate(known).any(), basis))
+    return pd.DataFrame(totals, columns=["month", "solvency", "entities", "estimate", "basis"])
+
+
+def _tested_banks(data: ReportData) -> pd.DataFrame:
+    """As `_banks`, for the edition that has no bank's rows: the stress test's starting point."""
+    rows = ok(data.history(STRESS_TEST), bank=SYSTEM).dropna(subset="solvency_before")
+    rows = rows.drop_duplicates("month").sort_values("month")
+    return rows[["month"]].assign(
+        solvency=rows["solvency_before"], entities=None, estimate=rows["proxy"], basis=rows["proxy"]
+    )
+
+
+def _whose(language: Language, kind: str, entities: float) -> str:
+    """Whom a total covers. `entities` is NaN if their number is unknown."""
+    if pd.isna(entities):
+        return language.text(f"capital.whose.all_{kind}")
+    return language.text(f"capital.whose.{kind}", n=int(entities))
 
 
 def _solvency_column(data: ReportData, language: Language) -> BankColumn:
+    """Each entity's solvency. The system's is left to the section, which says whom it covers."""
     rows = data.now(SOLVENCY)
+    rows = rows[rows["bank"] != SYSTEM]
     column = bank_column(
         language,
         "capital.column.estimate" if is_estimate(ok(rows)).all() else "capital.column.solvency",
@@ -86,10 +147,22 @@ def _solvency_column(data: ReportData, language: Language) -> BankColumn:
         alert=rows["bank"].isin(flagged(data, "solvency_breach")),
         watch=rows["bank"].isin(flagged(data, "solvency_estimate", "buffers", "tier1")),
     )
-    limit = language.percent(MEASURED_ERROR.unusable_above, 0)
+    limit = language.percent(UNUSABLE_ABOVE, 0)
     blank = Cell(why_absent=language.text("capital.unusable", limit=limit))
     return replace(
         column, cells={**column.cells, **dict.fromkeys(rows["bank"][is_unusable(rows)], blank)}
+    )
+
+
+def _cet1_column(data: ReportData, language: Language) -> BankColumn:
+    rows = ok(_entities(data.now(SOLVENCY)), rwa_source="reported").dropna(subset="cet1_solvency")
+    low = rows["cet1_solvency"] < rows["cet1_minimum"]
+    return bank_column(
+        language,
+        "capital.column.cet1",
+        rows,
+        "cet1_solvency",
+        watch=low | (rows["buffer_shortfall"] > 0),
     )
 
 
@@ -97,44 +170,79 @@ def _entities(rows: pd.DataFrame) -> pd.DataFrame:
     return ok(rows[rows["bank"] != SYSTEM])
 
 
-def _compliance(data: ReportData, language: Language) -> Iterator[str]:
-    """Sentences on who meets the minimum. Only reported solvency can show a breach."""
-    say, rows = language.text, ok(data.now(SOLVENCY))
-    estimated, reported = _entities(rows[is_estimate(rows)]), _entities(rows[~is_estimate(rows)])
+def _total(language: Language, row: Row, kind: str) -> str:
+    """A sentence on the solvency of the banks or of the system."""
+    return language.text(
+        "capital.estimated" if row["estimate"] else "capital.reported",
+        whose=_whose(language, kind, row["entities"]),
+        solvency=language.percent(row["solvency"]),
+    )
+
+
+def _opening(data: ReportData, language: Language) -> Iterator[str]:
+    """The first screen's solvency, and who meets the minimum. An estimate cannot show a breach."""
+    say, rows = language.text, _entities(data.now(SOLVENCY))
+    history, kind = _headline(data)
+    for row in history[history["month"] == data.month].to_dict("records"):
+        yield _total(language, row, kind)
+    estimated, reported = rows[is_estimate(rows)], rows[~is_estimate(rows)]
     if len(reported):
         under = reported["excess_over_minimum"] < 0
-        thin = ~under & (reported["excess_over_buffers"] < 0)
-        key = "under" if under.any() else "thin" if thin.any() else "all_meet"
         sentence = say(
-            f"capital.{key}",
-            n=int(under.sum() or thin.sum() or len(reported)),
+            "capital.under" if under.any() else "capital.all_meet",
+            n=int(under.sum() or len(reported)),
             total=len(reported),
             minimum=language.percent(data.settings.capital.solvency.minimum),
         )
         yield language.qualified(None, sentence)
-        if under.any() and thin.any():
-            yield say("capital.also_thin", n=int(thin.sum()))
+        if thin := int((~under & (reported["buffer_shortfall"] > 0)).sum()):
+            yield say("capital.also_thin" if under.any() else "capital.thin", n=thin)
         if partial := int(credit_only(reported).sum()):
             yield say("capital.credit_only", n=partial)
         if len(estimated):
             yield say("capital.some_untested", n=len(estimated))
-    elif is_estimate(rows).any():
-        for solvency in ok(rows[is_estimate(rows)], bank=SYSTEM)["solvency"]:
-            yield say("capital.estimated", solvency=language.percent(solvency))
+    elif len(estimated):
         yield say("capital.untested")
 
 
-def _sentences(data: ReportData, language: Language) -> Iterator[str]:
-    say, percent = language.text, language.percent
-    if compliance := " ".join(_compliance(data, language)):
-        yield compliance
-    for row in ok(data.now(CAPITAL_COVERAGE), bank=SYSTEM).to_dict("records"):
-        yield say(
-            "capital.basel",
-            asked=percent(row["basel_capital"]),
-            held=percent(row["capital_to_loans"]),
-            paper=percent(row["irb_capital"]),
+def _common_equity(data: ReportData, language: Language) -> Iterator[str]:
+    """Sentences on the requirements that only CET1 can meet, in the months when they apply."""
+    rows = ok(_entities(data.now(SOLVENCY)), rwa_source="reported").dropna(subset="cet1_minimum")
+    known, shortfall = rows.dropna(subset="cet1_solvency"), rows["buffer_shortfall"]
+    if len(known):
+        yield language.text(
+            "capital.cet1",
+            n=int((known["cet1_solvency"] < known["cet1_minimum"]).sum()),
+            total=len(known),
+            minimum=language.percent(known["cet1_minimum"].iloc[0]),
         )
+    counts = {"met": shortfall == 0, "short": shortfall > 0, "unknown": shortfall.isna()}
+    for name, holds in counts.items():
+        if holds.any():
+            yield language.text(f"capital.buffers.{name}", n=int(holds.sum()), total=len(rows))
+
+
+def _sentences(data: ReportData, language: Language) -> Iterator[str]:
+    say, percent, rows = language.text, language.percent, data.now(SOLVENCY)
+    if opening := " ".join(_opening(data, language)):
+        yield opening
+    if tiers := " ".join(_common_equity(data, language)):
+        yield tiers
+    history, kind = _headline(data)
+    for row in ok(rows.assign(estimate=is_estimate(rows)), bank=SYSTEM).to_dict("records"):
+        if kind == "banks" and row["entities"] != history["entities"].iloc[-1]:
+            yield f"{_total(language, row, 'system')} {say('capital.wider')}"
+        asked = ok(data.now(IRB_CAPITAL), bank=SYSTEM)
+        if len(ok(data.now(CAPITAL_COVERAGE), bank=SYSTEM)):
+            for irb in asked.to_dict("records"):
+                yield say(
+                    "capital.basel",
+                    whose=_whose(language, "system", row["entities"]),
+                    amount=language.pesos(irb["basel_capital_pesos"]),
+                    asked=percent(irb["basel_capital"]),
+                    held=language.pesos(row["capital"]),
+                    paper=percent(irb["irb_capital"]),
+                )
     yield from cycle(data, language)
 
 
@@ -150,24 +258,32 @@ def cycle(data: ReportData, language: Language) -> Iterator[str]:
         )
 
 
+def _errors(data: ReportData, language: Language) -> Iterator[str]:
+    """The estimate's error, in the months so far in which reported solvency stands beside it."""
+    rows = ok(data.history(SOLVENCY))
+    rows = rows.assign(error=estimate_errors(rows)).dropna(subset="error")
+    is_system = rows["bank"] == SYSTEM
+    for kind, own in {"system": rows[is_system], "entities": rows[~is_system]}.items():
+        if len(own):
+            months, errors = (own[name].agg(["min", "max"]) for name in ("month", "error"))
+            to = language.text("range.to").join
+            yield language.text(
+                f"capital.error.{kind}",
+                n=own["bank"].nunique(),
+                months=to(dict.fromkeys(map(language.month, months))),
+                errors=to(dict.fromkeys(map(language.points, errors))),
+            )
+
+
 def _cautions(data: ReportData, language: Language) -> Iterator[str]:
-    entities, error = _entities(data.now(SOLVENCY)), MEASURED_ERROR
+    entities = _entities(data.now(SOLVENCY))
     for source in _SOURCES:
         if count := int((entities[source] == "proxy").sum()):
             yield language.text(f"capital.proxy.{source}", n=count, total=len(entities))
-    if on_proxy(entities).any() and has_default_weights(data.settings.capital.solvency):
-        yield language.text(
-            "capital.error",
-            months=language.listing(language.month(parse_month(m)) for m in error.months),
-            banks=language.points(error.banks, signed=False),
-            system=language.points(error.system, signed=False),
-            least=language.number(error.small_lenders[0], 1),
-            most=language.number(error.small_lenders[1]),
-        )
+    if on_proxy(ok(data.now(SOLVENCY))).any():
+        yield from _errors(data, language)
     if is_unusable(entities).any():
-        yield language.text(
-            "capital.unusable_rows", limit=language.percent(error.unusable_above, 0)
-        )
+        yield language.text("capital.unusable_rows", limit=language.percent(UNUSABLE_ABOVE, 0))
     if len(assumed := ok(data.now(IRB_CAPITAL), lgd_source="default")):
         yield language.text("capital.default_lgd", lgd=language.percent(assumed["lgd"].iloc[0]))
 

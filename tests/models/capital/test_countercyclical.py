@@ -97,6 +97,17 @@ def test_equation_13_is_never_below_the_minimum():
     assert rows.loc["c", "status"] == "missing_input"
 
 
+def test_loans_that_come_with_a_merger_are_not_growth():
+    loans = book(*({"bank": b, "month": m} for b in "abc" for m in (BEFORE, MONTH)))
+    accounts = sheets(*({"bank": b, "deposits": 1000, "demand_deposits": 266} for b in "abc"))
+    events = pd.DataFrame(
+        [(MONTH, "a", "merger"), (BEFORE, "b", "merger"), (MONTH, "c", "holding_company")],
+        columns=["month", "bank", "reorganisation"],
+    )
+    rows = monthly_requirement(loans, accounts, MONTH, GrowthSettings(), 0.09, events)
+    assert stored(GROWTH_REQUIREMENT, rows)["status"].tolist() == ["reorganised", "ok", "ok", "ok"]
+
+
 def test_balance_sheets_without_loans_give_statuses():
     rows = monthly_requirement(book(), sheets({}), MONTH, GrowthSettings(), 0.09)
     assert set(stored(GROWTH_REQUIREMENT, rows)["status"]) == {"missing_input"}

@@ -1,4 +1,7 @@
-"""Capital on the SFC's loan books, against the paper's dates and an independent prototype's."""
+"""Capital on the SFC's files, against the paper's dates, a prototype and reported solvency."""
+
+import shutil
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -11,6 +14,7 @@ from solidez.models.capital.settings import BufferSettings, IrbSettings
 from solidez.store.store import reading
 from solidez.tables.capital import IRB_CAPITAL
 from solidez.tables.sources import LOAN_BOOK, MACRO
+from tests.computed import Computed
 from tests.inbox import Inbox
 from tests.models.capital.frames import NO_LGD, sheets, stored
 
@@ -29,6 +33,36 @@ def published(shared, tmp_path_factory):
     inbox.ingest()
     with reading(inbox.project.store) as store:
         return store.read(LOAN_BOOK), store.read(MACRO)
+
+
+def test_the_manual_gives_the_estimates_error(shared, tmp_path):
+    (tmp_path / "inbox").mkdir()
+    (tmp_path / "solidez.toml").write_text('first_month = "2021-12"\n')
+    for path in shared.glob("real*/inbox/sfc/ig_*.xls"):
+        shutil.copyfile(path, tmp_path / "inbox" / path.name)
+    rows = Computed(tmp_path, "capital").rows("solvency", "month", "bank")
+    manual = (Path(__file__).parents[3] / "docs/methods/capital.md").read_text("utf-8")
+
+    totals = pd.read_csv(shared / "outcomes/system_solvency_2021_2024.csv", index_col="period")
+    estimates = rows.xs("system", level="bank").loc[:"2024-12"]
+    assert len(estimates) == 5
+    for month, row in estimates.iterrows():
+        given = totals.loc[f"{month:%Y-%m}"]
+        capital = row["capital"] / given["technical_capital_cop"] - 1
+        rwa = row["rwa"] / given["total_risk_weighted_denominator_cop"] - 1
+        ours, theirs = 100 * row["solvency"], given["weighted_aggregate_total_solvency_pct"]
+        figures = f"{capital:+.1%} | {rwa:+.1%} | {ours:.2f} | {theirs:.2f} | {ours - theirs:+.2f}"
+        assert f"| {month:%Y-%m} | {figures} |" in manual
+
+    reported = pd.read_csv(shared / "reference/reported_solvency.csv", index_col="entity")
+    line, ratios = "| All banks together |", []
+    for month in reported:
+        own = rows.loc[pd.Timestamp(month)]
+        banks = own.loc[own.index.str.fullmatch(r"1\d{3}"), ["capital", "rwa"]].sum()
+        line += f" {100 * banks['capital'] / banks['rwa']:.2f} | {reported[month]['banks']:.2f} |"
+        ratios += (100 * own["solvency"].drop("system") / reported[month]).dropna().tolist()
+    assert line in manual
+    assert f"between {min(ratios):.1f} and {max(ratios):.0f} times" in manual
 
 
 def test_the_buffers_dates(published):

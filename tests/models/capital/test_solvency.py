@@ -11,10 +11,13 @@ from solidez.models.capital.tiers import tier1_from_components, tier2_from_compo
 from solidez.pipeline.step import MonthData
 from solidez.settings import Settings
 from solidez.tables.capital import CAPITAL_COVERAGE, IRB_CAPITAL, SOLVENCY
-from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK
+from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK, REORGANISATIONS
 from tests.models.capital.frames import MONTH, NO_LGD, book, sheets, stored, typed
 
 PARTS = {"paid_in_capital": 50, "reserves": 60, "retained_earnings": 0, "tier1_deductions": 10}
+PAPER = pd.Timestamp("2020-12-01")
+# With the market risk, 1000 of risk-weighted assets.
+RISKS = {"rwa_credit": 800, "market_var": 18}
 
 
 def solvency(*rows):
@@ -24,6 +27,7 @@ def solvency(*rows):
 def coverage(loans, accounts):
     irb = typed(IRB_CAPITAL, monthly_irb(loans, accounts, NO_LGD, IrbSettings()))
     frames = {LOAN_BOOK: loans, BALANCE_SHEETS: accounts, IRB_CAPITAL: irb}
+    frames[REORGANISATIONS] = typed(REORGANISATIONS, [])
     results = steps.solvency.compute(MonthData(MONTH, Settings(), frames))
     return stored(CAPITAL_COVERAGE, results[CAPITAL_COVERAGE])
 
@@ -63,11 +67,81 @@ def test_capital_comes_from_the_best_source(given, capital, source):
     ],
 )
 def test_the_notes_of_table_1(given, tier1):
-    assert tier1_from_components(sheets(PARTS | given)).item() == tier1
+    assert tier1_from_components(sheets(PARTS | given | {"month": PAPER})).item() == tier1
 
 
-def test_the_demos_components_add_up_to_its_tiers():
-    rows = balance_sheets()
+@pytest.mark.parametrize(
+    ("month", "tier1", "tier2", "cet1"),
+    [("2020-12", 100 + 8, 20 + 7 + 15, None), ("2021-01", 100 + 20 + 7, 20 + 0.0125 * 800, 0.127)],
+)
+def test_the_tiers_follow_the_decree_from_2021(month, tier1, tier2, cet1):
+    income = {"net_income": 20, "committed_profit": 8, "valuation_gains": 7}
+    given = PARTS | RISKS | income | {"subordinated_debt": 20, "general_provisions": 15}
+    rows = monthly_solvency(sheets(given | {"month": pd.Timestamp(month)}), SolvencySettings())
+    found = rows.loc[0, ["tier1", "tier2", "cet1_solvency"]].tolist()
+    assert found == approx([tier1, tier2, cet1 or float("nan")], nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    ("given", "cet1"),
+    [({"cet1": 90}, 0.09), ({"tier1": 110}, 0.1), ({"tier1": 95}, float("nan"))],
+)
+def test_cet1_is_stated_or_built_from_components_that_fit_tier1(given, cet1):
+    assert solvency(PARTS | RISKS | given).loc["a", "cet1_solvency"] == approx(cet1, nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    ("given", "shortfall"),
+    [
+        # The minimums take 45, 60 and 90, and the buffer is 15.
+        ({"cet1": 105, "tier1": 105, "tier2": 0}, 0),
+        ({"cet1": 60, "tier1": 75, "tier2": 30}, 0),
+        ({"cet1": 55, "tier1": 80, "tier2": 50}, 0.005),
+        ({"cet1": 65, "tier1": 65, "tier2": 60}, 0.01),
+        ({"cet1": 98, "tier1": 98, "tier2": 0}, 0.007),
+        ({"cet1": 40, "tier1": 80, "tier2": 50}, 0.02),
+        ({"cet1": 75, "technical_capital": 130}, 0),
+        ({"cet1": 70, "technical_capital": 130}, None),
+        ({"cet1": 105}, 0),
+        ({"cet1": 80}, None),
+        ({"cet1": 50}, 0.01),
+        ({"technical_capital": 300}, None),
+        ({"technical_capital": 100}, 0.005),
+        ({"tier1": 150, "tier2": 50}, None),
+        ({"tier1": 70, "tier2": 60}, 0.005),
+        ({"tier1": 80}, None),
+        ({"equity": 50, "liabilities": 950}, None),
+        (PARTS | {"subordinated_debt": 2}, 0.003),
+        (PARTS | {"subordinated_debt": 5}, 0),
+        ({"cet1": 200, "tier1": 200, "tier2": 0, "market_var": None}, None),
+        ({"cet1": 80, "tier1": 80, "tier2": 0, "market_var": None}, 0.005),
+        ({"cet1": 50, "tier1": 50, "tier2": 0, "rwa_credit": None, "cash": 0}, None),
+    ],
+)
+def test_only_spare_cet1_meets_the_buffers(given, shortfall):
+    rows = solvency(RISKS | given)
+    expected = float("nan") if shortfall is None else shortfall
+    assert rows["buffer_shortfall"].tolist() == approx([expected] * 2, nan_ok=True)
+    assert rows["cet1_minimum"].tolist() == [0.045] * 2
+    if shortfall:
+        assert rows["excess_over_buffers"].tolist() == approx(-shortfall * rows["rwa"].to_numpy())
+
+
+def test_there_is_no_buffer_to_meet_before_2021():
+    given = RISKS | {"month": PAPER, "cet1": 30, "tier1": 30, "tier2": 30}
+    rows = monthly_solvency(sheets(given), SolvencySettings())
+    assert rows[["cet1_minimum", "buffer_shortfall"]].isna().all(axis=None)
+
+
+def test_the_estimate_stands_beside_reported_solvency_where_the_accounts_give_one():
+    reported = RISKS | {"technical_capital": 130}
+    rows = solvency(reported | {"cash": 200}, reported | {"bank": "b"})
+    assert rows["solvency"].tolist() == approx([0.13] * 3)
+    assert rows["estimated_solvency"].dropna().to_dict() == approx({"a": 120 / 800})
+
+
+def test_the_demos_components_add_up_to_its_tiers_by_the_paper():
+    rows = balance_sheets().loc[lambda rows: rows["month"] <= PAPER]
     assert (tier1_from_components(rows) == rows["tier1"]).all()
     assert (tier2_from_components(rows) == rows["tier2"]).all()
 

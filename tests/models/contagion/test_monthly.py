@@ -4,6 +4,8 @@ from scipy.stats import norm
 
 from assets.contagion import macroprudential_capital, sweep_agreement
 from assets.interbank import interbank_exposures
+from solidez.models.capital.settings import SolvencySettings
+from solidez.models.capital.solvency import monthly_solvency
 from solidez.pipeline.step import MonthData
 from solidez.settings import Settings
 from solidez.store.store import reading
@@ -85,9 +87,26 @@ def test_an_assumed_market_risk_is_labelled_even_where_the_search_fails():
     given = B | {"rwa_credit": 600}
     banks = sheets(given, given | {"bank": "c", "market_var": 0})
     rows = run(banks, floor=0.5)["macroprudential_capital"]
-    assert rows["solvency"].tolist() == pytest.approx([120 / (600 + 0.03 * 200 * 100 / 9), 0.2])
+    assert rows["solvency"].tolist() == pytest.approx([0.2, 0.2])
     assert rows["note"].str.contains("market risk is assumed").tolist() == [True, False]
     assert rows["note"].str.contains("cannot give every bank the floor").all()
+
+
+def test_contagion_starts_from_the_table_solvency():
+    reported = {"technical_capital": 130, "rwa_credit": 600, "operational_var": 9}
+    banks = sheets(
+        B,
+        B | reported | {"bank": "c"},
+        B | reported | {"bank": "d", "market_var": 30},
+        {"bank": "dealer", "gross_loans": 10, "market_securities": 950},
+    )
+    held = monthly_solvency(banks, SolvencySettings()).set_index("bank")
+    result = run(banks, scenarios=1000, max_iterations=1)
+    start = result["macroprudential_capital"][["capital", "rwa"]]
+    pd.testing.assert_frame_equal(start, held.loc[start.index, start.columns].astype(float))
+    assert result["contagion_summary"]["solvency"].item() == pytest.approx(
+        held["solvency"]["system"]
+    )
 
 
 def test_the_papers_variant_asks_nothing_of_a_consumer_bank():

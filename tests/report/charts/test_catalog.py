@@ -88,7 +88,7 @@ ROWS = {
         modality="all",
     ),
     INTERBANK_EXPOSURES: rows(
-        "lender borrower amount", ("a", "b", 2e9), ("outside", "a", 9e9), source="estimated"
+        "lender borrower amount", ("a", "b", 2e9), ("outside", "a", 9e9), source="reported"
     ),
     MACROPRUDENTIAL_CAPITAL: rows(
         "bank solvency required_solvency",
@@ -97,7 +97,7 @@ ROWS = {
         rwa=1e12,
         required_capital_se=1e10,
         converged=False,
-        rwa_source="proxy",
+        exposure_source="estimated",
     ),
     RISK_DISTRIBUTIONS: [
         {"sector": "firms", "kind": kind, "scenario": name, "quantile": q, "ratio": floor + q / 50}
@@ -218,6 +218,14 @@ def test_required_capital_carries_its_simulation_error():
     assert_allclose(axes.collections[-1].get_segments()[0][:, 0], [12.04, 15.96])
 
 
+def test_estimated_links_and_capital_allocated_on_a_proxy_are_not_drawn():
+    links = [row | {"source": "estimated"} for row in ROWS[INTERBANK_EXPOSURES]]
+    first, second = ROWS[MACROPRUDENTIAL_CAPITAL]
+    banks = [first | {"rwa_source": "proxy"}, second]
+    data = report_data({INTERBANK_EXPOSURES: links, MACROPRUDENTIAL_CAPITAL: banks})
+    assert [draw_svg(key, data, EN) for key in ("network", "macroprudential")] == [None, None]
+
+
 def test_the_base_distribution_comes_before_the_stressed():
     (axes,) = panels("stressed")
     assert_allclose(line(axes, "median").get_xdata(), [3, 6])
@@ -235,8 +243,7 @@ def test_the_risk_map_moves_from_a_year_ago():
     ("key", "warning"),
     [
         ("irb", "* Proxy"),
-        ("network", "matrix is estimated"),
-        ("macroprudential", "Proxy: every"),
+        ("macroprudential", "matrix is estimated"),
         ("macroprudential", "did not converge"),
         ("net_capital", "no deflator"),
         ("risk_map", "not drawn: 1"),
