@@ -36,7 +36,7 @@ class Iterate:
     """Each bank's target at that capital, in pesos."""
     risk: Risk
     residual: float
-    """The largest gap between a bank's capital and its target, as a share of its RWA."""
+    """The largest gap between a bank's capital and its target, as a share of its `_scale`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +120,7 @@ def allocate_capital(
             capital = restore(capital, total, floors)
             risk = incremental_risk(replace(system, capital=capital), shocks, measure, settings)
             target = _target(risk, total, floors)
-            residuals.append(float(np.abs((target - capital) / rwa).max()))
+            residuals.append(float(np.abs((target - capital) / _scale(system)).max()))
             history.append(Iterate(rule.name, measure, capital, target, risk, residuals[-1]))
             if residuals[-1] <= settings.tolerance:
                 return Allocation(tuple(history), converged=True)
@@ -168,15 +168,24 @@ def standard_errors(
     return errors[0], errors[1]
 
 
+def _scale(system: BankingSystem) -> np.ndarray:
+    """What each bank's gap is measured against: its RWA, or its capital if that is larger.
+
+    A bank that holds only securities has almost no RWA, and a point of its solvency is almost no
+    money. It would otherwise decide the whole search.
+    """
+    return np.asarray(np.maximum(system.rwa, system.capital))
+
+
 def _methods(system: BankingSystem, settings: ContagionSettings) -> Iterator[tuple[Measure, Rule]]:
     if not settings.adaptive:
         yield settings.quantile, FixedStep(settings.gamma)
         return
     measures: tuple[Measure, ...] = (settings.quantile, "expected_shortfall")
-    tolerances, floors = settings.tolerance * system.rwa, settings.floor * system.rwa
+    tolerances, floors = settings.tolerance * _scale(system), settings.floor * system.rwa
     for measure in measures:
         yield measure, AdaptiveStep(settings.gamma, tolerances, floors)
-        yield measure, Anderson(system.rwa)
+        yield measure, Anderson(_scale(system))
 
 
 def _target(risk: Risk, total: float, floors: np.ndarray) -> np.ndarray:

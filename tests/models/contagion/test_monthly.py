@@ -109,6 +109,14 @@ def test_contagion_starts_from_the_table_solvency():
     )
 
 
+def test_a_bank_with_almost_no_risk_weighted_assets_does_not_decide_the_search():
+    dealer = {"bank": "dealer", "gross_loans": 0, "market_securities": 999.99}
+    result = run(sheets(A, B, dealer), scenarios=2000)
+    assert result["contagion_summary"]["converged"].item()
+    last = result["macroprudential_iterations"].xs("dealer", level="bank").iloc[-1]
+    assert abs(last["solvency"] - last["target_solvency"]) * 0.01 <= 0.0005 * 120
+
+
 def test_the_papers_variant_asks_nothing_of_a_consumer_bank():
     rows = run(sheets(A, B | {"market_securities": 0}), preset="paper")["macroprudential_capital"]
     assert rows.loc["b", "required_solvency"] < 0.001
