@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from math import isclose
 
 import pandas as pd
 
@@ -87,7 +88,7 @@ def system_solvency(data: ReportData, language: Language) -> Indicator | None:
         whose=_whose(language, whose, latest["entities"]),
         kind=language.text(f"capital.kind.{whose}"),
     )
-    if found and whose == "system" and len(ok(data.now(STRESS_TEST))):
+    if found and whose == "system" and len(ok(data.now(STRESS_TEST), bank=SYSTEM)):
         return replace(found, summary=False)
     return found
 
@@ -222,28 +223,33 @@ def _common_equity(data: ReportData, language: Language) -> Iterator[str]:
             yield language.text(f"capital.buffers.{name}", n=int(holds.sum()), total=len(rows))
 
 
+def wider_solvency(data: ReportData, language: Language) -> Iterator[str]:
+    """A sentence on the system's solvency, if the first screen gives another."""
+    rows, (history, _) = ok(data.now(SOLVENCY), bank=SYSTEM), _headline(data)
+    for row in rows.assign(estimate=is_estimate(rows)).to_dict("records"):
+        if not isclose(row["solvency"], history["solvency"].iloc[-1]):
+            yield f"{_total(language, row, 'system')} {language.text('capital.wider')}"
+
+
+def _irb(data: ReportData, language: Language) -> Iterator[str]:
+    """Capital is given in pesos, because as a share of loans it would look like a solvency."""
+    tables = (CAPITAL_COVERAGE, SOLVENCY, IRB_CAPITAL)
+    rows = (ok(data.now(table), bank=SYSTEM).to_dict("records") for table in tables)
+    for _, held, asked in zip(*rows, strict=False):
+        yield language.text(
+            "capital.basel",
+            whose=_whose(language, "system", held["entities"]),
+            amount=language.pesos(asked["basel_capital_pesos"]),
+            asked=language.percent(asked["basel_capital"]),
+            held=language.pesos(held["capital"]),
+            paper=language.percent(asked["irb_capital"]),
+        )
+
+
 def _sentences(data: ReportData, language: Language) -> Iterator[str]:
-    say, percent, rows = language.text, language.percent, data.now(SOLVENCY)
-    if opening := " ".join(_opening(data, language)):
-        yield opening
-    if tiers := " ".join(_common_equity(data, language)):
-        yield tiers
-    history, kind = _headline(data)
-    for row in ok(rows.assign(estimate=is_estimate(rows)), bank=SYSTEM).to_dict("records"):
-        if kind == "banks" and row["entities"] != history["entities"].iloc[-1]:
-            yield f"{_total(language, row, 'system')} {say('capital.wider')}"
-        asked = ok(data.now(IRB_CAPITAL), bank=SYSTEM)
-        if len(ok(data.now(CAPITAL_COVERAGE), bank=SYSTEM)):
-            for irb in asked.to_dict("records"):
-                yield say(
-                    "capital.basel",
-                    whose=_whose(language, "system", row["entities"]),
-                    amount=language.pesos(irb["basel_capital_pesos"]),
-                    asked=percent(irb["basel_capital"]),
-                    held=language.pesos(row["capital"]),
-                    paper=percent(irb["irb_capital"]),
-                )
-    yield from cycle(data, language)
+    for write in (_opening, wider_solvency, _common_equity, _irb, cycle):
+        if paragraph := " ".join(write(data, language)):
+            yield paragraph
 
 
 def cycle(data: ReportData, language: Language) -> Iterator[str]:

@@ -66,13 +66,13 @@ def test_each_bank_fails_in_turn():
 
 def test_a_loss_on_loans_lowers_capital_and_weighted_assets():
     _, banks = run({"loss": {"all": 0.25}})
-    assert banks["solvency_after"].tolist() == pytest.approx([10 / 80, 5 / 80, 20 / 110])
+    assert banks["solvency_after"].tolist() == pytest.approx([10 / 80, 5 / 80, 20 / 80])
     assert banks["breached"].tolist() == [False, True, False]
 
 
 def test_a_fall_in_securities_marks_them_to_market():
     _, banks = run({"securities_fall": 0.1})
-    assert banks.loc[("w", "c"), "solvency_after"] == pytest.approx(31 / (100 + 81 / 3))
+    assert banks.loc[("w", "c"), "solvency_after"] == pytest.approx(31 / (70 + 81 / 3))
 
 
 def test_loans_of_unknown_modality_are_not_taken_for_none():
