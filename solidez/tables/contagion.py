@@ -28,10 +28,7 @@ _MEASURE = text(
     of=("harrell_davis", "arch", "expected_shortfall"),
 )
 _RESIDUAL = fraction(
-    "residual",
-    "The largest gap between a bank's capital and its target, over its risk-weighted assets or, "
-    "if that is larger, its capital.",
-    bounded=False,
+    "residual", "The largest gap between a bank's solvency and its target.", bounded=False
 )
 _SEARCH = (
     flag("converged", "Whether capital reached its fixed point."),
@@ -256,11 +253,7 @@ SWEEP_AGREEMENT = result_table(
         flag("agree", "Whether all gammas converged, within `contagion.sweep.agreement`."),
         count("gammas", "The number of gammas tried."),
         count("converged", "The number of gammas that converged."),
-        fraction(
-            "spread",
-            "The widest range of a bank's required solvency; relative, if that is over 100%.",
-            bounded=False,
-        ),
+        fraction("spread", "The widest range of a bank's required solvency.", bounded=False),
         text("widest_bank", "The bank with that range."),
     ],
 )

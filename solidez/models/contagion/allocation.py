@@ -36,7 +36,7 @@ class Iterate:
     """Each bank's target at that capital, in pesos."""
     risk: Risk
     residual: float
-    """The largest gap between a bank's capital and its target, as a share of its `_scale`."""
+    """The largest gap between a bank's capital and its target, as a share of its RWA."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +106,7 @@ def allocate_capital(
     requirement is a fixed point, as in Gauthier, Lehar and Souissi (2011), whom that paper follows.
     """
     total, rwa = system.capital.sum(), system.rwa
-    floors = settings.floor * rwa
+    floors = _floors(system, settings)
     if total <= 0 or total < floors.sum() * (1 - 1e-12):
         raise NoResult(
             Status.INFEASIBLE,
@@ -119,8 +119,8 @@ def allocate_capital(
         for _ in range(settings.max_iterations):
             capital = restore(capital, total, floors)
             risk = incremental_risk(replace(system, capital=capital), shocks, measure, settings)
-            target = _target(risk, total, floors)
-            residuals.append(float(np.abs((target - capital) / _scale(system)).max()))
+            target = _target(risk, system, floors)
+            residuals.append(float(np.abs((target - capital) / rwa).max()))
             history.append(Iterate(rule.name, measure, capital, target, risk, residuals[-1]))
             if residuals[-1] <= settings.tolerance:
                 return Allocation(tuple(history), converged=True)
@@ -155,7 +155,7 @@ def standard_errors(
     target_errors : ndarray
         The standard error of each bank's target, in pesos.
     """
-    held, floors = replace(system, capital=found.capital), settings.floor * system.rwa
+    held, floors = replace(system, capital=found.capital), _floors(system, settings)
     # A batch is too short for the ARCH regression, which tends to the plain quantile anyway.
     measure: Measure = "harrell_davis" if found.measure == "arch" else found.measure
     risks = [
@@ -163,18 +163,9 @@ def standard_errors(
         for batch in np.array_split(shocks, _BATCHES)
     ]
     increments = [risk.increments for risk in risks]
-    targets = [share_out(system.capital.sum(), claims, floors) for claims in increments]
+    targets = [_shares(system, claims, floors) for claims in increments]
     errors = np.std([increments, targets], axis=1, ddof=1) / np.sqrt(_BATCHES)
     return errors[0], errors[1]
-
-
-def _scale(system: BankingSystem) -> np.ndarray:
-    """What each bank's gap is measured against: its RWA, or its capital if that is larger.
-
-    A bank that holds only securities has almost no RWA, and a point of its solvency is almost no
-    money. It would otherwise decide the whole search.
-    """
-    return np.asarray(np.maximum(system.rwa, system.capital))
 
 
 def _methods(system: BankingSystem, settings: ContagionSettings) -> Iterator[tuple[Measure, Rule]]:
@@ -182,13 +173,27 @@ def _methods(system: BankingSystem, settings: ContagionSettings) -> Iterator[tup
         yield settings.quantile, FixedStep(settings.gamma)
         return
     measures: tuple[Measure, ...] = (settings.quantile, "expected_shortfall")
-    tolerances, floors = settings.tolerance * _scale(system), settings.floor * system.rwa
+    tolerances, floors = settings.tolerance * system.rwa, _floors(system, settings)
     for measure in measures:
         yield measure, AdaptiveStep(settings.gamma, tolerances, floors)
-        yield measure, Anderson(_scale(system))
+        yield measure, Anderson(system.rwa)
 
 
-def _target(risk: Risk, total: float, floors: np.ndarray) -> np.ndarray:
+def _floors(system: BankingSystem, settings: ContagionSettings) -> np.ndarray:
+    """The least capital of each bank. A dealer keeps its own, and takes no part in the sharing.
+
+    A sale relieves a dealer of almost no risk-weighted assets, so it sells all or nothing. Its
+    target would jump, and there would seldom be a fixed point.
+    """
+    floors = settings.floor * system.rwa
+    return np.where(system.dealers, np.maximum(floors, system.capital), floors)
+
+
+def _shares(system: BankingSystem, increments: np.ndarray, floors: np.ndarray) -> np.ndarray:
+    return share_out(system.capital.sum(), np.where(system.dealers, 0, increments), floors)
+
+
+def _target(risk: Risk, system: BankingSystem, floors: np.ndarray) -> np.ndarray:
     if not (risk.increments > 1e-12 * abs(risk.system)).any():
         raise NoResult(Status.ZERO_BALANCE, "No bank adds to the system's risk: none loses.")
-    return share_out(total, risk.increments, floors)
+    return _shares(system, risk.increments, floors)

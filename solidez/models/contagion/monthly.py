@@ -205,7 +205,12 @@ def _required(
 ) -> pd.DataFrame:
     found = allocation.best
     increment_error, target_error = standard_errors(system, shocks, found, settings)
+    kept = "It holds little but securities, so it keeps its capital and is not in the sharing."
     return rows.assign(
+        note=[
+            joined(note, dealer and kept)
+            for note, dealer in zip(rows["note"], system.dealers, strict=True)
+        ],
         required_capital=found.capital,
         required_capital_se=target_error,
         required_solvency=found.capital / system.rwa,

@@ -100,8 +100,7 @@ def _verdict(rows: pd.DataFrame, agreement: float) -> dict[str, object]:
         note = f"At gamma {first['gamma']:g}: {first['note']}"
         return {**counts, "agree": False, "status": first["status"], "note": note}
     by_bank = rows.groupby("bank")["required_solvency"]
-    # Above 100%, a point of solvency is too little money to count as a disagreement.
-    spreads = (by_bank.max() - by_bank.min()) / by_bank.max().clip(lower=1)
+    spreads = by_bank.max() - by_bank.min()
     agree = spreads.max() <= agreement
     cautions = {
         f"The gammas differ by {100 * spreads.max():.2f} points of solvency.": not agree,

@@ -68,6 +68,11 @@ class BankingSystem:
         return self.fixed_rwa + self.market_weight * self.securities
 
     @property
+    def dealers(self) -> np.ndarray:
+        """Which banks have so few risk-weighted assets that their market risk takes them all."""
+        return np.asarray(self.fixed_rwa <= 1e-9 * self.rwa)
+
+    @property
     def debt(self) -> np.ndarray:
         """All that each bank owes in the interbank market."""
         return self.owed.sum(axis=1) + self.owed_outside

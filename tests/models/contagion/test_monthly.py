@@ -109,12 +109,12 @@ def test_contagion_starts_from_the_table_solvency():
     )
 
 
-def test_a_bank_with_almost_no_risk_weighted_assets_does_not_decide_the_search():
-    dealer = {"bank": "dealer", "gross_loans": 0, "market_securities": 999.99}
-    result = run(sheets(A, B, dealer), scenarios=2000)
-    assert result["contagion_summary"]["converged"].item()
-    last = result["macroprudential_iterations"].xs("dealer", level="bank").iloc[-1]
-    assert abs(last["solvency"] - last["target_solvency"]) * 0.01 <= 0.0005 * 120
+def test_a_bank_that_holds_little_but_securities_keeps_its_capital():
+    dealer = {"bank": "dealer", "gross_loans": 0, "market_securities": 990}
+    rows = run(sheets(A, B, dealer), scenarios=2000)["macroprudential_capital"]
+    assert rows.loc["dealer", "required_capital"] == pytest.approx(120, abs=0.0005 * 10)
+    assert rows["required_capital"].sum() == pytest.approx(360)
+    assert rows["note"].str.contains("keeps its capital").tolist() == [False, False, True]
 
 
 def test_the_papers_variant_asks_nothing_of_a_consumer_bank():
