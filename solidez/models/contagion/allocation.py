@@ -21,6 +21,8 @@ from solidez.tables.status import NoResult, Status
 # The next method starts when the residual has not improved for this many iterations.
 _PATIENCE = 60
 _BATCHES = 10
+# The last method starts near a fixed point, so it takes only this share of gamma.
+_SHORT_STEP = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +78,8 @@ def allocate_capital(
 
     The search starts from the banks' own capital, raised to the floor, and uses the same scenarios
     in every iteration. With `settings.adaptive` it tries `AdaptiveStep`, then `Anderson`, then both
-    with expected shortfall. Otherwise it uses `FixedStep`.
+    with expected shortfall, and last short steps from the best iterate. Otherwise it uses
+    `FixedStep`.
 
     Parameters
     ----------
@@ -114,8 +117,8 @@ def allocate_capital(
             f"of {settings.floor:.2%}.",
         )
     history: list[Iterate] = []
-    for measure, rule in _methods(system, settings):
-        capital, residuals = system.capital, []
+    for measure, rule, capital in _methods(system, settings, history):
+        residuals = []
         for _ in range(settings.max_iterations):
             capital = restore(capital, total, floors)
             risk = incremental_risk(replace(system, capital=capital), shocks, measure, settings)
@@ -168,15 +171,20 @@ def standard_errors(
     return errors[0], errors[1]
 
 
-def _methods(system: BankingSystem, settings: ContagionSettings) -> Iterator[tuple[Measure, Rule]]:
+def _methods(
+    system: BankingSystem, settings: ContagionSettings, history: list[Iterate]
+) -> Iterator[tuple[Measure, Rule, np.ndarray]]:
+    """Each measure, rule and starting capital in turn. `history` grows while they are tried."""
     if not settings.adaptive:
-        yield settings.quantile, FixedStep(settings.gamma)
+        yield settings.quantile, FixedStep(settings.gamma), system.capital
         return
     measures: tuple[Measure, ...] = (settings.quantile, "expected_shortfall")
     tolerances, floors = settings.tolerance * system.rwa, _floors(system, settings)
     for measure in measures:
-        yield measure, AdaptiveStep(settings.gamma, tolerances, floors)
-        yield measure, Anderson(system.rwa)
+        yield measure, AdaptiveStep(settings.gamma, tolerances, floors), system.capital
+        yield measure, Anderson(system.rwa), system.capital
+    best = min(history, key=lambda iterate: iterate.residual)
+    yield best.measure, AdaptiveStep(_SHORT_STEP * settings.gamma, tolerances, floors), best.capital
 
 
 def _floors(system: BankingSystem, settings: ContagionSettings) -> np.ndarray:
