@@ -21,6 +21,8 @@ from solidez.tables.status import NoResult, Status
 # The next method starts when the residual has not improved for this many iterations.
 _PATIENCE = 60
 _BATCHES = 10
+# The last method starts near a fixed point, so it takes only this share of gamma.
+_SHORT_STEP = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +78,8 @@ def allocate_capital(
 
     The search starts from the banks' own capital, raised to the floor, and uses the same scenarios
     in every iteration. With `settings.adaptive` it tries `AdaptiveStep`, then `Anderson`, then both
-    with expected shortfall. Otherwise it uses `FixedStep`.
+    with expected shortfall, and last short steps from the best iterate. Otherwise it uses
+    `FixedStep`.
 
     Parameters
     ----------
@@ -106,7 +109,7 @@ def allocate_capital(
     requirement is a fixed point, as in Gauthier, Lehar and Souissi (2011), whom that paper follows.
     """
     total, rwa = system.capital.sum(), system.rwa
-    floors = settings.floor * rwa
+    floors = _floors(system, settings)
     if total <= 0 or total < floors.sum() * (1 - 1e-12):
         raise NoResult(
             Status.INFEASIBLE,
@@ -114,12 +117,12 @@ def allocate_capital(
             f"of {settings.floor:.2%}.",
         )
     history: list[Iterate] = []
-    for measure, rule in _methods(system, settings):
-        capital, residuals = system.capital, []
+    for measure, rule, capital in _methods(system, settings, history):
+        residuals = []
         for _ in range(settings.max_iterations):
             capital = restore(capital, total, floors)
             risk = incremental_risk(replace(system, capital=capital), shocks, measure, settings)
-            target = _target(risk, total, floors)
+            target = _target(risk, system, floors)
             residuals.append(float(np.abs((target - capital) / rwa).max()))
             history.append(Iterate(rule.name, measure, capital, target, risk, residuals[-1]))
             if residuals[-1] <= settings.tolerance:
@@ -155,7 +158,7 @@ def standard_errors(
     target_errors : ndarray
         The standard error of each bank's target, in pesos.
     """
-    held, floors = replace(system, capital=found.capital), settings.floor * system.rwa
+    held, floors = replace(system, capital=found.capital), _floors(system, settings)
     # A batch is too short for the ARCH regression, which tends to the plain quantile anyway.
     measure: Measure = "harrell_davis" if found.measure == "arch" else found.measure
     risks = [
@@ -163,23 +166,42 @@ def standard_errors(
         for batch in np.array_split(shocks, _BATCHES)
     ]
     increments = [risk.increments for risk in risks]
-    targets = [share_out(system.capital.sum(), claims, floors) for claims in increments]
+    targets = [_shares(system, claims, floors) for claims in increments]
     errors = np.std([increments, targets], axis=1, ddof=1) / np.sqrt(_BATCHES)
     return errors[0], errors[1]
 
 
-def _methods(system: BankingSystem, settings: ContagionSettings) -> Iterator[tuple[Measure, Rule]]:
+def _methods(
+    system: BankingSystem, settings: ContagionSettings, history: list[Iterate]
+) -> Iterator[tuple[Measure, Rule, np.ndarray]]:
+    """Each measure, rule and starting capital in turn. `history` grows while they are tried."""
     if not settings.adaptive:
-        yield settings.quantile, FixedStep(settings.gamma)
+        yield settings.quantile, FixedStep(settings.gamma), system.capital
         return
     measures: tuple[Measure, ...] = (settings.quantile, "expected_shortfall")
-    tolerances, floors = settings.tolerance * system.rwa, settings.floor * system.rwa
+    tolerances, floors = settings.tolerance * system.rwa, _floors(system, settings)
     for measure in measures:
-        yield measure, AdaptiveStep(settings.gamma, tolerances, floors)
-        yield measure, Anderson(system.rwa)
+        yield measure, AdaptiveStep(settings.gamma, tolerances, floors), system.capital
+        yield measure, Anderson(system.rwa), system.capital
+    best = min(history, key=lambda iterate: iterate.residual)
+    yield best.measure, AdaptiveStep(_SHORT_STEP * settings.gamma, tolerances, floors), best.capital
 
 
-def _target(risk: Risk, total: float, floors: np.ndarray) -> np.ndarray:
+def _floors(system: BankingSystem, settings: ContagionSettings) -> np.ndarray:
+    """The least capital of each bank. A dealer keeps its own, and takes no part in the sharing.
+
+    A sale relieves a dealer of almost no risk-weighted assets, so it sells all or nothing. Its
+    target would jump, and there would seldom be a fixed point.
+    """
+    floors = settings.floor * system.rwa
+    return np.where(system.dealers, np.maximum(floors, system.capital), floors)
+
+
+def _shares(system: BankingSystem, increments: np.ndarray, floors: np.ndarray) -> np.ndarray:
+    return share_out(system.capital.sum(), np.where(system.dealers, 0, increments), floors)
+
+
+def _target(risk: Risk, system: BankingSystem, floors: np.ndarray) -> np.ndarray:
     if not (risk.increments > 1e-12 * abs(risk.system)).any():
         raise NoResult(Status.ZERO_BALANCE, "No bank adds to the system's risk: none loses.")
-    return share_out(total, risk.increments, floors)
+    return _shares(system, risk.increments, floors)
