@@ -183,6 +183,7 @@ def _tested(data: ReportData) -> pd.DataFrame:
     accounts, solvency = data.history(SOUNDNESS), ok(data.history(SOLVENCY))
     known = {flag: accounts[accounts[column].notna()] for flag, column in _MEASURES.items()}
     known["solvency_breach"] = solvency[~is_estimate(solvency)]
+    known["cet1"] = solvency[solvency["cet1_reported"].eq(True)]
     rows = pd.concat([each[KEY].assign(flag=flag) for flag, each in known.items()])
     # Equity of zero or less is never doubted, so that rule alone is applied to doubtful figures.
     doubtful = pd.MultiIndex.from_frame(accounts.loc[accounts["doubtful"].eq(True), KEY])

@@ -12,7 +12,7 @@ import xlsxwriter
 from xlsxwriter.worksheet import Worksheet
 
 from solidez.core.entities import OUTSIDE, SYSTEM
-from solidez.models.capital.solvency import is_estimate
+from solidez.models.capital.solvency import is_estimate, on_proxy
 from solidez.pipeline.plan import State
 from solidez.report.anonymous.groups import COUNTS, GROUPS
 from solidez.report.anonymous.release import release_of
@@ -20,9 +20,11 @@ from solidez.report.data import Progress, ReportData
 from solidez.report.editions import REPORT
 from solidez.report.language import Language
 from solidez.tables.capital import SOLVENCY
+from solidez.tables.contagion import MACROPRUDENTIAL_CAPITAL
 from solidez.tables.declaration import Column, Table, Unit
 from solidez.version import __version__
 
+_SHARED_OUT = ("macroprudential", "sweep_capital")
 _BANK_COLUMNS = ("bank", "lender", "borrower", "main_lender", "widest_bank", "payer", "payee")
 _HEADINGS_ROW = 3
 """Above it are the title, the description and the units."""
@@ -62,6 +64,12 @@ def render_workbook(data: ReportData, language: Language) -> bytes:
         # An estimate must not read as pesos that a bank lacks. The warehouse keeps the figures.
         excess = [name for name in SOLVENCY.names if name.startswith("excess_over")]
         frames[SOLVENCY].loc[is_estimate(frames[SOLVENCY]), excess] = None
+    if MACROPRUDENTIAL_CAPITAL in frames and on_proxy(frames[MACROPRUDENTIAL_CAPITAL]).any():
+        # On a proxy, the capital asked of a bank only restates the proxy's error.
+        for table in (each for each in frames if each.name.startswith(_SHARED_OUT)):
+            figures = [column.name for column in table.columns if column.type == "DOUBLE"]
+            frames[table].loc[:, figures] = None
+            frames[table]["note"] = language.text("workbook.on_proxy")
     title = language.text("workbook.title", month=language.month(data.month))
     guide = language.text("workbook.guide", version=__version__)
     if data.anonymous:

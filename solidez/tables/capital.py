@@ -80,6 +80,7 @@ SOLVENCY = result_table(
         _ratio("minimum_with_buffers", "The minimum plus the buffers in force in the month."),
         _ratio("tier1_minimum", "The Tier 1 minimum, once its phase-in starts.", required=False),
         _ratio("cet1_solvency", "CET1 over `rwa`; NULL if CET1 is unknown.", required=False),
+        flag("cet1_reported", "CET1 and credit risk-weighted assets are both reported."),
         _ratio("cet1_minimum", "The CET1 minimum, once the phase-in starts.", required=False),
         _ratio(
             "buffer_shortfall",

@@ -17,6 +17,7 @@ ALERT, WATCH = "alert", "watch"
 FLAGS = (
     "negative_equity",
     "solvency_breach",
+    "cet1",
     "losses",
     "capital_impairment",
     "arrears",

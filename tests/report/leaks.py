@@ -7,7 +7,6 @@ import duckdb
 import numpy as np
 import openpyxl
 
-from solidez.models.capital.risk_weights import MEASURED_ERROR
 from solidez.settings import Settings
 
 ENTITY_COLUMNS = ("bank", "lender", "borrower")
@@ -57,7 +56,7 @@ def _settings():
     settings = Settings()
     stress, minimum = settings.stress_test, settings.capital.solvency.minimum
     stated = [0.9, -settings.srisk.crisis_return, settings.soundness.duration / 100]
-    return [*stated, stress.tax, stress.payout, minimum, MEASURED_ERROR.system]
+    return [*stated, stress.tax, stress.payout, minimum]
 
 
 def _near(ordered, value, distance):

@@ -45,6 +45,7 @@ def solvency(bank, ratio, source="reported", month=MONTH):
         "solvency": ratio,
         "excess_over_minimum": (ratio - 0.09) * 1e12,
         "excess_over_buffers": (ratio - 0.105) * 1e12,
+        "buffer_shortfall": max(0.105 - ratio, 0) or None,
         "capital_source": source,
         "rwa_source": source,
     }
@@ -103,7 +104,7 @@ class TestSentences:
             "los colchones. Tiene alerta una entidad: Beta."
         ) in words(rows, "state", "es")
 
-    def test_a_proxy_is_an_estimate_with_its_error_and_never_a_breach(self):
+    def test_a_proxy_is_an_estimate_and_never_a_breach(self):
         ratios = {"a": 0.08, "b": 2.0, "system": 0.085}
         rows = {
             SOUNDNESS: [accounts("a"), accounts("b")],
@@ -112,12 +113,8 @@ class TestSentences:
         }
         summary, banks = words(rows, "summary"), words(rows, "banks")
         assert "estimated at 8.5%" in summary
-        assert "Measured error: up to 0.8 pp" in summary
         assert "Low estimated solvency: Alfa" in summary
         assert not any(word in summary + banks for word in ("minimum", "short", "200.0"))
-        assert "0.7 to 35 times the reported ratio" in words(rows, "capital")
-        reweighted = Settings(capital={"solvency": {"retail_weight": 1}})
-        assert "Its error is not measured" in words(rows, "summary", settings=reweighted)
 
     def test_changes_are_against_the_previous_month_with_data(self):
         system = [solvency("system", 0.16, "proxy", SEPTEMBER), solvency("system", 0.15)]
@@ -134,8 +131,8 @@ class TestSentences:
         }
         assert words(rows, "changes") == (
             "What changed since September 2024 New alerts: Alfa. No longer on alert: Beta. On "
-            "alert then, and now with no balance sheet: c. Solvency is not compared, because the "
-            "sample or the source changed."
+            "alert then, and now with no balance sheet: c. The system's solvency is not compared, "
+            "because the sample or the source changed."
         )
         # An entity that has stopped giving its income has not got better.
         assert "d It was on alert in September 2024 (losses)." in words(rows, "attention")
@@ -225,7 +222,7 @@ class TestSentences:
         }
         text = words(rows, "contagion")
         assert "COP 20.0 trillion. Failures that then bring down another bank: 1." in text
-        assert text.endswith("0 1.0% 2 30.0%")
+        assert text.endswith("Alfa 0 1.0%")
 
     def test_failures_are_not_called_contained_outright_with_no_matrix(self):
         failure = {"defaults": 1, "added_defaults": 0, "exposure_source": "unknown"}

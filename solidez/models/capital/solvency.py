@@ -131,6 +131,7 @@ def monthly_solvency(sheets: pd.DataFrame, settings: SolvencySettings) -> pd.Dat
     rows = rows.join(accounts[["total_assets", "equity"]])
     stated = accounts["technical_capital"].fillna(accounts["tier1"] + accounts["tier2"])
     rows["as_reported"] = stated.notna() & accounts["rwa_credit"].notna()
+    rows["cet1_reported"] = accounts.reindex(columns=["cet1", "rwa_credit"]).notna().all(axis=1)
     rows["cet1"], rows["credit_only"] = common_equity(accounts), credit_only(rows)
     has_assets = accounts[SAFE_ASSETS].notna().any(axis=1)
     rows["estimated_rwa"] = approximate_rwa(accounts, settings).where(has_assets)
@@ -255,7 +256,7 @@ def _sum(members: pd.DataFrame) -> pd.DataFrame:
         column: min(members[column], key=_WEAKEST_FIRST.index)
         for column in ("capital_source", "rwa_source")
     }
-    flags = {name: members[name].all() for name in ("as_reported", "whole")}
+    flags = {name: members[name].all() for name in ("as_reported", "cet1_reported", "whole")}
     flags["credit_only"] = members["credit_only"].any()
     return (
         members[[*_AMOUNTS, "total_assets", "equity"]]

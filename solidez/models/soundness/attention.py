@@ -158,10 +158,18 @@ def _on_solvency(rows: pd.DataFrame, limits: SolvencySettings) -> Iterator[pd.Da
     under = solvency < minimum
     yield _flag("solvency_breach", solvency, minimum, under & ~proxy, level=ALERT)
     yield _flag("solvency_estimate", solvency, minimum, under & proxy, proxy=True)
+    cet1, least, stated = (
+        rows["cet1_solvency"],
+        rows["cet1_minimum"],
+        rows["cet1_reported"].eq(True),
+    )
+    short = (cet1 < least) & (stated | ~on_proxy(rows))
+    yield _flag("cet1", cet1, least, short & stated, level=ALERT)
+    yield _flag("cet1", cet1, least, short & ~stated)
     # An estimate is not compared with the buffers, because its error can be larger than they are.
-    sound = ~under & ~proxy
-    with_buffers, tier1 = rows["minimum_with_buffers"], rows["tier1_solvency"]
-    yield _flag("buffers", solvency, with_buffers, sound & (solvency < with_buffers))
+    lacking = rows["buffer_shortfall"]
+    yield _flag("buffers", lacking, 0.0, ~under & ~short & ~proxy & (lacking > 0))
+    tier1 = rows["tier1_solvency"]
     low = ~under & ~on_proxy(rows) & (tier1 < rows["tier1_minimum"])
     yield _flag("tier1", tier1, rows["tier1_minimum"], low)
 

@@ -1,7 +1,7 @@
 """The month's banks at the start of the test."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -102,7 +102,6 @@ def opening_banks(
             b: NoResult(Status(s), n) for b, s, n in failed[["status", "note"]].itertuples()
         }
     tested = ~names.isin(list(left_out))
-    system = _on_stated_solvency(system, held)
     if not (tested.all() or lenders.loc[tested, "lends"].any()):
         raise left_out[names[~tested][0]]
     if (share := system.rwa[tested].sum() / system.rwa.sum()) < MOST_OF_THE_SYSTEM:
@@ -138,17 +137,5 @@ def opening_banks(
     total = {"proxy": labels["proxy"].any(), "comparable": True, "new_lender": False, "note": whole}
     labels = pd.concat([labels, pd.DataFrame([total], [SYSTEM])])
     buffers = held["minimum_with_buffers"].fillna(0).to_numpy(float) * system.rwa
-    return Banks(
-        system, lending, rule, debt.fillna(0).to_numpy(float), buffers, tested, labels, left_out
-    )
-
-
-def _on_stated_solvency(system: BankingSystem, held: pd.DataFrame) -> BankingSystem:
-    """Use the totals of `solvency`, with the assumed market risk inside them and not added."""
-    capital, rwa = (
-        np.where(held["status"] == Status.OK.value, held[name].astype(float), own)
-        for name, own in {"capital": system.capital, "rwa": system.rwa}.items()
-    )
-    weight = np.minimum(system.market_weight, rwa / np.maximum(system.securities, 1))
-    fixed = rwa - weight * system.securities
-    return replace(system, capital=capital, fixed_rwa=fixed, market_weight=weight)
+    bonds = debt.fillna(0).to_numpy(float)
+    return Banks(system, lending, rule, bonds, buffers, tested, labels, left_out)

@@ -112,7 +112,7 @@ def _capital(data: ReportData) -> Iterator[_Measure]:
     rows = _entities(data, SOLVENCY)
     reported, estimated = rows[~is_estimate(rows)], rows[is_estimate(rows) & ~is_unusable(rows)]
     yield _Measure("under_minimum", reported["excess_over_minimum"].dropna() < 0)
-    yield _Measure("under_buffers", reported["excess_over_buffers"].dropna() < 0)
+    yield _Measure("under_buffers", rows["buffer_shortfall"].dropna() > 0)
     yield _Measure("solvency", reported["solvency"])
     yield _Measure("estimated_solvency", estimated["solvency"], proxy=True)
     yield _Measure("basel_capital", _entities(data, IRB_CAPITAL)["basel_capital"])
@@ -148,7 +148,8 @@ def _contagion(data: ReportData) -> Iterator[_Measure]:
         bound = _entities(data, CONTAGION_BOUND)
         yield _Measure("spreads_at_worst", bound["added_defaults"].dropna() > 0, proxy=True)
         yield _Measure("harm_at_worst", bound["added_capital_lost"], proxy=True)
-    yield _Measure("capital_change", capital["capital_change"], proxy or estimated)
+    if not proxy:
+        yield _Measure("capital_change", capital["capital_change"], estimated)
 
 
 _MEASURES: dict[str, Callable[[ReportData], Iterable[_Measure]]] = {

@@ -157,6 +157,7 @@ def _capital(data: ReportData, language: Language) -> Content:
     irb = ok(data.now(IRB_CAPITAL)).to_dict("records")
     solvency = capital.system_solvency(data, language)
     sentences = [f"{solvency.label}: {solvency.value}. {solvency.detail}."] if solvency else []
+    sentences += capital.wider_solvency(data, language)
     sentences += [
         say("anonymous.irb", asked=percent(row["basel_capital"]), paper=percent(row["irb_capital"]))
         for row in irb

@@ -67,6 +67,9 @@ def crisis_indicator(data: ReportData, language: Language) -> Indicator | None:
     history = ok(rows, bank=SYSTEM)
     if (now := history[history["month"] == data.month]).empty:
         return None
+    # The anonymous edition has no bank's rows.
+    tested = rows[rows["bank"] != SYSTEM].groupby("month").size()
+    count = int(tested.get(data.month, 0))
     # A year more in the rule's sample can move the result more than the banks have.
     rules = data.history(CHARGE_RULE).set_index("month")["lender_years"]
     return indicator(
@@ -75,12 +78,15 @@ def crisis_indicator(data: ReportData, language: Language) -> Indicator | None:
         "stress_test.indicator",
         history.assign(
             rule=history["month"].map(rules),
-            entities=history["month"].map(rows["month"].value_counts()),
+            entities=history["month"].map(tested),
         ),
         "depletion",
         write=lambda depletion: language.points(depletion, signed=False),
         basis=["proxy", "rule", "entities"],
         proxy=bool(now["proxy"].item()),
+        banks=language.text(
+            f"stress_test.indicator.{'banks' if count > 1 else 'all_banks'}", n=count
+        ),
         before=language.percent(now["solvency_before"].item()),
         lowest=language.percent(now["lowest_solvency"].item()),
     )

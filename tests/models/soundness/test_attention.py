@@ -54,7 +54,12 @@ def flags(*banks, loans=(), events=(), **results):
         ({"paid_in_capital": 239}, ["capital_impairment watch"]),
         (REPORTED | {"technical_capital": 89}, ["solvency_breach alert"]),
         (REPORTED | {"technical_capital": 91}, ["buffers watch"]),
-        (REPORTED | {"tier1": 55}, ["tier1 watch"]),
+        (REPORTED | {"tier1": 55}, ["tier1 watch", "buffers watch"]),
+        (REPORTED | {"cet1": 44}, ["cet1 alert"]),
+        # Total capital of 15% does not meet the buffers: CET1 needs 4.5% + 1.5%.
+        (REPORTED | {"cet1": 59}, ["buffers watch"]),
+        (REPORTED | {"cet1": 75, "tier1": 75}, []),
+        ({"cet1": 30}, []),
         ({"equity": 80, "cash": 0}, ["solvency_estimate watch"]),
         ({"technical_capital": 80, "cash": 0}, ["solvency_estimate watch"]),
         ({"equity": 80, "rwa_credit": 1000}, ["solvency_estimate watch"]),

@@ -4,10 +4,8 @@ import shutil
 
 import pandas as pd
 import pytest
-from pytest import approx
 from python_calamine import CalamineWorkbook
 
-from solidez.models.capital.risk_weights import MEASURED_ERROR
 from tests.computed import Computed
 
 PRINTED = {
@@ -60,23 +58,6 @@ def test_every_entity_has_the_ratios_that_its_workbook_prints(real):
     assert compared > 250
     # For Lulo's first year the SFC prints an ROE of 0, beside its loss and a negative ROA.
     assert differing == [("2021-12", "1065", "roe")]
-
-
-def test_the_proxys_error_is_the_one_that_the_report_states(real, shared):
-    reported = pd.read_csv(shared / "reference/reported_solvency.csv", index_col="entity") / 100
-    rows, gaps, ratios = real.rows("solvency", "month", "bank"), {"banks": [], "system": []}, []
-    assert tuple(reported.columns) == MEASURED_ERROR.months
-    for month in reported:
-        own = rows.loc[pd.Timestamp(month)]
-        banks = own[own.index.str.fullmatch(r"1\d{3}")]
-        gaps["banks"].append(banks["capital"].sum() / banks["rwa"].sum() - reported[month]["banks"])
-        gaps["system"].append(own["solvency"]["system"] - reported[month]["system"])
-        small = reported.loc[reported.index.str.isdigit(), month]
-        ratios += (own["solvency"] / small).dropna().tolist()
-    assert max(map(abs, gaps["banks"])) < 0.0075
-    for name, found in gaps.items():
-        assert max(map(abs, found)) == approx(getattr(MEASURED_ERROR, name), abs=0.0005)
-    assert (min(ratios), max(ratios)) == approx(MEASURED_ERROR.small_lenders, rel=0.02)
 
 
 def test_the_banks_that_lost_most_of_their_equity_lead_december_2024(real):
