@@ -50,6 +50,8 @@ _STATUSES = {
     Status.TOO_FEW_DEFAULTS: "Too few resamples contain a default to give a value at risk.",
     Status.ERRATIC: "The series moves so much that its band would be too wide to be useful.",
     Status.NOT_REACHED: "The bank stays above the minimum at every multiple that was tried.",
+    Status.REORGANISED: "After a reorganisation, the figure would not measure the same thing.",
+    Status.WRONG_SIGN: "The fit moves the result against the direction of the shock.",
 }
 
 

@@ -95,7 +95,7 @@ class TestSentences:
     def test_a_loss_that_has_stopped_gets_its_reason_and_no_date(self):
         own = accounts("b", -7e10) | {"quarter_income": 4e9, "years_to_floor": 3.0}
         rows = {SOUNDNESS: [own], ATTENTION: [flag("b", "losses", "watch", 3.0, 4)]}
-        text = words(rows, "bank-1")
+        text = words(rows, "bank-2")
         assert "The loss has stopped: it made COP 4.00 billion in the latest quarter" in text
         assert "36 months" not in text
         assert "meets the minimum but not the 10.5%" in words(rows, "banks")

@@ -23,6 +23,7 @@ from solidez.report.indicators import indicator
 from solidez.report.language import Language
 from solidez.report.track_record import Row
 from solidez.tables.capital import CAPITAL_COVERAGE, COUNTERCYCLICAL_BUFFER, IRB_CAPITAL, SOLVENCY
+from solidez.tables.soundness import ALERT, WATCH
 from solidez.tables.sources import BALANCE_SHEETS
 from solidez.tables.stress_test import STRESS_TEST
 
@@ -157,13 +158,13 @@ def _solvency_column(data: ReportData, language: Language) -> BankColumn:
 
 def _cet1_column(data: ReportData, language: Language) -> BankColumn:
     rows = ok(_entities(data.now(SOLVENCY)), rwa_source="reported").dropna(subset="cet1_solvency")
-    low = rows["cet1_solvency"] < rows["cet1_minimum"]
     return bank_column(
         language,
         "capital.column.cet1",
         rows,
         "cet1_solvency",
-        watch=low | (rows["buffer_shortfall"] > 0),
+        alert=rows["bank"].isin(flagged(data, "cet1", level=ALERT)),
+        watch=rows["bank"].isin(flagged(data, "cet1", "buffers", level=WATCH)),
     )
 
 
