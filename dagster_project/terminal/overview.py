@@ -16,7 +16,6 @@ from solidez.report.section import section_of
 from solidez.report.sections.soundness import ANALYSIS, totals_only
 from solidez.report.vocabulary import some_of
 from solidez.tables.soundness import ATTENTION
-from solidez.tables.sources import BALANCE_SHEETS
 
 _ENGLISH = Language("en")
 _ALERTS_EXPLAINED = 5
@@ -54,7 +53,7 @@ def _print_month(plan: Plan, scope: Scope, data: ReportData) -> None:
     if len(bare := totals_only(data)):
         _say(
             f"{month_label(data.month)} lacks the income and provisions of {len(bare)} of its "
-            f"entities. Add that month's full {BALANCE_SHEETS.unlocked_by} to the inbox."
+            "entities. Add that month's Indicadores gerenciales workbook of the SFC to the inbox."
         )
     # A step with no month at all is listed apart, with the others that wait.
     behind = [step for step in scope.steps(plan) if plan.ready(step)]

@@ -67,9 +67,8 @@ def render_workbook(data: ReportData, language: Language) -> bytes:
     if MACROPRUDENTIAL_CAPITAL in frames and on_proxy(frames[MACROPRUDENTIAL_CAPITAL]).any():
         # On a proxy, the capital asked of a bank only restates the proxy's error.
         for table in (each for each in frames if each.name.startswith(_SHARED_OUT)):
-            figures = [column.name for column in table.columns if column.type == "DOUBLE"]
-            frames[table].loc[:, figures] = None
-            frames[table]["note"] = language.text("workbook.on_proxy")
+            blank = {column.name: None for column in table.columns if column.type == "DOUBLE"}
+            frames[table] = frames[table].assign(**blank, note=language.text("workbook.on_proxy"))
     title = language.text("workbook.title", month=language.month(data.month))
     guide = language.text("workbook.guide", version=__version__)
     if data.anonymous:

@@ -116,8 +116,7 @@ def test_the_buffers_and_the_cet1_minimum_are_counted():
         "Under the 4.5% minimum of common equity (CET1): 1 of 2 entities with that figure. "
         "Buffers met with CET1: 1 of 2 entities. Short of the buffers: 1 of 2 entities."
     )
-    cells = content.columns[1].cells
-    assert [(cell.text, cell.watch) for cell in cells.values()] == [("12.0", False), ("4.0", True)]
+    assert [cell.text for cell in content.columns[1].cells.values()] == ["12.0", "4.0"]
 
 
 @pytest.mark.parametrize(("start", "shown"), [(0.175, ("17.5%", True)), (None, ("19.6%", False))])

@@ -79,7 +79,7 @@ class TestSentences:
             ],
             SOLVENCY: [solvency("a", 0.10), solvency("b", 0.0899)],
             ATTENTION: [
-                flag("a", "buffers", "watch", 0.10, 0.105, rank=2),
+                flag("a", "buffers", "watch", 0.005, rank=2),
                 flag("b", "losses", "alert", 1.0, 2),
                 flag("b", "solvency_breach", "alert", 0.0899, 0.09),
             ],
@@ -91,6 +91,11 @@ class TestSentences:
             "of COP 40.0 billion a year, with no new capital, equity would go from 10.0% to 3% of "
             "assets in 21 months. watch See the reasons Buffers not met: Alfa"
         )
+        assert "for the buffers it lacks CET1 of 0.5%" in words(rows, "banks")
+        assert (
+            "Una de 2 entidades queda por debajo de la solvencia mínima de 9,0 %. Otra no completa "
+            "los colchones. Tiene alerta una entidad: Beta."
+        ) in words(rows, "state", "es")
 
     def test_a_loss_that_has_stopped_gets_its_reason_and_no_date(self):
         own = accounts("b", -7e10) | {"quarter_income": 4e9, "years_to_floor": 3.0}
@@ -98,11 +103,6 @@ class TestSentences:
         text = words(rows, "bank-2")
         assert "The loss has stopped: it made COP 4.00 billion in the latest quarter" in text
         assert "36 months" not in text
-        assert "meets the minimum but not the 10.5%" in words(rows, "banks")
-        assert (
-            "Una de 2 entidades queda por debajo de la solvencia mínima de 9,0 %. Otra no completa "
-            "los colchones. Tiene alerta una entidad: Beta."
-        ) in words(rows, "state", "es")
 
     def test_a_proxy_is_an_estimate_and_never_a_breach(self):
         ratios = {"a": 0.08, "b": 2.0, "system": 0.085}

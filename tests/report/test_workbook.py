@@ -11,6 +11,7 @@ from solidez.report.language import Language
 from solidez.report.workbook import render_workbook
 from solidez.settings import Settings
 from solidez.tables.capital import SOLVENCY
+from solidez.tables.contagion import MACROPRUDENTIAL_CAPITAL
 from solidez.tables.declaration import BANK, flag, fraction, pesos, result_table
 from solidez.tables.sources import BALANCE_SHEETS
 from tests.report.fixtures import report_data
@@ -89,3 +90,13 @@ def test_an_estimate_of_solvency_shows_no_shortfall_in_pesos():
     content = render_workbook(report_data({SOLVENCY: rows}, progress=(step,)), Language("en"))
     sheet = pd.read_excel(io.BytesIO(content), "solvency", header=3)
     assert sheet["excess_over_minimum"].fillna(0).tolist() == [0, -1e10]
+
+
+@pytest.mark.parametrize(("source", "shown"), [("reported", 0.77), ("proxy", None)])
+def test_macroprudential_capital_is_withheld_on_a_proxy(source, shown):
+    rows = [{"bank": "a", "capital_change": 0.77, "capital_source": source, "rwa_source": source}]
+    step = Progress("allocation", "contagion", (MACROPRUDENTIAL_CAPITAL,), State.DONE)
+    data = report_data({MACROPRUDENTIAL_CAPITAL: rows}, progress=(step,))
+    book = openpyxl.load_workbook(io.BytesIO(render_workbook(data, Language("en"))))
+    headings, row = book["macroprudential_capital"].iter_rows(min_row=4, values_only=True)
+    assert row[headings.index("capital_change")] == shown
