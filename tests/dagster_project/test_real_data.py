@@ -78,7 +78,7 @@ def reported(real, tmp_path_factory):
 
 def test_the_report_opens_offline(reported):
     folder, printed = reported
-    assert "have an alert: BANCO PICHINCHA S.A., BANCAMIA" in printed
+    assert "have an alert: BANCO PICHINCHA S.A. and BANCAR" in printed
     text = open_offline(folder / "reports" / "2024-12.html").lower()
     assert "bancolombia" in text
     assert "sintétic" not in text

@@ -48,6 +48,21 @@ def test_the_bands_hold_and_are_no_wider_than_that_needs(real):
     assert cases["outcome"].between(low, high).mean() < 0.85
 
 
+def test_the_expected_loss_beats_repeating_the_year_and_releases_are_rare(real):
+    record = real.rows("credit_loss_backtest", "month", "scope").loc[DECEMBERS[-1], "banks"]
+    assert record["mae"] / record["naive_mae"] < 0.94
+    losses = real.rows("credit_losses", "month", "bank").query("status == 'ok'")
+    assert (losses.loc[DECEMBERS[-1], "q05"] < 0).mean() <= 0.1
+    lowest = real.rows("credit_loss_quantiles").groupby(["month", "bank"])["loss"].min()
+    held = real.rows("charge_rule_lenders", "month", "bank")["provisions"]
+    assert not (-lowest * losses["exposure"] > 1.000001 * held.reindex(losses.index)).any()
+
+
+def test_a_loss_that_stopped_is_not_repeated(real):
+    rows = real.rows("stress_test", "month", "scenario", "bank").sort_index()
+    assert rows.loc[(DECEMBERS[-1], "baseline", "1052"), "final_solvency"] > 0.09
+
+
 def test_the_systems_expected_loss_is_near_the_prototypes(real):
     found = real.rows("credit_losses", "bank", "month").sort_index().loc["system", "expected_loss"]
     assert found[DECEMBERS[:3]].tolist() == approx([0.0260, 0.0247, 0.0365], abs=0.005)
