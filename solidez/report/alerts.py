@@ -167,9 +167,12 @@ def alert_changes(data: ReportData, language: Language) -> Iterator[str]:
         return
     before, now = _standing(data, earlier), _standing(data, tested)
     present = set(tested.loc[tested["month"] == data.month, "bank"])
+    lifted = [bank for bank in before["bank"] if bank in present - set(now["bank"])]
+    watched = set(flagged(data, *FLAGS))
     changes = {
         "joined": [bank for bank in now["bank"] if bank not in set(before["bank"])],
-        "left": [bank for bank in before["bank"] if bank in present - set(now["bank"])],
+        "eased": [bank for bank in lifted if bank in watched],
+        "left": [bank for bank in lifted if bank not in watched],
         "gone": [bank for bank in before["bank"] if bank not in present | set(now["bank"])],
     }
     for key, banks in changes.items():

@@ -26,6 +26,11 @@ def bank_name(data: ReportData, language: Language, bank: str) -> str:
     return language.text(bank) if bank in (SYSTEM, OUTSIDE) else data.name(bank)
 
 
+def tested_name(data: ReportData, language: Language, bank: str) -> str:
+    """As `bank_name`, for the stress test, whose `system` is only the banks."""
+    return language.text("stress_test.total") if bank == SYSTEM else data.name(bank)
+
+
 def some_of(language: Language, names: Iterable[str]) -> str:
     """The first few names, and how many more there are."""
     names = list(dict.fromkeys(names))

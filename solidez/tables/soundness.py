@@ -145,9 +145,13 @@ ATTENTION = result_table(
         number(
             "value",
             "The figure tested: a fraction, but years for `losses`, pesos for `srisk` "
-            "and a number of banks for `contagion`.",
+            "and a number of banks for `contagion`. NULL if `losses` projects no loss.",
+            required=False,
         ),
-        number("threshold", "The limit that `value` has passed, in the same unit."),
+        number(
+            "threshold",
+            "The rule's limit, in the same unit. See `note` if `value` has not passed it.",
+        ),
         flag("proxy", "The flag depends on approximated capital, risk weights or interbank links."),
         count("rank", "The entity's place in the month's list, from 1."),
     ],

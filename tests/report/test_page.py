@@ -87,7 +87,7 @@ class TestSentences:
         assert words(rows, "attention") == (
             "Banks that need attention Beta alert Its reported solvency, 8.99%, is under the "
             "minimum of 9.00%. It lost COP 70.0 billion in 12 months, which is 70% of the equity "
-            "that it has left. In the latest quarter it lost COP 9.00 billion. At an expected loss "
+            "that it has left. In the latest quarter it lost COP 9.00 billion. At a projected loss "
             "of COP 40.0 billion a year, with no new capital, equity would go from 10.0% to 3% of "
             "assets in 21 months. watch See the reasons Buffers not met: Alfa"
         )

@@ -20,7 +20,7 @@ from solidez.tables.status import Status
 from solidez.tables.stress_test import DOWNTURN
 
 _STOPPED = "The loss stopped in the latest quarter. One good quarter does not clear an entity."
-_EASING = "The loss is expected to ease. The years are those at the last year's pace."
+_EASING = "The loss is expected to ease. Only at the last year's pace would it pass the limit."
 
 
 @dataclass(frozen=True)
@@ -123,10 +123,10 @@ def _on_losses(
     stopped = rows["quarter_income"] > 0
     # Weak peers pull the starting point down, and that alone names no entity.
     reported = (last_year < 0) | (rows["quarter_income"] < 0)
-    value = years.where(years < later, repeated)
-    alert, watch = (years < horizon) & heavy & ~stopped, (value < later) & reported
+    alert = (years < horizon) & heavy & ~stopped
+    watch = ((years < later) & reported) | (repeated < later)
     notes = pd.Series(None, rows.index, object).mask(years.isna() | (years >= later), _EASING)
-    for flags in _graded("losses", value, (horizon, alert), (later, watch)):
+    for flags in _graded("losses", years, (horizon, alert), (later, watch)):
         yield flags.assign(note=notes.mask(stopped, _STOPPED).reindex(flags.index))
 
 

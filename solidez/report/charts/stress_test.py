@@ -9,7 +9,7 @@ from solidez.core.entities import SYSTEM
 from solidez.report.charts.canvas import Canvas, with_figures
 from solidez.report.charts.rows import row_panel
 from solidez.report.charts.style import BLUE, GREEN, MUTED, SMALL, VERMILION, series_style
-from solidez.report.vocabulary import scenario_name, scenarios_in
+from solidez.report.vocabulary import scenario_name, scenarios_in, tested_name
 from solidez.tables.stress_test import CRISIS, PARTS, STRESS_TEST, STRESS_TEST_PATHS
 
 
@@ -84,7 +84,7 @@ def ranking(canvas: Canvas) -> None:
     }
     legend = {CRISIS: bar | {"linewidth": 9, "solid_capstyle": "butt"}} | marks
     canvas.legend((_name(canvas, rows, name), style) for name, style in legend.items())
-    names = [canvas.name(bank) for bank in points.index]
+    names = [tested_name(canvas.data, canvas.language, bank) for bank in points.index]
     axes = row_panel(canvas, names, canvas.text("stress.depletion"), pitch=16)
     places = np.arange(len(points))
     axes.barh(places, points[CRISIS], _thickness(canvas), label=CRISIS, **bar)

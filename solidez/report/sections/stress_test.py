@@ -23,7 +23,7 @@ from solidez.report.language import ABSENT, Language
 from solidez.report.sections.losses import rule_cautions
 from solidez.report.sections.stress_record import record_subsection
 from solidez.report.track_record import Row
-from solidez.report.vocabulary import bank_name, scenario_name, scenarios_in, some_of
+from solidez.report.vocabulary import scenario_name, scenarios_in, some_of, tested_name
 from solidez.tables.credit_losses import CHARGE_RULE
 from solidez.tables.interbank import INTERBANK_EXPOSURES
 from solidez.tables.status import Status
@@ -246,7 +246,7 @@ def _ranking(
         reverse = [cell.text + "*" * cell.proxy for cell in cells]
         lost = language.percent(1 - row["lowest_capital"] / before, 0) if before > 0 else ABSENT
         points, *levels = ratios if row["comparable"] else [ABSENT] * len(ratios)
-        lines.append([bank_name(data, language, row["bank"]), points, lost, *levels, *reverse])
+        lines.append([tested_name(data, language, row["bank"]), points, lost, *levels, *reverse])
     title, headings = (language.text(f"stress_test.ranking.{n}") for n in ("title", "headings"))
     shown = headings.split("|")
     return Grid(title, shown if multiples else shown[: -len(_REPLAYS)], lines)

@@ -65,7 +65,11 @@ def test_the_banks_that_lost_most_of_their_equity_lead_december_2024(real):
     alerts = rows[rows["level"] == "alert"]
     assert not alerts["proxy"].any()
     assert alerts.groupby("month").size().max() <= 8
-    assert alerts.loc[alerts["month"] == "2024-12-01", "bank"].tolist()[:2] == ["1057", "1052"]
+    assert alerts.loc[alerts["month"] == "2024-12-01", "bank"].tolist() == ["1057", "4123"]
+    (stopped,) = rows.query("month == '2024-12-01' and bank == '1052'").to_dict("records")
+    assert (stopped["flag"], stopped["level"]) == ("losses", "watch")
+    assert "stopped" in stopped["note"]
+    assert "From alert to watch: BANCAMIA" in real.words("2024-12", "changes")
     text = real.words("2024-12", "attention")
     assert text.startswith("Banks that need attention BANCO PICHINCHA S.A. alert It lost COP 242")
     assert "82% of the equity" in text
