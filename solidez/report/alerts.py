@@ -11,11 +11,12 @@ from solidez.models.capital.solvency import is_estimate
 from solidez.report.content import Concern, Flag, ok
 from solidez.report.data import ReportData
 from solidez.report.language import Language
-from solidez.report.srisk_amounts import srisk_amounts
+from solidez.report.srisk_amounts import srisk_amounts, undetermined
 from solidez.report.vocabulary import some_of
 from solidez.tables.capital import SOLVENCY
 from solidez.tables.soundness import ALERT, ATTENTION, FLAGS, SOUNDNESS
 from solidez.tables.srisk import SRISK
+from solidez.tables.stress_test import BASELINE, STRESS_TEST
 
 # The column of `soundness` without which a rule for an alert cannot be applied.
 _MEASURES = {
@@ -24,7 +25,7 @@ _MEASURES = {
     "capital_impairment": "equity_to_paid_in",
     "arrears": "uncovered_arrears",
 }
-_ROUGH = ("arrears", "capital_impairment", "equity_fall", "stress_test", "macroprudential")
+_ROUGH = ("arrears", "capital_impairment", "equity_fall", "macroprudential")
 _FROM_MODELS = ("stress_test", "irb", "srisk", "contagion", "macroprudential")
 
 
@@ -71,6 +72,10 @@ def _reason(
         k = min(data.settings.srisk.k)
         (own,) = ok(data.now(SRISK), bank=row["bank"], k=k).to_dict("records")
         return language.text(key, **srisk_amounts(language, own), k=language.percent(k))
+    if row["flag"] == "stress_test":
+        calm = ok(data.now(STRESS_TEST), bank=row["bank"], scenario=BASELINE)
+        lost = (1 - calm["lowest_capital"] / calm["capital_before"]).max()
+        return language.text(key, value=language.percent(value, 0), calm=language.percent(lost, 0))
     if row["flag"] == "contagion":
         return language.text(key, n=int(value))
     # A ratio just past its limit must not print as the limit itself.
@@ -127,14 +132,12 @@ def untested(data: ReportData, language: Language) -> dict[str, set[str]]:
 
 
 def lacking_figures(data: ReportData) -> dict[str, set[str]]:
-    """For each main rule, the assessed entities that lack its figures."""
+    """For each main rule, the entities that it should cover, and that lack its figures."""
     rows, banks = _tested(data), assessed(data) - set(flagged(data, "negative_equity"))
     rows = rows[rows["month"] == data.month]
-    return {
-        flag: lacking
-        for flag in ("losses", "arrears")
-        if (lacking := banks - set(rows.loc[rows["flag"] == flag, "bank"]))
-    }
+    lacking = {f: banks - set(rows.loc[rows["flag"] == f, "bank"]) for f in ("losses", "arrears")}
+    lacking["srisk"] = set(undetermined(data.now(SRISK)))
+    return {flag: found for flag, found in lacking.items() if found}
 
 
 def alert_sentence(data: ReportData, language: Language, banks: Sequence[str]) -> str:

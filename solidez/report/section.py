@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from solidez.core.entities import SYSTEM
 from solidez.pipeline.plan import State
 from solidez.report.content import Analysis, Content, ok, reason_key
 from solidez.report.data import ReportData
@@ -47,16 +48,29 @@ def section_of(analysis: Analysis, data: ReportData, language: Language) -> Repo
         language.text("lack.in_month", month=language.month(data.month, short=True), sentence=gap)
         for gap in (() if seen is data else gaps(analysis, data, language))
     ]
+    content = analysis.write(seen, language) if has_figures else Content()
     return ReportSection(
         analysis,
         seen,
-        analysis.write(seen, language) if has_figures else Content(),
+        content if seen is data else _unmarked(content),
         dated=None if seen is data else month,
         current=has_figures and seen is data,
         lacks=[*lacks(analysis, data, language, has_figures=has_figures), *withheld],
         gaps=list(gaps(analysis, seen, language)),
         title=language.text(f"{analysis.group}.title"),
     )
+
+
+def _unmarked(content: Content) -> Content:
+    """An earlier month's content. Its alerts and watches are not those of the report's month."""
+    columns = [
+        replace(
+            column,
+            cells={bank: replace(c, alert=False, watch=False) for bank, c in column.cells.items()},
+        )
+        for column in content.columns
+    ]
+    return replace(content, columns=columns)
 
 
 def latest_with_figures(analysis: Analysis, data: ReportData) -> pd.Timestamp | None:
@@ -95,6 +109,8 @@ def gaps(analysis: Analysis, data: ReportData, language: Language) -> Iterator[s
             if row["status"] != Status.OK and analysis.gaps_where.items() <= row.items():
                 subjects[reason_key(row)].append(subject_of(data, language, row))
         for reason, names in subjects.items():
+            # Counted among the entities, the system would pass for one more.
+            names.sort(key=lambda name: name != language.text(SYSTEM))
             yield language.text(
                 "lack.rows" if any(names) else "lack.table",
                 table=language.text(f"term.table.{table.name}"),

@@ -31,6 +31,13 @@ def tested_name(data: ReportData, language: Language, bank: str) -> str:
     return language.text("stress_test.total") if bank == SYSTEM else data.name(bank)
 
 
+def population(language: Language, kind: str, entities: float) -> str:
+    """Whom a total of the `banks` or of the `system` covers. `entities` is NaN if unknown."""
+    if pd.isna(entities):
+        return language.text(f"capital.whose.all_{kind}")
+    return language.text(f"capital.whose.{kind}", n=int(entities))
+
+
 def some_of(language: Language, names: Iterable[str]) -> str:
     """The first few names, and how many more there are."""
     names = list(dict.fromkeys(names))

@@ -99,6 +99,7 @@ CREDIT_LOSSES = result_table(
         flag("no_arrears", "Nothing is past due, so the distribution includes no large default."),
         _ACCOUNTS_MONTH,
         _DEFAULT_RULE,
+        count("rule_years", "The lender-years on which the rule was fitted."),
     ],
 )
 

@@ -66,7 +66,7 @@ def test_a_few_banks_do_not_stand_for_those_that_give_only_totals():
 
 def test_a_change_of_the_banks_behind_the_total_is_said():
     change = written(*BANKS, BANKS[0] | {"month": SEPTEMBER}).indicators[0].change
-    assert "is not compared, because the sample or the source changed" in change
+    assert "is not compared, because the sample, the source or the model's fit changed" in change
 
 
 def test_a_reported_total_alone_is_the_first_screens_solvency():

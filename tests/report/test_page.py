@@ -132,7 +132,7 @@ class TestSentences:
         assert words(rows, "changes") == (
             "What changed since September 2024 New alerts: Alfa. No longer on alert: Beta. On "
             "alert then, and now with no balance sheet: c. The system's solvency is not compared, "
-            "because the sample or the source changed."
+            "because the sample, the source or the model's fit changed."
         )
         # An entity that has stopped giving its income has not got better.
         assert "d It was on alert in September 2024 (losses)." in words(rows, "attention")

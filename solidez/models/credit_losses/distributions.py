@@ -164,7 +164,12 @@ def monthly_losses(
         losses = np.sort(charges) / lender["exposure"]
         stored[lender["bank"]] = quantiles(losses, PROBABILITIES)
         note = joined(lender["note"], no_arrears and _NO_ARREARS, rule.caution)
-        labels = {"no_arrears": no_arrears, "default_rule": not rule.lender_years, "note": note}
+        labels = {
+            "no_arrears": no_arrears,
+            "default_rule": not rule.lender_years,
+            "rule_years": rule.lender_years,
+            "note": note,
+        }
         rows.append({**_summary(lender, losses, settings.confidence), **labels})
 
     for lender, *book in zip(lending.to_dict("records"), gross, past_due, shares, strict=True):

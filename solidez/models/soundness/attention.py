@@ -178,7 +178,9 @@ def _on_models(
     evidence: Evidence, settings: AttentionSettings, doubtful: pd.Index
 ) -> Iterator[pd.DataFrame]:
     irb = _entities(evidence.capital_coverage)
-    uncovered = irb["basel_coverage"] == "not_covered"
+    # A small gap is within the error of book equity as a proxy for capital.
+    clear = irb["capital_to_loans"] < (1 - settings.irb_shortfall_on_proxy) * irb["basel_capital"]
+    uncovered = (irb["basel_coverage"] == "not_covered") & (clear | irb["proxy"].eq(False))
     yield _flag("irb", irb["capital_to_loans"], irb["basel_capital"], uncovered, proxy=irb["proxy"])
 
     # Half the banks can fail a crisis scenario, so only the milder scenario identifies weak ones.

@@ -30,6 +30,8 @@ class AttentionSettings(SettingsSection):
     """Watch if equity is under this share of paid-in capital."""
     macroprudential_shortfall: float = Field(default=0.1, ge=0)
     """On reported capital, watch if every size of shock requires a rise of over this share."""
+    irb_shortfall_on_proxy: float = Field(default=0.1, ge=0, lt=1)
+    """If solvency is a proxy, the `irb` watch needs capital this share under the requirement."""
     stress_loss_on_proxy: float = Field(default=0.5, ge=0)
     """If solvency is estimated, the `stress_test` watch needs a loss of this share of capital."""
 

@@ -168,7 +168,7 @@ TOTALS = (
                 CREDIT_LOSSES, "expected_loss", "exposure"
             )
         },
-        "confidence accounts_month default_rule",
+        "confidence accounts_month default_rule rule_years",
         history=True,
     ),
     Total(

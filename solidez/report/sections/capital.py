@@ -22,6 +22,7 @@ from solidez.report.data import ReportData
 from solidez.report.indicators import indicator
 from solidez.report.language import Language
 from solidez.report.track_record import Row
+from solidez.report.vocabulary import population
 from solidez.tables.capital import CAPITAL_COVERAGE, COUNTERCYCLICAL_BUFFER, IRB_CAPITAL, SOLVENCY
 from solidez.tables.soundness import ALERT, WATCH
 from solidez.tables.sources import BALANCE_SHEETS
@@ -86,7 +87,7 @@ def system_solvency(data: ReportData, language: Language) -> Indicator | None:
         basis=["basis"],
         minimum=language.percent(data.settings.capital.solvency.minimum),
         error=error,
-        whose=_whose(language, whose, latest["entities"]),
+        whose=population(language, whose, latest["entities"]),
         kind=language.text(f"capital.kind.{whose}"),
     )
     if found and whose == "system" and len(ok(data.now(STRESS_TEST), bank=SYSTEM)):
@@ -129,13 +130,6 @@ def _tested_banks(data: ReportData) -> pd.DataFrame:
     )
 
 
-def _whose(language: Language, kind: str, entities: float) -> str:
-    """Whom a total covers. `entities` is NaN if their number is unknown."""
-    if pd.isna(entities):
-        return language.text(f"capital.whose.all_{kind}")
-    return language.text(f"capital.whose.{kind}", n=int(entities))
-
-
 def _solvency_column(data: ReportData, language: Language) -> BankColumn:
     """Each entity's solvency. The system's is left to the section, which says whom it covers."""
     rows = data.now(SOLVENCY)
@@ -176,7 +170,7 @@ def _total(language: Language, row: Row, kind: str) -> str:
     """A sentence on the solvency of the banks or of the system."""
     return language.text(
         "capital.estimated" if row["estimate"] else "capital.reported",
-        whose=_whose(language, kind, row["entities"]),
+        whose=population(language, kind, row["entities"]),
         solvency=language.percent(row["solvency"]),
     )
 
@@ -239,7 +233,7 @@ def _irb(data: ReportData, language: Language) -> Iterator[str]:
     for _, held, asked in zip(*rows, strict=False):
         yield language.text(
             "capital.basel",
-            whose=_whose(language, "system", held["entities"]),
+            whose=population(language, "system", held["entities"]),
             amount=language.pesos(asked["basel_capital_pesos"]),
             asked=language.percent(asked["basel_capital"]),
             held=language.pesos(held["capital"]),

@@ -79,9 +79,9 @@ def expected_loss_indicator(data: ReportData, language: Language) -> Indicator |
     """The system's expected charge of the next twelve months."""
     history = ok(data.history(CREDIT_LOSSES), bank=SYSTEM)
     history["fresh"] = history["accounts_month"] == history["month"]
-    key = "credit_losses.indicator"
+    key, basis = "credit_losses.indicator", ["fresh", "rule_years"]
     return indicator(
-        data, language, key, history, "expected_loss", write=language.percent, basis=["fresh"]
+        data, language, key, history, "expected_loss", write=language.percent, basis=basis
     )
 
 

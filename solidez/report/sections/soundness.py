@@ -23,6 +23,7 @@ from solidez.report.data import ReportData
 from solidez.report.heat_map import heat_map
 from solidez.report.indicators import are_alike, indicator
 from solidez.report.language import Language
+from solidez.report.vocabulary import population
 from solidez.tables.soundness import ALERT, OF_LOAN_BOOK, SOUNDNESS, SOUNDNESS_HEAT_MAP, WATCH
 
 _PLAIN, _WITH_WRITE_OFFS = "past_due_ratio", "past_due_with_write_offs"
@@ -75,15 +76,18 @@ def _arrears(data: ReportData, month: pd.Timestamp) -> tuple[list[float], list[f
 
 
 def _tile(data: ReportData, language: Language, name: str, **values: Any) -> Indicator | None:
+    history = _comparable(data, name)
+    entities = history["entities"].tail(1).max()
     return indicator(
         data,
         language,
         f"soundness.indicator.{name}",
-        _comparable(data, name),
+        history,
         name,
         write=language.percent,
         basis=["entities"],
         or_latest=True,
+        whose=population(language, "system", entities),
         **values,
     )
 
@@ -155,7 +159,10 @@ def _system_figures(data: ReportData, language: Language) -> Iterator[str]:
 
     def state(key: str, figures: list[float], decimals: int = 1) -> str:
         value = language.percent(figures[0], decimals)
-        return language.text(f"soundness.state.{key}", value=value) + _year_ago(language, figures)
+        n = language.number(system["entities"].max())
+        return language.text(f"soundness.state.{key}", value=value, n=n) + _year_ago(
+            language, figures
+        )
 
     system, parts = ok(data.now(SOUNDNESS), bank=SYSTEM), []
     if roe := _and_year_before(data, "roe", data.month):

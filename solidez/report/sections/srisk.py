@@ -13,7 +13,7 @@ from solidez.report.content import Analysis, BankColumn, Content, Grid, Indicato
 from solidez.report.data import ReportData
 from solidez.report.indicators import indicator
 from solidez.report.language import ABSENT, Language
-from solidez.report.srisk_amounts import is_floor, srisk_amounts
+from solidez.report.srisk_amounts import is_floor, srisk_amounts, undetermined
 from solidez.report.track_record import Row, record_grid, record_sentence
 from solidez.report.vocabulary import some_of, term
 from solidez.tables.srisk import LRMES, LRMES_BACKTEST, LRMES_BACKTEST_CASES, OWN, SRISK
@@ -76,7 +76,13 @@ def _opening(data: ReportData, language: Language, rows: pd.DataFrame) -> Iterat
         else:
             key = "unknown" if is_floor(system) else "none"
         amounts = srisk_amounts(language, system)
-        yield language.text(f"srisk.opening.{key}", **amounts, banks=_banks_summed(language, rows))
+        words = language.text(
+            f"srisk.opening.{key}", **amounts, banks=_banks_summed(language, rows)
+        )
+        if key != "unknown" and (banks := undetermined(rows)):
+            names = some_of(language, map(data.name, banks))
+            words += " " + language.text("srisk.opening.omits", banks=names)
+        yield words
     for status in (Status.REORGANISED, Status.INFEASIBLE):
         if banks := list(rows.loc[(rows["status"] == status) & (rows["bank"] != SYSTEM), "bank"]):
             names = some_of(language, map(data.name, banks))
@@ -92,7 +98,7 @@ def _meaning(data: ReportData, language: Language, rows: pd.DataFrame) -> Iterat
     if len(ok(rows)):
         yield language.text("srisk.unweighted")
     own = ok(rows[rows["bank"] != SYSTEM], liabilities_of=OWN)
-    unknown = own[own[["srisk", "srisk_beta"]].eq(0).any(axis=1)]
+    unknown = own[own["bank"].isin(undetermined(rows))]
     for key, found in (("floor", own), ("may_lack", unknown)):
         if len(found):
             names = some_of(language, map(data.name, found["bank"]))

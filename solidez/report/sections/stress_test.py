@@ -23,7 +23,7 @@ from solidez.report.language import ABSENT, Language
 from solidez.report.sections.losses import rule_cautions
 from solidez.report.sections.stress_record import record_subsection
 from solidez.report.track_record import Row
-from solidez.report.vocabulary import scenario_name, scenarios_in, some_of, tested_name
+from solidez.report.vocabulary import population, scenario_name, scenarios_in, some_of, tested_name
 from solidez.tables.credit_losses import CHARGE_RULE
 from solidez.tables.interbank import INTERBANK_EXPOSURES
 from solidez.tables.status import Status
@@ -69,7 +69,6 @@ def crisis_indicator(data: ReportData, language: Language) -> Indicator | None:
         return None
     # The anonymous edition has no bank's rows.
     tested = rows[rows["bank"] != SYSTEM].groupby("month").size()
-    count = int(tested.get(data.month, 0))
     # A year more in the rule's sample can move the result more than the banks have.
     rules = data.history(CHARGE_RULE).set_index("month")["lender_years"]
     return indicator(
@@ -84,9 +83,7 @@ def crisis_indicator(data: ReportData, language: Language) -> Indicator | None:
         write=lambda depletion: language.points(depletion, signed=False),
         basis=["proxy", "rule", "entities"],
         proxy=bool(now["proxy"].item()),
-        banks=language.text(
-            f"stress_test.indicator.{'banks' if count > 1 else 'all_banks'}", n=count
-        ),
+        banks=population(language, "banks", tested.get(data.month, float("nan"))),
         before=language.percent(now["solvency_before"].item()),
         lowest=language.percent(now["lowest_solvency"].item()),
     )
@@ -178,7 +175,11 @@ def _depletion(data: ReportData, language: Language, rows: pd.DataFrame, name: s
         if not row["comparable"]:
             return Cell(why_absent=language.text("stress_test.not_comparable"))
         points = language.number(100 * row["depletion"], 1)
-        return Cell(points, row["proxy"], watch=name != BASELINE and row["bank"] in watched)
+        if row["bank"] == SYSTEM:  # The other columns of that row cover many more entities.
+            points = language.text(
+                "srisk.summed", figure=points, n=len(ok(rows, scenario=name)) - 1
+            )
+        return Cell(points, row["proxy"], watch=name == DOWNTURN and row["bank"] in watched)
 
     cells = {row["bank"]: cell(row) for row in rows[rows["scenario"] == name].to_dict("records")}
     heading = language.text("stress_test.column", scenario=scenario_name(language, name))
