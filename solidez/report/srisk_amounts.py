@@ -16,7 +16,7 @@ def is_floor(row: Row) -> bool:
 
 
 def undetermined(rows: pd.DataFrame) -> list[str]:
-    """The banks in a month of `srisk` whose shortfall is unknown without their group's liabilities."""
+    """The banks in a month of `srisk` whose shortfall is unknown without group liabilities."""
     banks = rows[(rows["bank"] != SYSTEM) & (rows["k"] == rows["k"].min())]
     no_floor = (banks["liabilities_of"] == OWN) & banks[["srisk", "srisk_beta"]].eq(0).any(axis=1)
     return list(banks.loc[no_floor | (banks["status"] == Status.REORGANISED), "bank"])

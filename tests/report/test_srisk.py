@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+from solidez.report.alerts import lacking_figures
 from solidez.report.language import Language
 from solidez.report.sections.srisk import ANALYSIS
 from solidez.tables.net_capital import NET_CAPITAL_DECOMPOSITION
@@ -49,8 +50,15 @@ def test_the_opening_and_the_tile_separate_the_crisis_from_the_rest():
     assert "2 listed banks is already at least COP 11.0 trillion" in opening
     assert "would add at least COP 2.0-10.0 trillion" in opening and "%" not in opening
     assert plain(tile.value) == "≥ COP 13.0-21.0 trillion"
-    assert "With no crisis, ≥ COP 11.0 trillion" in plain(tile.detail)
-    assert "unweighted assets: not solvency" in tile.detail
+    assert "With none it is already ≥ COP 11.0 trillion" in plain(tile.detail)
+    assert "unweighted" in tile.detail
+
+
+@pytest.mark.parametrize("rows", [NOW, HELD])
+def test_a_bank_that_cannot_be_measured_gets_no_all_clear(rows):
+    assert lacking_figures(data(rows)) == {"srisk": {"a"}}
+    assert "Alfa" in content(NOW).sentences[0]
+    assert lacking_figures(data([each | {"liabilities_of": "group"} for each in NOW])) == {}
 
 
 def test_a_zero_on_the_banks_own_liabilities_is_no_figure():

@@ -2,13 +2,15 @@
 
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 
 from solidez.pipeline.plan import State
 from solidez.report.data import Progress
 from solidez.report.language import Language
 from solidez.report.page import render_page
-from solidez.tables.credit_losses import CREDIT_LOSS_BACKTEST
+from solidez.report.sections.losses import expected_loss_indicator
+from solidez.tables.credit_losses import CREDIT_LOSS_BACKTEST, CREDIT_LOSSES
 from solidez.tables.losses import LOSS_SUMMARY
 from solidez.tables.sources import BALANCE_SHEETS, LOANS
 from solidez.tables.stress_test import STRESS_SHOCKS, STRESS_TEST
@@ -35,7 +37,7 @@ def words(monkeypatch):
 def test_the_losses_come_with_their_record_and_do_not_wait_for_loan_records(words):
     said = words(LOSSES, "losses")
     assert (
-        "expected to be 3.0% of its loans (COP 300 billion), against 2.5% in the year to Dec"
+        "expected to be 3.0% of its loans (COP 300 billion), against 2.5% of the same loans in"
         in said
     )
     assert "Its 90% band held 91% of 82 cases. Its mean width was 7.3 pp." in said
@@ -106,3 +108,13 @@ def test_a_scenario_with_no_result_says_once_what_it_needs(words):
     said = words(rows, "stress_test")
     assert "mine: no result, because an input is missing. A scenario of your own needs the" in said
     assert said.count("an input is missing") == 1
+
+
+@pytest.mark.parametrize(
+    ("years", "said"), [(117, "fell from 3.3% to 3.1%"), (156, "not compared")]
+)
+def test_the_expected_loss_is_not_compared_across_a_new_fit(years, said):
+    before = {"month": pd.Timestamp("2024-09-01"), "expected_loss": 0.033, "rule_years": 117}
+    rows = [before, {"expected_loss": 0.031, "rule_years": years}]
+    data = report_data({CREDIT_LOSSES: [row | {"bank": "system"} for row in rows]})
+    assert said in expected_loss_indicator(data, Language("en")).change

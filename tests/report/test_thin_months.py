@@ -8,7 +8,9 @@ import pytest
 from solidez.report.indicators import indicator
 from solidez.report.language import Language
 from solidez.report.page import render_page
-from solidez.tables.capital import COUNTERCYCLICAL_BUFFER
+from solidez.report.section import section_of
+from solidez.report.sections import capital
+from solidez.tables.capital import COUNTERCYCLICAL_BUFFER, SOLVENCY
 from solidez.tables.soundness import ATTENTION, SOUNDNESS
 from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK, PRICES
 from tests.computed import text_of
@@ -176,7 +178,7 @@ def test_a_thin_months_base_is_the_nearest_with_the_same_sources():
     data = replace(data, stored={**data.stored, PRICES: [each["month"] for each in prices]})
     assert data.base == NOVEMBER
     assert text_of(render_page(replace(data, stored={SOUNDNESS: [NOVEMBER]}), EN), "changes") == (
-        "What changed since November 2024 None of the main figures has a value in both months."
+        "What changed since November 2024 None of the boxes above has a value in both months."
     )
 
 
@@ -192,5 +194,18 @@ def test_sums_of_different_entities_neither_rise_nor_fall(entities, said):
     history, key = data.history(SOUNDNESS), "soundness.indicator.roe"
     assert (
         said
-        in indicator(data, EN, key, history, "roe", write=EN.percent, basis=["entities"]).change
+        in indicator(
+            data, EN, key, history, "roe", write=EN.percent, basis=["entities"], whose=""
+        ).change
     )
+
+
+def test_an_earlier_months_marks_are_not_shown_as_current():
+    breach = row(JUNE, "a", flag="solvency_breach", level="alert", value=0.05, threshold=0.09)
+    solvency = row(JUNE, "a", solvency=0.05, capital_source="reported", rwa_source="reported")
+    data = report_data({SOLVENCY: [solvency], ATTENTION: [breach]})
+    marked = [
+        section_of(capital.ANALYSIS, seen, EN).content.columns[0].cells["a"].alert
+        for seen in (data.as_of(JUNE), data)
+    ]
+    assert marked == [True, False]

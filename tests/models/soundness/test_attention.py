@@ -4,6 +4,7 @@ import pytest
 from assets import capital, soundness
 from solidez.pipeline.step import MonthData
 from solidez.settings import Settings
+from solidez.tables.capital import IRB_CAPITAL
 from solidez.tables.conform import conform
 from solidez.tables.contagion import MACROPRUDENTIAL_RANGE
 from solidez.tables.soundness import ATTENTION
@@ -148,6 +149,19 @@ def test_models_give_a_watch_even_on_reported_figures():
     srisk = [{"bank": "a", "k": 0.115, "srisk": 5.0}, {"bank": "b", "k": 0.15, "srisk": 5.0}]
     found = flags(REPORTED, REPORTED | {"bank": "b"}, loans=[{"gross": 3000}], srisk=srisk)
     assert found == ["a irb watch", "a srisk watch"]
+
+
+@pytest.mark.parametrize("given", [REPORTED, {"equity": 150}])
+def test_a_small_gap_to_the_irb_capital_counts_only_on_reported_capital(given):
+    def watched(loans):
+        return flags(given, loans=[{"gross": loans, "past_due": loans / 20}]) == ["a irb watch"]
+
+    frames = {LOAN_BOOK: book({"gross": 1000, "past_due": 50})}
+    read = {w.table: frames.get(w.table, typed(w.table, [])) for w in capital.irb_capital.reads}
+    found = capital.irb_capital.compute(MonthData(MONTH, Settings(), read))
+    asked = found[IRB_CAPITAL]["basel_capital"].max()
+    assert watched(1.05 * 150 / asked) == (given is REPORTED)
+    assert watched(1.2 * 150 / asked)
 
 
 @pytest.mark.parametrize(("paper", "beta", "flagged"), [(5, 9, True), (5, 0, False), (0, 9, False)])
