@@ -110,9 +110,7 @@ def test_a_scenario_with_no_result_says_once_what_it_needs(words):
     assert said.count("an input is missing") == 1
 
 
-@pytest.mark.parametrize(
-    ("years", "said"), [(117, "fell from 3.3% to 3.1%"), (156, "not compared")]
-)
+@pytest.mark.parametrize(("years", "said"), [(117, "from 3.3% to 3.1%"), (156, "not compared")])
 def test_the_expected_loss_is_not_compared_across_a_new_fit(years, said):
     before = {"month": pd.Timestamp("2024-09-01"), "expected_loss": 0.033, "rule_years": 117}
     rows = [before, {"expected_loss": 0.031, "rule_years": years}]

@@ -192,12 +192,8 @@ def test_sums_of_different_entities_neither_rise_nor_fall(entities, said):
     ]
     data = report_data({SOUNDNESS: rows})
     history, key = data.history(SOUNDNESS), "soundness.indicator.roe"
-    assert (
-        said
-        in indicator(
-            data, EN, key, history, "roe", write=EN.percent, basis=["entities"], whose=""
-        ).change
-    )
+    found = indicator(data, EN, key, history, "roe", write=EN.percent, basis=["entities"], whose="")
+    assert said in found.change
 
 
 def test_an_earlier_months_marks_are_not_shown_as_current():

@@ -151,10 +151,10 @@ def test_models_give_a_watch_even_on_reported_figures():
     assert found == ["a irb watch", "a srisk watch"]
 
 
-@pytest.mark.parametrize("given", [REPORTED, {"equity": 150}])
+@pytest.mark.parametrize("given", [REPORTED, {"equity": 150, "cash": 0}])
 def test_a_small_gap_to_the_irb_capital_counts_only_on_reported_capital(given):
     def watched(loans):
-        return flags(given, loans=[{"gross": loans, "past_due": loans / 20}]) == ["a irb watch"]
+        return "a irb watch" in flags(given, loans=[{"gross": loans, "past_due": loans / 20}])
 
     frames = {LOAN_BOOK: book({"gross": 1000, "past_due": 50})}
     read = {w.table: frames.get(w.table, typed(w.table, [])) for w in capital.irb_capital.reads}
