@@ -12,7 +12,7 @@ from solidez.report.content import Concern, Flag, ok
 from solidez.report.data import ReportData
 from solidez.report.language import Language
 from solidez.report.srisk_amounts import srisk_amounts, undetermined
-from solidez.report.vocabulary import some_of
+from solidez.report.vocabulary import rule_name, some_of
 from solidez.tables.capital import SOLVENCY
 from solidez.tables.soundness import ALERT, ATTENTION, FLAGS, SOUNDNESS
 from solidez.tables.srisk import SRISK
@@ -128,7 +128,7 @@ def assessed(data: ReportData) -> set[str]:
 def untested(data: ReportData, language: Language) -> dict[str, set[str]]:
     """As `lacking_figures`, with each rule in words."""
     lacking = lacking_figures(data)
-    return {language.text(f"attention.kind.{flag}").lower(): lacking[flag] for flag in lacking}
+    return {rule_name(language, flag): lacking[flag] for flag in lacking}
 
 
 def lacking_figures(data: ReportData) -> dict[str, set[str]]:

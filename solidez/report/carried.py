@@ -9,6 +9,7 @@ from solidez.report.alerts import carried
 from solidez.report.content import confirmed, ok
 from solidez.report.data import ReportData
 from solidez.report.language import Language
+from solidez.report.vocabulary import rule_name
 from solidez.tables.soundness import SOUNDNESS
 from solidez.tables.sources import BALANCE_SHEETS
 
@@ -29,7 +30,7 @@ def carried_alerts(data: ReportData, language: Language) -> list[Carried]:
     found = []
     for row in rows.drop_duplicates("bank").to_dict("records"):
         bank, month = row["bank"], row["month"]
-        kind = language.text(f"attention.kind.{row['flag']}").lower()
+        kind = rule_name(language, row["flag"])
         alert = language.text("attention.carried.alert", month=language.month(month), kind=kind)
         words = " ".join([alert, *_since(data, language, bank, month)])
         found.append(Carried(bank, data.name(bank), words))

@@ -38,6 +38,12 @@ def population(language: Language, kind: str, entities: float) -> str:
     return language.text(f"capital.whose.{kind}", n=int(entities))
 
 
+def rule_name(language: Language, flag: str) -> str:
+    """A flag's name inside a sentence. An acronym keeps its capitals."""
+    name = language.text(f"attention.kind.{flag}")
+    return name[0].lower() + name[1:] if name[1].islower() else name
+
+
 def some_of(language: Language, names: Iterable[str]) -> str:
     """The first few names, and how many more there are."""
     names = list(dict.fromkeys(names))

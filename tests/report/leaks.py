@@ -86,6 +86,8 @@ def _stored(warehouse):
                 numbers = numbers[~single]
             if table in HISTORY:
                 whole.append(numbers[HISTORY[table]].to_numpy(float))
+            if table == "risk_map":  # The page gives a macro variable's move over the year.
+                whole.append(np.abs(np.expm1(12 * rows["monthly_change"].to_numpy(float) / 100)))
         names = connection.execute(
             """SELECT name FROM balance_sheets WHERE bank != 'system' AND name IS NOT NULL
             UNION SELECT ticker FROM shares UNION SELECT file FROM input_files"""

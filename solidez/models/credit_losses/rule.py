@@ -69,9 +69,14 @@ class ChargeRule:
         return float(year.charge - year.past_due @ self.on_stock - self.on_change * year.rise)
 
     def own_quarter(self, year: LenderYear) -> float:
-        """The same for its last quarter, or NaN. It uses the year's rise, which has no season."""
-        explained = year.quarter_past_due @ self.on_stock + self.on_change * year.rise
-        return float(year.quarter_charge - explained)
+        """The same for its last quarter, or NaN.
+
+        The quarter's rise in arrears has a season, and the year's may have come before the quarter.
+        So the result departs from the year's only as far as it does with both.
+        """
+        rises = [year.rise, year.rise if np.isnan(year.quarter_rise) else year.quarter_rise]
+        left = year.quarter_charge - year.quarter_past_due @ self.on_stock
+        return float(np.median([self.own_charge(year), *(left - self.on_change * np.array(rises))]))
 
     def error_base(self, year: LenderYear, floor: float) -> float:
         """floor x loans + max(charge, kappa x past-due loans), in pesos."""

@@ -46,6 +46,8 @@ class LenderYear:
     """The income of the last three months. NaN if unknown."""
     quarter_past_due: np.ndarray
     """Mean past-due loans over the last three months, by modality."""
+    quarter_rise: float
+    """The change in all past-due loans over those three months. NaN if unknown."""
 
 
 class Accounts:
@@ -111,6 +113,7 @@ class Accounts:
                 quarter_charge=quarter * YEAR / QUARTER,
                 quarter_income=last_income.get(bank, np.nan),
                 quarter_past_due=_mean(past_due[-QUARTER - 1 :]),
+                quarter_rise=(past_due[-1] - past_due[-QUARTER - 1]).sum() * YEAR / QUARTER,
             )
 
 

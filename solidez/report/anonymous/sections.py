@@ -17,7 +17,7 @@ from solidez.report.section import ReportSection, gaps, lacks
 from solidez.report.sections import capital, losses, riskmap, soundness, stress_test
 from solidez.report.srisk_amounts import bounded
 from solidez.report.track_record import Row
-from solidez.report.vocabulary import scenario_name, scenarios_in, term
+from solidez.report.vocabulary import rule_name, scenario_name, scenarios_in, term
 from solidez.tables.capital import IRB_CAPITAL
 from solidez.tables.credit_losses import CREDIT_LOSSES
 from solidez.tables.losses import LOSS_SUMMARY
@@ -92,7 +92,7 @@ def attention(release: Release, language: Language) -> Attention:
         if kind == "flag":
             flags.append((f"{rule}: {n}", row["proxy"]))
         elif kind == "untested":
-            notes.append(say("attention.untested", rule=rule.lower(), n=n))
+            notes.append(say("attention.untested", rule=rule_name(language, flag), n=n))
         else:
             notes.append(say(f"anonymous.{kind}", n=n))
     return Attention(verdict, notes, flags)

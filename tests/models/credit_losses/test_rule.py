@@ -78,6 +78,17 @@ def test_the_start_weighs_the_last_quarter_and_income_follows_the_result():
     assert row[["last_charge", "income", "provisions"]].tolist() == [200, 100, 80]
 
 
+def test_a_release_early_in_the_year_does_not_make_the_last_quarter_unusual():
+    # The rule explains every quarter's charge, and all of the fall in arrears came by March.
+    months = pd.date_range(YEAR_AGO, MONTH, freq="MS")
+    loans = book(*(CONSUMER | {"month": m, "past_due": 50 + 130 * (m == YEAR_AGO)} for m in months))
+    year, quarter = 1.18 * 60 - 0.31 * 130, 1.18 * 50 / 4
+    accounts = sheets(
+        {"month": SEPTEMBER, "provision_charge": year - quarter}, {"provision_charge": year}
+    )
+    assert lender(accounts, loans)["own_charge"] == approx(0, abs=1e-9)
+
+
 def test_older_accounts_serve_for_two_years_with_a_wider_error():
     months = ["2023-12", "2024-12", "2025-12", "2027-01"]
     loans = book(*(CONSUMER | {"month": pd.Timestamp(month)} for month in months))
