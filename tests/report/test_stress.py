@@ -37,7 +37,7 @@ def words(monkeypatch):
 def test_the_losses_come_with_their_record_and_do_not_wait_for_loan_records(words):
     said = words(LOSSES, "losses")
     assert (
-        "expected to be 3.0% of its loans (COP 300 billion), against 2.5% of the same loans in"
+        "expected to be 3.0% of its loans (COP 300 billion), against 2.5% of closing loans in"
         in said
     )
     assert "Its 90% band held 91% of 82 cases. Its mean width was 7.3 pp." in said
