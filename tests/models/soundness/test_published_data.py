@@ -66,7 +66,7 @@ def test_the_banks_that_lost_most_of_their_equity_lead_december_2024(real):
     assert not alerts["proxy"].any()
     assert alerts.groupby("month").size().max() <= 8
     assert alerts.loc[alerts["month"] == "2024-12-01", "bank"].tolist() == ["1057", "4123"]
-    (stopped,) = rows.query("month == '2024-12-01' and bank == '1052'").to_dict("records")
+    (stopped,) = rows[(rows["month"] == "2024-12") & (rows["bank"] == "1052")].to_dict("records")
     assert (stopped["flag"], stopped["level"]) == ("losses", "watch")
     assert "stopped" in stopped["note"]
     assert "From alert to watch: BANCAMIA" in real.words("2024-12", "changes")
