@@ -3,12 +3,12 @@
 import pandas as pd
 
 from checks.rule import Rule, warning
-from solidez.models.reorganisations import with_known
+from solidez.models.reorganisations import of_accounts, with_known
 from solidez.models.soundness.doubts import USED, unexplained_jumps
 from solidez.settings import Settings
 from solidez.store.sql import Connection, quoted
 from solidez.tables.declaration import SourceTable
-from solidez.tables.sources import BALANCE_SHEETS, HOLDING_COMPANY, LOAN_BOOK, REORGANISATIONS
+from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK, REORGANISATIONS
 
 _STORED = "total_assets + liabilities + equity IS NOT NULL"
 _CONFIRM = (
@@ -23,7 +23,7 @@ def register_explanations(settings: Settings, connection: Connection, table: Sou
         return
     given = connection.sql(f"FROM {REORGANISATIONS.name}").df()
     events = with_known(given, pd.Timestamp.max)
-    connection.register("events", events[events["reorganisation"] != HOLDING_COMPANY])
+    connection.register("events", of_accounts(events))
     if table == BALANCE_SHEETS:
         sheets = connection.sql(f"SELECT {quoted(USED)} FROM merged WHERE {_STORED}").df()
         limits = settings.validation

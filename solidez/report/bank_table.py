@@ -1,15 +1,14 @@
 """One table of banks across all the measures."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from solidez.core.entities import OUTSIDE, SYSTEM, is_bank
-from solidez.report.content import BankColumn, Cell, bank_column
+from solidez.report.content import BankColumn, Cell, bank_column, without_doubtful
 from solidez.report.data import ReportData
 from solidez.report.language import Language
 from solidez.report.section import ReportSection
 from solidez.report.vocabulary import bank_name
-from solidez.tables.soundness import SOUNDNESS
 from solidez.tables.sources import BALANCE_SHEETS
 from solidez.tables.status import Status
 
@@ -33,9 +32,7 @@ def bank_table(
     """Every entity that has a balance sheet or a measure."""
     sheets = data.now(BALANCE_SHEETS).assign(status=Status.OK.value)
     size = bank_column(language, "banks.assets", sheets, "total_assets", pesos=True, decimals=2)
-    doubtful = data.now(SOUNDNESS).query("doubtful == True")["bank"]
-    unconfirmed = dict.fromkeys(doubtful, Cell(why_absent=language.text("soundness.unconfirmed")))
-    size = replace(size, cells={**size.cells, **unconfirmed})
+    size = without_doubtful(data, language, size)
     offered: list[tuple[ReportSection | None, Sequence[BankColumn]]] = [(None, [size])]
     offered += [(section, section.content.columns) for section in sections]
     groups: list[tuple[ReportSection | None, Sequence[BankColumn]]] = [

@@ -1,7 +1,7 @@
 """What an analysis puts on the page. All of it is plain text, which the template escapes."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import reduce
 from operator import and_
@@ -13,7 +13,7 @@ from solidez.models.capital.risk_weights import TOTALS_ONLY
 from solidez.report.data import ReportData
 from solidez.report.language import ABSENT, Language
 from solidez.tables.declaration import Table
-from solidez.tables.soundness import ALERT, OF_LOAN_BOOK, WATCH
+from solidez.tables.soundness import ALERT, OF_LOAN_BOOK, SOUNDNESS, WATCH
 from solidez.tables.status import Status
 
 
@@ -220,6 +220,19 @@ def confirmed(rows: pd.DataFrame) -> pd.DataFrame:
     """Rows of `soundness`, without the figures that come from a doubtful balance sheet."""
     figures = rows.select_dtypes("number").columns.difference([*OF_LOAN_BOOK, "entities"])
     return rows.assign(**rows[figures].mask(rows["doubtful"].eq(True), axis=0))
+
+
+def doubtful(data: ReportData) -> list[str]:
+    """The entities, and perhaps the system, whose month's balance sheet awaits confirmation."""
+    rows = data.now(SOUNDNESS)
+    return list(rows.loc[rows["doubtful"].eq(True), "bank"])
+
+
+def without_doubtful(data: ReportData, language: Language, column: BankColumn) -> BankColumn:
+    """The column, with the reason in place of each figure of a doubtful entity."""
+    absent = Cell(why_absent=language.text("soundness.unconfirmed"))
+    blank = {bank: absent for bank in doubtful(data) if bank in column.cells}
+    return replace(column, cells={**column.cells, **blank})
 
 
 def reason_key(row: Mapping[Hashable, Any]) -> str:

@@ -125,7 +125,8 @@ def test_the_anonymous_first_screen_has_no_solvency_but_the_stress_tests(start, 
         SOLVENCY: [{"bank": "system", "solvency": 0.196, "rwa_source": "proxy"}],
         STRESS_TEST: [{"bank": "system", "solvency_before": start, "proxy": True}],
     }
-    tile = capital.system_solvency(report_data(rows, anonymous=True), Language("en"))
+    data = report_data(rows, anonymous=True)
+    tile = capital.system_solvency(data, Language("en"), capital.headline_of(data))
     assert (tile.value, tile.summary) == shown
 
 

@@ -10,8 +10,7 @@ from solidez.core.months import add_months, month_label, months_between
 from solidez.models.capital.lending import in_system, loan_growth, loan_totals, macro_growth
 from solidez.models.capital.rows import annotated, withheld
 from solidez.models.capital.settings import BufferSettings, GrowthSettings
-from solidez.models.reorganisations import with_known
-from solidez.tables.sources import HOLDING_COMPANY
+from solidez.models.reorganisations import of_accounts, with_known
 from solidez.tables.status import NoResult, Status
 
 
@@ -215,9 +214,8 @@ def monthly_requirement(
         (secondary.isna(), "Needs deposits, and the part of them that is on demand."),
     ):
         rows = withheld(rows, lacking, Status.MISSING_INPUT, note)
-    known = with_known(events, month)
-    recent = known[known["month"] > add_months(month, -12)]
-    moved = recent.loc[recent["reorganisation"] != HOLDING_COMPANY, "bank"]
+    known = of_accounts(with_known(events, month))
+    moved = known.loc[known["month"] > add_months(month, -12), "bank"]
     changed = rows.index.to_series().isin(moved)
     note = "It was reorganised within the year, so the change in its loans is not growth."
     return withheld(rows, changed, Status.REORGANISED, note).reset_index()

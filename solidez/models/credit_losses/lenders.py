@@ -16,7 +16,6 @@ from solidez.tables.credit_losses import CHARGE_RULE_LENDERS
 from solidez.tables.status import NoResult, Status, joined
 
 _DECEMBER = 12
-_DEFAULT_START = StartingPointSettings()
 _WORKING = ("assets", "quarter_charge", "quarter_income", "own_quarter")
 _NO_BOOK = NoResult(Status.INCOMPLETE, "The loan book lacks it, or one of its kinds of loan.")
 
@@ -26,7 +25,7 @@ def monthly_rule(
     loan_book: pd.DataFrame,
     month: pd.Timestamp,
     settings: CreditLossSettings,
-    start: StartingPointSettings = _DEFAULT_START,
+    start: StartingPointSettings,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Fit the rule on the calendar years so far, and find where each lender's next year starts.
 
@@ -40,7 +39,7 @@ def monthly_rule(
         The first day of the month. No later data is used.
     settings : CreditLossSettings
         The `[credit_losses]` settings.
-    start : StartingPointSettings, optional
+    start : StartingPointSettings
         The `[starting_point]` settings.
 
     Returns

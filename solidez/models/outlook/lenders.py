@@ -14,12 +14,11 @@ from solidez.core.entities import SYSTEM
 from solidez.core.months import YEAR
 from solidez.models.capital.lending import WHOLE_BOOK
 from solidez.models.outlook.inputs import SectorSeries
-from solidez.models.reorganisations import with_known
+from solidez.models.reorganisations import of_accounts, with_known
 from solidez.models.riskmap.damage import Row
 from solidez.models.riskmap.series import LoanRows
 from solidez.models.riskmap.settings import Sector
 from solidez.tables.outlook import QUANTILES
-from solidez.tables.sources import HOLDING_COMPANY
 from solidez.tables.status import NoResult, Status
 
 # A lender that is the whole system deviates from it only by rounding.
@@ -70,8 +69,7 @@ def lenders_now(books: pd.DataFrame, month: pd.Timestamp) -> pd.DataFrame:
 
 def book_breaks(given: pd.DataFrame | None, month: pd.Timestamp) -> Breaks:
     """The month and bank of each reorganisation, known or given, that may have moved loans."""
-    events = with_known(given, month)
-    events = events[events["reorganisation"] != HOLDING_COMPANY]
+    events = of_accounts(with_known(given, month))
     return list(zip(events["month"], events["bank"], strict=True))
 
 

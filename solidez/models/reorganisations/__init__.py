@@ -5,7 +5,7 @@ from importlib.resources import files
 
 import pandas as pd
 
-from solidez.tables.sources import REORGANISATIONS
+from solidez.tables.sources import HOLDING_COMPANY, REORGANISATIONS
 
 
 def with_known(given: pd.DataFrame | None, month: pd.Timestamp) -> pd.DataFrame:
@@ -25,6 +25,11 @@ def with_known(given: pd.DataFrame | None, month: pd.Timestamp) -> pd.DataFrame:
     """
     events = _known() if given is None or given.empty else pd.concat([_known(), given])
     return events.loc[events["month"] <= month, REORGANISATIONS.names].drop_duplicates()
+
+
+def of_accounts(events: pd.DataFrame) -> pd.DataFrame:
+    """The events that change an entity's accounts. A holding company changes only its share."""
+    return events[events["reorganisation"] != HOLDING_COMPANY]
 
 
 @cache

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from solidez.core.entities import SYSTEM, counts_in_system
-from solidez.tables.sources import HOLDING_COMPANY
+from solidez.models.reorganisations import of_accounts
 
 MATERIAL = 0.01
 """What is under this share of the system's amount does not stop a comparison of the system."""
@@ -27,7 +27,7 @@ def latest_break(rows: pd.MultiIndex, events: pd.DataFrame) -> pd.Series:
     """
     months, banks = rows.get_level_values("month"), rows.get_level_values("bank")
     found = np.full(len(rows), "NaT", "datetime64[s]")
-    events = events[events["reorganisation"] != HOLDING_COMPANY].sort_values("month")
+    events = of_accounts(events).sort_values("month")
     for month, bank in zip(events["month"], events["bank"], strict=True):
         found[(banks == bank) & (months >= month)] = month
     return pd.Series(found, rows)

@@ -155,9 +155,10 @@ def _soundness(data: ReportData, language: Language) -> Content:
 def _capital(data: ReportData, language: Language) -> Content:
     say, percent = language.text, language.percent
     irb = ok(data.now(IRB_CAPITAL)).to_dict("records")
-    solvency = capital.system_solvency(data, language)
+    headline = capital.headline_of(data)
+    solvency = capital.system_solvency(data, language, headline)
     sentences = [f"{solvency.label}: {solvency.value}. {solvency.detail}."] if solvency else []
-    sentences += capital.wider_solvency(data, language)
+    sentences += capital.wider_solvency(data, language, headline)
     sentences += [
         say("anonymous.irb", asked=percent(row["basel_capital"]), paper=percent(row["irb_capital"]))
         for row in irb

@@ -30,14 +30,17 @@ from solidez.tables.stress_test import STRESS_TEST
 
 _SOURCES = ["capital_source", "rwa_source"]
 
+Headline = tuple[pd.DataFrame, str]
+"""The history of the first screen's solvency, and whose it is: `banks` or `system`."""
+
 
 def _write(data: ReportData, language: Language) -> Content:
-    irb = data.now(IRB_CAPITAL)
+    irb, headline = data.now(IRB_CAPITAL), headline_of(data)
     return Content(
-        list(_sentences(data, language)),
+        list(_sentences(data, language, headline)),
         cautions=list(_cautions(data, language)),
         indicators=[
-            system_solvency(data, language),
+            system_solvency(data, language, headline),
             indicator(
                 data,
                 language,
@@ -63,12 +66,12 @@ def _write(data: ReportData, language: Language) -> Content:
     )
 
 
-def system_solvency(data: ReportData, language: Language) -> Indicator | None:
+def system_solvency(data: ReportData, language: Language, headline: Headline) -> Indicator | None:
     """The first screen's solvency: the banks', which the stress test starts from.
 
     It is the system's only if the banks have no total, and so no stress test.
     """
-    history, whose = _headline(data)
+    history, whose = headline
     if history.empty:
         return None
     latest, errors = history.iloc[-1], estimate_errors(ok(data.history(SOLVENCY), bank=SYSTEM))
@@ -95,8 +98,8 @@ def system_solvency(data: ReportData, language: Language) -> Indicator | None:
     return found
 
 
-def _headline(data: ReportData) -> tuple[pd.DataFrame, str]:
-    """The history of the first screen's solvency, and whose it is: `banks` or `system`."""
+def headline_of(data: ReportData) -> Headline:
+    """The banks' solvency if the month has it, and otherwise the system's."""
     banks = _tested_banks(data) if data.anonymous else _banks(data)
     if (banks["month"] == data.month).any():
         return banks.assign(bank=SYSTEM), "banks"
@@ -175,10 +178,10 @@ def _total(language: Language, row: Row, kind: str) -> str:
     )
 
 
-def _opening(data: ReportData, language: Language) -> Iterator[str]:
+def _opening(data: ReportData, language: Language, headline: Headline) -> Iterator[str]:
     """The first screen's solvency, and who meets the minimum. An estimate cannot show a breach."""
     say, rows = language.text, _entities(data.now(SOLVENCY))
-    history, kind = _headline(data)
+    history, kind = headline
     for row in history[history["month"] == data.month].to_dict("records"):
         yield _total(language, row, kind)
     estimated, reported = rows[is_estimate(rows)], rows[~is_estimate(rows)]
@@ -218,9 +221,9 @@ def _common_equity(data: ReportData, language: Language) -> Iterator[str]:
             yield language.text(f"capital.buffers.{name}", n=int(holds.sum()), total=len(rows))
 
 
-def wider_solvency(data: ReportData, language: Language) -> Iterator[str]:
+def wider_solvency(data: ReportData, language: Language, headline: Headline) -> Iterator[str]:
     """A sentence on the system's solvency, if the first screen gives another."""
-    rows, (history, _) = ok(data.now(SOLVENCY), bank=SYSTEM), _headline(data)
+    rows, (history, _) = ok(data.now(SOLVENCY), bank=SYSTEM), headline
     for row in rows.assign(estimate=is_estimate(rows)).to_dict("records"):
         if not isclose(row["solvency"], history["solvency"].iloc[-1]):
             yield f"{_total(language, row, 'system')} {language.text('capital.wider')}"
@@ -241,10 +244,10 @@ def _irb(data: ReportData, language: Language) -> Iterator[str]:
         )
 
 
-def _sentences(data: ReportData, language: Language) -> Iterator[str]:
-    for write in (_opening, wider_solvency, _common_equity, _irb, cycle):
-        if paragraph := " ".join(write(data, language)):
-            yield paragraph
+def _sentences(data: ReportData, language: Language, headline: Headline) -> Iterator[str]:
+    paragraphs = [write(data, language, headline) for write in (_opening, wider_solvency)]
+    paragraphs += [write(data, language) for write in (_common_equity, _irb, cycle)]
+    return filter(None, map(" ".join, paragraphs))
 
 
 def cycle(data: ReportData, language: Language) -> Iterator[str]:

@@ -84,11 +84,13 @@ def _findings(data: ReportData, shocks: pd.DataFrame) -> list[str]:
     records = ok(data.now(RISK_SENSITIVITY_BACKTEST))
     worse = records[records["mae"] > records["naive_mae"]]
     failed = set(zip(worse["sector"], worse["shock"], strict=True))
-    return [
-        "failed" if (row["sector"], row["shock"].removesuffix(ENDED)) in failed else own
-        for row in shocks.to_dict("records")
-        for own in ["clear" if row["clear"] else "unclear"]
-    ]
+
+    def finding(row: Row) -> str:
+        if (row["sector"], row["shock"].removesuffix(ENDED)) in failed:
+            return "failed"
+        return "clear" if row["clear"] else "unclear"
+
+    return [finding(row) for row in shocks.to_dict("records")]
 
 
 def _variable(language: Language, row: Row) -> str:

@@ -12,12 +12,12 @@ from solidez.report.alerts import flagged, month_flags
 from solidez.report.content import (
     Analysis,
     BankColumn,
-    Cell,
     Content,
     Indicator,
     bank_column,
     confirmed,
     ok,
+    without_doubtful,
 )
 from solidez.report.data import ReportData
 from solidez.report.heat_map import heat_map
@@ -124,11 +124,7 @@ def _column(data: ReportData, language: Language, name: str, flags: tuple[str, .
         alert=rows["bank"].isin(flagged(data, *flags, level=ALERT)),
         watch=rows["bank"].isin(flagged(data, *flags, level=WATCH)),
     )
-    if name in OF_LOAN_BOOK:
-        return column
-    absent = Cell(why_absent=language.text("soundness.unconfirmed"))
-    doubtful = dict.fromkeys(rows.loc[rows["doubtful"].eq(True), "bank"], absent)
-    return replace(column, cells={**column.cells, **doubtful})
+    return column if name in OF_LOAN_BOOK else without_doubtful(data, language, column)
 
 
 def totals_only(data: ReportData) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from solidez.models.credit_losses.distributions import monthly_losses
 from solidez.models.credit_losses.lenders import monthly_rule
 from solidez.models.credit_losses.rule import ChargeRule
 from solidez.models.credit_losses.settings import CreditLossSettings
+from solidez.models.starting_point import StartingPointSettings
 from solidez.tables.conform import conform
 from solidez.tables.credit_losses import (
     CHARGE_RULE,
@@ -66,7 +67,7 @@ def world(banks=12, noise=0.0):
 
 
 def rule_of(sheets, book, month=MONTH, settings=SETTINGS):
-    rule, lenders = monthly_rule(sheets, book, month, settings)
+    rule, lenders = monthly_rule(sheets, book, month, settings, StartingPointSettings())
     return as_stored(CHARGE_RULE, rule, month), as_stored(CHARGE_RULE_LENDERS, lenders, month)
 
 
