@@ -12,6 +12,7 @@ from solidez.report.page import render_page
 from solidez.report.sections.losses import expected_loss_indicator
 from solidez.tables.credit_losses import CREDIT_LOSS_BACKTEST, CREDIT_LOSSES
 from solidez.tables.losses import LOSS_SUMMARY
+from solidez.tables.soundness import SOUNDNESS
 from solidez.tables.sources import BALANCE_SHEETS, LOANS
 from solidez.tables.stress_test import STRESS_SHOCKS, STRESS_TEST
 from tests.computed import text_of
@@ -79,6 +80,14 @@ def test_rounding_does_not_hide_a_small_fall(words, before, lowest, sentence):
     small = {"solvency_before": before, "lowest_solvency": lowest, "depletion": before - lowest}
     rows = STRESS | {STRESS_TEST: [row | small for row in STRESS[STRESS_TEST]]}
     assert sentence in words(rows, "stress_test")
+
+
+def test_a_doubtful_bank_is_not_named_or_ranked(words):
+    assert "most points are lost by" in (sound := words(STRESS, "stress_test"))
+    assert "Alfa" in sound
+    rows = STRESS | {SOUNDNESS: [{"bank": "a", "doubtful": True}]}
+    assert "Alfa" not in words(rows, "stress_test")
+    assert "Beta" in words(rows, "stress_test")
 
 
 def test_a_ratio_that_cannot_be_compared_is_never_shown(words):

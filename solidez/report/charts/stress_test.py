@@ -9,6 +9,7 @@ from solidez.core.entities import SYSTEM
 from solidez.report.charts.canvas import Canvas, with_figures
 from solidez.report.charts.rows import row_panel
 from solidez.report.charts.style import BLUE, GREEN, MUTED, SMALL, VERMILION, series_style
+from solidez.report.content import doubtful
 from solidez.report.vocabulary import scenario_name, scenarios_in, tested_name
 from solidez.tables.stress_test import CRISIS, PARTS, STRESS_TEST, STRESS_TEST_PATHS
 
@@ -72,7 +73,7 @@ def waterfall(canvas: Canvas) -> None:
 def ranking(canvas: Canvas) -> None:
     """Each bank's depletion in the crisis as a bar, and in the other scenarios as marks."""
     rows = with_figures(canvas.data.now(STRESS_TEST))
-    rows = rows[rows["comparable"].eq(True)]
+    rows = rows[rows["comparable"].eq(True) & ~rows["bank"].isin(doubtful(canvas.data))]
     points = 100 * rows.pivot(index="bank", columns="scenario", values="depletion")
     if CRISIS not in points:
         return

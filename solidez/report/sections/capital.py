@@ -17,7 +17,16 @@ from solidez.models.capital.solvency import (
     on_proxy,
 )
 from solidez.report.alerts import flagged
-from solidez.report.content import Analysis, BankColumn, Cell, Content, Indicator, bank_column, ok
+from solidez.report.content import (
+    Analysis,
+    BankColumn,
+    Cell,
+    Content,
+    Indicator,
+    bank_column,
+    ok,
+    without_doubtful,
+)
 from solidez.report.data import ReportData
 from solidez.report.indicators import indicator
 from solidez.report.language import Language
@@ -52,8 +61,8 @@ def _write(data: ReportData, language: Language) -> Content:
             ),
         ],
         columns=[
-            _solvency_column(data, language),
-            _cet1_column(data, language),
+            without_doubtful(data, language, _solvency_column(data, language)),
+            without_doubtful(data, language, _cet1_column(data, language)),
             bank_column(language, "capital.column.irb", irb, "irb_capital"),
             bank_column(
                 language,

@@ -14,8 +14,10 @@ from solidez.report.content import (
     Content,
     Grid,
     Indicator,
+    doubtful,
     ok,
     reason_key,
+    without_doubtful,
 )
 from solidez.report.data import ReportData
 from solidez.report.indicators import indicator
@@ -53,8 +55,11 @@ def _write(data: ReportData, language: Language) -> Content:
         cautions=list(_cautions(data, language, ok(rows))),
         indicators=[crisis_indicator(data, language)],
         columns=[
-            *(replace(column, in_table=name == CRISIS) for name, column in depletions.items()),
-            *multiples.values(),
+            without_doubtful(data, language, column)
+            for column in (
+                *(replace(column, in_table=name == CRISIS) for name, column in depletions.items()),
+                *multiples.values(),
+            )
         ],
         grids=[_scenarios(data, language, ok(rows)), _ranking(data, language, ok(rows), multiples)],
         below=record_subsection(data, language),
@@ -113,6 +118,7 @@ def _findings(
         )
     banks = rows[(rows["bank"] != SYSTEM) & (rows["scenario"] == CRISIS)]
     worst = banks[banks["comparable"].eq(True) & (banks["depletion"] > 0)]
+    worst = worst[~worst["bank"].isin(doubtful(data))]
     if len(worst := worst.nlargest(_MOST_NAMED, "depletion")):
         decimals = language.decimals_to_show(worst["depletion"].min(), 0)
         named = (
@@ -231,9 +237,9 @@ def _scenarios(data: ReportData, language: Language, rows: pd.DataFrame) -> Grid
 def _ranking(
     data: ReportData, language: Language, rows: pd.DataFrame, multiples: dict[str, BankColumn]
 ) -> Grid:
-    """Banks by solvency lost in the crisis. A ratio that is not comparable is left out."""
+    """Banks by solvency lost in the crisis. Doubtful banks and unusable ratios are left out."""
     crisis = ok(rows, scenario=CRISIS).assign(whole=lambda found: found["bank"] == SYSTEM)
-    crisis = crisis.sort_values(
+    crisis = crisis[crisis["whole"] | ~crisis["bank"].isin(doubtful(data))].sort_values(
         ["whole", "comparable", "depletion"], ascending=False, kind="stable"
     )
     lines = []
