@@ -1,35 +1,51 @@
-"""The SFC's open data, downloaded into the inbox before a scheduled run."""
+"""The publishers' data, downloaded into the inbox before a scheduled run."""
 
 import dagster as dg
 
 from assets.groups import SOURCES
 from resources.alerts import alert_failure
 from resources.markdown import markdown_table
-from resources.open_data import OpenDataResource
 from resources.project import ProjectResource
-from solidez.core.months import add_months, last_complete_month, month_label
-from solidez.opendata.fetch import FetchStatus
+from solidez.core.errors import SolidezError
+from solidez.opendata.fetch import Source, choose_sources, fetch_sources
+from solidez.opendata.outcomes import by_outcome, problems_of
+from solidez.opendata.publisher import Publisher
+from solidez.settings.fetch import FetchSettings
 
 
-@dg.asset(group_name=SOURCES, check_specs=[dg.AssetCheckSpec("fetched", asset="sfc_open_data")])
-def sfc_open_data(
-    context: dg.AssetExecutionContext, project: ProjectResource, open_data: OpenDataResource
-) -> dg.MaterializeResult:
-    """The latest months of CUIF accounts, loans by product and solvency, from datos.gov.co.
+def download_assets(settings: FetchSettings) -> list[dg.AssetsDefinition]:
+    """An asset for each publisher that the settings turn on."""
+    sources = choose_sources((), settings)
+    return [
+        _download_asset(publisher, [source for source in sources if source.publisher == publisher])
+        for publisher in dict.fromkeys(source.publisher for source in sources)
+    ]
 
-    If the portal is down the check fails, and the run goes on with what the inbox has.
-    """
-    last = last_complete_month()
-    try:
-        months = open_data.fetch(add_months(last, 1 - project.settings().schedule.months), last)
-        problems = [month.problem for month in months if month.outcome is FetchStatus.FAILED]
-    except dg.Failure as failure:
-        months, problems = [], [str(failure.description)]
-    if problems:
-        alert_failure(project.open(), context.run.run_id, ["sfc_open_data"])
-    rows = [(month.dataset.name, month_label(month.month), month.outcome) for month in months]
-    preview = markdown_table(["data set", "month", "outcome"], rows)
-    return dg.MaterializeResult(
-        metadata={"preview": dg.MetadataValue.md(preview)},
-        check_results=[dg.AssetCheckResult(passed=not problems, metadata={"problems": problems})],
+
+def _download_asset(publisher: Publisher, sources: list[Source]) -> dg.AssetsDefinition:
+    @dg.asset(
+        name=publisher.name,
+        description=f"{publisher.description}\n\nIf a download fails, the check `fetched` fails, "
+        "and the run goes on with what the inbox has.",
+        group_name=SOURCES,
+        metadata={"sources": ", ".join(f"{s.name} ({s.identifier})" for s in sources)},
+        check_specs=[dg.AssetCheckSpec("fetched", asset=publisher.name)],
     )
+    def download(
+        context: dg.AssetExecutionContext, project: ProjectResource
+    ) -> dg.MaterializeResult:
+        try:
+            results = fetch_sources(project.open(), sources)
+            problems = problems_of(results)
+        except SolidezError as error:
+            results, problems = [], [str(error)]
+        if problems:
+            alert_failure(project.open(), context.run.run_id, [publisher.name])
+        rows = [(s.name, *line) for s in sources for line in by_outcome(results, s.name)]
+        preview = markdown_table(["source", "outcome", "months"], rows)
+        check = dg.AssetCheckResult(passed=not problems, metadata={"problems": problems})
+        return dg.MaterializeResult(
+            metadata={"preview": dg.MetadataValue.md(preview)}, check_results=[check]
+        )
+
+    return download

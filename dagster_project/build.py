@@ -9,7 +9,7 @@ import dagster as dg
 from assets.groups import STEPS
 from assets.lineage import RESULTS, code_versions, inputs_asset, monthly_partitions
 from assets.monthly import step_asset
-from assets.open_data import sfc_open_data
+from assets.open_data import download_assets
 from assets.reconcile import MONTHLY_CHECKS, ReconciledWarehouse
 from assets.report import report_asset
 from assets.sources import inbox_asset, source_asset
@@ -19,7 +19,6 @@ from checks.asset_checks import inbox_check
 from checks.freshness import recent
 from dagster_project.schedule import failure_sensor, monthly_schedule
 from dagster_project.sensors import inbox_sensor, warehouse_sensor
-from resources.open_data import OpenDataResource
 from resources.project import ProjectResource
 from solidez.project import Project
 from solidez.report.editions import REPORT
@@ -45,7 +44,7 @@ def build_defs(project: Project) -> dg.Definitions:
         `monthly_stability`. Each group that runs on request has a job `run_<group>`.
     """
     settings = project.settings()
-    downloads = [sfc_open_data] if settings.schedule.fetch else []
+    downloads = download_assets(settings.fetch) if settings.schedule.fetch else []
     months, versions = monthly_partitions(settings), code_versions(settings)
     with warnings.catch_warnings():
         # Single-run backfills and checks by partition are not yet stable: Dagster is pinned.
@@ -75,7 +74,6 @@ def build_defs(project: Project) -> dg.Definitions:
                 failure_sensor(project),
             ],
             resources={
-                "open_data": OpenDataResource(folder=str(project.folder)),
                 "project": ProjectResource(folder=str(project.folder)),
                 "warehouse": ReconciledWarehouse(folder=str(project.folder)),
             },

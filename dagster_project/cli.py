@@ -195,11 +195,14 @@ def fetch(
     last: Annotated[str | None, _month_option("--to", "The last month to fetch.")] = None,
     only: Annotated[
         list[str] | None,
-        typer.Option(metavar="DATASET", help="`cuif`, `loans` or `solvency`. May be repeated."),
+        typer.Option(
+            metavar="SOURCE",
+            help="`sfc`, `macro`, `prices`, or one source such as `cuif`. May be repeated.",
+        ),
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Download what is there too.")] = False,
 ) -> None:
-    """Download the SFC's open data from datos.gov.co into the inbox."""
+    """Download the SFC's accounts, the macro series and the prices into the inbox."""
     from dagster_project.commands.fetch import fetch_and_summarise
 
     raise typer.Exit(fetch_and_summarise(folder, first, last, only or [], force))

@@ -1,24 +1,23 @@
 """`solidez fetch`."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
 from dagster_project.terminal.console import console, showing_progress
 from solidez.core.errors import UsageError
-from solidez.core.months import describe_months, last_complete_month, month_label, parse_month
+from solidez.core.months import last_complete_month, month_label, parse_month
 from solidez.core.shell import suggested
-from solidez.opendata.datasets import Dataset, choose_datasets
-from solidez.opendata.fetch import Fetched, FetchStatus, fetch_months
+from solidez.opendata.fetch import choose_sources, fetch_sources
+from solidez.opendata.outcomes import FetchStatus, by_outcome, problems_of
 from solidez.project import Project
 
 
 def fetch_and_summarise(
     folder: Path, first: str | None, last: str | None, names: Sequence[str], force: bool
 ) -> int:
-    """Fetch, print the outcome of each month, and return the exit status."""
+    """Fetch, print the outcome of each source, and return the exit status."""
     project = Project.open(folder)
-    datasets = choose_datasets(names)
+    sources = choose_sources(names, project.settings().fetch)
     first_month, last_month = (
         None if text is None else parse_month(text) for text in (first, last)
     )
@@ -27,27 +26,14 @@ def fetch_and_summarise(
     if first_month and first_month > last_complete_month():
         raise UsageError(f"{month_label(first_month)} has not ended yet, so it is not published.")
     with showing_progress():
-        results = fetch_months(project, first_month, last_month, datasets, force)
-    for dataset in datasets:
-        _print_dataset(dataset, [result for result in results if result.dataset == dataset])
+        results = fetch_sources(project, sources, first_month, last_month, force)
+    for source in sources:
+        console().print(f"{source.name} ({source.identifier})")
+        for outcome, months in by_outcome(results, source.name):
+            console().print(f"  {outcome}: {months}" if months else f"  {outcome}")
     outcomes = {result.outcome for result in results}
     if outcomes & {FetchStatus.FETCHED, FetchStatus.RESTATED}:
         console().print(f"The inbox has new data. Next: {suggested('run', folder)}")
-    _print_problems(results)
+    for problem in problems_of(results):
+        console(errors=True).print(f"Error: {problem}")
     return int(FetchStatus.FAILED in outcomes)
-
-
-def _print_dataset(dataset: Dataset, results: list[Fetched]) -> None:
-    console().print(f"{dataset.name} ({dataset.identifier})")
-    for outcome in FetchStatus:
-        if months := [result.month for result in results if result.outcome is outcome]:
-            console().print(f"  {outcome}: {describe_months(months)}")
-
-
-def _print_problems(results: list[Fetched]) -> None:
-    months = defaultdict(list)
-    for result in results:
-        if result.problem:
-            months[result.dataset.name, result.problem].append(result.month)
-    for (name, problem), failed in months.items():
-        console(errors=True).print(f"Error: {name} {describe_months(failed)}: {problem}")

@@ -43,13 +43,13 @@ def sha256_now(path: Path) -> str:
     return ""
 
 
-def reachable_files(inbox: Path, catalog: Catalog, but: Path | None = None) -> dict[str, Path]:
+def reachable_files(inbox: Path, catalog: Catalog, but: Collection[Path] = ()) -> dict[str, Path]:
     """As `list_inbox`, but a `StoreError` if files are gone as when a share is not mounted.
 
-    The files in the folder `but` may be gone, since the caller is about to download them again.
+    The files in the folders `but` may be gone, since the caller is about to download them again.
     """
     files = list_inbox(inbox)
-    gone = [n for n in _with_rows(catalog) if n not in files and (inbox / n).parent != but]
+    gone = [n for n in _with_rows(catalog) if n not in files and (inbox / n).parent not in but]
     if _out_of_reach(inbox, catalog, files, gone):
         # A file that was moved or renamed is still there.
         arrived = {sha256_now(path) for name, path in files.items() if name not in catalog.entries}

@@ -1,1 +1,1 @@
-"""Downloads of the SFC's open data from datos.gov.co into the inbox."""
+"""Downloads of the publishers' data into the inbox."""

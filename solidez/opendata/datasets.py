@@ -5,10 +5,17 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from solidez.core.errors import UsageError
 from solidez.core.months import add_months
+from solidez.opendata.publisher import Publisher
 from solidez.settings import Settings
 from solidez.sources.readers.account_map import needed_accounts
+
+SFC = Publisher(
+    "sfc_open_data",
+    "CUIF accounts, loans by product and solvency, from the SFC on datos.gov.co.",
+    group="sfc",
+    setting="base_url",
+)
 
 
 @dataclass(frozen=True)
@@ -25,6 +32,7 @@ class Dataset:
     """The first month that the portal has."""
     kept: Callable[[Settings], dict[str, Iterable[object]]]
     """Gives the values to download for each filtered field, such as the needed accounts."""
+    publisher: Publisher = SFC
 
     def where(self, month: pd.Timestamp, settings: Settings) -> str:
         """The SoQL condition for the needed rows of a month."""
@@ -54,12 +62,3 @@ DATASETS = (
     ),
     Dataset("solvency", "x586-r5d2", "fecha", pd.Timestamp("2021-01"), lambda _: {}),
 )
-
-
-def choose_datasets(names: Iterable[str]) -> list[Dataset]:
-    """The data sets with these names or portal identifiers; all of them if none is given."""
-    wanted = {name.casefold() for name in names}
-    if unknown := wanted.difference(*((d.name, d.identifier) for d in DATASETS)):
-        known = ", ".join(f"{d.name} ({d.identifier})" for d in DATASETS)
-        raise UsageError(f"There is no data set {min(unknown)!r}. The data sets: {known}.")
-    return [d for d in DATASETS if not wanted or wanted & {d.name, d.identifier}]

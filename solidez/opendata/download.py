@@ -6,8 +6,9 @@ from dataclasses import astuple
 from pathlib import Path
 
 from solidez.core.digest import digest_of
-from solidez.opendata.client import DatasetVersion, FetchError, SocrataClient
+from solidez.opendata.client import DatasetVersion, SocrataClient
 from solidez.opendata.pages import CREATED_AT, ROW_ID, Page
+from solidez.opendata.transport import FetchError
 from solidez.store.atomic import replacing
 
 _PASSES = 3

@@ -9,10 +9,16 @@ from solidez.core.settings_section import SettingsSection
 
 
 class FetchSettings(SettingsSection):
-    """How `solidez fetch` downloads the SFC's open data."""
+    """How `solidez fetch` downloads the publishers' data."""
 
     base_url: str = "https://www.datos.gov.co"
     """The address of the open-data portal (Socrata), or of a copy of it."""
+    suameca_url: str = "https://suameca.banrep.gov.co"
+    """The address of Suameca, the statistics portal of Banco de la República, or of a copy."""
+    cboe_url: str = "https://cdn.cboe.com"
+    """The address of Cboe's files, which give the VIX, or of a copy of them."""
+    prices: bool = False
+    """Whether every fetch gets share prices from Yahoo, whose terms allow personal use only."""
     api_version: Literal["auto", "2.1", "3"] = "auto"
     """The API's version: `2.1` or `3`. `auto` uses 2.1 until the portal says that it is retired."""
     connect_timeout_seconds: float = Field(default=10, gt=0, le=600)
@@ -26,7 +32,7 @@ class FetchSettings(SettingsSection):
     backoff_seconds: float = Field(default=2, ge=0, le=600)
     """The wait before the first retry. The wait doubles with each later retry."""
     max_wait_seconds: float = Field(default=300, ge=0, le=86_400)
-    """The longest wait between tries. If the portal asks for a longer one, the download stops."""
+    """The longest wait between tries. If a server asks for a longer one, the download stops."""
     recheck_months: int = Field(default=6, ge=0, le=600)
     """Each fetch checks a month for corrections, until one check finds it this many months old."""
 
@@ -35,7 +41,7 @@ class FetchSettings(SettingsSection):
     def _quoted_or_not(cls, version: object) -> str:
         return str(version).removesuffix(".0")
 
-    @field_validator("base_url")
+    @field_validator("base_url", "suameca_url", "cboe_url")
     @classmethod
     def _web_address(cls, address: str) -> str:
         parts = urlsplit(address)

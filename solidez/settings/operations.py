@@ -24,7 +24,7 @@ class ScheduleSettings(SettingsSection):
     months: int = Field(default=4, ge=1, le=120)
     """How many of the latest months each run covers, because the SFC publishes late."""
     fetch: bool = False
-    """Whether each run first downloads the SFC's open data for those months."""
+    """Whether each run first downloads what `solidez fetch` would."""
     late_after_months: int = Field(default=3, ge=0)
     """A source is shown as late when it is more than this many months behind."""
 

@@ -12,6 +12,7 @@ from dagster_project.build import MAIN_JOB, build_defs
 from dagster_project.instance import open_instance
 from dagster_project.runner import run_project
 from solidez.project import Project
+from tests.opendata.portal import fetch_section
 from tests.servers import free_port
 from tests.small_project import BALANCE_HEADINGS, write_small_project
 
@@ -37,7 +38,7 @@ def test_the_schedule_looks_back_for_what_was_published_late(tmp_path, day, mont
 
 
 def test_a_portal_that_is_down_does_not_stop_the_run(tmp_path):
-    nowhere = f'[fetch]\nbase_url = "http://127.0.0.1:{free_port()}"\nretries = 0\n'
+    nowhere = fetch_section(f"http://127.0.0.1:{free_port()}", retries=0)
     folder = write_small_project(tmp_path, f"[schedule]\nfetch = true\n{nowhere}")
     job = build_defs(Project.open(folder)).resolve_job_def(MAIN_JOB)
     result = job.execute_in_process(

@@ -1,4 +1,4 @@
-"""A loopback server that follows the documentation of SODA 2.1 and 3 at dev.socrata.com."""
+"""A loopback server for SODA 2.1 and 3, as dev.socrata.com describes them, Suameca and Cboe."""
 
 import json
 import random
@@ -7,6 +7,8 @@ import threading
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
+
+from tests.opendata.series import Series
 
 
 class Portal(ThreadingHTTPServer):
@@ -21,6 +23,7 @@ class Portal(ThreadingHTTPServer):
         self.versions = {"2.1": None, "3": None}
         """For each version, the answer that it gives in place of data, if any."""
         self.system_fields = True
+        self.series = Series()
 
     def publish(self, identifier, rows):
         """A full replace, which gives every row a new `:id` and new stamps, unless it has one."""
@@ -46,6 +49,8 @@ class Portal(ThreadingHTTPServer):
         return query
 
     def answer(self, version, path, query, token):
+        if answer := self.series.answer(path, query):
+            return answer
         if self.versions[version]:
             return self.versions[version]
         if version == "3" and not token:
@@ -147,6 +152,10 @@ def solvency_rows(day="2024-01-31", banks=5, value="12.5"):
 
 
 def write_settings(folder, url, **fetch):
-    values = {"base_url": url} | DEFAULTS | fetch
-    lines = [f"{key} = {json.dumps(value)}" for key, value in values.items()]
-    (folder / "solidez.toml").write_text("\n".join(["[fetch]", *lines]))
+    (folder / "solidez.toml").write_text(fetch_section(url, **fetch))
+
+
+def fetch_section(url, **fetch):
+    """Settings that ask one server for every publisher's data."""
+    values = dict.fromkeys(["base_url", "suameca_url", "cboe_url"], url) | DEFAULTS | fetch
+    return "".join(["[fetch]\n", *(f"{k} = {json.dumps(v)}\n" for k, v in values.items())])

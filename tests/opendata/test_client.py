@@ -7,7 +7,8 @@ import pytest
 from pydantic import ValidationError
 
 from solidez.core.errors import UsageError
-from solidez.opendata.client import FetchError, PortalUnavailable, connect
+from solidez.opendata.client import connect
+from solidez.opendata.transport import FetchError, Unavailable
 from solidez.settings.fetch import FetchSettings
 from tests.opendata.portal import error, serving_portal
 
@@ -37,12 +38,12 @@ def test_retry_after_in_seconds_or_as_a_date(portal):
 
 
 def test_a_long_retry_after_stops_the_download(portal):
-    with pytest.raises(PortalUnavailable, match="wait 3600 s"):
+    with pytest.raises(Unavailable, match="wait 3600 s"):
         count(portal, error(429, headers={"Retry-After": "3600"}))
 
 
 def test_retries_end(portal):
-    with pytest.raises(PortalUnavailable, match=r"429.*SOCRATA_APP_TOKEN"):
+    with pytest.raises(Unavailable, match=r"429.*SOCRATA_APP_TOKEN"):
         count(portal, *[error(429)] * 9, retries=3)
     assert len(portal.requests) == 4
 
@@ -67,7 +68,7 @@ def test_an_answer_cut_short_is_asked_for_again(portal, cut):
 
 
 def test_a_sign_in_page_is_not_data(portal):
-    with pytest.raises(PortalUnavailable, match="web page"):
+    with pytest.raises(Unavailable, match="web page"):
         count(portal, (200, {"Content-Type": "text/html"}, b"<html></html>\n"))
 
 
@@ -90,7 +91,7 @@ def test_the_token_follows_a_redirect_only_within_the_portal(portal, monkeypatch
 
 
 def test_endless_redirects(portal):
-    with pytest.raises(PortalUnavailable, match="without end"):
+    with pytest.raises(Unavailable, match="without end"):
         count(portal, *[(302, {"Location": "/again"}, b"")] * 9)
 
 

@@ -1,13 +1,10 @@
 import csv
 import socket
 
-import pandas as pd
 import pytest
 
 from dagster_project.commands.fetch import fetch_and_summarise
-from resources.open_data import OpenDataResource
 from solidez.core.errors import UsageError
-from solidez.opendata.fetch import FetchStatus
 from tests.command import solidez
 from tests.opendata.portal import write_settings
 
@@ -18,12 +15,12 @@ def test_the_command_says_what_came_of_each_month(project):
     assert "  fetched: 2024-01\n  not published: 2023-11 to 2023-12, 2024-02\n" in done.stdout
 
 
-def test_no_network_fails_at_the_first_month(project):
+def test_no_network_fails_once_for_each_publisher(project):
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         write_settings(project.folder, f"http://127.0.0.1:{deaf.getsockname()[1]}", retries=9)
         done = solidez("fetch", project.folder, expect=1)
-    assert done.stderr.count("Trying again") == done.stderr.count("Error: ") == 1
+    assert done.stderr.count("Trying again") == done.stderr.count("Error: ") == 3
     assert "Cannot reach http://127.0.0.1" in done.stderr
     assert not list(project.inbox.iterdir())
 
@@ -34,19 +31,13 @@ def test_no_network_fails_at_the_first_month(project):
         ("2024-02", "2024-01", [], "later than"),
         ("2024-13", None, [], "not a month"),
         ("2999-01", None, [], "not ended"),
-        (None, None, ["prices"], "no data set 'prices'"),
+        (None, None, ["bonds"], "no source 'bonds'"),
     ],
 )
 def test_wrong_usage(project, portal, first, last, names, message):
     with pytest.raises(UsageError, match=message):
         fetch_and_summarise(project.folder, first, last, names, force=False)
     assert not portal.requests
-
-
-def test_the_resource_fetches(project):
-    month = pd.Timestamp("2024-01")
-    (result,) = OpenDataResource(folder=str(project.folder)).fetch(month, month, ["solvency"])
-    assert result.outcome is FetchStatus.FETCHED
 
 
 def test_the_publishers_rows_arrive_as_they_are(project, portal, shared):

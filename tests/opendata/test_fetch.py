@@ -8,10 +8,11 @@ import pandas as pd
 import pytest
 
 from solidez.core.errors import StoreError
-from solidez.opendata import month_file
-from solidez.opendata.datasets import choose_datasets
-from solidez.opendata.fetch import FetchStatus, fetch_months
+from solidez.opendata import fetched_file
+from solidez.opendata.fetch import choose_sources, fetch_sources
+from solidez.opendata.outcomes import FetchStatus
 from solidez.opendata.pages import Page
+from solidez.settings.fetch import FetchSettings
 from tests.inbox import Inbox
 from tests.opendata.portal import DEFAULTS, error, solvency_rows, table, write_settings
 from tests.sources.files import read
@@ -23,7 +24,7 @@ SOLVENCY = "x586-r5d2"
 @pytest.fixture(autouse=True)
 def today(monkeypatch):
     def set_to(month):
-        for module in ("fetch", "month_file"):
+        for module in ("fetch", "fetched_file"):
             name = f"solidez.opendata.{module}.last_complete_month"
             monkeypatch.setattr(name, lambda: pd.Timestamp(month))
 
@@ -45,8 +46,12 @@ def file(project):
     return project.inbox / "sfc/open-data/solvency_2024-01.csv"
 
 
+def sources(*names):
+    return choose_sources(names, FetchSettings())
+
+
 def fetch(project, name="solvency", force=False):
-    (result,) = fetch_months(project, JANUARY, JANUARY, choose_datasets([name]), force)
+    (result,) = fetch_sources(project, sources(name), JANUARY, JANUARY, force)
     return result
 
 
@@ -214,7 +219,7 @@ def test_a_failed_move_leaves_a_whole_file(portal, project, file, monkeypatch, c
     fetch(project)
     portal.publish(SOLVENCY, solvency_rows(value="9"))
     with monkeypatch.context() as patch:
-        patch.setattr(month_file, "move_over", refuse)
+        patch.setattr(fetched_file, "move_over", refuse)
         fetch(project)
     assert rows_of(file) == solvency_rows(value=value)
     fetch(project)
@@ -223,10 +228,9 @@ def test_a_failed_move_leaves_a_whole_file(portal, project, file, monkeypatch, c
 
 def test_a_broken_data_set_is_given_up_and_the_others_go_on(portal, project):
     write_settings(project.folder, portal.url, retries=0)
-    datasets = choose_datasets(["loans", "solvency"])
-    results = fetch_months(project, pd.Timestamp("2023-12"), None, datasets)
+    results = fetch_sources(project, sources("loans", "solvency"), pd.Timestamp("2023-12"))
     assert [r.outcome for r in results[::2]] == [*[FetchStatus.FAILED] * 3, FetchStatus.NOT_TRIED]
-    assert [r.month for r in results if r.outcome is FetchStatus.FETCHED] == [JANUARY]
+    assert [r.months for r in results if r.outcome is FetchStatus.FETCHED] == [[JANUARY]]
 
 
 def restated(first, second):
@@ -312,5 +316,5 @@ def test_nothing_is_downloaded_into_an_inbox_that_is_out_of_reach(project):
     inbox.ingest()
     inbox.take_out("mine.csv")
     with pytest.raises(StoreError, match="is empty"):
-        fetch_months(project, JANUARY, JANUARY)
+        fetch_sources(project, sources(), JANUARY, JANUARY)
     assert not list(project.inbox.iterdir())

@@ -5,8 +5,9 @@ import logging
 import pytest
 
 from solidez.core.errors import UsageError
-from solidez.opendata.client import FetchError, connect
+from solidez.opendata.client import connect
 from solidez.opendata.protocols import Query, soda3
+from solidez.opendata.transport import FetchError
 from solidez.settings.fetch import FetchSettings
 from tests.opendata.portal import error, serving_portal
 
@@ -64,7 +65,7 @@ def test_without_a_token_the_message_asks_for_one(portal, gone):
 def test_a_missing_data_set_does_not_move_a_mirror_to_version_3(portal, token, answer):
     portal.versions["3"] = answer
     with client_of(portal) as client:
-        with pytest.raises(FetchError, match=r"404.*data set is still there"):
+        with pytest.raises(FetchError, match=r"404.*data is still there"):
             client.version("none-such", WHERE)
         assert client.version("x586-r5d2", WHERE).rows == 5
     assert asked(portal) == ["2.1", "3", "2.1"]

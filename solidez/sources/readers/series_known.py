@@ -71,7 +71,7 @@ def headed_series(
 def _column_doubt(name: str, fitting: Sequence[Candidate]) -> str | None:
     if len(fitting) > 1:
         return "several columns have it"
-    others = (text for text in fitting[0].labels if not _is_heading_of(name, text))
+    others = (text for text in fitting[0].labels if not is_heading_of(name, text))
     said = narrowing(name, others)
     return said and f"{said[:120]!r} {_NARROWS}"
 
@@ -113,7 +113,8 @@ def _last_prices(offered: Sequence[Candidate]) -> list[Candidate]:
     return [c for c in offered if any(re.fullmatch(LAST_PRICE, fold(t)) for t in c.headings)]
 
 
-def _is_heading_of(name: str, text: str) -> bool:
+def is_heading_of(name: str, text: str) -> bool:
+    """Whether the text is one of the names that publishers give to the series."""
     return any(heading.fullmatch(_bare(name, text)) for heading in _headings(name))
 
 

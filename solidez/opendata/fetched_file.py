@@ -7,23 +7,23 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-import pandas as pd
 from pydantic import BaseModel, ValidationError
 
 from solidez.core.digest import file_sha256
 from solidez.core.months import last_complete_month, month_label
 from solidez.core.settings_section import MonthText
-from solidez.opendata.client import DatasetVersion, FetchError
-from solidez.opendata.datasets import Dataset
+from solidez.opendata.client import DatasetVersion
 from solidez.opendata.pages import Page
+from solidez.opendata.publisher import Publisher
 from solidez.opendata.restatement import adds_nothing
+from solidez.opendata.transport import FetchError
 from solidez.project import Project
 from solidez.store.atomic import move_over, remove_drafts, replacing, write_text
 
 
-def download_folder(project: Project) -> Path:
-    """The folder of the inbox that the files go to."""
-    return project.inbox / "sfc" / "open-data"
+def download_folder(project: Project, publisher: Publisher) -> Path:
+    """The folder of the inbox that the publisher's files go to."""
+    return project.inbox / publisher.folder / "open-data"
 
 
 def state_folder(project: Project) -> Path:
@@ -32,31 +32,30 @@ def state_folder(project: Project) -> Path:
 
 
 class Record(BaseModel):
-    """What `fetch` requested and wrote for one month."""
+    """What `fetch` requested and wrote for one file."""
 
     where: str
-    version: DatasetVersion
+    version: DatasetVersion | None
     checked: MonthText
-    """The last month that had ended when the file was last compared with the portal."""
+    """The last month that had ended when the file was last compared with its source."""
     sha256: str
     replaces: str | None = None
     """The hash of the previous file, kept only while the new one is being moved in."""
 
 
 @dataclass(frozen=True)
-class MonthFile:
-    """The paths of one month of a data set: its file, its record and its saved pages."""
+class FetchedFile:
+    """The paths of one download: its file, its record and its saved pages."""
 
     path: Path
     record_path: Path
     pages: Path
 
     @classmethod
-    def of(cls, project: Project, dataset: Dataset, month: pd.Timestamp) -> "MonthFile":
-        """Return the paths for this data set and month in the project."""
-        stem = f"{dataset.name}_{month_label(month)}"
+    def of(cls, project: Project, publisher: Publisher, stem: str) -> "FetchedFile":
+        """Return the paths in the project for the file of this name."""
         state = state_folder(project)
-        path = download_folder(project) / f"{stem}.csv"
+        path = download_folder(project, publisher) / f"{stem}.csv"
         return cls(path, state / f"{stem}.json", state / "pages" / stem)
 
     def current_record(self) -> Record | None:
@@ -71,7 +70,7 @@ class MonthFile:
         return self._sha256() not in (None, *own)
 
     def note_check(self, record: Record) -> None:
-        """Record that the file is as the portal has it today."""
+        """Record that the file is as the publisher has it today."""
         today = {"checked": month_label(last_complete_month()), "replaces": None}
         write_text(self.record_path, record.model_copy(update=today).model_dump_json())
 
@@ -83,7 +82,7 @@ class MonthFile:
                 return content
         return table.to_csv()
 
-    def save(self, content: bytes, where: str, version: DatasetVersion) -> bool:
+    def save(self, content: bytes, where: str, version: DatasetVersion | None = None) -> bool:
         """Write `content` and return whether the file changed. Never replace a user's file."""
         record = Record(
             where=where,
@@ -95,8 +94,8 @@ class MonthFile:
         if changed := record.sha256 != record.replaces:
             if self.is_foreign():
                 raise FetchError(
-                    f"{self.path} differs from the portal's data, and `solidez fetch` did not "
-                    "write it as it is. Move it away to have the month fetched."
+                    f"{self.path} differs from the publisher's data, and `solidez fetch` did not "
+                    "write it as it is. Move it away to have it fetched."
                 )
             # The record is written first, with both hashes, so either file is known after a crash.
             write_text(self.record_path, record.model_dump_json())
