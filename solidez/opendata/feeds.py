@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 from solidez.core.errors import InputError, StoreError
-from solidez.core.months import add_months, describe_months, last_complete_month, month_range
+from solidez.core.months import add_months, last_complete_month, month_range
 from solidez.core.progress import report_progress
 from solidez.opendata.download import discard
 from solidez.opendata.fetched_file import FetchedFile
@@ -76,7 +76,7 @@ def _refresh(
         return Fetched(feed.name, (), FetchStatus.FOREIGN)
     values = _ended(feed.download(transport, feed.identifier))
     existed = file.path.exists()
-    if existed and not force:
+    if existed and not file.is_foreign():
         _check_history(values.index, file.path)
     content = _plain_layout(feed, values)
     _check_meaning(content, file.path.name, settings)
@@ -99,13 +99,17 @@ def _ended(values: pd.Series) -> pd.Series:
 
 
 def _check_history(days: pd.DatetimeIndex, earlier: Path) -> None:
-    """Refuse an answer that lacks months of the earlier file, or that ends before it."""
+    """Refuse an answer that lacks months of the earlier file, or that ends before it.
+
+    The store would keep those months, and join them to a series that may have another base.
+    """
     had = pd.to_datetime(pd.read_csv(earlier).iloc[:, 0])
     kept = had.dt.to_period("M").isin(days.to_period("M")) & (had <= days[-1])
-    if lost := list(had[~kept].dt.to_period("M").dt.start_time.unique()):
+    if lost := list(had[~kept]):
         raise FetchError(
-            f"The answer lacks values that {earlier.name} has, of {describe_months(lost)}. "
-            "Run the command again later. If the publisher withdrew them, add --force."
+            f"The answer lacks values that {earlier.name} has, from {min(lost):%Y-%m}. "
+            "Run the command again later. If the publisher withdrew them, give that file another "
+            "name, run `solidez run`, and fetch again."
         )
 
 

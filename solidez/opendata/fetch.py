@@ -69,8 +69,7 @@ def fetch_sources(
         Their last month. The default and the maximum are the last month that has ended.
         A series always comes whole.
     force : bool
-        Whether to download every month again, and to accept a series that has become shorter.
-        A file that `fetch` did not write is never replaced.
+        Whether to download every month again. A file that `fetch` did not write is never replaced.
 
     Returns
     -------

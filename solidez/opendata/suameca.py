@@ -65,9 +65,9 @@ def _download(name: str, transport: Transport, identifier: str) -> pd.Series:
             f"Suameca answered with series {series.id}, {transport.quoted(said)!r}, which is not "
             f"known as {name}. Download the right one by hand, and put it in the inbox."
         )
-    stamps = pd.to_datetime([stamp for stamp, _ in series.data], unit="ms")
+    stamps = pd.to_datetime([stamp for stamp, _ in series.data], unit="ms", errors="coerce")
     days = stamps.normalize()
-    if (stamps - days > _LATEST_STAMP).any() or (len(days) > 1 and days.nunique() == 1):
+    if not (stamps - days <= _LATEST_STAMP).all():
         raise FetchError("The answer's dates are not midnights in Bogotá, in milliseconds.")
     if name == "gdp_real":
         # No month may see a quarter that has not ended.

@@ -128,8 +128,11 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def serving_portal():
+def serving_portal(tls=None):
     with Portal() as portal:
+        if tls:
+            portal.socket = tls.wrap_socket(portal.socket, server_side=True)
+            portal.url = portal.url.replace("http", "https")
         threading.Thread(target=portal.serve_forever, args=(0.01,), daemon=True).start()
         try:
             yield portal
