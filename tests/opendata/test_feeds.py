@@ -198,7 +198,7 @@ def test_an_interruption_leaves_the_old_file_whole(project, series, monkeypatch,
     fetch(project, name)
     before = file_of(project, name).read_bytes()
     series.values[name] = invented(name, last="2024-04-30")
-    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):  # noqa: PT012
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(fetched_file, "move_over", interrupt)
         fetch(project, name)
     assert [path.read_bytes() for path in project.inbox.rglob("*") if path.is_file()] == [before]
