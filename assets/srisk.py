@@ -29,7 +29,8 @@ from solidez.tables.srisk import (
 _MARKET = [history(PRICES), all_dates(SHARES), history(CORPORATE_ACTIONS), history(REORGANISATIONS)]
 _VALUATION_ONLY = ("k", "max_quote_age_days")
 _BACKTEST_ONLY = ("backtest_return", "backtest_min_months")
-_LIMITS = ("max_idle_days", "max_gap_days", "max_jump", "suspension_jump")
+_SERIES = ("market", "splices", "max_idle_days", "max_flat_days")
+_LIMITS = ("max_gap_days", "max_jump", "suspension_days", "suspension_jump")
 
 HEADLINE = Headline(
     "SRISK (at least, unless on the group's liabilities)",
@@ -44,7 +45,7 @@ HEADLINE = Headline(
 @monthly_step(
     group="srisk",
     reads=_MARKET,
-    needs=[this_month(PRICES), all_dates(SHARES)],
+    needs=[this_month(PRICES)],
     writes=[
         LRMES,
         LRMES_ESTIMATES,
@@ -81,10 +82,10 @@ def lrmes(data: MonthData) -> dict[Table, pd.DataFrame]:
 
 @monthly_step(
     group="srisk",
-    reads=[this_month(LRMES), this_month(BALANCE_SHEETS), *_MARKET],
+    reads=[this_month(LRMES), history(BALANCE_SHEETS), *_MARKET],
     needs=[this_month(LRMES), this_month(BALANCE_SHEETS)],
     writes=[SRISK],
-    settings=[f"srisk.{key}" for key in (*_VALUATION_ONLY, "max_idle_days", "splices")],
+    settings=[f"srisk.{key}" for key in (*_VALUATION_ONLY, *_SERIES, "suspect_jump")],
 )
 def srisk(data: MonthData) -> dict[Table, pd.DataFrame]:
     """The capital that each listed bank, and their system, would lack in a market crisis."""
@@ -101,9 +102,7 @@ def srisk(data: MonthData) -> dict[Table, pd.DataFrame]:
     reads=[history(LRMES), *_MARKET],
     needs=[this_month(LRMES)],
     writes=[LRMES_BACKTEST, LRMES_BACKTEST_CASES],
-    settings=[
-        f"srisk.{key}" for key in (*_BACKTEST_ONLY, "market", "horizon", "splices", *_LIMITS)
-    ],
+    settings=[f"srisk.{key}" for key in (*_BACKTEST_ONLY, *_SERIES, "horizon", *_LIMITS)],
 )
 def lrmes_backtest(data: MonthData) -> dict[Table, pd.DataFrame]:
     """Both models of LRMES against what the shares did in the market's falls so far."""

@@ -20,6 +20,7 @@ MES_MODELS = ("dcc", "static", "rolling_mean")
 LRMES_MODELS = ("paper", "beta")
 _MODEL = text("model", "`paper` is `lrmes`, and `beta` is `lrmes_beta`.", of=LRMES_MODELS)
 OWN, GROUP, MIXED = "bank", "group", "mixed"
+GIVEN, PAID_IN = "shares", "paid_in_capital"
 BASIS = (
     text(
         "liabilities_of",
@@ -250,5 +251,12 @@ SRISK = result_table(
         ),
         pesos("srisk_no_crisis", "SRISK with LRMES at zero. The crisis adds only the rest."),
         *BASIS,
+        text(
+            "shares_from",
+            "Where the share count comes from: your table `shares`, or `paid_in_capital` over the "
+            "par value. `mixed` if the system has both kinds.",
+            of=(GIVEN, PAID_IN, MIXED),
+            required=False,
+        ),
     ],
 )

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from solidez.core.entities import SYSTEM
+from solidez.models.srisk.listed import with_known_splices
 from solidez.models.srisk.listings import Exchange
 from solidez.models.srisk.outcomes import Row, returns_after
 from solidez.models.srisk.settings import SriskSettings
@@ -75,6 +76,7 @@ def monthly_lrmes_backtest(
     The forecast is (1 + market return)^beta - 1, and its 90% band is normal in logs. This test is
     Solidez's own, and is not in the paper.
     """
+    settings = with_known_splices(settings, shares)
     exchange, lrmes = Exchange(prices, shares, month, settings), lrmes[lrmes["month"] <= month]
     actions = with_spin_offs(actions, reorganisations, exchange, settings)
     made = lrmes[(lrmes["status"] == Status.OK) & lrmes["beta"].notna()]

@@ -7,6 +7,7 @@ import pandas as pd
 
 from solidez.models.blas import one_blas_thread
 from solidez.models.srisk.beta import beta_lrmes
+from solidez.models.srisk.listed import with_known_splices
 from solidez.models.srisk.listings import Exchange
 from solidez.models.srisk.pair import FittedPair, IndexMargins, fit_pair
 from solidez.models.srisk.returns import PairedReturns, paired_returns
@@ -52,6 +53,7 @@ def monthly_lrmes(
         (pesos a share, or index points), with one row for each date and ticker.
     shares : DataFrame
         Columns `date`, `ticker`, `bank` and `shares`. It says which bank each ticker belongs to.
+        It needs no row for the listed banks that Solidez knows.
     actions : DataFrame
         Corporate actions, with columns `date`, `ticker` and `factor`. A factor multiplies the
         earlier closes, and NaN leaves that day's return out. The frame may be empty.
@@ -96,6 +98,7 @@ def monthly_lrmes(
     >>> print(row["status"], f"{row['beta']:.1f}", abs(row["lrmes"] - 0.27) < 0.02)
     ok 1.0 True
     """
+    settings = with_known_splices(settings, shares)
     exchange = Exchange(prices, shares, month, settings)
     actions = with_spin_offs(actions, reorganisations, exchange, settings)
     index = IndexMargins(settings)

@@ -142,24 +142,24 @@ def _longest_class(
             halts.append(halt)
     if halts:
         raise NoResult(Status.STOPPED_TRADING, " ".join(halts))
-    raise NoResult(Status.MISSING_INPUT, f"No prices of {', '.join(c.ticker for c in classes)}.")
+    note = f"No prices of {', '.join(c.ticker for c in classes)}."
+    if bank in exchange.known:
+        note += " `solidez fetch --only prices` brings them. Other banks need a file of shares."
+    raise NoResult(Status.MISSING_INPUT, note)
 
 
 def _halt(listing: Listing, exchange: Exchange, settings: SriskSettings) -> str | None:
-    if exchange.age(listing.dates[-1]) > settings.max_idle_days:
-        return f"{listing.ticker} has no close after {listing.dates[-1]}."
-    # Some vendors repeat the last close of a suspended share.
-    since = np.flatnonzero(listing.closes != listing.closes[-1]).max(initial=-1) + 1
-    if len(listing.closes) - 1 - since > settings.max_flat_days:
-        return f"{listing.ticker} has not moved since {listing.dates[since]}."
-    return None
+    if exchange.age(listing.dates[-1]) <= settings.max_idle_days:
+        return None
+    what = "has not moved since" if listing.frozen else "has no close after"
+    return f"{listing.ticker} {what} {listing.dates[-1]}."
 
 
 def without_carried_closes(share: Listing, index: Listing, settings: SriskSettings) -> Listing:
     """Remove the closes that a vendor repeated during a suspension.
 
-    A thinly traded share can also keep one price for days. So equal closes count as a suspension
-    only if a jump follows a long enough wait, or if they repeat over `max_flat_days` times.
+    A thinly traded share can also keep one price for days. So a run of equal closes that is too
+    short to be a freeze counts as a suspension only if a jump follows a long enough wait.
 
     Parameters
     ----------
@@ -168,7 +168,7 @@ def without_carried_closes(share: Listing, index: Listing, settings: SriskSettin
     index : Listing
         The index. Its trading days measure the length of the wait.
     settings : SriskSettings
-        Gives `suspension_days`, `suspension_jump` and `max_flat_days`.
+        Gives `suspension_days` and `suspension_jump`.
 
     Returns
     -------
@@ -178,8 +178,8 @@ def without_carried_closes(share: Listing, index: Listing, settings: SriskSettin
     starts, lengths = equal_runs(share.closes)
     waited = np.diff(np.searchsorted(index.dates, share.dates[starts]))
     moves = share.closes[starts[1:]] / share.closes[starts[:-1]] - 1
-    suspended = lengths - 1 > settings.max_flat_days
-    suspended[:-1] |= (waited > settings.suspension_days) & (abs(moves) >= settings.suspension_jump)
+    suspended = np.zeros(len(starts), bool)
+    suspended[:-1] = (waited > settings.suspension_days) & (abs(moves) >= settings.suspension_jump)
     kept = ~np.repeat(suspended, lengths)
     kept[starts] = True
     return replace(share, dates=share.dates[kept], closes=share.closes[kept])

@@ -109,8 +109,8 @@ class SriskSettings(SettingsSection):
     """A return that spans more calendar days than this is left out."""
     max_idle_days: int = Field(default=10, ge=3)
     """The most calendar days from a series' last close to the month's end, if it still trades."""
-    max_flat_days: int = Field(default=20, ge=1)
-    """A series has stopped trading if it ends with more unchanged closes than this."""
+    max_flat_days: int = Field(default=5, ge=1)
+    """A share's close that repeats more times than this is frozen: the repeats are missed days."""
     max_quote_age_days: int = Field(default=92, ge=3)
     """The greatest age, in calendar days, of a close that is used for the market value."""
     suspension_days: int = Field(default=5, ge=1)
@@ -134,7 +134,7 @@ class SriskSettings(SettingsSection):
     overrides: tuple[MarginOverride, ...] = ()
     """The tickers whose model differs from `margin`."""
     splices: tuple[Splice, ...] = ()
-    """Changes of ticker."""
+    """Changes of ticker, besides those of the listed banks that Solidez knows."""
 
     @model_validator(mode="after")
     def _tickers_are_unambiguous(self) -> Self:

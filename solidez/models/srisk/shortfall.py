@@ -8,10 +8,12 @@ import pandas as pd
 from solidez.core.entities import SYSTEM
 from solidez.core.months import month_label
 from solidez.models.reorganisations import with_known
-from solidez.models.srisk.listings import Exchange, actions_of
+from solidez.models.srisk.listed import with_known_splices
+from solidez.models.srisk.listings import Exchange, Listing, actions_of
+from solidez.models.srisk.paid_in import GIVE_SHARES, count_from_capital, refuse_split
 from solidez.models.srisk.settings import SriskSettings
 from solidez.tables.sources import HOLDING_COMPANY
-from solidez.tables.srisk import GROUP, MIXED, OWN, SRISK
+from solidez.tables.srisk import GIVEN, GROUP, MIXED, OWN, PAID_IN, SRISK
 from solidez.tables.status import NoResult, Status, joined
 
 Row = dict[str, Any]
@@ -19,6 +21,8 @@ Row = dict[str, Any]
 _LEAST_GROUP, _LARGEST_GROUP = 0.999, 10
 # These banks are still listed and in business, so a sum without them is not the system.
 _UNMEASURED = (Status.REORGANISED, Status.INFEASIBLE)
+# A close gets a note if the index has had this many closes since.
+_MISSED_DAYS = 3
 
 
 def monthly_srisk(
@@ -40,7 +44,8 @@ def monthly_srisk(
         (fractions), `status` and `note`. `lrmes_beta` and `lrmes_beta_std_error` are optional.
     balance_sheets : DataFrame
         Columns `month`, `bank` and `liabilities` (pesos). The optional `group_liabilities` is used
-        instead, where it has a value.
+        instead, where it has a value. The optional `paid_in_capital` counts the shares of a known
+        listed bank that has no row in `shares`.
     prices : DataFrame
         Columns `date`, `ticker` and `close` (pesos a share).
     shares : DataFrame
@@ -94,6 +99,7 @@ def monthly_srisk(
     >>> rows.set_index("bank")["srisk"].round(2).to_dict()
     {'Alto': 46.0, 'system': 46.0}
     """
+    settings = with_known_splices(settings, shares)
     exchange = Exchange(prices, shares, month, settings)
     sheets = balance_sheets[balance_sheets["month"] == month].set_index("bank")
     debts = sheets.reindex(columns=["liabilities", "group_liabilities"]).astype(float)
@@ -101,8 +107,10 @@ def monthly_srisk(
     banks = []
     for row in lrmes[lrmes["month"] == month].sort_values("bank").to_dict("records"):
         try:
-            owed = _liabilities(row["bank"], debts, events[events["bank"] == row["bank"]])
-            banks.append(_position(row, owed, exchange, actions, settings))
+            own = events[events["bank"] == row["bank"]]
+            _refuse_holding(row["bank"], own, exchange)
+            owed = _liabilities(row["bank"], debts, own)
+            banks.append(_position(row, owed, exchange, balance_sheets, actions, settings))
         except NoResult as failure:
             banks.append({"bank": row["bank"]} | failure.columns)
     rows = []
@@ -151,17 +159,8 @@ def market_value(
         shares, since = count
         if shares == 0:
             continue
-        if not len(listing.dates):
-            raise NoResult(Status.MISSING_INPUT, f"{ticker} has shares in force but no prices.")
-        last = listing.dates[-1]
-        if exchange.age(last) > settings.max_quote_age_days:
-            raise NoResult(
-                Status.STOPPED_TRADING,
-                f"{ticker} has no close after {last}. If it was retired, give it a count of 0.",
-            )
-        if exchange.age(last) > settings.max_idle_days:
-            notes.append(f"{ticker} is valued at its close of {last}.")
-        quoted = pd.Timestamp(last)
+        notes += _check_close(listing, exchange, settings)
+        quoted = pd.Timestamp(listing.dates[-1])
         splits = actions_of(listing, actions, max(quoted, since), settings)
         splits = splits[splits["factor"].notna() & (splits["factor"] != 1)]
         if (splits["date"] > since).any():
@@ -175,6 +174,50 @@ def market_value(
     if value == 0:
         raise NoResult(Status.NO_SHARES, f"No shares are in force on {exchange.end:%Y-%m-%d}.")
     return value, notes
+
+
+def _check_close(listing: Listing, exchange: Exchange, settings: SriskSettings) -> list[str]:
+    """A note if the last close is old. Raises NoResult if there is none, or it is too old."""
+    ticker = listing.ticker
+    if not len(listing.dates):
+        raise NoResult(Status.MISSING_INPUT, f"{ticker} has shares in force but no prices.")
+    last = listing.dates[-1]
+    if exchange.age(last) > settings.max_quote_age_days:
+        raise NoResult(
+            Status.STOPPED_TRADING,
+            f"{ticker} has no close after {last}. If it was retired, give it a count of 0.",
+        )
+    missed = (exchange.listing(settings.market).dates > last).sum()
+    if exchange.age(last) > settings.max_idle_days or missed >= _MISSED_DAYS:
+        return [f"{ticker} is valued at its close of {last}."]
+    return []
+
+
+def _value_from_capital(
+    exchange: Exchange,
+    bank: str,
+    balance_sheets: pd.DataFrame,
+    actions: pd.DataFrame,
+    settings: SriskSettings,
+) -> tuple[float, list[str]]:
+    """As `market_value`, for a known bank. All its shares take the price of one class."""
+    listed, (listing,) = exchange.known[bank], exchange.classes(bank)
+    count = count_from_capital(listed, balance_sheets, exchange.month)
+    notes = _check_close(listing, exchange, settings)
+    refuse_split(listed, listing, actions, settings)
+    return count * listing.closes[-1], notes
+
+
+def _refuse_holding(bank: str, events: pd.DataFrame, exchange: Exchange) -> None:
+    """The bank's paid-in capital does not count the shares of its holding company."""
+    held = events.loc[events["reorganisation"] == HOLDING_COMPANY, "month"]
+    if len(held) and bank in exchange.known:
+        raise NoResult(
+            Status.REORGANISED,
+            f"Since {month_label(held.min())} the listed share is that of a holding company, whose "
+            f"accounts are not the bank's. {GIVE_SHARES} Give its liabilities as "
+            "group_liabilities in balance_sheets.",
+        )
 
 
 def _liabilities(bank: str, debts: pd.DataFrame, events: pd.DataFrame) -> Row:
@@ -199,19 +242,28 @@ def _liabilities(bank: str, debts: pd.DataFrame, events: pd.DataFrame) -> Row:
 
 
 def _position(
-    lrmes: Row, owed: Row, exchange: Exchange, actions: pd.DataFrame, settings: SriskSettings
+    lrmes: Row,
+    owed: Row,
+    exchange: Exchange,
+    balance_sheets: pd.DataFrame,
+    actions: pd.DataFrame,
+    settings: SriskSettings,
 ) -> Row:
     """The inputs of a bank's shortfall that do not depend on k."""
     bank = lrmes["bank"]
     if lrmes["status"] != Status.OK:
         raise NoResult(Status(lrmes["status"]), lrmes["note"])
-    value, notes = market_value(exchange, bank, actions, settings)
+    if bank in exchange.known:
+        value, notes = _value_from_capital(exchange, bank, balance_sheets, actions, settings)
+    else:
+        value, notes = market_value(exchange, bank, actions, settings)
     if pd.isna(owed["liabilities"]):
         raise NoResult(Status.NO_BALANCE_SHEET, f"The month has no balance sheet of {bank}.")
     return owed | {
         "bank": bank,
         "lrmes": lrmes["lrmes"],
         "market_cap": value,
+        "shares_from": PAID_IN if bank in exchange.known else GIVEN,
         "std_error": value * lrmes["std_error"],
         # The second model's columns are optional in the caller's frame.
         "lrmes_beta": np.float64(lrmes.get("lrmes_beta")),
@@ -246,10 +298,12 @@ def _system(banks: list[Row]) -> Row:
     if not covered:
         return row | {"status": Status.INCOMPLETE.value}
     figures = pd.DataFrame(covered)
-    kinds = set(figures["liabilities_of"])
     return row | {
         **figures[["market_cap", "liabilities", "shortfall", "srisk", "srisk_no_crisis"]].sum(),
-        "liabilities_of": kinds.pop() if len(kinds) == 1 else MIXED,
+        **{
+            name: figures[name].iloc[0] if figures[name].nunique() == 1 else MIXED
+            for name in ("liabilities_of", "shares_from")
+        },
         "last_reorganisation": figures["last_reorganisation"].dropna().max(),
         **{
             name: np.average(figures[name], weights=figures["market_cap"])

@@ -41,7 +41,9 @@ def with_spin_offs(
             if len(listing.dates) < 2 or month in recorded.to_numpy().astype("datetime64[M]"):
                 continue
             moves = log_returns(listing, np.arange(len(listing.dates)), actions.head(0), settings)
-            in_month = (moves.days.astype("datetime64[M]") == month) & ~moves.explained
+            # After missed days, the fall may show only in a later month.
+            opens = np.busday_offset(listing.dates[:-1], 1, roll="backward")
+            in_month = (opens < month + 1) & (moves.days >= month) & ~moves.explained
             falls = np.where(in_month, -np.expm1(moves.returns), 0.0)
             if falls.max() >= settings.suspension_jump:
                 day = pd.Timestamp(moves.days[falls.argmax()])

@@ -16,7 +16,7 @@ from solidez.report.language import ABSENT, Language
 from solidez.report.srisk_amounts import is_floor, srisk_amounts, undetermined
 from solidez.report.track_record import Row, record_grid, record_sentence
 from solidez.report.vocabulary import some_of, term
-from solidez.tables.srisk import LRMES, LRMES_BACKTEST, LRMES_BACKTEST_CASES, OWN, SRISK
+from solidez.tables.srisk import LRMES, LRMES_BACKTEST, LRMES_BACKTEST_CASES, OWN, PAID_IN, SRISK
 from solidez.tables.status import Status
 
 
@@ -29,6 +29,8 @@ def _write(data: ReportData, language: Language) -> Content:
     banks = ok(at_k[at_k["bank"] != SYSTEM])
     sentences = [*_opening(data, language, at_k), *_meaning(data, language, rows)]
     sentences += [*_why_they_differ(data, language, banks), *_most_exposed(data, language, lrmes)]
+    if unquoted := list(lrmes.loc[lrmes["status"] == Status.MISSING_INPUT, "bank"]):
+        sentences.append(say("srisk.no_prices", banks=some_of(language, map(data.name, unquoted))))
     records = _records(data, language)
     pooled = [(name, record) for name, record in records if record["bank"] == SYSTEM]
     sentences += [record_sentence(language, *each, "rmse", rival="market") for each in pooled]
@@ -37,6 +39,8 @@ def _write(data: ReportData, language: Language) -> Content:
     cautions = [say("srisk.crisis", fall=fall, days=settings.horizon)]
     if len(ok(at_k, bank=SYSTEM)):
         cautions.append(say("srisk.listed_only", n=len(banks)))
+    if counted := list(ok(banks, shares_from=PAID_IN)["bank"]):
+        cautions.append(say("srisk.counted", banks=some_of(language, map(data.name, counted))))
     if len(ok(lrmes).dropna(subset="lrmes_beta")):
         cautions.append(say("srisk.range"))
     if any(record["status"] == Status.OK for _, record in pooled):

@@ -128,8 +128,8 @@ def flat(days):
 
 
 def test_a_thin_share_keeps_its_days_at_one_price():
-    returns = returns_of(INDEX, flat(8))
-    assert returns.notes == () and (returns.bank == 0).sum() == 8
+    returns = returns_of(INDEX, flat(5))
+    assert returns.notes == () and (returns.bank == 0).sum() == 5
 
 
 def test_a_close_carried_for_weeks_is_a_hole_in_the_prices():
@@ -170,7 +170,7 @@ def test_one_repeat_of_the_index_is_a_return_of_zero():
 
 
 def test_an_index_that_is_still_frozen_has_stopped():
-    with pytest.raises(NoResult, match=f"COLCAP has no close after {DAYS[134]:%Y-%m-%d}"):
+    with pytest.raises(NoResult, match=f"COLCAP has not moved since {DAYS[134]:%Y-%m-%d}"):
         returns_of(frozen_index(range(135, 150)), SHARE)
 
 
