@@ -114,3 +114,9 @@ def test_the_waterfall_totals_the_comparable_change_first():
     system |= {"bank": "system", "k": 0.115, "change": -4e12, "base_month": NOVEMBER}
     bars = panels("net_capital", report_data({NET_CAPITAL_DECOMPOSITION: [system]}))[0].patches
     assert_allclose([(b.get_x(), b.get_width()) for b in bars[-3:]], [(0, 3), (3, -7), (0, -4)])
+
+
+def test_the_page_names_the_banks_whose_shares_were_counted_from_capital():
+    rows = [NOW[0] | {"shares_from": "paid_in_capital"}, *NOW[1:]]
+    (said,) = [each for each in content(rows).cautions if "par value" in each]
+    assert "Alfa" in said and "Beta" not in said

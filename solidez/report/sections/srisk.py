@@ -29,8 +29,6 @@ def _write(data: ReportData, language: Language) -> Content:
     banks = ok(at_k[at_k["bank"] != SYSTEM])
     sentences = [*_opening(data, language, at_k), *_meaning(data, language, rows)]
     sentences += [*_why_they_differ(data, language, banks), *_most_exposed(data, language, lrmes)]
-    if unquoted := list(lrmes.loc[lrmes["status"] == Status.MISSING_INPUT, "bank"]):
-        sentences.append(say("srisk.no_prices", banks=some_of(language, map(data.name, unquoted))))
     records = _records(data, language)
     pooled = [(name, record) for name, record in records if record["bank"] == SYSTEM]
     sentences += [record_sentence(language, *each, "rmse", rival="market") for each in pooled]
