@@ -11,7 +11,7 @@ from solidez.core.errors import UsageError
 from solidez.core.months import last_complete_month, month_range
 from solidez.ingest.catalog import Catalog
 from solidez.ingest.listing import reachable_files
-from solidez.opendata import cboe, suameca
+from solidez.opendata import cboe, suameca, yahoo
 from solidez.opendata.datasets import DATASETS, Dataset
 from solidez.opendata.feeds import Feed, fetch_feeds
 from solidez.opendata.fetched_file import download_folder, state_folder
@@ -22,7 +22,7 @@ from solidez.settings.fetch import FetchSettings
 from solidez.store.atomic import remove_drafts
 
 Source = Dataset | Feed
-SOURCES: tuple[Source, ...] = (*DATASETS, *suameca.FEEDS, *cboe.FEEDS)
+SOURCES: tuple[Source, ...] = (*DATASETS, *suameca.FEEDS, *cboe.FEEDS, *yahoo.FEEDS)
 
 _log = logging.getLogger(__name__)
 
