@@ -142,7 +142,8 @@ def _longest_class(
             halts.append(halt)
     if halts:
         raise NoResult(Status.STOPPED_TRADING, " ".join(halts))
-    note = f"No prices of {', '.join(c.ticker for c in classes)}."
+    names = (" or ".join(settings.names_of(listing.ticker)) for listing in classes)
+    note = f"No prices of {', '.join(names)}."
     if bank in exchange.known:
         note += " `solidez fetch --only prices` brings them. Other banks need a file of shares."
     raise NoResult(Status.MISSING_INPUT, note)
