@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from solidez.core.entities import OUTSIDE, SYSTEM
+from solidez.models.stand_ins import STAND_INS
 from solidez.pipeline.accounts import FULL_ACCOUNTS
 from solidez.report.data import ReportData
 from solidez.report.language import Language
@@ -19,6 +20,13 @@ def term(language: Language, kind: str, code: str) -> str:
     """The words for a code, or the code itself where it is the user's own."""
     keys = (f"{owner}.{kind}.{code}" for owner in ("term", "charts"))
     return next((language.text(key) for key in keys if language.has(key)), code)
+
+
+def stood_in(language: Language, subject: str, series: str) -> str:
+    """A sentence on a series that replaced another. One not in `STAND_INS` replaced a rate."""
+    absent = next((name for name, other in STAND_INS.items() if other == series), "lending_rate")
+    words = {"absent": term(language, "series", absent), "series": term(language, "series", series)}
+    return language.text("outlook.stand_in", subject=subject, **words)
 
 
 def bank_name(data: ReportData, language: Language, bank: str) -> str:

@@ -26,7 +26,7 @@ _SHOCK = text(
 _SHORT = flag("short_sample", "`observations` is under 120.")
 _SERIES = [
     text("series", "The series that was used."),
-    flag("stand_in", "`series` replaces a lending rate that has ended, is absent or is too short."),
+    flag("stand_in", "`series` replaces one that has ended, is absent or is too short."),
 ]
 
 

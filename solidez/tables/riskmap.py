@@ -13,7 +13,10 @@ _METHOD = text(
     "`held` keeps one quantile in all months, as in the paper. `simulated` draws one each month.",
     of=("held", "simulated"),
 )
-_LEFT_OUT = text("left_out", "The sector's variables that could not be used.", required=False)
+_LACKING = [
+    text("left_out", "The sector's variables that could not be used.", required=False),
+    text("stand_ins", "The series that replace ones that could not be used.", required=False),
+]
 _STATISTICS = {"mean": "mean", "median": "median", "q95": "0.95 quantile"}
 _BASE = [
     fraction(f"base_{key}", f"The {words} of the past-due ratio at the horizon, with no stress.")
@@ -35,7 +38,7 @@ _DAMAGE = [
     ),
     flag("explosive", "A quantile equation is explosive. The status is then `explosive`."),
     flag("short_sample", "The ratio's equation is fitted on under 120 months."),
-    _LEFT_OUT,
+    *_LACKING,
 ]
 _RESIDUAL_TESTS = [
     fraction(
@@ -134,7 +137,7 @@ RISK_MODELS = result_table(
             "explosive_quantiles",
             "The number of explosive quantile equations. With any, there is no base forecast.",
         ),
-        _LEFT_OUT,
+        *_LACKING,
     ],
 )
 

@@ -19,6 +19,8 @@ from solidez.tables.track_record import record_columns
 
 BASELINE, DOWNTURN, CRISIS = BUILT_IN_SCENARIOS
 QUARTERS = 8
+FULL_SAMPLE = 32
+"""A satellite that is fitted on fewer quarters is labelled."""
 PARTS = {
     "income": "Income before provisions and tax. It is negative where it adds to capital.",
     "provisions": "The provision charge.",
@@ -85,6 +87,8 @@ STRESS_SATELLITES = result_table(
     [
         *(number(name, description) for name, description in SATELLITE_TERMS.items()),
         count("quarters", "The number of quarters that are fitted."),
+        text("series", "The series of activity, which gives `growth`.", required=False),
+        flag("stand_in", "`series` replaces one that could not be used.", required=False),
     ],
 )
 

@@ -60,6 +60,22 @@ def test_a_map_is_compared_only_with_one_that_has_the_same_variables():
     assert "+5.00" in change
 
 
+def test_a_map_is_not_compared_with_one_on_another_series():
+    earlier = CREDIT | {"month": pd.Timestamp("2024-11"), "damage_mean": 0.05}
+    found = content({RISK_MAP: [earlier, CREDIT | {"stand_ins": "unemployment"}]}).below.content
+    assert "+5.00" not in plain([found.indicators[0].change or ""])
+    assert "thirteen cities could not be used up to this month: national" in found.cautions[0]
+
+
+@pytest.mark.parametrize(
+    ("series", "absent"),
+    [("unemployment", "unemployment in the thirteen cities"), ("policy_rate", "the lending rate")],
+)
+def test_the_outlook_says_what_a_stand_in_replaces(series, absent):
+    effect = EFFECT | {"shock": "credit", "stand_in": True, "series": series}
+    assert f"For firms, {absent} could not" in content({RISK_SENSITIVITY: [effect]}).cautions[0]
+
+
 def test_a_scenario_is_shown_or_explained_when_no_shock_has_a_figure():
     scenario = {"sector": "firms", "kind": "user", "scenario": "squeeze"}
     assert content({RISK_MAP: [WRONG], RISK_SCENARIOS: [scenario]}).below.charts

@@ -8,7 +8,7 @@ from solidez.models.capital.solvency import monthly_solvency
 from solidez.report.language import Language
 from solidez.report.sections import capital, contagion
 from solidez.settings import Settings
-from solidez.tables.capital import SOLVENCY
+from solidez.tables.capital import COUNTERCYCLICAL_BUFFER, SOLVENCY
 from solidez.tables.contagion import MACROPRUDENTIAL_CAPITAL, MACROPRUDENTIAL_RANGE
 from solidez.tables.interbank import INTERBANK_NETWORK
 from solidez.tables.sources import BALANCE_SHEETS
@@ -169,3 +169,9 @@ def test_the_links_of_an_estimated_matrix_are_not_counted():
     said = plain(*on_contagion("proxy", "estimated").sentences)
     assert "an estimated COP 1.00 trillion, not counting repos" in said
     assert "114" not in said
+
+
+def test_growth_is_given_without_a_buffer_that_is_unknown():
+    row = {"real_growth": 0.02, "mean": 0.05, "buffer": None, "status": "too_little_history"}
+    (said,) = capital.cycle(report_data({COUNTERCYCLICAL_BUFFER: [row]}), Language("en"))
+    assert "growth is 2.0%" in said and "buffer is not given" in said

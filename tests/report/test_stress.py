@@ -14,7 +14,7 @@ from solidez.tables.credit_losses import CREDIT_LOSS_BACKTEST, CREDIT_LOSSES
 from solidez.tables.losses import LOSS_SUMMARY
 from solidez.tables.soundness import SOUNDNESS
 from solidez.tables.sources import BALANCE_SHEETS, LOANS
-from solidez.tables.stress_test import STRESS_SHOCKS, STRESS_TEST
+from solidez.tables.stress_test import STRESS_SATELLITES, STRESS_SHOCKS, STRESS_TEST
 from tests.computed import text_of
 from tests.report.fixtures import report_data
 from tests.report.stressed import LOSSES, STRESS
@@ -106,6 +106,16 @@ def test_the_record_counts_false_alarms_and_says_where_the_satellites_lose(words
 def test_a_replay_of_later_events_is_labelled(words, code, label):
     later = {table: [row | {"hindsight": True} for row in rows] for table, rows in STRESS.items()}
     assert f"1998 ({label}):" in words(later, "stress_test", code)
+
+
+@pytest.mark.parametrize(
+    ("code", "replaced", "short"),
+    [("en", "real GDP stands in", "only 23 quarters"), ("es", "usa el PIB real", "solo 23 trim")],
+)
+def test_satellites_on_gdp_and_a_short_sample_are_labelled(words, code, replaced, short):
+    fitted = {"modality": "consumer", "quarters": 23, "series": "gdp_real", "stand_in": True}
+    said = words(STRESS | {STRESS_SATELLITES: [fitted]}, "stress_test", code)
+    assert replaced in said and short in said
 
 
 def test_a_scenario_with_no_result_says_once_what_it_needs(words):

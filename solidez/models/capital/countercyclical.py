@@ -123,7 +123,8 @@ def monthly_buffer(
     -------
     DataFrame
         One row of `countercyclical_buffer`, with the columns of `buffer_path`. It has only a status
-        and a note if the month's growth is unknown or the history is too short.
+        and a note if the month's growth is unknown or the history is too short. It has no `buffer`
+        if that depends on what was held before the first month, which no file tells.
     """
     growth = real_growth(totals, macro, settings.deflator).loc[:month]
     if month not in growth.index:
@@ -139,7 +140,13 @@ def monthly_buffer(
     gaps = months_between(path.index[0], month) + 1 - len(path)
     note = f"Replayed from {month_label(path.index[0])}"
     note += f", without {gaps} months of unknown growth." if gaps else "."
-    return path.tail(1).reset_index(drop=True).assign(note=note)
+    row = path.tail(1).reset_index(drop=True)
+    # No opening buffer gives less than an empty one does, or more than a full one.
+    least, most = row["buffer"].item(), replay([max(settings.levels), *path["band"]])[-1]
+    if least == most:
+        return row.assign(note=note)
+    note += f" It is between {least:.2%} and {most:.2%}, depending on loan growth before then."
+    return row.assign(buffer=None, **NoResult(Status.TOO_LITTLE_HISTORY, note).columns)
 
 
 def monthly_requirement(

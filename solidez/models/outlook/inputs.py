@@ -1,32 +1,24 @@
 """Reads a sector's series as they were known in a month."""
 
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 
 import pandas as pd
 
 from solidez.core.months import month_label, months_between
 from solidez.models.outlook.settings import OutlookSettings
-from solidez.models.riskmap.series import ratio_logit, sector_book, variable_levels
+from solidez.models.riskmap.series import available_levels, ratio_logit, sector_book
 from solidez.models.riskmap.settings import RiskMapSettings, Sector, Variable
-from solidez.tables.status import NoResult
+from solidez.models.stand_ins import Source, or_stand_in
 
 
-@dataclass(frozen=True)
-class Reading:
+@dataclass(frozen=True, kw_only=True)
+class Reading(Source):
     """A variable's levels on the ratio's months, and the series that they come from."""
 
     levels: pd.Series
     """In points, by month, with NaN where the variable is unknown."""
-    series: str
-    stand_in: bool = False
-    """Whether `series` replaces a lending rate that cannot be used."""
-    note: str | None = None
-
-    @property
-    def columns(self) -> dict[str, object]:
-        """The columns that name the source in a result row."""
-        return {"series": self.series, "stand_in": self.stand_in, "note": self.note}
+    in_logs: bool = False
 
 
 class SectorSeries:
@@ -61,7 +53,7 @@ class SectorSeries:
         self.loans = loan_book[loan_book["month"] <= month]
         self.book = sector_book(self.loans, sector)
         self._macro = macro[macro["month"] <= month]
-        self._levels: dict[tuple[Variable, pd.Timestamp], pd.Series] = {}
+        self._read: dict[tuple[Variable, pd.Timestamp], Reading] = {}
 
     @cached_property
     def logit(self) -> pd.Series:
@@ -81,7 +73,7 @@ class SectorSeries:
         Returns
         -------
         Reading
-            Its levels on the ratio's months.
+            Its levels on the ratio's months, or those of its series' stand-in.
 
         Raises
         ------
@@ -90,11 +82,13 @@ class SectorSeries:
         """
         # A change over twelve months has no seasonal part.
         key = variable.model_copy(update={"seasonal": False, "shock": None}), until or self.month
-        if key not in self._levels:
-            months = self.logit.index
-            levels = variable_levels(key[0], self.book, self._macro, key[1], self.riskmap)
-            self._levels[key] = levels.reindex(months)
-        return Reading(self._levels[key], variable.series)
+        if key not in self._read:
+            months, in_logs = self.logit.index, variable.transform == "log"
+            levels, source = available_levels(key[0], self.book, self._macro, key[1], self.riskmap)
+            self._read[key] = Reading(
+                **asdict(source), levels=levels.reindex(months), in_logs=in_logs
+            )
+        return self._read[key]
 
     def named(self, name: str) -> Reading:
         """Read one of the sector's variables, and replace a lending rate that cannot be used.
@@ -117,17 +111,13 @@ class SectorSeries:
         stand_in = Variable(series=self.settings.rate_stand_in)
         if name not in self.sector.variables:
             return self.read(stand_in)
-        try:
-            return self.read(self.sector.variables[name])
-        except NoResult as reason:
-            if name != self.settings.rate_variable:
-                raise
-            try:
-                levels = self.read(stand_in).levels
-            except NoResult as other:
-                raise NoResult(reason.status, f"{reason.note} {other.note}") from None
-            note = f"{reason.note} {stand_in.series} stands in for it over the whole sample."
-            return Reading(levels, stand_in.series, True, note)
+        own = self.sector.variables[name]
+        if name != self.settings.rate_variable:
+            return self.read(own)
+        reading, source = or_stand_in(
+            own.series, lambda s: self.read(own if s == own.series else stand_in), stand_in.series
+        )
+        return replace(reading, **asdict(source)) if source.stand_in else reading
 
     def ended(self, variable: Variable) -> Reading | None:
         """Read a series that has ended, up to its last month. None if it is current or absent."""

@@ -33,7 +33,7 @@ def read_predictors(data: SectorSeries) -> dict[str, Reading | NoResult]:
     NoResult
         If the ratio itself cannot be used.
     """
-    settings, ratio = data.settings, Reading(data.logit, RATIO)
+    settings, ratio = data.settings, Reading(RATIO, levels=data.logit)
 
     def macro(**variable: object) -> Callable[[], Reading]:
         return lambda: data.read(Variable.model_validate(variable))

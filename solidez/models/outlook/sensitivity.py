@@ -93,6 +93,6 @@ def _regress(data: SectorSeries, variable: Variable, reading: Reading) -> Row:
         "usual_change": usual,
         "observations": len(sample),
         "short_sample": short,
-        "in_logs": variable.transform == "log" and not reading.stand_in,
+        "in_logs": reading.in_logs,
         "note": joined(reading.note, short and SHORT_SAMPLE_NOTE),
     }

@@ -99,15 +99,17 @@ def variable_rows(model: SectorModel, significance: float) -> Iterator[Row]:
     """
     for name, driver in model.drivers.items():
         first, last = driver.observed.index[[0, -1]]
+        tests = residual_tests(driver.equation, significance)
         yield {
             "variable": name,
-            "series": driver.variable.series,
+            "series": driver.source.series,
             "first_month": first,
             "last_month": last,
             "months_extended": months_between(last, driver.levels.index[-1]),
             "own_lags": len(driver.equation.lags_of(name)),
             "lags": ", ".join(map(str, model.equation.lags_of(name))) or None,
-            **residual_tests(driver.equation, significance),
+            **tests,
+            "note": joined(driver.source.note, tests["note"]),
         }
     for name, reason in model.left_out.items():
         yield {"variable": name, **reason.columns}

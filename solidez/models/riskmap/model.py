@@ -17,8 +17,9 @@ from solidez.models.riskmap.equation import (
     project,
     shortest_order,
 )
-from solidez.models.riskmap.series import ratio_logit, sector_book, variable_levels
+from solidez.models.riskmap.series import available_levels, ratio_logit, sector_book
 from solidez.models.riskmap.settings import RATIO, RiskMapSettings, Sector, Variable
+from solidez.models.stand_ins import Source
 from solidez.tables.status import NoResult, Status
 
 
@@ -27,6 +28,7 @@ class Driver:
     """An explanatory variable that is in use, with its own autoregression."""
 
     variable: Variable
+    source: Source
     observed: pd.Series
     """The result of `variable_levels`, in points, by month."""
     levels: pd.Series
@@ -174,8 +176,10 @@ def fit_sector(
     drivers, left_out = {}, {}
     for name, variable in sector.variables.items():
         try:
-            levels = variable_levels(variable, book, macro, month, settings)
-            drivers[name] = _fit_driver(name, variable, levels, month, grid, settings.max_lag)
+            levels, source = available_levels(variable, book, macro, month, settings)
+            drivers[name] = _fit_driver(
+                name, variable, source, levels, month, grid, settings.max_lag
+            )
         except NoResult as reason:
             left_out[name] = reason
     columns = {RATIO: logit} | {name: driver.levels for name, driver in drivers.items()}
@@ -197,6 +201,7 @@ def fit_sector(
 def _fit_driver(
     name: str,
     variable: Variable,
+    source: Source,
     observed: pd.Series,
     month: pd.Timestamp,
     grid: np.ndarray,
@@ -204,14 +209,14 @@ def _fit_driver(
 ) -> Driver:
     sample = lagged_sample(observed.diff().to_frame(name), name, {name: range(1, max_lag + 1)})
     equation = fit_equation(shortest_order(sample), grid, constant=True)
-    _require_stable(equation, variable.series)
-    driver = Driver(variable, observed, observed, equation)
+    _require_stable(equation, source.series)
+    driver = Driver(variable, source, observed, observed, equation)
     last = observed.index[-1]
     if last == month:
         return driver
     changes = driver.changes(equation.mean, months_between(last, month))[:, 0]
     ahead = pd.Series(observed.iloc[-1] + changes.cumsum(), month_range(add_months(last, 1), month))
-    return Driver(variable, observed, pd.concat([observed, ahead]), equation)
+    return Driver(variable, source, observed, pd.concat([observed, ahead]), equation)
 
 
 def _require_stable(equation: Equation, name: str) -> None:

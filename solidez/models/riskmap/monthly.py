@@ -235,11 +235,14 @@ def _distribution_rows(model: SectorModel, kind: str, name: str, ratios: np.ndar
 
 
 def _annotated(model: SectorModel, row: Row) -> Row:
-    """Add to the row notes on a short sample, and on the data that is left out or extended."""
+    """Add to the row notes on a short sample, and on data left out, replaced or extended."""
     notes = [row.get("note"), row.get("short_sample") and SHORT_SAMPLE_NOTE]
     left_out = ", ".join(model.left_out) or None
     if left_out:
         notes.append(f"Left out: {left_out}.")
+    replacing = [each.source for each in model.drivers.values() if each.source.stand_in]
+    notes += [source.note for source in replacing]
+    stand_ins = ", ".join(source.series for source in replacing) or None
     if behind := [n for n, each in model.drivers.items() if len(each.levels) > len(each.observed)]:
         notes.append(f"Extended by forecast: {', '.join(behind)}.")
     if model.matched:
@@ -247,4 +250,4 @@ def _annotated(model: SectorModel, row: Row) -> Row:
             f"Lenders enter or leave the sums in {describe_months(model.matched)}: "
             "those changes cover the lenders that report in both months."
         )
-    return row | {"left_out": left_out, "note": joined(*notes)}
+    return row | {"left_out": left_out, "stand_ins": stand_ins, "note": joined(*notes)}

@@ -13,6 +13,7 @@ from solidez.core.entities import SYSTEM, counts_in_system
 from solidez.core.months import YEAR, add_months, month_label, months_between
 from solidez.models.riskmap.seasonal import seasonally_adjusted
 from solidez.models.riskmap.settings import LOANS, RiskMapSettings, Sector, Variable
+from solidez.models.stand_ins import Source, or_stand_in
 from solidez.tables.status import NoResult, Status
 
 # If the lenders that report in only one of two months have more of the loans, the change is a gap.
@@ -287,6 +288,22 @@ def variable_levels(
     if variable.seasonal:
         return pd.Series(seasonally_adjusted(levels.to_numpy()), levels.index)
     return levels
+
+
+def available_levels(
+    variable: Variable,
+    book: pd.DataFrame,
+    macro: pd.DataFrame,
+    month: pd.Timestamp,
+    settings: RiskMapSettings,
+) -> tuple[pd.Series, Source]:
+    """Return the `variable_levels` of the variable's series or its stand-in, and which it is."""
+
+    def levels(series: str) -> pd.Series:
+        named = variable.model_copy(update={"series": series})
+        return variable_levels(named, book, macro, month, settings)
+
+    return or_stand_in(variable.series, levels)
 
 
 def _published(

@@ -15,11 +15,10 @@ from solidez.core.months import YEAR, add_months
 from solidez.models.credit_losses.rule import ChargeRule
 from solidez.models.credit_losses.years import Accounts
 from solidez.models.stress_test.accounts import Lending
-from solidez.models.stress_test.economy import drivers, quarterly
-from solidez.models.stress_test.satellites import History, Satellite, arrears_paths
+from solidez.models.stress_test.satellites import History, Satellite, arrears_paths, known_history
 from solidez.models.stress_test.settings import SatelliteSettings
 from solidez.models.track_record import track_record
-from solidez.tables.status import NoResult, Status
+from solidez.tables.status import NoResult, Status, joined
 from solidez.tables.stress_test import STRESS_SATELLITE_BACKTEST, STRESS_TEST_BACKTEST
 
 _AHEAD = 4
@@ -60,9 +59,12 @@ def monthly_records(
     """
     records: list[dict[str, object]] = [{"modality": modality} for modality in MODALITIES]
     try:
-        history = History(past.loan_book, drivers(quarterly(past.macro, month, settings)), settings)
-        records = _satellite_records(history, settings)
-        banks = _last_year(past, history, month)
+        history, source = known_history(past.loan_book, past.macro, month, settings)
+        records = [
+            record | {"note": joined(record["note"], source.note)}
+            for record in _satellite_records(history, settings)
+        ]
+        banks = _last_year(past, history, month).assign(note=source.note)
     except NoResult as reason:
         records = [reason.columns | record for record in records]
         banks = pd.DataFrame([{"bank": SYSTEM, **reason.columns}])
@@ -73,11 +75,11 @@ def monthly_records(
 
 
 def _satellite_records(history: History, settings: SatelliteSettings) -> list[dict[str, object]]:
-    """Score the ratio predicted four quarters ahead, from every quarter that has a satellite."""
-    cases = defaultdict(list)
+    """Score the ratio predicted four quarters ahead, from each quarter with enough history."""
+    cases, least = defaultdict(list), settings.backtest_min_quarters
     for place, origin in enumerate(history.quarters[:-_AHEAD]):
         for modality, satellite in history.fitted(place).items():
-            if isinstance(satellite, Satellite):
+            if isinstance(satellite, Satellite) and len(satellite.terms) >= least:
                 change = satellite.path(history.drivers[place + 1 : place + 1 + _AHEAD])[-1]
                 now, later = history.logits[modality][[place, place + _AHEAD]]
                 cases[modality].append([origin, *expit([now, now + change, later])])

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from solidez.core.months import YEAR, add_months, month_label
+from solidez.core.months import YEAR, add_months, month_label, months_between
+from solidez.models.stand_ins import STAND_INS
 from solidez.models.stress_test.settings import SatelliteSettings
 from solidez.tables.status import NoResult, Status
 
@@ -15,7 +16,7 @@ _NEEDED = {"unemployment": 4, "policy_rate": 4 + _RATE_LAG}
 
 
 def quarterly(
-    macro: pd.DataFrame, month: pd.Timestamp, settings: SatelliteSettings
+    macro: pd.DataFrame, month: pd.Timestamp, activity: str, settings: SatelliteSettings
 ) -> pd.DataFrame:
     """Average growth, unemployment and the policy rate over each quarter.
 
@@ -25,8 +26,11 @@ def quarterly(
         `month`, `series` and `value`. A missing value repeats the last, for up to three months.
     month : Timestamp
         The first day of the last quarter's last month. Later data is ignored.
+    activity : str
+        The series that gives growth. If it is quarterly, each month of a quarter that has ended
+        takes that quarter's growth.
     settings : SatelliteSettings
-        Names the three series.
+        Names the other two series.
 
     Returns
     -------
@@ -37,18 +41,25 @@ def quarterly(
     Raises
     ------
     NoResult
-        If a series is absent.
+        If a series is absent, or `activity` has ended and its stand-in goes further.
     """
-    names = (settings.activity, settings.unemployment, settings.policy_rate)
-    rows = macro[macro["series"].isin(names) & (macro["month"] <= month)]
-    if absent := [name for name in names if not (rows["series"] == name).any()]:
+    names = (activity, settings.unemployment, settings.policy_rate)
+    known = macro[macro["month"] <= month]
+    ends = known.groupby("series")["month"].max()
+    if absent := [name for name in names if name not in ends]:
         raise NoResult(Status.MISSING_INPUT, f"There is no series {', '.join(absent)}.")
+    last, other = ends[activity], STAND_INS.get(activity, activity)
+    if months_between(last, month) > _MONTHS_BEHIND and last < ends.get(other, last):
+        raise NoResult(Status.MISSING_INPUT, f"{activity} ends in {month_label(last)}.")
+    rows = known[known["series"].isin(names)]
     wide = rows.pivot(index="month", columns="series", values="value")[list(names)]
     wide = wide.set_axis(list(_LEVELS), axis=1).reindex(
         pd.date_range(wide.index[0], month, freq="MS")
     )
-    activity = wide["growth"].where(wide["growth"] > 0)
-    wide["growth"] = 100 * (activity / activity.shift(YEAR) - 1)
+    level = wide["growth"].where(wide["growth"] > 0)
+    growth = 100 * (level / level.shift(YEAR) - 1)
+    is_quarterly = (pd.DatetimeIndex(level.dropna().index).month % 3 == 0).all()
+    wide["growth"] = growth.bfill(limit=2) if is_quarterly else growth
     means = wide.ffill(limit=_MONTHS_BEHIND).rolling(3).mean()
     return means[::-3][::-1]
 

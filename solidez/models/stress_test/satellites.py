@@ -23,6 +23,8 @@ from solidez.core.months import parse_month
 from solidez.models.credit_losses.books import system_books
 from solidez.models.riskmap.series import ratio_logit
 from solidez.models.riskmap.settings import RiskMapSettings
+from solidez.models.stand_ins import Source, or_stand_in
+from solidez.models.stress_test import economy
 from solidez.models.stress_test.settings import SatelliteSettings
 from solidez.tables.status import NoResult, Status
 from solidez.tables.stress_test import SATELLITE_TERMS
@@ -82,17 +84,17 @@ class History:
     ----------
     loan_book : DataFrame
         `month`, `bank`, `modality`, and `gross` and `past_due` in pesos.
-    economy : DataFrame
-        The result of `economy.drivers`. Loans after its last month are ignored.
+    levels : DataFrame
+        The result of `quarterly`. Loans after its last month are ignored.
     settings : SatelliteSettings
         The sample and the limits on the coefficients.
     """
 
     def __init__(
-        self, loan_book: pd.DataFrame, economy: pd.DataFrame, settings: SatelliteSettings
+        self, loan_book: pd.DataFrame, levels: pd.DataFrame, settings: SatelliteSettings
     ) -> None:
-        self.quarters, self._settings = pd.DatetimeIndex(economy.index), settings
-        self.drivers = economy[DRIVERS].to_numpy(float)
+        self.quarters, self._settings = pd.DatetimeIndex(levels.index), settings
+        self.levels, self.drivers = levels, economy.drivers(levels)[DRIVERS].to_numpy(float)
         self.logits: dict[str, np.ndarray] = {}
         self.lacking: dict[str, NoResult] = {}
         month = self.quarters[-1]
@@ -110,6 +112,11 @@ class History:
             modality: _sample(logit, self.drivers, chosen)
             for modality, logit in self.logits.items()
         }
+
+    @property
+    def longest(self) -> int:
+        """The number of quarters in the longest of the modalities' samples."""
+        return max((len(places) for places, _ in self._samples.values()), default=0)
 
     def fitted(self, last: int) -> Satellites:
         """Fit each modality's satellite on the quarters up to one of them.
@@ -131,8 +138,7 @@ class History:
             if len(rows) >= needed:
                 samples[modality] = rows[:, :-1], rows[:, -1]
             else:
-                note = f"Arrears and the economy share {len(rows)} quarters of the {needed} needed."
-                found[modality] = NoResult(Status.TOO_LITTLE_HISTORY, note)
+                found[modality] = _too_short(len(rows), self._settings)
         if samples:
             mean = np.mean([_signed_fit(*sample) for sample in samples.values()], axis=0)
             least = self._settings.least_share * mean * _SHARED
@@ -140,6 +146,48 @@ class History:
                 coefficients = least + _signed_fit(terms, changes - terms @ least)
                 found[modality] = Satellite(coefficients, self.logits[modality][last], terms)
         return {modality: found[modality] for modality in MODALITIES}
+
+
+def known_history(
+    loan_book: pd.DataFrame, macro: pd.DataFrame, month: pd.Timestamp, settings: SatelliteSettings
+) -> tuple[History, Source]:
+    """Build the history on the settings' series of activity or, if it must, on its stand-in.
+
+    Parameters
+    ----------
+    loan_book : DataFrame
+        `month`, `bank`, `modality`, and `gross` and `past_due` in pesos.
+    macro : DataFrame
+        `month`, `series` and `value`.
+    month : Timestamp
+        The first day of the month. Later data is ignored.
+    settings : SatelliteSettings
+        The series and the sample.
+
+    Returns
+    -------
+    history : History
+    source : Source
+        The series of activity.
+
+    Raises
+    ------
+    NoResult
+        If a series is absent, or no modality shares enough quarters with the economy.
+    """
+
+    def on(activity: str) -> History:
+        history = History(loan_book, economy.quarterly(macro, month, activity, settings), settings)
+        if history.logits and history.longest < settings.min_quarters:
+            raise _too_short(history.longest, settings)
+        return history
+
+    return or_stand_in(settings.activity, on)
+
+
+def _too_short(quarters: int, settings: SatelliteSettings) -> NoResult:
+    have = f"{quarters} quarters of the {settings.min_quarters} needed"
+    return NoResult(Status.TOO_LITTLE_HISTORY, f"Arrears and the economy share {have}.")
 
 
 def _sample(

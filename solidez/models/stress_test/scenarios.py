@@ -6,18 +6,19 @@ import pandas as pd
 from solidez.core.entities import MODALITIES
 from solidez.core.months import month_label
 from solidez.models.riskmap.scenarios import scenarios_in_force
-from solidez.models.stress_test.economy import continued, drivers, quarterly, unchanged
+from solidez.models.stand_ins import Source
+from solidez.models.stress_test.economy import continued, drivers, unchanged
 from solidez.models.stress_test.satellites import (
     DRIVERS,
-    History,
     Satellite,
     Satellites,
     arrears_paths,
+    known_history,
 )
 from solidez.models.stress_test.settings import StressTestSettings
 from solidez.models.stress_test.shock import REPLAYED_UNTIL, Shock, built_in
 from solidez.tables.status import NoResult, joined
-from solidez.tables.stress_test import QUARTERS, SATELLITE_TERMS, STRESS_SATELLITES
+from solidez.tables.stress_test import FULL_SAMPLE, QUARTERS, SATELLITE_TERMS, STRESS_SATELLITES
 
 
 def monthly_shocks(
@@ -53,20 +54,21 @@ def monthly_shocks(
     rows = [_replay(name, shock, month) for name, shock in built_in(settings).items()]
     past: pd.DataFrame | NoResult
     try:
-        past = quarterly(macro, month, settings.satellites)
-        satellites = History(loan_book, drivers(past), settings.satellites).fitted(len(past) - 1)
+        history, source = known_history(loan_book, macro, month, settings.satellites)
+        past, satellites = history.levels, history.fitted(len(history.levels) - 1)
     except NoResult as reason:
         past, satellites = reason, dict.fromkeys(MODALITIES, reason)
+        source = Source(settings.satellites.activity)
     book = loan_book[loan_book["month"] == month]
     for name, path in scenarios_in_force(scenarios, month).items():
         try:
             if isinstance(past, NoResult):
                 raise past
-            own = _own(path.sort_values("quarter"), past, satellites, book)
+            own = _own(path.sort_values("quarter"), past, satellites, source, book)
         except NoResult as reason:
             own = pd.DataFrame({"quarter": range(1, QUARTERS + 1), **reason.columns})
         rows.append(own.assign(scenario=name))
-    fitted = [{"modality": modality, **_row(each)} for modality, each in satellites.items()]
+    fitted = [{"modality": modality, **_row(each, source)} for modality, each in satellites.items()]
     return pd.concat(rows, ignore_index=True), pd.DataFrame(fitted, columns=STRESS_SATELLITES.names)
 
 
@@ -78,7 +80,11 @@ def _replay(name: str, shock: Shock, month: pd.Timestamp) -> pd.DataFrame:
 
 
 def _own(
-    path: pd.DataFrame, past: pd.DataFrame, satellites: Satellites, book: pd.DataFrame
+    path: pd.DataFrame,
+    past: pd.DataFrame,
+    satellites: Satellites,
+    source: Source,
+    book: pd.DataFrame,
 ) -> pd.DataFrame:
     """Turn a user's scenario into a shock in which no ratio falls below its opening level.
 
@@ -95,15 +101,18 @@ def _own(
     shock = Shock(arrears, rise, cut)
     fitted = [each for each in satellites.values() if isinstance(each, Satellite)]
     beyond = ", ".join(dict.fromkeys(name for each in fitted for name in each.outside(coming)))
+    fewest = min((len(each.terms) for each in fitted), default=FULL_SAMPLE)
     note = joined(
+        source.note,
+        fewest < FULL_SAMPLE and f"The satellites are fitted on only {fewest} quarters.",
         beyond and f"It goes beyond what the satellites were fitted on in {beyond}.",
         not cut.any() and "It gives no cut in income.",
     )
     return shock.rows.assign(hindsight=False, extrapolated=bool(beyond), note=note)
 
 
-def _row(satellite: Satellite | NoResult) -> dict[str, object]:
+def _row(satellite: Satellite | NoResult, source: Source) -> dict[str, object]:
     if isinstance(satellite, NoResult):
         return {**satellite.columns}
     terms = dict(zip(SATELLITE_TERMS, satellite.coefficients, strict=True))
-    return terms | {"quarters": len(satellite.terms)}
+    return terms | source.columns | {"quarters": len(satellite.terms)}

@@ -64,8 +64,8 @@ def risk_map(canvas: Canvas) -> None:
         return
     past = with_figures(data.history(RISK_MAP))
     past = past[past["month"].between(data.month - pd.DateOffset(years=1), data.month, "left")]
-    # A map that leaves out other variables is another model.
-    past = past.merge(now[["sector", "shock", "left_out"]])
+    # A map that leaves out other variables, or takes other series, is another model.
+    past = past.merge(now[["sector", "shock", "left_out", "stand_ins"]])
     past = past[past["month"] == past["month"].min()]
     styles = {
         shock: {**series_style(index), "linestyle": "none", "markersize": 8}

@@ -262,9 +262,9 @@ def _sentences(data: ReportData, language: Language, headline: Headline) -> Iter
 def cycle(data: ReportData, language: Language) -> Iterator[str]:
     """A sentence on the growth of loans and the buffer that it implies."""
     say, percent = language.text, language.percent
-    for row in ok(data.now(COUNTERCYCLICAL_BUFFER)).to_dict("records"):
+    for row in data.now(COUNTERCYCLICAL_BUFFER).dropna(subset="real_growth").to_dict("records"):
         yield say(
-            "capital.cycle",
+            "capital.cycle" if pd.notna(row["buffer"]) else "capital.cycle_unknown",
             growth=percent(row["real_growth"]),
             mean=percent(row["mean"]),
             buffer=percent(row["buffer"], 2),

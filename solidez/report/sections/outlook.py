@@ -10,7 +10,7 @@ from solidez.report.content import BankColumn, Cell, Content, Grid, ok, reason_k
 from solidez.report.data import ReportData
 from solidez.report.language import ABSENT, Language
 from solidez.report.track_record import Row, record_grid, record_sentence
-from solidez.report.vocabulary import in_order, subject_of, term
+from solidez.report.vocabulary import in_order, stood_in, subject_of, term
 from solidez.tables.outlook import (
     ENDED,
     RISK_OUTLOOK,
@@ -186,8 +186,7 @@ def _cautions(
 
     used = pd.concat([ok(data.now(RISK_OUTLOOK_PREDICTORS)), shocks])
     for series, rows in used[used["stand_in"].eq(True)].groupby("series"):
-        words = term(language, "series", series)
-        yield language.text("outlook.stand_in", sectors=sectors(rows), series=words)
+        yield stood_in(language, sectors(rows), str(series))
     for row in outlooks.dropna(subset="left_out").to_dict("records"):
         names = (term(language, "predictor", name) for name in row["left_out"].split(", "))
         sector = term(language, "sector", row["sector"])

@@ -11,7 +11,7 @@ from solidez.report.indicators import indicator
 from solidez.report.language import ABSENT, Language
 from solidez.report.sections.outlook import move_of, outlook_content, sector_records
 from solidez.report.track_record import Row, record_grid, record_sentence
-from solidez.report.vocabulary import term
+from solidez.report.vocabulary import stood_in, term
 from solidez.tables.outlook import RISK_OUTLOOK, RISK_SENSITIVITY
 from solidez.tables.riskmap import RISK_MAP, RISK_SCENARIOS
 from solidez.tables.status import Status
@@ -53,10 +53,11 @@ def _papers_map(data: ReportData, language: Language) -> Content:
         ]
         for row in rows.to_dict("records")
     ]
+    shown = pd.concat([rows, ok(data.now(RISK_SCENARIOS))])
     headings = say("riskmap.grid.headings", months=data.settings.riskmap.horizon).split("|")
     return Content(
         sentences,
-        cautions=[*_withheld_scenarios(data, language), *_cautions(language, rows)],
+        cautions=[*_withheld_scenarios(data, language), *_cautions(language, shown)],
         indicators=[_worst(data, language, rows)] if len(rows) else [],
         grids=[
             Grid(say("riskmap.grid.title"), headings, grid, 2),
@@ -94,13 +95,13 @@ def _path(data: ReportData, language: Language, row: Row) -> str:
 def _worst(data: ReportData, language: Language, rows: pd.DataFrame) -> Indicator | None:
     sector, shock = rows["sector"].iloc[0], rows["shock"].iloc[0]
     history = ok(data.history(RISK_MAP), sector=sector, shock=shock)
-    # A map that leaves out other variables is another model.
-    left_out = history["left_out"].fillna("")
+    # A map that leaves out other variables, or takes other series, is another model.
+    model = history["left_out"].fillna("") + ";" + history["stand_ins"].fillna("")
     return indicator(
         data,
         language,
         "riskmap.indicator",
-        history[left_out == left_out[history["month"] == data.month].item()],
+        history[model == model[history["month"] == data.month].item()],
         "damage_mean",
         write=lambda damage: language.points(damage, 2),
         summary=False,
@@ -125,6 +126,9 @@ def _cautions(language: Language, rows: pd.DataFrame) -> Iterator[str]:
         names = (term(language, "shock", name).lower() for name in row["left_out"].split(", "))
         sector = term(language, "sector", row["sector"])
         yield language.text("riskmap.left_out", sector=sector, variables=language.listing(names))
+    for row in rows.dropna(subset="stand_ins").drop_duplicates("sector").to_dict("records"):
+        sector = term(language, "sector", row["sector"]).lower()
+        yield from (stood_in(language, sector, name) for name in row["stand_ins"].split(", "))
     if short := sorted(set(rows.loc[rows["short_sample"].eq(True), "sector"])):
         sectors = language.listing(term(language, "sector", sector).lower() for sector in short)
         yield language.text("riskmap.short_sample", sectors=sectors)

@@ -25,7 +25,14 @@ from solidez.report.language import ABSENT, Language
 from solidez.report.sections.losses import rule_cautions
 from solidez.report.sections.stress_record import record_subsection
 from solidez.report.track_record import Row
-from solidez.report.vocabulary import population, scenario_name, scenarios_in, some_of, tested_name
+from solidez.report.vocabulary import (
+    population,
+    scenario_name,
+    scenarios_in,
+    some_of,
+    stood_in,
+    tested_name,
+)
 from solidez.tables.credit_losses import CHARGE_RULE
 from solidez.tables.interbank import INTERBANK_EXPOSURES
 from solidez.tables.status import Status
@@ -33,7 +40,9 @@ from solidez.tables.stress_test import (
     BASELINE,
     CRISIS,
     DOWNTURN,
+    FULL_SAMPLE,
     REVERSE_STRESS_TEST,
+    STRESS_SATELLITES,
     STRESS_SHOCKS,
     STRESS_TEST,
     STRESS_TEST_PATHS,
@@ -166,10 +175,20 @@ def _cautions(data: ReportData, language: Language, rows: pd.DataFrame) -> Itera
         if names := scenarios_in(ok(shocks[shocks[flag].eq(True)])):
             listed = language.listing(scenario_name(language, name) for name in names)
             yield say(f"stress_test.{flag}", scenarios=listed)
+    yield from _satellite_cautions(data, language)
     failed = shocks[shocks["status"] != Status.OK].drop_duplicates("scenario")
     for row in failed.to_dict("records"):
         yield say("stress_test.failed", scenario=row["scenario"], reason=say(reason_key(row)))
     yield from rule_cautions(data, language, rows["bank"])
+
+
+def _satellite_cautions(data: ReportData, language: Language) -> Iterator[str]:
+    """Sentences on a series that stood in for activity, and on a short sample."""
+    rows = ok(data.now(STRESS_SATELLITES))
+    for series in rows.loc[rows["stand_in"].eq(True), "series"].unique():
+        yield stood_in(language, language.text("stress_test.satellites"), series)
+    if len(short := rows[rows["quarters"] < FULL_SAMPLE]):
+        yield language.text("stress_test.short_sample", n=int(short["quarters"].min()))
 
 
 def _depletion(data: ReportData, language: Language, rows: pd.DataFrame, name: str) -> BankColumn:

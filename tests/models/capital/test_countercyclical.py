@@ -38,12 +38,26 @@ def test_expanding_estimates_use_no_later_month():
     ],
 )
 def test_a_months_buffer(series, settings, status):
-    totals = loan_totals(book({"month": BEFORE}, {"gross": 1210}), sheets())
+    totals = loan_totals(book({"month": BEFORE}, {"gross": 1430}), sheets())
     macro = typed(MACRO, {"month": [BEFORE, MONTH], "series": series, "value": [100, 110]})
     row = stored(COUNTERCYCLICAL_BUFFER, monthly_buffer(totals, macro, MONTH, settings)).iloc[0]
     assert row["status"] == status
     if status == "ok":
-        assert row[["real_growth", "buffer"]].tolist() == approx([0.1, 0.01])
+        assert row[["real_growth", "buffer"]].tolist() == approx([0.3, 0.025])
+
+
+@pytest.mark.parametrize(("gross", "buffer"), [(800, 0), (970, None)])
+def test_a_buffer_that_depends_on_growth_before_the_data_is_withheld(gross, buffer):
+    """A fall of 20% releases any buffer. One of 3% releases a point of what may have been 2.5."""
+    totals = loan_totals(book({"month": BEFORE}, {"gross": gross}), sheets())
+    macro = typed(MACRO, {"month": [BEFORE, MONTH], "series": "cpi", "value": 100})
+    row = stored(COUNTERCYCLICAL_BUFFER, monthly_buffer(totals, macro, MONTH, DEFAULT)).iloc[0]
+    assert row["real_growth"] == approx(gross / 1000 - 1)
+    if buffer is None:
+        assert row["status"] == "too_little_history" and pd.isna(row["buffer"])
+        assert "between 0.00% and 1.50%" in row["note"]
+    else:
+        assert row[["status", "buffer"]].tolist() == ["ok", buffer]
 
 
 def test_a_change_in_who_reports_is_not_growth():
@@ -83,7 +97,7 @@ def test_one_missing_return_does_not_ratchet_the_buffer():
     totals = growing(lambda i: {"a": 85} | ({} if i == 20 else {"b": 15}))
     macro = typed(MACRO, {"month": MONTHS, "series": "cpi", "value": 100})
     row = monthly_buffer(totals, macro, MONTH, DEFAULT).iloc[0]
-    assert row["buffer"] == 0.005
+    assert "between 0.50% and" in row["note"]
     assert "without 2 months" in row["note"]
 
 

@@ -7,6 +7,7 @@ from scipy.special import expit
 
 from solidez.core.entities import MODALITIES
 from solidez.models.stress_test.backtest import Past, monthly_records
+from solidez.models.stress_test.economy import quarterly
 from solidez.models.stress_test.scenarios import monthly_shocks
 from solidez.models.stress_test.settings import SatelliteSettings, StressTestSettings
 from solidez.tables.credit_losses import CHARGE_RULE, CHARGE_RULE_LENDERS
@@ -120,13 +121,59 @@ def test_a_replay_of_later_events_is_labelled(month, labelled):
     [
         ("series != 'ise'", "There is no series ise."),
         ("series != 'policy_rate' or month < '2024-06'", "policy_rate lacks some"),
-        ("month > '2019-01'", "quarters of the 32 needed"),
+        ("month > '2019-01'", "quarters of the 20 needed"),
     ],
 )
 def test_without_the_macro_series_the_replays_still_run(kept, cause):
     rows = shocks(loan_book(), macro().query(kept), scenario())[0]
     assert cause in rows.loc["own", "note"].iloc[0]
     assert set(rows.index[rows["status"] == "ok"]) == {"baseline", "crisis_1998", "downturn_2023"}
+
+
+def with_gdp(kept):
+    """GDP is the quarter's sum of the true ISE. What is kept of the ISE is distorted."""
+    series = macro()
+    ise = series[series["series"] == "ise"]
+    gdp = ise.assign(series="gdp_real", value=ise["value"].rolling(3).sum())[2::3]
+    wrong = ise.assign(value=ise["value"] ** 2).query(kept)
+    return pd.concat([series[series["series"] != "ise"], gdp, wrong])
+
+
+@pytest.mark.parametrize(
+    ("kept", "cause"),
+    [
+        ("value < 0", "There is no series ise."),
+        ("month <= '2024-08'", "ise ends in 2024-08."),
+        ("month >= '2020-01'", "Arrears and the economy share 11 quarters of the 20 needed."),
+    ],
+)
+def test_gdp_stands_in_for_the_whole_of_an_ise_that_cannot_be_used(kept, cause):
+    rows, fitted = shocks(loan_book(), with_gdp(kept), scenario())
+    row = fitted.loc["consumer"]
+    assert row[TERMS].tolist() == approx(TRUE.tolist())
+    assert row[["series", "stand_in"]].tolist() == ["gdp_real", True]
+    assert rows.loc["own", "note"].iloc[0].startswith(f"{cause} gdp_real stands in for it")
+
+
+def test_an_ise_a_little_behind_is_kept_and_a_series_of_the_users_is_never_replaced():
+    series = with_gdp("month <= '2024-09'")
+    row = shocks(loan_book(), series, scenario())[1].loc["consumer"]
+    assert row[["series", "stand_in"]].tolist() == ["ise", False]
+    rows = shocks(loan_book(), series, scenario(), activity="mine")[0]
+    assert set(rows.loc["own", "note"]) == {"There is no series mine."}
+
+
+def test_a_quarters_gdp_is_used_only_once_the_quarter_has_ended():
+    growth, november = levels()["growth"], pd.Timestamp("2024-11")
+    found = quarterly(with_gdp("value < 0"), november, "gdp_real", SatelliteSettings())["growth"]
+    assert found[november] == approx(growth["2024-09-01"])
+    assert found["2024-08-01"] == approx((growth["2024-06-01"] + 2 * growth["2024-09-01"]) / 3)
+
+
+def test_a_loan_book_from_2017_gives_a_result_that_names_its_short_sample():
+    rows, fitted = shocks(loan_book().query("month >= '2017-01'"), macro(), scenario())
+    assert fitted.loc["consumer", TERMS].tolist() == approx(TRUE.tolist())
+    assert "fitted on only 23 quarters" in rows.loc["own", "note"].iloc[0]
 
 
 @pytest.mark.parametrize("years", [50, 0])
