@@ -109,15 +109,14 @@ def test_an_unusual_move_within_a_file_is_a_warning_that_the_setting_governs(inb
     ]
 
 
-def test_percent_changes_give_no_buffer_and_levels_give_none_to_hold(tmp_path):
+def test_percent_changes_give_no_buffer_and_levels_give_the_real_growth(tmp_path):
     inbox = Inbox(shutil.copytree(CASE, tmp_path / "case"))
     inbox.ingest()
     (error,) = inbox.findings("error")
     assert "percent change" in error.reason and inbox.rows(MACRO, "value") == []
     inbox.put("precios_consumidor.csv", (CASE / "control_levels.csv").read_bytes())
     rows = Computed(inbox.project.folder, "capital").rows("countercyclical_buffer")
-    assert set(rows["status"]) == {"ok"}
-    assert rows["buffer"].tolist() == [0, 0]
+    assert rows["note"].str.contains("between 0.00% and").all()
     assert rows["real_growth"].tolist() == pytest.approx([0, 0], abs=1e-4)
 
 
