@@ -42,6 +42,15 @@ def test_correlation_and_component_of_two_series():
     assert component.loc["cds", "status"] == "missing_input"
 
 
+def test_quarterly_gdp_does_not_replace_the_ise_in_the_monthly_var():
+    frames = planted()
+    macro = frames[MACRO].replace({"series": {"ise": "gdp_real"}})
+    frames[MACRO] = macro[(macro["series"] != "gdp_real") | (macro["month"].dt.month % 3 == 0)]
+    row = relations(frames)["net_capital_var"].iloc[0]
+    assert row["status"] == "ok" and row["variables"].endswith("net_capital, financial")
+    assert "ise" not in row["variables"] and "Leaves out ise" in row["note"]
+
+
 def test_a_bank_that_joins_is_not_a_shock():
     correlation = by_series(relations(planted(entrant=True))).loc["market", "correlation"]
     alone = by_series(relations(planted())).loc["market", "correlation"]
