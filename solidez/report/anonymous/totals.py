@@ -231,7 +231,7 @@ TOTALS = (
         RISK_MAP,
         RISK_MAP.description,
         {"probability damage_mean damage_q95 base_mean stressed_mean monthly_change": _sectors},
-        "negative_damage explosive short_sample left_out",
+        "negative_damage explosive short_sample left_out stand_ins",
         history=True,
     ),
 )
