@@ -12,6 +12,7 @@ _TITLES = {
     "one_spelling": "a name is spelt in two ways",
     "same_base": "a series moved more than it usually does",
     "not_in_future": "a month lies in the future",
+    "derived_agrees": "a figure computed from accounts is far from the printed one",
     "files_agree": "two files disagree",
     KEPT: "periods are kept from an earlier version of a file",
     "ratings_sum": "ratings do not add up to gross loans",

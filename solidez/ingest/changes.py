@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
+from itertools import filterfalse
 
 import pandas as pd
 
 from solidez.core.months import describe_months, month_label, parse_month
 from solidez.ingest.catalog import Catalog
+from solidez.ingest.derived import EXPECTED_GAP
 from solidez.ingest.journal import Change
 from solidez.ingest.merge import beyond_rounding
 from solidez.ingest.periods import among, not_in_use
@@ -35,7 +37,11 @@ def removal(rows: str) -> Change:
 
 
 def changes_to(
-    store: Store, catalog: Catalog, table: SourceTable, months: Collection[pd.Timestamp]
+    store: Store,
+    catalog: Catalog,
+    table: SourceTable,
+    months: Collection[pd.Timestamp],
+    derived: Collection[str],
 ) -> list[Change]:
     """What the view `accepted` would remove from those stored months, or take from another file."""
     if not months:
@@ -54,13 +60,15 @@ def changes_to(
         FROM before {gone}"""
     ).fetchall()
     removed = [removal(describe_rows(table, count, labels, subjects))] if count else []
-    return removed if table.confidential else removed + _new_winners(store, catalog, table)
+    return removed if table.confidential else removed + _new_winners(store, catalog, table, derived)
 
 
-def _new_winners(store: Store, catalog: Catalog, table: SourceTable) -> list[Change]:
+def _new_winners(
+    store: Store, catalog: Catalog, table: SourceTable, derived: Collection[str]
+) -> list[Change]:
     """A file that revises its own figure is no news, unless another file gave the old one too."""
     groups = defaultdict(list)
-    for row in _changed_figures(store, table):
+    for row in filterfalse(_is_expected, _changed_figures(store, table, derived)):
         month = pd.Timestamp(row[table.time_column]).replace(day=1)
         former = sorted(set(row["former"] or ()) - {row["winner"]})
         if not row["former"]:
@@ -84,8 +92,18 @@ def _new_winners(store: Store, catalog: Catalog, table: SourceTable) -> list[Cha
     ]
 
 
-def _changed_figures(store: Store, table: SourceTable) -> list[dict]:
-    """Each has its key, both values, the file that wins, and the files that have the old value."""
+def _is_expected(row: dict) -> bool:
+    """Whether a printed figure took the place of a derived one near it, or left it its own."""
+    printed = row["older_value" if row["now_derived"] else "newer_value"]
+    swapped = not row["former"] if row["now_derived"] else row["was_derived"]
+    return swapped and abs(row["newer_value"] - row["older_value"]) <= EXPECTED_GAP * abs(printed)
+
+
+def _changed_figures(store: Store, table: SourceTable, derived: Collection[str]) -> list[dict]:
+    """Each has its key, both values, the file that wins, and the files that have the old value.
+
+    `was_derived` and `now_derived` say whether every file that has that value derives it.
+    """
     figures = [column for column in table.columns if column.type == "DOUBLE"]
     if not figures:
         return []
@@ -103,15 +121,18 @@ def _changed_figures(store: Store, table: SourceTable) -> list[dict]:
         wide = f"SELECT {key}, {names}{more} FROM {rows} SEMI JOIN changed USING ({key})"
         return f"(UNPIVOT ({wide}) ON {names} INTO NAME _column VALUE {value})"
 
+    about = f", file, {'_derived' if derived else '[]::VARCHAR[]'} AS computed"
     used = f"(FROM loaded {among(table, 'in_use')}) JOIN versions USING (_version)"
     rows = connection.sql(
         f"""SELECT {key}, _column, older_value, newer_value,
             arg_max(used.file, used._version) FILTER (used_value = newer_value) AS winner,
-            list(DISTINCT given.file) FILTER (given_value = older_value) AS former
+            list(DISTINCT given.file) FILTER (given_value = older_value) AS former,
+            bool_and(_column IN given.computed) FILTER (given_value = older_value) AS was_derived,
+            bool_and(_column IN used.computed) FILTER (used_value = newer_value) AS now_derived
         FROM {cells("before", "older_value")}
         JOIN {cells("accepted", "newer_value")} USING ({key}, _column)
-        JOIN {cells(used, "used_value", ", file, _version")} used USING ({key}, _column)
-        JOIN {cells("loaded JOIN versions USING (_version)", "given_value", ", file")} given
+        JOIN {cells(used, "used_value", f"{about}, _version")} used USING ({key}, _column)
+        JOIN {cells("loaded JOIN versions USING (_version)", "given_value", about)} given
             USING ({key}, _column)
         WHERE {beyond_rounding(figures[0])} GROUP BY ALL"""
     )

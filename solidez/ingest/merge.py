@@ -8,11 +8,12 @@ row for each key. Both have the table's columns, `place`, and:
 
 `offered` also has `partial`, `_conflict` (a column on which rows of one file with this key differ)
 and, in balance sheets, `_fold`. `merged` has `_versions`, how many versions went into the row.
-`overlap` has the rows in use whose key repeats. Their `_rank` is their `_version`, unless they
-give way to a correction. `versions` has each `_version` with its `file` and `priority`.
+`overlap` has the rows in use whose key repeats, with their `_priority`. Their `_rank` is their
+`_version`, unless they give way to a correction.
+`versions` has each `_version` with its `file` and `priority`.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import compress
 from pathlib import Path
 
@@ -21,6 +22,7 @@ import pandas as pd
 import pyarrow as pa
 
 from solidez.ingest.credits import Credits
+from solidez.ingest.derived import is_derived
 from solidez.ingest.load import load
 from solidez.ingest.periods import among
 from solidez.ingest.scale import fold_from_trusted
@@ -46,10 +48,14 @@ def offer(
     files: Sequence[Path],
     month: pd.Timestamp | None,
     credits: Mapping[int, Credits] | None = None,
-) -> None:
-    """Load the versions' rows, weakest version first, for one month or for all."""
+    of_accounts: Sequence[int] = (),
+) -> frozenset[str]:
+    """Load the versions' rows, weakest version first, for one month or for all.
+
+    It returns the columns that are derived in some row.
+    """
     connection = store.connection
-    load(connection, table, files, month, credits)
+    derived = load(connection, table, files, month, credits, of_accounts)
     key = quoted(table.key)
     shared = "count(DISTINCT _version) OVER same" if table.key_repeats else "count(*) OVER same"
     # Few keys repeat, so the costly comparisons are made on those alone.
@@ -61,9 +67,12 @@ def offer(
         SELECT loaded.* FROM loaded SEMI JOIN suspects ON hash({key}) = hashed
         WINDOW same AS (PARTITION BY {key}) QUALIFY {shared} > 1"""
     )
+    # An archive may hold both a derived figure and the printed one.
+    alike = {n: f"(PARTITION BY _version, {key}, {is_derived(n, derived)})" for n in derived}
     differs = " ".join(
-        f"""WHEN min("{c.name}") OVER same <> max("{c.name}") OVER same THEN '{c.name}'"""
+        f"""WHEN min("{c.name}") OVER {same} <> max("{c.name}") OVER {same} THEN '{c.name}'"""
         for c in compared_columns(table)
+        for same in [alike.get(c.name, "same")]
     )
     conflict = "NULL::VARCHAR" if table.key_repeats else f"CASE {differs} END"
     connection.register("folds", _folds(store) if table == BALANCE_SHEETS else _NO_FOLDS)
@@ -74,6 +83,7 @@ def offer(
         CREATE OR REPLACE TEMP VIEW offered AS
         FROM loaded LEFT JOIN conflicts USING (_row) LEFT JOIN folds USING (_row)"""
     )
+    return derived
 
 
 def _repeated_hashes(
@@ -87,9 +97,9 @@ def _repeated_hashes(
     return np.unique(hashes[1:][hashes[1:] == hashes[:-1]])
 
 
-def merge(connection: Connection, table: SourceTable) -> None:
+def merge(connection: Connection, table: SourceTable, derived: Collection[str]) -> None:
     """Merge the slots in use. For each column, the highest rank that has a value wins."""
-    find_repeats(connection, table)
+    find_repeats(connection, table, derived)
     in_use = among(table, "in_use")
     key, columns = quoted(table.key), quoted(table.names)
     if table.key_repeats:
@@ -97,7 +107,9 @@ def merge(connection: Connection, table: SourceTable) -> None:
             QUALIFY _rank = max(_rank) OVER (PARTITION BY {key})"""
     else:
         newest = ", ".join(
-            f'"{name}"' if name in table.key else f'arg_max("{name}", ({rank_for(name)}, _row))'
+            f'"{name}"'
+            if name in table.key
+            else f'arg_max("{name}", ({rank_for(name, derived)}, _row))'
             for name in table.names
         )
         first = (f"arg_max({name}, (_rank, _row))" for name in ("place", "_row", "_month"))
@@ -106,8 +118,8 @@ def merge(connection: Connection, table: SourceTable) -> None:
     connection.execute(
         f"""CREATE OR REPLACE TEMP VIEW overlap AS
         SELECT used.*, (coalesce(lower_rank, used._version), used._version) AS _rank,
-               _renewed
-        FROM (FROM repeated {in_use}) used
+               _renewed, priority AS _priority
+        FROM (FROM repeated {in_use}) used JOIN versions USING (_version)
         LEFT JOIN (SELECT _key, _version, min(lower_rank) AS lower_rank,
                           arg_min(renewed, repeats.lower_rank) AS _renewed
                    FROM repeats GROUP BY ALL) g
@@ -119,26 +131,33 @@ def merge(connection: Connection, table: SourceTable) -> None:
     )
 
 
-def disagreements(connection: Connection, table: SourceTable) -> pd.DataFrame:
-    """Where an older version differs from the winner beyond rounding: one row a unit and pair."""
+def disagreements(
+    connection: Connection, table: SourceTable, derived: Collection[str]
+) -> pd.DataFrame:
+    """Where an older version differs from the winner beyond rounding: one row a unit and pair.
+
+    A derived figure is expected to differ from a printed one.
+    """
     key = quoted(table.key)
     found = []
-    for column in _unequal(connection, table):
+    for column in _unequal(connection, table, derived):
         value = f'{"sum" if table.key_repeats else "any_value"}("{column.name}")'
         found.append(
             f"""SELECT _month, subject, older, newer, newer_place, '{column.name}' AS column_name,
                        older_value::VARCHAR AS older_value, newer_value::VARCHAR AS newer_value
             FROM (
                 SELECT _month, subject, _version AS older, held AS older_value,
+                       computed = arg_max(computed, cell_rank) OVER same AS alike,
                        arg_max(_version, cell_rank) OVER same AS newer,
                        arg_max(held, cell_rank) OVER same AS newer_value,
                        arg_max(place, cell_rank) OVER same AS newer_place
                 FROM (SELECT {key}, _month, "{table.subject}" AS subject, _version,
-                             {rank_for(column.name)} AS cell_rank,
+                             {rank_for(column.name, derived)} AS cell_rank,
+                             {is_derived(column.name, derived)} AS computed,
                              {value} AS held, min(place) AS place
                       FROM overlap WHERE "{column.name}" IS NOT NULL GROUP BY ALL)
                 WINDOW same AS (PARTITION BY {key})
-            ) WHERE {beyond_rounding(column)}"""
+            ) WHERE alike AND {beyond_rounding(column)}"""
         )
     if not found:
         return pd.DataFrame(columns=_DISAGREEMENT)
@@ -151,14 +170,20 @@ def disagreements(connection: Connection, table: SourceTable) -> pd.DataFrame:
     ).df()
 
 
-def _unequal(connection: Connection, table: SourceTable) -> list[Column]:
+def _unequal(connection: Connection, table: SourceTable, derived: Collection[str]) -> list[Column]:
     """The columns in which rows with one key may differ. Each costs a long query to compare."""
     if not connection.execute("SELECT 1 FROM overlap LIMIT 1").fetchall():
         return []
     columns = compared_columns(table)
     if table.key_repeats:
         return columns
-    tests = ", ".join(f'min("{c.name}") <> max("{c.name}")' for c in columns)
+
+    def unequal(name: str) -> str:
+        kind = is_derived(name, derived)
+        kinds = [f"FILTER ({kind})", f"FILTER (NOT {kind})"] if name in derived else [""]
+        return " OR ".join(f'min("{name}") {rows} <> max("{name}") {rows}' for rows in kinds)
+
+    tests = ", ".join(unequal(column.name) for column in columns)
     (differs,) = connection.execute(
         f"""SELECT bool_or(COLUMNS(*))
         FROM (SELECT {tests} FROM overlap GROUP BY {quoted(table.key)})"""

@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 
 from solidez.core.errors import StoreError
 from solidez.ingest.catalog import Catalog, FileVersion
+from solidez.ingest.derived import DERIVED
 from solidez.ingest.findings import Severity
 from solidez.ingest.validation_log import ValidationLog
 from solidez.sources.extract import PLACE, extract_schema
@@ -42,9 +43,10 @@ class Doubtful:
         )
 
 
-def parsed_schema(table: SourceTable) -> pa.Schema:
-    """The columns of a file of parsed rows."""
-    return extract_schema(table).append(pa.field("partial", pa.bool_()))
+def parsed_schema(table: SourceTable, *, derived: bool = False) -> pa.Schema:
+    """The columns of a file of parsed rows, which may have `derived` figures."""
+    schema = extract_schema(table).append(pa.field("partial", pa.bool_()))
+    return schema.append(pa.field(DERIVED, pa.list_(pa.string()))) if derived else schema
 
 
 @contextmanager

@@ -189,7 +189,9 @@ class Publisher:
         store, table = self._store, self._table
         versions, outcome = self._reconcile_newest_first(name, validate)
         needed.update((id(versions[rank]), label) for rank, label in outcome.needed)
-        changes = changes_to(store, self._catalog, table, self._stored_months(name))
+        changes = changes_to(
+            store, self._catalog, table, self._stored_months(name), outcome.derived
+        )
         record_changes(store.folder, changes)
         digests = {}
         for when, rows in self._accepted(month):

@@ -14,6 +14,7 @@ from solidez.core.months import month_label
 from solidez.ingest.catalog import ANY_MONTH, Catalog, FileVersion
 from solidez.ingest.changes import describe_rows
 from solidez.ingest.credits import credit_tables, credits_in_use
+from solidez.ingest.derived import compare_with_printed, from_accounts, gross_gaps, kept_as_printed
 from solidez.ingest.findings import KEPT, WHY_KEPT, Finding, Severity
 from solidez.ingest.merge import disagreements, merge, offer
 from solidez.ingest.periods import choose_slots, find_slots, is_complete, kept_periods
@@ -25,6 +26,14 @@ from solidez.tables.sources import LOANS
 
 _ABOUT = ("file", "sha256", "priority", "arrival", "trusted_until_ns")
 _DROP = "If you do not want those rows, run `solidez run DIR --drop-kept FILE`."
+_CHOOSE = (
+    "To choose the winner, give its file the higher `priority` in a [[files]] entry of "
+    "solidez.toml."
+)
+_RESTATED = (
+    "If the month was restated, those figures are from before that. Download their file again, or "
+    "give one file the higher `priority` in a [[files]] entry of solidez.toml."
+)
 
 Stage = Literal["offered", "merged"]
 
@@ -41,6 +50,8 @@ class Reconciled:
     """For each month, the SHA-256 of the files that gave it rows."""
     needed: set[tuple[int, str]]
     """Each version's rank with each month for which it is still needed."""
+    derived: frozenset[str]
+    """The columns that are derived in some row."""
 
 
 def reconcile(
@@ -59,7 +70,8 @@ def reconcile(
     about = about.assign(age=ages, stands=stands).reset_index(names="_version")
     connection.register("versions", about)
     credits = credit_tables(versions, month, ages)
-    offer(store, table, [catalog.rows_file(v.id, table.name) for v in versions], month, credits)
+    files = [catalog.rows_file(version.id, table.name) for version in versions]
+    derived = offer(store, table, files, month, credits, from_accounts(table, versions))
     find_slots(connection, table, versions)
     faults = validate(connection, table, "offered") + [
         (rank, finding)
@@ -71,7 +83,7 @@ def reconcile(
     while True:
         broken = [(rank, f) for rank, f in faults + together if f.severity is Severity.ERROR]
         choose_slots(connection, {(rank, f.month, f.subject) for rank, f in broken})
-        merge(connection, table)
+        merge(connection, table, derived)
         of_merged = validate(connection, table, "merged")
         # Rows that are valid separately can break a rule together. The newest is then rejected.
         errors = [fault for fault in of_merged if fault[1].severity is Severity.ERROR]
@@ -87,7 +99,7 @@ def reconcile(
     told = [(rank, f) for rank, f in faults + together if not ages[rank]] + of_merged
     told += [(rank, _no_longer_fits(f)) for rank, f in together if ages[rank]]
     findings = [f.model_copy(update={"file": versions[rank].file}) for rank, f in told]
-    findings += _disagreements(connection, catalog, table, versions)
+    findings += _disagreements(connection, catalog, table, versions, derived)
     findings += _kept(connection, table)
     described_by = credits_in_use(connection) if credits else set()
     behind = set(connection.execute("SELECT DISTINCT _version, label FROM in_use").fetchall())
@@ -100,6 +112,7 @@ def reconcile(
         [finding.disclosable() for finding in findings],
         _origins(versions, ages, behind),
         {*needed, *((rank, ANY_MONTH) for rank in described_by)},
+        derived,
     )
 
 
@@ -144,22 +157,30 @@ def _kept(connection: Connection, table: SourceTable) -> list[Finding]:
 
 
 def _disagreements(
-    connection: Connection, catalog: Catalog, table: SourceTable, versions: Sequence[FileVersion]
+    connection: Connection,
+    catalog: Catalog,
+    table: SourceTable,
+    versions: Sequence[FileVersion],
+    derived: frozenset[str],
 ) -> list[Finding]:
-    if len(versions) < 2 or (found := disagreements(connection, table)).empty:
-        return []
+    gaps, kept = [], {}
+    if any(table.column(name).type == "DOUBLE" for name in derived):
+        compare_with_printed(connection, table, derived)
+        gaps, kept = gross_gaps(connection, table, versions), kept_as_printed(connection)
+    if len(versions) < 2 or (found := disagreements(connection, table, derived)).empty:
+        return gaps
     of_version = {id(claim.version): claim for claim in claims(catalog.versions, table.name)}
     ranked = [of_version[id(version)] for version in versions]
-    return [
+    return gaps + [
         Finding(
             severity=Severity.WARNING,
             file=versions[row.newer].file,
             rule="files_agree",
             reason=f"{versions[row.older].file} has "
             f"{'another value' if table.confidential else row.older_value}, and gives way to "
-            f"{versions[row.newer].file}, {ranked[row.newer].reason_over(ranked[row.older])}",
-            remedy="To choose the winner, give its file the higher `priority` in a [[files]] "
-            "entry of solidez.toml.",
+            f"{versions[row.newer].file}, {ranked[row.newer].reason_over(ranked[row.older])}"
+            + (f". The row keeps the printed {', '.join(printed)}" if printed else ""),
+            remedy=_RESTATED if printed else _CHOOSE,
             source=table.name,
             month=row.month,
             subject=row.subject,
@@ -169,4 +190,5 @@ def _disagreements(
             rows=row.n,
         )
         for row in found.itertuples()
+        for printed in [kept.get((row.month, row.subject, row.older, row.newer))]
     ]

@@ -16,6 +16,7 @@ from solidez.core.errors import InputError
 from solidez.core.months import month_label
 from solidez.core.progress import report_progress
 from solidez.ingest.catalog import ANY_MONTH, Catalog, Entry, FileVersion, Withdrawn
+from solidez.ingest.derived import DERIVED
 from solidez.ingest.listing import list_inbox, reachable_files, sha256_now
 from solidez.ingest.parsed import adopt, doubtful_rows, parsed_schema, parsed_writer
 from solidez.ingest.read_findings import held_finding, note_finding, rejection
@@ -206,7 +207,9 @@ def _parse(
                 draft = drafts.enter_context(
                     replacing(catalog.rows_file(entry.reading, table.name))
                 )
-                writers[table] = drafts.enter_context(parsed_writer(draft, parsed_schema(table)))
+                derived = any(each.derived for each in extracts if each.table == table)
+                schema = parsed_schema(table, derived=derived)
+                writers[table] = drafts.enter_context(parsed_writer(draft, schema))
             rows += _copy(extract, writers[table], months[table])
         if file_stamp(path) != entry.stamp:
             raise InputError("changed while it was being read", "Run again once it is complete.")
@@ -236,8 +239,11 @@ def _copy(extract: Extract, writer: pq.ParquetWriter, months: set[str]) -> int:
     rows = 0
     is_credits = extract.table == LOANS and extract.partial
     months.update(month_label(held.month) for held in extract.held_back)
+    marks = {"partial": extract.partial, DERIVED: sorted(extract.derived)}
+    fields = [field for field in writer.schema if field.name in marks]
     for batch in extract.batches():
-        writer.write_batch(batch.append_column("partial", pa.repeat(extract.partial, len(batch))))
+        added = [pa.repeat(pa.scalar(marks[f.name], f.type), len(batch)) for f in fields]
+        writer.write_batch(pa.record_batch([*batch.columns, *added], schema=writer.schema))
         days = pc.unique(batch[extract.table.time_column]).to_pylist()
         months.update(ANY_MONTH if is_credits else month_label(day) for day in days)
         rows += len(batch)

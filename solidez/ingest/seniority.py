@@ -4,6 +4,9 @@ A history that gains a month outranks every earlier file, but only the figures t
 new. So where two files disagree, each counts as its earliest version with the figures in dispute.
 """
 
+from collections.abc import Collection
+
+from solidez.ingest.derived import is_derived
 from solidez.ingest.periods import among
 from solidez.store.sql import Connection, quoted
 from solidez.tables.declaration import Column, SourceTable, Unit
@@ -24,12 +27,19 @@ def compared_columns(table: SourceTable) -> list[Column]:
     return figures or [table.columns[-1]]
 
 
-def rank_for(column_name: str) -> str:
-    """SQL for the rank of a cell in `overlap`. One that its file has changed gives way to none."""
-    return f"if(list_contains(_renewed, '{column_name}'), (_version::DOUBLE, _version), _rank)"
+def rank_for(column_name: str, derived: Collection[str]) -> str:
+    """SQL for the rank of a cell in `overlap`.
+
+    One that its file has changed gives way to no correction. A derived one ranks below every
+    printed one of its priority.
+    """
+    rank = f"if(list_contains(_renewed, '{column_name}'), (_version::DOUBLE, _version), _rank)"
+    if column_name in derived:
+        return f"(_priority, NOT {is_derived(column_name, derived)}, {rank})"
+    return rank
 
 
-def find_repeats(connection: Connection, table: SourceTable) -> None:
+def find_repeats(connection: Connection, table: SourceTable, derived: Collection[str]) -> None:
     """Make `repeats`, with each row whose disputed figures are older than a file that it outranks.
 
     `lower_rank` is set if it gives way, `renewed` has the columns that did change, and `earlier`
@@ -40,20 +50,30 @@ def find_repeats(connection: Connection, table: SourceTable) -> None:
     ).fetchall()
     connection.execute(
         f"CREATE OR REPLACE TEMP TABLE repeats ({_COLUMNS}) AS "
-        + (_repeats(table) if possible else _NONE)
+        + (_repeats(table, derived) if possible else _NONE)
     )
 
 
-def _repeats(table: SourceTable) -> str:
+def _repeats(table: SourceTable, derived: Collection[str]) -> str:
     columns = compared_columns(table)
     total = "sum" if table.key_repeats else "any_value"
     names = [f'"{column.name}"' for column in columns]
     figures = ", ".join(f"{total}({name}) AS {name}" for name in names)
     pairs = list(zip(columns, names, strict=True))
-    differs = " OR ".join(f"rival.{name} <> own.{name}" for name in names)
-    disputed = " OR ".join(f"rival.{name} <> past.{name}" for name in names)
+    figures += ", any_value(_derived) AS _derived" if derived else ""
+
+    def disputes(row: str, column: Column) -> str:
+        """A printed figure is no correction of a derived one, nor the other way round."""
+        unequal = f'rival."{column.name}" <> {row}."{column.name}"'
+        if column.name not in derived:
+            return unequal
+        own, rival = (is_derived(column.name, derived, each) for each in ("own", "rival"))
+        return f"{unequal} AND {own} = {rival}"
+
+    differs = " OR ".join(disputes("own", column) for column in columns)
+    disputed = " OR ".join(disputes("past", column) for column in columns)
     unchanged = " AND ".join(
-        f"((rival.{name} <> past.{name}) IS NOT TRUE OR {_same(column, name)})"
+        f"(({disputes('past', column)}) IS NOT TRUE OR {_same(column, name)})"
         for column, name in pairs
     )
     renewed = ", ".join(f"if({_same(column, name)}, '', '{column.name}')" for column, name in pairs)

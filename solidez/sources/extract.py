@@ -82,6 +82,11 @@ class Extract:
     """The day on which the file says it was made, or else the last day that a download covers."""
     held_back: tuple[HeldBack, ...] = ()
     """The rejected months. If the file had a valid version of one, that version stays in use."""
+    derived: frozenset[str] = frozenset()
+    """The columns that the reader computes, and that only approximate what the publisher prints.
+
+    Their cells fill gaps: a file that prints the figure wins, unless it has a lower priority.
+    """
 
     def batches(self) -> Iterable[pa.RecordBatch]:
         """Return the rows as Arrow batches."""

@@ -57,9 +57,9 @@ def open_source(
     Yields
     ------
     list of Extract
-        One extract for each table that the file fills, or two if the table gets both complete
-        and partial rows. Read them inside the `with` block, because unpacked files are deleted
-        when it ends. Sheets or archive members that were not read are named in the notes.
+        One extract for each table that the file fills, or more if its rows differ in `partial` or
+        `derived`. Read them inside the `with` block, because unpacked files are deleted when it
+        ends. Sheets or archive members that were not read are named in the notes.
 
     Raises
     ------
@@ -191,10 +191,11 @@ def _placed(place: str, extract: Extract) -> Extract:
 
 
 def _by_table(extracts: list[Extract]) -> list[Extract]:
-    """Join the extracts of each table, keeping complete and partial rows apart."""
+    """Join the extracts of each table, keeping apart those that are partial or derived."""
     merged = []
-    for table, partial in dict.fromkeys((e.table, e.partial) for e in extracts):
-        same = [e for e in extracts if (e.table, e.partial) == (table, partial)]
+    for kind in dict.fromkeys((e.table, e.partial, e.derived) for e in extracts):
+        same = [e for e in extracts if (e.table, e.partial, e.derived) == kind]
+        table, partial, derived = kind
         parts = [extract.rows for extract in same]
         if all(isinstance(part, pa.Table) for part in parts):
             rows = pa.concat_tables(parts)
@@ -205,5 +206,5 @@ def _by_table(extracts: list[Extract]) -> list[Extract]:
         notes = dict.fromkeys(note for extract in same for note in extract.notes)
         issued = max((extract.issued for extract in same if extract.issued), default=None)
         held = tuple(each for extract in same for each in extract.held_back)
-        merged.append(Extract(table, formats, rows, tuple(notes), partial, issued, held))
+        merged.append(Extract(table, formats, rows, tuple(notes), partial, issued, held, derived))
     return merged
