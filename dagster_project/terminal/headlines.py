@@ -10,6 +10,7 @@ from dagster_project.terminal.inert import one_line
 from dagster_project.terminal.rows import print_table
 from solidez.core.entities import SYSTEM
 from solidez.core.months import month_label
+from solidez.core.names import entity_names
 from solidez.pipeline.headline import Headline
 from solidez.pipeline.plan import Plan
 from solidez.tables.declaration import Column, Unit
@@ -38,8 +39,10 @@ def _print_month(plan: Plan, headline: Headline, month: pd.Timestamp) -> None:
     if not rows:
         return
     latest = [m for m in plan.store.receipts(BALANCE_SHEETS) if m <= month][-1:]
-    sheets = plan.store.relation(BALANCE_SHEETS, latest).filter("name IS NOT NULL")
-    names = dict(sheets.project("bank, name").fetchall())
+    sheets = plan.store.relation(BALANCE_SHEETS, latest).project("bank, coalesce(name, '')")
+    given = dict(sheets.fetchall())
+    ranked = rows["bank"].drop_null().to_pylist() if "bank" in rows.column_names else []
+    names = entity_names(given, [*given, *ranked])
     columns = [headline.table.column(name) for name in (*headline.columns, "status")]
     money = " (money in billions of pesos)" if any(c.unit is Unit.PESOS for c in columns) else ""
     console().print(f"\n{headline.title}, {month_label(month)}{money}", style="bold")

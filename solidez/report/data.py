@@ -7,6 +7,7 @@ from functools import cached_property
 import pandas as pd
 
 from solidez.core.entities import SYSTEM, is_bank
+from solidez.core.names import entity_names
 from solidez.ingest.catalog import Catalog
 from solidez.pipeline.accounts import Accounts
 from solidez.pipeline.plan import Plan, State
@@ -126,14 +127,15 @@ class ReportData:
         return rows[rows["bank"].map(is_bank).astype(bool)]
 
     def name(self, bank: str) -> str:
-        """The bank's latest name, or its id where it has none."""
+        """The bank's latest name in the files, else Solidez's name for it, else its id."""
         return self._names.get(bank, bank)
 
     @cached_property
     def _names(self) -> dict[str, str]:
-        named = self.history(BALANCE_SHEETS).dropna(subset="name")
-        named = named[named["bank"] != SYSTEM]
-        return dict(zip(named["bank"], named["name"], strict=True))
+        sheets = self.history(BALANCE_SHEETS)
+        named = sheets[sheets["bank"] != SYSTEM].dropna(subset="name")
+        given = dict(zip(named["bank"], named["name"], strict=True))
+        return entity_names(given, {*sheets["bank"], *self.now(LOAN_BOOK)["bank"]})
 
     def _frame(self, table: Table, months: list[pd.Timestamp]) -> pd.DataFrame:
         key = (table, tuple(months))

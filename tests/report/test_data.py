@@ -10,8 +10,8 @@ from solidez.store.receipt import Origin
 from solidez.store.store import writing
 from solidez.tables.conform import to_arrow
 from solidez.tables.declaration import BANK, pesos, result_table
-from solidez.tables.sources import BALANCE_SHEETS
-from tests.report.fixtures import MONTH, frame_of
+from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK
+from tests.report.fixtures import MONTH, frame_of, report_data
 
 SIZES = result_table("sizes", "Assets.", [BANK], [pesos("assets", "Assets.")])
 NAMES = {"1007": "Banco Guayacán S.A.", "1013": "Banco Nogal"}
@@ -56,3 +56,10 @@ def test_history_leaves_out_later_and_out_of_date_months(plan):
 def test_a_month_without_input_says_what_it_waits_for(plan):
     data = load_report_data(plan, pd.Timestamp("2024-01"), anonymous=False)
     assert data.progress[0].waiting_for == (BALANCE_SHEETS.unlocked_by,)
+
+
+def test_an_entity_with_only_loans_has_a_name_and_the_files_name_wins():
+    sheets = [{"bank": bank, "name": name} for bank, name in NAMES.items()]
+    data = report_data({BALANCE_SHEETS: sheets, LOAN_BOOK: [{"bank": "22008"}]})
+    names = [data.name(bank) for bank in ("22008", "1007", "demo01")]
+    assert names == ["Fondo Nacional del Ahorro", NAMES["1007"], "demo01"]

@@ -4,12 +4,13 @@ import re
 from collections.abc import Mapping
 from difflib import get_close_matches
 
+from solidez.core.names import listed_name
 from solidez.core.text import without_case_or_accents
 from solidez.tables.status import NoResult, Status
 
 
 def find_bank(wanted: str, names: Mapping[str, str]) -> str:
-    """Find a bank by its id, its name, or words that appear in only one name.
+    """Find a bank by its id, its name, its usual name, or words that appear in only one name.
 
     Parameters
     ----------
@@ -36,6 +37,10 @@ def find_bank(wanted: str, names: Mapping[str, str]) -> str:
     found = [bank for bank, name in folded.items() if key in (name, _plain(bank))] or [
         bank for bank, name in folded.items() if key and set(key.split()) <= set(name.split())
     ]
+    if not found:
+        # A file may say BANAGRARIO for the bank that people call Banco Agrario.
+        usual = {bank: _plain(listed_name(bank, name) or "") for bank, name in names.items()}
+        found = [bank for bank, name in usual.items() if key and key == name]
     if len(found) == 1:
         return found[0]
     if found:

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from solidez.core.names import entity_names
 from solidez.models.capital.settings import SolvencySettings
 from solidez.models.contagion.bank_names import bank_label, find_bank
 from solidez.models.contagion.rounds import NEVER, Cascade, trace_cascade
@@ -56,7 +57,8 @@ class StressTest:
     def __init__(self, system: BankingSystem, sheets: pd.DataFrame) -> None:
         self.system = system
         rows = bank_sheets(sheets)
-        self.names: Mapping[str, str] = rows["name"].fillna(rows["bank"]).to_dict()
+        names = entity_names(rows["name"].dropna().to_dict(), rows["bank"])
+        self.names: Mapping[str, str] = {bank: names.get(bank, bank) for bank in rows["bank"]}
 
     def run(self, what_if: WhatIf) -> Stress:
         """Follow one what-if through the system.

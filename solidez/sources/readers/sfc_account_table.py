@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 
 from solidez.core.entities import BANK_TYPE, entity_id, entity_type
 from solidez.core.errors import InputError
+from solidez.core.names import listed_name
 from solidez.sources.extract import PLACE, Extract
 from solidez.sources.layout.cells import Cells
 from solidez.sources.layout.dates import decide_order, parse_dates
@@ -21,7 +22,6 @@ from solidez.sources.layout.sheet import Heading, Sheet
 from solidez.sources.layout.words import fold
 from solidez.sources.layout.workbook import column_letters
 from solidez.sources.readers.account_map import needed_accounts
-from solidez.sources.readers.packaged import packaged_rows
 from solidez.sources.readers.sfc_faults import FAULT, sift
 from solidez.sources.readers.sfc_ledger import ledger_extracts
 from solidez.sources.readers.sfc_records import NO_ROWS, Records, parse_codes
@@ -116,10 +116,8 @@ def _entity_rows(rows: pd.DataFrame, cells: Cells, mark: DecimalMark) -> pd.Data
 def _entity(heading: str) -> dict[str, str]:
     """Identify the entity. Codes repeat across types, so a code alone must match a bank's name."""
     ((kind, code, name),) = _ENTITY.findall(heading)
-    banks = packaged_rows("sfc_banks.csv")
-    words = [row["word"] for row in banks if int(row["code"]) == int(code)]
     bank = entity_id(int(kind or BANK_TYPE), int(code))
-    if not (entity_type(bank) if kind else any(word in fold(name) for word in words)):
+    if not (entity_type(bank) if kind else listed_name(bank, name)):
         raise InputError("the heading does not tell which entity this is", _HEAD_AS, column=heading)
     return {"bank": bank, "name": name}
 

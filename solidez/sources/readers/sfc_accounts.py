@@ -2,7 +2,10 @@
 
 from dataclasses import replace
 
+import pyarrow as pa
+
 from solidez.core.errors import InputError
+from solidez.core.names import short_name
 from solidez.sources.extract import PLACE, Extract
 from solidez.sources.layout.headings import find_heading
 from solidez.sources.layout.sheet import Sheet
@@ -39,4 +42,15 @@ def read_sfc_accounts(sheet: Sheet, request: ReadRequest) -> list[Extract]:
             frame.at[row, FAULT] = error
         frame = frame.assign(value=frame["value"].mask(frame["sign"] == "-", -frame["value"].abs()))
     records = replace(records, frame=frame)
-    return ledger_extracts(records, request.settings, FORMAT)
+    return list(map(_with_short_names, ledger_extracts(records, request.settings, FORMAT)))
+
+
+def _with_short_names(extract: Extract) -> Extract:
+    """Shorten the portal's legal names. Any other file's name then wins over them."""
+    rows = extract.rows
+    if not isinstance(rows, pa.Table) or "name" not in rows.column_names:
+        return extract
+    pairs = zip(rows["bank"].to_pylist(), rows["name"].to_pylist(), strict=True)
+    names = pa.array([name and short_name(bank, name) for bank, name in pairs], pa.string())
+    rows = rows.set_column(rows.column_names.index("name"), rows.field("name"), names)
+    return replace(extract, rows=rows, derived=extract.derived | {"name"})

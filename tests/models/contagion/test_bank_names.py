@@ -25,3 +25,9 @@ def test_finds_an_id_a_whole_name_or_words_of_one_name(wanted, bank):
 def test_never_guesses(wanted, message):
     with pytest.raises(NoResult, match=message):
         find_bank(wanted, NAMES)
+
+
+def test_finds_the_usual_name_only_of_the_real_bank():
+    assert find_bank("banco agrario", {"1043": "BANAGRARIO", "1001": "BOGOTA"}) == "1043"
+    with pytest.raises(NoResult):
+        find_bank("banco agrario", {"1043": "Mi banco"})
