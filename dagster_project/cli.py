@@ -68,7 +68,9 @@ def init(folder: Folder) -> None:
     from solidez.project.scaffold import create_project
 
     project = create_project(folder)
-    print(f"Put your files in {project.inbox}, then run: {suggested('run', folder)}")
+    print(f"Download the public data: {suggested('fetch', folder)}")
+    print(f"Then run: {suggested('run', folder)}")
+    print(f"You may also put files of your own in {project.inbox}.")
     print(f"Settings are in {project.settings_file}, and plain layouts in {project.templates}.")
 
 

@@ -53,7 +53,8 @@ def _print_month(plan: Plan, scope: Scope, data: ReportData) -> None:
     if len(bare := totals_only(data)):
         _say(
             f"{month_label(data.month)} lacks the income and provisions of {len(bare)} of its "
-            "entities. Add that month's Indicadores gerenciales workbook of the SFC to the inbox."
+            "entities. Run `solidez fetch`, or add that month's Indicadores gerenciales workbook "
+            "of the SFC to the inbox."
         )
     # A step with no month at all is listed apart, with the others that wait.
     behind = [step for step in scope.steps(plan) if plan.ready(step)]

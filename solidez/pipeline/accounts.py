@@ -12,7 +12,9 @@ from solidez.tables.declaration import Table
 from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK
 from solidez.tables.stress_test import STRESS_SHOCKS
 
-FULL_ACCOUNTS = "each entity's income and provisions (the SFC's Indicadores gerenciales workbook)"
+FULL_ACCOUNTS = (
+    "each entity's income and provisions (`solidez fetch`, or the SFC's Indicadores gerenciales)"
+)
 """What a month waits for when its balance sheets give only totals, in words for a user."""
 _FEWEST = 3
 

@@ -142,7 +142,7 @@ BALANCE_SHEETS = SourceTable(
         ),
     ),
     subject="bank",
-    unlocked_by="balance sheets (the SFC's Indicadores gerenciales workbook, or CUIF accounts)",
+    unlocked_by="balance sheets (`solidez fetch`, or the SFC's Indicadores gerenciales workbook)",
 )
 
 LOAN_BOOK = SourceTable(
@@ -160,7 +160,7 @@ LOAN_BOOK = SourceTable(
         _amount("provisions", "Provisions on these loans."),
     ),
     subject="bank",
-    unlocked_by="the loan book (the SFC's loans by entity or by product)",
+    unlocked_by="the loan book (`solidez fetch`, or the SFC's loans by entity or by product)",
 )
 
 PRICES = SourceTable(
@@ -173,7 +173,8 @@ PRICES = SourceTable(
         number("close", "The closing price, in pesos per share or in index points."),
     ),
     subject="ticker",
-    unlocked_by="daily prices of the index and of bank shares (a BVC or Investing.com export)",
+    unlocked_by="daily prices of the index (`solidez fetch`) and of bank shares "
+    "(`solidez fetch --only prices`), or a BVC or Investing.com export of them",
 )
 
 SHARES = SourceTable(
@@ -288,7 +289,7 @@ MACRO = SourceTable(
         number("value", "The value, in the publisher's unit."),
     ),
     subject="series",
-    unlocked_by="macro series (exports of Banco de la República or DANE)",
+    unlocked_by="macro series (`solidez fetch`, or exports of Banco de la República or DANE)",
 )
 
 SCENARIOS = SourceTable(

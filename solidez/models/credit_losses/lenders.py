@@ -64,7 +64,8 @@ def monthly_rule(
     no_charge = NoResult(
         Status.MISSING_INPUT,
         f"No balance sheet of the last {settings.max_age} months gives its provision charge "
-        "for three months or more. The SFC's Indicadores gerenciales workbook does.",
+        "for three months or more. Run `solidez fetch`, or add the SFC's Indicadores "
+        "gerenciales workbook.",
     )
     rows = []
     for bank in banks:
