@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from fnmatch import fnmatchcase
-from typing import Literal
+from typing import Annotated, Literal
 from unicodedata import normalize
 
 from pydantic import Field, field_validator
@@ -14,6 +14,7 @@ from solidez.tables.sources import SOURCE_TABLES
 DecimalMark = Literal[".", ","]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 
+_AccountOrItem = Annotated[int | str, Field(union_mode="left_to_right")]
 _ARCHIVE_SUFFIXES = (".zip", ".gz", ".gzip")
 
 
@@ -91,8 +92,8 @@ class SourceSettings(SettingsSection):
     """Where a macro series is in a publisher's export."""
     files: tuple[FileLayout, ...] = ()
     """How a file is written, for files whose content is ambiguous. Later entries win."""
-    accounts: dict[str, tuple[int, ...]] = Field(default={})
-    """The CUIF accounts that add up to an item, such as `{ cash = [110500, 111000] }`."""
+    accounts: dict[str, tuple[_AccountOrItem, ...]] = Field(default={})
+    """An item's CUIF accounts or other items. A minus subtracts: `{ cash = [110000, -111500] }`."""
     account_table_unit: float | None = Field(default=None, gt=0)
     """The unit, in pesos, of a CUIF table with a column for each bank: `1e6` for millions."""
     products: dict[int, Literal["commercial", "consumer", "housing", "micro"]] = Field(default={})

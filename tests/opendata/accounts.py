@@ -40,8 +40,11 @@ ROWS = {
     517100: 303, 517500: 310, 518000: 312, 519000: 313, 570000: 315, 590000: 316,
     812000: 368,
     # The workbook does not split arrears by kind of collateral.
-    **_run(828702, 490, 5, 2), **_run(828302, 502, 5, 2), **_run(828502, 528, 5, 2),
+    **_run(828704, 491, 4, 2), **_run(828304, 503, 4, 2), **_run(828504, 529, 4, 2),
     828102: 514, 828104: 515, 828105: 516, 828106: 517, 828108: 519, 828110: 520,
+    # Its current loans are rounded to 10,000 pesos, so they would not add up as the portal's do.
+    828702: (65, -491, -492, -493, -494), 828302: (66, -503, -504, -505, -506),
+    828502: (67, -529, -530, -531, -532),
 }  # fmt: skip
 _NAMES = {149805: "VIVIENDA Y LEASING HABITACIONAL"}
 _TYPES = {

@@ -76,8 +76,9 @@ def read_sfc_account_table(sheet: Sheet, request: ReadRequest) -> list[Extract]:
         notes += (
             f"the table states no unit: by the size of assets it is {_UNITS[unit]}. {_GIVE_UNIT}",
         )
+    codes = rows[["month"]].assign(code=rows["account"])
     frame = frame[frame["account"].astype(str).isin(needed_accounts(request.settings))]
-    records = Records(frame.assign(value=frame["value"] * unit), notes, cut_short=False)
+    records = Records(frame.assign(value=frame["value"] * unit), notes, cut_short=False, codes=codes)
     return ledger_extracts(records, request.settings, _FORMAT)
 
 

@@ -6,6 +6,7 @@ from solidez.core.errors import InputError
 from solidez.sources.extract import PLACE, Extract
 from solidez.sources.layout.headings import find_heading
 from solidez.sources.layout.sheet import Sheet
+from solidez.sources.readers.account_balances import ACCOUNT_NAME
 from solidez.sources.readers.account_map import needed_accounts
 from solidez.sources.readers.sfc_faults import FAULT
 from solidez.sources.readers.sfc_ledger import ledger_extracts
@@ -18,6 +19,7 @@ OPTIONAL = STAMP_SPELLINGS | {
     "currency": ("moneda", "código moneda"),
     "sign": ("signo valor", "signo"),
     "name": ("nombre entidad", "nombreentidad"),
+    ACCOUNT_NAME: ("nombre cuenta",),
 }
 FORMAT = "the SFC's CUIF accounts"
 _ALL_CURRENCIES = 0
@@ -30,7 +32,7 @@ def read_sfc_accounts(sheet: Sheet, request: ReadRequest) -> list[Extract]:
         return []
     accounts = [int(code) for code in needed_accounts(request.settings)]
     keep = {"account": accounts, "currency": [_ALL_CURRENCIES]}
-    records = read_records(sheet, heading, request.layout, ["value"], keep)
+    records = read_records(sheet, heading, request.layout, ["value"], keep, census="account")
     frame = records.frame
     if "sign" in frame:
         odd = frame[frame["sign"].notna() & ~frame["sign"].isin(["+", "-"])]

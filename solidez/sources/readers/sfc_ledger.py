@@ -1,27 +1,17 @@
-"""Computes balance sheets and the loan book from CUIF accounts, in any layout.
-
-The SFC publishes no row for an account with no balance, and a user may download only some
-accounts. So an absent account is zero only if the entity's month is complete ("whole"), or if the
-accounts that are present already add up to their total.
-
-Transfer rights are the exception. Few entities have them, and most files were downloaded without
-them, so they count as zero when absent. Net loans plus provisions reveal when that is wrong.
-"""
-
-from collections import defaultdict
-from collections.abc import Iterable
+"""Computes balance sheets and the loan book from CUIF accounts, in any layout."""
 
 import pandas as pd
 
 from solidez.core.entities import MODALITIES
 from solidez.sources.extract import PLACE, Extract
-from solidez.sources.readers.account_map import ALWAYS_REPORTED, account_map, packaged_map
-from solidez.sources.readers.sfc_records import KEY, Records, latest, settle, to_rows, which
+from solidez.sources.readers.account_balances import Ledger
+from solidez.sources.readers.account_identities import ROUNDING, withheld_items
+from solidez.sources.readers.account_map import spelt
+from solidez.sources.readers.sfc_records import KEY, Records, latest, settle, to_rows
 from solidez.sources.settings import SourceSettings
 from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK, RATINGS
 
 _RATED = [f"rated_{rating.lower()}" for rating in RATINGS]
-_ROUNDING = 1e-5
 _WITH_TRANSFERS = (
     "Run `solidez fetch`, or download the month with accounts 140000, 141600, 141800 and those of "
     "provisions."
@@ -34,16 +24,20 @@ _OTHER_SOURCE = (
 def ledger_extracts(records: Records, settings: SourceSettings, described_as: str) -> list[Extract]:
     """Make the extracts from records with `account`, `value` in pesos and, optionally, `name`."""
     frame, held = settle(latest(records.frame, KEY), "account", ["value"])
-    ledger = _Ledger(frame, settings, records)
+    ledger = Ledger(frame, settings, records)
     short = _is_short(ledger, own_total="gross_loans" in settings.accounts)
     usable = _transfers_are_split(ledger) & ~short
     books = {modality: _modality(ledger, modality, usable) for modality in MODALITIES}
+    sheets = _balance_sheets(ledger, books, short)
+    _withhold(ledger, sheets, books)
     labels = frame.groupby(KEY)[[name for name in (PLACE, "name") if name in frame]].first()
-    sheets = _balance_sheets(ledger, books, short).dropna(how="all").round(2)
-    _doubt_unchecked(ledger, sheets, records.only_wanted)
+    sheets = sheets.dropna(how="all").round(2)
+    _doubt_unchecked(ledger, sheets)
+    _doubt_lacking(ledger, settings)
     loans = pd.concat(books, names=["modality"]).dropna(subset="gross").round(2)
     notes = records.notes + ledger.notes()
-    has_loans = len(loans) or (held and records.frame["account"].isin(ledger.loan_accounts).any())
+    loan_accounts = {code for m in MODALITIES for code in ledger.items[f"{m}_gross"]}
+    has_loans = len(loans) or (held and records.frame["account"].isin(loan_accounts).any())
     return [
         Extract(
             table,
@@ -59,86 +53,18 @@ def ledger_extracts(records: Records, settings: SourceSettings, described_as: st
     ]
 
 
-class _Ledger:
-    """The items of each entity-month."""
-
-    def __init__(self, frame: pd.DataFrame, settings: SourceSettings, records: Records) -> None:
-        self.items = account_map(settings)
-        self.loan_accounts = {code for m in MODALITIES for code in self.items[f"{m}_gross"]}
-        self._values = frame.pivot(index=KEY, columns="account", values="value")
-        for code in self.items["transfer_rights"]:
-            listed = (frame["account"] == code).groupby([frame[name] for name in KEY]).any()
-            self._values[code] = self._values.get(code, listed * 0.0).where(listed, 0.0)
-        blank = frame["value"].isna().groupby([frame[name] for name in KEY]).any()
-        self.whole = (
-            self._of(ALWAYS_REPORTED).notna().all(axis=1) & ~blank & (not records.cut_short)
-        )
-        # A file fetched before the user named an account lacks it, whatever its balance.
-        packaged = {code for codes in packaged_map().values() for code in codes}
-        named = {code for codes in settings.accounts.values() for code in codes}
-        # The parts of transfer rights are checked against their total instead.
-        named = {code for code in named if not self.is_transfer(code)}
-        self._unseen = named - packaged - set(records.frame["account"].unique())
-        self._doubts: dict[str, pd.Series] = defaultdict(lambda: self.whole & False)
-        self.doubt(
-            "the file holds only some accounts of {}, so the items that need the others are left "
-            "empty. `solidez fetch` downloads all that are used.",
-            ~self.whole,
-        )
-
-    def _of(self, item: str) -> pd.DataFrame:
-        return self._values.reindex(columns=list(self.items.get(item, ())))
-
-    def is_transfer(self, code: int) -> bool:
-        """Whether the account is one of transfer rights, or a part of one."""
-        return code - code % 100 in self.items["transfer_rights"]
-
-    def total(self, codes: Iterable[int]) -> pd.Series:
-        """The sum of those of the accounts that the file has, or zero."""
-        return self._values.reindex(columns=sorted(set(codes))).sum(axis=1)
-
-    def stated(self, item: str) -> pd.Series:
-        """The sum, where the file has every one of the item's accounts."""
-        return self._of(item).sum(axis=1, skipna=False, min_count=1)
-
-    def found(self, item: str) -> pd.Series:
-        """The sum of those of the item's accounts that the file has, where it has any."""
-        return self._of(item).sum(axis=1, min_count=1)
-
-    def known(self, item: str) -> pd.Series:
-        """The sum, where every account is either in the file or known to be zero."""
-        codes = set(self.items[item])
-        if not codes or codes & self._unseen:
-            return self.stated(item)
-        return self.stated(item).mask(self.whole, self.found(item).fillna(0.0))
-
-    def doubt(self, note: str, where: pd.Series) -> None:
-        """Keep a note for the user. Its `{}` is replaced by the entity-months in `where`."""
-        self._doubts[note] |= where
-
-    def notes(self) -> tuple[str, ...]:
-        """What was left empty, and why."""
-        unseen = [
-            f"the file has no account {code}, so the items that name it are left empty. "
-            "Run `solidez fetch`, or correct [accounts] in solidez.toml."
-            for code in sorted(self._unseen)
-        ]
-        doubts = [(note, where[where].index) for note, where in self._doubts.items()]
-        return (*unseen, *(n.format(which(k.to_frame(index=False))) for n, k in doubts if len(k)))
-
-
 def _same(parts: pd.Series, total: pd.Series | float) -> pd.Series:
-    return (parts - total).abs() <= _ROUNDING * abs(total)
+    return (parts - total).abs() <= ROUNDING * abs(total)
 
 
-def _net_and_provisions(ledger: _Ledger) -> pd.Series:
-    return ledger.stated("net_loans") + ledger.found("provisions").fillna(0.0)
+def _net_and_provisions(ledger: Ledger) -> pd.Series:
+    return ledger.known("net_loans") + ledger.found("provisions").fillna(0.0)
 
 
-def _is_short(ledger: _Ledger, *, own_total: bool) -> pd.Series:
+def _is_short(ledger: Ledger, *, own_total: bool) -> pd.Series:
     """Mark the entity-months that lack some loans. A user's own total may omit some on purpose."""
     least = ledger.stated("net_loans") if own_total else _net_and_provisions(ledger)
-    short = ledger.known("gross_loans") < least * (1 - _ROUNDING)
+    short = ledger.known("gross_loans") < least * (1 - ROUNDING)
     ledger.doubt(
         "gross loans of {} are below net loans plus provisions, so they and their modalities are "
         f"left empty. {_WITH_TRANSFERS}",
@@ -147,13 +73,12 @@ def _is_short(ledger: _Ledger, *, own_total: bool) -> pd.Series:
     return short
 
 
-def _doubt_unchecked(ledger: _Ledger, sheets: pd.DataFrame, only_wanted: bool) -> None:
+def _doubt_unchecked(ledger: Ledger, sheets: pd.DataFrame) -> None:
     """Add a note where a partial download cannot show whether it has all the loans."""
     loans = sheets[["gross_loans", *(f"{modality}_loans" for modality in MODALITIES)]]
     given = (loans > 0).any(axis=1).reindex(ledger.whole.index, fill_value=False)
     checked = _same(ledger.found("gross_loans"), _net_and_provisions(ledger))
-    # A whole entity-month with other accounts too was not selected by an earlier `solidez fetch`.
-    selected = ~ledger.whole | only_wanted
+    selected = ~(ledger.whole & ledger.shown_downloaded("transfer_rights"))
     ledger.doubt(
         "the loans of {} are too low if there are transfer rights, and the file has too few "
         f"accounts to tell. {_WITH_TRANSFERS}",
@@ -161,7 +86,7 @@ def _doubt_unchecked(ledger: _Ledger, sheets: pd.DataFrame, only_wanted: bool) -
     )
 
 
-def _transfers_are_split(ledger: _Ledger) -> pd.Series:
+def _transfers_are_split(ledger: Ledger) -> pd.Series:
     """Mark the entity-months whose transfer rights are zero or are all assigned to modalities."""
     rights = ledger.items["transfer_rights"]
     items = (f"{modality}_{part}" for modality in MODALITIES for part in ("gross", "transfers"))
@@ -175,7 +100,7 @@ def _transfers_are_split(ledger: _Ledger) -> pd.Series:
     return split
 
 
-def _employee_loans(ledger: _Ledger, modality: str) -> pd.Series | float:
+def _employee_loans(ledger: Ledger, modality: str) -> pd.Series | float:
     """Return the loans to employees that the SFC counts in this modality (housing or consumer)."""
     item = f"{modality}_employees"
     if not ledger.items.get(item):
@@ -190,7 +115,7 @@ def _employee_loans(ledger: _Ledger, modality: str) -> pd.Series | float:
     return ledger.stated(item).mask(split, parts[item])
 
 
-def _modality(ledger: _Ledger, modality: str, usable: pd.Series) -> pd.DataFrame:
+def _modality(ledger: Ledger, modality: str, usable: pd.Series) -> pd.DataFrame:
     gross = ledger.known(f"{modality}_gross") + _employee_loans(ledger, modality)
     gross = (gross + ledger.total(ledger.items[f"{modality}_transfers"])).where(usable)
     book = pd.DataFrame({name: ledger.found(f"{modality}_{name}") for name in _RATED})
@@ -202,10 +127,11 @@ def _modality(ledger: _Ledger, modality: str, usable: pd.Series) -> pd.DataFrame
     )
     book = book.fillna(0.0).where(rated, axis=0)
     book["risky"] = book[_RATED[1:]].sum(axis=1, skipna=False)
+    book["provisions"] = ledger.known(f"{modality}_provisions")
     return book.assign(gross=gross, past_due=_past_due(ledger, modality, gross).where(usable))
 
 
-def _past_due(ledger: _Ledger, modality: str, gross: pd.Series) -> pd.Series:
+def _past_due(ledger: Ledger, modality: str, gross: pd.Series) -> pd.Series:
     """Return past-due loans, from the memorandum accounts of current and past-due principal."""
     current, arrears = f"{modality}_current", f"{modality}_past_due"
     late = ledger.found(arrears)
@@ -227,7 +153,7 @@ def _past_due(ledger: _Ledger, modality: str, gross: pd.Series) -> pd.Series:
 
 
 def _balance_sheets(
-    ledger: _Ledger, books: dict[str, pd.DataFrame], short: pd.Series
+    ledger: Ledger, books: dict[str, pd.DataFrame], short: pd.Series
 ) -> pd.DataFrame:
     sheets = pd.DataFrame({n: ledger.known(n) for n in BALANCE_SHEETS.names if n in ledger.items})
     sheets["gross_loans"] = sheets["gross_loans"].mask(short)
@@ -239,4 +165,46 @@ def _balance_sheets(
     for part in ("past_due", "risky"):
         parts = pd.DataFrame({modality: book[part] for modality, book in books.items()})
         sheets[f"{part}_loans"] = parts.sum(axis=1, skipna=False)
+    # An absent account of arrears is zero only where the others explain all the loans.
+    sheets["performing_loans"] = sheets["performing_loans"].where(sheets["past_due_loans"].notna())
     return sheets
+
+
+def _withhold(ledger: Ledger, sheets: pd.DataFrame, books: dict[str, pd.DataFrame]) -> None:
+    """Empty the figures that break an identity or are negative, so that the others can be used."""
+    withheld = withheld_items(ledger)
+    optional = [c.name for c in BALANCE_SHEETS.columns if c.minimum == 0 and not c.required]
+    places = {name: (sheets, name) for name in sheets if name in ledger.items}
+    places |= {f"{modality}_provisions": (book, "provisions") for modality, book in books.items()}
+    for item, (frame, column) in places.items():
+        if item in withheld:
+            frame[column] = frame[column].mask(withheld[item])
+        if column in optional:
+            negative = frame[column].round(2) < 0
+            ledger.doubt(
+                f"{item} of {{}} is negative, so it is left empty. Check its accounts: "
+                f"{spelt(ledger.items[item])}.",
+                negative,
+            )
+            frame[column] = frame[column].mask(negative)
+
+
+def _doubt_lacking(ledger: Ledger, settings: SourceSettings) -> None:
+    """Add notes on the columns whose accounts were not downloaded, or that no entity has."""
+    lacking = {n: ledger.lacking(n) for n in BALANCE_SHEETS.names if n in ledger.items}
+    for name in lacking:
+        if name in settings.accounts:
+            ledger.doubt(
+                f"no entity has account {spelt(ledger.items[name])}, so {name} of {{}} is zero. "
+                "Check [accounts] in solidez.toml.",
+                ledger.known(name).eq(0) & ~ledger.held_by_any(name),
+            )
+    marks = pd.concat(lacking.values(), axis=1)
+    if codes := sorted(set(marks.columns[marks.any()])):
+        names = ", ".join(name for name, own in lacking.items() if own.any(axis=None))
+        more = f" and {len(codes) - 1} more" if len(codes) > 1 else ""
+        ledger.doubt(
+            f"the file was downloaded with no account {codes[0]}{more}, so these are left empty "
+            f"for {{}}: {names}. Run `solidez fetch`.",
+            marks.any(axis=1),
+        )

@@ -1,7 +1,7 @@
 """What the SFC's long tables share: rows by entity type, entity code and cut-off date."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import partial
 
@@ -50,8 +50,8 @@ class Records:
     """The day of the latest of the portal's stamps, if the file has them."""
     margins: tuple[str, ...] = ()
     """The text of the title and footer rows."""
-    only_wanted: bool = False
-    """Every row has wanted codes, as in a file that `solidez fetch` asked for."""
+    codes: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """Each `month` and `code` that any row of the file has, if `census` named a column."""
 
 
 def read_records(
@@ -62,6 +62,7 @@ def read_records(
     keep: Mapping[str, Collection[int] | None],
     *,
     blank_is_zero: bool = False,
+    census: str | None = None,
 ) -> Records:
     """Read the wanted rows of credit institutions from one of the SFC's long tables.
 
@@ -79,6 +80,8 @@ def read_records(
         The columns that hold codes, each with the codes to keep. None keeps all codes.
     blank_is_zero : bool
         Whether a blank amount or a dash means zero.
+    census : str, optional
+        A column of codes to list by month, from the rows that are not wanted too.
 
     Returns
     -------
@@ -92,11 +95,14 @@ def read_records(
         ambiguous or has too many bad cells.
     """
     keep = {name: codes for name, codes in keep.items() if name in heading.columns}
-    parts, count, stamps = [], 0, []
+    parts, count, stamps, pairs = [], 0, [], []
     for body in sheet.batches(heading):
         check_unit(body.margins)
         count += len(body.places)
         parts.append(_wanted(body, keep))
+        if census:
+            pair = {"day": body.columns["cut_off"].text, "code": _codes(body.columns[census])}
+            pairs.append(pa.table(pair).group_by(list(pair)).aggregate([]).to_pandas())
         for name in STAMP_SPELLINGS.keys() & body.columns.keys():
             stamps.append(parse_stamps(body.columns[name], layout.date_order).max())
     wanted = Body.joined(parts)
@@ -108,8 +114,19 @@ def read_records(
     if frame.empty:
         notes.append(NO_ROWS)
     issued = max((stamp.date() for stamp in stamps if pd.notna(stamp)), default=None)
-    only_wanted = count == len(wanted.places)
-    return Records(frame, tuple(notes), count in _ROW_LIMITS, issued, wanted.margins, only_wanted)
+    codes = _by_month(pd.concat(pairs), cells["cut_off"], layout) if census else pd.DataFrame()
+    return Records(frame, tuple(notes), count in _ROW_LIMITS, issued, wanted.margins, codes)
+
+
+def _days(dates: Cells, layout: FileLayout) -> pa.Array:
+    return parse_dates(dates, layout.date_order or decide_order(dates, monthly=True), monthly=True)
+
+
+def _by_month(pairs: pd.DataFrame, dates: Cells, layout: FileLayout) -> pd.DataFrame:
+    """Give each code its month. `dates` are those of the wanted rows: no other month matters."""
+    months = {"day": dates.text, "month": pc.floor_temporal(_days(dates, layout), unit="month")}
+    known = pa.table(months).group_by(list(months)).aggregate([]).to_pandas(date_as_object=False)
+    return pairs.dropna().merge(known)[["month", "code"]].drop_duplicates()
 
 
 def parse_codes(cells: Cells) -> pa.Array:
@@ -147,7 +164,7 @@ def _typed(
     cells: Mapping[str, Cells], layout: FileLayout, amounts: Sequence[str], coded: Collection[str]
 ) -> pd.DataFrame:
     dates = cells["cut_off"]
-    days = parse_dates(dates, layout.date_order or decide_order(dates, monthly=True), monthly=True)
+    days = _days(dates, layout)
     dates.refuse(pc.is_null(days), "the cell is empty", AS_PUBLISHED)
     columns = {name: column.text for name, column in cells.items()}
     # A row of no known entity or month could belong to any, so these refuse the file.
@@ -225,10 +242,10 @@ def to_rows(table: SourceTable, frame: pd.DataFrame) -> pa.Table:
     """The frame in `extract_schema(table)`, with NULL in the columns that it lacks."""
     schema = extract_schema(table)
     arrays = [
-        pa.array(frame[field.name], from_pandas=True).cast(field.type)
-        if field.name in frame and len(frame)
-        else pa.nulls(len(frame), field.type)
-        for field in schema
+        pa.array(frame[column.name], from_pandas=True).cast(column.type)
+        if column.name in frame and len(frame)
+        else pa.nulls(len(frame), column.type)
+        for column in schema
     ]
     return pa.Table.from_arrays(arrays, schema=schema).combine_chunks()
 

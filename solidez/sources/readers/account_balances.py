@@ -1,0 +1,152 @@
+"""The balances in a file of CUIF accounts, and which absent accounts are zero.
+
+The SFC publishes no row for an account with no balance, and a file may hold only some accounts. So
+an absent account is zero only if the entity's month is complete ("whole") and the account was
+downloaded for that month.
+
+Transfer rights are the exception. Few entities have them, so they count as zero when absent. Net
+loans plus provisions reveal when that is wrong.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from solidez.sources.layout.words import fold
+from solidez.sources.readers.account_map import (
+    ALWAYS_DOWNLOADED,
+    ALWAYS_REPORTED,
+    RECALLED_NAMES,
+    account_map,
+    needed_accounts,
+)
+from solidez.sources.readers.sfc_records import KEY, Records, which
+from solidez.sources.settings import SourceSettings
+
+ACCOUNT_NAME = "account_name"
+# No one lists this many accounts beyond those that Solidez uses: the download had no such filter.
+_UNFILTERED = 100
+_CLASS = 100_000
+_LIABILITIES = 200_000
+# Losses in equity. It is not known whether the portal gives them a minus sign.
+_DEBITS = (391_000, 392_000)
+
+
+class Ledger:
+    """The items of each entity-month."""
+
+    def __init__(self, frame: pd.DataFrame, settings: SourceSettings, records: Records) -> None:
+        self.items = account_map(settings)
+        used = [int(code) for code in needed_accounts(settings)]
+        values = frame.pivot(index=KEY, columns="account", values="value").reindex(columns=used)
+        self._months = values.index.get_level_values("month")
+        self._held = values.notna().groupby("month").transform("any")
+        by_entity = [frame[name] for name in KEY]
+        for code in self.items["transfer_rights"]:
+            listed = (frame["account"] == abs(code)).groupby(by_entity).any()
+            values[abs(code)] = values[abs(code)].where(listed, 0.0)
+        self._values = values.mask(values.lt(0) & values.columns.isin(_DEBITS), -values)
+        blank = frame["value"].isna().groupby(by_entity).any()
+        self.whole = (
+            self._of(self._values, ALWAYS_REPORTED).notna().all(axis=1)
+            & ~blank
+            & (not records.cut_short)
+        )
+        self._doubts: dict[str, pd.Series] = defaultdict(lambda: self.whole & False)
+        self.doubt(
+            "the file holds only some accounts of {}, so the items that need the others are left "
+            "empty. `solidez fetch` downloads all that are used.",
+            ~self.whole,
+        )
+        self._shown = self._shown_downloaded(records.codes, used)
+        # The parts of transfer rights are checked against their total instead.
+        assumed = [c in self.items[ALWAYS_DOWNLOADED] or self.is_transfer(c) for c in used]
+        self._downloaded = self._shown | np.array(assumed)
+        zero = self._downloaded.to_numpy(bool) & self.whole.to_numpy(bool)[:, None]
+        self._known = self._values.mask(self._values.isna() & zero, 0.0)
+        own = {abs(t) for terms in settings.accounts.values() for t in terms if isinstance(t, int)}
+        self._drop_misnamed(frame, (RECALLED_NAMES.keys() & set(used)) - own)
+
+    def _shown_downloaded(self, codes: pd.DataFrame, used: list[int]) -> pd.DataFrame:
+        """Mark the accounts that the file has a row of in the month, or that no filter left out.
+
+        The row may be any entity's. `solidez fetch` writes one for an account that has no other.
+        """
+        shown = {}
+        for month, found in codes.groupby("month")["code"]:
+            others = set(found).difference(used)
+            classes = {code // _CLASS for code in others if len(others) >= _UNFILTERED}
+            shown[month] = np.isin(used, found) | [code // _CLASS in classes for code in used]
+        by_month = pd.DataFrame.from_dict(shown, "index", bool, columns=used)
+        return by_month.reindex(self._months).set_axis(self._values.index)
+
+    def _drop_misnamed(self, frame: pd.DataFrame, codes: Iterable[int]) -> None:
+        """Forget a recalled account in the months in which the SFC's name shows it to be another."""
+        if ACCOUNT_NAME not in frame:
+            return
+        names = frame[["month", "account", ACCOUNT_NAME]].drop_duplicates().dropna()
+        folded = names[ACCOUNT_NAME].map(fold).astype("str")
+        if not folded[names["account"] == _LIABILITIES].str.contains("pasivo").any():
+            return  # The column does not hold the SFC's names.
+        for code in sorted(codes):
+            rows = names[names["account"] == code]
+            fits = folded[rows.index].str.contains(RECALLED_NAMES[code])
+            if len(wrong := rows[~rows["month"].isin(rows["month"][fits])]):
+                where = pd.Series(self._months.isin(wrong["month"]), self._values.index)
+                self._values.loc[where, code] = self._known.loc[where, code] = np.nan
+                items = [item for item, own in self.items.items() if code in map(abs, own)]
+                self.doubt(
+                    f"account {code} of {{}} is named {wrong[ACCOUNT_NAME].iloc[0]!r}, which is "
+                    f"not the account that Solidez expects, so {', '.join(items)} cannot be "
+                    "computed. Give the right accounts under [accounts] in solidez.toml.",
+                    where,
+                )
+
+    def _of(self, values: pd.DataFrame, item: str) -> pd.DataFrame:
+        codes = self.items.get(item, ())
+        return values[[abs(code) for code in codes]] * np.sign(codes)
+
+    def is_transfer(self, code: int) -> bool:
+        """Whether the account is one of transfer rights, or a part of one."""
+        return code - code % 100 in self.items["transfer_rights"]
+
+    def total(self, codes: Iterable[int]) -> pd.Series:
+        """The sum of those of the accounts that the file has, or zero."""
+        codes = sorted(set(codes))
+        return (self._values[[abs(code) for code in codes]] * np.sign(codes)).sum(axis=1)
+
+    def stated(self, item: str) -> pd.Series:
+        """The sum, where the file has every one of the item's accounts."""
+        return self._of(self._values, item).sum(axis=1, skipna=False, min_count=1)
+
+    def found(self, item: str) -> pd.Series:
+        """The sum of those of the item's accounts that the file has, where it has any."""
+        return self._of(self._values, item).sum(axis=1, min_count=1)
+
+    def known(self, item: str) -> pd.Series:
+        """The sum, where every account is either in the file or known to be zero."""
+        return self._of(self._known, item).sum(axis=1, skipna=False, min_count=1)
+
+    def held_by_any(self, item: str) -> pd.Series:
+        """Whether some entity has one of the item's accounts in the month."""
+        return self._held[[abs(code) for code in self.items[item]]].any(axis=1)
+
+    def shown_downloaded(self, item: str) -> pd.Series:
+        """Whether the file itself shows that all the item's accounts were downloaded."""
+        return self._shown[[abs(code) for code in self.items[item]]].all(axis=1)
+
+    def lacking(self, item: str) -> pd.DataFrame:
+        """Mark the item's accounts that were not downloaded with an entity's complete month."""
+        downloaded = self._downloaded[sorted({abs(code) for code in self.items[item]})]
+        return ~downloaded & self.whole.to_numpy(bool)[:, None]
+
+    def doubt(self, note: str, where: pd.Series) -> None:
+        """Keep a note for the user. Its `{}` is replaced by the entity-months in `where`."""
+        self._doubts[note] |= where
+
+    def notes(self) -> tuple[str, ...]:
+        """What was left empty, and why."""
+        doubts = [(note, where[where].index) for note, where in self._doubts.items()]
+        return tuple(n.replace("{}", which(k.to_frame(index=False)), 1) for n, k in doubts if len(k))
