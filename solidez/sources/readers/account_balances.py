@@ -83,7 +83,7 @@ class Ledger:
         return by_month.reindex(self._months).set_axis(self._values.index)
 
     def _drop_misnamed(self, frame: pd.DataFrame, codes: Iterable[int]) -> None:
-        """Forget a recalled account in the months in which the SFC's name shows it to be another."""
+        """Forget a recalled account in the months in which the SFC names it otherwise."""
         if ACCOUNT_NAME not in frame:
             return
         names = frame[["month", "account", ACCOUNT_NAME]].drop_duplicates().dropna()
@@ -149,4 +149,6 @@ class Ledger:
     def notes(self) -> tuple[str, ...]:
         """What was left empty, and why."""
         doubts = [(note, where[where].index) for note, where in self._doubts.items()]
-        return tuple(n.replace("{}", which(k.to_frame(index=False)), 1) for n, k in doubts if len(k))
+        return tuple(
+            n.replace("{}", which(k.to_frame(index=False)), 1) for n, k in doubts if len(k)
+        )

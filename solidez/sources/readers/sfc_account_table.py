@@ -78,7 +78,9 @@ def read_sfc_account_table(sheet: Sheet, request: ReadRequest) -> list[Extract]:
         )
     codes = rows[["month"]].assign(code=rows["account"])
     frame = frame[frame["account"].astype(str).isin(needed_accounts(request.settings))]
-    records = Records(frame.assign(value=frame["value"] * unit), notes, cut_short=False, codes=codes)
+    records = Records(
+        frame.assign(value=frame["value"] * unit), notes, cut_short=False, codes=codes
+    )
     return ledger_extracts(records, request.settings, _FORMAT)
 
 

@@ -31,6 +31,11 @@ def lines(accounts, code=7, kind=1, day="2024-03-31T00:00:00.000", currency=0):
     ]
 
 
+def requested(**accounts):
+    """Rows of no entity, which show that every account was requested."""
+    return lines(dict.fromkeys(needed_accounts(SourceSettings(accounts=accounts)), 0), 0, 0)
+
+
 def cuif(folder, rows):
     return write(folder, delimited([HEADINGS.split(), *rows]))
 
@@ -46,18 +51,18 @@ def figures(path, **settings):
     return sheet, {row["modality"]: row for row in loans}, " ".join(found["balance_sheets"].notes)
 
 
-def test_a_whole_entity_month_gives_every_item(tmp_path):
+def test_a_whole_entity_month_gives_the_items_whose_accounts_were_downloaded(tmp_path):
     sheet, loans, notes = figures(cuif(tmp_path, lines(WHOLE)))
-    assert not notes
+    assert "downloaded with no account 120000 and" in notes
     assert {name: value for name, value in sheet.items() if value is not None} == {
         "month": date(2024, 3, 1), "bank": "1007", "name": "Banco Uno", "place": "line 2",
         "total_assets": 9000, "liabilities": 8000, "equity": 1000, "cash": 700,
-        "interbank_assets": 11, "secured_interbank_assets": 25, "market_securities": 63,
+        "interbank_assets": 11, "secured_interbank_assets": 25, "paid_in_capital": 500,
         "interbank_liabilities": 21, "secured_interbank_liabilities": 45,
         "deposits": 7000, "demand_deposits": 5000, "net_income": -40,
-        "interest_income": 83, "interest_expense": 156, "gross_loans": 6030,
+        "performing_loans": 5850, "interest_expense": 156, "gross_loans": 6030,
         "commercial_loans": 3000, "housing_loans": 1020,
-        "consumer_loans": 2010, "micro_loans": 0, "free_securities": 63, "money_market_assets": 36,
+        "consumer_loans": 2010, "micro_loans": 0, "free_securities": 63,
         "past_due_loans": 252, "risky_loans": 710,
     }  # fmt: skip
     assert {modality: list(row.values())[3:-2] for modality, row in loans.items()} == {
@@ -153,6 +158,9 @@ def test_an_override_reaches_the_reader_the_download_and_the_cache_key(tmp_path)
         ({"cashh": [110000]}, "nearest is 'cash'"),
         ({"cash": [1105]}, "six digits"),
         ({"cash": [110000, 110505]}, "already counted in 110000"),
+        ({"cash": [100000, -110000, -110505]}, "already counted in -110000"),
+        ({"cash": ["-depositz"]}, "nearest is 'deposits'"),
+        ({"impairment": ["gross_income"]}, "defined through itself"),
     ],
 )
 def test_a_wrong_override_is_refused(accounts, cause):

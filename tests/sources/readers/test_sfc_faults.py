@@ -105,7 +105,8 @@ def test_accounts_are_held_back_from_both_tables_in_that_month_alone(tmp_path, c
     for extract in found.values():
         assert [(h.month.month, h.subject) for h in extract.held_back] == [(3, "1007")]
         kept = {(row["month"].month, row["bank"]) for row in extract.rows.to_pylist()}
-        assert (kept, extract.notes) == ({(3, "1001"), (4, "1007")}, ())
+        assert kept == {(3, "1001"), (4, "1007")}
+        assert not [note for note in extract.notes if "1007 in 2024-03" in note]
 
 
 def test_a_held_back_entity_does_not_hide_an_account_or_a_row_limit(tmp_path):

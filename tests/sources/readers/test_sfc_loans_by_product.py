@@ -38,6 +38,16 @@ def test_products_add_up_to_modalities_with_their_own_arrears(tmp_path):
         assert list(found["1007", modality].values())[3:-2] == expected
 
 
+def test_two_total_rows_that_are_spelled_differently_are_never_added(tmp_path):
+    headings, totals = [*API, "desc_renglon"], [[*row(p), "MICRO TOTAL"] for p in (7, 8)]
+    found, _ = book(tmp_path, [*totals, [*row(7), "RENGLON 5"]], headings)
+    assert found["1007", "micro"]["gross"] == 2 * columns(1)
+    other = [[*row(7, code=1), "MICRO TOTAL"], [*row(7, code=1)[:-1], 5, "RENGLON 5"]]
+    (extract,) = read(write(tmp_path, delimited([headings, *totals, *other]))).values()
+    assert extract.rows["bank"].to_pylist() == ["1007"]
+    assert [held.subject for held in extract.held_back] == ["1001"]
+
+
 def test_the_portals_form(tmp_path):
     headings = [key.upper() for key in KEYS] + [f"({n}) Vigente" for n in range(1, 27)]
     rows = [[1, 7, "31/01/2015", p, 5, "32.878.868.825,55", *["0"] * 25] for p in (7, 8)]
