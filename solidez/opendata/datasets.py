@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import pandas as pd
 
 from solidez.core.months import add_months
+from solidez.opendata.pages import Page
 from solidez.opendata.publisher import Publisher
+from solidez.opendata.requested import with_requested
 from solidez.settings import Settings
 from solidez.sources.readers.account_map import needed_accounts
 
@@ -33,6 +35,8 @@ class Dataset:
     kept: Callable[[Settings], dict[str, Iterable[object]]]
     """Gives the values to download for each filtered field, such as the needed accounts."""
     publisher: Publisher = SFC
+    completed: Callable[[Page, Settings], Page] = lambda table, _: table
+    """Adds to a month's rows what the reader must know about the request."""
 
     def where(self, month: pd.Timestamp, settings: Settings) -> str:
         """The SoQL condition for the needed rows of a month."""
@@ -56,6 +60,7 @@ DATASETS = (
         "fecha_corte",
         pd.Timestamp("2016-01"),
         lambda settings: {"moneda": ["0"], "cuenta": needed_accounts(settings)},
+        completed=lambda table, settings: with_requested(table, needed_accounts(settings)),
     ),
     Dataset(
         "loans", "rvii-eis8", "fecha_corte", pd.Timestamp("2015-01"), lambda _: {"renglon": ["5"]}

@@ -89,7 +89,8 @@ def _refresh(
             if table.rows:
                 _check_month(table, dataset, month)
                 outcome = FetchStatus.RESTATED if existed else FetchStatus.FETCHED
-                if not file.save(file.content_for(table), where, version):
+                content = file.content_for(dataset.completed(table, settings))
+                if not file.save(content, where, version):
                     outcome = FetchStatus.UNCHANGED
         except FetchError:
             discard(file.pages)

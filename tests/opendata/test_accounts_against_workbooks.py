@@ -110,12 +110,17 @@ def test_a_file_of_an_earlier_release_gives_only_right_figures(shared, printed, 
 
 def test_five_banks_real_accounts_give_the_workbooks_provisions(shared, printed):
     found = read(shared / FIVE_BANKS)
-    assert not [note for note in found["balance_sheets"].notes if "in the accounts of" in note]
-    ours = figures([found])["provision_charge"]
-    gaps = (ours / figures(printed)["provision_charge"] - 1).dropna()
+    # Two of the 60 real months do break an identity. One bank's income for the year even falls.
+    (note,) = [note for note in found["balance_sheets"].notes if "in the accounts of" in note]
+    assert "1030 in 2023-09 and 1 more entity-months, 400000 is not equal to 500000" in note
+    ours = figures([found])["provision_charge"].dropna()
+    theirs = figures(printed)["provision_charge"]
+    gaps = (ours / theirs - 1).dropna().droplevel("month")
     assert (len(ours), len(gaps)) == (60, 5)
-    print((100 * gaps).round(2))
-    assert (gaps.abs() < 0.08).all()
+    assert (gaps.drop("1053").abs() < 0.08).all()
+    # Banco W's 517000 has 7,841 million for other assets, which the SFC counts among costs.
+    excess = (ours - theirs).dropna().droplevel("month")["1053"] - 7_841e6
+    assert gaps["1053"] > 0.08 and abs(excess) < 0.01 * theirs.xs("1053", level="bank").min()
     ours = figures([found], "loan_book")["provisions"]
     gaps = (ours - figures(printed, "loan_book")["provisions"]).dropna()
     assert len(gaps) >= 5 and (gaps.abs() <= ROUNDING).all()

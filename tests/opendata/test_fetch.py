@@ -3,6 +3,7 @@ import errno
 import hashlib
 import json
 from pathlib import Path
+from urllib.parse import urlencode
 
 import pandas as pd
 import pytest
@@ -13,9 +14,11 @@ from solidez.opendata.fetch import choose_sources, fetch_sources
 from solidez.opendata.outcomes import FetchStatus
 from solidez.opendata.pages import Page
 from solidez.settings.fetch import FetchSettings
+from solidez.sources.readers.account_map import packaged_map
 from tests.inbox import Inbox
 from tests.opendata.portal import DEFAULTS, error, solvency_rows, table, write_settings
 from tests.sources.files import read
+from tests.sources.readers.test_sfc_accounts import HEADINGS, WHOLE, figures, lines
 
 JANUARY = pd.Timestamp("2024-01")
 SOLVENCY = "x586-r5d2"
@@ -103,7 +106,8 @@ def test_only_needed_rows_are_fetched(portal, project, file, name, identifier, k
     row = {"fecha_corte": "2024-01-31T00:00:00.000"} | kept
     portal.publish(identifier, [row, *(row | change for change in dropped)])
     fetch(project, identifier)
-    assert rows_of(file.with_name(f"{name}_2024-01.csv")) == [row]
+    fetched = Page.parse(file.with_name(f"{name}_2024-01.csv").read_bytes())
+    assert [cells[:-1] for cells in fetched.rows if cells[-1]] == [list(row.values())]
 
 
 def test_a_month_is_fetched_again_when_other_accounts_are_needed(
@@ -115,6 +119,35 @@ def test_a_month_is_fetched_again_when_other_accounts_are_needed(
     fetch(project, "cuif")
     monkeypatch.setattr("solidez.opendata.datasets.needed_accounts", lambda _: ["100000", "999999"])
     assert fetch(project, "cuif").outcome is FetchStatus.RESTATED
+
+
+def test_a_final_month_gets_the_accounts_that_were_never_requested(
+    portal, project, file, today, monkeypatch
+):
+    """The portal's rows are the same both times: no entity has the new accounts."""
+    today("2026-01")
+    write_settings(project.folder, portal.url, page_size=1000)
+    earlier = [str(code) for code in packaged_map()["always_downloaded"]]
+    rows = lines(WHOLE, day="2024-01-31T00:00:00.000")
+    rows = [dict(zip(HEADINGS.split(), map(str, row), strict=True)) for row in rows]
+    portal.publish("mxk5-ce6w", [row for row in rows if row["cuenta"] in earlier])
+    path = file.with_name("cuif_2024-01.csv")
+    with monkeypatch.context() as patch:
+        patch.setattr("solidez.opendata.datasets.needed_accounts", lambda _: earlier)
+        patch.setattr("solidez.opendata.datasets.with_requested", lambda table, _: table)
+        fetch(project, "cuif")
+        assert fetch(project, "cuif").outcome is FetchStatus.PRESENT
+    assert figures(path)[0]["written_off_loans"] is None
+    assert fetch(project, "cuif").outcome is FetchStatus.RESTATED
+    assert figures(path.rename(path.with_name("moved.csv")))[0]["written_off_loans"] == 0
+    assert max(len(urlencode(query)) for query in portal.requests) < 4096
+
+
+def test_a_reload_of_the_accounts_changes_nothing(portal, project):
+    rows = [{"fecha_corte": "2024-01-31T00:00:00.000", "moneda": "0", "cuenta": "100000"}]
+    for outcome in (FetchStatus.FETCHED, FetchStatus.UNCHANGED):
+        portal.publish("mxk5-ce6w", rows)
+        assert fetch(project, "cuif").outcome is outcome
 
 
 def test_an_interrupted_month_resumes(portal, project, file):
