@@ -47,13 +47,12 @@ class Ledger:
         for code in self.items["transfer_rights"]:
             listed = (frame["account"] == abs(code)).groupby(by_entity).any()
             values[abs(code)] = values[abs(code)].where(listed, 0.0)
-        self._values = values.mask(values.lt(0) & values.columns.isin(_DEBITS), -values)
+        # One array for all the columns makes the later operations much faster.
+        signed = np.where(values.columns.isin(_DEBITS), values.abs(), values)
+        self._values = pd.DataFrame(signed, values.index, used, float)
         blank = frame["value"].isna().groupby(by_entity).any()
-        self.whole = (
-            self._of(self._values, ALWAYS_REPORTED).notna().all(axis=1)
-            & ~blank
-            & (not records.cut_short)
-        )
+        reported = self._values[[abs(code) for code in self.items[ALWAYS_REPORTED]]].notna()
+        self.whole = reported.all(axis=1) & ~blank & (not records.cut_short)
         self._doubts: dict[str, pd.Series] = defaultdict(lambda: self.whole & False)
         self.doubt(
             "the file holds only some accounts of {}, so the items that need the others are left "
@@ -104,9 +103,13 @@ class Ledger:
                     where,
                 )
 
-    def _of(self, values: pd.DataFrame, item: str) -> pd.DataFrame:
-        codes = self.items.get(item, ())
-        return values[[abs(code) for code in codes]] * np.sign(codes)
+    def _sum(self, values: pd.DataFrame, codes: Iterable[int], *, skipna: bool) -> pd.Series:
+        """The signed sum, which is NaN if it has no account."""
+        signed = np.array(list(codes), int)
+        terms = values.to_numpy()[:, values.columns.get_indexer(abs(signed))] * np.sign(signed)
+        present = ~np.isnan(terms)
+        given = present.any(axis=1) & (skipna | present.all(axis=1))
+        return pd.Series(np.where(given, np.nansum(terms, axis=1), np.nan), values.index)
 
     def is_transfer(self, code: int) -> bool:
         """Whether the account is one of transfer rights, or a part of one."""
@@ -114,20 +117,19 @@ class Ledger:
 
     def total(self, codes: Iterable[int]) -> pd.Series:
         """The sum of those of the accounts that the file has, or zero."""
-        codes = sorted(set(codes))
-        return (self._values[[abs(code) for code in codes]] * np.sign(codes)).sum(axis=1)
+        return self._sum(self._values, sorted(set(codes)), skipna=True).fillna(0.0)
 
     def stated(self, item: str) -> pd.Series:
         """The sum, where the file has every one of the item's accounts."""
-        return self._of(self._values, item).sum(axis=1, skipna=False, min_count=1)
+        return self._sum(self._values, self.items[item], skipna=False)
 
     def found(self, item: str) -> pd.Series:
         """The sum of those of the item's accounts that the file has, where it has any."""
-        return self._of(self._values, item).sum(axis=1, min_count=1)
+        return self._sum(self._values, self.items[item], skipna=True)
 
     def known(self, item: str) -> pd.Series:
         """The sum, where every account is either in the file or known to be zero."""
-        return self._of(self._known, item).sum(axis=1, skipna=False, min_count=1)
+        return self._sum(self._known, self.items[item], skipna=False)
 
     def held_by_any(self, item: str) -> pd.Series:
         """Whether some entity has one of the item's accounts in the month."""
@@ -144,11 +146,10 @@ class Ledger:
 
     def doubt(self, note: str, where: pd.Series) -> None:
         """Keep a note for the user. Its `{}` is replaced by the entity-months in `where`."""
-        self._doubts[note] |= where
+        if where.any():
+            self._doubts[note] |= where
 
     def notes(self) -> tuple[str, ...]:
         """What was left empty, and why."""
         doubts = [(note, where[where].index) for note, where in self._doubts.items()]
-        return tuple(
-            n.replace("{}", which(k.to_frame(index=False)), 1) for n, k in doubts if len(k)
-        )
+        return tuple(n.replace("{}", which(k.to_frame(index=False)), 1) for n, k in doubts)
