@@ -20,15 +20,19 @@ _PRODUCTS = {
 _TOTALS = {"total_assets": "100000", "liabilities": "200000", "equity": "300000"}
 
 
-def publish_real_history(portal, shared):
-    """Return the banks' closes by ticker, which a stand-in for Yahoo must serve."""
+def publish_real_history(portal, yahoo, shared):
     portal.publish("mxk5-ce6w", _accounts(shared))
     portal.publish("rvii-eis8", _loans_by_product(shared))
     # The real history has no entity's reported capital.
     portal.publish("x586-r5d2", solvency_rows(day="1999-12-31"))
     values = _values(shared)
-    portal.series.values = {name: values[name] for name in CATALOGUE if name in values}
-    return {name: values[name] for name in ("BCOLOMBIA", "BOGOTA", "PFDAVVNDA")}
+    values["CIBEST"] = values["BCOLOMBIA"]
+    # The real history lacks these three, so the nearest series takes each one's place.
+    nearest = {"cpi_ex_food": "cpi", "PFCIBEST": "CIBEST", "PFDAVIGRP": "PFDAVVNDA"}
+    values |= {name: values[other] for name, other in nearest.items()}
+    portal.series.values = {name: values[name] for name in CATALOGUE}
+    for ticker in ("BOGOTA", "CIBEST", "PFCIBEST", "PFDAVVNDA", "PFDAVIGRP"):
+        yahoo.publish(f"{ticker}.CL", values[ticker])
 
 
 def _accounts(shared):

@@ -11,11 +11,12 @@ from solidez.models.capital.settings import SolvencySettings
 
 SAFE_ASSETS = ["cash", "market_securities", "amortised_securities"]
 TOTALS_ONLY = (
-    "The balance sheet gives neither risk-weighted assets nor cash or securities, so its assets "
+    "The balance sheet gives neither risk-weighted assets nor securities, so its assets "
     "cannot be weighed."
 )
 UNUSABLE_ABOVE = 0.4
 """A higher estimate of solvency is unusable: with few loans, most of the risk is omitted."""
+_MAY_BE_SECURITIES = 0.1
 _LOANS = ["consumer", "micro", "housing"]
 
 
@@ -46,10 +47,14 @@ def approximate_rwa(sheets: pd.DataFrame, settings: SolvencySettings) -> pd.Seri
 
 
 def cannot_be_weighed(sheets: pd.DataFrame) -> pd.Series:
-    """Which rows have no `rwa_credit`, cash or securities, so solvency cannot be estimated."""
-    return pd.Series(
-        np.isnan(amounts(sheets, "rwa_credit", *SAFE_ASSETS)).all(axis=0), sheets.index
-    )
+    """Which rows have no `rwa_credit`, and too few kinds of asset to estimate solvency.
+
+    They lack both cash and securities, or lack securities while much is neither cash nor loans.
+    """
+    rwa, cash, market, amortised = np.isnan(amounts(sheets, "rwa_credit", *SAFE_ASSETS))
+    assets, *named = amounts(sheets, "total_assets", "cash", "gross_loans")
+    large_rest = assets - sum(named) > _MAY_BE_SECURITIES * assets
+    return pd.Series(rwa & market & amortised & (cash | large_rest), sheets.index)
 
 
 def with_loan_split(sheets: pd.DataFrame, loan_book: pd.DataFrame) -> pd.DataFrame:

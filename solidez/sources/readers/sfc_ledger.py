@@ -6,7 +6,7 @@ from solidez.core.entities import MODALITIES
 from solidez.sources.extract import PLACE, Extract
 from solidez.sources.readers.account_balances import Ledger
 from solidez.sources.readers.account_identities import ROUNDING, withheld_items
-from solidez.sources.readers.account_map import spelt
+from solidez.sources.readers.account_map import derived_items, spelt
 from solidez.sources.readers.sfc_records import KEY, Records, latest, settle, to_rows
 from solidez.sources.settings import SourceSettings
 from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK, RATINGS
@@ -47,6 +47,7 @@ def ledger_extracts(records: Records, settings: SourceSettings, described_as: st
             partial=True,
             issued=records.issued,
             held_back=held,
+            derived=derived_items() if table is BALANCE_SHEETS else frozenset(),
         )
         for table, rows in ((BALANCE_SHEETS, sheets), (LOAN_BOOK, loans))
         if has_loans or table is BALANCE_SHEETS

@@ -179,7 +179,7 @@ def test_coverage_by_ratio_and_in_pesos():
     ],
 )
 def test_the_systems_capital_and_loans_must_be_of_the_same_entities(loans, accounts, surplus):
-    row = coverage(book(*loans), sheets(*({"cash": 0} | a for a in accounts))).loc["system"]
+    row = coverage(book(*loans), sheets(*({"market_securities": 0} | a for a in accounts))).loc["system"]
     assert row["status"] == ("ok" if surplus else "incomplete")
     if surplus:
         assert row["surplus"] == approx(surplus, abs=0.05)
@@ -240,3 +240,9 @@ def test_buffers_apply_from_their_dates(month, settings, required):
     rows = monthly_solvency(banks, SolvencySettings(**settings))[:2]
     assert rows["minimum_with_buffers"].tolist() == approx(required)
     assert rows["excess_over_buffers"].tolist() == approx([120 - 1000 * r for r in required])
+
+
+@pytest.mark.parametrize(("loans", "status"), [(850, "ok"), (700, "missing_input")])
+def test_assets_that_may_be_securities_are_not_weighed_as_loans(loans, status):
+    accounts = sheets({"cash": 100, "gross_loans": loans})
+    assert coverage(book({}), accounts).loc["a", "status"] == status
