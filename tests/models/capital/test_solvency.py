@@ -179,7 +179,9 @@ def test_coverage_by_ratio_and_in_pesos():
     ],
 )
 def test_the_systems_capital_and_loans_must_be_of_the_same_entities(loans, accounts, surplus):
-    row = coverage(book(*loans), sheets(*({"market_securities": 0} | a for a in accounts))).loc["system"]
+    row = coverage(book(*loans), sheets(*({"market_securities": 0} | a for a in accounts))).loc[
+        "system"
+    ]
     assert row["status"] == ("ok" if surplus else "incomplete")
     if surplus:
         assert row["surplus"] == approx(surplus, abs=0.05)
