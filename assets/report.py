@@ -13,6 +13,7 @@ from assets.monthly import show_computed
 from assets.runs import is_forced, run_months
 from assets.stored import Metadata
 from checks.sources import ingest
+from resources.alerts import alert_reports
 from resources.pool import map_months
 from resources.project import ProjectResource
 from resources.warehouse import WarehouseResource
@@ -26,12 +27,14 @@ REPORT_TAG = "solidez/report"
 """Which reports a run writes: `every_month`, `latest`, or editions' names with commas between."""
 EVERY_MONTH = "every_month"
 LATEST = "latest"
-"""Whatever the run's months: the project's latest reports, and any that has gone out of date."""
+"""Whatever the run's months: all that is left to compute, the project's latest reports, and any
+report that has gone out of date. A run's download may bring months that it did not plan for."""
 _REGULAR = [step for step in STEPS if not step.on_request]
 _DESCRIPTION = """The month's HTML report and Excel workbook, in the project's reports folder.
 
 A range writes its last month that can be judged, and its last month with balance sheets. The
 setting `report.every_month`, or the run tag `solidez/report` = `every_month`, asks for all.
+The webhook is told of the project's latest reports.
 """
 
 
@@ -57,7 +60,9 @@ def report_asset(
             reports = ReportFiles(project.open(), Plan(STEPS, store, settings))
             editions = _asked(context, reports)
             reports = reports.writing(editions)
-            failures = _compute_what_lacks(context, reports.plan, {e.month for e in editions})
+            is_all = context.run.tags.get(REPORT_TAG) == LATEST
+            needed = reports.plan.calendar if is_all else [edition.month for edition in editions]
+            failures = _compute_what_lacks(context, reports.plan, set(needed))
             made: dict[str, Metadata] = {}
             for edition in editions:
                 try:
@@ -68,6 +73,7 @@ def report_asset(
             own = [] if failures else context.partition_keys
             mirror = Mirror(context.instance, reports.plan, context.log_event)
             mirror.show(REPORT, {key: made.get(key, {}) for key in sorted({*own, *made})})
+            alert_reports(reports)
         if failures:
             raise dg.Failure("\n".join(failures), allow_retries=False)
 

@@ -12,6 +12,7 @@ from assets.reconcile import is_reconciled
 from assets.report import REPORT_TAG
 from assets.runs import FORCE_TAG, NO_CHART_TAG
 from checks.sources import sources_are_current
+from resources.alerts import has_unsent_rejections, unsent_reports
 from solidez.core.months import month_label, parse_month, spans
 from solidez.pipeline.plan import Plan, State
 from solidez.pipeline.records import warehouse_of
@@ -144,7 +145,7 @@ def report_inputs(
 
 
 def report_backlog(reports: ReportFiles, scope: Scope) -> list[PlannedRun]:
-    """The run that would write the scope's reports, given the results as they stand.
+    """The run that would write and announce the scope's reports, given the results as they stand.
 
     It is one run, whatever the months, because pages that link to each other are written together.
     """
@@ -152,7 +153,8 @@ def report_backlog(reports: ReportFiles, scope: Scope) -> list[PlannedRun]:
     reports = reports.writing(editions)
     due = [edition for edition in editions if scope.force or reports.state(edition).pending]
     if not due:
-        return []
+        unsent = unsent_reports(reports)
+        return [PlannedRun((REPORT,), (n.data.month,) * 2, n.edition.name) for n in unsent[-1:]]
     linked = {reports.link(edition) for edition in due}
     names = ",".join(edition.name for edition in editions if edition in {*due, *linked})
     return [PlannedRun((REPORT,), spans([e.month for e in due])[-1], names, scope.force)]
@@ -167,14 +169,15 @@ def has_work(project: Project, plan: Plan, scope: Scope) -> bool:
         or not sources_are_current(project, plan.settings, plan.store)
         or bool(report_backlog(ReportFiles(project, plan), scope))
         or not warehouse_of(project, plan).is_current()
+        or has_unsent_rejections(project)
     )
 
 
 def publishing_backlog(
     project: Project, plan: Plan, instance: dg.DagsterInstance, *, force: bool = False
 ) -> list[PlannedRun]:
-    """The run that would make the warehouse and the UI match the store."""
+    """The run that would make the warehouse and the UI match the store, and send rejections."""
     if force:
         return [PlannedRun((WAREHOUSE,), force=True)]
     in_line = warehouse_of(project, plan).is_current() and is_reconciled(instance, plan)
-    return [] if in_line else [PlannedRun((WAREHOUSE,))]
+    return [] if in_line and not has_unsent_rejections(project) else [PlannedRun((WAREHOUSE,))]

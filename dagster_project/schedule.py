@@ -13,7 +13,7 @@ from solidez.project import Project
 
 
 def monthly_schedule(project: Project, job_name: str) -> dg.ScheduleDefinition:
-    """Runs the latest months. One whose data was late is taken up by the next run."""
+    """Runs the latest months. Its report also computes the earlier ones that have new data."""
     settings = project.settings().schedule
 
     @dg.schedule(

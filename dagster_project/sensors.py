@@ -4,6 +4,7 @@ import time
 from dataclasses import replace
 
 import dagster as dg
+from filelock import FileLock, Timeout
 from pydantic import BaseModel
 
 from assets.groups import STEPS
@@ -20,12 +21,12 @@ from dagster_project.backlog import (
 from dagster_project.orphans import fail_orphans
 from solidez.core.digest import digest_of, file_stamp
 from solidez.ingest.listing import list_inbox
+from solidez.opendata.month_file import state_folder
 from solidez.pipeline.plan import Plan
 from solidez.project import Project
 from solidez.report.editions import REPORT, ReportFiles
 from solidez.store.store import reading
 
-_NAME = "inbox_sensor"
 _SENSOR_TAG = "dagster/sensor_name"
 _UNFINISHED = [dg.DagsterRunStatus[name] for name in ("QUEUED", "STARTING", "STARTED")]
 
@@ -44,7 +45,7 @@ def inbox_sensor(project: Project, job_name: str) -> dg.SensorDefinition:
     settings = project.settings().sensor
 
     @dg.sensor(
-        name=_NAME,
+        name="inbox_sensor",
         job_name=job_name,
         minimum_interval_seconds=settings.interval_seconds,
         default_status=dg.DefaultSensorStatus["RUNNING" if settings.enabled else "STOPPED"],
@@ -52,7 +53,7 @@ def inbox_sensor(project: Project, job_name: str) -> dg.SensorDefinition:
     def sensor(context: dg.SensorEvaluationContext) -> dg.SensorResult:
         """When the inbox has changed and settled, reads it and runs the months that it affects."""
         cursor = _Cursor.model_validate_json(context.cursor or "{}")
-        answer = _decide(project, context.instance, cursor)
+        answer = _decide(project, context.instance, job_name, cursor)
         if isinstance(answer, str):
             return dg.SensorResult(skip_reason=answer, cursor=cursor.model_dump_json())
         requests = [
@@ -90,8 +91,16 @@ def warehouse_sensor(project: Project, job_name: str) -> dg.SensorDefinition:
     return sensor
 
 
+def _is_fetching(project: Project) -> bool:
+    try:
+        with FileLock(state_folder(project) / ".lock", timeout=0):
+            return False
+    except Timeout:
+        return True
+
+
 def _decide(
-    project: Project, instance: dg.DagsterInstance, cursor: _Cursor
+    project: Project, instance: dg.DagsterInstance, job_name: str, cursor: _Cursor
 ) -> list[PlannedRun] | str:
     """The runs to start, or why there are none. Moves the cursor on."""
     settings = project.settings()
@@ -111,9 +120,12 @@ def _decide(
             return "The inbox is changing."
         if time.time() - cursor.since < settings.sensor.settle_seconds:
             return "Waiting for the inbox to settle."
+        # The latest month is downloaded first, and must not be judged without its history.
+        if state_folder(project).is_dir() and _is_fetching(project):
+            return "Waiting for a download to end."
         fail_orphans(instance)
-        if instance.get_runs_count(dg.RunsFilter(statuses=_UNFINISHED, tags={_SENSOR_TAG: _NAME})):
-            return "Waiting for the sensor's last runs to end."
+        if instance.get_runs_count(dg.RunsFilter(job_name=job_name, statuses=_UNFINISHED)):
+            return "Waiting for a run to end. It may leave nothing to do."
         if not is_read and cursor.read != listing:
             cursor.read = listing
             return [PlannedRun(("inbox",))]

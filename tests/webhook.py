@@ -26,3 +26,12 @@ def listening():
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
         yield server
         server.shutdown()
+
+
+def events(server, event):
+    return [message for message in server.messages if message["event"] == event]
+
+
+def ids(message, *keys):
+    """The ids in each of a report's lists of entities."""
+    return [[entity["id"] for entity in message[key]] for key in keys]

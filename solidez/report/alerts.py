@@ -1,6 +1,7 @@
 """The table `attention`, in words, and how its alerts have changed."""
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
@@ -160,23 +161,48 @@ def carried(data: ReportData) -> pd.DataFrame:
     return standing[standing["month"] < data.month]
 
 
-def alert_changes(data: ReportData, language: Language) -> Iterator[str]:
-    """The alerts that have begun or ended since the base month."""
+@dataclass(frozen=True)
+class AlertChanges:
+    """The entities whose alert has begun or ended since the base month."""
+
+    joined: list[str]
+    lifted: list[str]
+    gone: list[str]
+    """They had an alert, and have left the data. That does not end it."""
+    before: pd.DataFrame
+    """The rows of `attention` that were in force in the base month."""
+
+
+def changed_alerts(data: ReportData) -> AlertChanges | None:
+    """None if this month or the base month has no alerts to compare."""
     tested = _tested(data)
     if data.base not in set(tested["month"]):
-        return
+        return None
     earlier = tested[tested["month"] <= data.base]
     if earlier["flag"].eq("negative_equity").all() or not assessed(data):
-        return
+        return None
     before, now = _standing(data, earlier), _standing(data, tested)
     present = set(tested.loc[tested["month"] == data.month, "bank"])
-    lifted = [bank for bank in before["bank"] if bank in present - set(now["bank"])]
+    # The first month in which a rule can be applied does not show when its alerts began.
+    dated = now[now["flag"].isin(earlier["flag"])]
+    return AlertChanges(
+        joined=[bank for bank in dated["bank"] if bank not in set(before["bank"])],
+        lifted=[bank for bank in before["bank"] if bank in present - set(now["bank"])],
+        gone=[bank for bank in before["bank"] if bank not in present | set(now["bank"])],
+        before=before,
+    )
+
+
+def alert_changes(data: ReportData, language: Language) -> Iterator[str]:
+    """`changed_alerts`, in words."""
+    if (found := changed_alerts(data)) is None:
+        return
     watched = set(flagged(data, *FLAGS))
     changes = {
-        "joined": [bank for bank in now["bank"] if bank not in set(before["bank"])],
-        "eased": [bank for bank in lifted if bank in watched],
-        "left": [bank for bank in lifted if bank not in watched],
-        "gone": [bank for bank in before["bank"] if bank not in present | set(now["bank"])],
+        "joined": found.joined,
+        "eased": [bank for bank in found.lifted if bank in watched],
+        "left": [bank for bank in found.lifted if bank not in watched],
+        "gone": found.gone,
     }
     for key, banks in changes.items():
         if banks:
@@ -191,10 +217,11 @@ def _tested(data: ReportData) -> pd.DataFrame:
     known["solvency_breach"] = solvency[~is_estimate(solvency)]
     known["cet1"] = solvency[solvency["cet1_reported"].eq(True)]
     rows = pd.concat([each[KEY].assign(flag=flag) for flag, each in known.items()])
-    # Equity of zero or less is never doubted, so that rule alone is applied to doubtful figures.
+    rows = rows[(rows["bank"] != SYSTEM) & ~rows["month"].isin(data.unreviewed)]
+    # A doubtful balance sheet keeps one row, which shows that the entity is still there.
     doubtful = pd.MultiIndex.from_frame(accounts.loc[accounts["doubtful"].eq(True), KEY])
     unsure = pd.MultiIndex.from_frame(rows[KEY]).isin(doubtful)
-    return rows[(rows["bank"] != SYSTEM) & (~unsure | (rows["flag"] == "negative_equity"))]
+    return rows.assign(sure=~unsure)[~unsure | (rows["flag"] == "negative_equity")]
 
 
 def _standing(data: ReportData, tested: pd.DataFrame) -> pd.DataFrame:
@@ -204,7 +231,7 @@ def _standing(data: ReportData, tested: pd.DataFrame) -> pd.DataFrame:
     A month that cannot be judged shows no such thing, since it may cover only some entities.
     """
     present = tested.loc[tested["month"] == tested["month"].max(), "bank"]
-    last = tested.groupby(["bank", "flag"], as_index=False)["month"].max()
+    last = tested[tested["sure"]].groupby(["bank", "flag"], as_index=False)["month"].max()
     latest = last["month"] == last.groupby("flag")["month"].transform("max")
     if judged := data.accounts.last_judged(tested["month"].unique()):
         latest |= last["month"] >= judged

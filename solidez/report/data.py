@@ -13,6 +13,7 @@ from solidez.pipeline.plan import Plan, State
 from solidez.pipeline.records import finding_frames
 from solidez.settings import Settings
 from solidez.tables.declaration import Table
+from solidez.tables.soundness import ATTENTION
 from solidez.tables.sources import BALANCE_SHEETS, LOAN_BOOK, PRICES, SOURCE_TABLES
 
 
@@ -59,6 +60,8 @@ class ReportData:
         The month and the file name of the other page that this one links to.
     bases : mapping of Timestamp to Timestamp or None, optional
         The `base` of some months, for data that lacks the sources from which it is found.
+    unreviewed : sequence of Timestamp, optional
+        The earlier months whose `attention` is out of date or not run yet.
     """
 
     month: pd.Timestamp
@@ -71,6 +74,7 @@ class ReportData:
     anonymous: bool = False
     link: tuple[pd.Timestamp, str] | None = None
     bases: Mapping[pd.Timestamp, pd.Timestamp | None] = field(default_factory=dict)
+    unreviewed: Sequence[pd.Timestamp] = ()
     _frames: dict[tuple[Table, tuple[pd.Timestamp, ...]], pd.DataFrame] = field(
         default_factory=dict, init=False, repr=False
     )
@@ -171,6 +175,8 @@ def load_report_data(plan: Plan, month: pd.Timestamp, *, anonymous: bool) -> Rep
         table: rows[~(rows["month"] > month)]
         for table, rows in finding_frames(Catalog(plan.store.folder)).items()
     }
+    earlier = [m for m in plan.calendar if m < month]
+    unreviewed = plan.pending(producers[ATTENTION], earlier) if ATTENTION in producers else []
     return ReportData(
         month,
         plan.settings,
@@ -180,4 +186,5 @@ def load_report_data(plan: Plan, month: pd.Timestamp, *, anonymous: bool) -> Rep
         progress,
         findings,
         anonymous,
+        unreviewed=unreviewed,
     )

@@ -100,11 +100,17 @@ class ReportFiles:
             m for m in ready.intersection(months) if m >= plan.settings.start_of(REPORT)
         )
         if months and not (choice.every_month or settings.every_month):
-            last = max(months, key=self._preference) if choice.open_ended else months[-1]
-            months = sorted({plan.accounts.last_judged(months) or last, last})
+            months = self.latest(months, open_ended=choice.open_ended)
         anonymous = settings.anonymous if choice.anonymous is None else choice.anonymous
         language = "" if choice.language == settings.language else choice.language or ""
         return [Edition(month, anonymous, language) for month in months]
+
+    def latest(
+        self, months: Sequence[pd.Timestamp], *, open_ended: bool = True
+    ) -> list[pd.Timestamp]:
+        """The last of the months that can be judged, and the last one. See `Choice.open_ended`."""
+        last = max(months, key=self._preference) if open_ended else months[-1]
+        return sorted({self.plan.accounts.last_judged(months) or last, last})
 
     def existing(self, months: Sequence[pd.Timestamp]) -> list[Edition]:
         """The editions of the months that have a file."""

@@ -19,12 +19,12 @@ class ScheduleSettings(SettingsSection):
 
     enabled: bool = True
     """Whether the schedule is on at first. You can switch it on or off in the UI."""
-    cron: str = Field(default="0 6 20 * *", pattern=r"^\S+( \S+){4}$")
-    """When the schedule runs, as a cron expression. The default is 06:00 on the 20th."""
+    cron: str = Field(default="0 6 23 * *", pattern=r"^\S+( \S+){4}$")
+    """When it runs, as a cron expression. By 06:00 on the 23rd, a new month of CUIF is due."""
     months: int = Field(default=4, ge=1, le=120)
-    """How many of the latest months each run covers, because the SFC publishes late."""
+    """How many of the latest months each run selects. It also computes any other that needs it."""
     fetch: bool = False
-    """Whether each run first downloads the SFC's open data for those months."""
+    """Whether each run first downloads what is new, from every source of `solidez fetch`."""
     late_after_months: int = Field(default=3, ge=0)
     """A source is shown as late when it is more than this many months behind."""
 
@@ -41,9 +41,9 @@ class SensorSettings(SettingsSection):
 
 
 class AlertSettings(SettingsSection):
-    """Where Solidez sends a message when a run fails or data is rejected."""
+    """Where Solidez sends a message when a report is ready, a run fails or data is rejected."""
 
     webhook_url: str | None = Field(default=None, pattern=r"^https?://\S+$")
-    """The address that receives a JSON POST for each failed run and for new rejections."""
+    """The address that receives a JSON POST for each new report, failed run and rejection."""
     timeout_seconds: float = Field(default=10, gt=0, le=300)
     """How long to wait for the webhook's answer."""

@@ -6,11 +6,13 @@ from zoneinfo import ZoneInfo
 
 import dagster as dg
 import pytest
+from filelock import FileLock
 
 from dagster_project.backlog import Scope
 from dagster_project.build import MAIN_JOB, build_defs
 from dagster_project.instance import open_instance
 from dagster_project.runner import run_project
+from solidez.opendata.month_file import state_folder
 from solidez.project import Project
 from tests.servers import free_port
 from tests.small_project import BALANCE_HEADINGS, write_small_project
@@ -47,9 +49,8 @@ def test_a_portal_that_is_down_does_not_stop_the_run(tmp_path):
     assert checks == {"fetched": False, "readable": True, "recent": False}
 
 
-def test_the_sensor_waits_for_a_file_to_stop_growing_and_runs_only_its_months(tmp_path):
-    project = Project.open(write_small_project(tmp_path))
-    run_project(project, Scope())
+def inbox_sensor_of(project):
+    """A function that evaluates the sensor, and returns its requests."""
     defs, cursor = build_defs(project), None
 
     def tick(seconds_later=0):
@@ -63,12 +64,22 @@ def test_the_sensor_waits_for_a_file_to_stop_growing_and_runs_only_its_months(tm
         cursor = result.cursor
         return result.run_requests
 
+    return tick
+
+
+def test_the_sensor_waits_for_a_file_to_stop_growing_and_runs_only_its_months(tmp_path):
+    project = Project.open(write_small_project(tmp_path))
+    run_project(project, Scope())
+    defs, tick = build_defs(project), inbox_sensor_of(project)
     assert not tick()
     for text in (BALANCE_HEADINGS + "2024-03,b,31", BALANCE_HEADINGS + "2024-03,b,31e9,29e9,2e9\n"):
         (project.inbox / "restated.csv").write_text(text)
         assert not tick(seconds_later=999)
         assert not tick(seconds_later=5)
-    (read,) = tick(seconds_later=60)
+    state_folder(project).mkdir()
+    with FileLock(state_folder(project) / ".lock"):
+        assert not tick(seconds_later=60)
+    (read,) = tick()
     assert read.asset_selection == [dg.AssetKey("inbox")]
     defs.resolve_job_def(MAIN_JOB).execute_in_process(asset_selection=read.asset_selection)
     (request,) = tick()
