@@ -21,7 +21,7 @@ from dagster_project.backlog import (
 from dagster_project.orphans import fail_orphans
 from solidez.core.digest import digest_of, file_stamp
 from solidez.ingest.listing import list_inbox
-from solidez.opendata.month_file import state_folder
+from solidez.opendata.fetched_file import state_folder
 from solidez.pipeline.plan import Plan
 from solidez.project import Project
 from solidez.report.editions import REPORT, ReportFiles
