@@ -80,6 +80,11 @@ def test_the_sensor_waits_for_a_file_to_stop_growing_and_runs_only_its_months(tm
     state_folder(project).mkdir()
     with FileLock(state_folder(project) / ".lock"):
         assert not tick(seconds_later=60)
+    with open_instance(project) as instance:
+        job, starting = defs.resolve_job_def(MAIN_JOB), dg.DagsterRunStatus.STARTING
+        scheduled = instance.create_run_for_job(job, status=starting)
+        assert not tick()
+        instance.report_run_canceled(scheduled)
     (read,) = tick()
     assert read.asset_selection == [dg.AssetKey("inbox")]
     defs.resolve_job_def(MAIN_JOB).execute_in_process(asset_selection=read.asset_selection)

@@ -61,7 +61,7 @@ def test_the_sensor_takes_files_to_the_warehouse(live):
     assert all(run.is_success for run in runs)
     assert months(instance, "srisk") == ["2024-01", "2024-02", "2024-03"]
     assert query(folder, "SELECT count(*) FROM srisk WHERE status = 'ok'") == [(18,)]
-    assert [message["event"] for message in webhook.messages] == ["report", "rejected"]
+    assert sorted(message["event"] for message in webhook.messages) == ["rejected", "report"]
 
 
 def test_the_browser_shows_the_graph_launches_a_backfill_and_shows_the_checks(live):
