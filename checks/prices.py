@@ -1,6 +1,10 @@
 """The rules of `prices`."""
 
+import pandas as pd
+
 from checks.rule import ONE_SPELLING, Rule, positive, warning
+from solidez.models.reorganisations import with_known
+from solidez.models.srisk.listed import LISTED
 from solidez.settings import Settings
 
 # Above any day's move, and below the least change of unit, which is to cents.
@@ -73,10 +77,12 @@ def price_rules(settings: Settings) -> list[Rule]:
             "price_jump",
             "close",
             f"""CASE WHEN {last_action} > lag(date) {series} THEN NULL
+                WHEN close < lag(close) {series} AND ({_in_known_spin_off(series)}) THEN NULL
                 ELSE abs(close / lag(close) {series} - 1) END""",
             "the price moved {measure:.0%} on {date:%Y-%m-%d}, with no corporate action",
             remedy="Check the close against a second source. If it is right, add the day to "
-            "corporate_actions: with a factor of 1 for a true move, else with the split's factor.",
+            "corporate_actions: with a factor of 1 for a true move, with the factor of a split, "
+            "or with no factor for a spin-off.",
             maximum=limits.price_jump,
         ),
         warning(
@@ -88,3 +94,14 @@ def price_rules(settings: Settings) -> list[Rule]:
             maximum=limits.price_gap_days,
         ),
     ]
+
+
+def _in_known_spin_off(series: str) -> str:
+    """SQL for whether the time since the last close touches the month of a known spin-off."""
+    events = with_known(None, pd.Timestamp.max).query("reorganisation == 'spin_off'")
+    return " OR ".join(
+        f"""replace(ticker, '.CL', '') IN {listed.tickers}
+            AND DATE '{month:%Y-%m-%d}' BETWEEN date_trunc('month', lag(date) {series}) AND date"""
+        for listed in LISTED
+        for month in events.loc[events["bank"] == listed.bank, "month"]
+    )

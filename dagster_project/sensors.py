@@ -4,7 +4,6 @@ import time
 from dataclasses import replace
 
 import dagster as dg
-from filelock import FileLock, Timeout
 from pydantic import BaseModel
 
 from assets.groups import STEPS
@@ -21,7 +20,7 @@ from dagster_project.backlog import (
 from dagster_project.orphans import fail_orphans
 from solidez.core.digest import digest_of, file_stamp
 from solidez.ingest.listing import list_inbox
-from solidez.opendata.fetched_file import state_folder
+from solidez.opendata.fetch import is_fetching
 from solidez.pipeline.plan import Plan
 from solidez.project import Project
 from solidez.report.editions import REPORT, ReportFiles
@@ -91,14 +90,6 @@ def warehouse_sensor(project: Project, job_name: str) -> dg.SensorDefinition:
     return sensor
 
 
-def _is_fetching(project: Project) -> bool:
-    try:
-        with FileLock(state_folder(project) / ".lock", timeout=0):
-            return False
-    except Timeout:
-        return True
-
-
 def _decide(
     project: Project, instance: dg.DagsterInstance, job_name: str, cursor: _Cursor
 ) -> list[PlannedRun] | str:
@@ -121,7 +112,7 @@ def _decide(
         if time.time() - cursor.since < settings.sensor.settle_seconds:
             return "Waiting for the inbox to settle."
         # The latest month is downloaded first, and must not be judged without its history.
-        if state_folder(project).is_dir() and _is_fetching(project):
+        if is_fetching(project):
             return "Waiting for a download to end."
         fail_orphans(instance)
         if instance.get_runs_count(dg.RunsFilter(job_name=job_name, statuses=_UNFINISHED)):

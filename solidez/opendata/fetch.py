@@ -25,6 +25,7 @@ Source = Dataset | Feed
 SOURCES: tuple[Source, ...] = (*DATASETS, *suameca.FEEDS, *cboe.FEEDS, *yahoo.FEEDS)
 
 _log = logging.getLogger(__name__)
+_LOCK = ".lock"
 
 
 def choose_sources(names: Iterable[str], settings: FetchSettings) -> list[Source]:
@@ -95,11 +96,22 @@ def fetch_sources(
     return results
 
 
+def is_fetching(project: Project) -> bool:
+    """Whether a download into the project is under way."""
+    if not state_folder(project).is_dir():
+        return False
+    try:
+        with FileLock(state_folder(project) / _LOCK, timeout=0):
+            return False
+    except TimeoutError:
+        return True
+
+
 @contextmanager
 def _locked(project: Project) -> Iterator[None]:
     folder = state_folder(project)
     folder.mkdir(exist_ok=True)
-    lock = FileLock(folder / ".lock")
+    lock = FileLock(folder / _LOCK)
     try:
         lock.acquire(timeout=1)
     except TimeoutError:
