@@ -9,8 +9,9 @@ MODALITIES = ("commercial", "consumer", "housing", "micro")
 
 BANK_TYPE = 1
 OFFICIAL_INSTITUTION_TYPE = 22
-# Type 2 is financial corporations, 4 is financing companies and 32 is financial cooperatives.
-_CREDIT_INSTITUTION_TYPES = (BANK_TYPE, 2, 4, OFFICIAL_INSTITUTION_TYPE, 32)
+SYSTEM_TYPES = (BANK_TYPE, 2, 4, 32)
+"""Banks, financial corporations, financing companies and financial cooperatives."""
+_CREDIT_INSTITUTION_TYPES = (*SYSTEM_TYPES, OFFICIAL_INSTITUTION_TYPE)
 
 
 def entity_id(entity_type: int, code: int) -> str:

@@ -107,7 +107,7 @@ SOUNDNESS = result_table(
             "Years until `starting_income` takes equity to the leverage minimum, if it is a loss.",
             required=False,
         ),
-        count("entities", "For a summed `system`, the number of balance sheets.", required=False),
+        count("entities", "For a `system` that may omit some, the number summed.", required=False),
         flag(
             "doubtful",
             "Assets or equity jumped with no explanation, so the figures await confirmation and "
@@ -132,7 +132,7 @@ SOUNDNESS_HEAT_MAP = result_table(
         fraction("heat", "The percentile, converted so that 1 is the worst."),
         count("observations", "The number of months in the ranking, including this one."),
         day("first_month", "The first month in the ranking. No reorganisation lies after it."),
-        flag("summed", "The ranking uses sums of balance sheets instead of published totals."),
+        flag("summed", "The ranking uses sums that may omit some entities, and no totals."),
     ],
 )
 

@@ -55,17 +55,16 @@ def _accounts(shared):
 
 
 def _loans_by_product(shared):
-    """Each modality's loans go to its first product, and risky loans are rated B."""
+    """Each modality's loans go to its first product. The real history has no ratings."""
     with (shared / "samples/rvii-eis8_api_first1000.csv").open(encoding="utf-8") as sample:
         fields = next(csv.reader(sample))
     path = shared / "real/inbox/sfc/sfc_cartera_por_entidad_2017_2025.xlsx"
     books = pd.read_excel(path, engine="calamine").dropna(subset="Modalidad").fillna(0)
     rows, offered = [], set()
-    for day, kind, code, name, modality, gross, late, risky, *_ in books.itertuples(index=False):
+    for day, kind, code, name, modality, gross, late, *_ in books.itertuples(index=False):
         products, arrears = _PRODUCTS[modality]
         amounts = {"_1_": gross, "_2_": gross - late, arrears: late}
-        amounts |= {"_18_": gross - risky, "_20_": risky}
-        empty = dict.fromkeys(fields, "0") | {
+        empty = dict.fromkeys(fields, "") | {
             "tipo_entidad": f"{kind:.0f}",
             "codigo_entidad": f"{code:.0f}",
             "nombreentidad": name,
@@ -76,7 +75,8 @@ def _loans_by_product(shared):
         rows.append(empty | filled | {"unicap": str(products[0])})
         if (day, modality) not in offered:
             offered.add((day, modality))
-            rows += [empty | {"unicap": str(product)} for product in products[1:]]
+            nothing = empty | dict.fromkeys(filled, "0")
+            rows += [nothing | {"unicap": str(product)} for product in products[1:]]
     return rows
 
 

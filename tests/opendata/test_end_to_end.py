@@ -1,6 +1,7 @@
 """From an empty folder to a whole report, with the real history served as its publishers would."""
 
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -39,3 +40,52 @@ def fetched(shared, tmp_path_factory):
     shutil.copy(SCENARIO, folder / "inbox")
     solidez("run", folder, "--from", "2024-12", "--to", "2024-12")
     return folder
+
+
+def test_nothing_is_rejected_and_no_identity_fails(fetched):
+    assert query(fetched, "FROM rejections") == []
+    assert query(fetched, "FROM warnings WHERE reason LIKE 'in the accounts of%'") == []
+
+
+def test_the_alerts_are_the_workbooks(fetched):
+    alerts = query(fetched, f"SELECT bank FROM attention WHERE {DECEMBER} AND level = 'alert'")
+    assert set(alerts) == {("1057",), ("4123",)}
+
+
+def test_the_stress_test_has_the_users_scenario_and_says_what_stood_in(fetched):
+    system = f"FROM stress_test WHERE {DECEMBER} AND bank = 'system'"
+    depletion = dict(query(fetched, f"SELECT scenario, depletion {system}"))
+    # With the workbooks and every file of the real history, it is 7.26 points.
+    assert depletion["crisis_1998"] == pytest.approx(0.0726, abs=0.005)
+    assert 0 < depletion["downturn_2023"] < depletion["recession"] < depletion["crisis_1998"]
+    ((note,),) = query(fetched, f"SELECT note {system} AND scenario = 'recession'")
+    assert "gdp_real stands in" in note
+
+
+def test_srisk_needs_no_file_of_shares(fetched):
+    system = f"FROM srisk WHERE {DECEMBER} AND bank = 'system' AND k = 0.115"
+    # The independent prototype's figure, from the banks' own counts.
+    assert query(fetched, f"SELECT banks, srisk_beta {system}") == [
+        (3, pytest.approx(20.9e12, rel=0.02))
+    ]
+
+
+@pytest.mark.parametrize("table", ["credit_losses", "risk_outlook", "risk_map"])
+def test_the_other_analyses_have_figures(fetched, table):
+    assert query(fetched, f"FROM {table} WHERE {DECEMBER} AND status = 'ok'")
+
+
+def test_the_report_shows_them_and_names_every_entity(fetched):
+    text = open_offline(fetched / "reports" / "2024-12.html")
+    for words in [
+        "Tienen alerta 2 entidades: Banco Pichincha y Bancar",
+        "Pérdida esperada",
+        "recession: los bancos pierden",
+        "en su lugar se usa el PIB real",
+        "SRISK de 3 bancos listados",
+        "se espera en",
+        "Mayor daño entre los choques",
+        "Fondo Nacional del Ahorro",
+    ]:
+        assert words in text
+    assert not re.search(r"\b220\d\d\b", text)

@@ -7,7 +7,7 @@ compounding.
 
 import pandas as pd
 
-from solidez.core.entities import SYSTEM
+from solidez.core.entities import SYSTEM, SYSTEM_TYPES, entity_type
 from solidez.core.months import QUARTER, YEAR, add_months
 from solidez.models.capital.lending import (
     AMOUNTS,
@@ -35,6 +35,7 @@ from solidez.tables.status import Status
 # Assets are about 1.5 times loans. So entities whose assets are under this share of the system's
 # loans are less than two thirds of the system.
 _ASSETS_TO_SYSTEM_LOANS = 0.95
+_ALL_OF_THE_SYSTEM = 0.99
 _COMPARABILITY = ["doubtful", "reorganised_in", "loans_reorganised_in"]
 
 
@@ -69,8 +70,9 @@ def indicator_history(
         absent or its denominator is not positive. `doubtful`, `reorganised_in` and
         `loans_reorganised_in` say which months can be compared.
     is_sum : DataFrame of bool
-        By month and indicator, whether the system's figure is a sum of entities instead of a
-        published total. It has no column for `loan_growth`.
+        By month and indicator, whether the system's figure is a sum that may omit some
+        entities. A sum of all of them is the same as a published total. It has no column for
+        `loan_growth`.
     """
     totals = loan_totals(loan_book, sheets)
     accounts = _accounts(sheets, loan_book, totals)
@@ -79,11 +81,12 @@ def indicator_history(
     own = tops / bottoms.where(bottoms > 0)
     # As the SFC prints it: old write-offs say nothing of an entity that has no arrears.
     own["past_due_with_write_offs"] *= accounts["past_due_loans"] > 0
-    summed = _summed(accounts, tops, bottoms, doubtful.reindex(accounts.index, fill_value=False))
+    unsure = doubtful.reindex(accounts.index, fill_value=False)
+    summed, is_whole = _summed(accounts, tops, bottoms, unsure)
     given = own[own.index.get_level_values("bank") == SYSTEM].droplevel("bank")
     given = given.reindex(summed.index)
     system = given.where(given.notna(), summed)
-    is_sum = system.notna() & given.isna()
+    is_sum = system.notna() & given.isna() & ~is_whole
     rows = pd.concat(
         [
             own.drop(index=SYSTEM, level="bank", errors="ignore"),
@@ -224,8 +227,12 @@ def _terms(
 
 def _summed(
     accounts: pd.DataFrame, tops: pd.DataFrame, bottoms: pd.DataFrame, doubtful: pd.Series
-) -> pd.DataFrame:
-    """The system's ratios by month, summed over the entities with both terms, if they suffice."""
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The system's ratios by month, summed over the entities with both terms, if they suffice.
+
+    The second result says which sums are whole. They have every type of entity, and nearly all the
+    assets that the data shows in that month or the one before.
+    """
     banks = accounts.index.get_level_values("bank").to_series(index=accounts.index)
     member = in_system(banks)
     size = accounts["total_assets"].fillna(accounts["gross_loans"]).where(member, 0)
@@ -238,4 +245,10 @@ def _summed(
         axis=1,
     ).max(axis=1)
     top, bottom = (terms.where(usable).groupby("month").sum() for terms in (tops, bottoms))
-    return (top / bottom.where(bottom > 0)).where(held.ge(least, axis=0))
+    types = banks.map({bank: entity_type(bank) for bank in banks.unique()}).rename("type")
+    has_types = usable.groupby(["month", types]).any().groupby("month").sum() == len(SYSTEM_TYPES)
+    sizes = size.unstack()
+    expected = sizes.fillna(sizes.shift()).sum(axis=1)
+    is_whole = held.ge(_ALL_OF_THE_SYSTEM * expected, axis=0)
+    is_whole &= has_types.reindex(held.index, fill_value=False)
+    return (top / bottom.where(bottom > 0)).where(held.ge(least, axis=0)), is_whole

@@ -170,3 +170,23 @@ def test_a_doubtful_month_is_no_base_for_growth_and_no_part_of_later_rankings():
 def test_old_write_offs_do_not_count_where_nothing_is_past_due():
     rows = run(sheets(WHOLE | {"past_due_loans": 0}))
     assert rows.loc["a", "past_due_with_write_offs"] == 0
+
+
+@pytest.mark.parametrize(
+    ("banks", "is_total"),
+    [
+        (["1001", "1002", "2011", "4026", "32001"], True),
+        (["1001", "2011", "4026", "32001"], False),
+        (["1001", "1002"], False),
+    ],
+)
+def test_a_sum_of_all_the_entities_is_ranked_with_the_published_totals(banks, is_total):
+    sizes = {"1001": 9000, "1002": 900, "2011": 10, "4026": 10, "32001": 10}
+    earlier = [
+        {"month": month, "bank": bank, "total_assets": assets}
+        for month in pd.date_range(end=MONTH, periods=5, freq="MS")[:-1]
+        for bank, assets in (sizes | {"system": sum(sizes.values())}).items()
+    ]
+    accounts = sheets(*earlier, *({"bank": b, "total_assets": sizes[b]} for b in banks))
+    ranked = run(accounts, table=SOUNDNESS_HEAT_MAP).loc["leverage"]
+    assert (ranked["observations"], ranked["summed"]) == ((5, False) if is_total else (1, True))
