@@ -87,7 +87,7 @@ def _refresh(
         table, version = download(client, dataset.identifier, where, version, file.pages)
         try:
             if table.rows:
-                _check_month(table, dataset, month)
+                _check_month(table, dataset, month, settings)
                 outcome = FetchStatus.RESTATED if existed else FetchStatus.FETCHED
                 content = file.content_for(dataset.completed(table, settings))
                 if not file.save(content, where, version):
@@ -99,8 +99,8 @@ def _refresh(
     return outcome
 
 
-def _check_month(table: Page, dataset: Dataset, month: pd.Timestamp) -> None:
-    if dataset.date_field not in table.fields:
-        raise FetchError(f"The portal's rows have no field {dataset.date_field!r}.")
+def _check_month(table: Page, dataset: Dataset, month: pd.Timestamp, settings: Settings) -> None:
+    if absent := {dataset.date_field, *dataset.kept(settings)} - set(table.fields):
+        raise FetchError(f"The portal's rows have no field {min(absent)!r}.")
     if others := {day[:7] for day in table.column(dataset.date_field)} - {month_label(month)}:
         raise FetchError(f"The portal sent rows of another month, {min(others)!r}.")
