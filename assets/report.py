@@ -19,9 +19,10 @@ from resources.project import ProjectResource
 from resources.warehouse import WarehouseResource
 from solidez.core.errors import StoreError, UsageError
 from solidez.core.months import month_label
-from solidez.pipeline.plan import Plan
+from solidez.pipeline.plan import Plan, State
 from solidez.pipeline.refresh import Refresh
 from solidez.report.editions import REPORT, Choice, Edition, ReportFiles
+from solidez.tables.soundness import ATTENTION
 
 REPORT_TAG = "solidez/report"
 """Which reports a run writes: `every_month`, `latest`, or editions' names with commas between."""
@@ -61,7 +62,7 @@ def report_asset(
             editions = _asked(context, reports)
             reports = reports.writing(editions)
             is_all = context.run.tags.get(REPORT_TAG) == LATEST
-            needed = reports.plan.calendar if is_all else [edition.month for edition in editions]
+            needed = reports.plan.calendar if is_all else _with_stale_bases(reports.plan, editions)
             failures = _compute_what_lacks(context, reports.plan, set(needed))
             made: dict[str, Metadata] = {}
             for edition in editions:
@@ -93,6 +94,14 @@ def _asked(context: dg.AssetExecutionContext, reports: ReportFiles) -> list[Edit
             "or reports of the project's months, such as 2024-12,2024-12-anonymous."
         )
     return sorted(filter(None, editions))
+
+
+def _with_stale_bases(plan: Plan, editions: list[Edition]) -> list[pd.Timestamp]:
+    """A report reads no result that is out of date, and must not lose the alerts that stand."""
+    months = [edition.month for edition in editions]
+    bases = {plan.accounts.last_judged([m for m in plan.calendar if m < month]) for month in months}
+    alerts = next(step for step in STEPS if ATTENTION in step.writes)
+    return months + [m for m in bases if m and plan.state(alerts, m) is State.OUT_OF_DATE]
 
 
 def _compute_what_lacks(

@@ -7,7 +7,7 @@ from dagster_project.terminal.console import console
 from solidez.core.months import month_label
 from solidez.pipeline.accounts import FULL_ACCOUNTS
 from solidez.pipeline.plan import Plan, State
-from solidez.report.alerts import alert_sentence, untested
+from solidez.report.alerts import alert_changes, alert_sentence, untested
 from solidez.report.attention import watch_list, watches_by_kind
 from solidez.report.carried import carried_alerts
 from solidez.report.data import ReportData, load_report_data
@@ -43,6 +43,8 @@ def _print_month(plan: Plan, scope: Scope, data: ReportData) -> None:
     _say(alert_sentence(data, _ENGLISH, [each.bank for each in alerts]), "bold")
     for each in alerts[:_ALERTS_EXPLAINED]:
         _say(f"  Alert, {each.name}: {each.alerts[0].reason}", "red")
+    for change in alert_changes(data, _ENGLISH):
+        _say(f"  {change}")
     for earlier in carried_alerts(data, _ENGLISH):
         _say(f"  {earlier.name}: {earlier.words}", "yellow")
     for rule, lacking in untested(data, _ENGLISH).items():

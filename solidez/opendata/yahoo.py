@@ -31,6 +31,8 @@ _FIRST_DAYS = {
     "PFDAVVNDA": _START,
     "PFDAVIGRP": "2025-11-01",
 }
+# Under the old tickers, these closes meet those in the user's files, and are compared with them.
+_SAVED_AS = {"CIBEST": "BCOLOMBIA", "PFCIBEST": "PFBCOLOM"}
 _SPIKE, _BACK_WITHIN = np.log(1.3), np.log(1.1)
 
 
@@ -108,4 +110,7 @@ def _history(transport: Transport, symbol: str, first: str) -> pd.DataFrame:
     return days
 
 
-FEEDS = tuple(Feed(ticker, ticker + YAHOO, PUBLISHER, _download, PRICES) for ticker in _FIRST_DAYS)
+FEEDS = tuple(
+    Feed(_SAVED_AS.get(ticker, ticker), ticker + YAHOO, PUBLISHER, _download, PRICES)
+    for ticker in _FIRST_DAYS
+)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from solidez.core.entities import SYSTEM
+from solidez.models.reorganisations.breaks import MATERIAL
 from solidez.report.content import Grid
 from solidez.report.data import ReportData
 from solidez.report.language import ABSENT, Language
@@ -100,6 +101,30 @@ def sheets_gone(data: ReportData) -> dict[pd.Timestamp, set[str]]:
     return gone
 
 
+def large_absences(data: ReportData, language: Language) -> Iterator[str]:
+    """Name the absent entities if they were so large that the month's sums are not the system's."""
+    for month, gone in sheets_gone(data).items() if data.accounts.can_be_judged(data.month) else ():
+        assets = _assets(data, month)
+        if assets[sorted(gone)].sum() > MATERIAL * assets.sum():
+            yield language.text(
+                "data.large_absence",
+                banks=_largest_first(data, language, month, gone),
+                month=language.month(month),
+            )
+
+
+def _assets(data: ReportData, month: pd.Timestamp) -> pd.Series:
+    assets = data.at(BALANCE_SHEETS, month).set_index("bank")["total_assets"]
+    return assets.drop(SYSTEM, errors="ignore")
+
+
+def _largest_first(
+    data: ReportData, language: Language, month: pd.Timestamp, banks: set[str]
+) -> str:
+    largest = _assets(data, month)[sorted(banks)].sort_values(ascending=False, kind="stable")
+    return some_of(language, map(data.name, largest.index))
+
+
 def other_month(data: ReportData, language: Language) -> str:
     """Why the reader should know of another month: this one is thin, or a later one has figures."""
     judged = data.accounts.last_judged(data.months(BALANCE_SHEETS))
@@ -112,12 +137,10 @@ def _reporting(data: ReportData, language: Language) -> Iterator[str]:
     banks = data.accounts.entities(data.month)
     yield language.text("data.sheets" if banks else "data.no_sheets", n=len(banks))
     for month, gone in sheets_gone(data).items():
-        assets = data.at(BALANCE_SHEETS, month).set_index("bank")["total_assets"]
-        largest = assets[sorted(gone)].sort_values(ascending=False, kind="stable").index
         yield language.text(
             "data.gone",
             n=len(gone),
             total=len(data.accounts.entities(month)),
             month=language.month(month),
-            banks=some_of(language, map(data.name, largest)),
+            banks=_largest_first(data, language, month, gone),
         )

@@ -10,6 +10,7 @@ from pydantic import BaseModel
 from solidez.core.months import month_label, months_between
 from solidez.pipeline.plan import State
 from solidez.report import alerts
+from solidez.report.completeness import large_absences
 from solidez.report.data import ReportData, load_report_data
 from solidez.report.editions import Choice, Edition, ReportFiles
 from solidez.report.language import Language
@@ -129,6 +130,7 @@ def _sentences(
     carried: list[str],
 ) -> Iterator[str]:
     ids = {key: [str(each["id"]) for each in entities] for key, entities in lists.items()}
+    yield from large_absences(data, _ENGLISH)
     yield alerts.alert_sentence(data, _ENGLISH, ids["alerts"])
     if base:
         yield f"Compared with {base}."

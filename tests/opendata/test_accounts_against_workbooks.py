@@ -111,7 +111,8 @@ def test_a_file_of_an_earlier_release_gives_only_right_figures(shared, printed, 
 def test_five_banks_real_accounts_give_the_workbooks_provisions(shared, printed):
     found = read(shared / FIVE_BANKS)
     # Two of the 60 real months do break an identity. One bank's income for the year even falls.
-    (note,) = [note for note in found["balance_sheets"].notes if "in the accounts of" in note]
+    note, large = [note for note in found["balance_sheets"].notes if "in the accounts of" in note]
+    assert "of entity 1053 in 2023-09, 400000 is not equal to 500000, so these are left" in large
     assert "1030 in 2023-09 and 1 more entity-months, 400000 is not equal to 500000" in note
     ours = figures([found])["provision_charge"].dropna()
     theirs = figures(printed)["provision_charge"]

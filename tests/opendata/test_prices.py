@@ -58,11 +58,11 @@ def cut(content):
 
 def test_each_known_share_is_saved_unadjusted_on_its_own_day(project, yahoo):
     for feed in FEEDS:
-        assert BY_SYMBOL[feed.identifier] == feed.name
+        assert feed.identifier in BY_SYMBOL
         yahoo.publish(feed.identifier, CLOSES)
     assert [each.outcome for each in fetch(project, "prices")] == [FetchStatus.FETCHED] * 5
     # The days span the end of New York's summer time.
-    assert stored(project) == stored(project, "CIBEST") == CLOSES.to_dict()
+    assert stored(project) == stored(project, "BCOLOMBIA") == CLOSES.to_dict()
     assert stored(project, "PFDAVIGRP") == CLOSES["2025-11":].to_dict()
     assert all(urlsplit(url).hostname.endswith(".yahoo.com") for url in yahoo.asked)
 
@@ -147,7 +147,7 @@ def test_a_fault_is_retried_and_fails_aloud_if_it_lasts(project, yahoo, fault, w
 def test_an_unknown_symbol_does_not_stop_the_others(project, yahoo):
     yahoo.publish("PFDAVVNDA.CL", CLOSES)
     results = {each.name: each for each in fetch(project, "prices")}
-    assert "no prices of CIBEST.CL" in results["CIBEST"].problem
+    assert "no prices of CIBEST.CL" in results["BCOLOMBIA"].problem
     assert stored(project, "PFDAVVNDA") == CLOSES.to_dict()
 
 

@@ -5,6 +5,7 @@ ratio, its definition is used: balances are those of the month's end, and return
 compounding.
 """
 
+import numpy as np
 import pandas as pd
 
 from solidez.core.entities import SYSTEM, SYSTEM_TYPES, entity_type
@@ -230,8 +231,8 @@ def _summed(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The system's ratios by month, summed over the entities with both terms, if they suffice.
 
-    The second result says which sums are whole. They have every type of entity, and nearly all the
-    assets that the data shows in that month or the one before.
+    The second result says which sums are whole. They have every type of entity, every balance
+    sheet of the month, and nearly all the assets of those in the data then or just before.
     """
     banks = accounts.index.get_level_values("bank").to_series(index=accounts.index)
     member = in_system(banks)
@@ -239,16 +240,18 @@ def _summed(
     usable = (tops.notna() & bottoms.notna()) & member.to_numpy()[:, None]
     usable.loc[doubtful, usable.columns.difference(OF_LOAN_BOOK)] = False
     held = (usable * size.to_numpy()[:, None]).groupby("month").sum()
+    # An entity that is late with its balance sheet still counts, at its last size.
+    assets, sizes = accounts["total_assets"].where(member).unstack(), size.unstack()
+    is_recent = sizes.notna() | sizes.shift().notna()
+    expected = assets.ffill(limit=YEAR).where(is_recent).fillna(sizes).sum(axis=1)
     system_loans = accounts["gross_loans"].where(banks == SYSTEM).groupby("month").max().ffill()
-    least = pd.concat(
-        [MOST_OF_THE_SYSTEM * size.groupby("month").sum(), _ASSETS_TO_SYSTEM_LOANS * system_loans],
-        axis=1,
-    ).max(axis=1)
+    least = np.fmax(MOST_OF_THE_SYSTEM * expected, _ASSETS_TO_SYSTEM_LOANS * system_loans)
     top, bottom = (terms.where(usable).groupby("month").sum() for terms in (tops, bottoms))
     types = banks.map({bank: entity_type(bank) for bank in banks.unique()}).rename("type")
     has_types = usable.groupby(["month", types]).any().groupby("month").sum() == len(SYSTEM_TYPES)
-    sizes = size.unstack()
-    expected = sizes.fillna(sizes.shift()).sum(axis=1)
-    is_whole = held.ge(_ALL_OF_THE_SYSTEM * expected, axis=0)
+    # One small lender's loss can move the system's income, so none that reports may be left out.
+    has_sheet = member & (accounts["total_assets"] > 0)
+    is_whole = ~(~usable & has_sheet.to_numpy()[:, None]).groupby("month").any()
+    is_whole &= held.ge(_ALL_OF_THE_SYSTEM * expected, axis=0)
     is_whole &= has_types.reindex(held.index, fill_value=False)
     return (top / bottom.where(bottom > 0)).where(held.ge(least, axis=0)), is_whole

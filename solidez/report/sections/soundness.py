@@ -9,6 +9,7 @@ import pandas as pd
 from solidez.core.entities import SYSTEM
 from solidez.core.months import add_months
 from solidez.report.alerts import flagged, month_flags
+from solidez.report.completeness import large_absences
 from solidez.report.content import (
     Analysis,
     BankColumn,
@@ -137,7 +138,7 @@ def totals_only(data: ReportData) -> pd.DataFrame:
 def system_state(data: ReportData, language: Language) -> str:
     """How the system is, in a sentence or two."""
     say, rows = language.text, ok(data.now(SOUNDNESS))
-    sentences = list(_system_figures(data, language))
+    sentences = [*large_absences(data, language), *_system_figures(data, language)]
     banks = data.banks_in(confirmed(rows)).dropna(subset="recent_income")
     if len(banks):
         losing = int((banks["recent_income"] < 0).sum())

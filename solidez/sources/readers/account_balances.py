@@ -14,12 +14,15 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from solidez.core.entities import BANK_TYPE, entity_type
 from solidez.sources.layout.words import fold
 from solidez.sources.readers.account_map import (
     ALWAYS_DOWNLOADED,
     ALWAYS_REPORTED,
+    HELD_BY_SOME,
     RECALLED_NAMES,
     account_map,
+    items_with,
     needed_accounts,
 )
 from solidez.sources.readers.sfc_records import KEY, Records, which
@@ -28,6 +31,8 @@ from solidez.sources.settings import SourceSettings
 ACCOUNT_NAME = "account_name"
 # No one lists this many accounts beyond those that Solidez uses: the download had no such filter.
 _UNFILTERED = 100
+# In a month with this many banks, someone has each account of `held_by_some`.
+_MANY_BANKS = 20
 _CLASS = 100_000
 _LIABILITIES = 200_000
 # Losses in equity. It is not known whether the portal gives them a minus sign.
@@ -67,6 +72,7 @@ class Ledger:
         self._known = self._values.mask(self._values.isna() & zero, 0.0)
         own = {abs(t) for terms in settings.accounts.values() for t in terms if isinstance(t, int)}
         self._drop_misnamed(frame, (RECALLED_NAMES.keys() & set(used)) - own)
+        self._drop_unheld(set(map(abs, self.items[HELD_BY_SOME])))
 
     def _shown_downloaded(self, codes: pd.DataFrame, used: list[int]) -> pd.DataFrame:
         """Mark the accounts that the file has a row of in the month, or that no filter left out.
@@ -94,14 +100,25 @@ class Ledger:
             fits = folded[rows.index].str.contains(RECALLED_NAMES[code])
             if len(wrong := rows[~rows["month"].isin(rows["month"][fits])]):
                 where = pd.Series(self._months.isin(wrong["month"]), self._values.index)
-                self._values.loc[where, code] = self._known.loc[where, code] = np.nan
-                items = [item for item, own in self.items.items() if code in map(abs, own)]
-                self.doubt(
-                    f"account {code} of {{}} is named {wrong[ACCOUNT_NAME].iloc[0]!r}, which is "
-                    f"not the account that Solidez expects, so {', '.join(items)} cannot be "
-                    "computed. Give the right accounts under [accounts] in solidez.toml.",
-                    where,
-                )
+                name = wrong[ACCOUNT_NAME].iloc[0]
+                self._forget(code, where, f"is named {name!r}, which Solidez does not expect")
+
+    def _drop_unheld(self, codes: Iterable[int]) -> None:
+        """Forget an account that some bank must have, in the months in which none does."""
+        is_bank = self.whole.index.get_level_values("bank").map(entity_type) == BANK_TYPE
+        many = (self.whole & is_bank).groupby("month").transform("sum") >= _MANY_BANKS
+        for code in sorted(codes):
+            if (where := many & self._downloaded[code] & ~self._held[code]).any():
+                self._forget(code, where, "is absent for every entity, so its code may be wrong")
+
+    def _forget(self, code: int, where: pd.Series, cause: str) -> None:
+        self._values.loc[where, code] = self._known.loc[where, code] = np.nan
+        if items := items_with(self.items, code):
+            self.doubt(
+                f"account {code} of {{}} {cause}, and {', '.join(items)} cannot be computed. "
+                "Give the right accounts under [accounts] in solidez.toml.",
+                where,
+            )
 
     def _sum(self, values: pd.DataFrame, codes: Iterable[int], *, skipna: bool) -> pd.Series:
         """The signed sum, which is NaN if it has no account."""

@@ -1,4 +1,4 @@
-"""Accounting identities between the items of CUIF. A wrong account code breaks one of them."""
+"""Accounting identities between the items of CUIF, which show many wrong account codes."""
 
 from dataclasses import dataclass
 
@@ -45,7 +45,16 @@ _REVERSALS = 1e-3
 _OTHER_INVESTMENTS = 1e-2
 _TAX = _Identity("income_tax", "tax_expense", "income_tax gross_income", needs="tax_expense")
 _IDENTITIES = (
-    _Identity("total_income", "total_expenses", "income_tax gross_income", needs="total_expenses"),
+    # Real figures sometimes break this one. If the tax agrees, the fault is in the unused 500000.
+    _Identity("total_income", "total_expenses", "", needs="total_expenses"),
+    _Identity(
+        "total_income",
+        "total_expenses",
+        "income_tax gross_income",
+        slack=_REVERSALS,
+        needs="total_expenses",
+        unless=_TAX,
+    ),
     _TAX,
     _Identity(
         "net_income",
@@ -134,11 +143,11 @@ def withheld_items(ledger: Ledger) -> dict[str, pd.Series]:
             )
             fails &= ~unheld
         items = identity.withholds.split()
+        effect = f", so these are left empty: {', '.join(items)}" if items else ""
         ledger.doubt(
             f"in the accounts of {{}}, {_accounts(ledger, identity.parts)} "
             f"{'is more than' if identity.at_most else 'is not equal to'} "
-            f"{_accounts(ledger, identity.total)}, so these are left empty: {', '.join(items)}. "
-            + _REMEDY,
+            f"{_accounts(ledger, identity.total)}{effect}. {_REMEDY}",
             fails,
         )
         withheld |= {item: fails | withheld.get(item, False) for item in items}

@@ -19,6 +19,9 @@ ALWAYS_REPORTED = "always_reported"
 """The accounts that every entity reports. It is a test, and not a sum."""
 ALWAYS_DOWNLOADED = "always_downloaded"
 """The accounts that come with those of `always_reported`, even in a file that does not say so."""
+HELD_BY_SOME = "held_by_some"
+"""The accounts that many banks have. If none has one, its code is wrong, and it is not zero."""
+_NOT_SUMS = (ALWAYS_REPORTED, ALWAYS_DOWNLOADED, HELD_BY_SOME)
 
 RECALLED_NAMES = {
     **dict.fromkeys((131000, 131200, 131700, 132200, 132300), "valor razonable"),
@@ -92,6 +95,11 @@ def needed_accounts(settings: "SourceSettings") -> list[str]:
     return sorted({str(abs(code)) for codes in account_map(settings).values() for code in codes})
 
 
+def items_with(items: AccountMap, code: int) -> list[str]:
+    """The items whose sums use the account."""
+    return [item for item, own in items.items() if item not in _NOT_SUMS and code in map(abs, own)]
+
+
 def spelt(codes: Iterable[int]) -> str:
     """Write signed accounts as a sum, such as `400000 - 510000`."""
     return " + ".join(map(str, codes)).replace("+ -", "- ")
@@ -109,7 +117,7 @@ def check_overrides(overrides: Formulas) -> Formulas:
             if not 100_000 <= abs(code) <= 999_999:
                 raise ValueError(f"{item}: {code} is not an account of six digits")
             twice = {code, *_parents(code)} & {*codes[:index], *codes[index + 1 :]}
-            if twice and item not in (ALWAYS_REPORTED, ALWAYS_DOWNLOADED):
+            if twice and item not in _NOT_SUMS:
                 raise ValueError(f"{item}: {code} is already counted in {min(twice)}")
     for item in overrides:
         _accounts(packaged_map() | overrides, item)

@@ -190,3 +190,9 @@ def test_a_sum_of_all_the_entities_is_ranked_with_the_published_totals(banks, is
     accounts = sheets(*earlier, *({"bank": b, "total_assets": sizes[b]} for b in banks))
     ranked = run(accounts, table=SOUNDNESS_HEAT_MAP).loc["leverage"]
     assert (ranked["observations"], ranked["summed"]) == ((5, False) if is_total else (1, True))
+
+
+def test_a_month_without_the_largest_bank_has_no_figure_for_the_system():
+    before = {"month": pd.Timestamp("2024-11")}
+    accounts = sheets(before, before | {"bank": "b", "total_assets": 300}, {})
+    assert run(accounts).reindex(["a", "system"])["leverage"].isna().tolist() == [False, True]

@@ -92,7 +92,7 @@ def test_a_download_with_no_filter_has_every_account_of_its_classes(tmp_path):
 @pytest.mark.parametrize(
     ("change", "accounts", "withheld"),
     [
-        ({500000: 740}, "400000 is not equal to 500000", {"income_tax", "gross_income"}),
+        ({500000: 740}, "400000 is not equal to 500000", set()),
         ({570000: 90}, "400000 - 510000 - 590000 is not", {"income_tax", "gross_income"}),
         ({590000: 40}, "391500 - 392000", {"net_income", "income_tax", "gross_income"}),
         ({132200: 0}, "is not equal to 130000", SECURITIES | {"subsidiaries", "derivative_assets"}),
@@ -130,6 +130,26 @@ def test_a_recalled_code_must_have_the_name_that_is_expected(tmp_path, name, inc
     sheet, _, notes = figures(path)
     assert sheet["interest_income"] == income
     assert ("411000 of entity 1007 in 2024-03 is named 'CAMBIOS'" in notes) == (income is None)
+
+
+@pytest.mark.parametrize(
+    ("account", "withheld"),
+    [
+        (812000, {"written_off_loans"}),
+        (419600, {"interest_income", "net_interest_income"}),
+        (419800, {"provision_charge", "gross_income"}),
+    ],
+)
+def test_an_account_that_none_of_many_banks_has_is_not_zero(tmp_path, account, withheld):
+    bank = {code: value for code, value in BANK.items() if code != account}
+    rows = [row for code in range(1, 21) for row in lines(bank, code=code)]
+    extract = read(cuif(tmp_path, rows + requested()))["balance_sheets"]
+    sheet = extract.rows.to_pylist()[0]
+    assert {name: sheet[name] for name in withheld} == dict.fromkeys(withheld)
+    assert sheet["net_income"] == -40
+    assert any(f"account {account} of" in n and "every entity" in n for n in extract.notes)
+    one_has_it = read(cuif(tmp_path, rows + lines(BANK, code=21) + requested()))["balance_sheets"]
+    assert all(one_has_it.rows[name].null_count == 0 for name in withheld)
 
 
 def test_derived_items_are_columns():
