@@ -120,8 +120,8 @@ def test_a_restated_month_unsyncs_what_reads_it(live):
     (live.folder / "inbox/restated.csv").write_text(BALANCE_HEADINGS + "2024-02,b,21e9,19e9,2e9\n")
     solidez("run", live.folder, "--only", "sources")
     stale = unsynced(live.agreed(balance_sheets=["2024-02"]))
-    assert stale["srisk"] == ["2024-02"]
-    assert stale["soundness"] == ["2024-02", "2024-03"]
+    assert stale["solvency"] == ["2024-02"]
+    assert stale["srisk"] == stale["soundness"] == ["2024-02", "2024-03"]
     assert "lrmes" not in stale
 
 
