@@ -5,7 +5,6 @@ ratio, its definition is used: balances are those of the month's end, and return
 compounding.
 """
 
-import numpy as np
 import pandas as pd
 
 from solidez.core.entities import SYSTEM, SYSTEM_TYPES, entity_type
@@ -240,18 +239,26 @@ def _summed(
     usable = (tops.notna() & bottoms.notna()) & member.to_numpy()[:, None]
     usable.loc[doubtful, usable.columns.difference(OF_LOAN_BOOK)] = False
     held = (usable * size.to_numpy()[:, None]).groupby("month").sum()
-    # An entity that is late with its balance sheet still counts, at its last size.
-    assets, sizes = accounts["total_assets"].where(member).unstack(), size.unstack()
-    is_recent = sizes.notna() | sizes.shift().notna()
-    expected = assets.ffill(limit=YEAR).where(is_recent).fillna(sizes).sum(axis=1)
     system_loans = accounts["gross_loans"].where(banks == SYSTEM).groupby("month").max().ffill()
-    least = np.fmax(MOST_OF_THE_SYSTEM * expected, _ASSETS_TO_SYSTEM_LOANS * system_loans)
+    share = _share_of_assets(usable, accounts["total_assets"].where(member), size)
+    suffices = (share >= MOST_OF_THE_SYSTEM) & ~held.lt(
+        _ASSETS_TO_SYSTEM_LOANS * system_loans, axis=0
+    )
     top, bottom = (terms.where(usable).groupby("month").sum() for terms in (tops, bottoms))
     types = banks.map({bank: entity_type(bank) for bank in banks.unique()}).rename("type")
     has_types = usable.groupby(["month", types]).any().groupby("month").sum() == len(SYSTEM_TYPES)
     # One small lender's loss can move the system's income, so none that reports may be left out.
     has_sheet = member & (accounts["total_assets"] > 0)
     is_whole = ~(~usable & has_sheet.to_numpy()[:, None]).groupby("month").any()
-    is_whole &= held.ge(_ALL_OF_THE_SYSTEM * expected, axis=0)
+    is_whole &= share >= _ALL_OF_THE_SYSTEM
     is_whole &= has_types.reindex(held.index, fill_value=False)
-    return (top / bottom.where(bottom > 0)).where(held.ge(least, axis=0)), is_whole
+    return (top / bottom.where(bottom > 0)).where(suffices), is_whole
+
+
+def _share_of_assets(usable: pd.DataFrame, assets: pd.Series, size: pd.Series) -> pd.DataFrame:
+    """The usable entities' share, by month. One with no balance sheet counts at its last assets."""
+    sizes = size.unstack()
+    is_recent = sizes.notna() | sizes.shift().notna()
+    weights = assets.unstack().ffill(limit=YEAR).where(is_recent).fillna(sizes)
+    own = weights.stack().reindex(usable.index)
+    return usable.mul(own, axis=0).groupby("month").sum().div(weights.sum(axis=1), axis=0)

@@ -196,3 +196,8 @@ def test_a_month_without_the_largest_bank_has_no_figure_for_the_system():
     before = {"month": pd.Timestamp("2024-11")}
     accounts = sheets(before, before | {"bank": "b", "total_assets": 300}, {})
     assert run(accounts).reindex(["a", "system"])["leverage"].isna().tolist() == [False, True]
+
+
+def test_a_month_with_only_the_loan_book_keeps_the_systems_ratios_of_loans():
+    accounts = sheets({"month": pd.Timestamp("2024-11"), "total_assets": 5000})
+    assert run(accounts, book({})).loc["system", "past_due_ratio"] == approx(0.068)
