@@ -107,3 +107,11 @@ def test_an_anonymous_project_names_and_counts_no_entity():
     told = message(data_of(month(NOVEMBER, "a"), month(MONTH, "b"), settings=settings))
     assert told["text"] == "the report for 2024-12 is ready: page.html."
     assert {told[key] for key in (*LISTS, "added", "dropped")} == {None}
+
+
+@pytest.mark.parametrize(("assets", "is_named"), [(100.0, True), (1.0, False)])
+def test_a_large_entity_that_has_not_filed_is_named(assets, is_named):
+    months = month(NOVEMBER, ""), month(MONTH, "", banks="bcde")
+    for row in months[0][BALANCE_SHEETS]:
+        row["total_assets"] = assets if row["bank"] == "a" else 100.0
+    assert ("there is no balance sheet of A." in message(data_of(*months))["text"]) == is_named
