@@ -19,6 +19,8 @@ EXPECTED_GAP = 0.25
 # Sound formulas miss the median bank by under 2%, and nine banks in ten by under 6%.
 _GROSS_GAP = 0.08
 _FEWEST = 3
+# It includes rents. The analyses use only its sum with the other costs.
+_ALWAYS_FAR = "depreciation"
 _UNMARKED = ["interest_income", "interest_expense", "market_securities", "name"]
 
 
@@ -83,7 +85,7 @@ def gross_gaps(
     rows = connection.execute(
         f"""SELECT label, column_name, deriving, printing, count(*) AS compared,
             count(*) FILTER (abs(computed - printed) > {_GROSS_GAP} * abs(printed)) AS far
-        FROM pairs WHERE computed <> 0 OR printed <> 0
+        FROM pairs WHERE (computed <> 0 OR printed <> 0) AND column_name <> '{_ALWAYS_FAR}'
         GROUP BY ALL HAVING far >= {_FEWEST} AND 2 * far > compared ORDER BY ALL"""
     ).fetchall()
     return [

@@ -15,6 +15,7 @@ from solidez.sources.readers.account_map import derived_items, needed_accounts, 
 from solidez.sources.settings import SourceSettings
 from solidez.store.store import writing
 from solidez.tables.soundness import ATTENTION
+from solidez.tables.sources import BALANCE_SHEETS
 from solidez.tables.stress_test import STRESS_TEST
 from tests.inbox import Inbox
 from tests.opendata.accounts import cuif_rows
@@ -158,3 +159,15 @@ def test_accounts_alone_give_the_workbooks_alerts_and_crisis(shared, tmp_path):
     assert "system" in theirs.index and len(theirs) > 20
     gaps = (ours["lowest_solvency"] - theirs["lowest_solvency"]).abs()
     assert gaps.max(skipna=False) < 0.005
+
+
+def test_a_workbook_beside_its_later_accounts_keeps_its_figures_with_no_warning(shared, tmp_path):
+    workbook = shared / "real/inbox/sfc/ig_2024_12.xls"
+    inbox = Inbox(tmp_path).put(workbook.name, workbook.read_bytes())
+    inbox.ingest()
+    columns = ", ".join(["bank", *sorted(derived_items())])
+    alone = sorted(inbox.rows(BALANCE_SHEETS, columns))
+    rows = pd.DataFrame(cuif_rows(workbook)).assign(**{":created_at": "2025-03-01T00:00:00.000Z"})
+    inbox.put("cuif.csv", rows.to_csv(index=False).encode()).ingest()
+    assert sorted(inbox.rows(BALANCE_SHEETS, columns)) == alone
+    assert not {rule for rule, *_ in inbox.rules("warning")} & {"files_agree", "derived_agrees"}

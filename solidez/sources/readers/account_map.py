@@ -41,8 +41,9 @@ RECALLED_NAMES = {
 }
 """Accounts whose code is only recalled, each with a pattern that its folded name must contain."""
 
-# The SFC computes these from sub-accounts that are not known.
+# The SFC computes these from sub-accounts that are not known. Tax is a residual.
 _APPROXIMATE = (
+    "income_tax",
     "interest_income",
     "interest_expense",
     "net_interest_income",
