@@ -26,7 +26,9 @@ from solidez.project import Project
 from solidez.report.editions import REPORT, ReportFiles
 from solidez.store.store import reading
 
+_NAME = "inbox_sensor"
 _SENSOR_TAG = "dagster/sensor_name"
+_SCHEDULED = {"dagster/schedule_name": "monthly"}
 _UNFINISHED = [dg.DagsterRunStatus[name] for name in ("QUEUED", "STARTING", "STARTED")]
 
 
@@ -44,7 +46,7 @@ def inbox_sensor(project: Project, job_name: str) -> dg.SensorDefinition:
     settings = project.settings().sensor
 
     @dg.sensor(
-        name="inbox_sensor",
+        name=_NAME,
         job_name=job_name,
         minimum_interval_seconds=settings.interval_seconds,
         default_status=dg.DefaultSensorStatus["RUNNING" if settings.enabled else "STOPPED"],
@@ -52,7 +54,7 @@ def inbox_sensor(project: Project, job_name: str) -> dg.SensorDefinition:
     def sensor(context: dg.SensorEvaluationContext) -> dg.SensorResult:
         """When the inbox has changed and settled, reads it and runs the months that it affects."""
         cursor = _Cursor.model_validate_json(context.cursor or "{}")
-        answer = _decide(project, context.instance, job_name, cursor)
+        answer = _decide(project, context.instance, cursor)
         if isinstance(answer, str):
             return dg.SensorResult(skip_reason=answer, cursor=cursor.model_dump_json())
         requests = [
@@ -91,7 +93,7 @@ def warehouse_sensor(project: Project, job_name: str) -> dg.SensorDefinition:
 
 
 def _decide(
-    project: Project, instance: dg.DagsterInstance, job_name: str, cursor: _Cursor
+    project: Project, instance: dg.DagsterInstance, cursor: _Cursor
 ) -> list[PlannedRun] | str:
     """The runs to start, or why there are none. Moves the cursor on."""
     settings = project.settings()
@@ -115,7 +117,11 @@ def _decide(
         if is_fetching(project):
             return "Waiting for a download to end."
         fail_orphans(instance)
-        if instance.get_runs_count(dg.RunsFilter(job_name=job_name, statuses=_UNFINISHED)):
+        # A scheduled run computes what it downloads. A long backfill must not hold up new files.
+        awaited = [{_SENSOR_TAG: _NAME}, *[_SCHEDULED] * settings.schedule.fetch]
+        if any(
+            instance.get_runs_count(dg.RunsFilter(statuses=_UNFINISHED, tags=t)) for t in awaited
+        ):
             return "Waiting for a run to end. It may leave nothing to do."
         if not is_read and cursor.read != listing:
             cursor.read = listing

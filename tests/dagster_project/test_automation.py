@@ -69,7 +69,8 @@ def inbox_sensor_of(project):
 
 
 def test_the_sensor_waits_for_a_file_to_stop_growing_and_runs_only_its_months(tmp_path):
-    project = Project.open(write_small_project(tmp_path))
+    nowhere = fetch_section(f"http://127.0.0.1:{free_port()}")
+    project = Project.open(write_small_project(tmp_path, f"[schedule]\nfetch = true\n{nowhere}"))
     run_project(project, Scope())
     defs, tick = build_defs(project), inbox_sensor_of(project)
     assert not tick()
@@ -82,7 +83,9 @@ def test_the_sensor_waits_for_a_file_to_stop_growing_and_runs_only_its_months(tm
         assert not tick(seconds_later=60)
     with open_instance(project) as instance:
         job, starting = defs.resolve_job_def(MAIN_JOB), dg.DagsterRunStatus.STARTING
-        scheduled = instance.create_run_for_job(job, status=starting)
+        instance.create_run_for_job(job, status=starting, tags={"dagster/backfill": "long"})
+        by_schedule = {"dagster/schedule_name": "monthly"}
+        scheduled = instance.create_run_for_job(job, status=starting, tags=by_schedule)
         assert not tick()
         instance.report_run_canceled(scheduled)
     (read,) = tick()
