@@ -1,12 +1,18 @@
-"""What the Dagster UI shows of a table: its columns, row counts and a preview."""
+"""What the Dagster UI shows of a table or the inbox: columns, row counts, a preview and links."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import dagster as dg
 import pandas as pd
 
+from checks.asset_checks import files_of
 from resources.markdown import markdown_table
+from solidez.ingest.catalog import Catalog
+from solidez.ingest.findings import Finding, Severity
+from solidez.pipeline.records import input_files
+from solidez.project import Project
 from solidez.store.month_file import read_month
 from solidez.store.store import Store
 from solidez.tables.declaration import Table
@@ -43,6 +49,27 @@ def month_metadata(
         preview = markdown_table(filled, (row.values() for row in rows.select(filled).to_pylist()))
         metadata["preview"] = dg.MetadataValue.md(preview if filled else "No rows.")
     return metadata
+
+
+def inbox_metadata(project: Project, catalog: Catalog) -> dict[str, Any]:
+    """The inbox as it was last read."""
+    files = input_files(catalog)
+    rows = files[["file", "format"]].fillna("rejected").values
+    preview = dg.MetadataValue.md(markdown_table(["file", "format"], rows))
+    return {"dagster/row_count": len(files), "preview": preview} | file_links(
+        project.validation_page
+    )
+
+
+def findings_metadata(findings: Sequence[Finding]) -> dict[str, Any]:
+    """The files that have a standing rejection or warning, in any month."""
+    labels = {Severity.ERROR: "files with rejections", Severity.WARNING: "files with warnings"}
+    return {label: files for kind, label in labels.items() if (files := files_of(findings, kind))}
+
+
+def file_links(*files: Path) -> dict[str, Any]:
+    """Links to files of the reports folder, which `solidez ui` serves."""
+    return {file.name: dg.MetadataValue.url(f"/reports/{file.name}") for file in files}
 
 
 def _rows(store: Store, table: Table, months: Sequence[pd.Timestamp]) -> int:

@@ -47,5 +47,7 @@ def _declared(kind: type[T]) -> list[T]:
 STEPS = in_order(_declared(Step))
 HEADLINES = _declared(Headline)
 RESULT_CHECKS = _declared(ResultCheck)
+FILES = "files"
+"""The group of the inbox and the downloads, in Dagster alone."""
 SOURCES = "sources"
 GROUPS = (SOURCES, *dict.fromkeys(step.group for step in _declared(Step)), REPORT)

@@ -1,14 +1,12 @@
-"""What each monthly asset is made from, and the version of the code and settings that make it."""
+"""What each asset is made from, and the version of the code and settings that make it."""
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import wraps
-from typing import Any
+from collections.abc import Sequence
+from functools import cache
 
 import dagster as dg
 
 from assets.groups import STEPS
-from resources.shown import record_shown
-from resources.turns import asset_in_turn
+from checks.freshness import OCCASIONAL
 from solidez.core.digest import digest_of
 from solidez.core.time_zone import TIME_ZONE
 from solidez.report.editions import REPORT, report_version
@@ -16,18 +14,40 @@ from solidez.settings import Settings
 from solidez.tables.sources import SOURCE_TABLES
 
 INBOX = "inbox"
+ON_REQUEST = {step.name: step.group for step in STEPS if step.on_request}
+_GROUPS = {step.name: step.group for step in STEPS}
 _PRODUCERS = {table: step.name for step in STEPS for table in step.writes}
-_RESULTS = {
-    **{
-        step.name: list(dict.fromkeys(_PRODUCERS.get(w.table, w.table.name) for w in step.reads))
-        for step in STEPS
-    },
-    REPORT: [step.name for step in STEPS if not step.on_request],
+_READS = {s.name: [_PRODUCERS.get(w.table, w.table.name) for w in s.reads] for s in STEPS}
+
+
+@cache
+def _within(group: str, asset: str) -> list[str]:
+    """The steps of the group that an asset outside it is made from."""
+    reads = _READS.get(asset, [])
+    return [
+        n
+        for name in reads
+        for n in ([name] if _GROUPS.get(name) == group else _within(group, name))
+    ]
+
+
+def _parents(step: str) -> list[str]:
+    """What it reads, and the steps of its group behind those. A group's backfill needs the link."""
+    group, reads = _GROUPS[step], _READS[step]
+    outside = (name for name in reads if _GROUPS.get(name) != group)
+    return list(dict.fromkeys([*reads, *(n for name in outside for n in _within(group, name))]))
+
+
+PARENTS: dict[str, list[str]] = {
+    INBOX: [],
+    **{table.name: [INBOX] for table in SOURCE_TABLES},
+    **{step: _parents(step) for step in _READS},
+    REPORT: [step for step in _READS if step not in ON_REQUEST],
 }
-RESULTS = tuple(_RESULTS)
-"""The monthly assets that can be out of date."""
-PARENTS: dict[str, list[str]] = {table.name: [] for table in SOURCE_TABLES} | _RESULTS
-"""Each monthly asset, after the monthly assets that it reads."""
+"""Each asset that mirrors the store, after those that it reads."""
+RESULTS = (*_READS, REPORT)
+"""The assets that can be out of date."""
+PARTITIONED = (*(table.name for table in SOURCE_TABLES if table not in OCCASIONAL), *RESULTS)
 
 
 def monthly_partitions(settings: Settings) -> dg.PartitionsDefinition:
@@ -39,9 +59,9 @@ def code_versions(settings: Settings) -> dict[str, str]:
     """For each result, a digest of its code and settings, and of those of the results it reads."""
     own = {step.name: (step.code_version, settings.values(step.settings)) for step in STEPS}
     versions: dict[str, str] = {}
-    for name, parents in _RESULTS.items():
+    for name in RESULTS:
         made_by = report_version(settings) if name == REPORT else own[name]
-        versions[name] = digest_of(made_by, [versions.get(parent) for parent in parents])
+        versions[name] = digest_of(made_by, [versions.get(parent) for parent in PARENTS[name]])
     return versions
 
 
@@ -49,49 +69,6 @@ def first_failures(failed: Sequence[str]) -> list[str]:
     """Of a run's failed steps, those that do not come from another of them."""
     after: set[str] = set()
     for name, parents in PARENTS.items():
-        if any(parent in failed or parent in after for parent in parents or [INBOX]):
+        if any(parent in failed or parent in after for parent in parents):
             after.add(name)
     return [name for name in failed if name not in after]
-
-
-def inputs_of(result: str) -> str:
-    """The name of the external asset that represents all the inputs of a result."""
-    return f"{result}_inputs"
-
-
-def inputs_asset(result: str, months: dg.PartitionsDefinition) -> dg.AssetSpec:
-    """Dagster compares a month with the same month of its parents. This covers all the rest.
-
-    A partition mapping could name the earlier months, but a backfill would then take in every
-    later one, and Dagster's sync status ignores a mapping to 100 partitions or more.
-    """
-    return dg.AssetSpec(
-        inputs_of(result),
-        description=f"All that a month of `{result}` is computed from, earlier months included. "
-        "It has no data of its own. It is observed when a change leaves a stored month out of "
-        "date, and that month then shows as unsynced.",
-        group_name="inputs_watch",
-        partitions_def=months,
-    )
-
-
-def monthly_asset(
-    name: str, months: dg.PartitionsDefinition, **attributes: Any
-) -> Callable[[Callable[..., Any]], dg.AssetsDefinition]:
-    """The asset of a function that reports its own months. `attributes` are `AssetSpec`'s."""
-    deps = [*PARENTS[name], inputs_of(name) if name in RESULTS else INBOX]
-    spec = dg.AssetSpec(name, deps=deps, partitions_def=months, **attributes)
-
-    def build(function: Callable[..., None]) -> dg.AssetsDefinition:
-        @wraps(function)
-        def events(context: dg.AssetExecutionContext, **resources: Any) -> Iterator[dg.Output]:
-            # A user's own asset or check is skipped unless it gets an output. That marks every
-            # month of the run, so it goes first, and what the function reports then corrects it.
-            if context.job_def.dependency_structure.output_to_downstream_inputs_for_node(name):
-                record_shown(context.instance, name, {}, list(context.partition_keys))
-                yield dg.Output(None)
-            function(context, **resources)
-
-        return asset_in_turn(spec, 1 + list(PARENTS).index(name))(events)
-
-    return build

@@ -2,7 +2,7 @@
 
 import dagster as dg
 
-from assets.groups import SOURCES
+from assets.groups import FILES
 from resources.alerts import alert_failure
 from resources.markdown import markdown_table
 from resources.project import ProjectResource
@@ -27,7 +27,7 @@ def _download_asset(publisher: Publisher, sources: list[Source]) -> dg.AssetsDef
         name=publisher.name,
         description=f"{publisher.description}\n\nIf a download fails, the check `fetched` fails, "
         "and the run goes on with what the inbox has.",
-        group_name=SOURCES,
+        group_name=FILES,
         metadata={"sources": ", ".join(f"{s.name} ({s.identifier})" for s in sources)},
         check_specs=[dg.AssetCheckSpec("fetched", asset=publisher.name)],
     )

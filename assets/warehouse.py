@@ -4,12 +4,12 @@ import dagster as dg
 
 from assets.describe import schema_metadata
 from assets.groups import STEPS
+from assets.mirror.turns import asset_in_turn
 from assets.runs import is_forced
 from checks.freshness import MONTHLY
 from resources.alerts import alert_rejections
 from resources.markdown import markdown_table
 from resources.project import ProjectResource
-from resources.turns import asset_in_turn
 from resources.warehouse import WarehouseResource
 from solidez.pipeline.plan import Plan
 from solidez.pipeline.records import warehouse_of

@@ -1,78 +1,65 @@
-"""Asset checks, which show each month's validation in the Dagster UI.
+"""The results of the asset checks on what validation found, and on the state of each month.
 
 They report, and do not block: validation has already kept the failing rows out of the store.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import dagster as dg
+import pandas as pd
 
-from checks.monthly import MonthlyCheck, evaluation
 from checks.suites import rules_for
 from resources.markdown import markdown_table
-from resources.project import ProjectResource
-from solidez.core.months import month_label
-from solidez.ingest.catalog import Catalog
+from solidez.core.months import describe_months, parse_month
 from solidez.ingest.causes import by_cause
 from solidez.ingest.findings import Finding, Severity
-from solidez.ingest.validation_log import ValidationLog
 from solidez.settings import Settings
-from solidez.store.store import Store
 from solidez.tables.declaration import SourceTable
 
 _FINDINGS_SHOWN = 50
-_READABLE = dg.AssetCheckSpec("readable", asset="inbox", description="Every file can be read.")
 
 
-def check_of_source(table: SourceTable) -> MonthlyCheck:
-    """What validation found in each month that has rows, stored or rejected.
-
-    A month with errors fails. One with warnings only warns.
-    """
-
-    def results(
-        store: Store, settings: Settings, keys: Collection[str]
-    ) -> dict[str, dg.AssetCheckResult]:
-        by_month: dict[str, list[Finding]] = defaultdict(list)
-        by_month |= {month_label(max(m, settings.start)): [] for m in store.receipts(table)}
-        for finding in ValidationLog.load(Catalog(store.folder), table).findings:
-            by_month[max(finding.month, settings.first_month)].append(finding)
-        return {key: _result(by_month[key]) for key in keys if key in by_month}
-
+def describe_suite(table: SourceTable) -> str:
+    """What the check of a source looks at."""
     names = ", ".join(dict.fromkeys(rule.name for rule in rules_for(table, Settings())))
-    return MonthlyCheck(
-        dg.AssetCheckKey(dg.AssetKey(table.name), "great_expectations"),
-        f"The month's rows against the table's suite: {names}.",
-        f"validate_{table.name}",
-        results,
+    return f"The rows against the table's suite: {names}."
+
+
+def files_of(findings: Sequence[Finding], severity: Severity) -> str:
+    """The files that have findings of the severity, each with its months."""
+    months: dict[str, set[pd.Timestamp]] = defaultdict(set)
+    for finding in (finding for finding in findings if finding.severity is severity):
+        months[finding.file] |= {parse_month(finding.month)} if finding.month else set()
+    spans = {file: describe_months(sorted(each)) for file, each in months.items()}
+    return "; ".join(f"{file} ({span})" if span else file for file, span in spans.items())
+
+
+def of_states(states: Mapping[str, str], is_wrong: Callable[[str], bool]) -> dg.AssetCheckResult:
+    """Warns if any month's state is wrong, and names the months in each state."""
+    months = defaultdict(list)
+    for key, state in states.items():
+        months[str(state)].append(parse_month(key))
+    rows = {state: describe_months(months[state]) for state in sorted(months)}
+    wrong = list(filter(is_wrong, rows))
+    return dg.AssetCheckResult(
+        passed=not wrong,
+        severity=dg.AssetCheckSeverity.WARN,
+        description=" ".join(f"{rows[state]}: {state}." for state in wrong or rows),
+        metadata={"months": dg.MetadataValue.md(markdown_table(["state", "months"], rows.items()))},
     )
 
 
-def inbox_check() -> dg.AssetChecksDefinition:
-    """The check that every file in the inbox could be read."""
-
-    @dg.multi_asset_check(name="validate_inbox", specs=[_READABLE], can_subset=True)
-    def check(
-        context: dg.AssetCheckExecutionContext, project: ProjectResource
-    ) -> Iterator[dg.AssetCheckEvaluation]:
-        yield readable(context.instance, Catalog(project.open().store))
-
-    return check
-
-
-def readable(instance: dg.DagsterInstance, catalog: Catalog) -> dg.AssetCheckEvaluation:
-    """That check's result."""
-    return evaluation(instance, _READABLE.key, _result(catalog.findings()))
-
-
-def _result(findings: Sequence[Finding]) -> dg.AssetCheckResult:
+def of_findings(findings: Sequence[Finding]) -> dg.AssetCheckResult:
+    """Fails if there is an error. Warnings only warn."""
     errors = [finding for finding in findings if finding.severity is Severity.ERROR]
     warnings = [finding for cause in by_cause(findings) for finding in cause.warnings]
     metadata: dict[str, dg.MetadataValue] = {
         "held back": dg.MetadataValue.int(len(errors)),
         "warnings": dg.MetadataValue.int(len(warnings)),
     }
+    if errors:
+        metadata["files with rejections"] = dg.MetadataValue.text(files_of(errors, Severity.ERROR))
     if findings:
         rows = [(f.severity, f.rule, str(f)) for f in (errors + warnings)[:_FINDINGS_SHOWN]]
         table = markdown_table(["severity", "rule", "finding"], rows)

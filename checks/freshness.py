@@ -4,35 +4,32 @@ from datetime import timedelta
 
 import dagster as dg
 
-from resources.project import ProjectResource
 from solidez.core.months import last_complete_month, month_label, months_between
-from solidez.project import Project
-from solidez.store.store import reading
-from solidez.tables.sources import CORPORATE_ACTIONS, REORGANISATIONS, SHARES, SOURCE_TABLES
+from solidez.pipeline.plan import Plan
+from solidez.tables import sources
 
 MONTHLY = dg.FreshnessPolicy.time_window(
     warn_window=timedelta(days=35), fail_window=timedelta(days=45)
 )
 
-# These get a row only when something happens.
-_OCCASIONAL = (SHARES, CORPORATE_ACTIONS, REORGANISATIONS)
+OCCASIONAL = (
+    sources.SHARES,
+    sources.CORPORATE_ACTIONS,
+    sources.REORGANISATIONS,
+    sources.SCENARIOS,
+    sources.STRESS_SCENARIOS,
+)
+"""These get a row only when something happens. They are never late, and have no partitions."""
 
 
-@dg.asset_check(asset="inbox")
-def recent(project: ProjectResource) -> dg.AssetCheckResult:
-    """No source in use is older than the usual delay in publishing explains."""
-    return recent_sources(project.open())
-
-
-def recent_sources(project: Project) -> dg.AssetCheckResult:
-    """That check's result."""
-    with reading(project.store) as store:
-        latest = {
-            table.name: max(store.receipts(table))
-            for table in SOURCE_TABLES
-            if table not in _OCCASIONAL and store.receipts(table)
-        }
-    allowed, now = project.settings().schedule.late_after_months, last_complete_month()
+def recent_sources(plan: Plan) -> dg.AssetCheckResult:
+    """Whether no source in use is older than the usual delay in publishing explains."""
+    latest = {
+        table.name: max(months)
+        for table in sources.SOURCE_TABLES
+        if table not in OCCASIONAL and (months := plan.store.receipts(table))
+    }
+    allowed, now = plan.settings.schedule.late_after_months, last_complete_month()
     late = [name for name, month in latest.items() if months_between(month, now) > allowed]
     return dg.AssetCheckResult(
         passed=not late,

@@ -1,40 +1,28 @@
 """Asset checks on results, such as whether a matrix reconciles or an iteration converged."""
 
-from collections.abc import Collection
-
 import dagster as dg
 import pandas as pd
 
-from checks.monthly import MonthlyCheck
-from solidez.core.months import parse_month
+from solidez.core.months import describe_months
 from solidez.pipeline.result_check import ResultCheck
-from solidez.settings import Settings
-from solidez.store.store import Store
 
 
-def check_of_result(declared: ResultCheck, asset: str) -> MonthlyCheck:
-    """The check that every row of a month has the declared column true."""
-    table, column = declared.table, declared.table.column(declared.column)
-
-    def results(store: Store, _: Settings, keys: Collection[str]) -> dict[str, dg.AssetCheckResult]:
-        return {
-            key: _result(store.read(table, [month]), declared)
-            for key in keys
-            if (month := parse_month(key)) in store.receipts(table)
-        }
-
-    key = dg.AssetCheckKey(dg.AssetKey(asset), column.name)
-    return MonthlyCheck(key, column.description, f"check_{table.name}_{column.name}", results)
-
-
-def _result(rows: pd.DataFrame, declared: ResultCheck) -> dg.AssetCheckResult:
+def of_rows(rows: pd.DataFrame, declared: ResultCheck) -> dg.AssetCheckResult:
+    """Whether every row has the declared column true, and each month has a row that says."""
     outcomes = rows[declared.column].astype("boolean")
-    keys = rows.loc[~outcomes.fillna(True), list(declared.table.key[1:])]
-    failing = [" ".join(map(str, key)) for key in keys.to_numpy()]
-    checked = int(outcomes.count())
+    wrong = rows[~outcomes.fillna(True)]
+    failing = (" ".join(map(str, key)) for key in wrong[list(declared.table.key[1:])].to_numpy())
+    unchecked = set(rows["month"]).difference(rows.loc[outcomes.notna(), "month"])
+    faults = {
+        "It fails in {}.": set(wrong["month"]),
+        "No row of {} could be checked: see each row's status and note.": unchecked,
+    }
+    said = [
+        text.format(describe_months(sorted(months))) for text, months in faults.items() if months
+    ]
     return dg.AssetCheckResult(
-        passed=bool(checked) and not failing,
+        passed=not (rows.empty or said),
         severity=dg.AssetCheckSeverity.WARN,
-        description=None if checked else "No row could be checked: see each row's status and note.",
-        metadata={"failing": dg.MetadataValue.text(", ".join(failing) or "none")},
+        description="There is no row to check." if rows.empty else " ".join(said) or None,
+        metadata={"failing": dg.MetadataValue.text(", ".join(dict.fromkeys(failing)) or "none")},
     )

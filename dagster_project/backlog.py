@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import dagster as dg
 import pandas as pd
 
-from assets.mirror import Mirror
-from assets.reconcile import is_reconciled
+from assets.lineage import PARTITIONED
+from assets.mirror.events import Mirror
+from assets.mirror.reconcile import is_reconciled
 from assets.report import REPORT_TAG
 from assets.runs import FORCE_TAG, NO_CHART_TAG
 from checks.sources import sources_are_current
@@ -106,18 +107,19 @@ def backlog(plan: Plan, instance: dg.DagsterInstance, scope: Scope) -> list[Plan
     months = scope.months(plan)
     together = defaultdict(list)
     for step in plan.steps if scope.refresh_on_request and not scope.groups else ():
-        stale = [m for m in months if step.on_request and plan.state(step, m) is State.OUT_OF_DATE]
-        for span in spans(sorted(set(stale).intersection(plan.months(step)))):
+        stored = sorted(set(months).intersection(plan.months(step))) if step.on_request else []
+        for span in spans(plan.out_of_date(step, stored)):
             together[span, True].append(step.name)
-    nodes: list[Step | SourceTable] = [*SOURCE_TABLES, *scope.steps(plan)]
+    sources = [table for table in SOURCE_TABLES if table.name in PARTITIONED]
+    nodes: list[Step | SourceTable] = [*sources, *scope.steps(plan)]
     mirror = Mirror(instance, plan)
     for node in nodes:
-        due = [parse_month(key) for key in mirror.behind(node.name, map(month_label, months))]
+        due = set(map(parse_month, mirror.behind(node.name)))
         if isinstance(node, Step):
-            due += plan.pending(node, months)
-            due += plan.ready(node).intersection(months) if scope.force else []
-            due = list(set(due).intersection(plan.months(node)))
-        for span in spans(due):
+            due.update(
+                plan.pending(node, plan.months(node)), plan.ready(node) if scope.force else ()
+            )
+        for span in spans(sorted(due.intersection(months))):
             together[span, isinstance(node, Step) and node.on_request].append(node.name)
     # What runs on request has a job of its own, and goes last.
     # Longer spans go first: they can use every core, and they hold the history of the shorter ones.

@@ -6,26 +6,19 @@ from typing import Any
 
 import dagster as dg
 
-from assets.groups import STEPS
-from assets.lineage import RESULTS, code_versions, inputs_asset, monthly_partitions
-from assets.monthly import step_asset
+from assets.inbox import inbox_asset
+from assets.lineage import ON_REQUEST, monthly_partitions
+from assets.mirror.checks import checks_step
+from assets.mirror.reconcile import ReconciledWarehouse
+from assets.monthly import store_assets
 from assets.open_data import download_assets
-from assets.reconcile import MONTHLY_CHECKS, ReconciledWarehouse
-from assets.report import report_asset
-from assets.sources import inbox_asset, source_asset
-from assets.up_to_date import check_up_to_date
 from assets.warehouse import warehouse_duckdb
-from checks.asset_checks import inbox_check
-from checks.freshness import recent
 from dagster_project.schedule import failure_sensor, monthly_schedule
 from dagster_project.sensors import inbox_sensor, warehouse_sensor
 from resources.project import ProjectResource
 from solidez.project import Project
-from solidez.report.editions import REPORT
-from solidez.tables.sources import SOURCE_TABLES
 
 MAIN_JOB = "monthly_stability"
-ON_REQUEST = {step.name: step.group for step in STEPS if step.on_request}
 
 
 def build_defs(project: Project) -> dg.Definitions:
@@ -45,27 +38,13 @@ def build_defs(project: Project) -> dg.Definitions:
     """
     settings = project.settings()
     downloads = download_assets(settings.fetch) if settings.schedule.fetch else []
-    months, versions = monthly_partitions(settings), code_versions(settings)
     with warnings.catch_warnings():
         # Single-run backfills and checks by partition are not yet stable: Dagster is pinned.
         warnings.simplefilter("ignore", dg.BetaWarning)
         warnings.simplefilter("ignore", dg.PreviewWarning)
         return dg.Definitions(
-            assets=[
-                *downloads,
-                inbox_asset(downloads),
-                *(source_asset(table, months) for table in SOURCE_TABLES),
-                *(step_asset(step, months, versions[step.name]) for step in STEPS),
-                report_asset(months, versions[REPORT]),
-                *(inputs_asset(name, months) for name in RESULTS),
-                warehouse_duckdb,
-            ],
-            asset_checks=[
-                inbox_check(),
-                recent,
-                check_up_to_date,
-                *(check.definition(months) for check in MONTHLY_CHECKS),
-            ],
+            assets=[*downloads, inbox_asset(downloads), *store_assets(settings), warehouse_duckdb],
+            asset_checks=[checks_step(monthly_partitions(settings))],
             jobs=_jobs(),
             schedules=[monthly_schedule(project, MAIN_JOB)],
             sensors=[

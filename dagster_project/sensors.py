@@ -7,6 +7,7 @@ import dagster as dg
 from pydantic import BaseModel
 
 from assets.groups import STEPS
+from assets.lineage import ON_REQUEST
 from assets.report import LATEST
 from checks.sources import sources_are_current
 from dagster_project.backlog import (
@@ -19,7 +20,9 @@ from dagster_project.backlog import (
 )
 from dagster_project.orphans import fail_orphans
 from solidez.core.digest import digest_of, file_stamp
+from solidez.ingest.catalog import Catalog
 from solidez.ingest.listing import list_inbox
+from solidez.ingest.scan import changed_files
 from solidez.opendata.fetch import is_fetching
 from solidez.pipeline.plan import Plan
 from solidez.project import Project
@@ -101,7 +104,10 @@ def _decide(
         {name: file_stamp(path) for name, path in list_inbox(project.inbox).items()}
     )
     if listing == cursor.handled:
-        return "The inbox has not changed."
+        # Another run may have read files that have come and gone since.
+        if not changed_files(project.inbox, Catalog(project.store), settings):
+            return "The inbox has not changed."
+        cursor.handled = cursor.read = ""
     with reading(project.store) as store:
         is_read = sources_are_current(project, settings, store)
         if is_read and not cursor.seen:
@@ -131,9 +137,10 @@ def _decide(
         cursor.handled = listing
         plan = Plan(STEPS, store, settings)
         # Any of the runs may be the last to end, so each reports and publishes.
+        # What runs on request is in another job, and is left to the report.
         requests = [
-            replace(r, assets=(*r.assets, REPORT, WAREHOUSE), reports=LATEST)
-            for r in backlog(plan, instance, Scope())
+            replace(r, assets=(*{*r.assets} - {*ON_REQUEST}, REPORT, WAREHOUSE), reports=LATEST)
+            for r in backlog(plan, instance, Scope(refresh_on_request=True))
         ]
         # A file that is rejected whole changes no month, but the report lists it.
         return (

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from assets.groups import GROUPS, STEPS
-from assets.reconcile import is_reconciled
+from assets.mirror.reconcile import is_reconciled
 from checks.sources import ingest
 from dagster_project.backlog import Scope, has_work
 from dagster_project.faults import naming_faults

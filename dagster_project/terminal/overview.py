@@ -24,7 +24,7 @@ _WIDEST = 120
 
 def print_overview(plan: Plan, scope: Scope) -> None:
     """The scope's last month that can be judged, and then its last month with balance sheets."""
-    step = next(step for step in plan.steps if ATTENTION in step.writes)
+    step = plan.producers[ATTENTION]
     months = [month for month in scope.months(plan) if month in plan.ready(step)]
     for month in dict.fromkeys(filter(None, [plan.accounts.last_judged(months), *months[-1:]])):
         if plan.state(step, month) is State.DONE:

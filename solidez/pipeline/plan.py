@@ -53,6 +53,8 @@ class Plan:
     ----------
     calendar : list of Timestamp
         The months from the project's first month to the last complete month.
+    producers : dict of Table to Step
+        The step that writes each result.
     """
 
     def __init__(self, steps: Sequence[Step], store: Store, settings: Settings) -> None:
@@ -60,7 +62,7 @@ class Plan:
         self.store = store
         self.settings = settings
         self.calendar = month_range(settings.start, last_complete_month())
-        self._producers = {table: step for step in steps for table in step.writes}
+        self.producers = {table: step for step in steps for table in step.writes}
         # Read now: if the code changes during the run, old results must not get the new version.
         self._code = {step: step.code_version for step in steps}
         self._ready: dict[Step, set[pd.Timestamp]] = {}
@@ -107,9 +109,9 @@ class Plan:
     def upstream(self, step: Step, month: pd.Timestamp) -> list[tuple[Step, pd.Timestamp]]:
         """The results that the month is computed from."""
         return [
-            (self._producers[window.table], seen)
+            (self.producers[window.table], seen)
             for window in step.reads
-            if window.table in self._producers
+            if window.table in self.producers
             for seen in self.visible(window, month)
         ]
 
@@ -122,6 +124,10 @@ class Plan:
     def pending(self, step: Step, months: Iterable[pd.Timestamp]) -> list[pd.Timestamp]:
         """Those of the months that a run has work to do for."""
         return [month for month in months if self.state(step, month).pending]
+
+    def out_of_date(self, step: Step, months: Iterable[pd.Timestamp]) -> list[pd.Timestamp]:
+        """Those of the months that are stored, and that a run would compute again."""
+        return [month for month in months if self.state(step, month) is State.OUT_OF_DATE]
 
     def forget_states(self) -> None:
         """Clear the cached states. Call it after writing results."""
@@ -165,7 +171,7 @@ class Plan:
 
     def _is_done(self, window: Window, month: pd.Timestamp) -> bool:
         """Whether every result in the window is up to date."""
-        if (producer := self._producers.get(window.table)) is None:
+        if (producer := self.producers.get(window.table)) is None:
             return True
         months = self.visible(window, month)
         if window.lags is None:
@@ -173,7 +179,7 @@ class Plan:
         return all(self.state(producer, seen) is State.DONE for seen in months)
 
     def _with_data(self, table: Table) -> Collection[pd.Timestamp]:
-        producer = self._producers.get(table)
+        producer = self.producers.get(table)
         return self.ready(producer) if producer else self.store.receipts(table)
 
     def _digests_so_far(self, table: Table) -> list[str]:
@@ -184,7 +190,7 @@ class Plan:
 
     def _leading_done(self, table: Table) -> int:
         """How many of a result's months are up to date before the first that is not."""
-        step = self._producers[table]
+        step = self.producers[table]
         done = takewhile(lambda m: self.state(step, m) is State.DONE, self._available(table))
         return len(list(done))
 
@@ -197,4 +203,4 @@ class Plan:
             earlier = window.lags and 0 not in window.lags and self.store.receipts(table)
             when = f" of {min(window.lags or ())} months before" if earlier else ""
             return [table.unlocked_by + when]
-        return self.waiting_for(self._producers[table], month)
+        return self.waiting_for(self.producers[table], month)

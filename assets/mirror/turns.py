@@ -32,7 +32,7 @@ def asset_in_turn(
 
 
 def checks_in_turn(
-    *specs: dg.AssetCheckSpec, name: str = ""
+    *specs: dg.AssetCheckSpec,
 ) -> Callable[[Callable[..., Any]], dg.AssetChecksDefinition]:
     """Like `dagster.multi_asset_check`, after all the assets of the run."""
     outputs = {f"{spec.asset_key.to_python_identifier()}_{spec.name}": spec for spec in specs}
@@ -40,7 +40,7 @@ def checks_in_turn(
     def build(function: Callable[..., Any]) -> dg.AssetChecksDefinition:
         return dg.AssetChecksDefinition.create(
             keys_by_input_name={},
-            node_def=_op(function, name or function.__name__, _LAST, outputs),
+            node_def=_op(function, function.__name__, _LAST, outputs),
             check_specs_by_output_name=outputs,
             can_subset=True,
         )

@@ -1,0 +1,1 @@
+"""Keeps what Dagster shows equal to what the store holds."""

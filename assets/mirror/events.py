@@ -1,0 +1,168 @@
+"""Records the store's partitions in Dagster, as materializations.
+
+Only a materialization lets a backfill succeed, so a month with no data gets one too. Its data
+version covers all that it shows, so Dagster's own history says which months are behind the store.
+"""
+
+from collections.abc import Callable, Collection, Mapping
+from functools import cache, cached_property, partial
+
+import dagster as dg
+
+from assets.charts import CHARTED, chart_metadata
+from assets.lineage import PARENTS, PARTITIONED, code_versions, monthly_partitions
+from assets.mirror.stored import WHOLE, Metadata, stored_asset
+from solidez.core.digest import digest_of
+from solidez.core.months import month_label, parse_month
+from solidez.pipeline.plan import Plan, State
+from solidez.tables.sources import SOURCE_TABLES
+
+PENDING = [state for state in State if state.pending]
+FIXED_VERSION = dg.DataVersion("INITIAL")
+"""The data version of an asset with no partitions, and Dagster's for one that has not run.
+
+A new one would unsync every month of its children. `VERSION_TAG` has the true version.
+"""
+VERSION_TAG = "solidez/version"
+_DATA_VERSION = "dagster/data_version"
+_MADE = dg.DagsterEventType.ASSET_MATERIALIZATION
+
+
+class Mirror:
+    """Make one after the last write to the store, and write with it under the store's lock."""
+
+    def __init__(self, instance: dg.DagsterInstance, plan: Plan) -> None:
+        self.instance, self.plan = instance, plan
+        self.stored = cache(partial(stored_asset, plan))
+        self._code = code_versions(plan.settings)
+
+    def version(self, asset: str, key: str) -> str:
+        """Starts with the code version, and changes with anything that the partition shows."""
+        stored = self.stored(asset)
+        shown = (
+            stored.states[key],
+            stored.versions.get(key),
+            [*map(str, stored.findings.get(key, ()))],
+        )
+        return self._code.get(asset, "") + digest_of(shown)
+
+    def due(self, asset: str) -> list[str]:
+        """The partitions to show: up to the sources' last month, and any that a run has made."""
+        stored = self.stored(asset)
+        known = {*stored.versions, *stored.findings, *self._shown(asset)}
+        return [key for key in stored.states if key <= self._last_month or key in known]
+
+    def behind(self, asset: str) -> list[str]:
+        """The partitions that Dagster does not show as they are stored."""
+        stored, shown, statuses = self.stored(asset), self._shown(asset), self._statuses(asset)
+
+        def is_behind(key: str) -> bool:
+            differs = shown.get(key) != self.version(asset, key)
+            if stored.states[key] not in PENDING:
+                # A run that is killed fails every month that it had not reached.
+                return differs or statuses.get(key) == "FAILED"
+            if statuses.get(key) == "MATERIALIZED":
+                # With other code or settings, Dagster has marked it as unsynced by itself.
+                return differs and shown.get(key, "").startswith(self._code[asset])
+            return key in stored.versions and key not in statuses
+
+        return sorted(filter(is_behind, {*self.due(asset), *statuses}))
+
+    def show(
+        self,
+        asset: str,
+        months: Mapping[str, Metadata],
+        log: Callable[[dg.AssetMaterialization], object] | None = None,
+        *,
+        draw: bool = True,
+    ) -> None:
+        """Materialize the partitions, each with more metadata. With no `log`, outside any run."""
+        stored = self.stored(asset)
+        done = [key for key in sorted(stored.versions) if stored.states[key] is State.DONE]
+        charts = self._charts(asset, [key for key in done if key in months], draw)
+        # An asset's page has its last materialization, which should be one with data.
+        for key in sorted(months, key=lambda key: (key in stored.versions, key)):
+            event = self.event(asset, key, months[key] | charts.get(key, {}))
+            (log or self.instance.report_runless_asset_event)(event)
+        if months and done and stored.versions.keys().isdisjoint(months):
+            self.show(asset, {done[-1]: {}}, draw=draw)
+
+    def event(self, asset: str, key: str, details: Metadata) -> dg.AssetMaterialization:
+        """The partition's materialization."""
+        stored = self.stored(asset)
+        state = str(stored.states[key])
+        metadata = {"state": state} | stored.metadata(key) | details
+        if self.plan.settings.synthetic:
+            metadata["data"] = "SYNTHETIC"
+        why = None if key in stored.versions else f"No data: {state}."
+        return dg.AssetMaterialization(asset, why, metadata, key or None, self._tags(asset, key))
+
+    def latest(self, asset: str, keys: Collection[str]) -> dict[str, dg.EventLogRecord]:
+        """Each partition's last materialization. That of `WHOLE` is the asset's last."""
+        name, fetch = dg.AssetKey(asset), self.instance.fetch_materializations
+        found = dict(zip([WHOLE], fetch(name, 1).records, strict=False)) if WHOLE in keys else {}
+        if months := {*keys} - {WHOLE}:
+            ids = self.instance.get_latest_storage_id_by_partition(name, _MADE, months).values()
+            those = dg.AssetRecordsFilter(name, storage_ids=list(ids))
+            found |= (
+                {str(r.partition_key): r for r in fetch(those, len(ids)).records} if ids else {}
+            )
+        return found
+
+    @cached_property
+    def _last_month(self) -> str:
+        sources = (table for table in SOURCE_TABLES if table.name in PARTITIONED)
+        months = (month for table in sources for month in self.plan.store.receipts(table))
+        return max(map(month_label, months), default=WHOLE)
+
+    def _shown(self, asset: str) -> dict[str, str]:
+        """The version of each partition's last materialization."""
+        if asset not in PARTITIONED:
+            last = self.latest(asset, [WHOLE]).items()
+            return {key: (r.event_log_entry.tags or {}).get(VERSION_TAG, "") for key, r in last}
+        storage = self.instance.event_log_storage
+        tags = storage.get_latest_tags_by_partition(dg.AssetKey(asset), _MADE, [_DATA_VERSION])
+        return {key: each[_DATA_VERSION] for key, each in tags.items()}
+
+    def _statuses(self, asset: str) -> dict[str, str]:
+        """The colour of each month that is not missing."""
+        if asset not in PARTITIONED:
+            return {}
+        keys, months = list(self.stored(asset).states), monthly_partitions(self.plan.settings)
+        found = self.instance.get_status_by_partition(dg.AssetKey(asset), keys, months) or {}
+        return {key: status.name for key, status in found.items() if status}
+
+    def _charts(self, asset: str, keys: list[str], draw: bool) -> dict[str, Metadata]:
+        """The last month's chart is drawn. A month that has not changed keeps the one it had."""
+        if asset not in CHARTED or not keys:
+            return {}
+        shown = self._shown(asset)
+        same = [key for key in keys if shown.get(key) == self.version(asset, key)]
+        charts: dict[str, Metadata] = {
+            key: {"chart": made.metadata["chart"]}
+            for key, record in self.latest(asset, same).items()
+            if (made := record.asset_materialization) and "chart" in made.metadata
+        }
+        if draw:
+            charts[keys[-1]] = chart_metadata(self.plan, asset, parse_month(keys[-1]))
+        return charts
+
+    def _tags(self, asset: str, key: str) -> dict[str, str]:
+        """The tags from which Dagster works out whether a partition is unsynced.
+
+        It looks for a change in the same month of each parent, since an event that a tag names.
+        The store knows better, since a result also reads earlier months. So the tag names no event
+        if the month is up to date, and the first of all events if it is not.
+        """
+        version = self.version(asset, key)
+        since = "1" if self.stored(asset).states[key] in PENDING else "NULL"
+        tags = {_DATA_VERSION: version if key else FIXED_VERSION.value}
+        tags |= {} if key else {VERSION_TAG: version}
+        for parent in PARENTS[asset]:
+            tags |= {
+                "dagster/code_version": self._code.get(asset, FIXED_VERSION.value),
+                "dagster/data_version_is_user_provided": "true",
+                f"dagster/input_data_version/{parent}": FIXED_VERSION.value,
+                f"dagster/input_event_pointer/{parent}": since,
+            }
+        return tags
