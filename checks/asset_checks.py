@@ -4,7 +4,7 @@ They report, and do not block: validation has already kept the failing rows out 
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import dagster as dg
 import pandas as pd
@@ -35,13 +35,13 @@ def files_of(findings: Sequence[Finding], severity: Severity) -> str:
     return "; ".join(f"{file} ({span})" if span else file for file, span in spans.items())
 
 
-def of_states(states: Mapping[str, str], is_wrong: Callable[[str], bool]) -> dg.AssetCheckResult:
-    """Warns if any month's state is wrong, and names the months in each state."""
+def of_states(states: Mapping[str, str], faults: tuple[str, ...]) -> dg.AssetCheckResult:
+    """Names the months in each state. Warns if a state begins with one of the faults."""
     months = defaultdict(list)
     for key, state in states.items():
         months[str(state)].append(parse_month(key))
     rows = {state: describe_months(months[state]) for state in sorted(months)}
-    wrong = list(filter(is_wrong, rows))
+    wrong = [state for state in rows if state.startswith(faults)]
     return dg.AssetCheckResult(
         passed=not wrong,
         severity=dg.AssetCheckSeverity.WARN,

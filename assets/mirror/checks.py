@@ -20,14 +20,15 @@ from checks.asset_checks import describe_suite, of_findings, of_states
 from checks.freshness import recent_sources
 from checks.result_checks import of_rows
 from resources.project import ProjectResource
-from solidez.core.months import month_label
+from solidez.core.months import month_label, parse_month
 from solidez.pipeline.plan import Plan, State
 from solidez.pipeline.result_check import ResultCheck
 from solidez.report.editions import REPORT
 from solidez.store.store import reading
 from solidez.tables.sources import SOURCE_TABLES
 
-Results = dict[str, dg.AssetCheckResult]
+Results = dict[str, Callable[[], dg.AssetCheckResult]]
+"""How to get the result of each partition that has something to check."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,9 @@ class Check:
         keys = [key for key in results if key not in shown]
         made = mirror.latest(self.asset, keys)
         events = [
-            self._event(key, results[key], made.get(key)) for key in keys if key in made or not key
+            self._event(key, results[key](), made.get(key))
+            for key in keys
+            if key in made or not key
         ]
         last = storage.get_asset_check_execution_history(self.key, 1)
         return [] if events == [record.evaluation for record in last] else events
@@ -84,35 +87,32 @@ def _validation(mirror: Mirror, asset: str) -> Results:
     stored = mirror.stored(asset)
     months = sorted({*stored.versions, *stored.findings} - {WHOLE})
     keys = [*months, WHOLE] if stored.versions or stored.findings[WHOLE] else []
-    return {key: of_findings(stored.findings.get(key, [])) for key in keys}
+    return {key: partial(of_findings, stored.findings.get(key, [])) for key in keys}
 
 
 def _recent(mirror: Mirror, _: str) -> Results:
-    return {WHOLE: recent_sources(mirror.plan)}
+    return {WHOLE: partial(recent_sources, mirror.plan)}
 
 
 def _column(declared: ResultCheck, mirror: Mirror, asset: str) -> Results:
-    store, held = mirror.plan.store, mirror.stored(asset).versions
-    months = [
-        month for month in sorted(store.receipts(declared.table)) if month_label(month) in held
-    ]
-    if not months:
-        return {}
-    rows = store.read(declared.table, months)
-    each = {month_label(m): of_rows(rows[rows["month"] == m], declared) for m in months}
-    return each | {WHOLE: of_rows(rows, declared)}
+    def result(*keys: str) -> dg.AssetCheckResult:
+        return of_rows(store.read(declared.table, [*map(parse_month, keys)]), declared)
+
+    store = mirror.plan.store
+    keys = sorted(
+        mirror.stored(asset).versions.keys() & map(month_label, store.receipts(declared.table))
+    )
+    return {k: partial(result, k) for k in keys} | {WHOLE: partial(result, *keys)} if keys else {}
 
 
 def _up_to_date(mirror: Mirror, asset: str) -> Results:
-    wrong = [State.OUT_OF_DATE] if asset in ON_REQUEST else PENDING
-    return {WHOLE: of_states(mirror.stored(asset).states, wrong.__contains__)}
+    wrong = (State.OUT_OF_DATE,) if asset in ON_REQUEST else PENDING
+    return {WHOLE: partial(of_states, mirror.stored(asset).states, wrong)}
 
 
 def _has_inputs(mirror: Mirror, asset: str) -> Results:
     states = {key: mirror.stored(asset).states[key] for key in mirror.due(asset)}
-    return (
-        {WHOLE: of_states(states, lambda state: state.startswith(State.WAITING))} if states else {}
-    )
+    return {WHOLE: partial(of_states, states, (State.WAITING,))} if states else {}
 
 
 CHECKS = [

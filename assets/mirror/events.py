@@ -10,14 +10,14 @@ from functools import cache, cached_property, partial
 import dagster as dg
 
 from assets.charts import CHARTED, chart_metadata
-from assets.lineage import PARENTS, PARTITIONED, code_versions, monthly_partitions
+from assets.lineage import PARENTS, PARTITIONED, code_versions
 from assets.mirror.stored import WHOLE, Metadata, stored_asset
 from solidez.core.digest import digest_of
 from solidez.core.months import month_label, parse_month
 from solidez.pipeline.plan import Plan, State
 from solidez.tables.sources import SOURCE_TABLES
 
-PENDING = [state for state in State if state.pending]
+PENDING = tuple(state for state in State if state.pending)
 FIXED_VERSION = dg.DataVersion("INITIAL")
 """The data version of an asset with no partitions, and Dagster's for one that has not run.
 
@@ -47,26 +47,28 @@ class Mirror:
         return self._code.get(asset, "") + digest_of(shown)
 
     def due(self, asset: str) -> list[str]:
-        """The partitions to show: up to the sources' last month, and any that a run has made."""
-        stored = self.stored(asset)
-        known = {*stored.versions, *stored.findings, *self._shown(asset)}
-        return [key for key in stored.states if key <= self._last_month or key in known]
+        """The partitions to show: those that the sources reach, and any that a run has made."""
+        stored, (first, last) = self.stored(asset), self._reach
+        known = {WHOLE, *stored.versions, *stored.findings, *self._shown(asset)}
+        return [key for key in stored.states if first <= key <= last or key in known]
 
     def behind(self, asset: str) -> list[str]:
         """The partitions that Dagster does not show as they are stored."""
-        stored, shown, statuses = self.stored(asset), self._shown(asset), self._statuses(asset)
+        stored, shown, tried = self.stored(asset), self._shown(asset), self._tried(asset)
 
         def is_behind(key: str) -> bool:
-            differs = shown.get(key) != self.version(asset, key)
+            run, differs = tried.get(key), shown.get(key) != self.version(asset, key)
             if stored.states[key] not in PENDING:
                 # A run that is killed fails every month that it had not reached.
-                return differs or statuses.get(key) == "FAILED"
-            if statuses.get(key) == "MATERIALIZED":
+                return differs or bool(run and run.is_finished)
+            if run and (run.is_failure or not run.is_finished):
+                return False
+            if key in shown:
                 # With other code or settings, Dagster has marked it as unsynced by itself.
-                return differs and shown.get(key, "").startswith(self._code[asset])
-            return key in stored.versions and key not in statuses
+                return differs and shown[key].startswith(self._code[asset])
+            return key in stored.versions
 
-        return sorted(filter(is_behind, {*self.due(asset), *statuses}))
+        return sorted(filter(is_behind, {*self.due(asset), *(tried.keys() & stored.states)}))
 
     def show(
         self,
@@ -110,10 +112,11 @@ class Mirror:
         return found
 
     @cached_property
-    def _last_month(self) -> str:
+    def _reach(self) -> tuple[str, str]:
+        """The first and the last month in which a monthly source has rows."""
         sources = (table for table in SOURCE_TABLES if table.name in PARTITIONED)
-        months = (month for table in sources for month in self.plan.store.receipts(table))
-        return max(map(month_label, months), default=WHOLE)
+        months = sorted({month for table in sources for month in self.plan.store.receipts(table)})
+        return (month_label(months[0]), month_label(months[-1])) if months else (WHOLE, WHOLE)
 
     def _shown(self, asset: str) -> dict[str, str]:
         """The version of each partition's last materialization."""
@@ -124,13 +127,11 @@ class Mirror:
         tags = storage.get_latest_tags_by_partition(dg.AssetKey(asset), _MADE, [_DATA_VERSION])
         return {key: each[_DATA_VERSION] for key, each in tags.items()}
 
-    def _statuses(self, asset: str) -> dict[str, str]:
-        """The colour of each month that is not missing."""
-        if asset not in PARTITIONED:
-            return {}
-        keys, months = list(self.stored(asset).states), monthly_partitions(self.plan.settings)
-        found = self.instance.get_status_by_partition(dg.AssetKey(asset), keys, months) or {}
-        return {key: status.name for key, status in found.items() if status}
+    def _tried(self, asset: str) -> dict[str, dg.DagsterRun | None]:
+        """The months that a run has asked for and not materialized, each with that run."""
+        storage, run = self.instance.event_log_storage, cache(self.instance.get_run_by_id)
+        find = storage.get_latest_asset_partition_materialization_attempts_without_materializations
+        return {key: run(run_id) for key, (run_id, _) in find(dg.AssetKey(asset)).items()}
 
     def _charts(self, asset: str, keys: list[str], draw: bool) -> dict[str, Metadata]:
         """The last month's chart is drawn. A month that has not changed keeps the one it had."""

@@ -12,7 +12,7 @@ from assets.lineage import INBOX, PARTITIONED
 from solidez.core.digest import digest_of
 from solidez.core.months import month_label, parse_month
 from solidez.ingest.catalog import Catalog
-from solidez.ingest.findings import Finding
+from solidez.ingest.findings import Finding, Severity
 from solidez.ingest.validation_log import ValidationLog
 from solidez.pipeline.plan import Plan, State
 from solidez.pipeline.standing import standing
@@ -96,9 +96,9 @@ class _Source(StoredAsset):
     def _state(self, key: str) -> str:
         if key in self.versions:
             return State.DONE
-        return (
-            "no file has any" if key == WHOLE else f"{State.WAITING} for {self._table.unlocked_by}"
-        )
+        if any(finding.severity is Severity.ERROR for finding in self.findings.get(key, ())):
+            return f"{State.WAITING} for valid rows: all were rejected"
+        return f"{State.WAITING} for {self._table.unlocked_by}" if key else "no file has any"
 
 
 class _Result(StoredAsset):

@@ -15,6 +15,14 @@ def test_a_matrix_that_does_not_match_the_balance_sheets_warns_and_names_the_ban
         partition_key="2024-01",
         asset_selection=[dg.AssetKey("interbank_exposures"), dg.AssetKey("interbank_network")],
     )
-    (check,) = result.get_asset_check_evaluations()
-    assert (check.check_name, check.passed) == ("reconciles", False)
-    assert check.metadata["failing"].value == "a"
+    month, whole = (c for c in result.get_asset_check_evaluations() if c.check_name == "reconciles")
+    assert (month.partition, month.passed, month.metadata["failing"].value) == (
+        "2024-01",
+        False,
+        "a",
+    )
+    assert (whole.partition, whole.passed, whole.description) == (
+        None,
+        False,
+        "It fails in 2024-01.",
+    )

@@ -9,7 +9,7 @@ from dagster_project.instance import open_instance
 from solidez.core.months import last_complete_month, month_label
 from solidez.project import Project
 from tests.command import SOLIDEZ, query, solidez
-from tests.dagster_project.ui_view import expected, shown, span
+from tests.dagster_project.ui_view import expected, shown, span, with_data
 from tests.servers import browser_page, launch_backfill, serving, wait_for
 from tests.small_project import BALANCE_HEADINGS, write_small_project
 
@@ -26,7 +26,7 @@ class Live:
         self.folder, self.url, self.instance = folder, url, instance
 
     def expected(self, **failing):
-        return expected(self.folder, "2024-01", FAILING | failing)
+        return expected(self.folder, "2024-01", FAILING | failing, shown(self.url)["months"])
 
     def agreed(self, **failing):
         """The UI's view, once no run is under way. It must be the store's."""
@@ -36,7 +36,7 @@ class Live:
         return view
 
     def commands_runs(self):
-        return {run.run_id for run in self.instance.get_runs() if not run.remote_job_origin}
+        return {run.run_id for run in self.instance.get_runs() if ".solidez/owner" in run.tags}
 
     def backfill(self, months, assets):
         name = launch_backfill(self.url, assets, months)
@@ -72,8 +72,8 @@ def test_months_computed_for_the_sake_of_another_asset_show_with_their_checks(li
 def test_after_a_whole_run(live):
     solidez("run", live.folder)
     view = live.agreed()
-    assert sorted(view["months"]["srisk"]) == MONTHS
-    assert view["months"]["risk_map"] == unsynced(view) == {}
+    assert with_data(view, "srisk") == sorted(view["empty"]["risk_map"]) == MONTHS
+    assert unsynced(view) == {}
     assert set(view["up_to_date"].values()) == {"SUCCEEDED"}
 
 
@@ -106,8 +106,8 @@ def test_the_asset_graph_in_a_browser_agrees_with_status(live):
         page.goto(f"{live.url}/locations/solidez/asset-groups/capital/lineage")
         for asset in ("irb_capital", "solvency", "countercyclical_buffer"):
             node = page.locator(f'[data-tooltip="{asset}"]').locator("xpath=../..").first
-            passed = int(wanted["up_to_date"][asset] == "SUCCEEDED")
-            node.get_by_text(f"{passed} / 1 Passed").wait_for()
+            passed = (wanted["up_to_date"][asset] == "SUCCEEDED") + (not wanted["empty"][asset])
+            node.get_by_text(f"{passed} / 2 Passed").wait_for()
             filled = 100 * len(wanted["months"][asset]) // partitions
             node.get_by_text(f"{filled}% filled", exact=True).wait_for()
         page.goto(f"{live.url}/assets/irb_capital?view=partitions&partition=2024-02")
@@ -145,25 +145,25 @@ def test_a_backfill_does_its_own_month_and_leaves_the_later_ones_unsynced(live):
     assert live.instance.get_backfill(name).status.value == "COMPLETED_SUCCESS"
 
 
-def test_a_month_with_no_data_stays_missing_and_says_why(live):
+def test_a_month_with_no_data_is_empty_and_says_why(live):
     _, (run,) = live.backfill(["2024-03", "2024-04"], ["balance_sheets", "macroprudential_capital"])
     assert run.is_success
     view = live.agreed()
-    assert "2024-04" not in view["months"]["macroprudential_capital"]
+    assert "2024-04" in view["empty"]["macroprudential_capital"]
     assert "2024-04" not in view["checks"]["macroprudential_capital"]
     with browser_page() as page:
-        page.goto(f"{live.url}/assets/macroprudential_capital?view=events")
-        page.get_by_text("No data: waiting for balance sheets").first.wait_for()
+        page.goto(f"{live.url}/assets/macroprudential_capital?view=partitions&partition=2024-04")
+        page.get_by_text("waiting for balance sheets").first.wait_for()
 
 
-def test_a_month_whose_data_is_taken_out_is_missing_again(live):
+def test_a_month_whose_data_is_taken_out_is_empty(live):
     sheets = live.folder / "inbox/balance.csv"
     sheets.write_text(re.sub(r"2024-03.*\n", "", sheets.read_text()))
     runs = live.commands_runs()
     solidez("run", live.folder, "--drop-kept", "balance.csv")
     two = span("2024-01", "2024-02")
     view = live.agreed(interbank_exposures=two, macroprudential_capital=two)
-    assert sorted(view["months"]["srisk"]) == sorted(view["checks"]["balance_sheets"]) == two
+    assert with_data(view, "srisk") == sorted(view["checks"]["balance_sheets"]) == two
     assert unsynced(view) == {}
     assert live.commands_runs() > runs
     assert query(live.folder, "SELECT count(DISTINCT month) FROM srisk") == [(2,)]

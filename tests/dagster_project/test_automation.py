@@ -12,8 +12,11 @@ from dagster_project.backlog import Scope
 from dagster_project.build import MAIN_JOB, build_defs
 from dagster_project.instance import open_instance
 from dagster_project.runner import run_project
+from solidez.core.months import parse_month
+from solidez.ingest.catalog import Catalog
 from solidez.opendata.fetched_file import state_folder
 from solidez.project import Project
+from tests.dagster_project.ui_view import status_of
 from tests.opendata.portal import fetch_section
 from tests.servers import free_port
 from tests.small_project import BALANCE_HEADINGS, write_small_project
@@ -97,3 +100,48 @@ def test_the_sensor_waits_for_a_file_to_stop_growing_and_runs_only_its_months(tm
     assert {"balance_sheets", "srisk", "warehouse_duckdb"} <= assets
     assert "lrmes" not in assets
     assert not tick()
+
+
+def run_as_asked(project, request):
+    with open_instance(project) as instance:
+        job = build_defs(project).resolve_job_def(MAIN_JOB)
+        selection = request.asset_selection
+        assert job.execute_in_process(
+            instance=instance, asset_selection=selection, tags=request.tags
+        ).success
+
+
+def test_the_sensor_sees_a_file_go_that_only_a_run_by_hand_had_read(inbox):
+    inbox.put("sheets.csv", BALANCE_HEADINGS.strip(), "2024-01,a,9e12,8e12,1e12")
+    project, by_hand = inbox.project, dg.RunRequest(asset_selection=[dg.AssetKey("inbox")])
+    run_as_asked(project, by_hand)
+    tick = inbox_sensor_of(project)
+    assert not tick()
+    (project.inbox / "circular.pdf").write_bytes(b"%PDF-1.7")
+    run_as_asked(project, by_hand)
+    assert Catalog(project.store).findings()
+    (project.inbox / "circular.pdf").unlink()
+    (read,) = tick(seconds_later=999)
+    run_as_asked(project, read)
+    assert not Catalog(project.store).findings()
+
+
+def test_the_sensor_keeps_the_stored_months_of_the_sweep_up_to_date_and_adds_none(tmp_path):
+    sweep = "[contagion.sweep]\ngammas = [0.5, 0.9]\nshock_means = [0.02, 0.1]\n"
+    project = Project.open(write_small_project(tmp_path, sweep))
+    run_project(project, Scope(*[parse_month("2024-02")] * 2, groups=["sweep"]))
+    run_project(project, Scope())
+    tick = inbox_sensor_of(project)
+    assert not tick()
+    (project.inbox / "restated.csv").write_text(BALANCE_HEADINGS + "2024-02,b,21e9,19e9,2e9\n")
+    assert not tick()
+    for _ in ("the inbox", "the months"):
+        for request in tick(seconds_later=999):
+            run_as_asked(project, request)
+    states = status_of(project.folder)
+    assert states["sweep_agreement"] == {
+        "2024-01": "not run yet",
+        "2024-02": "done",
+        "2024-03": "not run yet",
+    }
+    assert set(states["report"].values()) == {"done"}

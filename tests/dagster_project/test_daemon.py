@@ -46,12 +46,17 @@ def ended(instance, tag):
     return runs if all(run.is_finished for run in runs) else []
 
 
+def recorded(instance, asset, empty):
+    records = instance.fetch_materializations(dg.AssetKey(asset), 99).records
+    return {r.partition_key for r in records if bool(r.asset_materialization.description) == empty}
+
+
 def months(instance, asset):
-    return sorted(instance.get_materialized_partitions(dg.AssetKey(asset)))
+    return sorted(recorded(instance, asset, empty=False))
 
 
 def without_data(instance, asset):
-    return [r.partition_key for r in instance.fetch_observations(dg.AssetKey(asset), 99).records]
+    return recorded(instance, asset, empty=True)
 
 
 def test_the_sensor_takes_files_to_the_warehouse(live):

@@ -31,7 +31,10 @@ def test_an_asset_that_waits_for_a_monthly_one_runs_after_it(inbox):
         result = defs.resolve_job_def(MAIN_JOB).execute_in_process(
             instance=instance, asset_selection=keys("soundness", "own"), tags=RANGE
         )
-        assert instance.get_materialized_partitions(dg.AssetKey("soundness")) == {"2024-01"}
+        last = instance.fetch_materializations(dg.AssetKey("soundness"), 2).records
+    rows = {r.partition_key: r.asset_materialization.metadata["state"].value for r in last}
+    assert rows["2024-01"] == "computed"
+    assert rows["2024-02"].startswith("waiting for balance sheets")
     (made,) = result.asset_materializations_for_node("own")
     assert made.metadata["months"].value == ["2024-01"]
 

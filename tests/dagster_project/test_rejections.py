@@ -73,8 +73,9 @@ def test_a_run_from_dagster_reports_each_month_and_uses_no_held_back_row(spoiled
             "solidez/force": "true",
         },
     )
-    checks = {check.partition: check.passed for check in result.get_asset_check_evaluations()}
-    assert checks == {"2024-01": True, "2024-02": False, "2024-03": True}
+    results = result.get_asset_check_evaluations()
+    checks = {c.partition: c.passed for c in results if c.check_name == "great_expectations"}
+    assert checks == {"2024-01": True, "2024-02": False, "2024-03": True, None: False}
     assert query(folder, RESULTS) == before
 
 
