@@ -78,7 +78,7 @@ def risk_map(data: MonthData) -> dict[Table, pd.DataFrame]:
     reads=[this_month(RISK_BANDS), history(LOAN_BOOK), history(MACRO), history(REORGANISATIONS)],
     needs=[this_month(RISK_BANDS)],
     writes=OUTLOOK_TABLES,
-    settings=["outlook", *_SECTORS, *_SERIES],
+    settings=["outlook", "riskmap.min_swing", *_SECTORS, *_SERIES],
 )
 def risk_outlook(data: MonthData) -> dict[Table, pd.DataFrame]:
     """Where each sector's and lender's past-due ratio is heading, and what each shock adds."""

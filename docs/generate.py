@@ -52,6 +52,7 @@ _STATUSES = {
     Status.NOT_REACHED: "The bank stays above the minimum at every multiple that was tried.",
     Status.REORGANISED: "After a reorganisation, the figure would not measure the same thing.",
     Status.WRONG_SIGN: "The fit moves the result against the direction of the shock.",
+    Status.CALM_SAMPLE: "The sample has no crisis in arrears, so it cannot show what a shock does.",
 }
 
 

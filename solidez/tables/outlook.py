@@ -90,9 +90,13 @@ RISK_SENSITIVITY = result_table(
             "shock_size", "The variable's change in a bad year minus `usual_change`, in points."
         ),
         fraction("damage", "The rise in the ratio."),
-        flag("adverse", "False where the status is `wrong_sign`."),
+        flag("adverse", "False if the fit makes a bad year lower the ratio."),
         fraction("std_error", "The standard error of `damage`.", bounded=False),
-        flag("clear", "The adverse effect is significant at 5%, one-sided, on ten years or more."),
+        flag(
+            "clear",
+            "The adverse effect is significant at 5%, one-sided, on ten years or more "
+            "that include a crisis.",
+        ),
         *_SERIES,
         flag("in_logs", "The variable is 100 times a log, so one point is about 1%."),
         number("coefficient", "The change in the ratio's logit for a point of the variable."),

@@ -28,6 +28,7 @@ class Status(StrEnum):
     NOT_REACHED = "not_reached"
     REORGANISED = "reorganised"
     WRONG_SIGN = "wrong_sign"
+    CALM_SAMPLE = "calm_sample"
 
 
 class NoResult(Exception):

@@ -70,9 +70,14 @@ def test_srisk_needs_no_file_of_shares(fetched):
     ]
 
 
-@pytest.mark.parametrize("table", ["credit_losses", "risk_outlook", "risk_map"])
+@pytest.mark.parametrize("table", ["credit_losses", "risk_outlook"])
 def test_the_other_analyses_have_figures(fetched, table):
     assert query(fetched, f"FROM {table} WHERE {DECEMBER} AND status = 'ok'")
+
+
+def test_the_fetched_years_have_no_crisis_to_rank_the_maps_shocks_by(fetched):
+    statuses = query(fetched, f"SELECT status FROM risk_map WHERE {DECEMBER} AND shock = 'credit'")
+    assert statuses == [("calm_sample",)] * 2
 
 
 def test_the_report_shows_them_and_names_every_entity(fetched):
@@ -84,7 +89,7 @@ def test_the_report_shows_them_and_names_every_entity(fetched):
         "en su lugar se usa el PIB real",
         "SRISK de 3 bancos listados",
         "se espera en",
-        "Mayor daño entre los choques",
+        "no incluye una crisis de mora",
         "Fondo Nacional del Ahorro",
     ]:
         assert words in text

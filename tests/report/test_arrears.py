@@ -84,6 +84,14 @@ def test_a_scenario_is_shown_or_explained_when_no_shock_has_a_figure():
     assert "no figure for the scenario squeeze, because the model responds" in found.cautions[-1]
 
 
+def test_a_sample_with_no_crisis_gives_no_ranking_and_the_report_says_why():
+    calm = {"sector": "firms", "status": "calm_sample"}
+    scenario = calm | {"kind": "user", "scenario": "squeeze"}
+    found = content({RISK_MAP: [calm | {"shock": "credit"}], RISK_SCENARIOS: [scenario]})
+    assert found.below is None
+    assert "squeeze, because the history used has no crisis in arrears" in found.cautions[-1]
+
+
 @pytest.mark.parametrize(("error", "stated"), [(0.009, True), (0.011, False)])
 def test_a_sensitivity_that_predicted_worse_than_no_change_is_no_finding(error, stated):
     record = {"sector": "firms", "shock": "credit", "mae": error, "naive_mae": 0.01}

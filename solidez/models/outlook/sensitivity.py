@@ -11,15 +11,16 @@ from contextlib import suppress
 import numpy as np
 from scipy.special import expit, stdtrit
 
-from solidez.core.months import YEAR
+from solidez.core.months import YEAR, add_months
 from solidez.models.outlook.inputs import Reading, SectorSeries
 from solidez.models.overlapping import fit_overlapping
 from solidez.models.riskmap.damage import SHORT_SAMPLE, SHORT_SAMPLE_NOTE, Row
+from solidez.models.riskmap.series import calm_sample
 from solidez.models.riskmap.settings import Variable
 from solidez.tables.outlook import ENDED
 from solidez.tables.status import NoResult, Status, joined
 
-_WRONG_SIGN = "The fit makes a bad year lower the ratio."
+_WRONG_SIGN = NoResult(Status.WRONG_SIGN, "The fit makes a bad year lower the ratio.")
 _CONFIDENCE = 0.95
 
 
@@ -73,26 +74,27 @@ def _regress(data: SectorSeries, variable: Variable, reading: Reading) -> Row:
         raise NoResult(Status.CONSTANT_SERIES, f"{reading.series} hardly ever moves adversely.")
     fit = fit_overlapping(sample[:, 0], sample[:, 1:], YEAR)
     effect, error = fit.estimates[1] * (bad - usual), fit.std_errors[1] * abs(bad - usual)
+    first, last = changes.index[known][[0, -1]]
+    calm = calm_sample(data.logit.loc[add_months(first, -YEAR) : last], data.riskmap)
     # The record scores the estimate of a year before on `latest_change`, whatever this one's sign.
-    source = reading.columns | {
-        "last_month": changes.index[known][-1],
-        "latest_change": moves.iloc[-1],
-    }
+    source = reading.columns | {"last_month": last, "latest_change": moves.iloc[-1]}
     if effect <= 0:
-        reason = {"status": Status.WRONG_SIGN.value, "note": joined(_WRONG_SIGN, reading.note)}
+        why = calm or _WRONG_SIGN
+        reason = {**why.columns, "note": joined(why.note, reading.note)}
         return source | {"adverse": False, "clear": False} | reason
     now = data.logit.iloc[-1]
     stressed, short = expit(now + effect), len(sample) < SHORT_SAMPLE
+    significant = effect > stdtrit(fit.degrees_of_freedom, _CONFIDENCE) * error
     return source | {
         "shock_size": bad - usual,
         "damage": stressed - expit(now),
         "adverse": True,
         "std_error": stressed * (1 - stressed) * error,
-        "clear": not short and bool(effect > stdtrit(fit.degrees_of_freedom, _CONFIDENCE) * error),
+        "clear": bool(significant and not short and not calm),
         "coefficient": fit.estimates[1],
         "usual_change": usual,
         "observations": len(sample),
         "short_sample": short,
         "in_logs": reading.in_logs,
-        "note": joined(reading.note, short and SHORT_SAMPLE_NOTE),
+        "note": joined(reading.note, short and SHORT_SAMPLE_NOTE, calm and calm.note),
     }

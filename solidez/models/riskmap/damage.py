@@ -147,8 +147,8 @@ def checked_damage(model: SectorModel, stressed: np.ndarray, direction: int) -> 
     Returns
     -------
     dict
-        The result of `potential_damage`. If that is explosive or has the wrong sign, a `status`, a
-        `note` and the flag that applies.
+        The result of `potential_damage`. If that is explosive, rests on a calm sample or has the
+        wrong sign, a `status`, a `note` and the flag that applies.
 
     Notes
     -----
@@ -158,6 +158,8 @@ def checked_damage(model: SectorModel, stressed: np.ndarray, direction: int) -> 
     row = potential_damage(model, stressed)
     if row["explosive"]:
         return {"explosive": True, **EXPLOSIVE_RATIO.columns}
+    if model.calm:
+        return {**model.calm.columns}
     moves = direction * np.array([row[f"damage_{key}"] for key in _STATISTICS])
     if wrong := [
         words for words, move in zip(_STATISTICS.values(), moves, strict=True) if move < 0

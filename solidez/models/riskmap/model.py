@@ -17,7 +17,7 @@ from solidez.models.riskmap.equation import (
     project,
     shortest_order,
 )
-from solidez.models.riskmap.series import available_levels, ratio_logit, sector_book
+from solidez.models.riskmap.series import available_levels, calm_sample, ratio_logit, sector_book
 from solidez.models.riskmap.settings import RATIO, RiskMapSettings, Sector, Variable
 from solidez.models.stand_ins import Source
 from solidez.tables.status import NoResult, Status
@@ -72,6 +72,8 @@ class SectorModel:
     """In months."""
     matched: list[pd.Timestamp]
     """The months whose change covers only the lenders that also report in the month before."""
+    calm: NoResult | None = None
+    """Why the equation's sample supports no damage, if it does not."""
 
     @property
     def ratio(self) -> float:
@@ -195,7 +197,10 @@ def fit_sector(
     equation = fit_equation(sample, grid, constant=settings.constant)
     _require_stable(equation, "the past-due ratio")
     matched = list(logit.index[1:].intersection(book.index[book["matched"]]))
-    return SectorModel(logit, drivers, left_out, changes, equation, grid, settings.horizon, matched)
+    calm = calm_sample(logit.tail(len(sample.response)), settings)
+    return SectorModel(
+        logit, drivers, left_out, changes, equation, grid, settings.horizon, matched, calm
+    )
 
 
 def _fit_driver(

@@ -70,8 +70,8 @@ def monthly_map(
         The rows of `risk_map`, `risk_scenarios`, `risk_distributions`, `risk_paths`, `risk_bands`,
         `risk_models`, `risk_variables`, `risk_coefficients` and `risk_unit_roots`, by table name
         and without `month`. Ratios, damage and probabilities are fractions. A row whose figures
-        cannot be computed, are explosive or have the wrong sign has a `status` and a `note`
-        instead. The other rows have no `status`.
+        cannot be computed, are explosive, rest on a sample with no crisis or have the wrong sign
+        has a `status` and a `note` instead. The other rows have no `status`.
 
     Notes
     -----

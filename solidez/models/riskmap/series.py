@@ -178,6 +178,22 @@ def _logs(gross: np.ndarray, past_due: np.ndarray) -> dict[str, np.ndarray]:
     return {"logit_change": np.log(odds), "gross_change": np.log(gross)}
 
 
+def calm_sample(logit: pd.Series, settings: RiskMapSettings) -> NoResult | None:
+    """Why the months with this logit of the ratio cannot show what a shock does, if they cannot.
+
+    Without a crisis in the sample, the shocks' signs and order depend on where it starts. More
+    calm years do not settle them.
+    """
+    if (swing := np.exp(np.ptp(logit.to_numpy()))) >= settings.min_swing:
+        return None
+    return NoResult(
+        Status.CALM_SAMPLE,
+        f"The sample from {month_label(logit.index[0])} has no crisis: its highest past-due odds "
+        f"are {swing:.2f} times the lowest, and {settings.min_swing:g} are needed. "
+        "Add earlier years of the loan book and the series.",
+    )
+
+
 def ratio_logit(book: pd.DataFrame, month: pd.Timestamp, settings: RiskMapSettings) -> pd.Series:
     """Compute the logit of the past-due ratio over the consecutive months that end at `month`.
 

@@ -120,6 +120,8 @@ class RiskMapSettings(SettingsSection):
     """The number of simulated paths, which draw a new quantile each month."""
     min_months: int = Field(default=60, ge=36)
     """The number of consecutive monthly changes that a series needs."""
+    min_swing: float = Field(default=2.5, ge=1)
+    """A damage needs a sample whose highest past-due odds are this many times the lowest."""
     max_months_behind: int = Field(default=3, ge=0, le=12)
     """A series up to this many months behind is extended by forecast. An older one is left out."""
     deflator: str = "cpi"

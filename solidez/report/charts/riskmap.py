@@ -24,7 +24,7 @@ _MEDIAN: dict[str, Any] = {
 def stressed(canvas: Canvas) -> None:
     """Each sector's distribution at the horizon, with no stress and under each scenario."""
     rows = with_figures(canvas.data.now(RISK_DISTRIBUTIONS)).sort_values("quantile")
-    if rows.empty:
+    if rows["kind"].eq("base").all():
         return
     canvas.legend(
         [

@@ -17,6 +17,7 @@ from solidez.tables.riskmap import RISK_MAP, RISK_SCENARIOS
 from solidez.tables.status import Status
 
 _MAP_CHARTS = ("risk_map", "stressed")
+_WITHHELD = (Status.EXPLOSIVE, Status.WRONG_SIGN, Status.CALM_SAMPLE)
 
 
 def _write(data: ReportData, language: Language) -> Content:
@@ -112,7 +113,7 @@ def _worst(data: ReportData, language: Language, rows: pd.DataFrame) -> Indicato
 
 def _withheld_scenarios(data: ReportData, language: Language) -> Iterator[str]:
     rows = data.now(RISK_SCENARIOS)
-    for row in rows[rows["status"].isin([Status.EXPLOSIVE, Status.WRONG_SIGN])].to_dict("records"):
+    for row in rows[rows["status"].isin(_WITHHELD)].to_dict("records"):
         yield language.text(
             "riskmap.no_scenario",
             sector=term(language, "sector", row["sector"]),

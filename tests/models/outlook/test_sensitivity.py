@@ -6,14 +6,16 @@ from scipy.stats import norm
 
 from tests.models.outlook.months import book_of, looked, macro_of, walk
 from tests.models.peers import overlapping_errors
+from tests.models.riskmap.economy import SETTINGS
 
 
-def sensitivities(of_rate, of_jobs, months=240, **more):
+def sensitivities(of_rate, of_jobs, months=240, min_swing=1, **more):
     rate, jobs, noise = (walk(step, months, seed) for seed, step in enumerate((0.3, 1.0, 0.003)))
     logits = of_rate * rate + of_jobs * jobs + noise
     logits -= logits.iloc[-1] + 3
     macro = macro_of(**{"rate": rate, "jobs": np.exp(jobs / 100)} | more)
-    rows = looked(book_of(logits), macro)["risk_sensitivity"].set_index("shock")
+    riskmap = SETTINGS.model_copy(update={"min_swing": min_swing})
+    rows = looked(book_of(logits), macro, riskmap=riskmap)["risk_sensitivity"].set_index("shock")
     return rows, logits, rate, jobs
 
 
@@ -68,6 +70,15 @@ def test_no_effect_is_called_clear_on_under_ten_years():
     row = sensitivities(0.05, 0, months=143)[0].loc["interest_rate"]
     assert row[["adverse", "short_sample", "clear"]].tolist() == [True, True, False]
     assert sensitivities(0.05, 0, months=144)[0].loc["interest_rate", "clear"]
+
+
+@pytest.mark.parametrize(
+    ("size", "verdicts"), [(1, ["ok", False, "calm_sample"]), (10, ["ok", True, "wrong_sign"])]
+)
+def test_a_sample_with_no_crisis_gives_no_verdict(size, verdicts):
+    rows, *_ = sensitivities(0.03 * size, 0.01 * size, min_swing=2.5)
+    rate, jobs = rows.loc["interest_rate"], rows.loc["jobs"]
+    assert [rate["status"], rate["clear"], jobs["status"]] == verdicts
 
 
 def test_with_neither_rate_the_status_names_both():

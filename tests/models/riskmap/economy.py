@@ -20,7 +20,10 @@ SECTOR = Sector(
     },
 )
 SETTINGS = RiskMapSettings(
-    households=SECTOR, simulations=2000, historical={"then": "2010-01", "long_ago": "1990-01"}
+    households=SECTOR,
+    simulations=2000,
+    min_swing=1,
+    historical={"then": "2010-01", "long_ago": "1990-01"},
 )
 
 

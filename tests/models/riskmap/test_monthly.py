@@ -189,7 +189,7 @@ def drawn(tables):
 def test_a_shock_with_the_wrong_sign_has_no_figures():
     households = SETTINGS.households.model_dump()
     households["variables"]["jobs"]["shock"] = "up"
-    tables = mapped(*economy(), settings=RiskMapSettings(households=households))
+    tables = mapped(*economy(), settings=RiskMapSettings(households=households, min_swing=1))
     rows = tables["risk_map"].set_index("shock")
     assert rows["status"].to_dict() == {"interest_rate": "ok", "jobs": "wrong_sign"}
     assert rows["negative_damage"].tolist() == [False, True]
@@ -206,7 +206,7 @@ def test_one_wrong_statistic_is_enough(quantile, words):
 
 def test_a_shock_that_acts_after_the_horizon_does_no_damage_and_is_ok():
     households = SECTOR.model_copy(update={"preset_lags": {"interest_rate": (2,), "jobs": (0,)}})
-    settings = RiskMapSettings(households=households, lags="preset", horizon=1)
+    settings = RiskMapSettings(households=households, lags="preset", horizon=1, min_swing=1)
     row = mapped(*economy(), settings=settings)["risk_map"].iloc[0]
     assert row[["shock", "status", "damage_mean"]].tolist() == ["interest_rate", "ok", 0]
 
@@ -217,7 +217,7 @@ def test_a_users_scenario_may_be_benign_but_not_go_against_its_own_direction():
     # A rise in jobs is declared adverse, and lowers the ratio.
     households = SETTINGS.households.model_dump()
     households["variables"]["jobs"]["shock"] = "up"
-    settings = RiskMapSettings(households=households, historical={})
+    settings = RiskMapSettings(households=households, historical={}, min_swing=1)
     scenarios = [("2019-01", name, variable, 1, change) for name, variable, change in moves]
     tables = mapped(*economy(), scenarios, settings=settings)
     rows = tables["risk_scenarios"].set_index("scenario")
@@ -301,6 +301,23 @@ def test_a_fit_on_under_ten_years_is_flagged(result):
     assert rows["short_sample"].all()
     assert rows["note"].str.contains("under ten years").all()
     assert not result["risk_map"]["short_sample"].any()
+
+
+@pytest.mark.parametrize(("rate_from", "status"), [("2000-01", "ok"), ("2004-01", "calm_sample")])
+def test_no_damage_is_given_unless_the_equations_own_sample_has_a_crisis(rate_from, status):
+    book, macro = economy()
+    # The rate starts 30 points higher and falls over three years, and so do arrears.
+    excess = np.clip(30 - np.arange(240) / 1.2, 0, None)
+    macro.loc[macro["series"] == "rate", "value"] += excess
+    book["past_due"] = 1e12 * expit(logit(book["past_due"] / 1e12) + OF_RATE * excess)
+    macro = macro[(macro["series"] != "rate") | (macro["month"] >= rate_from)]
+    settings = SETTINGS.model_copy(update={"min_swing": RiskMapSettings().min_swing})
+    tables = mapped(book, macro, [JUMP], settings=settings)
+    own = tables["risk_scenarios"].query("kind == 'user'")
+    assert {*tables["risk_map"]["status"], *own["status"]} == {status}
+    assert tables["risk_map"]["damage_mean"].notna().any() == (status == "ok")
+    assert tables["risk_distributions"]["kind"].ne("base").any() == (status == "ok")
+    assert set(tables["risk_bands"]["status"]) == {"ok"}
 
 
 def test_a_historical_scenario_without_its_main_variable_has_no_figures():
