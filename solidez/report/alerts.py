@@ -219,9 +219,13 @@ def _tested(data: ReportData) -> pd.DataFrame:
     rows = pd.concat([each[KEY].assign(flag=flag) for flag, each in known.items()])
     rows = rows[(rows["bank"] != SYSTEM) & ~rows["month"].isin(data.unreviewed)]
     # A doubtful balance sheet keeps one row, which shows that the entity is still there.
+    # It can raise the alert for no equity, but cannot lift it.
     doubtful = pd.MultiIndex.from_frame(accounts.loc[accounts["doubtful"].eq(True), KEY])
     unsure = pd.MultiIndex.from_frame(rows[KEY]).isin(doubtful)
-    return rows.assign(sure=~unsure)[~unsure | (rows["flag"] == "negative_equity")]
+    key = [*KEY, "flag"]
+    raised = pd.MultiIndex.from_frame(data.history(ATTENTION)[key])
+    sure = ~unsure | pd.MultiIndex.from_frame(rows[key]).isin(raised)
+    return rows.assign(sure=sure)[~unsure | (rows["flag"] == "negative_equity")]
 
 
 def _standing(data: ReportData, tested: pd.DataFrame) -> pd.DataFrame:

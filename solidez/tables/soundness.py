@@ -111,7 +111,7 @@ SOUNDNESS = result_table(
         flag(
             "doubtful",
             "Assets or equity jumped with no explanation, so the figures await confirmation and "
-            "no rule is applied. For `system`, such entities are a material part of it.",
+            "only `negative_equity` is tested. For `system`, such entities are a material part.",
             required=False,
         ),
         day(

@@ -1,9 +1,10 @@
 import pandas as pd
 import pytest
 
+from solidez.report.alerts import carried, changed_alerts
 from solidez.report.language import Language
 from solidez.report.sections.soundness import ANALYSIS
-from solidez.tables.soundness import SOUNDNESS, SOUNDNESS_HEAT_MAP
+from solidez.tables.soundness import ATTENTION, SOUNDNESS, SOUNDNESS_HEAT_MAP
 from tests.report.fixtures import MONTH, report_data
 
 BEFORE, MAY = pd.Timestamp("2023-12"), pd.Timestamp("2024-05")
@@ -51,3 +52,15 @@ def test_a_doubtful_entity_is_counted_and_shows_no_ratio():
     assert "The figures of one entity jumped" in found.sentences[0]
     assert "No bank is making a loss" not in found.sentences[0]
     assert found.columns[0].cells["a"].why_absent == "the figures await confirmation"
+
+
+def test_an_insolvency_on_a_doubtful_balance_sheet_is_a_new_alert():
+    sound = {"bank": "a", "leverage": 0.1, "recent_income": 1, "total_assets": 9}
+    rows = [sound | {"bank": bank, "month": month} for bank in "ab" for month in (BEFORE, MONTH)]
+    rows[1] |= {"leverage": -1.2, "doubtful": True}
+    alert = {"bank": "a", "flag": "negative_equity", "level": "alert", "rank": 1}
+    data = report_data({SOUNDNESS: rows, ATTENTION: [alert | {"value": -1.2, "threshold": 0}]})
+    found = ANALYSIS.write(data, Language("en"))
+    assert [flag.bank for flag in found.flags] == changed_alerts(data).joined == ["a"]
+    assert carried(data).empty
+    assert "not assessed" not in found.sentences[0]

@@ -1,7 +1,8 @@
 """The entities that need attention, and why.
 
 An alert is based on figures that the entity reported. A proxy, a model's assumption or an
-unconfirmed threshold gives at most a watch. A doubtful balance sheet gives neither.
+unconfirmed threshold gives at most a watch. A doubtful balance sheet gives neither, unless it has
+no equity left.
 """
 
 from collections.abc import Iterator
@@ -21,6 +22,9 @@ from solidez.tables.stress_test import DOWNTURN
 
 _STOPPED = "The loss stopped in the latest quarter. One good quarter does not clear an entity."
 _EASING = "The loss is expected to ease. Only at the last year's pace would it pass the limit."
+
+# Liabilities of over five times assets are more likely a slipped digit in assets than a loss.
+_LOWEST_CREDIBLE_LEVERAGE = -4
 
 
 @dataclass(frozen=True)
@@ -44,7 +48,8 @@ def monthly_attention(
     Parameters
     ----------
     evidence : Evidence
-        The month's results. The system, doubtful entities and rows that are not `ok` are ignored.
+        The month's results. The system and rows that are not `ok` are ignored. A doubtful entity
+        can only get `negative_equity`.
     settings : AttentionSettings
         The thresholds of the alerts and watches.
     limits : SolvencySettings
@@ -67,7 +72,9 @@ def monthly_attention(
             *_on_models(evidence, settings, doubtful),
         ]
     )
-    rows = rows[~rows.index.isin(doubtful)].rename_axis("bank").reset_index()
+    # The sign of equity is the same in any unit, and validation has checked that the sheet adds up.
+    insolvent = (rows["flag"] == "negative_equity") & (rows["value"] >= _LOWEST_CREDIBLE_LEVERAGE)
+    rows = rows[~rows.index.isin(doubtful) | insolvent.to_numpy()].rename_axis("bank").reset_index()
     own = accounts.reindex(rows["bank"]).set_axis(rows.index)
     order = rows.assign(
         later=rows["level"] != ALERT,

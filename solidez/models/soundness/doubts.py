@@ -1,4 +1,4 @@
-"""The balance sheets that await confirmation. Validation warns of them, and no rule uses them."""
+"""The balance sheets that await confirmation. Validation warns of them."""
 
 import numpy as np
 import pandas as pd

@@ -146,7 +146,8 @@ def system_state(data: ReportData, language: Language) -> str:
         sentences.append(say(key, n=losing, total=len(banks)))
     elif len(bare := totals_only(data)):
         sentences.append(say("soundness.totals_only", n=len(bare)))
-    if doubtful := int((rows["doubtful"].eq(True) & (rows["bank"] != SYSTEM)).sum()):
+    unassessed = ~rows["bank"].isin([SYSTEM, *flagged(data, "negative_equity")])
+    if doubtful := int((rows["doubtful"].eq(True) & unassessed).sum()):
         sentences.append(say("soundness.doubtful", n=doubtful))
     return " ".join(sentences) or say("soundness.no_system")
 

@@ -129,6 +129,23 @@ def test_a_doubtful_balance_sheet_names_no_bank_by_any_rule():
     assert "a losses alert" in flags(before, thin | {"net_income": -100}, srisk=srisk)
 
 
+@pytest.mark.parametrize(
+    ("assets", "liabilities", "alerted"),
+    [
+        (400, 880, True),  # Most of its assets are written off.
+        (3000, 3100, True),
+        (100, 88, False),  # The whole balance sheet is in another unit.
+        (100, 880, False),  # Only its assets are, and a formula gave its equity.
+        (1, 880, False),
+    ],
+)
+def test_a_jump_in_assets_hides_no_insolvency_and_a_wrong_unit_makes_none(
+    assets, liabilities, alerted
+):
+    now = {"total_assets": assets, "liabilities": liabilities, "equity": assets - liabilities}
+    assert flags({"month": MONTH.replace(month=9)}, now) == ["a negative_equity alert"] * alerted
+
+
 def test_one_doubtful_bank_gives_no_other_a_macroprudential_watch():
     before = REPORTED | {"bank": "b", "month": MONTH.replace(month=9), "total_assets": 3000}
     ranges = [{"bank": "a", "lowest_capital_change": 0.5}, {"bank": "b"}]
