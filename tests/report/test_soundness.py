@@ -64,3 +64,11 @@ def test_an_insolvency_on_a_doubtful_balance_sheet_is_a_new_alert():
     assert [flag.bank for flag in found.flags] == changed_alerts(data).joined == ["a"]
     assert carried(data).empty
     assert "not assessed" not in found.sentences[0]
+
+
+def test_a_return_that_omits_an_entity_is_never_called_the_systems():
+    said = content({"roe": 0.067, "entities": 53}, {}).sentences[0]
+    assert "return on equity of the 53 entities" in said
+    banks = [{"bank": "a", "total_assets": 9, "roa": 0.01}, {"bank": "b", "total_assets": 1}]
+    said = content({"leverage": 0.1}, {}, *banks).sentences[0]
+    assert "return is not given, because the net income of b is missing" in said

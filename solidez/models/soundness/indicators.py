@@ -18,7 +18,7 @@ from solidez.models.capital.lending import (
     loan_totals,
 )
 from solidez.models.capital.rows import annotated, withheld
-from solidez.models.reorganisations.breaks import latest_break, with_system
+from solidez.models.reorganisations.breaks import MATERIAL, latest_break, with_system
 from solidez.models.securities import debt_at_fair_value
 from solidez.models.soundness.income import (
     annual_return,
@@ -36,6 +36,8 @@ from solidez.tables.status import Status
 # loans are less than two thirds of the system.
 _ASSETS_TO_SYSTEM_LOANS = 0.95
 _ALL_OF_THE_SYSTEM = 0.99
+# One small lender's loss can move these, so its share of assets does not bound its effect.
+_OF_NET_INCOME = ["roe", "roa"]
 _COMPARABILITY = ["doubtful", "reorganised_in", "loans_reorganised_in"]
 
 
@@ -164,9 +166,14 @@ def monthly_soundness(
         quarter_income=recent["quarter"],
         starting_income=income,
         years_to_floor=years_to_floor(now, income, floor),
-        entities=pd.Series(entities, rows.index).where(is_system & bool(sums["leverage"])),
+        entities=pd.Series(entities, rows.index).where(is_system & sums[["leverage", "roe"]].any()),
     )
+    summable = rows[rows.columns.intersection(sums.index)]
+    unsummed = summable[in_system(is_system.index.to_series())].notna().any()
     cautions = {
+        "A ratio that some entities lack is not summed.": (
+            is_system & (summable.isna() & unsummed).any(axis=1)
+        ),
         "Where no total is given, a figure sums the entities that have it.": is_system & sums.any(),
         "A jump in assets or equity awaits confirmation.": rows["doubtful"],
         "A reorganisation prevents a comparison with a year before.": reorganised,
@@ -230,8 +237,8 @@ def _summed(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The system's ratios by month, summed over the entities with both terms, if they suffice.
 
-    The second result says which sums are whole. They have every type of entity, every balance
-    sheet of the month, and nearly all the assets of those in the data then or just before.
+    The second result says which sums are whole. They have every type of entity, every entity of
+    the month, and nearly all the assets of those in the data then or just before.
     """
     banks = accounts.index.get_level_values("bank").to_series(index=accounts.index)
     member = in_system(banks)
@@ -244,15 +251,23 @@ def _summed(
     suffices = (share >= MOST_OF_THE_SYSTEM) & ~held.lt(
         _ASSETS_TO_SYSTEM_LOANS * system_loans, axis=0
     )
+    suffices &= ~_omits_sheets(usable, accounts["total_assets"].where(member & ~doubtful, 0))
     top, bottom = (terms.where(usable).groupby("month").sum() for terms in (tops, bottoms))
     types = banks.map({bank: entity_type(bank) for bank in banks.unique()}).rename("type")
     has_types = usable.groupby(["month", types]).any().groupby("month").sum() == len(SYSTEM_TYPES)
-    # One small lender's loss can move the system's income, so none that reports may be left out.
-    has_sheet = member & (accounts["total_assets"] > 0)
-    is_whole = ~(~usable & has_sheet.to_numpy()[:, None]).groupby("month").any()
+    is_whole = ~(~usable & (size > 0).to_numpy()[:, None]).groupby("month").any()
     is_whole &= share >= _ALL_OF_THE_SYSTEM
     is_whole &= has_types.reindex(held.index, fill_value=False)
     return (top / bottom.where(bottom > 0)).where(suffices), is_whole
+
+
+def _omits_sheets(usable: pd.DataFrame, assets: pd.Series) -> pd.DataFrame:
+    """By month and ratio, whether balance sheets that matter to the sum lack its terms."""
+    omitted = (~usable).mul(assets, axis=0).groupby("month").sum()
+    omits = omitted.gt(MATERIAL * assets.groupby("month").sum(), axis=0)
+    omits[_OF_NET_INCOME] = omitted[_OF_NET_INCOME] > 0
+    omits[omits.columns.intersection(OF_LOAN_BOOK)] = False
+    return omits
 
 
 def _share_of_assets(usable: pd.DataFrame, assets: pd.Series, size: pd.Series) -> pd.DataFrame:

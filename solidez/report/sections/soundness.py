@@ -8,6 +8,7 @@ import pandas as pd
 
 from solidez.core.entities import SYSTEM
 from solidez.core.months import add_months
+from solidez.models.capital.lending import in_system
 from solidez.report.alerts import flagged, month_flags
 from solidez.report.completeness import large_absences
 from solidez.report.content import (
@@ -24,7 +25,7 @@ from solidez.report.data import ReportData
 from solidez.report.heat_map import heat_map
 from solidez.report.indicators import are_alike, indicator
 from solidez.report.language import Language
-from solidez.report.vocabulary import population
+from solidez.report.vocabulary import population, some_of
 from solidez.tables.soundness import ALERT, OF_LOAN_BOOK, SOUNDNESS, SOUNDNESS_HEAT_MAP, WATCH
 
 _PLAIN, _WITH_WRITE_OFFS = "past_due_ratio", "past_due_with_write_offs"
@@ -163,10 +164,11 @@ def _system_figures(data: ReportData, language: Language) -> Iterator[str]:
         )
 
     system, parts = ok(data.now(SOUNDNESS), bank=SYSTEM), []
+    is_sum = system["entities"].notna().any()
     if roe := _and_year_before(data, "roe", data.month):
-        parts.append(state("roe", roe))
+        parts.append(state("summed_roe" if is_sum else "roe", roe))
     elif leverage := _and_year_before(data, "leverage", data.month):
-        parts.append(state("summed" if system["entities"].notna().any() else "leverage", leverage))
+        parts.append(state("summed" if is_sum else "leverage", leverage))
     whole, plain = _arrears(data, data.month)
     if whole and plain:
         parts.append(f"{state(_WITH_WRITE_OFFS, whole)} {state('without', plain)}")
@@ -176,6 +178,8 @@ def _system_figures(data: ReportData, language: Language) -> Iterator[str]:
         parts.append(state("coverage", coverage[:1], 0))
     if parts:
         yield language.qualified(None, language.listing(parts)) + "."
+    if not roe and (banks := _without_income(data)):
+        yield language.text("soundness.no_return", banks=some_of(language, map(data.name, banks)))
     if plain and not whole:
         yield language.text("soundness.no_write_offs")
     for month in system["reorganised_in"].dropna():
@@ -183,6 +187,13 @@ def _system_figures(data: ReportData, language: Language) -> Iterator[str]:
             yield language.text("soundness.reorganised", month=language.month(month))
     if system["doubtful"].eq(True).any():
         yield language.text("soundness.system_doubtful")
+
+
+def _without_income(data: ReportData) -> list[str]:
+    """The entities whose balance sheet has no net income, largest first, if others have it."""
+    rows = confirmed(ok(data.now(SOUNDNESS))).dropna(subset="total_assets")
+    rows = rows[in_system(rows["bank"])].sort_values("total_assets", ascending=False)
+    return list(rows.loc[rows["roa"].isna(), "bank"]) if rows["roa"].notna().any() else []
 
 
 def _resilience(data: ReportData, language: Language) -> Iterator[str]:

@@ -56,11 +56,24 @@ def test_a_few_banks_do_not_stand_for_the_system():
     assert pd.isna(rows.loc["system", "leverage"])
 
 
-def test_a_ratio_of_the_system_sums_only_the_entities_that_have_both_terms():
-    small = {"bank": "b", "total_assets": 100, "liabilities": 20, "equity": 80}
+@pytest.mark.parametrize(
+    ("assets", "absent"), [(5, ["roe", "roa"]), (100, ["roe", "roa", "efficiency"])]
+)
+def test_the_system_has_no_ratio_that_would_omit_a_balance_sheet_that_matters(assets, absent):
+    silent = {"bank": "b", "total_assets": assets, "liabilities": assets - 4, "equity": 4}
     official = WHOLE | {"bank": "22001", "net_income": 99}
-    system = run(sheets(WHOLE, small, official)).loc["system"]
-    assert system[["roe", "leverage", "entities"]].tolist() == approx([0.05, 200 / 1100, 2])
+    system = run(sheets(WHOLE, silent, official)).loc["system"]
+    assert [n for n in ("roe", "roa", "efficiency", "coverage") if pd.isna(system[n])] == absent
+    assert system[["leverage", "entities"]].tolist() == approx([124 / (1000 + assets), 2])
+    assert "is not summed" in system["note"]
+    assert run(sheets(WHOLE, silent | {"net_income": -2})).loc["system", "roe"] == approx(4 / 124)
+
+
+def test_a_sum_without_a_small_lender_of_the_loan_book_is_not_the_whole_system():
+    accounts = sheets(*({"bank": bank} for bank in ("1001", "2011", "4026", "32001")))
+    assert pd.isna(run(accounts).loc["system", "entities"])
+    small = book({"bank": "1057", "gross": 5, "past_due": 0})
+    assert run(accounts, small).loc["system", "entities"] == 4
 
 
 @pytest.mark.parametrize(
