@@ -72,14 +72,17 @@ def fetch_feeds(project: Project, feeds: Sequence[Feed], force: bool) -> Iterato
 def _refresh(
     feed: Feed, transport: Transport, file: FetchedFile, settings: Settings, force: bool
 ) -> Fetched:
-    if file.is_foreign() and not force:
+    is_foreign = file.is_foreign()
+    if is_foreign and not force:
         return Fetched(feed.name, (), FetchStatus.FOREIGN)
     values = _ended(feed.download(transport, feed.identifier))
     existed = file.path.exists()
-    if existed and not file.is_foreign():
+    is_own = existed and not is_foreign
+    if is_own:
         _check_history(values.index, file.path)
     content = _plain_layout(feed, values)
-    _check_meaning(content, file.path.name, settings)
+    if not (is_own and content == file.path.read_bytes()):
+        _check_meaning(content, file.path.name, settings)
     outcome = FetchStatus.RESTATED if existed else FetchStatus.FETCHED
     if not file.save(content, feed.identifier):
         outcome = FetchStatus.UNCHANGED
