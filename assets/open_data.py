@@ -9,17 +9,14 @@ from resources.project import ProjectResource
 from solidez.core.errors import SolidezError
 from solidez.opendata.fetch import Source, choose_sources, fetch_sources
 from solidez.opendata.outcomes import by_outcome, problems_of
-from solidez.opendata.publisher import Publisher
+from solidez.opendata.publisher import Publisher, by_publisher
 from solidez.settings.fetch import FetchSettings
 
 
 def download_assets(settings: FetchSettings) -> list[dg.AssetsDefinition]:
     """An asset for each publisher that the settings turn on."""
-    sources = choose_sources((), settings)
-    return [
-        _download_asset(publisher, [source for source in sources if source.publisher == publisher])
-        for publisher in dict.fromkeys(source.publisher for source in sources)
-    ]
+    groups = by_publisher(choose_sources((), settings))
+    return [_download_asset(publisher, sources) for publisher, sources in groups.items()]
 
 
 def _download_asset(publisher: Publisher, sources: list[Source]) -> dg.AssetsDefinition:

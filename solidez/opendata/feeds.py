@@ -17,7 +17,7 @@ from solidez.core.progress import report_progress
 from solidez.opendata.download import discard
 from solidez.opendata.fetched_file import FetchedFile
 from solidez.opendata.outcomes import FAILURES_IN_A_ROW, Fetched, FetchStatus
-from solidez.opendata.publisher import Publisher
+from solidez.opendata.publisher import Publisher, by_publisher
 from solidez.opendata.transport import (
     FetchError,
     NoAnswer,
@@ -50,8 +50,7 @@ class Feed:
 def fetch_feeds(project: Project, feeds: Sequence[Feed], force: bool) -> Iterator[Fetched]:
     """Download each series, and give its outcome. One that fails keeps its earlier file."""
     settings = project.settings()
-    for publisher in dict.fromkeys(feed.publisher for feed in feeds):
-        own = [feed for feed in feeds if feed.publisher == publisher]
+    for publisher, own in by_publisher(feeds).items():
         silences, unavailable = 0, False
         with open_transport(settings.fetch, publisher) as transport:
             for done, feed in enumerate(own):

@@ -1,7 +1,9 @@
 """Who a download comes from."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Protocol, TypeVar
 
 
 @dataclass(frozen=True)
@@ -22,3 +24,19 @@ class Publisher:
     def folder(self) -> str:
         """Its folder in the inbox."""
         return self.name.partition("_")[0]
+
+
+class _Published(Protocol):
+    @property
+    def publisher(self) -> Publisher: ...
+
+
+_Source = TypeVar("_Source", bound=_Published)
+
+
+def by_publisher(sources: Iterable[_Source]) -> dict[Publisher, list[_Source]]:
+    """Each publisher's sources, in the order given."""
+    groups: dict[Publisher, list[_Source]] = {}
+    for source in sources:
+        groups.setdefault(source.publisher, []).append(source)
+    return groups
