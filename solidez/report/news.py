@@ -82,7 +82,7 @@ def recent_news(reports: ReportFiles, known: Collection[pd.Timestamp]) -> Iterat
     plan, anonymous = reports.plan, reports.plan.settings.report.anonymous
     chosen = [edition.month for edition in reports.chosen(plan.calendar, Choice(open_ended=True))]
     latest = reports.latest(chosen) if chosen else []
-    attention = next(step for step in plan.steps if ATTENTION in step.writes)
+    attention = plan.producers[ATTENTION]
     for month in sorted({*latest, *known}) if latest else ():
         oldest = _LAST_JUDGED_MONTHS if month in latest else _KNOWN_MONTHS
         is_recent = 0 <= months_between(month, latest[-1]) <= oldest
