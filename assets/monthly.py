@@ -94,7 +94,9 @@ class _Work:
         context, refresh = self._context, self._refresh
         self._asked.append(asset)
         if step := _STEPS.get(asset):
-            refresh.run(step, run_months(context), force=is_forced(context))
+            # What is stored from before the group's first month is left as it is.
+            months = sorted(set(run_months(context)).intersection(self._plan.months(step)))
+            refresh.run(step, months, force=is_forced(context))
             if failed := [month for other, month in refresh.failures if other is step]:
                 cause = next(iter(refresh.failures.values()))
                 self.errors.append(f"{asset} failed for {describe_months(failed)}.\n{cause}")

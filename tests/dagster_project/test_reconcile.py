@@ -170,3 +170,11 @@ def test_a_check_runs_alone_with_no_month_chosen(history, check):
     alone = job.get_subset(asset_selection=set(), asset_check_selection={check})
     (result,) = alone.execute_in_process(instance=history.instance).get_asset_check_evaluations()
     assert (result.asset_check_key, result.passed) == (check, True)
+
+
+def test_a_run_before_the_groups_first_month_deletes_nothing(history):
+    with history.inbox.project.settings_file.open("a") as settings:
+        settings.write('[first_months]\nsoundness = "2024-02"\n')
+    history.run(SOUNDNESS)
+    assert history.month(SOUNDNESS, "2024-01")["state"] == "before the first month of soundness"
+    assert (history.inbox.project.store / "soundness/2024-01.parquet").exists()
