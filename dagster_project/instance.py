@@ -4,17 +4,21 @@ import glob
 import json
 import logging
 import re
-import time
 from pathlib import Path
 
 import dagster as dg
+from dagster._core.instance import InstanceRef
 from filelock import FileLock
 
 from dagster_project.orphans import fail_orphans
 from dagster_project.redaction import is_redacted, redact_history
+from dagster_project.retries import RUN_RETRIES, watch_failures
 from solidez.core.errors import SolidezError, UsageError
 from solidez.project import Project
 from solidez.store.atomic import write_text
+
+LOCATION = "solidez"
+"""The name of the code location, here and in `workspace.yaml`."""
 
 _MANAGED = "# Written by Solidez. Delete this line to keep your own changes to this file."
 _CAUSES = {
@@ -35,6 +39,7 @@ def prepare_home(project: Project) -> Path:
     config = {
         "telemetry": {"enabled": False},
         "nux": {"enabled": False},
+        "run_retries": RUN_RETRIES,
         "event_log_storage": {
             "module": "resources.event_log",
             "class": "KeptOpenEventLog",
@@ -56,7 +61,7 @@ def open_instance(project: Project) -> dg.DagsterInstance:
     with FileLock(home / ".lock"):
         redact_history(home)
         instance = _load(home)
-        resumes_since(instance)
+        watch_failures(instance)
         fail_orphans(instance)
     return instance
 
@@ -71,14 +76,6 @@ def is_quiet_and_local(project: Project) -> bool:
     )
 
 
-def resumes_since(instance: dg.DagsterInstance) -> float:
-    """When a release that resumes runs first saw this history. Earlier failures are left alone."""
-    path = Path(instance.storage_directory()) / "resumes_since"
-    if not path.exists():
-        write_text(path, str(time.time()))
-    return float(path.read_text(encoding="utf-8"))
-
-
 def _is_managed(path: Path) -> bool:
     """Whether Solidez wrote this `dagster.yaml`, and the user has not taken it over."""
     return path.read_text(encoding="utf-8").startswith(_MANAGED)
@@ -90,7 +87,9 @@ def _load(home: Path) -> dg.DagsterInstance:
     logging.disable(logging.WARNING)
     try:
         # Dagster reads the path as a pattern, and with brackets in it would find no settings.
-        return dg.DagsterInstance.from_config(str(home), glob.escape(str(path)))
+        ref = InstanceRef.from_dir(str(home), config_filename=glob.escape(str(path)))
+        settings = {"run_retries": RUN_RETRIES, **ref.settings}
+        return dg.DagsterInstance.from_ref(ref._replace(settings=settings))
     except Exception as error:
         if _is_managed(path):
             raise

@@ -13,6 +13,7 @@ from dagster_project.processes import is_alive
 from resources.owners import forget, holding, is_held
 
 _OWNER_TAG = ".solidez/owner"
+_MAX_RETRIES_TAG = "dagster/max_retries"
 _Status = dg.DagsterRunStatus
 _UNDER_WAY = [_Status.NOT_STARTED, _Status.STARTING, _Status.STARTED, _Status.CANCELING]
 _LAUNCH_SECONDS = 180
@@ -20,11 +21,16 @@ _LAUNCH_SECONDS = 180
 _CLOCK_SECONDS = 2
 
 
+def is_a_commands(run: dg.DagsterRun) -> bool:
+    """Whether a command made the run. One that the UI repeats has its tags, but was launched."""
+    return _OWNER_TAG in run.tags and not run.job_code_origin
+
+
 @contextmanager
 def owning_runs(instance: dg.DagsterInstance) -> Iterator[dict[str, str]]:
     """Tags that tie runs to this process, by a lock that lasts as long as it does.
 
-    An interrupt cancels them.
+    An interrupt cancels them, and the daemon never retries them.
     """
     tags = {_OWNER_TAG: uuid.uuid4().hex}
     canceled: list[str] = []
@@ -41,7 +47,7 @@ def owning_runs(instance: dg.DagsterInstance) -> Iterator[dict[str, str]]:
                 instance.report_run_canceled(run, "The command was interrupted.")
 
     with holding(instance, tags[_OWNER_TAG]), on_interrupt(announce, cancel):
-        yield tags
+        yield tags | {_MAX_RETRIES_TAG: "0"}
 
 
 def fail_orphans(instance: dg.DagsterInstance, launch_seconds: float = _LAUNCH_SECONDS) -> None:
@@ -51,8 +57,11 @@ def fail_orphans(instance: dg.DagsterInstance, launch_seconds: float = _LAUNCH_S
     """
     for record in instance.get_run_records(dg.RunsFilter(statuses=_UNDER_WAY)):
         run = record.dagster_run
-        # A run that the UI executes again inherits the tags of a command's run.
-        owner = None if run.remote_job_origin else run.tags.get(_OWNER_TAG)
+        owner = run.tags[_OWNER_TAG] if is_a_commands(run) else None
+        if not owner and _OWNER_TAG in run.tags and run.tags.get(_MAX_RETRIES_TAG) == "0":
+            # It inherits the tag from a command's run, but it is the service's to retry.
+            retries = str(instance.run_retries_max_retries)
+            instance.add_run_tags(run.run_id, {_MAX_RETRIES_TAG: retries})
         if is_held(instance, owner or run.run_id):
             continue
         launching = time.time() - record.update_timestamp.timestamp() < launch_seconds

@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import dagster as dg
+from dagster._core.definitions.job_base import InMemoryJob
+from dagster._core.execution.api import execute_run
+from dagster._core.remote_origin import RegisteredCodeLocationOrigin, RemoteRepositoryOrigin
 
 from assets.groups import STEPS
 from assets.lineage import first_failures
@@ -21,7 +24,7 @@ from dagster_project.backlog import (
 )
 from dagster_project.build import build_defs, job_for
 from dagster_project.faults import fault_behind, naming_faults
-from dagster_project.instance import open_instance
+from dagster_project.instance import LOCATION, open_instance
 from dagster_project.interrupts import halt_if_interrupted
 from dagster_project.orphans import owning_runs
 from resources.alerts import alert_failure
@@ -33,6 +36,7 @@ from solidez.report.editions import ReportFiles
 from solidez.store.store import reading
 
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+_ORIGIN = RemoteRepositoryOrigin(RegisteredCodeLocationOrigin(LOCATION), "__repository__")
 
 
 @dataclass
@@ -112,13 +116,15 @@ class _Runs:
         # The command's last run updates the UI with all that the others have changed.
         later = {} if WAREHOUSE in request.assets else {NO_RECONCILE_TAG: "true"}
         halt_if_interrupted()
-        result = job.execute_in_process(
-            run_config=_QUIET,
-            instance=self._instance,
-            asset_selection=[dg.AssetKey(name) for name in request.assets],
-            tags=request.tags | self._tags | later,
-            raise_on_error=False,
+        # `execute_in_process` gives a run no origin, and the UI needs one to execute it again.
+        run = self._instance.create_run_for_job(
+            job,
+            asset_selection={dg.AssetKey(name) for name in request.assets},
+            tags={**job.run_tags, **request.tags, **self._tags, **later},
+            remote_job_origin=_ORIGIN.get_job_origin(job.name),
         )
+        # The stored run has no such config, so one that repeats it logs as the UI's runs do.
+        result = execute_run(InMemoryJob(job), run._replace(run_config=_QUIET), self._instance)
         halt_if_interrupted()
         self._record(result)
         if not result.success:
@@ -126,7 +132,7 @@ class _Runs:
             alert_failure(self._project, result.run_id, first_failures(failed))
         return result.success
 
-    def _record(self, result: dg.ExecuteInProcessResult) -> None:
+    def _record(self, result: dg.JobExecutionResult) -> None:
         for event in result.get_asset_materialization_events():
             made = event.materialization
             if "seconds" in made.metadata:

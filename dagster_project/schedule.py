@@ -6,10 +6,13 @@ import pandas as pd
 from assets.lineage import first_failures
 from assets.report import LATEST
 from dagster_project.backlog import PlannedRun
+from dagster_project.orphans import is_a_commands
 from resources.alerts import alert_failure
 from solidez.core.months import add_months
 from solidez.core.time_zone import TIME_ZONE
 from solidez.project import Project
+
+MONTHLY_SCHEDULE = "monthly"
 
 
 def monthly_schedule(project: Project, job_name: str) -> dg.ScheduleDefinition:
@@ -17,6 +20,7 @@ def monthly_schedule(project: Project, job_name: str) -> dg.ScheduleDefinition:
     settings = project.settings().schedule
 
     @dg.schedule(
+        name=MONTHLY_SCHEDULE,
         cron_schedule=settings.cron,
         job_name=job_name,
         execution_timezone=TIME_ZONE,
@@ -43,7 +47,8 @@ def failure_sensor(project: Project) -> dg.SensorDefinition:
     )
     def failure_alert(context: dg.RunFailureSensorContext) -> None:
         """Calls the webhook in the settings, if there is one, when a run fails."""
-        steps = [str(event.step_key) for event in context.get_step_failure_events()]
-        alert_failure(project, context.dagster_run.run_id, first_failures(steps))
+        if not is_a_commands(context.dagster_run):
+            steps = [str(event.step_key) for event in context.get_step_failure_events()]
+            alert_failure(project, context.dagster_run.run_id, first_failures(steps))
 
     return failure_alert

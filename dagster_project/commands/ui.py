@@ -16,9 +16,9 @@ from dagster_project.faults import naming_faults
 from dagster_project.instance import open_instance
 from dagster_project.interrupts import stop_requests
 from dagster_project.orphans import fail_orphans
+from dagster_project.retries import excuse_failures
 from dagster_project.service.api import Api
 from dagster_project.service.reloading import Reloader
-from dagster_project.service.resuming import Resumer, excuse_failures
 from dagster_project.service.servers import HOST, Servers, is_listening, wait_for_earlier_servers
 from solidez.core.errors import SolidezError, UsageError
 from solidez.project import Project
@@ -67,11 +67,9 @@ def _alone(project: Project) -> Iterator[None]:
 def _supervise(project: Project, instance: dg.DagsterInstance, servers: Servers, port: int) -> None:
     """Returns when asked to stop, and raises if a server ends."""
     asked_to_stop = stop_requests()
-    api = Api(port)
-    reloader, resumer = Reloader(project, instance, api), Resumer(instance, api)
-    tended, stopping = threading.Event(), threading.Event()
+    reloader, stopping = Reloader(project, Api(port)), threading.Event()
 
-    def until(condition: Callable[[], bool]) -> bool:
+    def until(condition: Callable[[], object]) -> bool:
         while not asked_to_stop:
             # A service manager may signal the servers a moment before this process.
             if fault := servers.ended():
@@ -85,11 +83,10 @@ def _supervise(project: Project, instance: dg.DagsterInstance, servers: Servers,
 
     def tend() -> None:
         while not stopping.is_set():
-            for chore in (reloader.tend, lambda: fail_orphans(instance), resumer.tend):
+            for chore in (reloader.tend, lambda: fail_orphans(instance)):
                 with _reporting_faults():
                     if not stopping.is_set():
                         chore()
-            tended.set()
             stopping.wait(_TEND_SECONDS)
 
     print(f"The Dagster UI will be at http://{HOST}:{port}. Stop it with Ctrl-C.", flush=True)
@@ -97,17 +94,21 @@ def _supervise(project: Project, instance: dg.DagsterInstance, servers: Servers,
     if not until(servers.code_is_served):
         return
     servers.start_web_server(port)
-    # The daemon would close a backfill whose run has failed and is not yet launched again.
-    if not resumer.due():
-        servers.start_daemon()
+    servers.start_daemon()
     if not until(lambda: is_listening(port)):
         return
     # A reload takes seconds, and a request to stop does not wait for it.
     threading.Thread(target=tend, daemon=True).start()
     try:
-        if until(tended.is_set):
-            servers.start_daemon()
-            until(lambda: False)
+        while until(lambda: reloader.broken_since):
+            if since := reloader.broken_since:
+                # Without the definitions, the daemon would give up its retries and its backfills.
+                servers.stop_daemon()
+                mended = until(lambda: not reloader.broken_since)
+                with _reporting_faults():
+                    excuse_failures(instance, since)
+                if mended:
+                    servers.start_daemon()
     finally:
         stopping.set()
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import httpx
 
-from dagster_project.service.servers import HOST, LOCATION
+from dagster_project.instance import LOCATION
+from dagster_project.service.servers import HOST
 
 _TIMEOUT_SECONDS = 180
-_OUTCOME = "{ __typename ... on Error { message } }"
 
 
 @dataclass(frozen=True)
@@ -30,23 +30,7 @@ class Api:
     def reload(self) -> None:
         """Load the definitions again. Runs under way keep those that they have."""
         call = "reloadRepositoryLocation(repositoryLocationName: $name)"
-        self._ask(f"mutation($name: String!) {{ {call} {_OUTCOME} }}", name=LOCATION)
-
-    def repeat_run(self, run_id: str) -> str | None:
-        """Launch the run again, whole. Returns the reason if that is refused."""
-        return self._repeat("launchRunReexecution", run_id, "ALL_STEPS")
-
-    def repeat_backfill(self, backfill_id: str) -> str | None:
-        """Launch what the backfill left undone. Returns the reason if that is refused."""
-        return self._repeat("reexecutePartitionBackfill", backfill_id, "FROM_FAILURE")
-
-    def _repeat(self, mutation: str, parent: str, strategy: str) -> str | None:
-        outcome = self._ask(
-            f"mutation($p: ReexecutionParams) {{ {mutation}(reexecutionParams: $p) {_OUTCOME} }}",
-            p={"parentRunId": parent, "strategy": strategy},
-        )
-        kind = outcome["__typename"]
-        return None if kind.endswith("Success") else str(outcome.get("message", kind))
+        self._ask(f"mutation($name: String!) {{ {call} {{ __typename }} }}", name=LOCATION)
 
     def _ask(self, query: str, **variables: object) -> Any:
         answer = httpx.post(

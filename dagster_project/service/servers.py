@@ -1,6 +1,5 @@
 """Starts and stops Dagster's code server, web server and daemon."""
 
-import glob
 import json
 import os
 import socket
@@ -14,6 +13,7 @@ import dagster as dg
 import psutil
 from filelock import Timeout
 
+from dagster_project.instance import LOCATION
 from dagster_project.processes import descendants, is_alive, kill, quiet_trackers, wait_for_end
 from dagster_project.service import tethered
 from dagster_project.terminal.inert import relay
@@ -21,7 +21,6 @@ from solidez.core.errors import SolidezError
 from solidez.project import Project
 
 HOST = "127.0.0.1"
-LOCATION = "solidez"
 _CODE, _WEB, _DAEMON = "dagster", "dagster-webserver", "dagster-daemon"
 _NAMES = {_CODE: "code server", _WEB: "web server", _DAEMON: "daemon"}
 _STOP_SECONDS = 10
@@ -55,10 +54,8 @@ class Servers:
         if sys.platform == "win32":
             with socket.create_server((HOST, 0)) as free:
                 self._address = {"host": HOST, "port": free.getsockname()[1]}
-        self._options = ["--log-level", "warning"]
-        if glob.escape(str(project.dagster_home)) != str(project.dagster_home):
-            # Dagster reads the path as a pattern, so the programs would not find dagster.yaml.
-            self._options += ["--instance-ref", dg.serialize_value(instance.get_ref())]
+        # dagster.yaml may lack the retries, and Dagster cannot find it if the path has brackets.
+        self._instance = {tethered.INSTANCE: dg.serialize_value(instance.get_ref())}
         quiet_trackers()
 
     def start_code_server(self) -> None:
@@ -78,12 +75,18 @@ class Servers:
         return Path(self._address["socket"]).exists()
 
     def start_web_server(self, port: int) -> None:
-        self._start(_WEB, "-w", str(self._workspace), "--host", HOST, "--port", str(port))
+        address = ("--host", HOST, "--port", str(port))
+        self._start(_WEB, "-w", str(self._workspace), *address, **self._instance)
 
     def start_daemon(self) -> None:
-        """Start the daemon, unless it has been started."""
-        if _DAEMON not in self._started:
-            self._start(_DAEMON, "run", "-w", str(self._workspace))
+        self._start(_DAEMON, "run", "-w", str(self._workspace), **self._instance)
+
+    def stop_daemon(self) -> None:
+        """Stop it until it is started again. Runs under way go on."""
+        self._ask_to_stop([_DAEMON], _STOP_SECONDS)
+        daemon = self._started.pop(_DAEMON)
+        daemon.kill()
+        daemon.wait()
 
     def ended(self) -> str | None:
         """A message about the first server that has ended, if any has."""
@@ -95,7 +98,7 @@ class Servers:
         return None
 
     def stop(self) -> None:
-        """Ask each to stop, the code server last. Runs under way are killed: they can resume."""
+        """Ask each to stop, the code server last. Runs under way are killed, to be retried."""
         self._ask_to_stop([_DAEMON, _WEB], _STOP_SECONDS)
         self._ask_to_stop([_CODE], _STOP_SECONDS / 3)
         left = {*self._seen, *descendants()}
@@ -115,12 +118,13 @@ class Servers:
             server.terminate()
         wait_for_end(asked, seconds)
 
-    def _start(self, program: str, *arguments: str) -> None:
+    def _start(self, program: str, *arguments: str, **variables: str) -> None:
         command = [sys.executable, "-m", tethered.__name__, str(os.getpid()), program, *arguments]
         self._started[program] = subprocess.Popen(
-            [*command, *self._options],
+            [*command, "--log-level", "warning"],
             cwd=self._project.dagster_home,
             env=os.environ
+            | variables
             | {
                 "SOLIDEZ_HOME": str(self._project.folder),
                 "DAGSTER_HOME": str(self._project.dagster_home),

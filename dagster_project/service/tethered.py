@@ -15,6 +15,10 @@ import psutil
 from filelock import FileLock
 
 from dagster_project.processes import descendants, is_alive, kill
+from solidez.project import Project
+
+INSTANCE = "SOLIDEZ_INSTANCE_REF"
+"""The variable with the program's `--instance-ref`. A command line would show its passwords."""
 
 
 def program_lock(home: Path, program: str) -> FileLock:
@@ -34,5 +38,11 @@ def _end_with(pid: int) -> None:
 if __name__ == "__main__":
     _, pid, *sys.argv = sys.argv
     threading.Thread(target=_end_with, args=[int(pid)], daemon=True).start()
+    if instance := os.environ.pop(INSTANCE, None):
+        sys.argv += ["--instance-ref", instance]
     with program_lock(Path(os.environ["DAGSTER_HOME"]), sys.argv[0]):
+        if sys.argv[0] == "dagster-webserver":
+            from dagster_project.service.reports import serve_reports
+
+            serve_reports(Project(Path(os.environ["SOLIDEZ_HOME"])).reports)
         entry_points(group="console_scripts")[sys.argv[0]].load()()

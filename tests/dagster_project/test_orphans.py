@@ -3,24 +3,25 @@
 import subprocess
 import sys
 import time
-import uuid
-from types import SimpleNamespace
 from unittest.mock import Mock
 
 import dagster as dg
 import pytest
-from dagster._core.events import EngineEventData
+from dagster._core.code_pointer import ModuleCodePointer
+from dagster._core.events import EngineEventData, JobFailureData, RunFailureReason
+from dagster._core.origin import JobPythonOrigin, RepositoryPythonOrigin
 from dagster._core.remote_origin import (
     RegisteredCodeLocationOrigin,
     RemoteJobOrigin,
     RemoteRepositoryOrigin,
 )
 from dagster._core.test_utils import create_run_for_test
+from dagster._daemon.auto_run_reexecution.event_log_consumer import EventLogConsumerDaemon
 
 from dagster_project.instance import open_instance
-from dagster_project.orphans import fail_orphans
+from dagster_project.orphans import fail_orphans, owning_runs
+from dagster_project.retries import excuse_failures
 from dagster_project.service.reloading import Reloader
-from dagster_project.service.resuming import MAX_REPEATS, Resumer, excuse_failures
 from resources.project import ProjectResource
 from solidez.project import Project
 
@@ -28,6 +29,9 @@ pytestmark = pytest.mark.slow
 
 ORIGIN = RemoteJobOrigin(
     RemoteRepositoryOrigin(RegisteredCodeLocationOrigin("solidez"), "__repository__"), "job"
+)
+CODE = JobPythonOrigin(
+    "job", RepositoryPythonOrigin("python", ModuleCodePointer("m", "defs", None))
 )
 
 
@@ -38,23 +42,36 @@ def instance(tmp_path):
 
 
 @pytest.fixture
-def api():
-    return Mock(**{"repeat_run.return_value": None, "repeat_backfill.return_value": None})
+def tick(monkeypatch):
+    """One turn of Dagster's own daemon. It gives the runs that it would launch again."""
+
+    def tick(instance):
+        retried = []
+        monkeypatch.setattr(
+            "dagster._daemon.auto_run_reexecution.auto_run_reexecution.retry_run",
+            lambda run, _: retried.append(run.run_id),
+        )
+        list(EventLogConsumerDaemon().run_iteration(Mock(instance=instance)))
+        return retried
+
+    return tick
 
 
-def left(instance, status, pid=None, **options):
+def left(instance, status, pid=None, code=CODE, **options):
     """A run as the daemon leaves it, with no lock."""
+    origins = {"remote_job_origin": ORIGIN, "job_code_origin": code}
     state = dg.DagsterRunStatus[status]
-    run = create_run_for_test(instance, "job", status=state, remote_job_origin=ORIGIN, **options)
+    run = create_run_for_test(instance, "job", status=state, **origins, **options)
     if pid:
         instance.report_engine_event("Started.", run, EngineEventData.in_process(pid))
     return run
 
 
-def failed(instance, **options):
+def failed(instance, reason="UNKNOWN", **options):
     run = left(instance, "STARTED", **options)
-    instance.report_run_failed(run)
-    return run
+    data = JobFailureData(None, RunFailureReason[reason])
+    instance.report_run_failed(run, job_failure_data=data)
+    return run.run_id
 
 
 def status(instance, run):
@@ -95,74 +112,86 @@ def test_the_lock_spares_a_run_whose_process_cannot_be_seen(instance, tmp_path, 
     assert not list(tmp_path.rglob("owners/*"))
 
 
-def test_only_runs_that_were_cut_short_are_launched_again_and_once(instance, api):
-    @dg.asset
-    def broken():
-        raise ValueError
-
-    result = dg.materialize([broken], instance=instance, raise_on_error=False)
-    failed(instance, tags=instance.get_run_by_id(result.run_id).tags)
-    failed(instance, tags={"dagster/will_retry": "true"})
+def test_only_runs_that_were_cut_short_are_launched_again_and_once(instance, tick):
+    failed(instance, "STEP_FAILURE")
     instance.report_run_canceled(left(instance, "CANCELING"))
-    left(instance, "QUEUED", tags={"dagster/parent_run_id": failed(instance).run_id})
-    killed = failed(instance)
-    for _ in range(2):
-        Resumer(instance, api).tend()
-    api.repeat_run.assert_called_once_with(killed.run_id)
+    killed = left(instance, "STARTED")
+    fail_orphans(instance, launch_seconds=0)
+    assert [tick(instance), tick(instance)] == [[killed.run_id], []]
 
 
-def test_a_run_that_is_killed_every_time_is_given_up(instance, api):
-    root = failed(instance).run_id
-
-    def repeat(parent):
-        tags = {"dagster/root_run_id": root, "dagster/parent_run_id": parent}
-        failed(instance, tags=tags, root_run_id=root, parent_run_id=parent)
-
-    api.repeat_run.side_effect = repeat
-    for _ in range(MAX_REPEATS + 3):
-        Resumer(instance, api).tend()
-    assert instance.get_runs_count() == 1 + MAX_REPEATS
+def test_a_commands_run_is_not_launched_again_but_one_that_repeats_it_is(instance, tick):
+    started = time.time()
+    with owning_runs(instance) as tags:
+        left(instance, "STARTED", code=None, tags=tags)
+    repeat = left(instance, "STARTED", tags=tags)
+    fail_orphans(instance, launch_seconds=0)
+    excuse_failures(instance, started)
+    assert all(run.is_failure for run in instance.get_runs())
+    assert tick(instance) == [repeat.run_id]
 
 
-def test_a_step_that_fails_as_the_service_stops_was_cut_short(instance, api):
-    tags = {"dagster/failure_reason": "STEP_FAILURE"}
-    failed(instance, tags=tags)
+def test_a_run_that_is_killed_every_time_is_given_up(instance, tick):
+    started, root = time.time(), failed(instance)
+    while due := tick(instance):
+        tags = {"dagster/root_run_id": root, "dagster/parent_run_id": due[0]}
+        failed(instance, tags=tags, root_run_id=root, parent_run_id=due[0])
+    excuse_failures(instance, started)
+    assert instance.get_runs_count() == 6
+    assert instance.get_runs(limit=1)[0].tags["dagster/will_retry"] == "false"
+
+
+def test_an_excused_failure_runs_again_though_the_daemon_has_passed_it(instance, tick):
+    failed(instance, "STEP_FAILURE")
     signaled = time.time()
-    stopped = failed(instance, tags=tags)
+    stopped = [failed(instance, "STEP_FAILURE") for _ in range(2)]
+    assert tick(instance) == []
     excuse_failures(instance, signaled)
-    assert [run.run_id for run in Resumer(instance, api).due()] == [stopped.run_id]
+    assert sorted(tick(instance)) == sorted(stopped)
 
 
-def test_a_step_that_fails_while_the_settings_are_broken_runs_again(instance, api, tmp_path):
-    project, tags = Project(tmp_path), {"dagster/failure_reason": "STEP_FAILURE"}
+def test_the_settings_are_broken_from_before_the_change_until_they_load(tmp_path):
+    project, api = Project(tmp_path), Mock()
     project.inbox.mkdir()
-    reloader, resumer = Reloader(project, instance, api), Resumer(instance, api)
-    failed(instance, tags=tags)
+    reloader, before = Reloader(project, api), time.time()
     reloader.tend()
-    project.settings_file.write_text("first_month = ")
-    meanwhile = failed(instance, tags=tags)
-    reloader.tend()
-    assert resumer.due() == []
+    changed = time.time()
+    api.is_loaded.return_value = False
+    for text in ("first_month = ", "first_month == "):
+        project.settings_file.write_text(text)
+        reloader.tend()
+        assert before <= reloader.broken_since <= changed
     project.settings_file.write_text("")
+    api.is_loaded.return_value = True
     reloader.tend()
-    assert [run.run_id for run in resumer.due()] == [meanwhile.run_id]
-    assert api.reload.call_count == 2
+    assert (reloader.broken_since, api.reload.call_count) == (None, 3)
 
 
-def test_failures_from_before_the_upgrade_are_left_alone(instance, api, tmp_path):
-    failed(instance)
-    next(tmp_path.rglob("resumes_since")).unlink()
-    assert Resumer(instance, api).due() == []
+def test_failures_from_before_the_upgrade_are_left_alone(tmp_path, tick):
+    project = Project(tmp_path)
+    project.dagster_home.mkdir()
+    (project.dagster_home / "dagster.yaml").write_text(
+        "# Written by Solidez. Delete this line to keep your own changes to this file.\n"
+    )
+    with dg.DagsterInstance.from_config(str(project.dagster_home)) as earlier:
+        failed(earlier)
+    with open_instance(project) as instance:
+        killed = failed(instance)
+    with open_instance(project) as instance:
+        assert tick(instance) == [killed]
 
 
 @pytest.mark.parametrize(
-    ("state", "calls"),
-    [("REQUESTED", ["repeat_run"]), ("COMPLETED_FAILED", ["repeat_backfill"]), ("CANCELED", [])],
+    ("text", "retries"),
+    [("nux: {enabled: false}", "true"), ("run_retries: {enabled: false}", None)],
 )
-def test_a_backfill_goes_on_unless_it_was_canceled(instance, api, monkeypatch, state, calls):
-    name = uuid.uuid4().hex
-    backfill = SimpleNamespace(backfill_id=name, status=SimpleNamespace(value=state), tags={})
-    monkeypatch.setattr(instance, "get_backfill", {name: backfill}.get)
-    failed(instance, tags={"dagster/backfill": name})
-    Resumer(instance, api).tend()
-    assert [call[0] for call in api.method_calls] == ["is_loaded", *calls]
+def test_a_users_own_dagster_yaml_gets_retries_unless_it_has_its_own(tmp_path, text, retries):
+    project, started = Project(tmp_path), time.time()
+    project.dagster_home.mkdir()
+    (project.dagster_home / "dagster.yaml").write_text(text)
+    with open_instance(project) as instance:
+        with dg.DagsterInstance.from_ref(instance.get_ref()) as workers:
+            run_id = failed(workers)
+        excuse_failures(instance, started)
+        assert instance.get_run_by_id(run_id).tags.get("dagster/will_retry") == retries
+    assert (project.dagster_home / "dagster.yaml").read_text() == text

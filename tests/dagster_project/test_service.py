@@ -27,7 +27,7 @@ pytestmark = [
 QUICK = SETTINGS + "[sensor]\ninterval_seconds = 2\nsettle_seconds = 1\n[schedule]\nmonths = 1\n"
 SENSOR = {"dagster/sensor_name": "inbox_sensor"}
 SCHEDULE = {"dagster/schedule_name": "monthly"}
-PATIENCE = 600
+PATIENCE = 150
 
 
 class Service:
@@ -158,11 +158,24 @@ def test_a_run_whose_worker_is_killed_runs_again_until_a_user_cancels_it(service
     assert service.status(first) == "FAILURE"
 
 
+def test_runs_that_fail_while_the_settings_are_broken_start_again_once_they_are_mended(service):
+    with service.store_lock:
+        tags = [service.launch("inbox", case=case) for case in ("killed", "in a step")]
+        killed, stepped = map(service.waiting, tags)
+        service.project.settings_file.write_text("first_month = ")
+        wait_for(lambda: not service.crons(), "the broken settings to show", PATIENCE)
+        assert "solidez.toml" in service.log.read_text()
+        service.worker(killed).kill()
+    for run in (killed, stepped):
+        wait_for(lambda run=run: service.status(run) == "FAILURE", "the failure", PATIENCE)
+    assert service.events(stepped, "STEP_FAILURE")
+    service.set_cron("0 0 1 1 *")
+    for each in tags:
+        wait_for(lambda each=each: service.runs(each, "SUCCESS"), "the retry", PATIENCE)
+
+
 def test_changed_settings_reach_the_web_server_and_the_daemon_and_spare_runs(service):
     service.store_lock.acquire()
-    service.project.settings_file.write_text("first_month = ")
-    wait_for(lambda: not service.crons(), "the broken settings to show", PATIENCE)
-    assert "solidez.toml" in service.log.read_text()
     service.set_cron("* * * * *")
     wait_for(lambda: service.runs(SCHEDULE, "STARTED"), "the daemon's tick", PATIENCE)
     run = service.waiting(SCHEDULE)
