@@ -12,6 +12,7 @@ RUN_RETRIES = {
 """The `run_retries` of a `dagster.yaml` that has none."""
 
 _CURSOR = "EVENT_LOG_CONSUMER_CURSOR-PIPELINE_FAILURE"
+_OTHER_CURSOR = "EVENT_LOG_CONSUMER_CURSOR-PIPELINE_SUCCESS"
 _LATEST = 100
 
 
@@ -21,8 +22,11 @@ def watch_failures(instance: dg.DagsterInstance) -> None:
     By itself it starts at its first tick, and a backfill would wait for ever for the retry of a
     run that was found dead before then.
     """
-    if not instance.daemon_cursor_storage.get_cursor_values({_CURSOR}):
-        _look_after(instance, instance.event_log_storage.get_maximum_record_id() or 0)
+    cursors = instance.daemon_cursor_storage
+    if not cursors.get_cursor_values({_CURSOR}):
+        latest = str(instance.event_log_storage.get_maximum_record_id() or 0)
+        # In SQLite the daemon cannot add one of the two once the other exists.
+        cursors.set_cursor_values({_CURSOR: latest, _OTHER_CURSOR: latest})
 
 
 def excuse_failures(instance: dg.DagsterInstance, since: float) -> None:
@@ -31,16 +35,11 @@ def excuse_failures(instance: dg.DagsterInstance, since: float) -> None:
     Dagster judges a failure once. It cannot tell that a step failed only because of a signal or of
     broken settings, and it gives up a retry for good if the definitions do not load just then.
     """
+    cursors = instance.daemon_cursor_storage
     wanted = dg.RunStatusChangeRecordsFilter(dg.DagsterEventType.RUN_FAILURE, after_timestamp=since)
     for failure in instance.fetch_run_status_changes(wanted, _LATEST).records:
-        run = instance.get_run_by_id(failure.run_id)
-        if not run or not instance.run_retries_enabled:
-            continue
-        if auto_reexecution_should_retry_run(instance, run, run_failure_reason=None):
+        run = instance.run_retries_enabled and instance.get_run_by_id(failure.run_id)
+        if run and auto_reexecution_should_retry_run(instance, run, run_failure_reason=None):
             instance.add_run_tags(run.run_id, {"dagster/will_retry": "true"})
-            seen = instance.daemon_cursor_storage.get_cursor_values({_CURSOR})[_CURSOR]
-            _look_after(instance, min(int(seen), failure.storage_id - 1))
-
-
-def _look_after(instance: dg.DagsterInstance, event_id: int) -> None:
-    instance.daemon_cursor_storage.set_cursor_values({_CURSOR: str(event_id)})
+            seen = int(cursors.get_cursor_values({_CURSOR})[_CURSOR])
+            cursors.set_cursor_values({_CURSOR: str(min(seen, failure.storage_id - 1))})

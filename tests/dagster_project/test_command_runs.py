@@ -23,7 +23,7 @@ pytestmark = [
 ]
 
 QUIET = "[sensor]\nenabled = false\ninterval_seconds = 2\n[schedule]\nenabled = false\n"
-OWN_YAML = "nux: {enabled: false}\npython_logs: {managed_python_loggers: [s3cret]}\n"
+OWN_YAML = "telemetry: {enabled: false}\npython_logs: {managed_python_loggers: [s3cret]}\n"
 AGAIN = ["--only", "sources", "--force"]
 
 

@@ -112,12 +112,13 @@ def test_the_lock_spares_a_run_whose_process_cannot_be_seen(instance, tmp_path, 
     assert not list(tmp_path.rglob("owners/*"))
 
 
-def test_only_runs_that_were_cut_short_are_launched_again_and_once(instance, tick):
+def test_only_runs_that_were_cut_short_are_launched_again_and_once(instance, tick, caplog):
     failed(instance, "STEP_FAILURE")
     instance.report_run_canceled(left(instance, "CANCELING"))
     killed = left(instance, "STARTED")
     fail_orphans(instance, launch_seconds=0)
     assert [tick(instance), tick(instance)] == [[killed.run_id], []]
+    assert "No cursor" not in caplog.text
 
 
 def test_a_commands_run_is_not_launched_again_but_one_that_repeats_it_is(instance, tick):

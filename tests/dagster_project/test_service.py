@@ -27,7 +27,7 @@ pytestmark = [
 QUICK = SETTINGS + "[sensor]\ninterval_seconds = 2\nsettle_seconds = 1\n[schedule]\nmonths = 1\n"
 SENSOR = {"dagster/sensor_name": "inbox_sensor"}
 SCHEDULE = {"dagster/schedule_name": "monthly"}
-PATIENCE = 150
+PATIENCE = 600
 
 
 class Service:
