@@ -23,7 +23,11 @@ pytestmark = [
 ]
 
 QUIET = "[sensor]\nenabled = false\ninterval_seconds = 2\n[schedule]\nenabled = false\n"
-OWN_YAML = "telemetry: {enabled: false}\npython_logs: {managed_python_loggers: [s3cret]}\n"
+OWN_YAML = """
+telemetry: {enabled: false}
+nux: {enabled: false}
+python_logs: {managed_python_loggers: [s3cret]}
+"""
 AGAIN = ["--only", "sources", "--force"]
 
 
