@@ -17,9 +17,14 @@ def is_forced(context: dg.AssetExecutionContext) -> bool:
     return context.run.tags.get(FORCE_TAG, "").lower() == "true"
 
 
+def left_to_later_runs(run: dg.DagsterRun, tag: str) -> str:
+    """The tag's value. A run that repeats another inherits its tags, but has no later runs."""
+    return "" if run.parent_run_id else run.tags.get(tag, "")
+
+
 def wants_chart(context: dg.AssetExecutionContext, asset: str) -> bool:
     """Whether the run is to draw the asset's chart, or leaves that to one that follows it."""
-    return asset not in context.run.tags.get(NO_CHART_TAG, "").split(",")
+    return asset not in left_to_later_runs(context.run, NO_CHART_TAG).split(",")
 
 
 def run_months(context: dg.AssetExecutionContext) -> list[pd.Timestamp]:

@@ -19,6 +19,7 @@ from dagster_project.backlog import (
     report_backlog,
 )
 from dagster_project.orphans import fail_orphans
+from dagster_project.schedule import MONTHLY_SCHEDULE
 from solidez.core.digest import digest_of, file_stamp
 from solidez.ingest.catalog import Catalog
 from solidez.ingest.listing import list_inbox
@@ -31,7 +32,7 @@ from solidez.store.store import reading
 
 _NAME = "inbox_sensor"
 _SENSOR_TAG = "dagster/sensor_name"
-_SCHEDULED = {"dagster/schedule_name": "monthly"}
+_SCHEDULED = {"dagster/schedule_name": MONTHLY_SCHEDULE}
 _UNFINISHED = [dg.DagsterRunStatus[name] for name in ("QUEUED", "STARTING", "STARTED")]
 
 

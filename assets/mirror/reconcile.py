@@ -9,7 +9,7 @@ from assets.groups import STEPS
 from assets.lineage import PARENTS, RESULTS
 from assets.mirror.checks import CHECKS
 from assets.mirror.events import Mirror
-from assets.runs import NO_RECONCILE_TAG
+from assets.runs import NO_RECONCILE_TAG, left_to_later_runs
 from resources.warehouse import WarehouseResource
 from solidez.ingest.catalog import Catalog
 from solidez.pipeline.plan import Plan
@@ -27,8 +27,7 @@ class ReconciledWarehouse(WarehouseResource):
         # A canceled run must not wait for the store. The sensor finishes its work.
         if not instance or not run or run.status is not dg.DagsterRunStatus.STARTED:
             return
-        # A run that the UI executes again inherits the tags of a command's run.
-        if NO_RECONCILE_TAG in run.tags and not run.parent_run_id:
+        if left_to_later_runs(run, NO_RECONCILE_TAG):
             return
         project = Project.open(self.folder)
         with writing(project.store) as store:

@@ -6,6 +6,7 @@ import dagster as dg
 import pytest
 
 from dagster_project.instance import open_instance
+from dagster_project.orphans import is_a_commands
 from solidez.core.months import last_complete_month, month_label
 from solidez.project import Project
 from tests.command import SOLIDEZ, query, solidez
@@ -36,7 +37,7 @@ class Live:
         return view
 
     def commands_runs(self):
-        return {run.run_id for run in self.instance.get_runs() if ".solidez/owner" in run.tags}
+        return {run.run_id for run in self.instance.get_runs() if is_a_commands(run)}
 
     def backfill(self, months, assets):
         name = launch_backfill(self.url, assets, months)
