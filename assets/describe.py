@@ -62,7 +62,7 @@ def inbox_metadata(project: Project, catalog: Catalog) -> dict[str, Any]:
 
 
 def findings_metadata(findings: Sequence[Finding]) -> dict[str, Any]:
-    """The files that have a standing rejection or warning, in any month."""
+    """The files that have a standing rejection or warning."""
     labels = {Severity.ERROR: "files with rejections", Severity.WARNING: "files with warnings"}
     return {label: files for kind, label in labels.items() if (files := files_of(findings, kind))}
 

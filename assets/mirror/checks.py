@@ -85,8 +85,7 @@ class Check:
 
 def _validation(mirror: Mirror, asset: str) -> Results:
     stored = mirror.stored(asset)
-    months = sorted({*stored.versions, *stored.findings} - {WHOLE})
-    keys = [*months, WHOLE] if stored.versions or stored.findings[WHOLE] else []
+    keys = [*sorted({*stored.versions, *stored.findings} - {WHOLE}), WHOLE]
     return {key: partial(of_findings, stored.findings.get(key, [])) for key in keys}
 
 
@@ -102,7 +101,7 @@ def _column(declared: ResultCheck, mirror: Mirror, asset: str) -> Results:
     keys = sorted(
         mirror.stored(asset).versions.keys() & map(month_label, store.receipts(declared.table))
     )
-    return {k: partial(result, k) for k in keys} | {WHOLE: partial(result, *keys)} if keys else {}
+    return {k: partial(result, k) for k in keys} | {WHOLE: partial(result, *keys)}
 
 
 def _up_to_date(mirror: Mirror, asset: str) -> Results:
@@ -112,7 +111,7 @@ def _up_to_date(mirror: Mirror, asset: str) -> Results:
 
 def _has_inputs(mirror: Mirror, asset: str) -> Results:
     states = {key: mirror.stored(asset).states[key] for key in mirror.due(asset)}
-    return {WHOLE: partial(of_states, states, (State.WAITING,))} if states else {}
+    return {WHOLE: partial(of_states, states, (State.WAITING,))}
 
 
 CHECKS = [

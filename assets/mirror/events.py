@@ -10,6 +10,7 @@ from functools import cache, cached_property, partial
 import dagster as dg
 
 from assets.charts import CHARTED, chart_metadata
+from assets.describe import findings_metadata
 from assets.lineage import PARENTS, PARTITIONED, code_versions
 from assets.mirror.stored import WHOLE, Metadata, stored_asset
 from solidez.core.digest import digest_of
@@ -39,11 +40,7 @@ class Mirror:
     def version(self, asset: str, key: str) -> str:
         """Starts with the code version, and changes with anything that the partition shows."""
         stored = self.stored(asset)
-        shown = (
-            stored.states[key],
-            stored.versions.get(key),
-            [*map(str, stored.findings.get(key, ()))],
-        )
+        shown = stored.states[key], stored.versions.get(key), [*map(str, stored.named(key))]
         return self._code.get(asset, "") + digest_of(shown)
 
     def due(self, asset: str) -> list[str]:
@@ -82,18 +79,20 @@ class Mirror:
         stored = self.stored(asset)
         done = [key for key in sorted(stored.versions) if stored.states[key] is State.DONE]
         charts = self._charts(asset, [key for key in done if key in months], draw)
-        # An asset's page has its last materialization, which should be one with data.
+        # An asset's page has its last materialization, which should have data and name any finding.
         for key in sorted(months, key=lambda key: (key in stored.versions, key)):
             event = self.event(asset, key, months[key] | charts.get(key, {}))
             (log or self.instance.report_runless_asset_event)(event)
-        if months and done and stored.versions.keys().isdisjoint(months):
+        last = done[-1:] if stored.findings.get(WHOLE) else stored.versions
+        if months and done and months.keys().isdisjoint(last):
             self.show(asset, {done[-1]: {}}, draw=draw)
 
     def event(self, asset: str, key: str, details: Metadata) -> dg.AssetMaterialization:
         """The partition's materialization."""
         stored = self.stored(asset)
         state = str(stored.states[key])
-        metadata = {"state": state} | stored.metadata(key) | details
+        metadata = {"state": state} | findings_metadata(stored.named(key))
+        metadata |= stored.metadata(key) | details
         if self.plan.settings.synthetic:
             metadata["data"] = "SYNTHETIC"
         why = None if key in stored.versions else f"No data: {state}."
@@ -102,14 +101,11 @@ class Mirror:
     def latest(self, asset: str, keys: Collection[str]) -> dict[str, dg.EventLogRecord]:
         """Each partition's last materialization. That of `WHOLE` is the asset's last."""
         name, fetch = dg.AssetKey(asset), self.instance.fetch_materializations
-        found = dict(zip([WHOLE], fetch(name, 1).records, strict=False)) if WHOLE in keys else {}
-        if months := {*keys} - {WHOLE}:
-            ids = self.instance.get_latest_storage_id_by_partition(name, _MADE, months).values()
-            those = dg.AssetRecordsFilter(name, storage_ids=list(ids))
-            found |= (
-                {str(r.partition_key): r for r in fetch(those, len(ids)).records} if ids else {}
-            )
-        return found
+        months = self.instance.get_latest_storage_id_by_partition(name, _MADE) if any(keys) else {}
+        ids = [months[key] for key in keys if key in months]
+        those = fetch(dg.AssetRecordsFilter(name, storage_ids=ids), len(ids)).records if ids else []
+        last = fetch(name, 1).records if WHOLE in keys else []
+        return {str(r.partition_key): r for r in those} | dict(zip([WHOLE], last, strict=False))
 
     @cached_property
     def _reach(self) -> tuple[str, str]:

@@ -7,7 +7,7 @@ from typing import Any
 import dagster as dg
 import pandas as pd
 
-from assets.describe import file_links, findings_metadata, inbox_metadata, month_metadata
+from assets.describe import file_links, inbox_metadata, month_metadata
 from assets.lineage import INBOX, PARTITIONED
 from solidez.core.digest import digest_of
 from solidez.core.months import month_label, parse_month
@@ -43,6 +43,10 @@ class StoredAsset:
         """What validation found in each partition, and in all of them."""
         return {}
 
+    def named(self, key: str) -> list[Finding]:
+        """The findings whose files a partition names. The last with data names them all."""
+        return self.findings.get(WHOLE if key == max(self.versions, default=key) else key, [])
+
     def metadata(self, key: str) -> Metadata:
         """What the UI shows of a partition."""
         raise NotImplementedError
@@ -60,11 +64,11 @@ class _Inbox(StoredAsset):
         return {WHOLE: self._catalog.findings()}
 
     def metadata(self, key: str) -> Metadata:
-        return inbox_metadata(self.project, self._catalog) | findings_metadata(self.findings[WHOLE])
+        return inbox_metadata(self.project, self._catalog)
 
 
 class _Source(StoredAsset):
-    """The first partition also has all earlier months, and the last the findings on later ones."""
+    """The first partition has all earlier months. The last with data has the later findings."""
 
     def __init__(self, plan: Plan, table: SourceTable) -> None:
         super().__init__(plan)
@@ -86,12 +90,13 @@ class _Source(StoredAsset):
         found = ValidationLog.load(Catalog(self.plan.store.folder), self._table).findings
         by_key: dict[str, list[Finding]] = defaultdict(list)
         for finding in found if self._keys else ():
-            by_key[min(max(finding.month, self._keys[0]), self._keys[-1])].append(finding)
+            key = max(finding.month, self._keys[0])
+            last = max(self.versions, default=self._keys[-1])
+            by_key[key if key <= self._keys[-1] else last].append(finding)
         return dict(by_key) | {WHOLE: found}
 
     def metadata(self, key: str) -> Metadata:
-        rows = month_metadata(self.plan.store, [self._table], self._months[key])
-        return rows | findings_metadata(self.findings[WHOLE])
+        return month_metadata(self.plan.store, [self._table], self._months[key])
 
     def _state(self, key: str) -> str:
         if key in self.versions:

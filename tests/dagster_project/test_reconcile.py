@@ -113,7 +113,8 @@ def test_a_rejection_stands_on_the_overview_until_its_file_is_taken_out(history)
     history.run(SOUNDNESS)
     made, result = history.overview(SHEETS, VALID.name)
     assert result.passed
-    assert "files with rejections" not in made.metadata
+    for month in ("2024-02", "2024-03", "2024-09"):
+        assert "files with rejections" not in history.month(SHEETS, month)
     assert "2024-02" not in history.checks()
 
 
@@ -121,10 +122,24 @@ def test_a_rejected_row_of_the_current_month_fails_the_check(history):
     today, prices = month_label(add_months(last_complete_month(), 1)), dg.AssetKey("prices")
     history.inbox.put("p.csv", "date,ticker,close", "2024-01-02,A,10", f"{today}-01,A,-1")
     results = history.run(prices).get_asset_check_evaluations()
-    assert [r.passed for r in results if r.check_name == VALID.name] == [True, False]
+    assert [r.passed for r in results if r.check_name == VALID.name] == [False, False]
     made, result = history.overview(prices, VALID.name)
     assert not result.passed
     assert made.metadata["files with rejections"].value == f"p.csv ({today})"
+
+
+def test_no_result_outlives_the_last_row_of_its_asset(history):
+    exposures, shares = dg.AssetKey("interbank_exposures"), dg.AssetKey("shares")
+    history.inbox.put("prices.csv", "date,ticker,close", "2024-01-02,A,10")
+    history.inbox.put("shares.csv", "date,ticker,bank,shares", "2024-01-02,A,a,-1")
+    history.run(exposures)
+    assert not history.overview(shares, VALID.name)[1].passed
+    history.inbox.take_out("shares.csv")
+    history.inbox.take_out("sheets.csv")
+    history.run(exposures)
+    assert history.overview(shares, VALID.name)[1].passed
+    result = history.overview(exposures, "reconciles")[1]
+    assert (result.passed, result.description) == (False, "There is no row to check.")
 
 
 def test_a_month_that_is_up_to_date_keeps_its_chart(history, monkeypatch):
