@@ -22,7 +22,7 @@ _READS = {s.name: [_PRODUCERS.get(w.table, w.table.name) for w in s.reads] for s
 
 @cache
 def _within(group: str, asset: str) -> list[str]:
-    """The steps of the group that an asset outside it is made from."""
+    """The nearest steps of the group that the asset is made from."""
     reads = _READS.get(asset, [])
     return [
         n
@@ -33,9 +33,7 @@ def _within(group: str, asset: str) -> list[str]:
 
 def _parents(step: str) -> list[str]:
     """What it reads, and the steps of its group behind those. A group's backfill needs the link."""
-    group, reads = _GROUPS[step], _READS[step]
-    outside = (name for name in reads if _GROUPS.get(name) != group)
-    return list(dict.fromkeys([*reads, *(n for name in outside for n in _within(group, name))]))
+    return list(dict.fromkeys([*_READS[step], *_within(_GROUPS[step], step)]))
 
 
 PARENTS: dict[str, list[str]] = {

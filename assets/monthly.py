@@ -113,15 +113,14 @@ class _Work:
         for (step, month), seconds in self._refresh.seconds.items():
             self._made[step.name][month_label(month)] = _took(seconds, "computed")
         for asset in filter({*self._asked, *self._made}.__contains__, PARENTS):
-            states = mirror.stored(asset).states
-            keys = context.partition_keys if asset in PARTITIONED else [WHOLE]
-            own = [
-                k for k in keys if asset in self._asked and k in states and k not in self._failed
-            ]
-            months = {key: Metadata() for key in own} | self._made[asset]
-            if asset in self._asked and BACKFILL_TAG in context.run.tags:
-                # A backfill succeeds if its months are materialized, even by a run that fails.
-                months = {key: each for key, each in months.items() if key not in self._failed}
+            months = self._made[asset]
+            if asset in self._asked:
+                keys = context.partition_keys if asset in PARTITIONED else [WHOLE]
+                own = (mirror.stored(asset).states.keys() & keys) - self._failed
+                months = {key: Metadata() for key in own} | months
+                if BACKFILL_TAG in context.run.tags:
+                    # A backfill succeeds if its months are materialized, even by a run that fails.
+                    months = {key: each for key, each in months.items() if key not in self._failed}
             mirror.show(asset, months, context.log_event, draw=wants_chart(context, asset))
 
 

@@ -45,9 +45,7 @@ class Mirror:
 
     def due(self, asset: str) -> list[str]:
         """The partitions to show: those that the sources reach, and any that a run has made."""
-        stored, (first, last) = self.stored(asset), self._reach
-        known = {WHOLE, *stored.versions, *stored.findings, *self._shown(asset)}
-        return [key for key in stored.states if first <= key <= last or key in known]
+        return self._due(asset, self._shown(asset))
 
     def behind(self, asset: str) -> list[str]:
         """The partitions that Dagster does not show as they are stored."""
@@ -65,7 +63,7 @@ class Mirror:
                 return differs and shown[key].startswith(self._code[asset])
             return key in stored.versions
 
-        return sorted(filter(is_behind, {*self.due(asset), *(tried.keys() & stored.states)}))
+        return sorted(filter(is_behind, self._due(asset, {*shown, *tried})))
 
     def show(
         self,
@@ -106,6 +104,11 @@ class Mirror:
         those = fetch(dg.AssetRecordsFilter(name, storage_ids=ids), len(ids)).records if ids else []
         last = fetch(name, 1).records if WHOLE in keys else []
         return {str(r.partition_key): r for r in those} | dict(zip([WHOLE], last, strict=False))
+
+    def _due(self, asset: str, recorded: Collection[str]) -> list[str]:
+        stored, (first, last) = self.stored(asset), self._reach
+        known = {WHOLE, *stored.versions, *stored.findings, *recorded}
+        return [key for key in stored.states if first <= key <= last or key in known]
 
     @cached_property
     def _reach(self) -> tuple[str, str]:

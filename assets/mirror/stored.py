@@ -89,9 +89,9 @@ class _Source(StoredAsset):
     def findings(self) -> dict[str, list[Finding]]:
         found = ValidationLog.load(Catalog(self.plan.store.folder), self._table).findings
         by_key: dict[str, list[Finding]] = defaultdict(list)
+        last = max(self.versions or self._keys, default=WHOLE)
         for finding in found if self._keys else ():
             key = max(finding.month, self._keys[0])
-            last = max(self.versions, default=self._keys[-1])
             by_key[key if key <= self._keys[-1] else last].append(finding)
         return dict(by_key) | {WHOLE: found}
 

@@ -89,10 +89,9 @@ def input_files(catalog: Catalog) -> pd.DataFrame:
 
 
 def _provenance(plan: Plan) -> pd.DataFrame:
-    producers = {table: step for step in plan.steps for table in step.writes}
     rows = []
     for table, months in _published_months(plan).items():
-        step = producers.get(table)
+        step = plan.producers.get(table)
         for month in months:
             receipt = plan.store.receipts(table)[month]
             rows.append(
